@@ -1,0 +1,133 @@
+"""Opens a SQLite or PostgreSQL database, and brings its tables up to date."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Final
+
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from filelock import FileLock
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+
+BUSY_SECONDS: Final = 5
+
+_MIGRATION_LOCK: Final = 0x7464_0001
+
+
+class StorageError(Exception):
+    """The database cannot do what was asked. The message is for the user."""
+
+
+class Database:
+    def __init__(self, location: str) -> None:
+        """`location` is a SQLAlchemy URL or the path of a SQLite file."""
+        url = _url(location)
+        self.path = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+        self.name = str(self.path) if self.path else url.render_as_string(hide_password=True)
+        with self.explaining_failures():
+            if self.path:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                self.engine = _sqlite_engine(url)
+            else:
+                self.engine = _postgresql_engine(url)
+            try:
+                self._migrate()
+            except BaseException:
+                self.close()
+                raise
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def explaining_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except (SQLAlchemyError, sqlite3.Error, OSError) as error:
+            cause = str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
+            raise StorageError(f"database {self.name}: {cause}") from error
+
+    @contextmanager
+    def reading(self) -> Iterator[sa.Connection]:
+        with self.explaining_failures(), self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sa.Connection]:
+        """One transaction, on disk when the block ends."""
+        with self.reading() as connection, connection.execution_options(writes=True).begin():
+            yield connection
+
+    def _migrate(self) -> None:
+        config = Config()
+        scripts = Path(__file__).parent / "migrations"
+        config.set_main_option("script_location", str(scripts).replace("%", "%%"))
+        known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
+        with self._alone(), self.reading() as connection:
+            revision = MigrationContext.configure(connection).get_current_revision()
+        if revision == known[0]:
+            return
+        if revision and revision not in known:
+            raise StorageError(
+                f"database {self.name} was written by a newer describer, or by another program"
+            )
+        with self.writing() as connection:
+            if not self.path:
+                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """SQLite does not wait its turn when two programs both switch a new file to WAL."""
+        if self.path is None:
+            yield
+            return
+        with FileLock(f"{self.path}.lock", timeout=BUSY_SECONDS * 6):
+            yield
+
+
+def _url(location: str) -> sa.URL:
+    if "://" not in location:
+        return sa.URL.create("sqlite", database=str(Path(location).expanduser().resolve()))
+    try:
+        url = sa.make_url(location.replace("postgres://", "postgresql://", 1))
+    except (ArgumentError, ValueError):
+        raise StorageError("the database is neither a path nor a SQLAlchemy URL") from None
+    if url.get_backend_name() == "postgresql":
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite":
+        raise StorageError(f"the database must be SQLite or PostgreSQL, not {url.drivername}")
+    if url.database in (None, "", ":memory:"):
+        raise StorageError("a database in memory would lose every description: name a file")
+    return _url(str(url.database))
+
+
+def _sqlite_engine(url: sa.URL) -> sa.Engine:
+    engine = sa.create_engine(url, connect_args={"timeout": BUSY_SECONDS})
+
+    @sa.event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: object) -> None:
+        # The driver's own transaction handling leaves out schema changes and reads.
+        connection.isolation_level = None
+        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    @sa.event.listens_for(engine, "begin")
+    def begin(connection: sa.Connection) -> None:
+        writes = connection.get_execution_options().get("writes")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+
+    return engine
+
+
+def _postgresql_engine(url: sa.URL) -> sa.Engine:
+    try:
+        return sa.create_engine(url, connect_args={"connect_timeout": BUSY_SECONDS})
+    except ImportError:
+        raise StorageError('PostgreSQL needs its driver: pip install "psycopg[binary]"') from None

@@ -1,0 +1,48 @@
+"""The tables as they are today. Every change needs a migration in `migrations/versions`."""
+
+from datetime import UTC, datetime, timedelta
+
+from sqlalchemy import BigInteger, Column, Dialect, Index, MetaData, String, Table, Text
+from sqlalchemy.types import TypeDecorator
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+
+
+class Instant(TypeDecorator[datetime]):
+    """Microseconds since 1970, because SQLite's own date type drops the time zone."""
+
+    impl = BigInteger
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> int | None:
+        return None if value is None else (value - _EPOCH) // _MICROSECOND
+
+    def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
+        return None if value is None else _EPOCH + value * _MICROSECOND
+
+
+metadata = MetaData()
+
+# One row for each input that changed anything, with the records that it caused, both as JSON.
+journal = Table(
+    "journal",
+    metadata,
+    Column("area", String(16), primary_key=True),
+    Column("seq", BigInteger, primary_key=True, autoincrement=False),
+    Column("time", Instant, nullable=False),
+    Column("origin", Text, nullable=False),
+    Column("input", Text, nullable=False),
+    Column("records", Text, nullable=False),
+    Index("journal_by_time", "area", "time"),
+)
+
+# An engine's memory after journal entry `seq`. Only a short cut: any of them can be done without.
+snapshots = Table(
+    "snapshots",
+    metadata,
+    Column("area", String(16), primary_key=True),
+    Column("seq", BigInteger, primary_key=True, autoincrement=False),
+    Column("memory", Text, nullable=False),
+    Column("crc", BigInteger, nullable=False),
+)

@@ -1,0 +1,3 @@
+from describer.app.cli import main
+
+main()

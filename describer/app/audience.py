@@ -1,0 +1,60 @@
+"""Hands each durable change to the stream's clients, without ever waiting for one."""
+
+import asyncio
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Final
+
+import msgspec
+
+from db.journal import Entry
+from describer.messages.stream import Change, public
+
+MAX_BACKLOG: Final = 5000
+
+
+class Listener:
+    def __init__(self, areas: frozenset[str]) -> None:
+        self.areas = areas
+        self.backlog: deque[bytes] = deque()
+        # The areas that it needs a snapshot of before any more of their changes.
+        self.stale = set(areas)
+        self.woken = asyncio.Event()
+
+    def start_afresh(self) -> None:
+        self.backlog.clear()
+        self.stale.update(self.areas)
+        self.woken.set()
+
+
+class Audience:
+    def __init__(self) -> None:
+        self.listeners: set[Listener] = set()
+
+    @contextmanager
+    def listening(self, areas: frozenset[str]) -> Iterator[Listener]:
+        listener = Listener(areas)
+        self.listeners.add(listener)
+        try:
+            yield listener
+        finally:
+            self.listeners.remove(listener)
+
+    def publish(self, entry: Entry) -> None:
+        message = b""
+        for listener in self.listeners:
+            if entry.area not in listener.areas or entry.area in listener.stale:
+                continue
+            if len(listener.backlog) >= MAX_BACKLOG:
+                listener.start_afresh()
+                continue
+            message = message or msgspec.json.encode(
+                Change(entry.area, entry.seq, entry.time, public(entry.records))
+            )
+            listener.backlog.append(message)
+            listener.woken.set()
+
+    def start_afresh(self) -> None:
+        for listener in self.listeners:
+            listener.start_afresh()

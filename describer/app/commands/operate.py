@@ -1,0 +1,120 @@
+"""The signaller's commands, from a shell."""
+
+from collections.abc import Callable
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from describer.app.commands.options import AreaId, FormatOption, Token, Url
+from describer.app.mistakes import UserError
+from describer.app.printing import Format, print_rows, tell
+from describer.messages import commands as c
+
+if TYPE_CHECKING:
+    from describer.client.api import Client
+
+Berth = Annotated[str, typer.Argument(help="The berth's name.", show_default=False)]
+
+_SIGHTING_COLUMNS = ("area", "berth", "description", "position", "held", "copy", "travelling_with")
+
+
+def connected(url: str | None, token: str | None) -> "closing[Client]":
+    from describer.client.address import Address
+    from describer.client.api import Client
+
+    return closing(Client(Address.find(url, token)))
+
+
+def _area_with(client: "Client", berth: str) -> str:
+    areas = [area.id for area in client.areas()]
+    if len(areas) > 1:
+        areas = sorted({found.area for found in client.interrogate(berth, None, "berth")})
+    if not areas:
+        raise UserError(f"no area has a berth {berth}")
+    if len(areas) > 1:
+        raise UserError(f"{' and '.join(areas)} each have a berth {berth}: say which with --area")
+    return areas[0]
+
+
+def _send(
+    make: Callable[[], c.Interpose | c.Queue | c.Cancel | c.Hold | c.Release],
+    area: str | None,
+    url: str | None,
+    token: str | None,
+    form: Format,
+) -> None:
+    from zoneinfo import ZoneInfo
+
+    from describer.app.record_printing import record_printer
+
+    try:
+        command = make()
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    with connected(url, token) as client:
+        plan = client.plan(area or _area_with(client, command.berth))
+        outcome = client.send(plan.id, command)
+        print_record = record_printer(form)
+        for record in outcome.records:
+            print_record(record, ZoneInfo(plan.timezone))
+        if not outcome.records:
+            tell(f"{command.berth} was so already; nothing changed")
+        if isinstance(command, c.Interpose | c.Queue) and "*" not in command.description:
+            found = client.interrogate(command.description, plan.id, "description")
+            if others := sorted({each.berth for each in found} - {command.berth}):
+                tell(f"{command.description} is also in {', '.join(others)}")
+
+
+def interpose(
+    berth: Berth,
+    description: Annotated[str, typer.Argument(help="Such as 1A23.")],
+    queue: Annotated[
+        bool, typer.Option("--queue", help="At an entry, go behind the trains already there.")
+    ] = False,
+    area: AreaId = None,
+    url: Url = None,
+    token: Token = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Put a description in a berth."""
+    _send(lambda: (c.Queue if queue else c.Interpose)(berth, description), area, url, token, form)
+
+
+def berth_command(kind: type[c.Cancel | c.Hold | c.Release]) -> Callable[..., None]:
+    def command(
+        berth: Berth,
+        area: AreaId = None,
+        url: Url = None,
+        token: Token = None,
+        form: FormatOption = Format.TABLE,
+    ) -> None:
+        _send(lambda: kind(berth), area, url, token, form)
+
+    return command
+
+
+def interrogate(
+    query: Annotated[
+        str,
+        typer.Argument(
+            metavar="BERTH-or-DESCRIPTION", help="In a description, ? is any character, * any run."
+        ),
+    ],
+    area: AreaId = None,
+    url: Url = None,
+    token: Token = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Ask what is in a berth, or where a description is."""
+    from msgspec.structs import asdict
+
+    with connected(url, token) as client:
+        rows = [asdict(sighting) for sighting in client.interrogate(query, area)]
+    if form is Format.TABLE:
+        for row in rows:
+            row["description"] = row["description"] or "(empty)"
+            row["position"] = row["position"] if row["position"] > 1 else None
+    print_rows(rows, _SIGHTING_COLUMNS, form)
+    if not rows:
+        tell(f"{query} is not a berth, and is not in any berth")

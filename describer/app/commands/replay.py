@@ -1,0 +1,83 @@
+"""describer replay."""
+
+from typing import TYPE_CHECKING, Annotated, Final
+
+import typer
+
+from describer.app.commands.options import (
+    AREA_HELP,
+    DatesOption,
+    FormatOption,
+    date_order,
+    loaded_areas,
+)
+from describer.app.printing import Format, counted, tell
+
+if TYPE_CHECKING:
+    from drivers.recordings.events import RecordingReport
+
+MAX_FINDINGS_TOLD: Final = 50
+
+
+def recording_report(log: str) -> "RecordingReport":
+    """Tells the first findings of each severity; the summary counts them all."""
+    from drivers.recordings.events import RecordingReport
+    from stepping_tables.findings import Finding
+
+    def tell_first(finding: Finding) -> None:
+        so_far = report.errors if finding.severity == "error" else report.warnings
+        if so_far <= MAX_FINDINGS_TOLD:
+            tell(finding)
+
+    report = RecordingReport("standard input" if log == "-" else log, tell_first)
+    return report
+
+
+def replay(
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="AREA... LOG",
+            help=f"{AREA_HELP} Last, a plain log or a Network Rail recording; - is standard input.",
+        ),
+    ],
+    form: FormatOption = Format.TABLE,
+    indications: Annotated[
+        bool, typer.Option("--indications", help="Print changes of inputs too.")
+    ] = False,
+    dates: DatesOption = None,
+) -> None:
+    """Run a log through the areas and print what happened."""
+    from describer.app.record_printing import record_printer
+    from describer.app.replaying import Replay
+    from describer.messages.records import Armed, Disarmed, Indicated
+    from drivers.recordings.reading import read_recording
+
+    if len(paths) < 2:
+        raise typer.BadParameter("give one or more areas, and then a log")
+    areas, log = loaded_areas(paths[:-1]), paths[-1]
+    hidden = {Armed, Disarmed} if indications else {Armed, Disarmed, Indicated}
+    report = recording_report(log)
+    run, print_record = Replay(report), record_printer(form)
+    printed = 0
+    for records in run.run(read_recording(log, areas, report, date_order(dates))):
+        for record in records:
+            if type(record) not in hidden:
+                print_record(record, run.engines[record.area].area.settings.zone)
+                printed += 1
+    if report.messages:
+        tell(_summary(report, printed))
+    if report.errors:
+        raise typer.Exit(1)
+
+
+def _summary(report: "RecordingReport", printed: int) -> str:
+    summary = f"{counted(report.messages, 'event')} read, {counted(printed, 'record')}"
+    if report.passed_over:
+        reasons = (f"{count:,} {reason}" for reason, count in report.passed_over.most_common())
+        summary += f"; passed over: {', '.join(reasons)}"
+    if report.errors:
+        summary += f"; {counted(report.errors, 'row')} could not be read"
+    if max(report.errors, report.warnings) > MAX_FINDINGS_TOLD:
+        summary += f" (only the first {MAX_FINDINGS_TOLD} errors and warnings are shown)"
+    return summary

@@ -1,0 +1,50 @@
+"""describer simulate."""
+
+import csv
+import sys
+from datetime import timedelta
+from typing import Annotated
+
+import typer
+
+from describer.app.commands.options import AREA_HELP, loaded_areas
+from describer.app.mistakes import UserError
+
+
+def _chance(of: str) -> object:
+    return typer.Option(min=0, max=1, help=f"The chance that {of}.", rich_help_panel="Faults")
+
+
+def simulate(
+    area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")],
+    hours: Annotated[float, typer.Option(min=0, max=24 * 366)] = 1,
+    start: Annotated[str, typer.Option(help="The date and time.")] = "2026-03-02T06:00:00",
+    seed: Annotated[int, typer.Option(help="The same seed gives the same log.")] = 1,
+    bobbing: Annotated[float, _chance("a track bobs under a train")] = 0,
+    failed_track: Annotated[float, _chance("a track fails behind a train")] = 0,
+    undescribed: Annotated[float, _chance("a train has no description")] = 0,
+    late_route: Annotated[float, _chance("news of a route is late")] = 0,
+) -> None:
+    """Run simulated trains over an area, and print a plain log for replay."""
+    from describer.messages.inputs import Scan
+    from drivers.recordings.plain_log import row_for
+    from drivers.simulator.faults import Faults
+    from drivers.simulator.layout import load_layout
+    from drivers.simulator.railway import Railway
+    from stepping_tables.loading import area_folder
+    from stepping_tables.times import parse_moment
+
+    zone = loaded_areas([area])[0].settings.zone
+    try:
+        begin = parse_moment(start, zone)
+    except ValueError as error:
+        raise UserError(f"--start: {error}") from None
+    faults = Faults(bobbing, failed_track, undescribed, late_route)
+    railway = Railway(load_layout(area_folder(area)), begin, seed, faults)
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(("time", "event", "name", "value"))
+    for time, heard in railway.run_until(begin + timedelta(hours=hours)):
+        stamp = time.astimezone(zone).isoformat(timespec="milliseconds")
+        for given in heard:
+            events = given.indications if isinstance(given, Scan) else [given]
+            writer.writerows((stamp, *row_for(event)) for event in events)

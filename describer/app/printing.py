@@ -1,0 +1,71 @@
+"""Prints rows as a table for people, as CSV, or as one JSON object a line."""
+
+import csv
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from enum import StrEnum
+from typing import Final
+
+import msgspec
+
+from stepping_tables.text import printable
+
+_FORMULA_STARTS: Final = ("=", "+", "-", "@")
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def tell(text: object) -> None:
+    """For whatever is not the command's result."""
+    sys.stdout.flush()
+    print("\n".join(map(printable, str(text).split("\n"))), file=sys.stderr)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def csv_cell(value: object) -> object:
+    """A spreadsheet would run text that starts like a formula; a leading ' keeps it text."""
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def table_cell(value: object) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}"
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return "" if value is None else printable(str(value))
+
+
+def table_line(cells: Iterable[str], widths: Iterable[int]) -> str:
+    return "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
+
+
+def print_rows(rows: Iterable[Mapping[str, object]], columns: Sequence[str], form: Format) -> None:
+    if form is Format.JSON:
+        for row in rows:
+            dated = {k: v.isoformat() if isinstance(v, datetime) else v for k, v in row.items()}
+            print(msgspec.json.encode(dated).decode())
+    elif form is Format.CSV:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([csv_cell(row.get(column)) for column in columns] for row in rows)
+    elif body := [[table_cell(row.get(column)) for column in columns] for row in rows]:
+        lines = [[column.upper().replace("_", " ") for column in columns], *body]
+        used = [at for at in range(len(columns)) if any(cells[at] for cells in body)]
+        widths = [max(len(cells[at]) for cells in lines) for at in used]
+        for cells in lines:
+            print(table_line((cells[at] for at in used), widths))

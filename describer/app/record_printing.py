@@ -1,0 +1,53 @@
+"""Prints the engine's records as they come, each in its area's local time."""
+
+import csv
+import sys
+from collections.abc import Callable
+from datetime import datetime, tzinfo
+from functools import lru_cache
+from typing import Final
+
+import msgspec
+from msgspec.structs import replace
+
+from describer.app.printing import Format, csv_cell, table_cell, table_line
+from describer.messages.records import Record
+from describer.messages.wording import sentence
+
+CSV_COLUMNS: Final = ("time", "area", "type", "description", "from", "to", "berth", "alarm", "text")
+_TABLE_WIDTHS: Final = (19, 4, 11, 0)
+
+RecordPrinter = Callable[[Record, tzinfo], object]
+
+
+@lru_cache(maxsize=64)
+def _local(time: datetime, zone: tzinfo) -> str:
+    return time.astimezone(zone).isoformat()
+
+
+def record_printer(form: Format) -> RecordPrinter:
+    if form is Format.JSON:
+        encode, write = msgspec.json.Encoder().encode, sys.stdout.write
+        return lambda record, zone: write(
+            encode(replace(record, time=_local(record.time, zone))).decode() + "\n"
+        )
+    if form is Format.CSV:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(CSV_COLUMNS)
+
+        def write_row(record: Record, zone: tzinfo) -> None:
+            fields = msgspec.to_builtins(record)
+            fields |= {"time": _local(record.time, zone), "text": sentence(record)}
+            writer.writerow(csv_cell(fields.get(column)) for column in CSV_COLUMNS)
+
+        return write_row
+    headings = [table_line(("TIME", "AREA", "TYPE", "WHAT HAPPENED"), _TABLE_WIDTHS)]
+
+    def write_line(record: Record, zone: tzinfo) -> None:
+        if headings:
+            print(headings.pop())
+        kind = getattr(record, "severity", record.type.removeprefix("alarm-"))
+        cells = (record.time.astimezone(zone), record.area, kind, sentence(record))
+        print(table_line(map(table_cell, cells), _TABLE_WIDTHS))
+
+    return write_line

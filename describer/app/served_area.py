@@ -1,0 +1,55 @@
+"""One area in service: an engine that runs ahead, and the memory that is known to be on disk."""
+
+import asyncio
+from datetime import datetime
+from typing import Final
+
+from db.journal import Entry, Recovered, Snapshot
+from describer.engine.engine import Engine
+from describer.messages.inputs import Input
+from describer.messages.records import Record, Refused
+from describer.messages.state import AreaState
+from stepping_tables.area import Area
+
+SNAPSHOT_EVERY: Final = 1000
+
+
+class ServedArea:
+    def __init__(self, area: Area, recovered: Recovered) -> None:
+        self.area = area
+        self.engine = Engine(area, recovered.memory.duplicate())
+        self.seq = recovered.seq
+        self.timer: asyncio.TimerHandle | None = None
+        self.timer_due: datetime | None = None
+        self._durable = recovered.memory
+        self._numbered = recovered.seq
+        self._snapshot_seq = recovered.snapshot_seq
+
+    @property
+    def state(self) -> AreaState:
+        """As of entry `seq`. This is all that anyone outside is shown."""
+        return self._durable.state
+
+    def run(self, time: datetime, given: Input, origin: str) -> tuple[list[Record], Entry | None]:
+        """The records, and the entry to journal if anything changed."""
+        records = self.engine.apply(time, given)
+        changes = [record for record in records if type(record) is not Refused]
+        if not changes:
+            return records, None
+        self._numbered += 1
+        return records, Entry(self.area.id, self._numbered, self.engine.now, origin, given, changes)
+
+    def confirm(self, entry: Entry) -> None:
+        self._durable.recall(entry.time, entry.records)
+        self.seq = entry.seq
+
+    def snapshot_if_due(self, every: int = SNAPSHOT_EVERY) -> Snapshot | None:
+        if self.seq - self._snapshot_seq < every:
+            return None
+        self._snapshot_seq = self.seq
+        return Snapshot.of(self.area.id, self.seq, self._durable)
+
+    def cancel_timer(self) -> None:
+        if self.timer:
+            self.timer.cancel()
+        self.timer = self.timer_due = None

@@ -1,0 +1,178 @@
+"""Runs the areas. Nothing is answered, shown or sent until it is in the journal.
+
+Engines run on the event loop, ahead of the disk. One thread commits whatever has gathered
+meanwhile as one transaction. If a commit fails, all that waited on it is refused and the engines
+are rebuilt from the journal, so that nothing is half applied.
+"""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from datetime import UTC, datetime
+from typing import Final, NamedTuple, TypeVar
+
+from db.database import StorageError
+from db.journal import Entry, Journal
+from describer.app.audience import Audience
+from describer.app.served_area import SNAPSHOT_EVERY, ServedArea
+from describer.messages.inputs import Input, TakeUpTable, Tick
+from describer.messages.records import Record
+from describer.messages.stream import Outcome, public
+from stepping_tables.area import Area
+
+MAX_WAITING: Final = 50_000
+RETRY_SECONDS: Final = 0.5
+
+_log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+
+class UnavailableError(Exception):
+    """The input was not acknowledged, and can be sent again."""
+
+
+class _Waiting(NamedTuple):
+    served: ServedArea
+    records: list[Record]
+    entry: Entry | None
+    answer: asyncio.Future[Outcome] | None
+
+
+def wall_clock() -> datetime:
+    now = datetime.now(UTC)
+    return now.replace(microsecond=now.microsecond // 1000 * 1000)
+
+
+class Service:
+    def __init__(
+        self, areas: Sequence[Area], journal: Journal, clock: Callable[[], datetime] = wall_clock
+    ) -> None:
+        self.journal = journal
+        self.clock = clock
+        self.areas: dict[str, ServedArea] = {}
+        self.audience = Audience()
+        # Why the service is not serving; None while it is.
+        self.trouble: str | None = "the service is starting"
+        self._definitions = areas
+        self._waiting: list[_Waiting] = []
+        self._woken = asyncio.Event()
+        self._stopping = False
+        self._disk = ThreadPoolExecutor(1, thread_name_prefix="journal")
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        with self._disk:
+            await self._recover()
+            await self._commit()
+            writer = asyncio.create_task(self._write_until_stopped())
+            try:
+                yield
+            finally:
+                self._suspend("the service is stopping")
+                self._stopping = True
+                self._woken.set()
+                await writer
+
+    def submit(self, area: str, given: Input, origin: str) -> asyncio.Future[Outcome]:
+        """The future is done when the input's effects are durable."""
+        if self.trouble:
+            raise UnavailableError(self.trouble)
+        if len(self._waiting) >= MAX_WAITING:
+            raise UnavailableError("too many inputs are waiting to be stored")
+        answer: asyncio.Future[Outcome] = asyncio.get_running_loop().create_future()
+        self._run(self.areas[area], self.clock(), given, origin, answer)
+        return answer
+
+    def _run(
+        self,
+        served: ServedArea,
+        time: datetime,
+        given: Input,
+        origin: str,
+        answer: asyncio.Future[Outcome] | None = None,
+    ) -> None:
+        records, entry = served.run(time, given, origin)
+        # Even an input that changed nothing waits its turn: its answer rests on those before it.
+        self._waiting.append(_Waiting(served, records, entry, answer))
+        self._woken.set()
+        if (due := served.engine.next_tick) != served.timer_due:
+            served.cancel_timer()
+            if due:
+                delay = (due - self.clock()).total_seconds()
+                served.timer = asyncio.get_running_loop().call_later(delay, self._tick, served)
+                served.timer_due = due
+
+    def _tick(self, served: ServedArea) -> None:
+        served.cancel_timer()
+        self._run(served, self.clock(), Tick(), "timer")
+
+    async def _write_until_stopped(self) -> None:
+        while not self._stopping:
+            await self._woken.wait()
+            self._woken.clear()
+            try:
+                await self._commit()
+            except StorageError as error:
+                await self._ride_out(error)
+        try:
+            await self._commit(snapshot_every=1)
+        except StorageError as error:
+            self._refuse_waiting(str(error))
+
+    async def _commit(self, snapshot_every: int = SNAPSHOT_EVERY) -> None:
+        batch = self._waiting.copy()
+        entries = [waiting.entry for waiting in batch if waiting.entry]
+        touched = self.areas.values() if self._stopping else {waiting.served for waiting in batch}
+        taken = [shot for served in touched if (shot := served.snapshot_if_due(snapshot_every))]
+        if entries or taken:
+            await self._on_disk(lambda: self.journal.append(entries, taken))
+        del self._waiting[: len(batch)]
+        for served, records, entry, answer in batch:
+            if entry:
+                served.confirm(entry)
+                self.audience.publish(entry)
+            if answer and not answer.done():
+                answer.set_result(Outcome(served.seq, public(records)))
+
+    async def _ride_out(self, error: StorageError) -> None:
+        _log.error("%s; refusing changes until it is back", error)
+        trouble = f"nothing can be stored: {error}"
+        self._suspend(trouble)
+        self._refuse_waiting(trouble)
+        while not self._stopping:
+            await asyncio.sleep(RETRY_SECONDS)
+            try:
+                await self._on_disk(lambda: self.journal.append([]))
+                await self._recover()
+            except StorageError:
+                continue
+            _log.warning("the database is back")
+            return
+
+    async def _recover(self) -> None:
+        areas = self._definitions
+        recovered = await self._on_disk(lambda: [self.journal.recover(a.id) for a in areas])
+        if self._stopping:
+            return
+        self.areas = {a.id: ServedArea(a, r) for a, r in zip(areas, recovered, strict=True)}
+        for served in self.areas.values():
+            self._run(served, self.clock(), TakeUpTable(), "service")
+        self.trouble = None
+        self.audience.start_afresh()
+
+    def _suspend(self, trouble: str) -> None:
+        self.trouble = trouble
+        for served in self.areas.values():
+            served.cancel_timer()
+
+    def _refuse_waiting(self, reason: str) -> None:
+        for waiting in self._waiting:
+            if waiting.answer and not waiting.answer.done():
+                waiting.answer.set_exception(UnavailableError(reason))
+        self._waiting.clear()
+
+    async def _on_disk(self, work: Callable[[], Result]) -> Result:
+        return await asyncio.get_running_loop().run_in_executor(self._disk, work)

@@ -1,0 +1,129 @@
+"""Opens the database and the port, and serves until told to stop."""
+
+import asyncio
+import socket
+import ssl
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import uvicorn
+
+from db.claims import claimed
+from db.database import Database, StorageError
+from db.journal import Journal
+from describer.app.http.access import Access, service_token
+from describer.app.http.application import application
+from describer.app.mistakes import UserError
+from describer.app.service import Service
+from describer.client.address import is_loopback, token_file
+from stepping_tables.area import Area
+from stepping_tables.settings import EVERY_AREA
+
+
+@dataclass(frozen=True)
+class Listening:
+    host: str
+    port: int
+    certificate: Path | None = None
+    key: Path | None = None
+    # Take a free port if this one is in use.
+    or_any_port: bool = False
+
+    @classmethod
+    def parse(
+        cls,
+        text: str,
+        certificate: Path | None = None,
+        key: Path | None = None,
+        *,
+        insecure: bool = False,
+    ) -> "Listening":
+        host, _, port = text.strip().rpartition(":")
+        host = host.strip("[]") or "127.0.0.1"
+        if not (port.isdecimal() and len(port) <= 5 and int(port) < 65536):
+            raise UserError(f"--listen needs HOST:PORT, not {text!r}")
+        if not (is_loopback(host) or certificate or insecure):
+            raise UserError(
+                f"on {host}, the token would cross the network in the clear: give --tls-cert and "
+                "--tls-key, or --insecure on a network that you trust"
+            )
+        return cls(host, int(port), certificate, key)
+
+
+class Running(NamedTuple):
+    service: Service
+    url: str
+    token: str
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Signals are the command's to handle: it has the journal to close as well."""
+        yield
+
+
+@asynccontextmanager
+async def serve(areas: Sequence[Area], location: str, where: Listening) -> AsyncIterator[Running]:
+    if any(area.id == EVERY_AREA for area in areas):
+        raise UserError('an area with id = "*" can be replayed, but not run')
+    try:
+        token = service_token()
+    except OSError as error:
+        raise UserError(f"cannot write {token_file()}: {error.strerror}") from None
+    async with AsyncExitStack() as stack:
+        try:
+            database = stack.enter_context(closing(Database(location)))
+            stack.enter_context(claimed(database, [area.id for area in areas]))
+            listener = stack.enter_context(_bind(where))
+            service = Service(areas, Journal(database))
+            server = _server(service, Access(token, is_loopback(where.host)), where)
+            await stack.enter_async_context(service.running())
+        except StorageError as error:
+            raise UserError(str(error)) from None
+        serving = asyncio.create_task(server.serve([listener]))
+        host = f"[{where.host}]" if ":" in where.host else where.host
+        scheme = "https" if where.certificate else "http"
+        try:
+            yield Running(service, f"{scheme}://{host}:{listener.getsockname()[1]}", token)
+        finally:
+            server.should_exit = True
+            await serving
+
+
+def _server(service: Service, access: Access, where: Listening) -> _Server:
+    config = uvicorn.Config(
+        application(service, access),
+        lifespan="off",
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,
+        ws="websockets-sansio",
+        ws_max_size=4096,
+        ws_per_message_deflate=False,
+        timeout_graceful_shutdown=2,
+        ssl_certfile=where.certificate,
+        ssl_keyfile=where.key,
+    )
+    try:
+        config.load()
+    except (OSError, ssl.SSLError) as error:
+        raise UserError(f"cannot use the certificate {where.certificate}: {error}") from None
+    return _Server(config)
+
+
+def _bind(where: Listening) -> socket.socket:
+    family = socket.AF_INET6 if ":" in where.host else socket.AF_INET
+    try:
+        listener = socket.create_server((where.host, where.port), family=family)
+    except OSError as error:
+        if where.or_any_port:
+            return _bind(Listening(where.host, 0))
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise UserError(f"cannot listen on {where.host}:{where.port}: {cause}") from None
+    # Inherited by each connection; without it, small answers wait 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,79 @@
+"""Calls the service's HTTP routes."""
+
+import ssl
+from typing import Final, TypeVar
+from urllib.parse import quote
+
+import httpx
+import msgspec
+
+from describer.client.address import Address, ServiceError
+from describer.messages.commands import Command
+from describer.messages.interrogation import By, Sighting
+from describer.messages.stream import AreaPlan, AreaSummary, Outcome
+
+TIMEOUT_SECONDS: Final = 15
+
+Answer = TypeVar("Answer")
+
+
+class Client:
+    """Safe to use from several threads."""
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        secure = address.url.startswith("https:")
+        self._http = httpx.Client(
+            timeout=TIMEOUT_SECONDS,
+            # Loading the system's certificates is slow, and plain HTTP has no use for them.
+            verify=ssl.create_default_context() if secure else False,
+            trust_env=not address.is_local,
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def areas(self) -> list[AreaSummary]:
+        return self.call("GET", "/areas", list[AreaSummary])
+
+    def plan(self, area: str) -> AreaPlan:
+        return self.call("GET", area_path(area), AreaPlan)
+
+    def send(self, area: str, command: Command) -> Outcome:
+        return self.call("POST", area_path(area, "commands"), Outcome, body=command)
+
+    def interrogate(self, query: str, area: str | None, by: By | None = None) -> list[Sighting]:
+        return self.call("GET", "/interrogate", list[Sighting], query=query, area=area, by=by)
+
+    def call(
+        self, method: str, path: str, answer: type[Answer], body: object = None, **query: object
+    ) -> Answer:
+        url = self.address.url
+        try:
+            response = self._http.request(
+                method,
+                f"{url}/api/v1{path}",
+                params={name: str(value) for name, value in query.items() if value is not None},
+                content=None if body is None else msgspec.json.encode(body),
+                headers={"Content-Type": "application/json", **self.address.headers},
+            )
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.InvalidURL) as error:
+            raise ServiceError(f"cannot reach a describer service at {url}: {error}") from None
+        except httpx.HTTPError:
+            doubt = "" if method == "GET" else "; look before trying again, for it may have acted"
+            raise ServiceError(f"the service at {url} did not answer{doubt}") from None
+        try:
+            if response.is_success:
+                return msgspec.json.decode(response.content, type=answer)
+            detail = msgspec.json.decode(response.content, type=_Failure).detail
+        except msgspec.DecodeError:
+            detail = f"what answers at {url} is not a describer service of this version"
+        raise ServiceError(detail, response.status_code)
+
+
+class _Failure(msgspec.Struct):
+    detail: str
+
+
+def area_path(area: str, *rest: str) -> str:
+    return "/".join(["/areas", quote(area, safe=""), *rest])

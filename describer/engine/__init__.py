@@ -1,0 +1,1 @@
+"""The stepping rules, queues and alarms. No I/O, clock, thread or randomness."""

@@ -1,0 +1,82 @@
+"""The life of an alarm: raised, perhaps repeated, acknowledged, cleared."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Final
+
+from describer.engine.ledger import Ledger
+from describer.messages.records import Alarm, AlarmAcknowledged, AlarmCleared
+
+# With nobody to acknowledge them, the oldest give way. They stay in the journal.
+MAX_PASSING_WARNINGS: Final = 200
+
+
+class AlarmKind(StrEnum):
+    NOT_DESCRIBED = "not-described"
+    QUEUE_FULL = "queue-full"
+    BERTH_REMOVED = "berth-removed"
+    OVERWRITTEN = "overwritten"
+    TABLE_CONFLICT = "table-conflict"
+    STEP_BLOCKED = "step-blocked"
+
+
+_WARNINGS = {AlarmKind.OVERWRITTEN, AlarmKind.TABLE_CONFLICT, AlarmKind.STEP_BLOCKED}
+# These tell of something that happened and is over, so acknowledging one also clears it.
+_PASSING = {AlarmKind.OVERWRITTEN, AlarmKind.TABLE_CONFLICT, AlarmKind.STEP_BLOCKED}
+
+
+class Alarms:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._outstanding = ledger.state.alarms
+        self._ids = {(a.alarm, a.subject): a.id for a in self._outstanding.values()}
+
+    def raise_alarm(
+        self,
+        kind: AlarmKind,
+        subject: str,
+        berth: str | None,
+        message: str,
+        description: str | None = None,
+    ) -> None:
+        ledger = self._ledger
+        number = self._ids.setdefault((kind.value, subject), ledger.state.last_alarm + 1)
+        earlier = self._outstanding.get(number)
+        count = earlier.count + 1 if earlier else 1
+        ledger.write(
+            Alarm(
+                ledger.now,
+                ledger.id,
+                id=number,
+                alarm=kind.value,
+                severity="warning" if kind in _WARNINGS else "alarm",
+                berth=berth,
+                message=message,
+                subject=subject,
+                count=count,
+                description=description,
+            )
+        )
+        if kind in _PASSING and len(self._outstanding) > MAX_PASSING_WARNINGS:
+            passing = [alarm for alarm in self._outstanding.values() if alarm.alarm in _PASSING]
+            if len(passing) > MAX_PASSING_WARNINGS:
+                self._clear(passing[0], "too many warnings are waiting")
+
+    def clear(self, kind: AlarmKind, subject: str, cause: str) -> None:
+        if (number := self._ids.get((kind.value, subject))) is not None:
+            self._clear(self._outstanding[number], cause)
+
+    def acknowledge(self, numbers: Iterable[int] | None) -> None:
+        ledger = self._ledger
+        for number in list(self._outstanding if numbers is None else numbers):
+            alarm = self._outstanding.get(number)
+            if alarm is None or number in ledger.state.acknowledged:
+                continue
+            ledger.write(AlarmAcknowledged(ledger.now, ledger.id, number, alarm.alarm, alarm.berth))
+            if alarm.alarm in _PASSING:
+                self._clear(alarm, "acknowledged")
+
+    def _clear(self, alarm: Alarm, cause: str) -> None:
+        ledger = self._ledger
+        del self._ids[alarm.alarm, alarm.subject]
+        ledger.write(AlarmCleared(ledger.now, ledger.id, alarm.id, alarm.alarm, alarm.berth, cause))

@@ -1,0 +1,146 @@
+"""One area's engine: an input with its time goes in, and records come out."""
+
+from datetime import UTC, datetime, timedelta
+from heapq import heappop
+from typing import Final
+
+from describer.engine.alarms import AlarmKind, Alarms
+from describer.engine.following import Following
+from describer.engine.judging import Judge
+from describer.engine.ledger import Ledger
+from describer.engine.memory import Memory
+from describer.engine.moves import Moves
+from describer.engine.placing import Placing
+from describer.engine.ripples import Ripples
+from describer.engine.signaller import Signaller
+from describer.engine.triggers import Triggers
+from describer.messages.inputs import Foreign, Input, Scan, TakeUpTable, Tick
+from describer.messages.records import Indicated, Record, TableTakenUp
+from describer.messages.wording import both_descriptions
+from stepping_tables.area import Area
+from stepping_tables.names import UNKNOWN, split_key
+
+# Feeds deliver a little out of order, and such an input is taken as happening now. A longer step
+# back is a clock that has been put right, and is followed.
+MAX_LATENESS: Final = timedelta(minutes=5)
+
+
+class Engine:
+    """Public: `Engine(area)`, `apply`, `tick`, `next_tick` and `berths`."""
+
+    def __init__(self, area: Area, memory: Memory | None = None) -> None:
+        self.area = area
+        self.memory = memory or Memory()
+        self._ledger = ledger = Ledger(area, self.memory)
+        self._judge = Judge(ledger)
+        self._alarms = Alarms(ledger)
+        self._triggers = Triggers(ledger, self._judge)
+        self._placing = Placing(ledger, self._alarms)
+        self._moves = Moves(ledger, self._placing, self._alarms)
+        self._ripples = Ripples(ledger, self._judge, self._placing, self._moves)
+        self._signaller = Signaller(ledger, self._placing, self._alarms)
+        self._following = Following(ledger, self._placing)
+        self._rebuild_timers()
+
+    @property
+    def berths(self) -> dict[str, str]:
+        """The description in each busy berth."""
+        return self.memory.state.descriptions()
+
+    @property
+    def next_tick(self) -> datetime | None:
+        """When to call `tick`, if no input comes first."""
+        return self._ledger.timers[0][0] if self._ledger.timers else None
+
+    @property
+    def now(self) -> datetime:
+        return self._ledger.now
+
+    def tick(self, time: datetime) -> list[Record]:
+        return self.apply(time, Tick())
+
+    def apply(self, time: datetime, given: Input) -> list[Record]:
+        """Runs the timers that are due by `time`, and then the input."""
+        ledger = self._ledger
+        if time.tzinfo is not UTC:
+            if time.utcoffset() is None:
+                raise ValueError("the time needs a time zone")
+            time = time.astimezone(UTC)
+        if isinstance(given, TakeUpTable):
+            self._triggers.disarm_removed_rows()
+        self._advance(time)
+        if isinstance(given, Scan):
+            earlier = self._triggers.take_in(given)
+            if earlier and (firings := self._triggers.fired_by(earlier)):
+                self._moves.make(firings)
+        elif isinstance(given, Foreign):
+            self._following.take(given)
+        elif isinstance(given, TakeUpTable):
+            self._take_up_table()
+        elif not isinstance(given, Tick):
+            self._signaller.obey(given)
+        if ledger.stirred_berths or ledger.stirred_inputs:
+            self._ripples.run()
+        self.memory.clock = ledger.now
+        records, ledger.records = ledger.records, []
+        return records
+
+    def _advance(self, time: datetime) -> None:
+        ledger = self._ledger
+        if time >= ledger.now:
+            self._run_timers(time)
+            ledger.now = time
+        elif ledger.now - time > MAX_LATENESS:
+            self._run_timers(datetime.max.replace(tzinfo=UTC))
+            ledger.now = time
+
+    def _run_timers(self, until: datetime) -> None:
+        ledger = self._ledger
+        timers = ledger.timers
+        while timers and timers[0][0] <= until:
+            ledger.now = due = timers[0][0]
+            tracks, exits = [], []
+            while timers and timers[0][0] == due:
+                _, kind, name = heappop(timers)
+                if kind == "exit":
+                    exits.append(name)
+                elif self._judge.settles_at(ledger.state.inputs.get(name)) == due:
+                    tracks.append(name)
+            self._settle(tracks)
+            for berth in dict.fromkeys(exits):
+                self._placing.clear_exit_if_due(berth)
+            self._ripples.run()
+
+    def _settle(self, tracks: list[str]) -> None:
+        firings = self._triggers.fired_by_settling(tracks)
+        self._moves.make(firings)
+        self._triggers.follow_late_steps(firings)
+        self._ledger.stirred_inputs.update(dict.fromkeys(tracks))
+
+    def _rebuild_timers(self) -> None:
+        state = self.memory.state
+        for key in state.inputs:
+            self._triggers.watch_clearing(key)
+        for berth in state.berths:
+            if (due := self._placing.exit_due(berth)) and due > self.now:
+                self._ledger.remind(due, "exit", berth)
+
+    def _take_up_table(self) -> None:
+        ledger, area, state = self._ledger, self.area, self.memory.state
+        if self.memory.table_digest == area.digest:
+            return
+        ledger.write(TableTakenUp(ledger.now, ledger.id, area.digest))
+        # Nothing will report these any more, so what was last heard must not be believed later.
+        for key in [key for key in state.inputs if key not in area.inputs]:
+            ledger.write(Indicated(ledger.now, ledger.id, *split_key(key), UNKNOWN, learnt=True))
+        for berth, occupant in list(state.berths.items()):
+            if area.has_berth(berth):
+                self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth is back")
+            else:
+                description = both_descriptions(occupant)
+                message = f"{description} is in {berth}, which the area no longer has"
+                self._alarms.raise_alarm(
+                    AlarmKind.BERTH_REMOVED, berth, berth, message, description
+                )
+            self._placing.stir(berth)
+        self._settle(sorted(state.inputs))

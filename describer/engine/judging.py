@@ -1,0 +1,70 @@
+"""Judges a condition against the inputs and berths: rules 2 (unknown), 4 (grace) and 5 (bobbing).
+
+No timer is needed to know whether a track has really cleared or a route is still in grace: both
+follow from when its reading last changed.
+"""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from types import MappingProxyType
+
+from describer.engine.ledger import Ledger
+from describer.messages.state import Reading
+from stepping_tables.conditions import AllOf, Condition, Test
+
+_AS_NOW: Mapping[str, Reading] = MappingProxyType({})
+_GRACED_STATES = ("set", "off")
+
+
+class Judge:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._inputs = ledger.state.inputs
+        self._berths = ledger.state.berths
+        self._bob = timedelta(seconds=ledger.area.settings.bob_seconds)
+        self._grace = timedelta(seconds=ledger.area.settings.grace_seconds)
+
+    def holds(
+        self,
+        condition: Condition | None,
+        *,
+        grace: bool = False,
+        trust_clearing: bool = False,
+        earlier: Mapping[str, Reading] = _AS_NOW,
+    ) -> bool:
+        """With `trust_clearing`, a track counts as clear from the moment it is reported so.
+
+        `earlier` holds readings to use in place of the present ones.
+        """
+        if condition is None:
+            return True
+        if not isinstance(condition, Test):
+            parts = (
+                self.holds(part, grace=grace, trust_clearing=trust_clearing, earlier=earlier)
+                for part in condition.parts
+            )
+            return all(parts) if isinstance(condition, AllOf) else any(parts)
+        if condition.kind == "berth":
+            return (condition.name in self._berths) == (condition.state == "busy")
+        reading = earlier.get(condition.key) or self._inputs.get(condition.key)
+        if reading is None:
+            return False
+        if not trust_clearing and self.may_be_bobbing(reading):
+            return condition.state == "occupied"
+        if reading.state == condition.state:
+            return True
+        return (
+            grace
+            and reading.was == condition.state
+            and condition.state in _GRACED_STATES
+            and reading.since <= self._ledger.now <= reading.since + self._grace
+        )
+
+    def settles_at(self, reading: Reading | None) -> datetime | None:
+        """When a track that was seen to clear counts as clear."""
+        return reading.since + self._bob if reading and reading.was == "occupied" else None
+
+    def may_be_bobbing(self, reading: Reading | None) -> bool:
+        if reading is None or reading.was != "occupied":
+            return False
+        return reading.since <= self._ledger.now < reading.since + self._bob

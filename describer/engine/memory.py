@@ -1,0 +1,46 @@
+"""All that an engine must remember to carry on as if it had never stopped."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+import msgspec
+from msgspec import Struct, field
+
+from describer.messages.records import Armed, Disarmed, Occupant, Record, TableTakenUp, Transmitted
+from describer.messages.state import AreaState
+from stepping_tables.rows import Row
+
+
+class Memory(Struct):
+    """Stored as JSON in snapshots: field names may not change, and new ones need defaults."""
+
+    state: AreaState = field(default_factory=AreaState)
+    armed: dict[str, Armed] = {}
+    # The latest transmission on each path, so that a ripple sends each train once.
+    sent: dict[str, Occupant] = {}
+    table_digest: str | None = None
+    clock: datetime | None = None
+
+    def apply(self, record: Record) -> None:
+        if type(record) is Armed:
+            self.armed[record.meaning] = record
+        elif type(record) is Disarmed:
+            del self.armed[record.meaning]
+        elif type(record) is TableTakenUp:
+            self.table_digest = record.digest
+        elif type(record) is Transmitted:
+            self.sent[f"{record.source} {record.link}:{record.to}"] = record.occupant
+        else:
+            self.state.apply(record)
+
+    def has_sent(self, row: Row, occupant: Occupant) -> bool:
+        return self.sent.get(f"{row.source} {row.link}:{row.target}") == occupant
+
+    def recall(self, time: datetime, records: Iterable[Record]) -> None:
+        """Takes in one journal entry."""
+        for record in records:
+            self.apply(record)
+        self.clock = time
+
+    def duplicate(self) -> "Memory":
+        return msgspec.json.decode(msgspec.json.encode(self), type=Memory)

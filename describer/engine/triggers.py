@@ -1,0 +1,163 @@
+"""Decides which rows fire: rules 1 (scans), 3 (trigger) and 5 (bobbing).
+
+A row that waits for tracks to clear is armed when they do, if its other cells hold then, and
+fires when the tracks have stayed clear.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from describer.engine.judging import Judge
+from describer.engine.ledger import Ledger
+from describer.messages.inputs import Scan
+from describer.messages.records import Armed, Disarmed, Indicated
+from describer.messages.state import Reading
+from stepping_tables.conditions import tests_in
+from stepping_tables.names import UNKNOWN, key_of
+from stepping_tables.rows import Row
+
+_SIGNS_OF_A_TRAIN = ("occupied", "on")
+
+
+class Firing(NamedTuple):
+    row: Row
+    graced: bool
+    # The trigger shows that a train is there, described or not.
+    sees_train: bool
+
+
+class Triggers:
+    def __init__(self, ledger: Ledger, judge: Judge) -> None:
+        self._ledger = ledger
+        self._judge = judge
+        self._area = ledger.area
+        self._inputs = ledger.state.inputs
+        self._armed = ledger.memory.armed
+
+    def take_in(self, scan: Scan) -> dict[str, Reading]:
+        """Applies a scan. Returns the earlier readings of the inputs that were seen to change."""
+        ledger = self._ledger
+        earlier = {}
+        changed = {}
+        for key, new in {key_of(i.kind, i.name): i for i in scan.indications}.items():
+            old = self._inputs.get(key)
+            if key not in self._area.inputs or new.state == (old.state if old else UNKNOWN):
+                continue
+            learnt = scan.refresh or old is None or new.state == UNKNOWN
+            ledger.write(Indicated(ledger.now, ledger.id, new.kind, new.name, new.state, learnt))
+            if key in self._area.ripples_watching:
+                ledger.stirred_inputs[key] = None
+            if old and not learnt:
+                earlier[key] = old
+                if new.state == "clear":
+                    self.watch_clearing(key)
+            changed[key] = old
+        if self._armed:
+            for key, old in changed.items():
+                self._disarm_undermined(key, bobbed=self._judge.may_be_bobbing(old))
+        return earlier
+
+    def watch_clearing(self, key: str) -> None:
+        """Asks for a tick when this track has stayed clear, if any row could care."""
+        reading = self._inputs.get(key)
+        if self._judge.may_be_bobbing(reading) and (due := self._judge.settles_at(reading)):
+            rows = self._area.triggered_by.get(key, ())
+            if key in self._area.ripples_watching or any(row.waits_for_clearing for row in rows):
+                self._ledger.remind(due, "track", key)
+
+    def fired_by(self, earlier: dict[str, Reading]) -> list[Firing]:
+        judge = self._judge
+        firings = []
+        for row in self._rows_triggered_by(earlier):
+            if judge.holds(row.trigger):
+                if judge.holds(row.trigger, earlier=earlier):
+                    continue
+                self._disarm(row.meaning)
+                if (graced := self._needs_grace(row, trust_clearing=False)) is not None:
+                    firings.append(Firing(row, graced, self._sees_train(row, earlier)))
+            elif (
+                row.waits_for_clearing
+                and judge.holds(row.trigger, trust_clearing=True)
+                and not judge.holds(row.trigger, trust_clearing=True, earlier=earlier)
+            ):
+                self._arm(row)
+        return firings
+
+    def fired_by_settling(self, keys: Iterable[str]) -> list[Firing]:
+        """The armed rows whose tracks have now stayed clear."""
+        firings = []
+        for row in self._rows_triggered_by(keys):
+            armed = self._armed.get(row.meaning)
+            if armed and self._judge.holds(row.trigger):
+                self._disarm(row.meaning)
+                # A train that has entered the berth since is not the one that cleared the tracks.
+                if armed.train is not None and armed.train == self._train_in(row.source):
+                    firings.append(Firing(row, armed.graced, sees_train=False))
+        return firings
+
+    def follow_late_steps(self, firings: list[Firing]) -> None:
+        """A step that waited for its tracks really happened before the rows armed since then."""
+        if not self._armed:
+            return
+        ledger = self._ledger
+        targets = {firing.row.target for firing in firings if firing.row.moves}
+        for armed in list(self._armed.values()):
+            source = self._area.row_meaning[armed.meaning].source
+            if source in targets and (train := self._train_in(source)) != armed.train:
+                ledger.write(replace(armed, time=ledger.now, train=train))
+
+    def disarm_removed_rows(self) -> None:
+        for meaning in list(self._armed):
+            if meaning not in self._area.row_meaning:
+                self._disarm(meaning)
+
+    def _rows_triggered_by(self, keys: Iterable[str]) -> list[Row]:
+        rows = {row.line: row for key in keys for row in self._area.triggered_by.get(key, ())}
+        return [rows[line] for line in sorted(rows)]
+
+    def _needs_grace(self, row: Row, *, trust_clearing: bool) -> bool | None:
+        """None if the row's other cells do not hold even with grace."""
+        for grace in (False, True):
+            if self._judge.holds(row.guard, grace=grace, trust_clearing=trust_clearing):
+                return grace
+        return None
+
+    def _sees_train(self, row: Row, earlier: dict[str, Reading]) -> bool:
+        return any(
+            test.state in _SIGNS_OF_A_TRAIN
+            and test.key in earlier
+            and self._inputs[test.key].state == test.state
+            for test in tests_in(row.trigger)
+        )
+
+    def _train_in(self, berth: str) -> int | None:
+        occupant = self._ledger.state.berths.get(berth)
+        return occupant.train if occupant else None
+
+    def _arm(self, row: Row) -> None:
+        if (graced := self._needs_grace(row, trust_clearing=True)) is None:
+            return
+        relies_on: tuple[str, ...] = ()
+        if not self._judge.holds(row.guard, grace=graced):
+            keys = (test.key for test in tests_in(row.guard))
+            relies_on = tuple(k for k in keys if self._judge.may_be_bobbing(self._inputs.get(k)))
+        ledger = self._ledger
+        train = self._train_in(row.source)
+        ledger.write(Armed(ledger.now, ledger.id, row.meaning, train, graced, relies_on))
+
+    def _disarm_undermined(self, key: str, *, bobbed: bool) -> None:
+        for row in self._area.triggered_by.get(key, ()):
+            if row.meaning in self._armed and not self._judge.holds(
+                row.trigger, trust_clearing=True
+            ):
+                self._disarm(row.meaning)
+        if bobbed:
+            for armed in list(self._armed.values()):
+                if key in armed.relies_on:
+                    self._disarm(armed.meaning)
+
+    def _disarm(self, meaning: str) -> None:
+        if meaning in self._armed:
+            self._ledger.write(Disarmed(self._ledger.now, self._ledger.id, meaning))

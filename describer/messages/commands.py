@@ -1,0 +1,139 @@
+"""What a signaller can ask for. Names are checked and given their one spelling on creation."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct, field
+
+from stepping_tables.names import berth_name, typed_description
+
+Position = Annotated[int, Meta(ge=1, description="In an entry's queue; 1 is the berth itself")]
+
+
+class Expectation(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """What the sender saw there. If it has changed since, the command is refused."""
+
+    description: str | None  # None: it was empty
+    train: int | None = None
+
+
+class BaseCommand(Struct, tag_field="command", forbid_unknown_fields=True, omit_defaults=True):
+    pass
+
+
+class BerthCommand(BaseCommand, kw_only=True):
+    expect: Expectation | None = None
+
+
+class Interpose(BerthCommand, tag="interpose"):
+    """Puts a description in a berth. If a train is there, it is that train's new description."""
+
+    berth: str
+    description: str
+
+    def __post_init__(self) -> None:
+        self.berth = berth_name(self.berth)
+        self.description = typed_description(self.description)
+
+
+class _OnBerth(BerthCommand):
+    berth: str
+
+    def __post_init__(self) -> None:
+        self.berth = berth_name(self.berth)
+
+
+class Cancel(_OnBerth, tag="cancel"):
+    """Empties a berth."""
+
+
+class Hold(_OnBerth, tag="hold"):
+    """Keeps a berth's description where it is, whatever the interlocking says."""
+
+
+class Release(_OnBerth, tag="release"):
+    """Ends a hold."""
+
+
+class Move(_OnBerth, tag="move"):
+    """Steps a description by hand, into an empty berth."""
+
+    to: str
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.to = berth_name(self.to)
+
+
+class Queue(_OnBerth, tag="queue"):
+    """Adds a train to those approaching an entry: last, unless a position is given."""
+
+    description: str
+    position: Position | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.description = typed_description(self.description)
+
+
+class Unqueue(_OnBerth, tag="unqueue"):
+    """Removes one of the trains approaching an entry."""
+
+    position: Position
+
+
+class Reorder(_OnBerth, tag="reorder"):
+    """Moves one of the trains approaching an entry to another position."""
+
+    position: Position
+    to_position: Position
+
+
+class Attach(_OnBerth, tag="attach"):
+    """Makes a second description travel with the first: a new one, or another berth's."""
+
+    description: str | None = None
+    source: str | None = field(default=None, name="from")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.description is None) == (self.source is None):
+            raise ValueError("attach needs either a description or a berth to take one from")
+        if self.description is not None:
+            self.description = typed_description(self.description)
+        if self.source is not None:
+            self.source = berth_name(self.source)
+
+
+class Detach(_OnBerth, tag="detach"):
+    """Parts two descriptions. The one named (by default the second) goes to `to`, or away."""
+
+    description: str | None = None
+    to: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.description is not None:
+            self.description = typed_description(self.description)
+        if self.to is not None:
+            self.to = berth_name(self.to)
+
+
+class Acknowledge(BaseCommand, tag="acknowledge"):
+    """Acknowledges the alarms with these ids, or all."""
+
+    alarms: list[int] | None = None
+
+
+Command = (
+    Interpose
+    | Cancel
+    | Hold
+    | Release
+    | Move
+    | Queue
+    | Unqueue
+    | Reorder
+    | Attach
+    | Detach
+    | Acknowledge
+)

@@ -1,0 +1,60 @@
+"""Everything that can go into the engine."""
+
+from msgspec import Struct
+
+from describer.messages.commands import Command
+from stepping_tables.names import input_kind, input_name, input_state
+
+
+class Indication(Struct, forbid_unknown_fields=True):
+    """The state of one track, route, signal or set of points."""
+
+    kind: str
+    name: str
+    state: str
+
+    def __post_init__(self) -> None:
+        self.kind = kind = input_kind(self.kind)
+        self.name = input_name(self.name)
+        self.state = input_state(kind, self.state)
+
+
+class _Input(Struct, tag_field="input", omit_defaults=True):
+    pass
+
+
+class Scan(_Input, tag="scan"):
+    """Indications that arrived together. A refresh sets their states and triggers nothing."""
+
+    indications: list[Indication]
+    refresh: bool = False
+
+
+class Tick(_Input, tag="tick"):
+    """Only time has passed."""
+
+
+class TakeUpTable(_Input, tag="table"):
+    """The area's files may have been edited since the state was recorded."""
+
+
+class ForeignStep(_Input, tag="foreign-step"):
+    """Another describer's step. Its descriptions are kept as they came."""
+
+    source: str
+    target: str
+    description: str
+
+
+class ForeignInterpose(_Input, tag="foreign-interpose"):
+    berth: str
+    description: str
+
+
+class ForeignCancel(_Input, tag="foreign-cancel"):
+    berth: str
+    description: str
+
+
+Foreign = ForeignStep | ForeignInterpose | ForeignCancel
+Input = Scan | Tick | TakeUpTable | Foreign | Command

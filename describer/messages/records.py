@@ -1,0 +1,208 @@
+"""What the engine says happened. An area's state is nothing but its records, added up.
+
+Records are stored as JSON under these tags and field names, so neither may change; new fields
+need defaults.
+"""
+
+from datetime import datetime
+from typing import Literal
+
+from msgspec import Struct, field
+
+Severity = Literal["alarm", "warning"]
+
+
+class Companion(Struct, frozen=True):
+    """A second train, travelling with the first: a banking engine or a joined portion."""
+
+    description: str
+    train: int
+
+
+class Occupant(Struct, frozen=True, omit_defaults=True):
+    """What a berth or a place in a queue holds."""
+
+    description: str
+    # The train's identity in this area: it outlives renaming and is shared by copies.
+    train: int
+    copy: bool = False
+    attached: Companion | None = None
+
+
+class BaseRecord(Struct, frozen=True, tag_field="type", omit_defaults=True, gc=False):
+    time: datetime
+    area: str
+
+    @property
+    def type(self) -> str:
+        return str(self.__struct_config__.tag)
+
+
+class TrainRecord(BaseRecord, frozen=True, kw_only=True):
+    description: str
+    train: int
+    copy: bool = False
+    attached: Companion | None = None
+
+    @property
+    def occupant(self) -> Occupant:
+        return Occupant(self.description, self.train, self.copy, self.attached)
+
+
+class Stepped(TrainRecord, frozen=True, tag="step"):
+    source: str = field(name="from")
+    to: str
+    cause: Literal["table", "ripple", "signaller", "followed"]
+    row: int | None = None  # its line in steps.csv
+    replaced: str | None = None  # what `to` held
+    # Two trains changed places, and the other's step has already filled `from`.
+    refilled: bool = False
+    # When following: what `from` held, if it was not this description.
+    vacated: str | None = None
+    # When following: `to` stands for the world outside, and holds nothing.
+    outside: bool = False
+
+
+class Interposed(TrainRecord, frozen=True, tag="interpose"):
+    to: str
+    cause: Literal["signaller", "copy", "queue", "followed"]
+    row: int | None = None
+    replaced: str | None = None
+    outside: bool = False
+
+
+class Cancelled(TrainRecord, frozen=True, tag="cancel"):
+    source: str = field(name="from")
+    cause: Literal["signaller", "clear-out", "exit", "followed"]
+    row: int | None = None
+
+
+class Transmitted(TrainRecord, frozen=True, tag="transmit"):
+    source: str = field(name="from")
+    link: str
+    to: str
+    row: int | None = None
+
+
+class Queued(TrainRecord, frozen=True, tag="queue"):
+    """A train joined the end of the queue behind an entry berth; by a step, if from a berth."""
+
+    to: str
+    position: int
+    source: str | None = field(default=None, name="from")
+    row: int | None = None
+    refilled: bool = False
+
+
+class Unqueued(TrainRecord, frozen=True, tag="unqueue"):
+    berth: str
+    position: int
+
+
+class Reordered(TrainRecord, frozen=True, tag="reorder"):
+    berth: str
+    position: int
+    to_position: int
+
+
+class Attached(TrainRecord, frozen=True, tag="attach"):
+    to: str
+    source: str | None = field(default=None, name="from")
+
+
+class Detached(TrainRecord, frozen=True, tag="detach"):
+    source: str = field(name="from")
+    to: str | None = None
+
+
+class Held(BaseRecord, frozen=True, tag="hold"):
+    berth: str
+
+
+class Released(BaseRecord, frozen=True, tag="release"):
+    berth: str
+
+
+class Indicated(BaseRecord, frozen=True, tag="indication"):
+    kind: str
+    name: str
+    state: str
+    # The state was found out, rather than seen to change.
+    learnt: bool = False
+
+
+class Alarm(BaseRecord, frozen=True, tag="alarm"):
+    """An alarm or warning was raised. A repeat has the same id and a higher count."""
+
+    id: int
+    alarm: str
+    severity: Severity
+    berth: str | None
+    message: str
+    # What it is about: two alarms of one kind with one subject are repeats.
+    subject: str
+    count: int
+    description: str | None = None
+
+
+class AlarmAcknowledged(BaseRecord, frozen=True, tag="alarm-acknowledged"):
+    id: int
+    alarm: str
+    berth: str | None
+
+
+class AlarmCleared(BaseRecord, frozen=True, tag="alarm-cleared"):
+    id: int
+    alarm: str
+    berth: str | None
+    cause: str
+
+
+class Refused(BaseRecord, frozen=True, tag="refused"):
+    """A command was not carried out, and nothing changed."""
+
+    code: Literal["no-such-berth", "conflict"]
+    reason: str
+
+
+class TableTakenUp(BaseRecord, frozen=True, tag="table"):
+    digest: str
+
+
+class Armed(BaseRecord, frozen=True, tag="armed"):
+    """A row's tracks have cleared; it fires if they stay clear."""
+
+    meaning: str
+    train: int | None
+    graced: bool = False
+    # Tracks in its other cells that had only just cleared, and may yet prove to be bobbing.
+    relies_on: tuple[str, ...] = ()
+
+
+class Disarmed(BaseRecord, frozen=True, tag="disarmed"):
+    meaning: str
+
+
+# The engine's notes to itself: journalled, for recovery, and shown to nobody.
+Bookkeeping = Armed | Disarmed
+
+Record = (
+    Stepped
+    | Interposed
+    | Cancelled
+    | Transmitted
+    | Queued
+    | Unqueued
+    | Reordered
+    | Attached
+    | Detached
+    | Held
+    | Released
+    | Indicated
+    | Alarm
+    | AlarmAcknowledged
+    | AlarmCleared
+    | Refused
+    | TableTakenUp
+    | Bookkeeping
+)

@@ -1,0 +1,74 @@
+"""Each record in the railway's words, for people."""
+
+from describer.messages import records as r
+from describer.messages.records import Record
+
+_CANCELLED = {"clear-out": "cleared out of", "exit": "cleared from"}
+_INTERPOSED = {"copy": "copied to", "queue": "moved up into"}
+
+
+def ordinal(number: int) -> str:
+    suffix = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{suffix}"
+
+
+def both_descriptions(train: r.Occupant | r.TrainRecord) -> str:
+    if train.attached:
+        return f"{train.description}+{train.attached.description}"
+    return train.description
+
+
+def sentence(record: Record) -> str:
+    if isinstance(record, r.TrainRecord):
+        return f"{both_descriptions(record)} {_what_the_train_did(record)}"
+    match record:
+        case r.Held():
+            return f"{record.berth} held"
+        case r.Released():
+            return f"{record.berth} released"
+        case r.Indicated():
+            return f"{record.kind} {record.name} {record.state}"
+        case r.Alarm():
+            return record.message
+        case r.AlarmAcknowledged():
+            return f"{_alarm_name(record)} acknowledged"
+        case r.AlarmCleared():
+            return f"{_alarm_name(record)} cleared: {record.cause}"
+        case r.Refused():
+            return record.reason
+        case r.TableTakenUp():
+            return f"stepping table {record.digest} in force"
+    return record.type
+
+
+def _alarm_name(record: r.AlarmAcknowledged | r.AlarmCleared) -> str:
+    return f"{record.alarm} at {record.berth}" if record.berth else record.alarm
+
+
+def _what_the_train_did(record: r.TrainRecord) -> str:
+    match record:
+        case r.Stepped():
+            verb = "moved" if record.cause == "signaller" else "stepped"
+            return f"{verb} from {record.source} to {record.to}{_replacing(record.replaced)}"
+        case r.Interposed():
+            verb = _INTERPOSED.get(record.cause, "interposed in")
+            return f"{verb} {record.to}{_replacing(record.replaced)}"
+        case r.Cancelled():
+            return f"{_CANCELLED.get(record.cause, 'cancelled from')} {record.source}"
+        case r.Transmitted():
+            return f"offered from {record.source} to {record.link}:{record.to}"
+        case r.Queued():
+            return f"queued {ordinal(record.position)} at {record.to}"
+        case r.Unqueued():
+            return f"taken out of the queue at {record.berth}"
+        case r.Reordered():
+            return f"now {ordinal(record.to_position)} at {record.berth}"
+        case r.Attached():
+            return f"attached in {record.to}" + (f" from {record.source}" if record.source else "")
+        case r.Detached():
+            return f"detached in {record.source}" + (f" to {record.to}" if record.to else "")
+    return record.type
+
+
+def _replacing(description: str | None) -> str:
+    return f", replacing {description}" if description else ""

@@ -1,0 +1,1 @@
+"""Everything with a wire or a recording of one, and the simulated railway."""

@@ -1,0 +1,1 @@
+"""Network Rail's train describer (TD) feed, as codecs with no I/O."""

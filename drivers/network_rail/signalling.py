@@ -1,0 +1,60 @@
+"""Turns S-class bytes into indications, through an area's bit map."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+
+from describer.messages.inputs import Indication, Scan
+from stepping_tables.bit_maps import Bit
+from stepping_tables.names import STATES
+
+
+class SignallingBytes:
+    def __init__(self, bits: Iterable[Bit]) -> None:
+        # Address -> for each named bit, its mask, its key, and what it means when set and unset.
+        named: defaultdict[int, list[tuple[int, str, Indication, Indication]]] = defaultdict(list)
+        for bit in bits:
+            one, zero = (Indication(bit.kind, bit.name, state) for state in STATES[bit.kind])
+            named[bit.address].append((1 << bit.bit, bit.key, one, zero))
+        self._named = dict(named)
+        self._values: dict[int, int] = {}
+        self._known: set[str] = set()
+        self._updated_at: dict[int, datetime] = {}
+        # While a refresh is under way: its last address, and the bytes updated since it began.
+        self._refreshing: int | None = None
+        self._overtaken: set[int] = set()
+
+    def is_mapped(self, address: int) -> bool:
+        return address in self._named
+
+    def update(self, time: datetime, address: int, value: int) -> Scan:
+        """An SF message. The first sight of a byte is news of its state, and not of a change."""
+        self._updated_at[address] = time
+        if self._refreshing is not None:
+            self._overtaken.add(address)
+        first_sight = address not in self._values
+        return Scan(self._changes(address, value), refresh=first_sight)
+
+    def refresh(self, time: datetime, address: int, values: bytes, *, last: bool) -> Scan:
+        """An SG or SH message. It can be older than an SF that came before it; the SF stands."""
+        if self._refreshing is None or address <= self._refreshing:
+            self._overtaken.clear()
+        self._refreshing = None if last else address
+        indications = []
+        for each, value in enumerate(values, address):
+            updated_at = self._updated_at.get(each)
+            if each not in self._overtaken and (updated_at is None or updated_at < time):
+                indications += self._changes(each, value)
+        return Scan(indications, refresh=True)
+
+    def _changes(self, address: int, value: int) -> list[Indication]:
+        """Only changed bits speak, so where two bits have one name the latest change stands."""
+        bits = self._named.get(address, ())
+        old = self._values.get(address)
+        self._values[address] = value
+        if old is not None:
+            changed = old ^ value
+            return [one if value & mask else zero for mask, _, one, zero in bits if changed & mask]
+        news = [one if value & m else zero for m, key, one, zero in bits if key not in self._known]
+        self._known.update(key for _, key, _, _ in bits)
+        return news

@@ -1,0 +1,1 @@
+"""Reads event logs and feed recordings, as streams."""

@@ -1,0 +1,150 @@
+"""The plain event log: a CSV of time, event, name and value."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import Final
+
+from describer.messages import commands as c
+from describer.messages.inputs import Indication, Scan
+from drivers.recordings.events import Event, RecordingReport
+from stepping_tables.area import Area
+from stepping_tables.findings import quoted, suggestion
+from stepping_tables.names import KINDS, STATES, area_id, key_of, split_key
+from stepping_tables.settings import EVERY_AREA
+from stepping_tables.sheets import Columns, read_sheet
+from stepping_tables.times import DateOrder, parse_moment
+
+COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", "area"))
+_COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
+_EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge")
+_MAX_NAMES_NOTED: Final = 100
+
+
+def at_rest(area: Area) -> Scan:
+    """Tracks clear, routes unset, signals on. Nothing is assumed of points."""
+    inputs = map(split_key, sorted(area.inputs))
+    resting = [Indication(kind, name, STATES[kind][1]) for kind, name in inputs if kind != "points"]
+    return Scan(resting, refresh=True)
+
+
+def row_for(given: Indication | c.Interpose | c.Queue) -> tuple[str, str, str]:
+    """The event, name and value that `PlainLog` would read back as this."""
+    if isinstance(given, Indication):
+        return given.kind, given.name, given.state
+    return str(given.__struct_config__.tag), given.berth, given.description
+
+
+class PlainLog:
+    def __init__(
+        self, areas: Sequence[Area], report: RecordingReport, order: DateOrder | None
+    ) -> None:
+        self._areas = areas
+        self._report = report
+        self._order = order
+        self._latest: dict[Area, tuple[str, datetime]] = {}
+        self._scans: dict[Area, tuple[datetime, list[Indication]]] = {}
+        self._strangers: set[str] = set()
+
+    def read(self, lines: Iterable[str]) -> Iterator[Event]:
+        if any(area.id == EVERY_AREA for area in self._areas):
+            self._report.error(None, 'id = "*" needs a Network Rail recording, and this is not one')
+            return
+        for line, cells in read_sheet(lines, COLUMNS, self._report):
+            self._report.messages += 1
+            try:
+                yield from self._row(line, cells)
+            except ValueError as error:
+                self._report.error(line, str(error))
+        yield from self._finish_scans()
+
+    def _row(self, line: int, cells: dict[str, str]) -> Iterator[Event]:
+        given = _input(cells["event"].lower(), cells["name"], cells["value"])
+        areas = self._areas
+        if cells["area"]:
+            areas = [area for area in areas if area.id == area_id(cells["area"])]
+            if not areas:
+                self._report.passed_over["for other areas"] += 1
+                return
+        # Read before the row can be passed over, so that a bad time is always reported.
+        times = {area: self._time(area, cells["time"], line) for area in areas}
+        for area in self._concerned(areas, given, line):
+            time = times[area]
+            if area not in self._latest:
+                yield Event(area, time, at_rest(area))
+            self._latest[area] = cells["time"], time
+            if not isinstance(given, Indication):
+                yield from self._finish_scans()
+                yield Event(area, time, given, line)
+                continue
+            if any(begun != time for begun, _ in self._scans.values()):
+                yield from self._finish_scans()
+            self._scans.setdefault(area, (time, []))[1].append(given)
+
+    def _concerned(
+        self, areas: Sequence[Area], given: Indication | c.Command, line: int
+    ) -> Sequence[Area]:
+        if isinstance(given, c.Acknowledge):
+            return areas
+        if isinstance(given, Indication):
+            key = key_of(given.kind, given.name)
+            if not (having := [area for area in areas if key in area.inputs]):
+                self._note_stranger(key, areas, line)
+            return having
+        having = [area for area in areas if area.has_berth(given.berth)]
+        if len(having) > 1:
+            names = " and ".join(area.id for area in having)
+            raise ValueError(f"{names} each have a berth {given.berth}: add an area column")
+        if not having:
+            hint = suggestion(given.berth, {name for area in areas for name in area.berths})
+            raise ValueError(f"there is no berth {given.berth}{hint}")
+        return having
+
+    def _note_stranger(self, key: str, areas: Sequence[Area], line: int) -> None:
+        self._report.passed_over["for inputs that no area names"] += 1
+        if key not in self._strangers and len(self._strangers) < _MAX_NAMES_NOTED:
+            self._strangers.add(key)
+            kind, name = split_key(key)
+            known = {n for area in areas for k, n in map(split_key, area.inputs) if k == kind}
+            # Logs often hold inputs that the table has no need of, so only near misses are told.
+            if hint := suggestion(name, known, cutoff=0.85):
+                self._report.warning(line, f"no area names {key}{hint}")
+
+    def _time(self, area: Area, text: str, line: int) -> datetime:
+        last_text, last_time = self._latest.get(area, ("", None))
+        if last_time and text == last_text:
+            return last_time
+        time = parse_moment(text, area.settings.zone, self._order, after=last_time)
+        if last_time and time < last_time:
+            self._report.warning(line, f"the time goes back from {last_text}; taken in file order")
+        return time
+
+    def _finish_scans(self) -> Iterator[Event]:
+        for area, (time, indications) in self._scans.items():
+            yield Event(area, time, Scan(indications))
+        self._scans.clear()
+
+
+def _input(event: str, name: str, value: str) -> Indication | c.Command:
+    match event:
+        case "track" | "route" | "signal" | "points" | "point":
+            return Indication(event, name, value)
+        case "interpose":
+            return c.Interpose(name, value)
+        case "cancel":
+            return c.Cancel(name)
+        case "hold":
+            return c.Hold(name)
+        case "release":
+            return c.Release(name)
+        case "move":
+            return c.Move(name, value)
+        case "queue":
+            return c.Queue(name, value)
+        case "attach":
+            return c.Attach(name, value)
+        case "detach":
+            return c.Detach(name, value or None)
+        case "acknowledge":
+            return c.Acknowledge()
+    hint = suggestion(event, _EVENTS) or f": use {', '.join(_EVENTS)}"
+    raise ValueError(f"{quoted(event)} is not an event{hint}")

@@ -1,0 +1,1 @@
+"""A simulated railway. It runs on its own track layout and never reads the stepping table."""

@@ -1,0 +1,183 @@
+"""Reads railway.toml: the track, the routes over it, and the trains that run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Final
+
+from stepping_tables.findings import AreaError, FileReport, Finding, quoted, suggestion
+from stepping_tables.loading import file_in
+from stepping_tables.names import berth_name, input_name, typed_description
+from stepping_tables.toml_tables import TomlTable, each, flag, named, number, read_toml, text
+
+LAYOUT_FILE: Final = "railway.toml"
+METRES_PER_SECOND_IN_MPH: Final = 0.44704
+
+_names = each(named(input_name))
+_berths = each(named(berth_name))
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    name: str
+    signal: str
+    tracks: tuple[str, ...]
+    # Where a train's description belongs once it has passed the signal. For a permissive
+    # platform, one berth for each train, from the buffer stop out.
+    berths: tuple[str, ...]
+    points: tuple[tuple[str, str], ...]
+    metres_per_second: float
+    automatic: bool
+    # The route to use in its place when a train already stands in the last track.
+    call_on: str | None
+    # The track that a train stands on at the signal, where a journey has a choice of signals.
+    from_track: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    choices: tuple[Route, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class Reverse:
+    description: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    """Takes or gives up the sole right to a stretch where trains could meet head on."""
+
+    name: str
+    take: bool
+
+
+Leg = Run | Stop | Reverse | Token
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """`description` is the two characters before the running number."""
+
+    description: str
+    entry: str
+    track: str
+    legs: tuple[Leg, ...]
+    every_seconds: float
+    first_seconds: float
+    metres: float
+    metres_per_second: float
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    track_metres: dict[str, float]
+    routes: dict[str, Route]
+    services: tuple[Service, ...]
+    # For each platform that trains may leave by either end, the berths at its ends.
+    both_way: tuple[tuple[str, ...], ...]
+
+
+def load_layout(folder: Path) -> Layout:
+    """Raises AreaError with every mistake."""
+    findings: list[Finding] = []
+    path = file_in(folder, LAYOUT_FILE)
+    if path is None:
+        raise AreaError([Finding("error", str(folder), None, f"there is no {LAYOUT_FILE}")])
+    table = read_toml(path, FileReport(path, findings))
+    layout = _layout(table) if table else None
+    if findings or layout is None:
+        raise AreaError(findings)
+    return layout
+
+
+def _layout(table: TomlTable) -> Layout:
+    table.require("tracks", "routes", "services")
+    lengths = table.table("tracks")
+    tracks = {input_name(key): lengths.value(key, number(20, 50_000), 20.0) for key in lengths.keys}
+    entries = table.table("routes")
+    routes = {input_name(key): _route(key, entries.table(key), tracks) for key in entries.keys}
+    both_way = table.value("both_way", each(_berths), ())
+    services = tuple(_service(entry, tracks, routes) for entry in table.tables("services"))
+    table.refuse_other_keys()
+    return Layout(tracks, routes, services, both_way)
+
+
+def _speed(table: TomlTable, default_mph: float) -> float:
+    return table.value("mph", number(1, 250), default_mph) * METRES_PER_SECOND_IN_MPH
+
+
+def _route(name: str, table: TomlTable, tracks: dict[str, float]) -> Route:
+    table.require("signal", "tracks", "berths")
+    route = Route(
+        name=input_name(name),
+        signal=table.value("signal", named(input_name), ""),
+        tracks=table.value("tracks", _names, ()),
+        berths=table.value("berths", _berths, ()),
+        points=tuple(
+            (points, lie)
+            for lie in ("normal", "reverse")
+            for points in table.value(lie, _names, ())
+        ),
+        metres_per_second=_speed(table, 250),
+        automatic=table.value("automatic", flag, False),
+        call_on=table.value("call_on", named(input_name), None),
+        from_track=table.value("from", named(input_name), None),
+    )
+    for key, names in (("tracks", route.tracks), ("berths", route.berths)):
+        if key in table and not names:
+            table.error(key, f"a route needs one or more {key}")
+    for track in route.tracks:
+        if track not in tracks:
+            table.error("tracks", f"there is no track {track}{suggestion(track, tracks)}")
+    table.refuse_other_keys()
+    return route
+
+
+def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route]) -> Service:
+    table.require("description", "entry", "track", "journey")
+    service = Service(
+        description=table.value("description", named(_description_stem), ""),
+        entry=table.value("entry", named(berth_name), ""),
+        track=table.value("track", named(input_name), ""),
+        legs=table.value("journey", each(lambda step: _leg(step, routes)), ()),
+        every_seconds=table.value("every_minutes", number(2, 1440), 30) * 60,
+        first_seconds=table.value("first_minute", number(0, 1440), 0) * 60,
+        metres=table.value("metres", number(10, 1000), 100),
+        metres_per_second=_speed(table, 60),
+    )
+    if service.track and service.track not in tracks:
+        table.error("track", f"there is no track {service.track}")
+    if service.legs and not isinstance(service.legs[-1], Run):
+        table.error("journey", "a journey must end with a route")
+    for leg in service.legs:
+        if isinstance(leg, Run) and len({route.signal for route in leg.choices}) > 1:
+            for route in (route for route in leg.choices if route.from_track is None):
+                table.error("journey", f"route {route.name} needs `from`, to be one of a choice")
+    table.refuse_other_keys()
+    return service
+
+
+def _description_stem(stem: str) -> str:
+    return typed_description(stem + "00")[:-2]
+
+
+def _leg(step: Any, routes: dict[str, Route]) -> Leg:
+    words = text(step).split()
+    match [words[0].lower(), *words[1:]] if words else []:
+        case ["stop", seconds] if seconds.isdecimal():
+            return Stop(int(seconds))
+        case ["reverse"]:
+            return Reverse(None)
+        case ["reverse", "as", stem]:
+            return Reverse(_description_stem(stem))
+        case ["take" | "give" as verb, token]:
+            return Token(token.lower(), take=verb == "take")
+    names = [input_name(word) for word in words if word.lower() != "or"]
+    if not names or not all(name in routes for name in names):
+        raise ValueError(f"{quoted(step)} is not a route, stop, reverse, take or give")
+    return Run(tuple(routes[name] for name in names))

@@ -1,0 +1,140 @@
+"""Runs the timetable of a layout, gives out what a describer would hear, and knows the truth."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import count
+from random import Random
+from typing import Final
+
+import simpy
+
+from describer.messages.commands import Interpose, Queue
+from describer.messages.inputs import Indication, Scan
+from drivers.simulator.faults import Faults
+from drivers.simulator.interlocking import Interlocking, Process
+from drivers.simulator.layout import Layout, Service
+from drivers.simulator.trains import Surroundings, Train
+from stepping_tables.names import MARKER
+
+# How long before it reaches the area a train is described at its entry.
+NOTICE_SECONDS: Final = 240
+# A service is cancelled while this many trains are waiting to come in at its entry.
+MAX_WAITING: Final = 6
+# A describer cannot clear a train out until its tracks have stayed clear.
+CLEAR_OUT_SECONDS: Final = 5
+
+Happening = Scan | Interpose | Queue
+
+
+class Railway:
+    def __init__(
+        self, layout: Layout, start: datetime, seed: int, faults: Faults | None = None
+    ) -> None:
+        self.start = start
+        self.layout = layout
+        self.trains: dict[int, Train] = {}
+        self.journeys_completed = 0
+        # The last berth and the description of each train that has only just left the track.
+        self.just_gone: deque[tuple[str | None, str]] = deque()
+        self._faults = faults or Faults()
+        self._random = Random(seed)
+        self._clock = simpy.Environment()
+        self._indications: list[Indication] = []
+        self._commands: list[Interpose | Queue] = []
+        self._numbers = count(1)
+        self._running_numbers: Counter[str] = Counter()
+        # Entry berth -> the trains that have still to pass its signal, in order.
+        self._approaching: defaultdict[str, deque[Train]] = defaultdict(deque)
+        self._interlocking = Interlocking(
+            self._clock, layout, self._random, self._faults, self._indications.append
+        )
+        self._around = Surroundings(
+            self._clock,
+            layout,
+            self._interlocking,
+            self._random,
+            self._commands.append,
+            self._describe,
+        )
+        self._started = False
+        for service in layout.services:
+            self._clock.process(self._timetable(service))
+
+    @property
+    def seconds(self) -> float:
+        return self._clock.now
+
+    @property
+    def next_time(self) -> datetime:
+        return self._time(self._clock.peek())
+
+    def run_until(self, end: datetime) -> Iterator[tuple[datetime, list[Happening]]]:
+        """Each moment at which something is heard. The truth is as of the moment last given."""
+        if not self._started:
+            self._started = True
+            self._interlocking.show_everything()
+            yield self.start, [Scan(self._indications.copy(), refresh=True)]
+            self._indications.clear()
+        while (time := self.next_time) <= end:
+            while self.next_time == time:
+                self._clock.step()
+            heard: list[Happening] = [*self._commands]
+            if self._indications:
+                heard.append(Scan(self._indications.copy()))
+            self._commands.clear()
+            self._indications.clear()
+            if heard:
+                yield time, heard
+
+    def approaching(self) -> dict[str, list[str]]:
+        """The descriptions that belong at each entry, in order."""
+        return {
+            entry: [t.description for t in self._waiting_at(entry) if t.is_described]
+            for entry in self._approaching
+        }
+
+    def _time(self, seconds: float) -> datetime:
+        return self.start + timedelta(milliseconds=round(seconds * 1000))
+
+    def _describe(self, stem: str) -> str:
+        self._running_numbers[stem] += 1
+        return f"{stem}{self._running_numbers[stem] % 100:02}"
+
+    def _waiting_at(self, entry: str) -> deque[Train]:
+        trains = self._approaching[entry]
+        while trains and trains[0].passed_signal_at is not None:
+            trains.popleft()
+        return trains
+
+    def _timetable(self, service: Service) -> Process:
+        for number in count():
+            due = service.first_seconds + number * service.every_seconds
+            due += self._random.uniform(0, min(90, service.every_seconds / 2))
+            yield self._clock.timeout(max(due - self._clock.now, 0))
+            if len(self._waiting_at(service.entry)) < MAX_WAITING:
+                self._clock.process(self._run_train(service))
+
+    def _run_train(self, service: Service) -> Process:
+        # Nobody could tell the describer that a train it has not heard of is ahead of this one.
+        while not all(train.is_described for train in self._waiting_at(service.entry)):
+            yield self._interlocking.change()
+        description = self._describe(service.description)
+        if self._random.random() < self._faults.undescribed:
+            description = MARKER
+        else:
+            self._commands.append(Queue(service.entry, description))
+        train = Train(next(self._numbers), service, description, self._around)
+        self.trains[train.number] = train
+        self._approaching[service.entry].append(train)
+        yield self._clock.timeout(NOTICE_SECONDS)
+        booked = self._interlocking.booked[service.track]
+        while booked or self._waiting_at(service.entry)[0] is not train:
+            yield self._interlocking.change()
+        booked.append(train.number)
+        yield from train.journey()
+        del self.trains[train.number]
+        self.journeys_completed += 1
+        self.just_gone.append((train.berth, train.description))
+        yield self._clock.timeout(CLEAR_OUT_SECONDS)
+        self.just_gone.popleft()

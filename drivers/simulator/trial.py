@@ -1,0 +1,42 @@
+"""Runs an area's table under simulated trains, and judges it after everything that it hears."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+
+from describer.engine.engine import Engine
+from describer.messages.records import Alarm
+from drivers.simulator.faults import Faults
+from drivers.simulator.layout import Layout
+from drivers.simulator.railway import Railway
+from drivers.simulator.verdict import discrepancies
+from stepping_tables.area import Area
+
+_START = datetime(2026, 3, 2, tzinfo=UTC)
+
+
+@dataclass
+class Trial:
+    journeys: int = 0
+    moments_judged: int = 0
+    records: Counter[str] = field(default_factory=Counter)
+    rows_used: set[int] = field(default_factory=set)
+    alarms: list[Alarm] = field(default_factory=list)
+    discrepancies: list[tuple[datetime, str]] = field(default_factory=list)
+
+
+def run_trial(area: Area, layout: Layout, seed: int, faults: Faults, hours: float = 24) -> Trial:
+    trial = Trial()
+    engine, railway = Engine(area), Railway(layout, _START, seed, faults)
+    for time, heard in railway.run_until(_START + timedelta(hours=hours)):
+        for record in (record for given in heard for record in engine.apply(time, given)):
+            trial.records[record.type] += 1
+            if row := getattr(record, "row", None):
+                trial.rows_used.add(row)
+            if isinstance(record, Alarm):
+                trial.alarms.append(record)
+        trial.moments_judged += 1
+        wrong = discrepancies(railway, area.berths, engine.memory.state)
+        trial.discrepancies += [(time, each) for each in wrong]
+    trial.journeys = railway.journeys_completed
+    return trial

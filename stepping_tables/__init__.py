@@ -1,0 +1,1 @@
+"""Area files in, a checked and compiled area out."""

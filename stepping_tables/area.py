@@ -1,0 +1,95 @@
+"""A compiled area: its berths, its inputs, and an index from each to the rows that it can fire."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from stepping_tables.berths import Berth
+from stepping_tables.bit_maps import Bit
+from stepping_tables.conditions import Test, tests_in
+from stepping_tables.names import key_of
+from stepping_tables.rows import Row
+from stepping_tables.settings import Settings
+
+
+class Area:
+    """What `load_area` returns. Only `id` and `name` are public."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        rows: Iterable[Row] = (),
+        listed_berths: Mapping[str, Berth] | None = None,
+        bits: Iterable[Bit] = (),
+    ) -> None:
+        self.settings = settings
+        self.id = settings.id
+        self.name = settings.name
+        self.rows = tuple(rows)
+        self.bits = tuple(bits)
+        self.berths = dict(listed_berths or {})
+        for name in self._named_berths():
+            self.berths.setdefault(name, Berth(name))
+        self.inputs = frozenset(
+            [test.key for row in self.rows for test in tests_of(row) if test.kind != "berth"]
+            + [bit.key for bit in self.bits]
+        )
+        self.row_meaning = {row.meaning: row for row in self.rows}
+        # Input key -> the rows whose trigger names it.
+        self.triggered_by = _index(
+            (test.key, row) for row in self.rows for test in tests_in(row.trigger)
+        )
+        ripples = [row for row in self.rows if row.trigger is None]
+        self.ripples_from = _index((row.source, row) for row in ripples)
+        # Input or berth key -> the ripples that a change in it may let go.
+        self.ripples_watching = _index((key, row) for row in ripples for key in _watched(row))
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes whenever an edit could change how the area steps."""
+        settings = self.settings
+        parts = [
+            (settings.follows, float(settings.grace_seconds), float(settings.bob_seconds)),
+            [row.meaning for row in self.rows],
+            [(b.name, b.role, b.queue_size, b.clear_seconds) for b in self.berths.values()],
+            sorted(self.inputs),
+        ]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+    def has_berth(self, name: str) -> bool:
+        """A followed area has whatever berths the other describer speaks of."""
+        return self.settings.follows or name in self.berths
+
+    def followed_as(self, area_id: str) -> "Area":
+        """One of the areas that `id = "*"` stands for."""
+        return Area(replace(self.settings, id=area_id, name=area_id))
+
+    def _named_berths(self) -> Iterator[str]:
+        for row in self.rows:
+            yield row.source
+            if row.local_target:
+                yield row.local_target
+            yield from (test.name for test in tests_in(row.guard) if test.kind == "berth")
+        for link in self.settings.links:
+            yield from link.accept
+
+
+def tests_of(row: Row) -> Iterator[Test]:
+    yield from tests_in(row.trigger)
+    yield from tests_in(row.guard)
+
+
+def _watched(ripple: Row) -> Iterator[str]:
+    yield key_of("berth", ripple.source)
+    if ripple.local_target:
+        yield key_of("berth", ripple.local_target)
+    yield from (test.key for test in tests_in(ripple.guard))
+
+
+def _index(entries: Iterable[tuple[str, Row]]) -> dict[str, tuple[Row, ...]]:
+    index: defaultdict[str, dict[Row, None]] = defaultdict(dict)
+    for key, row in entries:
+        index[key][row] = None
+    return {key: tuple(rows) for key, rows in index.items()}

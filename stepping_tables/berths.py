@@ -1,0 +1,103 @@
+"""Reads berths.csv: what each berth is called, how it is shown and what its job is."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Final, Literal, TypeVar
+
+from msgspec import Struct
+
+from stepping_tables.findings import FileReport, quoted
+from stepping_tables.names import berth_name
+from stepping_tables.sheets import Columns, read_sheet_file
+
+DISPLAYED_APPROACHES: Final = 3
+DEFAULT_QUEUE_SIZE: Final = 10
+MAX_QUEUE_SIZE: Final = 100
+MAX_CLEAR_SECONDS: Final = 86_400
+
+Direction = Literal["up", "down"]
+Role = Literal["entry", "exit", "last-sent"]
+Choice = TypeVar("Choice")
+
+COLUMNS = Columns(
+    required=("berth",),
+    optional=("label", "line", "direction", "display", "role", "queue_size", "clear_seconds"),
+    other_headings={"name": "berth", "address": "berth", "displayed": "display"},
+)
+_DIRECTIONS: Final[dict[str, Direction]] = {"up": "up", "down": "down", "dn": "down"}
+_ROLES: Final[dict[str, Role]] = {"entry": "entry", "exit": "exit", "last sent": "last-sent"}
+_BLIND: Final = {
+    **dict.fromkeys(("displayed", "yes", "true"), False),
+    **dict.fromkeys(("blind", "no", "false"), True),
+}
+
+
+class Berth(Struct, frozen=True):
+    name: str
+    label: str = ""
+    line: str = ""
+    direction: Direction | None = None
+    blind: bool = False
+    role: Role | None = None
+    # How many trains an entry holds, the one in the berth included, before it alarms.
+    queue_size: int = DEFAULT_QUEUE_SIZE
+    # None keeps the last train out.
+    clear_seconds: float | None = None
+
+    @property
+    def shows_departed(self) -> bool:
+        """True if what it holds has left the area, and is there to be replaced."""
+        return self.role in ("exit", "last-sent")
+
+
+def read_berths(path: Path, report: FileReport) -> dict[str, Berth]:
+    berths: dict[str, Berth] = {}
+    lines: dict[str, int] = {}
+    for line, cells in read_sheet_file(path, COLUMNS, report):
+        causes: list[str] = []
+        berth = _berth(cells, causes)
+        if berth.name in lines:
+            causes.append(f"berth {berth.name} is already on line {lines[berth.name]}")
+        elif berth.name:
+            berths[berth.name], lines[berth.name] = berth, line
+        for cause in causes:
+            report.error(line, cause)
+    return berths
+
+
+def _berth(cells: dict[str, str], causes: list[str]) -> Berth:
+    def choice(column: str, choices: Mapping[str, Choice]) -> Choice | None:
+        word = " ".join(cells[column].lower().replace("-", " ").replace("_", " ").split())
+        if word and word not in choices:
+            causes.append(f"{column} is {quoted(cells[column])}: use {', '.join(choices)}")
+        return choices.get(word)
+
+    def number(column: str, least: int, most: int, roles: tuple[Role, ...]) -> float | None:
+        if not (text := cells[column]):
+            return None
+        if role not in roles:
+            causes.append(f"{column} is only for a berth whose role is {' or '.join(roles)}")
+        try:
+            if least <= (value := float(text.replace(",", "."))) <= most:
+                return value
+        except ValueError:
+            pass
+        causes.append(f"{column} is {quoted(text)}: use a number from {least} to {most}")
+        return None
+
+    try:
+        name = berth_name(cells["berth"])
+    except ValueError as error:
+        causes.append(str(error))
+        name = ""
+    role = choice("role", _ROLES)
+    return Berth(
+        name,
+        label=cells["label"],
+        line=cells["line"],
+        direction=choice("direction", _DIRECTIONS),
+        blind=bool(choice("display", _BLIND)),
+        role=role,
+        queue_size=int(number("queue_size", 1, MAX_QUEUE_SIZE, ("entry",)) or DEFAULT_QUEUE_SIZE),
+        clear_seconds=number("clear_seconds", 0, MAX_CLEAR_SECONDS, ("exit", "last-sent")),
+    )

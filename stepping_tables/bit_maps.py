@@ -1,0 +1,101 @@
+"""Reads a bit map, which names the bits of a feed that sends bytes: a CSV list or a SOP table."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final
+
+from stepping_tables.findings import FileReport, quoted
+from stepping_tables.names import Kind, input_kind, input_name, key_of
+from stepping_tables.sheets import Columns, read_sheet
+from stepping_tables.text import read_text
+
+COLUMNS = Columns(required=("address", "bit", "kind", "name"), other_headings={"byte": "address"})
+
+_SOP_HEADING = re.compile(r"BYTE\s*\|\s*BIT\s*\|\s*FUNCTION", re.IGNORECASE)
+_SOP_LINE = re.compile(r"\s*(?:([0-9A-F]{1,3})\s+)?([0-8])(?:\s+([A-Z]\S*))?\s*", re.IGNORECASE)
+_SOP_KINDS: Final[dict[str, Kind]] = {"S": "signal", "R": "route", "T": "track"}
+_SOP_LATCH = "L"
+
+
+@dataclass(frozen=True, slots=True)
+class Bit:
+    address: int
+    bit: int
+    kind: Kind
+    name: str
+
+    @property
+    def key(self) -> str:
+        return key_of(self.kind, self.name)
+
+
+def read_bit_map(path: Path, report: FileReport) -> tuple[Bit, ...]:
+    if (text := read_text(path, report)) is None:
+        return ()
+    is_sop = path.suffix.lower() == ".sop" or _SOP_HEADING.search(text)
+    bits = []
+    lines: dict[tuple[int, int], int] = {}
+    for line, bit in (_sop_bits if is_sop else _listed_bits)(text, report):
+        if (first := lines.setdefault((bit.address, bit.bit), line)) == line:
+            bits.append(bit)
+        else:
+            report.error(line, f"address {bit.address:02X} bit {bit.bit} is also on line {first}")
+    return tuple(bits)
+
+
+def _listed_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
+    for line, cells in read_sheet((f"{row}\n" for row in text.split("\n")), COLUMNS, report):
+        if not (cells["kind"] or cells["name"]) or cells["kind"].lower() in ("latch", "spare"):
+            continue
+        address = re.fullmatch(r"(?:0x)?([0-9a-f]{1,4})(?:\.0+)?", cells["address"].lower())
+        bit = re.fullmatch(r"0*([0-7])(?:\.0+)?", cells["bit"])
+        if not address:
+            report.error(line, f"the address {quoted(cells['address'])} is not hex, 0 to FFFF")
+        if not bit:
+            report.error(line, f"the bit is {quoted(cells['bit'])}: use 0 (the lowest) to 7")
+        try:
+            kind, name = input_kind(cells["kind"]), input_name(cells["name"])
+        except ValueError as error:
+            report.error(line, str(error))
+            continue
+        if address and bit:
+            yield line, Bit(int(address[1], 16), int(bit[1]), kind, name)
+
+
+def _sop_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
+    entries = list(_sop_entries(text, report))
+    bit_numbers = {bit for _, _, bit, _ in entries}
+    if {0, 8} <= bit_numbers:
+        report.error(None, "the table has both bit 0 and bit 8: count from 0 to 7 or from 1 to 8")
+        return
+    # Tables that count bits from 1 also count bytes in hex.
+    first_bit = 1 if 8 in bit_numbers else 0
+    in_hex = first_bit or not all(byte.isdigit() for _, byte, _, _ in entries)
+    for line, byte, bit, function in entries:
+        if not function or function[0] == _SOP_LATCH:
+            continue
+        if (kind := _SOP_KINDS.get(function[0])) is None:
+            report.warning(line, f"{quoted(function)} is not a signal, route or track; passed over")
+            continue
+        try:
+            name = input_name(function[1:])
+        except ValueError as error:
+            report.error(line, str(error))
+            continue
+        yield line, Bit(int(byte, 16 if in_hex else 10), bit - first_bit, kind, name)
+
+
+def _sop_entries(text: str, report: FileReport) -> Iterator[tuple[int, str, int, str]]:
+    byte = None
+    in_comment = False
+    for line, row in enumerate(text.split("\n"), 1):
+        if in_comment or row.lstrip().startswith("/*"):
+            in_comment = "*/" not in row
+        elif not row.strip() or row.lstrip().startswith(("*", "-")) or "|" in row:
+            continue
+        elif (match := _SOP_LINE.fullmatch(row)) and (byte := match[1] or byte):
+            yield line, byte, int(match[2]), (match[3] or "").upper()
+        else:
+            report.error(line, f"expected byte, bit and function, found {quoted(row.strip())}")

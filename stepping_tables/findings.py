@@ -1,0 +1,59 @@
+"""Mistakes in users' files, each with its place and its cause."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    severity: Literal["error", "warning"]
+    file: str
+    line: int | None
+    cause: str
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        return f"{place}: {self.severity}: {self.cause}"
+
+
+class FileReport:
+    """Collects what is found in one file, so that reading can go on past a mistake."""
+
+    def __init__(self, file: Path | str, findings: list[Finding]) -> None:
+        self.file = str(file)
+        self.findings = findings
+
+    def error(self, line: int | None, cause: str) -> None:
+        self.add(Finding("error", self.file, line, cause))
+
+    def warning(self, line: int | None, cause: str) -> None:
+        self.add(Finding("warning", self.file, line, cause))
+
+    def add(self, finding: Finding) -> None:
+        self.findings.append(finding)
+
+
+class AreaError(Exception):
+    """An area cannot be used. `findings` holds every reason."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = tuple(findings)
+        super().__init__("\n".join(map(str, self.findings)))
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float) -> str | None:
+    return next(iter(get_close_matches(word, sorted(known), n=1, cutoff=cutoff)), None)
+
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.7) -> str:
+    """A tail for a message about a misspelt word; empty if nothing is near."""
+    match = nearest(word, known, cutoff)
+    return f" (did you mean {match}?)" if match else ""
+
+
+def quoted(text: str) -> str:
+    """Users' text for a message: short, and with control characters spelt out."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

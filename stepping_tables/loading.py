@@ -1,0 +1,94 @@
+"""Reads an area's folder, and holds its files against each other."""
+
+from pathlib import Path
+from typing import Final
+
+from stepping_tables.area import Area, tests_of
+from stepping_tables.berths import read_berths
+from stepping_tables.bit_maps import read_bit_map
+from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
+from stepping_tables.rows import read_rows
+from stepping_tables.settings import read_settings
+
+BUNDLED: Final = Path(__file__).parent / "bundled"
+BUNDLED_NAMES: Final = ("demo", "tutorial")
+
+
+def area_folder(location: Path | str) -> Path:
+    """The folder meant by a path to it or to its area.toml, or by a bundled area's name."""
+    path = Path(location)
+    if str(location) in BUNDLED_NAMES and not path.exists():
+        return BUNDLED / path
+    return path.parent if path.name.lower() == "area.toml" else path
+
+
+def file_in(folder: Path, name: str) -> Path | None:
+    """Finds a file whatever the case of its name, as it would be found on Windows."""
+    return min((path for path in folder.iterdir() if path.name.lower() == name), default=None)
+
+
+def load_area(location: Path | str) -> Area:
+    """The area in a folder. Raises AreaError, listing every error, if it cannot be used."""
+    area, findings = check_area(location)
+    if area is None:
+        raise AreaError(finding for finding in findings if finding.severity == "error")
+    return area
+
+
+def check_area(location: Path | str) -> tuple[Area | None, list[Finding]]:
+    """The area, if it has no errors, and everything that was found."""
+    findings: list[Finding] = []
+    folder = area_folder(location)
+    try:
+        area = _read(folder, findings)
+    except OSError as error:
+        FileReport(folder, findings).error(None, f"not an area's folder: {error.strerror}")
+        area = None
+    findings.sort(key=lambda finding: (finding.file, finding.line or 0))
+    return None if any(finding.severity == "error" for finding in findings) else area, findings
+
+
+def _read(folder: Path, findings: list[Finding]) -> Area | None:
+    settings = None
+    if path := file_in(folder, "area.toml"):
+        settings = read_settings(path, FileReport(path, findings))
+    else:
+        FileReport(folder, findings).error(None, "there is no area.toml in this folder")
+    steps = file_in(folder, "steps.csv")
+    steps_report = FileReport(steps or folder, findings)
+    rows = list(read_rows(steps, steps_report)) if steps else []
+    berths = {}
+    if path := file_in(folder, "berths.csv"):
+        berths = read_berths(path, FileReport(path, findings))
+    if settings is None:
+        return None
+    if settings.follows and steps:
+        steps_report.warning(None, 'the table is not used, because mode is "follow"')
+        rows = []
+    elif not (settings.follows or steps):
+        steps_report.warning(None, "there is no steps.csv, so nothing will step")
+    bits = (
+        read_bit_map(settings.bit_map, FileReport(settings.bit_map, findings))
+        if settings.bit_map
+        else ()
+    )
+    area = Area(settings, rows, berths, bits)
+    _check_names(area, set(berths), steps_report)
+    return area
+
+
+def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> None:
+    links = {link.name for link in area.settings.links}
+    mapped = {bit.key for bit in area.bits}
+    used = listed_berths | {name for row in area.rows for name in (row.source, row.local_target)}
+    for row in area.rows:
+        if row.link and row.link not in links:
+            hint = suggestion(row.link, links)
+            report.error(row.line, f"area.toml has no link named {row.link}{hint}")
+        for test in dict.fromkeys(tests_of(row)):
+            if test.kind == "berth":
+                if test.name not in used:
+                    report.warning(row.line, f"no row leads to or from berth {test.name}")
+            elif mapped and test.key not in mapped:
+                hint = suggestion(test.name, {b.name for b in area.bits if b.kind == test.kind})
+                report.warning(row.line, f"{test.key} is not in the bit map{hint}")

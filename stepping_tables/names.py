@@ -1,0 +1,103 @@
+"""The one spelling of each area, berth, input and description."""
+
+import re
+from typing import Final, Literal, cast
+
+from stepping_tables.findings import quoted
+
+Kind = Literal["track", "route", "signal", "points"]
+
+UNKNOWN: Final = "unknown"
+# Points that are moving or have failed. As with unknown, no condition on them holds.
+UNDETECTED: Final = "undetected"
+MARKER: Final = "****"
+
+# For each thing that a condition can test: the state that a bare name or a 1 bit means, then
+# its opposite.
+STATES: Final[dict[str, tuple[str, str]]] = {
+    "track": ("occupied", "clear"),
+    "route": ("set", "unset"),
+    "signal": ("off", "on"),
+    "points": ("normal", "reverse"),
+    "berth": ("busy", "clear"),
+}
+KINDS: Final[tuple[Kind, ...]] = ("track", "route", "signal", "points")
+
+MAX_INPUT_NAME: Final = 64
+
+_KIND_SPELLINGS = {"point": "points", "track circuit": "track"}
+_STATE_SPELLINGS = {"occ": "occupied", "occ.": "occupied", "clr": "clear", "reversed": "reverse"}
+_AREA_ID = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,15}")
+_BERTH = re.compile(r"(?!\.+$)[A-Z0-9*._#+-]{1,16}")
+_DESCRIPTION = re.compile(r"[A-Z0-9*-]{1,8}")
+_WHOLE_NUMBER = re.compile(r"([0-9]+)(?:\.0+)?")
+
+
+def area_id(text: str) -> str:
+    name = text.strip().upper()
+    if not _AREA_ID.fullmatch(name):
+        raise ValueError(f"{quoted(text)} is not a usable name: use 1 to 16 of A-Z 0-9 _ -")
+    return name
+
+
+def berth_name(text: str) -> str:
+    name = text.strip().upper()
+    if number := _WHOLE_NUMBER.fullmatch(name):
+        name = number[1].zfill(4)
+    if not _BERTH.fullmatch(name):
+        raise ValueError(f"{quoted(text)} is not a berth name: use 1 to 16 of A-Z 0-9 * . _ # + -")
+    return name
+
+
+def typed_description(text: str) -> str:
+    description = text.strip().upper()
+    # upper() turns some letters from other alphabets into A-Z.
+    if not (text.strip().isascii() and _DESCRIPTION.fullmatch(description)):
+        raise ValueError(f"{quoted(text)} is not a description: use 1 to 8 of A-Z 0-9 * -")
+    return description
+
+
+def input_name(text: str) -> str:
+    name = " ".join(text.upper().split()).replace(" (", "(")
+    if not 0 < len(name) <= MAX_INPUT_NAME or not name.isprintable():
+        raise ValueError(
+            f"{quoted(text)} is not an input name: use 1 to {MAX_INPUT_NAME} printable characters"
+        )
+    # A spreadsheet drops leading zeros from one file and not from another.
+    number = _WHOLE_NUMBER.fullmatch(name)
+    return str(int(number[1])) if number else name
+
+
+def input_kind(text: str) -> Kind:
+    word = " ".join(text.lower().split())
+    word = _KIND_SPELLINGS.get(word, word)
+    if word not in KINDS:
+        raise ValueError(f"{quoted(text)} is not a kind of input: use {', '.join(KINDS)}")
+    return word
+
+
+def state_word(text: str) -> str:
+    word = text.strip().lower()
+    return _STATE_SPELLINGS.get(word, word)
+
+
+def input_state(kind: Kind, text: str) -> str:
+    allowed = (*STATES[kind], *([UNDETECTED] if kind == "points" else []), UNKNOWN)
+    if (word := state_word(text)) not in allowed:
+        raise ValueError(f"{quoted(text)} is not a {kind} state: use {', '.join(allowed)}")
+    return word
+
+
+def opposite(kind: str, state: str) -> str:
+    first, second = STATES[kind]
+    return second if state == first else first
+
+
+def key_of(kind: str, name: str) -> str:
+    """How an input or berth is indexed: a track and a signal may share a name."""
+    return f"{kind} {name}"
+
+
+def split_key(key: str) -> tuple[Kind, str]:
+    kind, _, name = key.partition(" ")
+    return cast(Kind, kind), name

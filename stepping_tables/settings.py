@@ -1,0 +1,110 @@
+"""Reads area.toml."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Final
+from zoneinfo import ZoneInfo, available_timezones
+
+from stepping_tables.findings import FileReport, quoted, suggestion
+from stepping_tables.names import area_id, berth_name
+from stepping_tables.toml_tables import TomlTable, each, named, number, one_of, read_toml, text
+
+EVERY_AREA: Final = "*"
+DEFAULT_ZONE: Final = "Europe/London"
+FEED_TYPES: Final = ("network-rail", "simsig", "jmri-mqtt", "modbus", "cmri", "serial")
+MAX_ALLOWANCE_SECONDS: Final = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    name: str
+    port: str
+    baud: int
+    accept: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    id: str
+    name: str
+    zone: ZoneInfo
+    follows: bool = False
+    grace_seconds: float = 2
+    bob_seconds: float = 3
+    bit_map: Path | None = None
+    links: tuple[Link, ...] = ()
+    # The sections that are present, and that the service does not act on.
+    unserved: tuple[str, ...] = ()
+
+
+def read_settings(path: Path, report: FileReport) -> Settings | None:
+    if (table := read_toml(path, report)) is None:
+        return None
+    table.require("id")
+    identifier = table.value("id", named(_id_or_every_area), "")
+    follows = table.value("mode", one_of(("step", "follow")), "step") == "follow"
+    if identifier == EVERY_AREA and not follows:
+        table.error("id", 'id = "*" needs mode = "follow"')
+    for feed in table.tables("feeds"):
+        feed.require("type")
+        feed.value("type", one_of(FEED_TYPES), None)
+    table.table("reporting")
+    allowance = number(0, MAX_ALLOWANCE_SECONDS)
+    settings = Settings(
+        id=identifier,
+        name=table.value("name", named(str.strip), identifier),
+        zone=table.value("timezone", _zone, ZoneInfo(DEFAULT_ZONE)),
+        follows=follows,
+        grace_seconds=table.value("grace_seconds", allowance, 2),
+        bob_seconds=table.value("bob_seconds", allowance, 3),
+        bit_map=_bit_map(table.table("inputs"), path.parent),
+        links=_links(table),
+        unserved=tuple(key for key in ("feeds", "links", "reporting") if key in table),
+    )
+    table.refuse_other_keys()
+    return settings
+
+
+def _id_or_every_area(name: str) -> str:
+    return EVERY_AREA if name.strip() == EVERY_AREA else area_id(name)
+
+
+def _zone(value: Any) -> ZoneInfo:
+    name = text(value).strip()
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        zones = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() not in zones:
+        raise ValueError(f"unknown time zone {quoted(name)}{suggestion(name, zones.values())}")
+    return ZoneInfo(zones[name.lower()])
+
+
+def _bit_map(inputs: TomlTable, folder: Path) -> Path | None:
+    name = inputs.value("map", text, None)
+    inputs.refuse_other_keys()
+    if name is None:
+        return None
+    path = folder / name.replace("\\", "/")
+    if "\0" in name or len(name) > 255 or not path.is_file():
+        inputs.error("map", f"the bit map {quoted(name)} is not there")
+        return None
+    return path
+
+
+def _links(table: TomlTable) -> tuple[Link, ...]:
+    links: dict[str, Link] = {}
+    for entry in table.tables("links"):
+        entry.require("name", "port")
+        link = Link(
+            name=entry.value("name", named(area_id), ""),
+            port=entry.value("port", text, ""),
+            baud=int(entry.value("baud", number(50, 4_000_000), 1200)),
+            accept=entry.value("accept", each(named(berth_name)), ()),
+        )
+        entry.refuse_other_keys()
+        if link.name in links:
+            entry.error("name", f"there is already a link named {link.name}")
+        elif link.name:
+            links[link.name] = link
+    return tuple(links.values())

@@ -1,0 +1,57 @@
+"""The commands that need no service."""
+
+import csv
+import json
+
+from stepping_tables.loading import area_folder
+from tests.kit.areas import write_area
+from tests.kit.processes import describer
+from tests.kit.td import lines, td
+
+TUTORIAL_LOG = area_folder("tutorial") / "events.csv"
+
+
+def test_check(tmp_path):
+    assert "nothing to mend" in describer("check", "tutorial").stdout
+    write_area(tmp_path, "1,,A\n2,3,B SET")
+    printed = describer("check", tmp_path, status=1).stdout
+    assert "steps.csv:2: error" in printed
+    assert "steps.csv:3: error" in printed
+    as_json = describer("check", tmp_path, "--format", "json", status=1).stdout
+    assert [json.loads(line)["line"] for line in as_json.splitlines()] == [2, 3]
+
+
+def test_replay_as_json():
+    printed = describer("replay", "tutorial", TUTORIAL_LOG, "--format", "json").stdout
+    records = [json.loads(line) for line in printed.splitlines()]
+    step = {"time": "2026-03-02T08:00:20+00:00", "area": "TU", "type": "step", "from": "0001"}
+    assert step.items() | {("to", "0003"), ("description", "1A23")} <= records[1].items()
+    assert [(r["alarm"], r["berth"]) for r in records if r["type"] == "alarm"] == [
+        ("not-described", "0003")
+    ]
+
+
+def test_replay_mistakes(tmp_path):
+    describer("replay", "tutorial", status=2)
+    assert "cannot be read" in describer("replay", "tutorial", tmp_path / "no", status=1).stderr
+    assert "both have the id" in describer("replay", "demo", "demo", "x", status=1).stderr
+    (tmp_path / "noise").write_bytes(bytes(range(256)) * 999)
+    assert "no header" in describer("replay", "tutorial", tmp_path / "noise", status=1).stderr
+
+
+def test_foreign_text_stays_text(tmp_path):
+    area = write_area(tmp_path, toml='mode = "follow"')
+    log = lines([td("CC", to="0001", descr="=1+1"), td("CC", to="0002", descr="\x1b[2J")])
+    assert "\x1b" not in describer("replay", area, "-", stdin=log).stdout
+    rows = csv.DictReader(
+        describer("replay", area, "-", "--format", "csv", stdin=log).stdout.split("\n")
+    )
+    assert [row["description"] for row in rows] == ["'=1+1", "␛[2J"]
+
+
+def test_a_simulated_log_replays():
+    log = describer("simulate", "demo", "--hours", "1", "--bobbing", "0.2").stdout
+    printed = describer("replay", "demo", "-", "--format", "json", stdin=log).stdout
+    types = [json.loads(line)["type"] for line in printed.splitlines()]
+    assert types.count("step") > 300
+    assert "alarm" not in types

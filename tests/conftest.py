@@ -1,0 +1,75 @@
+import os
+import uuid
+
+import pytest
+import sqlalchemy as sa
+from hypothesis import HealthCheck, settings
+
+from tests.kit.areas import Box, write_area
+from tests.kit.processes import TOKEN, ServiceProcess, absent
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("EXAMPLES", 150)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+POSTGRESQL = os.environ.get("TEST_POSTGRESQL", "postgresql+psycopg://127.0.0.1/postgres")
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path, monkeypatch):
+    """No test touches the developer's own database, token or service."""
+    for name in [name for name in os.environ if name.startswith("DESCRIBER_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("DESCRIBER_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def box(tmp_path):
+    def make(steps="", *, rest=True, **more):
+        return Box(write_area(tmp_path / "area", steps, **more), rest=rest)
+
+    return make
+
+
+@pytest.fixture
+def postgresql():
+    """The URL of a new, empty database."""
+    server = sa.create_engine(POSTGRESQL, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool)
+    name = f"describer_test_{uuid.uuid4().hex}"
+    try:
+        with server.connect() as connection:
+            connection.exec_driver_sql(f"CREATE DATABASE {name}")
+    except sa.exc.DBAPIError as error:
+        absent(f"no PostgreSQL at {server.url} (set TEST_POSTGRESQL): {error.orig}")
+    yield server.url.set(database=name).render_as_string(hide_password=False)
+    with server.connect() as connection:
+        connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def either_database(request, tmp_path):
+    if request.param == "sqlite":
+        return str(tmp_path / "either.db")
+    return request.getfixturevalue("postgresql")
+
+
+@pytest.fixture
+def start_service(tmp_path):
+    started = []
+
+    def start(*arguments, db=None, token=TOKEN, **environment):
+        arguments = [*arguments, "--db", db or tmp_path / "describer.db"]
+        log = tmp_path / f"service-{len(started)}.log"
+        started.append(ServiceProcess(arguments, log, {"DESCRIBER_TOKEN": token, **environment}))
+        return started[-1]
+
+    yield start
+    for service in started:
+        service.kill()
+        assert "Traceback" not in service.log.read_text(), service.log.read_text()

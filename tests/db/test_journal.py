@@ -1,0 +1,103 @@
+from contextlib import closing
+from datetime import timedelta
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+
+from db import tables
+from db.claims import claimed
+from db.database import Database, StorageError
+from db.journal import Entry, Journal, Snapshot
+from describer import Engine, load_area
+from drivers.simulator.faults import Faults
+from drivers.simulator.layout import load_layout
+from drivers.simulator.railway import Railway
+from stepping_tables.loading import area_folder
+from tests.kit.areas import START
+
+
+@pytest.fixture
+def database(either_database):
+    with closing(Database(either_database)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def worked(database):
+    """A journal of ten simulated minutes, and the engine's memory after each entry."""
+    journal, engine = Journal(database), Engine(load_area("demo"))
+    railway = Railway(load_layout(area_folder("demo")), START, 1, Faults(0.2, undescribed=0.3))
+    entries, memories = [], {}
+    for time, heard in railway.run_until(START + timedelta(minutes=10)):
+        for given in heard:
+            if records := engine.apply(time, given):
+                entries.append(Entry("NT", len(entries) + 1, time, "test", given, records))
+                memories[len(entries)] = engine.memory.duplicate()
+    journal.append(entries, [Snapshot.of("NT", seq, memories[seq]) for seq in (20, 40)])
+    return journal, entries, memories
+
+
+def test_migrations_make_exactly_the_tables_declared(database):
+    with database.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+
+
+def test_recovery_at_every_entry(worked):
+    journal, entries, memories = worked
+    for seq, memory in memories.items():
+        assert journal.recover("NT", seq).memory == memory
+    assert journal.recover("NT")[1:] == (len(entries), 40)
+    assert journal.seq_at("NT", entries[-1].time) == len(entries)
+    assert journal.seq_at("NT", START - timedelta(seconds=1)) == 0
+
+
+def test_a_damaged_snapshot_is_done_without(worked, database):
+    journal, entries, memories = worked
+    with database.writing() as connection:
+        connection.execute(tables.snapshots.update().filter_by(seq=40).values(memory="{}"))
+    assert journal.recover("NT") == (memories[len(entries)], len(entries), 20)
+
+
+def test_a_missing_entry_is_named(worked, database):
+    with database.writing() as connection:
+        connection.execute(tables.journal.delete().filter_by(seq=45))
+    with pytest.raises(StorageError, match="entry 45 of NT is missing"):
+        worked[0].recover("NT")
+
+
+def test_a_batch_is_stored_whole_or_not_at_all(worked):
+    journal, entries, _ = worked
+    with pytest.raises(StorageError):
+        journal.append([entries[-1]._replace(seq=len(entries) + 1), entries[0]])
+    assert journal.recover("NT").seq == len(entries)
+
+
+def test_an_area_is_claimed_once(database, either_database):
+    with closing(Database(either_database)) as second:
+        with claimed(database, ["NT"]), claimed(second, ["EA"]):
+            refusal = pytest.raises(StorageError, match="NT is already being run")
+            with refusal, claimed(second, ["NT"]):
+                pass
+        with claimed(second, ["NT"]):
+            pass
+
+
+def test_a_newer_database_is_left_alone(database, either_database):
+    with database.writing() as connection:
+        connection.execute(sa.text("UPDATE alembic_version SET version_num = '9999'"))
+    with pytest.raises(StorageError, match="newer describer"):
+        Database(either_database)
+
+
+def test_what_is_not_a_database(tmp_path):
+    (tmp_path / "notes.txt").write_text("This is not a database. " * 50)
+    for location, cause in [
+        (str(tmp_path / "notes.txt"), "not a database"),
+        (str(tmp_path), "unable to open"),
+        ("sqlite://", "in memory"),
+        ("mysql://localhost/x", "SQLite or PostgreSQL"),
+    ]:
+        with pytest.raises(StorageError, match=cause):
+            Database(location)

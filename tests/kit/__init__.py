@@ -1,0 +1,1 @@
+"""What the tests share: small areas, a box to work them from, and real processes."""
