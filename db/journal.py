@@ -14,10 +14,12 @@ from db.tables import journal, snapshots
 from describer.engine.memory import Memory
 from describer.messages.inputs import Input
 from describer.messages.records import Record
+from describer.messages.stream import is_notable
 
 _log = logging.getLogger(__name__)
 _encode = msgspec.json.Encoder().encode
 _decode_records = msgspec.json.Decoder(list[Record]).decode
+_ENTRIES = sa.select(journal.c.seq, journal.c.time, journal.c.origin, journal.c.records)
 
 
 class Entry(NamedTuple):
@@ -66,6 +68,7 @@ class Journal:
                 "origin": entry.origin,
                 "input": _encode(entry.given).decode(),
                 "records": _encode(entry.records).decode(),
+                "notable": any(map(is_notable, entry.records)),
             }
             for entry in entries
         ]
@@ -98,22 +101,31 @@ class Journal:
     def entries(
         self, area: str, after: int = 0, upto: int | None = None, page: int = 2000
     ) -> Iterator[StoredEntry]:
-        columns = journal.c
-        query = sa.select(columns.seq, columns.time, columns.origin, columns.records)
-        query = query.where(columns.area == area).order_by(columns.seq).limit(page)
+        query = _ENTRIES.where(journal.c.area == area).order_by(journal.c.seq).limit(page)
         if upto is not None:
-            query = query.where(columns.seq <= upto)
-        while True:
-            with self.database.reading() as connection:
-                rows = connection.execute(query.where(columns.seq > after)).all()
-            for seq, time, origin, records in rows:
-                try:
-                    yield StoredEntry(seq, time, origin, _decode_records(records))
-                except msgspec.DecodeError as error:
-                    raise self._damage(area, seq, f"cannot be read ({error})") from None
-            if len(rows) < page:
-                return
-            after = rows[-1].seq
+            query = query.where(journal.c.seq <= upto)
+        while entries := self._read(area, query.where(journal.c.seq > after)):
+            yield from entries
+            after = entries[-1].seq
+
+    def notable_entries(self, area: str) -> Iterator[StoredEntry]:
+        """Newest first."""
+        query = _ENTRIES.where(journal.c.area == area, sa.text("notable"))
+        query = rest = query.order_by(journal.c.seq.desc()).limit(500)
+        while entries := self._read(area, rest):
+            yield from entries
+            rest = query.where(journal.c.seq < entries[-1].seq)
+
+    def _read(self, area: str, query: sa.Executable) -> list[StoredEntry]:
+        with self.database.reading() as connection:
+            rows = connection.execute(query).all()
+        entries = []
+        for seq, time, origin, records in rows:
+            try:
+                entries.append(StoredEntry(seq, time, origin, _decode_records(records)))
+            except msgspec.DecodeError as error:
+                raise self._damage(area, seq, f"cannot be read ({error})") from None
+        return entries
 
     def seq_at(self, area: str, time: datetime) -> int:
         """The last entry made by then; 0 if there was none."""

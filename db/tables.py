@@ -2,7 +2,18 @@
 
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import BigInteger, Column, Dialect, Index, MetaData, String, Table, Text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Dialect,
+    Index,
+    MetaData,
+    String,
+    Table,
+    Text,
+    text,
+)
 from sqlalchemy.types import TypeDecorator
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -23,6 +34,7 @@ class Instant(TypeDecorator[datetime]):
 
 
 metadata = MetaData()
+_NOTABLE = text("notable")
 
 # One row for each input that changed anything, with the records that it caused, both as JSON.
 journal = Table(
@@ -34,7 +46,10 @@ journal = Table(
     Column("origin", Text, nullable=False),
     Column("input", Text, nullable=False),
     Column("records", Text, nullable=False),
+    # It holds an alarm or a signaller's command, and so belongs in the log.
+    Column("notable", Boolean, nullable=False),
     Index("journal_by_time", "area", "time"),
+    Index("journal_notable", "area", "seq", sqlite_where=_NOTABLE, postgresql_where=_NOTABLE),
 )
 
 # An engine's memory after journal entry `seq`. Only a short cut: any of them can be done without.

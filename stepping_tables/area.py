@@ -8,9 +8,12 @@ from functools import cached_property
 
 from stepping_tables.berths import Berth
 from stepping_tables.bit_maps import Bit
-from stepping_tables.conditions import Test, tests_in
+from stepping_tables.conditions import tests_in
+from stepping_tables.diagrams.adjacency import adjacency_of
+from stepping_tables.diagrams.laid_out import lay_out
+from stepping_tables.diagrams.model import Diagram
 from stepping_tables.names import key_of
-from stepping_tables.rows import Row
+from stepping_tables.rows import Row, tests_of
 from stepping_tables.settings import Settings
 
 
@@ -23,6 +26,7 @@ class Area:
         rows: Iterable[Row] = (),
         listed_berths: Mapping[str, Berth] | None = None,
         bits: Iterable[Bit] = (),
+        drawn: Diagram | None = None,
     ) -> None:
         self.settings = settings
         self.id = settings.id
@@ -35,7 +39,11 @@ class Area:
         self.inputs = frozenset(
             [test.key for row in self.rows for test in tests_of(row) if test.kind != "berth"]
             + [bit.key for bit in self.bits]
+            + [key_of(kind, name) for kind, name in (drawn.inputs() if drawn else ())]
         )
+        self._drawn = drawn
+        # Only a drawn diagram says which tracks meet.
+        self.adjacency = adjacency_of(drawn) if drawn else None
         self.row_meaning = {row.meaning: row for row in self.rows}
         # Input key -> the rows whose trigger names it.
         self.triggered_by = _index(
@@ -45,6 +53,10 @@ class Area:
         self.ripples_from = _index((row.source, row) for row in ripples)
         # Input or berth key -> the ripples that a change in it may let go.
         self.ripples_watching = _index((key, row) for row in ripples for key in _watched(row))
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return self._drawn or lay_out(self.berths, self.rows, self.inputs)
 
     @cached_property
     def digest(self) -> str:
@@ -74,11 +86,6 @@ class Area:
             yield from (test.name for test in tests_in(row.guard) if test.kind == "berth")
         for link in self.settings.links:
             yield from link.accept
-
-
-def tests_of(row: Row) -> Iterator[Test]:
-    yield from tests_in(row.trigger)
-    yield from tests_in(row.guard)
 
 
 def _watched(ripple: Row) -> Iterator[str]:

@@ -3,12 +3,17 @@
 from pathlib import Path
 from typing import Final
 
-from stepping_tables.area import Area, tests_of
+from stepping_tables.area import Area
 from stepping_tables.berths import read_berths
 from stepping_tables.bit_maps import read_bit_map
+from stepping_tables.diagrams.checking import check_diagram
+from stepping_tables.diagrams.drawn import Joining
+from stepping_tables.diagrams.sketch import read_sketch
 from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
-from stepping_tables.rows import read_rows
+from stepping_tables.names import split_key
+from stepping_tables.rows import read_rows, tests_of
 from stepping_tables.settings import read_settings
+from stepping_tables.text import read_text
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
 BUNDLED_NAMES: Final = ("demo", "tutorial")
@@ -74,7 +79,19 @@ def _read(folder: Path, findings: list[Finding]) -> Area | None:
     )
     area = Area(settings, rows, berths, bits)
     _check_names(area, set(berths), steps_report)
+    if path := file_in(folder, "diagram.txt"):
+        return _with_diagram(area, path, FileReport(path, findings))
     return area
+
+
+def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
+    sketch = read_sketch(read_text(path, report) or "", report)
+    routes = [name for kind, name in map(split_key, area.inputs) if kind == "route"]
+    diagram = Joining(sketch, report).diagram(routes)
+    # Held against a table that was not read whole, a sound picture would seem full of mistakes.
+    if not area.settings.follows and not any(f.severity == "error" for f in report.findings):
+        check_diagram(diagram, sketch.lines, area.berths, area.rows, report)
+    return Area(area.settings, area.rows, area.berths, area.bits, diagram)
 
 
 def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> None:

@@ -24,6 +24,8 @@ STATES: Final[dict[str, tuple[str, str]]] = {
 KINDS: Final[tuple[Kind, ...]] = ("track", "route", "signal", "points")
 
 MAX_INPUT_NAME: Final = 64
+# Descriptions from other systems are kept as they came, up to this length.
+MAX_FOREIGN_DESCRIPTION: Final = 32
 
 _KIND_SPELLINGS = {"point": "points", "track circuit": "track"}
 _STATE_SPELLINGS = {"occ": "occupied", "occ.": "occupied", "clr": "clear", "reversed": "reverse"}

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from stepping_tables.cells import parse_list, parse_when
-from stepping_tables.conditions import AllOf, Condition, joined, tests_in
+from stepping_tables.conditions import AllOf, Condition, Test, joined, tests_in
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import area_id, berth_name
 from stepping_tables.sheets import Columns, read_sheet_file
@@ -65,6 +65,11 @@ class Row:
     @property
     def local_target(self) -> str | None:
         return self.target if self.action in (Action.STEP, Action.COPY) else None
+
+
+def tests_of(row: Row) -> Iterator[Test]:
+    yield from tests_in(row.trigger)
+    yield from tests_in(row.guard)
 
 
 def read_rows(path: Path, report: FileReport) -> Iterator[Row]:

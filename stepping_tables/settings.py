@@ -11,7 +11,7 @@ from stepping_tables.toml_tables import TomlTable, each, named, number, one_of, 
 
 EVERY_AREA: Final = "*"
 DEFAULT_ZONE: Final = "Europe/London"
-FEED_TYPES: Final = ("network-rail", "simsig", "jmri-mqtt", "modbus", "cmri", "serial")
+FEED_TYPES: Final = ("network-rail", "simsig", "jmri-mqtt", "modbus", "cmri", "serial", "http")
 MAX_ALLOWANCE_SECONDS: Final = 60
 
 
@@ -33,6 +33,8 @@ class Settings:
     bob_seconds: float = 3
     bit_map: Path | None = None
     links: tuple[Link, ...] = ()
+    # With an http feed: how long its program may say nothing before it counts as lost.
+    silence_seconds: float | None = None
     # The sections that are present, and that the service does not act on.
     unserved: tuple[str, ...] = ()
 
@@ -45,21 +47,28 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
     follows = table.value("mode", one_of(("step", "follow")), "step") == "follow"
     if identifier == EVERY_AREA and not follows:
         table.error("id", 'id = "*" needs mode = "follow"')
+    silence_seconds = None
+    unserved = [key for key in ("links", "reporting") if key in table]
     for feed in table.tables("feeds"):
         feed.require("type")
-        feed.value("type", one_of(FEED_TYPES), None)
+        if (kind := feed.value("type", one_of(FEED_TYPES), None)) == "http":
+            silence_seconds = feed.value("silence_seconds", number(0.1, 3600), 2)
+            feed.refuse_other_keys()
+        else:
+            unserved.append(f"the {kind} feed")
     table.table("reporting")
     allowance = number(0, MAX_ALLOWANCE_SECONDS)
     settings = Settings(
         id=identifier,
-        name=table.value("name", named(str.strip), identifier),
+        name=table.value("name", named(str.strip), "") or identifier,
         zone=table.value("timezone", _zone, ZoneInfo(DEFAULT_ZONE)),
         follows=follows,
         grace_seconds=table.value("grace_seconds", allowance, 2),
         bob_seconds=table.value("bob_seconds", allowance, 3),
         bit_map=_bit_map(table.table("inputs"), path.parent),
         links=_links(table),
-        unserved=tuple(key for key in ("feeds", "links", "reporting") if key in table),
+        silence_seconds=silence_seconds,
+        unserved=tuple(unserved),
     )
     table.refuse_other_keys()
     return settings

@@ -51,7 +51,7 @@ def read_sheet(lines: Iterable[str], columns: Columns, report: FileReport) -> It
         return
     blank = dict.fromkeys(columns.names, "")
     for line, cells in _rows(chain(head[header_line:], lines), separator, header_line, report):
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or cells[0].startswith(("#", "```")):
             continue
         if [columns.column_for(cell) for cell in cells[:2]] == headings[:2]:
             continue  # the header again, where two files were joined

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import unicodedata
 from pathlib import Path
 from typing import Final
 
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _TYPOGRAPHY = str.maketrans("‘’‚“”„–—‑−\u00a0\u202f", "'''\"\"\"----  ", "\u200b\ufeff\x1a")
+_TYPOGRAPHY |= {full_width: full_width - 0xFEE0 for full_width in range(0xFF01, 0xFF5F)}
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -48,14 +50,23 @@ def read_text(path: Path, report: FileReport) -> str | None:
         if path.stat().st_size > MAX_FILE_BYTES:
             report.error(None, f"the file is larger than {MAX_FILE_BYTES >> 20} MiB")
             return None
-        with path.open("rb") as binary, text_stream(binary) as stream:
-            text = stream.read()
+        data = path.read_bytes()
     except OSError as error:
         report.error(None, f"cannot be read: {error.strerror}")
         return None
+    text = text_stream(io.BufferedReader(io.BytesIO(data))).read()
     if text.startswith("PK\x03\x04") or "\0" in text:
         report.error(None, "this is not a text file; from a spreadsheet, save it as CSV")
         return None
+    try:
+        data.decode(encoding_of(data))
+    except UnicodeDecodeError as error:
+        # Typography is folded away whatever the code page; letters could be misread.
+        if not plain_typography(text).isascii():
+            line = data.count(b"\n", 0, error.start) + 1
+            report.warning(
+                line, "not UTF-8, so read as Windows-1252; if that is wrong, save as UTF-8"
+            )
     return text
 
 
@@ -72,5 +83,7 @@ def printable(text: str) -> str:
 
 
 def _picture_of(character: str) -> str:
+    if unicodedata.category(character) == "Zs":
+        return " "
     control_pictures = 0x2400
     return chr(control_pictures + ord(character)) if character < " " else "\ufffd"

@@ -9,12 +9,19 @@ from stepping_tables.findings import quoted
 DateOrder = Literal["day-first", "month-first"]
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+# Days, as a spreadsheet keeps them when a cell loses its date format.
+_SPREADSHEET_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(
     r"(?:^|[\sT,]+)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]\.?m\.?)?"
     r"\s*(Z|UTC|GMT|[+-]\d\d:?\d\d)?$",
     re.IGNORECASE,
 )
+
+
+class AmbiguousDateError(ValueError):
+    pass
 
 
 def parse_date(text: str, order: DateOrder | None = None) -> date:
@@ -33,9 +40,8 @@ def parse_date(text: str, order: DateOrder | None = None) -> date:
     else:
         day, month, year = map(int, numbers)
         if order is None and day != month and max(day, month) <= 12:
-            raise ValueError(
-                f"{quoted(text)} could be day first or month first: write it year first, "
-                "or say which with --dates"
+            raise AmbiguousDateError(
+                f"{quoted(text)} could be day first or month first: write it year first"
             )
         if order == "month-first" or (order is None and month > 12):
             day, month = month, day
@@ -73,6 +79,10 @@ def parse_moment(
 
 
 def _as_written(text: str, order: DateOrder | None, today: date | None) -> datetime:
+    if serial := _SPREADSHEET_SERIAL.fullmatch(text):
+        return _SPREADSHEET_EPOCH + timedelta(
+            seconds=round(float(serial[0].replace(",", ".")) * 86400)
+        )
     if len(text) > len("2026-03-02"):
         try:
             return datetime.fromisoformat(text)

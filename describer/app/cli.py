@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from describer.app.commands import check, operate, replay, run, simulate
+from describer.app.commands import check, consoles, operate, replay, run, simulate
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.client.address import ServiceError
@@ -20,6 +20,8 @@ _SIGNALLER, _ENGINEER, _SERVICE = "For the signaller", "For the signal engineer"
 # So that a description such as -T3- is not taken for an option.
 _DASHES = {"ignore_unknown_options": True}
 
+app.command(rich_help_panel=_SIGNALLER)(consoles.demo)
+app.command(rich_help_panel=_SIGNALLER)(consoles.console)
 app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.interpose)
 app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.interrogate)
 for _name, _kind, _help in (
@@ -30,6 +32,7 @@ for _name, _kind, _help in (
     app.command(_name, help=_help, rich_help_panel=_SIGNALLER)(operate.berth_command(_kind))
 app.command(rich_help_panel=_ENGINEER)(check.check)
 app.command(rich_help_panel=_ENGINEER)(replay.replay)
+app.command(rich_help_panel=_ENGINEER)(consoles.watch)
 app.command(rich_help_panel=_ENGINEER)(simulate.simulate)
 app.command(rich_help_panel=_SERVICE)(run.run)
 

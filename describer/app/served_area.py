@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Final
 
 from db.journal import Entry, Recovered, Snapshot
+from describer.app.pushed_feed import PushedFeed
 from describer.engine.engine import Engine
 from describer.messages.inputs import Input
 from describer.messages.records import Record, Refused
@@ -21,6 +22,7 @@ class ServedArea:
         self.seq = recovered.seq
         self.timer: asyncio.TimerHandle | None = None
         self.timer_due: datetime | None = None
+        self.pushed_feed: PushedFeed | None = None
         self._durable = recovered.memory
         self._numbered = recovered.seq
         self._snapshot_seq = recovered.snapshot_seq

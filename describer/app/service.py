@@ -11,13 +11,15 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
+from functools import partial
 from typing import Final, NamedTuple, TypeVar
 
 from db.database import StorageError
 from db.journal import Entry, Journal
 from describer.app.audience import Audience
+from describer.app.pushed_feed import PushedFeed
 from describer.app.served_area import SNAPSHOT_EVERY, ServedArea
-from describer.messages.inputs import Input, TakeUpTable, Tick
+from describer.messages.inputs import Input, Scan, TakeUpTable, Tick
 from describer.messages.records import Record
 from describer.messages.stream import Outcome, public
 from stepping_tables.area import Area
@@ -83,8 +85,14 @@ class Service:
         if len(self._waiting) >= MAX_WAITING:
             raise UnavailableError("too many inputs are waiting to be stored")
         answer: asyncio.Future[Outcome] = asyncio.get_running_loop().create_future()
-        self._run(self.areas[area], self.clock(), given, origin, answer)
+        served = self.areas[area]
+        if served.pushed_feed and isinstance(given, Scan):
+            served.pushed_feed.heard()
+        self._run(served, self.clock(), given, origin, answer)
         return answer
+
+    def _take_from_feed(self, served: ServedArea, given: Input) -> None:
+        self._run(served, self.clock(), given, "feed")
 
     def _run(
         self,
@@ -160,6 +168,8 @@ class Service:
         self.areas = {a.id: ServedArea(a, r) for a, r in zip(areas, recovered, strict=True)}
         for served in self.areas.values():
             self._run(served, self.clock(), TakeUpTable(), "service")
+            if seconds := served.area.settings.silence_seconds:
+                served.pushed_feed = PushedFeed(seconds, partial(self._take_from_feed, served))
         self.trouble = None
         self.audience.start_afresh()
 
@@ -167,6 +177,8 @@ class Service:
         self.trouble = trouble
         for served in self.areas.values():
             served.cancel_timer()
+            if served.pushed_feed:
+                served.pushed_feed.stop()
 
     def _refuse_waiting(self, reason: str) -> None:
         for waiting in self._waiting:

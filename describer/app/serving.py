@@ -3,9 +3,10 @@
 import asyncio
 import socket
 import ssl
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from db.journal import Journal
 from describer.app.http.access import Access, service_token
 from describer.app.http.application import application
 from describer.app.mistakes import UserError
-from describer.app.service import Service
+from describer.app.service import Service, wall_clock
 from describer.client.address import is_loopback, token_file
 from stepping_tables.area import Area
 from stepping_tables.settings import EVERY_AREA
@@ -67,7 +68,12 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serve(areas: Sequence[Area], location: str, where: Listening) -> AsyncIterator[Running]:
+async def serve(
+    areas: Sequence[Area],
+    location: str,
+    where: Listening,
+    clock: Callable[[], datetime] = wall_clock,
+) -> AsyncIterator[Running]:
     if any(area.id == EVERY_AREA for area in areas):
         raise UserError('an area with id = "*" can be replayed, but not run')
     try:
@@ -79,7 +85,7 @@ async def serve(areas: Sequence[Area], location: str, where: Listening) -> Async
             database = stack.enter_context(closing(Database(location)))
             stack.enter_context(claimed(database, [area.id for area in areas]))
             listener = stack.enter_context(_bind(where))
-            service = Service(areas, Journal(database))
+            service = Service(areas, Journal(database), clock)
             server = _server(service, Access(token, is_loopback(where.host)), where)
             await stack.enter_async_context(service.running())
         except StorageError as error:

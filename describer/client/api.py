@@ -1,6 +1,7 @@
 """Calls the service's HTTP routes."""
 
 import ssl
+from datetime import datetime
 from typing import Final, TypeVar
 from urllib.parse import quote
 
@@ -10,7 +11,7 @@ import msgspec
 from describer.client.address import Address, ServiceError
 from describer.messages.commands import Command
 from describer.messages.interrogation import By, Sighting
-from describer.messages.stream import AreaPlan, AreaSummary, Outcome
+from describer.messages.stream import AreaPlan, AreaSummary, HistoryPage, LogLine, Outcome
 
 TIMEOUT_SECONDS: Final = 15
 
@@ -44,6 +45,13 @@ class Client:
 
     def interrogate(self, query: str, area: str | None, by: By | None = None) -> list[Sighting]:
         return self.call("GET", "/interrogate", list[Sighting], query=query, area=area, by=by)
+
+    def page(self, area: str, at: datetime | None = None, seq: int | None = None) -> HistoryPage:
+        path = area_path(area, "history")
+        return self.call("GET", path, HistoryPage, at=at and at.isoformat(), seq=seq)
+
+    def log(self, area: str, search: str, limit: int) -> list[LogLine]:
+        return self.call("GET", area_path(area, "log"), list[LogLine], search=search, limit=limit)
 
     def call(
         self, method: str, path: str, answer: type[Answer], body: object = None, **query: object

@@ -18,11 +18,21 @@ class AlarmKind(StrEnum):
     OVERWRITTEN = "overwritten"
     TABLE_CONFLICT = "table-conflict"
     STEP_BLOCKED = "step-blocked"
+    FEED_LOST = "feed-lost"
+    PASSED_AT_DANGER = "passed-at-danger"
+    OUT_OF_SEQUENCE = "out-of-sequence"
+    POINTS_UNDETECTED = "points-undetected"
 
 
-_WARNINGS = {AlarmKind.OVERWRITTEN, AlarmKind.TABLE_CONFLICT, AlarmKind.STEP_BLOCKED}
 # These tell of something that happened and is over, so acknowledging one also clears it.
-_PASSING = {AlarmKind.OVERWRITTEN, AlarmKind.TABLE_CONFLICT, AlarmKind.STEP_BLOCKED}
+_PASSING = {
+    AlarmKind.OVERWRITTEN,
+    AlarmKind.TABLE_CONFLICT,
+    AlarmKind.STEP_BLOCKED,
+    AlarmKind.PASSED_AT_DANGER,
+    AlarmKind.OUT_OF_SEQUENCE,
+}
+_WARNINGS = {*_PASSING, AlarmKind.POINTS_UNDETECTED}
 
 
 class Alarms:

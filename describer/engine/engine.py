@@ -1,5 +1,7 @@
 """One area's engine: an input with its time goes in, and records come out."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from heapq import heappop
 from typing import Final
@@ -7,18 +9,28 @@ from typing import Final
 from describer.engine.alarms import AlarmKind, Alarms
 from describer.engine.following import Following
 from describer.engine.judging import Judge
-from describer.engine.ledger import Ledger
+from describer.engine.ledger import Ledger, TimerKind
 from describer.engine.memory import Memory
 from describer.engine.moves import Moves
 from describer.engine.placing import Placing
 from describer.engine.ripples import Ripples
+from describer.engine.sequence import Sequence
 from describer.engine.signaller import Signaller
 from describer.engine.triggers import Triggers
-from describer.messages.inputs import Foreign, Input, Scan, TakeUpTable, Tick
+from describer.messages.inputs import (
+    FeedLost,
+    FeedRestored,
+    Foreign,
+    Indication,
+    Input,
+    Scan,
+    TakeUpTable,
+    Tick,
+)
 from describer.messages.records import Indicated, Record, TableTakenUp
 from describer.messages.wording import both_descriptions
 from stepping_tables.area import Area
-from stepping_tables.names import UNKNOWN, split_key
+from stepping_tables.names import UNDETECTED, UNKNOWN, key_of, split_key
 
 # Feeds deliver a little out of order, and such an input is taken as happening now. A longer step
 # back is a clock that has been put right, and is followed.
@@ -35,6 +47,7 @@ class Engine:
         self._judge = Judge(ledger)
         self._alarms = Alarms(ledger)
         self._triggers = Triggers(ledger, self._judge)
+        self._sequence = Sequence(ledger, self._judge, self._alarms)
         self._placing = Placing(ledger, self._alarms)
         self._moves = Moves(ledger, self._placing, self._alarms)
         self._ripples = Ripples(ledger, self._judge, self._placing, self._moves)
@@ -70,9 +83,11 @@ class Engine:
             self._triggers.disarm_removed_rows()
         self._advance(time)
         if isinstance(given, Scan):
-            earlier = self._triggers.take_in(given)
-            if earlier and (firings := self._triggers.fired_by(earlier)):
-                self._moves.make(firings)
+            self._scan(given)
+        elif isinstance(given, FeedLost):
+            self._lose_feed(given)
+        elif isinstance(given, FeedRestored):
+            self._alarms.clear(AlarmKind.FEED_LOST, given.feed, "the feed is back")
         elif isinstance(given, Foreign):
             self._following.take(given)
         elif isinstance(given, TakeUpTable):
@@ -84,6 +99,24 @@ class Engine:
         self.memory.clock = ledger.now
         records, ledger.records = ledger.records, []
         return records
+
+    def _scan(self, scan: Scan) -> None:
+        if earlier := self._triggers.take_in(scan):
+            firings = self._triggers.fired_by(earlier)
+            self._sequence.check_scan(earlier, fired=bool(firings))
+            if firings:
+                self._moves.make(firings)
+        for indication in scan.indications:
+            if indication.kind == "points":
+                self._sequence.watch(key_of("points", indication.name))
+
+    def _lose_feed(self, loss: FeedLost) -> None:
+        self._forget(self.memory.state.inputs if loss.inputs is None else loss.inputs)
+        message = f"The {loss.feed} feed is lost: {loss.reason}"
+        self._alarms.raise_alarm(AlarmKind.FEED_LOST, loss.feed, None, message)
+
+    def _forget(self, keys: Iterable[str]) -> None:
+        self._scan(Scan([Indication(*split_key(key), UNKNOWN) for key in keys]))
 
     def _advance(self, time: datetime) -> None:
         ledger = self._ledger
@@ -99,15 +132,20 @@ class Engine:
         timers = ledger.timers
         while timers and timers[0][0] <= until:
             ledger.now = due = timers[0][0]
-            tracks, exits = [], []
+            names: defaultdict[TimerKind, dict[str, None]] = defaultdict(dict)
             while timers and timers[0][0] == due:
                 _, kind, name = heappop(timers)
-                if kind == "exit":
-                    exits.append(name)
-                elif self._judge.settles_at(ledger.state.inputs.get(name)) == due:
-                    tracks.append(name)
+                names[kind][name] = None
+            inputs = ledger.state.inputs
+            tracks = [
+                key for key in names["track"] if self._judge.settles_at(inputs.get(key)) == due
+            ]
             self._settle(tracks)
-            for berth in dict.fromkeys(exits):
+            for key in tracks:
+                self._sequence.check_clearing(key)
+            for key in names["points"]:
+                self._sequence.check_points(key)
+            for berth in names["exit"]:
                 self._placing.clear_exit_if_due(berth)
             self._ripples.run()
 
@@ -119,8 +157,10 @@ class Engine:
 
     def _rebuild_timers(self) -> None:
         state = self.memory.state
-        for key in state.inputs:
+        for key, reading in state.inputs.items():
             self._triggers.watch_clearing(key)
+            if reading.state == UNDETECTED:
+                self._sequence.watch(key)
         for berth in state.berths:
             if (due := self._placing.exit_due(berth)) and due > self.now:
                 self._ledger.remind(due, "exit", berth)

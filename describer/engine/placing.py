@@ -172,7 +172,8 @@ class Placing:
         occupant = occupant or self._berths[berth]
         ledger.write(Cancelled(ledger.now, ledger.id, berth, cause, row, **fields_of(occupant)))
         self.stir(berth)
-        self.forget_marker(occupant, "the marker was cancelled")
+        left = cause in ("clear-out", "exit")
+        self.forget_marker(occupant, "the train has gone" if left else "the marker was cancelled")
 
     def queue(
         self,
@@ -228,7 +229,7 @@ class Placing:
             self.cancel(berth, "exit")
 
     def raise_not_described(self, berth: str, marker: Occupant) -> None:
-        message = f"A train with no description has entered {berth}"
+        message = f"Train not described entering {berth}"
         self._alarms.raise_alarm(AlarmKind.NOT_DESCRIBED, str(marker.train), berth, message, MARKER)
 
     def forget_marker(self, occupant: Occupant, cause: str) -> None:

@@ -4,12 +4,14 @@ from typing import Literal, assert_never
 
 from describer.engine.alarms import Alarms
 from describer.engine.ledger import Ledger
+from describer.engine.notes import take_note
 from describer.engine.placing import QUEUE_LIMIT, Placing, fields_of
 from describer.messages import commands as c
 from describer.messages import records as r
 from describer.messages.records import Occupant
-from describer.messages.wording import ordinal
+from describer.messages.wording import both_descriptions, ordinal
 from stepping_tables.findings import suggestion
+from stepping_tables.names import MARKER
 
 
 class _RefusalError(Exception):
@@ -37,6 +39,9 @@ class Signaller:
     def _dispatch(self, command: c.Command) -> None:
         if isinstance(command, c.Acknowledge):
             self._alarms.acknowledge(command.alarms)
+            return
+        if isinstance(command, c.WriteNote | c.RemoveNote):
+            take_note(self._ledger, command)
             return
         berth = command.berth
         # A berth that has gone from the table can still be emptied and released.
@@ -67,6 +72,8 @@ class Signaller:
                 self._attach(command)
             case c.Detach():
                 self._detach(command)
+            case c.Restore():
+                self._restore(berth, command.occupant, command.position)
             case _:
                 assert_never(command)
 
@@ -80,16 +87,54 @@ class Signaller:
         berth = command.berth
         if self._placing.berth(berth).role != "entry":
             raise _RefusalError(f"{berth} is not an entry berth, so it has no queue")
+        if berth in self._state.berths:
+            self._join_queue(berth, self._ledger.new_train(command.description), command.position)
+        else:
+            self._placing.interpose(berth, command.description)
+
+    def _join_queue(self, berth: str, occupant: Occupant, position: int | None) -> None:
         last = len(self._state.approaching(berth)) + 1
         if last > QUEUE_LIMIT:
             raise _RefusalError(f"{QUEUE_LIMIT} trains are already waiting at {berth}")
-        if last == 1:
-            self._placing.interpose(berth, command.description)
-            return
-        position = min(command.position or last, last)
+        position = min(position or last, last)
         self._require_not_held(berth, position)
-        self._placing.queue(berth, self._ledger.new_train(command.description))
+        self._placing.queue(berth, occupant)
         self._reorder(berth, last, position)
+
+    def _restore(self, berth: str, occupant: Occupant, position: int) -> None:
+        ledger = self._ledger
+        self._require_berth(berth)
+        present = self._state.berths.get(berth)
+        renaming = present is not None and present.train == occupant.train
+        if occupant.attached and occupant.attached.train == occupant.train:
+            raise _RefusalError(f"{occupant.description} cannot be attached to itself")
+        for each in occupant.trains:
+            if not 0 < each.train <= self._state.last_train:
+                raise _RefusalError(f"there has been no train numbered {each.train}")
+            place = None if occupant.copy else self._state.place_of(each.train)
+            if place and not (renaming and place == (berth, 1)):
+                raise _RefusalError(f"that train is now in {place[0]}")
+        if (
+            present
+            and renaming
+            and (present.attached, present.copy) != (occupant.attached, occupant.copy)
+        ):
+            raise _RefusalError(f"{berth} has changed: it now holds {both_descriptions(present)}")
+        if present and not renaming and self._placing.berth(berth).role == "entry":
+            self._join_queue(berth, occupant, position)
+        else:
+            if not renaming:
+                self._require_empty(berth)
+            replaced = both_descriptions(present) if present else None
+            fields = fields_of(occupant)
+            ledger.write(
+                r.Interposed(ledger.now, ledger.id, berth, "undo", None, replaced, **fields)
+            )
+            self._placing.stir(berth)
+        if present and renaming:
+            self._placing.forget_marker(present, f"described as {occupant.description}")
+        if occupant.description == MARKER and not occupant.copy:
+            self._placing.raise_not_described(berth, occupant)
 
     def _unqueue(self, berth: str, position: int) -> None:
         ledger = self._ledger

@@ -60,11 +60,12 @@ class Triggers:
         return earlier
 
     def watch_clearing(self, key: str) -> None:
-        """Asks for a tick when this track has stayed clear, if any row could care."""
+        """Asks for a tick when this track has stayed clear, if anything could care."""
         reading = self._inputs.get(key)
         if self._judge.may_be_bobbing(reading) and (due := self._judge.settles_at(reading)):
             rows = self._area.triggered_by.get(key, ())
-            if key in self._area.ripples_watching or any(row.waits_for_clearing for row in rows):
+            awaited = any(row.waits_for_clearing for row in rows)
+            if awaited or key in self._area.ripples_watching or self._area.adjacency:
                 self._ledger.remind(due, "track", key)
 
     def fired_by(self, earlier: dict[str, Reading]) -> list[Firing]:

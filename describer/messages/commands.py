@@ -1,10 +1,14 @@
 """What a signaller can ask for. Names are checked and given their one spelling on creation."""
 
-from typing import Annotated
+from typing import Annotated, Final
 
 from msgspec import Meta, Struct, field
 
-from stepping_tables.names import berth_name, typed_description
+from describer.messages.records import Occupant
+from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, berth_name, typed_description
+
+MAX_NOTE_TITLE: Final = 40
+MAX_NOTE_TEXT: Final = 1000
 
 Position = Annotated[int, Meta(ge=1, description="In an entry's queue; 1 is the berth itself")]
 
@@ -118,6 +122,33 @@ class Detach(_OnBerth, tag="detach"):
             self.to = berth_name(self.to)
 
 
+class Restore(_OnBerth, tag="restore"):
+    """Undoes a cancel or a renaming: puts back what a record says was there, identity and all."""
+
+    occupant: Occupant
+    position: Position = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for each in self.occupant.trains:
+            if not 0 < len(each.description) <= MAX_FOREIGN_DESCRIPTION:
+                raise ValueError(f"a description has 1 to {MAX_FOREIGN_DESCRIPTION} characters")
+
+
+class WriteNote(BaseCommand, tag="note"):
+    """Places a note at a column and row of the diagram. With an id, changes that note."""
+
+    title: Annotated[str, Meta(min_length=1, max_length=MAX_NOTE_TITLE)]
+    text: Annotated[str, Meta(max_length=MAX_NOTE_TEXT)] = ""
+    x: Annotated[int, Meta(ge=0, le=2000)] = 0
+    y: Annotated[int, Meta(ge=0, le=10_000)] = 0
+    id: int | None = None
+
+
+class RemoveNote(BaseCommand, tag="remove-note"):
+    id: int
+
+
 class Acknowledge(BaseCommand, tag="acknowledge"):
     """Acknowledges the alarms with these ids, or all."""
 
@@ -135,5 +166,8 @@ Command = (
     | Reorder
     | Attach
     | Detach
+    | Restore
+    | WriteNote
+    | RemoveNote
     | Acknowledge
 )

@@ -38,6 +38,18 @@ class TakeUpTable(_Input, tag="table"):
     """The area's files may have been edited since the state was recorded."""
 
 
+class FeedLost(_Input, tag="feed-lost"):
+    """Its inputs become unknown: those with these keys, or all."""
+
+    feed: str
+    reason: str
+    inputs: list[str] | None = None
+
+
+class FeedRestored(_Input, tag="feed-restored"):
+    feed: str
+
+
 class ForeignStep(_Input, tag="foreign-step"):
     """Another describer's step. Its descriptions are kept as they came."""
 
@@ -57,4 +69,4 @@ class ForeignCancel(_Input, tag="foreign-cancel"):
 
 
 Foreign = ForeignStep | ForeignInterpose | ForeignCancel
-Input = Scan | Tick | TakeUpTable | Foreign | Command
+Input = Scan | Tick | TakeUpTable | FeedLost | FeedRestored | Foreign | Command

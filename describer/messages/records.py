@@ -28,6 +28,11 @@ class Occupant(Struct, frozen=True, omit_defaults=True):
     copy: bool = False
     attached: Companion | None = None
 
+    @property
+    def trains(self) -> list[Companion]:
+        first = Companion(self.description, self.train)
+        return [first, self.attached] if self.attached else [first]
+
 
 class BaseRecord(Struct, frozen=True, tag_field="type", omit_defaults=True, gc=False):
     time: datetime
@@ -65,7 +70,7 @@ class Stepped(TrainRecord, frozen=True, tag="step"):
 
 class Interposed(TrainRecord, frozen=True, tag="interpose"):
     to: str
-    cause: Literal["signaller", "copy", "queue", "followed"]
+    cause: Literal["signaller", "copy", "queue", "followed", "undo"]
     row: int | None = None
     replaced: str | None = None
     outside: bool = False
@@ -158,6 +163,19 @@ class AlarmCleared(BaseRecord, frozen=True, tag="alarm-cleared"):
     cause: str
 
 
+class Note(BaseRecord, frozen=True, tag="note"):
+    id: int
+    title: str
+    text: str
+    x: int
+    y: int
+
+
+class NoteRemoved(BaseRecord, frozen=True, tag="note-removed"):
+    id: int
+    title: str
+
+
 class Refused(BaseRecord, frozen=True, tag="refused"):
     """A command was not carried out, and nothing changed."""
 
@@ -202,6 +220,8 @@ Record = (
     | Alarm
     | AlarmAcknowledged
     | AlarmCleared
+    | Note
+    | NoteRemoved
     | Refused
     | TableTakenUp
     | Bookkeeping

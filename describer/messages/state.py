@@ -33,6 +33,8 @@ class AreaState(Struct):
     acknowledged: set[int] = set()
     # By key, as in "track KA". An input that is absent is unknown.
     inputs: dict[str, Reading] = {}
+    notes: dict[int, r.Note] = {}
+    last_note: int = 0
     last_train: int = 0
     last_alarm: int = 0
 
@@ -47,6 +49,14 @@ class AreaState(Struct):
         """The trains at an entry in order, the one in the berth first."""
         first = [self.berths[berth]] if berth in self.berths else []
         return first + self.queues.get(berth, [])
+
+    def place_of(self, train: int) -> tuple[str, int] | None:
+        """The berth and position of a train itself, and not of a copy."""
+        for berth in self.berths:
+            for position, each in enumerate(self.approaching(berth), 1):
+                if not each.copy and any(train == one.train for one in each.trains):
+                    return berth, position
+        return None
 
     def state_of(self, kind: str, name: str) -> str:
         reading = self.inputs.get(key_of(kind, name))
@@ -144,7 +154,12 @@ def _cleared(state: AreaState, record: r.AlarmCleared) -> None:
     state.acknowledged.discard(record.id)
 
 
-_CHANGES: dict[type, Callable[[AreaState, Any], None]] = {
+def _noted(state: AreaState, record: r.Note) -> None:
+    state.notes[record.id] = record
+    state.last_note = max(state.last_note, record.id)
+
+
+_CHANGES: dict[type, Callable[[AreaState, Any], object]] = {
     r.Stepped: _stepped,
     r.Interposed: _interposed,
     r.Cancelled: _cancelled,
@@ -156,6 +171,8 @@ _CHANGES: dict[type, Callable[[AreaState, Any], None]] = {
     r.Held: lambda state, record: state.held.add(record.berth),
     r.Released: lambda state, record: state.held.discard(record.berth),
     r.Indicated: _indicated,
+    r.Note: _noted,
+    r.NoteRemoved: lambda state, record: state.notes.pop(record.id),
     r.Alarm: _raised,
     r.AlarmAcknowledged: lambda state, record: state.acknowledged.add(record.id),
     r.AlarmCleared: _cleared,

@@ -5,10 +5,13 @@ from typing import Final
 
 from msgspec import Struct
 
+from describer.messages import records as r
 from describer.messages.records import Bookkeeping, Record
 from describer.messages.state import AreaState
+from describer.messages.wording import sentence
 from stepping_tables.area import Area
 from stepping_tables.berths import Berth
+from stepping_tables.diagrams.model import Diagram
 
 HEARTBEAT_SECONDS: Final = 0.5
 
@@ -24,11 +27,14 @@ class AreaPlan(AreaSummary):
     timezone: str
     follows: bool
     berths: dict[str, Berth]
+    diagram: Diagram
 
     @classmethod
     def of(cls, area: Area) -> "AreaPlan":
         settings = area.settings
-        return cls(area.id, area.name, settings.zone.key, settings.follows, area.berths)
+        return cls(
+            area.id, area.name, settings.zone.key, settings.follows, area.berths, area.diagram
+        )
 
 
 class Outcome(Struct):
@@ -66,6 +72,43 @@ class Heartbeat(_StreamMessage, tag="heartbeat"):
 
 
 StreamMessage = Snapshot | Change | Heartbeat
+
+
+class HistoryPage(Struct):
+    """The state after journal entry `seq`, made at `time`, and the next changes."""
+
+    seq: int
+    time: datetime | None
+    state: AreaState
+    changes: list[Change]
+
+
+class LogLine(Struct):
+    time: datetime
+    kind: str
+    text: str
+    origin: str
+
+    @classmethod
+    def all_of(cls, records: list[Record], origin: str) -> list["LogLine"]:
+        return [
+            cls(record.time, getattr(record, "severity", record.type), sentence(record), origin)
+            for record in records
+            if is_notable(record)
+        ]
+
+    def matches(self, search: str) -> bool:
+        text = f"{self.kind} {self.text} {self.origin}".lower()
+        return all(word in text for word in search.lower().split())
+
+
+def is_notable(record: Record) -> bool:
+    """True of alarms and of what signallers did; false of the railway's ordinary working."""
+    if isinstance(record, r.Stepped | r.Interposed | r.Cancelled):
+        return record.cause in ("signaller", "undo")
+    if isinstance(record, r.Queued | r.Transmitted):
+        return record.row is None
+    return not isinstance(record, r.Indicated | Bookkeeping)
 
 
 def public(records: list[Record]) -> list[Record]:

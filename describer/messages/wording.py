@@ -4,7 +4,7 @@ from describer.messages import records as r
 from describer.messages.records import Record
 
 _CANCELLED = {"clear-out": "cleared out of", "exit": "cleared from"}
-_INTERPOSED = {"copy": "copied to", "queue": "moved up into"}
+_INTERPOSED = {"copy": "copied to", "queue": "moved up into", "undo": "put back in"}
 
 
 def ordinal(number: int) -> str:
@@ -34,6 +34,10 @@ def sentence(record: Record) -> str:
             return f"{_alarm_name(record)} acknowledged"
         case r.AlarmCleared():
             return f"{_alarm_name(record)} cleared: {record.cause}"
+        case r.Note():
+            return f"Note: {record.title}"
+        case r.NoteRemoved():
+            return f"Note removed: {record.title}"
         case r.Refused():
             return record.reason
         case r.TableTakenUp():

@@ -11,11 +11,10 @@ from drivers.network_rail.messages import TdMessage
 from drivers.network_rail.signalling import SignallingBytes
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted
-from stepping_tables.names import area_id, berth_name
+from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, area_id, berth_name
 from stepping_tables.settings import EVERY_AREA
 
 MAX_FOLLOWED_AREAS: Final = 2000
-MAX_DESCRIPTION_LENGTH: Final = 32
 
 _EARLIEST_MS: Final = 631_152_000_000  # 1990
 _LATEST_MS: Final = 4_102_444_800_000  # 2100
@@ -75,7 +74,7 @@ def _description_move(area: Area, message: TdMessage) -> Input | str:
     if kind not in ("CA", "CB", "CC"):
         return "of other types"
     description = _required(message.descr, "descr")
-    if len(description) > MAX_DESCRIPTION_LENGTH:
+    if len(description) > MAX_FOREIGN_DESCRIPTION:
         raise ValueError(f"the description {quoted(description)} is too long")
     source = _berth(_required(message.source, "from")) if kind != "CC" else ""
     target = _berth(_required(message.to, "to")) if kind != "CB" else ""

@@ -12,7 +12,7 @@ from stepping_tables.findings import quoted, suggestion
 from stepping_tables.names import KINDS, STATES, area_id, key_of, split_key
 from stepping_tables.settings import EVERY_AREA
 from stepping_tables.sheets import Columns, read_sheet
-from stepping_tables.times import DateOrder, parse_moment
+from stepping_tables.times import AmbiguousDateError, DateOrder, parse_moment
 
 COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", "area"))
 _COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
@@ -53,6 +53,9 @@ class PlainLog:
             self._report.messages += 1
             try:
                 yield from self._row(line, cells)
+            except AmbiguousDateError as error:
+                self._report.error(line, f"{error}, or say which with --dates")
+                return
             except ValueError as error:
                 self._report.error(line, str(error))
         yield from self._finish_scans()
@@ -83,7 +86,7 @@ class PlainLog:
     def _concerned(
         self, areas: Sequence[Area], given: Indication | c.Command, line: int
     ) -> Sequence[Area]:
-        if isinstance(given, c.Acknowledge):
+        if isinstance(given, c.Acknowledge | c.WriteNote | c.RemoveNote):
             return areas
         if isinstance(given, Indication):
             key = key_of(given.kind, given.name)

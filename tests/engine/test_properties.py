@@ -10,7 +10,7 @@ import pytest
 from describer import Engine, load_area
 from describer.engine.memory import Memory
 from describer.messages import commands as c
-from describer.messages.records import Record, TrainRecord
+from describer.messages.records import Occupant, Record, TrainRecord
 from drivers.recordings.plain_log import at_rest
 from tests.kit.areas import START, scan, write_area
 
@@ -22,7 +22,14 @@ WHENS = ["", "", "", "BERTH 3 BUSY", "NOT POINTS 1 NORMAL", "TRACK C CLEAR", "RO
 CHANGES = [
     *(f"track {name} {state}" for name in "ABC" for state in ["occupied", "clear"] * 3),
     *(f"route {name} {state}" for name in "12" for state in ("set", "unset")),
-    *("signal 1 on", "signal 1 off", "points 1 normal", "points 1 reverse", "track A unknown"),
+    *(
+        "signal 1 on",
+        "signal 1 off",
+        "points 1 normal",
+        "points 1 reverse",
+        "points 1 undetected",
+        "track A unknown",
+    ),
 ]
 SEEDS = range(300)
 
@@ -57,6 +64,7 @@ def random_inputs(random, area):
             c.Attach(berth, source=other),
             c.Detach(berth, to=random.choice([None, other])),
             c.Acknowledge(),
+            c.Restore(berth, Occupant(description, random.randint(1, 9)), random.choice([1, 2])),
         ]
         changes = random.sample(CHANGES, random.randint(1, 4))
         yield time, random.choice(commands) if random.random() < 0.4 else scan(*changes)
@@ -80,7 +88,7 @@ def accounts(records):
         match record.type, getattr(record, "cause", None), getattr(record, "source", None):
             case "interpose", "signaller", _:
                 came[record.description] += 1
-            case ("interpose", "copy", _) | ("queue" | "attach", _, None):
+            case ("interpose", "copy" | "undo", _) | ("queue" | "attach", _, None):
                 came.update(carried)
             case ("cancel", _, _) | ("unqueue", _, _):
                 went.update(carried)

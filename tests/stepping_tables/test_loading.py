@@ -66,6 +66,7 @@ def test_every_error_is_listed_at_once(tmp_path):
         TABLE.replace("\n", "\r\n").encode(),
         TABLE.replace("\n", "\r").encode(),
         TABLE.lower().encode(),
+        TABLE.replace("KA", "ＫＡ").encode(),
         TABLE.replace("'KA'", "‘KA’").encode("cp1252"),
         TABLE.replace("021", "21").encode(),
         ("sep=;\n" + TABLE.replace(",", ";").replace("7;", "7,")).encode(),
@@ -108,6 +109,14 @@ def test_bad_toml_and_missing_files_are_findings(tmp_path):
     )
     assert "needs mode" in found(write_area(tmp_path, area_id="*"))[-1][3]
     assert "not there" in found(write_area(tmp_path, "1,2,A", toml='inputs.map = "x.csv"'))[0][3]
+
+
+def test_a_guessed_code_page_is_owned_up_to(tmp_path):
+    (write_area(tmp_path, "1,2,A") / "berths.csv").write_bytes(
+        "berth,label\n1,Café".encode("cp1252")
+    )
+    assert [each[:3] for each in found(tmp_path)] == [("berths.csv", 2, "warning")]
+    assert load_area(tmp_path).berths["0001"].label == "Café"
 
 
 def test_berths_file(tmp_path):

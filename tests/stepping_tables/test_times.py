@@ -21,6 +21,7 @@ LONDON = ZoneInfo("Europe/London")
         "Tue 14th July 2026, 13:05",
         "July 14, 2026 12:05 UTC",
         "14-Jul-26 13:05",
+        "46217.5451389",
     ],
 )
 def test_spellings(text):

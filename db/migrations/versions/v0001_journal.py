@@ -16,8 +16,17 @@ def upgrade() -> None:
         sa.Column("origin", sa.Text, nullable=False),
         sa.Column("input", sa.Text, nullable=False),
         sa.Column("records", sa.Text, nullable=False),
+        sa.Column("notable", sa.Boolean, nullable=False),
     )
     op.create_index("journal_by_time", "journal", ["area", "time"])
+    notable = sa.text("notable")
+    op.create_index(
+        "journal_notable",
+        "journal",
+        ["area", "seq"],
+        sqlite_where=notable,
+        postgresql_where=notable,
+    )
     op.create_table(
         "snapshots",
         sa.Column("area", sa.String(16), primary_key=True),

@@ -22,6 +22,13 @@ class Dates(StrEnum):
 AREA_HELP = "An area's folder, or the name of a bundled one: demo or tutorial."
 
 Areas = Annotated[list[str], typer.Argument(metavar="AREA...", help=AREA_HELP)]
+AreasAndLog = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="AREA... LOG",
+        help=f"{AREA_HELP} Last, a plain log or a Network Rail recording; - is standard input.",
+    ),
+]
 FormatOption = Annotated[Format, typer.Option("--format", help="json is one object a line.")]
 DatesOption = Annotated[Dates | None, typer.Option(help="How to read a date such as 02/03/2026.")]
 Db = Annotated[
@@ -53,6 +60,12 @@ def database_location(db: str | None) -> str:
     from describer.client.address import data_folder
 
     return db or str(data_folder() / "describer.db")
+
+
+def areas_and_log(paths: Sequence[str]) -> tuple[list["Area"], str]:
+    if len(paths) < 2:
+        raise typer.BadParameter("give one or more areas, and then a log")
+    return loaded_areas(paths[:-1]), paths[-1]
 
 
 def loaded_areas(locations: Sequence[str]) -> list["Area"]:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Final
 import typer
 
 from describer.app.commands.options import (
-    AREA_HELP,
+    AreasAndLog,
     DatesOption,
     FormatOption,
+    areas_and_log,
     date_order,
-    loaded_areas,
 )
 from describer.app.printing import Format, counted, tell
 
@@ -34,13 +34,7 @@ def recording_report(log: str) -> "RecordingReport":
 
 
 def replay(
-    paths: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="AREA... LOG",
-            help=f"{AREA_HELP} Last, a plain log or a Network Rail recording; - is standard input.",
-        ),
-    ],
+    paths: AreasAndLog,
     form: FormatOption = Format.TABLE,
     indications: Annotated[
         bool, typer.Option("--indications", help="Print changes of inputs too.")
@@ -53,9 +47,7 @@ def replay(
     from describer.messages.records import Armed, Disarmed, Indicated
     from drivers.recordings.reading import read_recording
 
-    if len(paths) < 2:
-        raise typer.BadParameter("give one or more areas, and then a log")
-    areas, log = loaded_areas(paths[:-1]), paths[-1]
+    areas, log = areas_and_log(paths)
     hidden = {Armed, Disarmed} if indications else {Armed, Disarmed, Indicated}
     report = recording_report(log)
     run, print_record = Replay(report), record_printer(form)

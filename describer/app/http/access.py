@@ -41,10 +41,13 @@ class Access:
         origin = connection.headers.get("origin")
         if origin is not None and origin.partition("://")[2].lower() != host.lower():
             raise PermissionDeniedException("pages from other origins may not use this service")
-        viewing = connection.scope.get("method", "GET") in ("GET", "HEAD")
+        # Whatever a route tells OpenAPI that it needs, it does need.
+        needs_token = (
+            getattr(handler, "security", None) or connection.scope.get("method", "GET") != "GET"
+        )
         # A request for another host name came through a proxy, or from a page that has pointed
         # its own name at this machine.
-        if viewing and self.loopback_only and _is_local(host) and not handler.opt.get("private"):
+        if not needs_token and self.loopback_only and _is_local(host):
             return
         scheme, _, token = connection.headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer" or not secrets.compare_digest(

@@ -22,7 +22,7 @@ from stepping_tables.names import berth_name, key_of, typed_description
 
 MAX_SCAN: Final = 10_000
 
-_NEEDS_TOKEN: Final[list[dict[str, list[str]]]] = [{"token": []}]
+NEEDS_TOKEN: Final[list[dict[str, list[str]]]] = [{"token": []}]
 
 
 class Interposal(Struct, forbid_unknown_fields=True):
@@ -119,7 +119,7 @@ async def answer_interrogation(
     return [s for a in areas for s in interrogate(a.area.id, a.state, a.area.berths, text, by)]
 
 
-@put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", security=_NEEDS_TOKEN)
+@put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", security=NEEDS_TOKEN)
 async def interpose(
     state: State, area: FromPath[str], berth: FromPath[str], data: Interposal
 ) -> Outcome:
@@ -129,7 +129,7 @@ async def interpose(
 
 
 @delete(
-    "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, security=_NEEDS_TOKEN
+    "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, security=NEEDS_TOKEN
 )
 async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Outcome:
     return await _change(state, area, Cancel(_berth(berth)))
@@ -139,7 +139,7 @@ async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Out
     "/areas/{area:str}/commands",
     summary="Any of the signaller's commands",
     status_code=200,
-    security=_NEEDS_TOKEN,
+    security=NEEDS_TOKEN,
 )
 async def obey(state: State, area: FromPath[str], data: Command) -> Outcome:
     return await _change(state, area, data)
@@ -149,7 +149,7 @@ async def obey(state: State, area: FromPath[str], data: Command) -> Outcome:
     "/areas/{area:str}/indications",
     summary="One scan of indications",
     status_code=200,
-    security=_NEEDS_TOKEN,
+    security=NEEDS_TOKEN,
 )
 async def take_scan(
     state: State, area: FromPath[str], data: list[Indication], refresh: FromQuery[bool] = False

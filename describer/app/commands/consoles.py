@@ -1,0 +1,140 @@
+"""describer console, demo and watch."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from describer.app.commands.operate import connected
+from describer.app.commands.options import (
+    AREA_HELP,
+    AreaId,
+    AreasAndLog,
+    DatesOption,
+    Token,
+    Url,
+    areas_and_log,
+    date_order,
+    loaded_areas,
+)
+from describer.app.mistakes import UserError
+
+if TYPE_CHECKING:
+    from tui.console import Console, Preferences
+
+ColoursFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--colours", help="A TOML file of colours. By default, colours.toml in your data folder."
+    ),
+]
+ApproachSound = Annotated[bool, typer.Option(help="Sound the bell as a train approaches.")]
+
+
+def _preferences(
+    area: str | None, colours: Path | None, *, view_only: bool = False, approach_sound: bool = True
+) -> "Preferences":
+    from describer.client.address import data_folder
+    from tui.colours import load_colours
+    from tui.console import Preferences
+
+    usual = data_folder() / "colours.toml"
+    chosen = load_colours(colours or (usual if usual.exists() else None))
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise UserError("the console needs a terminal")
+    return Preferences(area and area.upper(), view_only, approach_sound, chosen)
+
+
+def _exit_as(console: "Console") -> None:
+    raise typer.Exit(console.return_code or 0)
+
+
+def console(
+    area: AreaId = None,
+    view_only: Annotated[bool, typer.Option("--view-only", help="Allow no changes.")] = False,
+    approach_sound: ApproachSound = True,
+    colours: ColoursFile = None,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Open the signaller's console on a running service."""
+    from tui.console import Console
+
+    preferences = _preferences(area, colours, view_only=view_only, approach_sound=approach_sound)
+    with connected(url, token) as client:
+        (application := Console(client, preferences)).run()
+    _exit_as(application)
+
+
+def demo(
+    area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")] = "demo",
+    seed: Annotated[int, typer.Option(help="The same seed gives the same trains.")] = 1,
+    approach_sound: ApproachSound = True,
+    colours: ColoursFile = None,
+) -> None:
+    """Work the bundled area, live, with simulated trains. Nothing is kept afterwards."""
+    import asyncio
+    from dataclasses import replace
+    from tempfile import TemporaryDirectory
+
+    from describer.app.demonstration import Demonstration
+    from describer.app.serving import Listening, serve
+    from describer.client.address import DEFAULT_LISTEN
+    from drivers.simulator.layout import load_layout
+    from stepping_tables.loading import area_folder
+    from tui.console import Console
+
+    [loaded] = loaded_areas([area])
+    demonstration = Demonstration(loaded.id, load_layout(area_folder(area)), seed)
+    preferences = _preferences(loaded.id, colours, approach_sound=approach_sound)
+    where = replace(Listening.parse(DEFAULT_LISTEN), or_any_port=True)
+
+    async def run(folder: str) -> Console:
+        async with serve([loaded], f"{folder}/demo.db", where, demonstration.clock) as running:
+            await demonstration.catch_up(running.service)
+            trains = asyncio.create_task(demonstration.keep_up(running.service))
+            with connected(running.url, running.token) as client:
+                welcome = (
+                    f"The trains are simulated, and the service is at {running.url}. F1 for help."
+                )
+                application = Console(client, replace(preferences, welcome=welcome))
+                await application.run_async()
+            trains.cancel()
+        return application
+
+    with TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as folder:
+        _exit_as(asyncio.run(run(folder)))
+
+
+def watch(
+    paths: AreasAndLog, area: AreaId = None, colours: ColoursFile = None, dates: DatesOption = None
+) -> None:
+    """Watch a log or a recording on the panel, with pause, speed, step and seek."""
+    from contextlib import closing
+    from tempfile import TemporaryDirectory
+
+    from db.database import Database
+    from db.journal import Journal
+    from describer.app.commands.replay import recording_report
+    from describer.app.history import History
+    from describer.app.watching import journal_recording
+    from describer.messages.stream import AreaPlan
+    from drivers.recordings.reading import read_recording
+    from tui.console import Console, Recording
+
+    areas, log = areas_and_log(paths)
+    preferences, report = _preferences(area, colours), recording_report(log)
+    with (
+        TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as folder,
+        closing(Database(f"{folder}/recording.db")) as database,
+    ):
+        journal = Journal(database)
+        events = read_recording(log, areas, report, date_order(dates))
+        plans = [AreaPlan.of(each) for each in journal_recording(events, report, journal)]
+        if report.errors:
+            raise typer.Exit(1)
+        if not any(preferences.area in (None, plan.id) for plan in plans):
+            raise UserError(f"{log} has nothing for {preferences.area or 'these areas'}")
+        (application := Console(Recording(plans, History(journal)), preferences)).run()
+    _exit_as(application)

@@ -1,0 +1,49 @@
+"""The routes that look into the past. Unlike the live panel, they always need the token."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Final
+
+from litestar import get
+from litestar.datastructures import State
+from litestar.params import FromPath, FromQuery, QueryParameter
+
+from describer.app.history import History
+from describer.app.http.areas import NEEDS_TOKEN, served_area, serving
+from describer.messages.stream import HistoryPage, LogLine
+
+
+@get(
+    "/areas/{area:str}/history",
+    summary="The state at a past time, or after an entry, and the changes that followed",
+    security=NEEDS_TOKEN,
+    sync_to_thread=True,
+)
+def show_history(
+    state: State,
+    area: FromPath[str],
+    at: FromQuery[datetime | None] = None,
+    seq: Annotated[int | None, QueryParameter(ge=0, le=2**62)] = None,
+) -> HistoryPage:
+    definition = served_area(state, area).area
+    if at and at.tzinfo is None:
+        at = at.replace(tzinfo=definition.settings.zone)
+    at = at and max(at, datetime(1900, 1, 1, tzinfo=UTC))
+    return History(serving(state).journal).page(definition.id, at, seq)
+
+
+@get(
+    "/areas/{area:str}/log",
+    summary="Alarms and signallers' commands, newest first",
+    security=NEEDS_TOKEN,
+    sync_to_thread=True,
+)
+def show_log(
+    state: State,
+    area: FromPath[str],
+    search: Annotated[str, QueryParameter(max_length=200)] = "",
+    limit: Annotated[int, QueryParameter(ge=1, le=5000)] = 200,
+) -> list[LogLine]:
+    return History(serving(state).journal).log(served_area(state, area).area.id, search, limit)
+
+
+ROUTES: Final = [show_history, show_log]

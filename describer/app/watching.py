@@ -1,0 +1,32 @@
+"""Stores a recording in a journal, so that it can be watched like any past period."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from db.journal import Entry, Journal, Snapshot
+from describer.app.replaying import Replay
+from describer.app.served_area import SNAPSHOT_EVERY
+from describer.messages.inputs import Tick
+from drivers.recordings.events import Event, RecordingReport
+from stepping_tables.area import Area
+
+
+def journal_recording(
+    events: Iterable[Event], report: RecordingReport, journal: Journal
+) -> list[Area]:
+    """Returns the areas that it touched."""
+    replay = Replay(report)
+    seqs: Counter[str] = Counter()
+    entries: list[Entry] = []
+    snapshots: list[Snapshot] = []
+    for records in filter(None, replay.run(events)):
+        engine = replay.engines[area := records[0].area]
+        seqs[area] += 1
+        entries.append(Entry(area, seqs[area], engine.now, "recording", Tick(), records))
+        if seqs[area] % SNAPSHOT_EVERY == 0:
+            snapshots.append(Snapshot.of(area, seqs[area], engine.memory))
+        if len(entries) >= SNAPSHOT_EVERY:
+            journal.append(entries, snapshots)
+            entries, snapshots = [], []
+    journal.append(entries, snapshots)
+    return [replay.engines[area].area for area in sorted(seqs)]

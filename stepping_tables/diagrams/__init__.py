@@ -1,0 +1,1 @@
+"""Track diagrams: drawn as text, or laid out from the stepping table."""

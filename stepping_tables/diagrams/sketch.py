@@ -1,0 +1,134 @@
+"""Cuts the text of diagram.txt into its parts, without yet joining them up."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Final, NamedTuple
+
+from stepping_tables.berths import DISPLAYED_APPROACHES
+from stepping_tables.diagrams.model import BerthWindow, Lettering, Side
+from stepping_tables.findings import FileReport, quoted
+from stepping_tables.names import berth_name, input_name
+from stepping_tables.text import plain_typography, printable
+
+MAX_WIDTH: Final = 2000
+MAX_HEIGHT: Final = 1000
+
+Spot = tuple[int, int]
+
+_NAME = r"(?:[A-Za-z0-9][A-Za-z0-9_.]*|\{[^{}]+\})"
+_PART = re.compile(
+    rf"""(?P<label>"[^"]*")
+      | \[(?P<berth>[^\[\]:]+)(?::(?P<position>\d))?\]
+      | \((?P<inverted>~)?(?P<points>[^()]+)\)
+      | (?P<platform>\#(?:[#A-Za-z0-9]*\#)?)
+      | (?P<connector>@[A-Za-z0-9])
+      | (?<![-+:\]A-Za-z0-9])(?P<right>{_NAME})>(?![-+:\[])
+      | (?<![-+:\]])<(?P<left>{_NAME})(?![-+:\[A-Za-z0-9_.])
+      | (?P<track>{_NAME})
+      | (?P<rail>[-+:|<>/\\])
+      | (?P<stray>\S)""",
+    re.VERBOSE,
+)
+_ROUTE_LINE = re.compile(r"\s*route\s+(\S.*?)\s+from\s+(\S.*?)\s*", re.IGNORECASE)
+
+
+class Name(NamedTuple):
+    text: str
+    x: int
+    y: int
+    width: int
+
+
+@dataclass
+class Sketch:
+    width: int = 0
+    height: int = 0
+    # The line of the file that each row of the picture is on.
+    lines: list[int] = field(default_factory=list)
+    rails: dict[Spot, str] = field(default_factory=dict)
+    tracks: list[Name] = field(default_factory=list)
+    points: list[tuple[Name, bool]] = field(default_factory=list)
+    signals: list[tuple[Name, Side]] = field(default_factory=list)
+    connectors: list[Name] = field(default_factory=list)
+    windows: list[BerthWindow] = field(default_factory=list)
+    lettering: list[Lettering] = field(default_factory=list)
+    # Route -> its signal, and the line that says so.
+    routes: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+
+def read_sketch(text: str, report: FileReport) -> Sketch:
+    sketch = Sketch()
+    for line, raw in enumerate(text.rstrip().split("\n"), 1):
+        row = plain_typography(raw).expandtabs().rstrip()
+        if len(row) > MAX_WIDTH or len(sketch.lines) >= MAX_HEIGHT:
+            report.error(line, f"a diagram is at most {MAX_WIDTH} wide and {MAX_HEIGHT} high")
+            return Sketch()
+        if row.lstrip().startswith(";"):
+            continue
+        if route := _ROUTE_LINE.fullmatch(row):
+            try:
+                sketch.routes[input_name(route[1])] = input_name(route[2]), line
+            except ValueError as error:
+                report.error(line, str(error))
+            continue
+        if "\t" in raw:
+            report.warning(line, "a tab is taken to the next multiple of 8 columns; use spaces")
+        for part in _PART.finditer(row):
+            try:
+                _take(sketch, part, len(sketch.lines))
+            except ValueError as error:
+                report.error(line, f"column {part.start() + 1}: {error}")
+        sketch.lines.append(line)
+        if row:
+            sketch.width, sketch.height = max(sketch.width, len(row)), len(sketch.lines)
+    _run_track_under_berths(sketch)
+    return sketch
+
+
+def _take(sketch: Sketch, part: re.Match[str], y: int) -> None:
+    x, width = part.start(), len(part[0])
+
+    def name(group: str) -> Name:
+        return Name(input_name(part[group].strip("{}")), x, y, width)
+
+    def lay(shape: str) -> None:
+        sketch.rails.update({(each, y): shape for each in range(x, x + width)})
+
+    if part["label"]:
+        sketch.lettering.append(Lettering(x + 1, y, printable(part[0][1:-1]), "label"))
+    elif part["berth"]:
+        position = int(part["position"] or 1)
+        if not 1 <= position <= DISPLAYED_APPROACHES:
+            raise ValueError(f"a queue shows its first {DISPLAYED_APPROACHES} places only")
+        sketch.windows.append(BerthWindow(x, y, width, berth_name(part["berth"]), position))
+    elif part["points"]:
+        sketch.points.append((name("points"), bool(part["inverted"])))
+        sketch.lettering.append(Lettering(x + 1, y, name("points").text, "points"))
+    elif part["platform"]:
+        sketch.lettering.append(Lettering(x, y, part[0], "platform"))
+    elif part["connector"]:
+        sketch.connectors.append(Name(part[0][1].upper(), x, y, width))
+        sketch.lettering.append(Lettering(x + 1, y, part[0][1].upper(), "label"))
+        lay("@")
+    elif part["right"] or part["left"]:
+        facing: Side = "right" if part["right"] else "left"
+        sketch.signals.append((name(facing), facing))
+    elif part["track"]:
+        around = part.string[x - 1 : x] + part.string[part.end() : part.end() + 1]
+        if not set(around) & set("-+:|<>[]/\\"):
+            raise ValueError(f"{quoted(part[0])} is not in a line of track: put a label in quotes")
+        sketch.tracks.append(name("track"))
+        sketch.lettering.append(Lettering(x, y, name("track").text, "track"))
+        lay("-")
+    elif part["rail"]:
+        lay(part[0])
+    else:
+        raise ValueError(f"{quoted(part[0])} is not part of a diagram: put a label in quotes")
+
+
+def _run_track_under_berths(sketch: Sketch) -> None:
+    """A berth that touches track is in the line. Berths side by side touch through each other."""
+    for window in [*sketch.windows, *reversed(sketch.windows)]:
+        y, end = window.y, window.x + window.width
+        if (window.x - 1, y) in sketch.rails or (end, y) in sketch.rails:
+            sketch.rails.update({(x, y): "-" for x in range(window.x, end)})

@@ -1,0 +1,41 @@
+"""How a berth looks, on the panel and in the list."""
+
+from describer.messages.records import Occupant
+from stepping_tables.berths import DISPLAYED_APPROACHES
+from stepping_tables.names import MARKER
+from stepping_tables.text import printable
+from tui.view import AreaView, Look, Place
+
+
+def berth_face(view: AreaView, place: Place, look: Look, width: int = 0) -> tuple[str, str]:
+    """The text, and the name of its colour."""
+    if occupant := view.occupant(place):
+        text, colour = _description_face(view, place, occupant)
+        if not look.valid:
+            colour = "description_invalid"
+    else:
+        name = place.berth if place.position == 1 else "····"
+        held = place.position == 1 and place.berth in view.state.held
+        text, colour = f"{{{name}}}" if held else name, "berth_empty"
+    if place == look.selected or place in look.found:
+        text, colour = f"»{text.strip('[]')}«", "selected"
+    return text.center(width), colour
+
+
+def _description_face(view: AreaView, place: Place, occupant: Occupant) -> tuple[str, str]:
+    berth = view.plan.berths.get(place.berth)
+    brackets, colour = "[]", "description"
+    if place.position == 1 and place.berth in view.state.held:
+        brackets, colour = "{}", "description_held"
+    elif occupant.copy or place.position > 1 or (berth and berth.shows_departed):
+        brackets, colour = "()", "description_other"
+    if occupant.description == MARKER:
+        colour = "alarm"
+    description = printable(occupant.description)
+    if occupant.attached:
+        description += f"+{printable(occupant.attached.description)}"
+    text = brackets[0] + description + brackets[1]
+    if place.position == DISPLAYED_APPROACHES:
+        blind = len(view.state.approaching(place.berth)) - DISPLAYED_APPROACHES
+        text += f"+{blind}" if blind else ""
+    return text, colour

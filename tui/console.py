@@ -1,0 +1,418 @@
+"""The signaller's console: joins the panel, the control unit and the lists to the service."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from time import monotonic
+from typing import ClassVar, Final
+
+from textual import on
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+from textual.widgets import Footer
+
+from describer.client.api import Client
+from describer.client.following import follow
+from describer.messages.commands import Acknowledge, Command
+from describer.messages.records import Alarm, Note, Record
+from describer.messages.state import AreaState
+from describer.messages.stream import AreaPlan, is_notable
+from tui.annunciator import FLASH_SECONDS, Annunciator
+from tui.answers import answer, sightings
+from tui.colours import Colours, load_colours
+from tui.control_unit import ControlUnit
+from tui.lines import Lines
+from tui.listings import Outstanding, alarm_lines, berth_lines, note_lines, outstanding
+from tui.live import Live
+from tui.log_pane import LogPane
+from tui.note_form import NoteForm
+from tui.panel import Panel
+from tui.panes import Panes
+from tui.player import Past, Player
+from tui.replay_bar import ReplayBar
+from tui.sending import Reply, Sender
+from tui.title_bar import TitleBar
+from tui.view import AreaView, Look, Place
+
+_POINTING_SECONDS: Final = 15
+_REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
+
+
+@dataclass(frozen=True)
+class Preferences:
+    area: str | None = None
+    view_only: bool = False
+    approach_sound: bool = True
+    colours: Colours = field(default_factory=load_colours)
+    welcome: str = ""
+
+
+@dataclass(frozen=True)
+class Recording:
+    """What a console shows when it has no service."""
+
+    plans: list[AreaPlan]
+    past: Past
+
+
+class Console(App[None]):
+    TITLE = "describer"
+    CSS_PATH = "console.tcss"
+    AUTO_FOCUS = "ControlUnit"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f1", "help", "Help"),
+        Binding("f8", "acknowledge", "Ack", tooltip="Acknowledge the first new alarm"),
+        Binding("f9", "acknowledge_all", "Ack all"),
+        Binding("ctrl+z", "undo", "Undo"),
+        Binding("f7", "turn_pane", "Lists", tooltip="Show the next of the lists under the panel"),
+        Binding("ctrl+l", "list_view", "Berth list"),
+        Binding("ctrl+t", "names", "Names", tooltip="Show or hide signal and track names"),
+        Binding("ctrl+r", "replay", "Replay"),
+        Binding("ctrl+n", "note", "Note"),
+        Binding("ctrl+f", "search_log", "Search the log", show=False),
+        Binding("ctrl+o", "next_area", "Next area", show=False),
+        Binding("ctrl+q", "quit", "Quit", priority=True),
+        Binding("left", "pan(-10, 0)", "Pan left", show=False),
+        Binding("right", "pan(10, 0)", "Pan right", show=False),
+        Binding("up", "pan(0, -3)", "Pan up", show=False),
+        Binding("down", "pan(0, 3)", "Pan down", show=False),
+        Binding("pageup", "page(-1)", "Scroll the list up", show=False),
+        Binding("pagedown", "page(1)", "Scroll the list down", show=False),
+    ]
+
+    def __init__(self, source: Client | Recording, preferences: Preferences) -> None:
+        super().__init__()
+        self.live = Live()
+        self.area = preferences.area
+        self._source = source
+        self._past = source if isinstance(source, Client) else source.past
+        self._view_only = preferences.view_only or isinstance(source, Recording)
+        self._names = self._as_list = False
+        self._asked = "", 0.0
+        self._redraw_due = False
+        self._colours = colours = preferences.colours
+        self._annunciator = Annunciator(
+            lambda: self.bell(), approach_sound=preferences.approach_sound
+        )
+        self._title_bar, self._panel = TitleBar(colours), Panel(colours)
+        self._berths = Lines(id="berths")
+        self._control = ControlUnit(colours, lambda: self.view, self._view_only)
+        self._replay, self._note_form = ReplayBar(colours), NoteForm()
+        self._alarms, self._notes = Lines(id="alarms", wrap=True), Lines(id="notes", wrap=True)
+        self._log_pane = LogPane(self._past, colours)
+        self._panes = Panes(self._alarms, log=self._log_pane, notes=self._notes)
+        if preferences.welcome:
+            self._control.say(Reply(preferences.welcome))
+        self._sender: Sender | None = None
+        if isinstance(source, Client) and not self._view_only:
+            self._sender = Sender(source, self.live.views, self._control.say)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._title_bar, self._panel, self._berths)
+        yield from (self._control, self._replay, self._note_form, self._panes)
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        self.set_interval(FLASH_SECONDS, self._flash)
+        self.set_interval(0.2, self._show_title)
+        if isinstance(source := self._source, Client):
+            self.run_worker(
+                self.live.follow(follow(source.address), lambda: self.area, self._heard)
+            )
+        else:
+            self.live.views.update({plan.id: AreaView(plan, AreaState()) for plan in source.plans})
+            self.area = self.area or source.plans[0].id
+            self.call_after_refresh(self._start_replay, datetime.fromtimestamp(0, UTC))
+
+    @property
+    def view(self) -> AreaView | None:
+        """What is on the panel."""
+        player = self._replay.player
+        return player.view if player else self.live.views.get(self.area or "")
+
+    def _heard(self, area: str | None, records: list[Record] | None) -> None:
+        self.area = self.area or area
+        if area == self.area and area:
+            self._annunciator.hear(self.live.views[area], records or ())
+            if records is None or any(map(is_notable, records)):
+                self._log_pane.fetch(self.view)
+        if any(isinstance(record, Alarm) for record in records or ()):
+            self._panes.bring_up_alarms()
+        if area == self.area or records is None or any(map(is_notable, records)):
+            self._redraw_soon()
+
+    @on(ControlUnit.Changed)
+    def _follow_set_up(self) -> None:
+        if self._control.set_up.first:
+            self._asked = "", 0.0
+        self._redraw()
+        if place := self._control.set_up.place:
+            self._reveal(place)
+
+    @on(ReplayBar.Moved)
+    @on(NoteForm.Moved)
+    def _redraw_soon(self) -> None:
+        if not self._redraw_due:
+            self._redraw_due = True
+            self.call_later(self._redraw)
+
+    def _redraw(self) -> None:
+        self._redraw_due = False
+        self._show_title()
+        self._show_alarms()
+        if (view := self.view) is None:
+            return
+        look = Look(
+            names=self._names,
+            valid=bool(self._replay.player) or not self.live.trouble(self.area),
+            selected=self._control.set_up.place,
+            found=frozenset(self._found()),
+            cursor=self._note_form.spot if self._note_form.display else None,
+        )
+        as_list = self._as_list or not view.plan.diagram.windows
+        self._berths.display, self._panel.display = as_list, not as_list
+        if as_list:
+            self._berths.show(list(berth_lines(view, look, self._colours)))
+        else:
+            self._panel.show(view, look)
+        self._notes.show(list(note_lines(view.state.notes.values(), self._colours)))
+        if look.selected:
+            self._control.refresh()
+
+    def _show_title(self) -> None:
+        view, player = self.view, self._replay.player
+        if player:
+            standing = "REPLAY: NOT LIVE", "replay"
+        elif trouble := self.live.trouble(self.area):
+            standing = f"NOT VALID: {trouble}", "alarm"
+        elif view and view.lost_feeds:
+            standing = f"NOT VALID: the {', '.join(view.lost_feeds)} feed is lost", "alarm"
+        else:
+            standing = "LIVE, VIEW ONLY" if self._view_only else "LIVE", "live"
+        time = player.time if player else self.live.now()
+        self._title_bar.show(
+            f"{view.plan.name} ({view.plan.id})" if view else "",
+            standing,
+            self._annunciator.summary(self._outstanding),
+            view.local(time) if view else time.astimezone(),
+        )
+
+    @property
+    def _alarm_views(self) -> dict[str, AreaView]:
+        """Live alarms go on through a replay. A recording has only its own."""
+        if isinstance(self._source, Recording) and (view := self.view):
+            return {view.plan.id: view}
+        return self.live.views
+
+    @property
+    def _outstanding(self) -> list[Outstanding]:
+        return outstanding(self.live.views.values())
+
+    def _show_alarms(self) -> None:
+        self._alarms.show(
+            list(alarm_lines(self._alarm_views, self._colours, self._annunciator.lit))
+        )
+
+    def _flash(self) -> None:
+        # A console that cannot acknowledge could never be silenced.
+        self._annunciator.flash(self._outstanding, audible=not self._view_only)
+        self._show_title()
+        self._show_alarms()
+
+    def _reveal(self, place: Place) -> None:
+        self._berths.reveal(place)
+        if spot := self._panel.spot_of(place):
+            self._panel.reveal(spot)
+
+    def _send(self, command: Command, area: str | None = None) -> None:
+        if (area := area or self.area) and (sender := self._sender_for(area)):
+            self.run_worker(sender.send(area, command))
+
+    def _sender_for(self, area: str | None) -> Sender | None:
+        if self._sender is None:
+            self._control.say(Reply("this console is view only", refused=True))
+        elif trouble := self.live.trouble(area):
+            self._control.say(Reply(f"not sent: {trouble}", refused=True))
+        else:
+            return self._sender
+        return None
+
+    def on_control_unit_commanded(self, message: ControlUnit.Commanded) -> None:
+        self._send(message.command)
+
+    def on_control_unit_interrogated(self, message: ControlUnit.Interrogated) -> None:
+        if (view := self.view) is None:
+            return
+        found = sightings(message.query, view, self.live.views.values())
+        if found and found[0].area != self.area:
+            self._show_area(found[0].area)
+        self._control.say(Reply(answer(message.query, found, self.area or "")))
+        self._asked = message.query, monotonic()
+        self._redraw()
+        if places := self._found():
+            self.call_after_refresh(self._reveal, places[0])
+        self.set_timer(_POINTING_SECONDS, self._redraw_soon)
+
+    def _found(self) -> list[Place]:
+        """Asked afresh each time, so that the pointer moves with the train."""
+        query, when = self._asked
+        if not (query and self.view) or monotonic() - when >= _POINTING_SECONDS:
+            return []
+        return [Place(each.berth, each.position) for each in sightings(query, self.view, ())]
+
+    def on_panel_clicked(self, message: Panel.Clicked) -> None:
+        if self._note_form.display:
+            self._note_form.spot = message.spot
+            self._redraw()
+        elif isinstance(message.target, int) and self.view:
+            self._choose(self.view.state.notes.get(message.target))
+        else:
+            self._choose(message.target)
+
+    def on_lines_clicked(self, message: Lines.Clicked) -> None:
+        self._choose(message.subject)
+
+    def _choose(self, subject: object) -> None:
+        if isinstance(subject, Outstanding):
+            self._acknowledge([subject])
+        elif self._replay.player:
+            return
+        elif isinstance(subject, Place):
+            self._control.select(subject)
+            self._control.focus()
+        elif isinstance(subject, Note):
+            self._panes.turn_to("notes")
+            if not self._view_only:
+                self._open_note(subject)
+
+    def _acknowledge(self, alarms: Iterable[Outstanding]) -> None:
+        """By id, so that an alarm that the signaller has not yet seen is not acknowledged."""
+        by_area = defaultdict(list)
+        for each in alarms:
+            by_area[each.alarm.area].append(each.alarm.id)
+        for area, numbers in by_area.items():
+            self._send(Acknowledge(numbers), area)
+
+    def _show_area(self, area: str) -> None:
+        self.area = area
+        self._control.action_reset()
+        self._panel.scroll_to(0, 0, animate=False)
+        if player := self._replay.player:
+            self._start_replay(player.time)
+        self._log_pane.fetch(self.view)
+
+    def _open_note(self, note: Note | None) -> None:
+        place = self._control.set_up.place
+        beside = place and self._panel.spot_of(place)
+        left, top = self._panel.scroll_offset
+        self._control.display = False
+        self._note_form.open((beside[0], beside[1] + 1) if beside else (left + 2, top + 1), note)
+        self._redraw()
+
+    def on_note_form_finished(self, message: NoteForm.Finished) -> None:
+        if message.command:
+            self._send(message.command)
+        self._back_to_control_unit()
+
+    def _start_replay(self, time: datetime) -> None:
+        view = self.live.views[self.area or ""]
+        self._control.action_reset()
+        self._control.display = self._note_form.display = False
+        self._replay.start(Player(self._past, view.plan, time), time)
+        self._log_pane.fetch(view)
+
+    def on_replay_bar_left(self) -> None:
+        if isinstance(self._source, Recording):
+            self.exit()
+        else:
+            self._replay.stop()
+            self._back_to_control_unit()
+
+    @on(LogPane.SearchEnded)
+    def _back_to_control_unit(self) -> None:
+        self._note_form.display = False
+        unit = self._replay if self._replay.player else self._control
+        unit.display = True
+        unit.focus()
+        self._redraw()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in ("undo", "note", "replay") and self._replay.player:
+            return False
+        return not (
+            self._view_only and action in ("undo", "note", "acknowledge", "acknowledge_all")
+        )
+
+    def action_acknowledge(self) -> None:
+        self._acknowledge([each for each in self._outstanding if not each.acknowledged][:1])
+
+    def action_acknowledge_all(self) -> None:
+        self._acknowledge(each for each in self._outstanding if not each.acknowledged)
+
+    def action_undo(self) -> None:
+        if sender := self._sender_for(self.area):
+            self.run_worker(sender.undo())
+
+    def action_note(self) -> None:
+        self._open_note(None)
+
+    def action_replay(self) -> None:
+        if self.view:
+            self._start_replay(self.live.now() - _REPLAY_STARTS_BACK)
+
+    def action_names(self) -> None:
+        self._names = not self._names
+        self._redraw()
+
+    def action_list_view(self) -> None:
+        self._as_list = not self._as_list
+        self._redraw()
+
+    def action_next_area(self) -> None:
+        if areas := list(self.live.views):
+            at = areas.index(self.area) + 1 if self.area in areas else 0
+            self._show_area(areas[at % len(areas)])
+
+    def action_turn_pane(self) -> None:
+        self._panes.turn()
+
+    def action_page(self, by: int) -> None:
+        self._panes.page(by)
+
+    def action_search_log(self) -> None:
+        self._panes.turn_to("log")
+        self._log_pane.start_searching()
+
+    def action_pan(self, across: int, down: int) -> None:
+        (self._berths if self._berths.display else self._panel).scroll_relative(
+            across, down, animate=False
+        )
+
+    def action_approach_sound(self) -> None:
+        self._annunciator.approach_sound = wanted = not self._annunciator.approach_sound
+        self._control.say(Reply(f"The approach sound is {'on' if wanted else 'off'}"))
+
+    def action_help(self) -> None:
+        (
+            self.action_hide_help_panel
+            if self.screen.query("HelpPanel")
+            else self.action_show_help_panel
+        )()
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        yield from super().get_system_commands(screen)
+        for owner, binding, *_ in screen.active_bindings.values():
+            if binding.show or binding.action in ("search_log", "next_area"):
+                run = partial(self.run_action, binding.action, owner)
+                yield SystemCommand(binding.description, binding.tooltip or binding.key, run)
+        yield SystemCommand("Approach sound", "Turn it on or off", self.action_approach_sound)
+        for area in self.live.views:
+            yield SystemCommand(f"Area {area}", "Show this area", partial(self._show_area, area))
+        for note in self.view.state.notes.values() if self.view else ():
+            # The palette reads its entries as markup, so the note's own words are kept out of it.
+            yield SystemCommand(
+                f"Note {note.id}", "Change or remove it", partial(self._choose, note)
+            )

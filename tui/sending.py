@@ -1,0 +1,83 @@
+"""Sends the signaller's commands in the order given, and says what came of each."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Final, NamedTuple
+
+from describer.client.address import ServiceError
+from describer.client.api import Client
+from describer.messages import commands as c
+from describer.messages.interrogation import interrogate
+from describer.messages.records import Interposed, Note, Occupant, Queued
+from describer.messages.wording import sentence
+from tui.undoing import Done, undoing
+from tui.view import AreaView
+
+MAX_UNDO: Final = 20
+
+
+class Reply(NamedTuple):
+    text: str
+    refused: bool = False
+
+
+class Sender:
+    def __init__(
+        self, client: Client, views: Mapping[str, AreaView], reply: Callable[[Reply], None]
+    ) -> None:
+        self._client = client
+        self._views = views
+        self._reply = reply
+        self._done: deque[Done] = deque(maxlen=MAX_UNDO)
+        self._turn = asyncio.Lock()
+
+    async def send(self, area: str, command: c.Command) -> None:
+        before = self._before(area, command)
+        async with self._turn:
+            try:
+                outcome = await asyncio.to_thread(self._client.send, area, command)
+            except ServiceError as error:
+                self._reply(Reply(str(error), refused=True))
+                return
+            if not outcome.records:
+                self._reply(Reply("Nothing changed: it was so already"))
+            elif not isinstance(command, c.Acknowledge):
+                self._done.append(Done(area, outcome.records[0], before))
+                self._reply(
+                    Reply(sentence(outcome.records[0]) + self._elsewhere(area, outcome.records[0]))
+                )
+
+    async def undo(self) -> None:
+        async with self._turn:
+            if not self._done:
+                self._reply(Reply("there is nothing to undo", refused=True))
+                return
+            done = self._done.pop()
+            try:
+                for command in undoing(done, self._views[done.area].state):
+                    await asyncio.to_thread(self._client.send, done.area, command)
+            except (ValueError, ServiceError) as error:
+                self._reply(Reply(str(error), refused=True))
+            else:
+                self._reply(Reply(f"Undone: {sentence(done.record)}"))
+
+    def _before(self, area: str, command: c.Command) -> Occupant | Note | None:
+        state = self._views[area].state
+        if isinstance(command, c.WriteNote | c.RemoveNote):
+            return state.notes.get(command.id or 0)
+        return (
+            state.berths.get(command.berth) if isinstance(command, c.Interpose | c.Detach) else None
+        )
+
+    def _elsewhere(self, area: str, record: object) -> str:
+        if not isinstance(record, Interposed | Queued):
+            return ""
+        others = {
+            (found.berth if name == area else f"{name} {found.berth}"): None
+            for name, view in self._views.items()
+            for found in interrogate(name, view.state, (), record.description, "description")
+            if found.description == record.description
+            and (name, found.train) != (area, record.train)
+        }
+        return f". {record.description} is also in {', '.join(others)}" if others else ""
