@@ -5,7 +5,7 @@ however it ends.
 """
 
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 import sqlalchemy as sa
 from filelock import FileLock, Timeout
@@ -18,13 +18,13 @@ def claimed(database: Database, areas: Iterable[str]) -> Iterator[None]:
     with ExitStack() as stack:
         with database.explaining_failures():
             session = None if database.path else stack.enter_context(database.engine.connect())
+            if session:
+                stack.callback(_unlock_all, session)
             for area in areas:
                 if not (_lock_in(session, area) if session else _lock_file(stack, database, area)):
                     raise StorageError(f"area {area} is already being run on {database.name}")
             if session:
                 session.commit()
-                # Back in the pool, the session would keep its locks.
-                session.detach()
         yield
 
 
@@ -39,3 +39,8 @@ def _lock_file(stack: ExitStack, database: Database, area: str) -> bool:
 def _lock_in(session: sa.Connection, area: str) -> bool:
     query = sa.text("SELECT pg_try_advisory_lock(hashtext(current_schema()), hashtext(:area))")
     return bool(session.scalar(query, {"area": area}))
+
+
+def _unlock_all(session: sa.Connection) -> None:
+    with suppress(sa.exc.DBAPIError):  # a session that has been lost holds nothing
+        session.execute(sa.select(sa.func.pg_advisory_unlock_all()))

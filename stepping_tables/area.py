@@ -12,6 +12,7 @@ from stepping_tables.conditions import tests_in
 from stepping_tables.diagrams.adjacency import adjacency_of
 from stepping_tables.diagrams.laid_out import lay_out
 from stepping_tables.diagrams.model import Diagram
+from stepping_tables.links import Boundary, link_berths
 from stepping_tables.names import key_of
 from stepping_tables.rows import Row, tests_of
 from stepping_tables.settings import Settings
@@ -36,6 +37,9 @@ class Area:
         self.berths = dict(listed_berths or {})
         for name in self._named_berths():
             self.berths.setdefault(name, Berth(name))
+        self.berths |= {b.name: b for b in link_berths(settings.links, self.rows, self.berths)}
+        self.boundaries = {name: Boundary(link, self.rows) for name, link in settings.links.items()}
+        self.boundary_routes = {k for each in self.boundaries.values() for k in each.route_keys}
         self.inputs = frozenset(
             [test.key for row in self.rows for test in tests_of(row) if test.kind != "berth"]
             + [bit.key for bit in self.bits]
@@ -67,6 +71,7 @@ class Area:
             [row.meaning for row in self.rows],
             [(b.name, b.role, b.queue_size, b.clear_seconds) for b in self.berths.values()],
             sorted(self.inputs),
+            [(link.name, link.optional) for link in settings.links.values()],
         ]
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
@@ -74,9 +79,12 @@ class Area:
         """A followed area has whatever berths the other describer speaks of."""
         return self.settings.follows or name in self.berths
 
+    def with_settings(self, settings: Settings) -> "Area":
+        return Area(settings, self.rows, self.berths, self.bits, self._drawn)
+
     def followed_as(self, area_id: str) -> "Area":
         """One of the areas that `id = "*"` stands for."""
-        return Area(replace(self.settings, id=area_id, name=area_id))
+        return Area(replace(self.settings, id=area_id, name=area_id, links={}))
 
     def _named_berths(self) -> Iterator[str]:
         for row in self.rows:
@@ -84,8 +92,6 @@ class Area:
             if row.local_target:
                 yield row.local_target
             yield from (test.name for test in tests_in(row.guard) if test.kind == "berth")
-        for link in self.settings.links:
-            yield from link.accept
 
 
 def _watched(ripple: Row) -> Iterator[str]:

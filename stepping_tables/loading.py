@@ -95,13 +95,17 @@ def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
 
 
 def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> None:
-    links = {link.name for link in area.settings.links}
+    links = area.settings.links
+    shown = {row.link: row.target for row in reversed(area.rows)}
     mapped = {bit.key for bit in area.bits}
     used = listed_berths | {name for row in area.rows for name in (row.source, row.local_target)}
     for row in area.rows:
         if row.link and row.link not in links:
             hint = suggestion(row.link, links)
             report.error(row.line, f"area.toml has no link named {row.link}{hint}")
+        elif row.link and links[row.link].satellite and row.target != shown[row.link]:
+            cause = f"a satellite shows one list of trains, and {row.link}'s is {shown[row.link]}"
+            report.error(row.line, cause)
         for test in dict.fromkeys(tests_of(row)):
             if test.kind == "berth":
                 if test.name not in used:

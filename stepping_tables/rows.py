@@ -63,6 +63,10 @@ class Row:
         object.__setattr__(self, "waits_for_clearing", waits)
 
     @property
+    def guard_keys(self) -> set[str]:
+        return {test.key for test in tests_in(self.guard)}
+
+    @property
     def local_target(self) -> str | None:
         return self.target if self.action in (Action.STEP, Action.COPY) else None
 

@@ -1,26 +1,19 @@
 """Reads area.toml."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final
 from zoneinfo import ZoneInfo, available_timezones
 
 from stepping_tables.findings import FileReport, quoted, suggestion
-from stepping_tables.names import area_id, berth_name
-from stepping_tables.toml_tables import TomlTable, each, named, number, one_of, read_toml, text
+from stepping_tables.links import Link, read_links
+from stepping_tables.names import area_id
+from stepping_tables.toml_tables import TomlTable, named, number, one_of, read_toml, text
 
 EVERY_AREA: Final = "*"
 DEFAULT_ZONE: Final = "Europe/London"
 FEED_TYPES: Final = ("network-rail", "simsig", "jmri-mqtt", "modbus", "cmri", "serial", "http")
 MAX_ALLOWANCE_SECONDS: Final = 60
-
-
-@dataclass(frozen=True, slots=True)
-class Link:
-    name: str
-    port: str
-    baud: int
-    accept: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +25,7 @@ class Settings:
     grace_seconds: float = 2
     bob_seconds: float = 3
     bit_map: Path | None = None
-    links: tuple[Link, ...] = ()
+    links: dict[str, Link] = field(default_factory=dict)
     # With an http feed: how long its program may say nothing before it counts as lost.
     silence_seconds: float | None = None
     # The sections that are present, and that the service does not act on.
@@ -48,7 +41,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
     if identifier == EVERY_AREA and not follows:
         table.error("id", 'id = "*" needs mode = "follow"')
     silence_seconds = None
-    unserved = [key for key in ("links", "reporting") if key in table]
+    unserved = [key for key in ("reporting",) if key in table]
     for feed in table.tables("feeds"):
         feed.require("type")
         if (kind := feed.value("type", one_of(FEED_TYPES), None)) == "http":
@@ -66,7 +59,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         grace_seconds=table.value("grace_seconds", allowance, 2),
         bob_seconds=table.value("bob_seconds", allowance, 3),
         bit_map=_bit_map(table.table("inputs"), path.parent),
-        links=_links(table),
+        links=read_links(table),
         silence_seconds=silence_seconds,
         unserved=tuple(unserved),
     )
@@ -99,21 +92,3 @@ def _bit_map(inputs: TomlTable, folder: Path) -> Path | None:
         inputs.error("map", f"the bit map {quoted(name)} is not there")
         return None
     return path
-
-
-def _links(table: TomlTable) -> tuple[Link, ...]:
-    links: dict[str, Link] = {}
-    for entry in table.tables("links"):
-        entry.require("name", "port")
-        link = Link(
-            name=entry.value("name", named(area_id), ""),
-            port=entry.value("port", text, ""),
-            baud=int(entry.value("baud", number(50, 4_000_000), 1200)),
-            accept=entry.value("accept", each(named(berth_name)), ()),
-        )
-        entry.refuse_other_keys()
-        if link.name in links:
-            entry.error("name", f"there is already a link named {link.name}")
-        elif link.name:
-            links[link.name] = link
-    return tuple(links.values())

@@ -1,8 +1,9 @@
 """Answers an interrogation from what the console already knows."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from describer.messages.interrogation import Sighting, interrogate
+from describer.messages.stream import NeighbourAnswer
 from describer.messages.wording import ordinal
 from tui.view import AreaView
 
@@ -28,3 +29,15 @@ def _words(found: Sighting, area: str) -> str:
     where = f"in {berth}" if found.position == 1 else f"{ordinal(found.position)} at {berth}"
     partner = f" with {found.travelling_with}" if found.travelling_with else ""
     return f"{found.description} is {'copied ' * found.copy}{where}{partner}{held}"
+
+
+def neighbours_answer(answers: Iterable[NeighbourAnswer], known: Container[str]) -> str:
+    """Areas that are `known` have been answered for already."""
+    parts = []
+    for each in answers:
+        parts += [_words(found, "") for found in each.sightings if found.area not in known]
+        if not each.answered:
+            parts.append(f"{each.link} could not be asked")
+        elif each.total > len(each.sightings):
+            parts.append(f"{each.link} has {each.total - len(each.sightings)} more")
+    return "; ".join(parts)

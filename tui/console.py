@@ -1,7 +1,9 @@
 """The signaller's console: joins the panel, the control unit and the lists to the service."""
 
+import asyncio
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -14,18 +16,20 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Footer
 
+from describer.client.address import ServiceError
 from describer.client.api import Client
 from describer.client.following import follow
 from describer.messages.commands import Acknowledge, Command
+from describer.messages.interrogation import interrogate
 from describer.messages.records import Alarm, Note, Record
 from describer.messages.state import AreaState
 from describer.messages.stream import AreaPlan, is_notable
 from tui.annunciator import FLASH_SECONDS, Annunciator
-from tui.answers import answer, sightings
+from tui.answers import answer, neighbours_answer, sightings
 from tui.colours import Colours, load_colours
 from tui.control_unit import ControlUnit
 from tui.lines import Lines
-from tui.listings import Outstanding, alarm_lines, berth_lines, note_lines, outstanding
+from tui.listings import Outstanding, alarm_lines, berth_lines, link_lines, note_lines, outstanding
 from tui.live import Live
 from tui.log_pane import LogPane
 from tui.note_form import NoteForm
@@ -38,6 +42,8 @@ from tui.title_bar import TitleBar
 from tui.view import AreaView, Look, Place
 
 _POINTING_SECONDS: Final = 15
+# Too many for the footer, but still offered in the palette.
+_UNLISTED_ACTIONS: Final = ("search_log", "next_area", "begin('transmit')")
 _REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
 
 
@@ -102,8 +108,9 @@ class Console(App[None]):
         self._control = ControlUnit(colours, lambda: self.view, self._view_only)
         self._replay, self._note_form = ReplayBar(colours), NoteForm()
         self._alarms, self._notes = Lines(id="alarms", wrap=True), Lines(id="notes", wrap=True)
+        self._links = Lines(id="links", wrap=True)
         self._log_pane = LogPane(self._past, colours)
-        self._panes = Panes(self._alarms, log=self._log_pane, notes=self._notes)
+        self._panes = Panes(self._alarms, log=self._log_pane, links=self._links, notes=self._notes)
         if preferences.welcome:
             self._control.say(Reply(preferences.welcome))
         self._sender: Sender | None = None
@@ -179,6 +186,7 @@ class Console(App[None]):
         else:
             self._panel.show(view, look)
         self._notes.show(list(note_lines(view.state.notes.values(), self._colours)))
+        self._links.show(list(link_lines(view, self._colours)))
         if look.selected:
             self._control.refresh()
 
@@ -255,6 +263,16 @@ class Console(App[None]):
         if places := self._found():
             self.call_after_refresh(self._reveal, places[0])
         self.set_timer(_POINTING_SECONDS, self._redraw_soon)
+        is_berth = interrogate(view.plan.id, view.state, view.plan.berths, message.query, "berth")
+        if view.plan.links and not (is_berth or self._replay.player):
+            self.run_worker(self._ask_neighbours(view.plan.id, message.query))
+
+    async def _ask_neighbours(self, area: str, query: str) -> None:
+        if isinstance(client := self._source, Client):
+            with suppress(ServiceError):  # the title bar is saying so
+                answers = await asyncio.to_thread(client.ask_neighbours, area, query)
+                if words := neighbours_answer(answers, self.live.views):
+                    self._control.say(Reply(f"Beyond the boundary: {words}"))
 
     def _found(self) -> list[Place]:
         """Asked afresh each time, so that the pointer moves with the train."""
@@ -405,7 +423,7 @@ class Console(App[None]):
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield from super().get_system_commands(screen)
         for owner, binding, *_ in screen.active_bindings.values():
-            if binding.show or binding.action in ("search_log", "next_area"):
+            if binding.show or binding.action in _UNLISTED_ACTIONS:
                 run = partial(self.run_action, binding.action, owner)
                 yield SystemCommand(binding.description, binding.tooltip or binding.key, run)
         yield SystemCommand("Approach sound", "Turn it on or off", self.action_approach_sound)

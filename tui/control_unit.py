@@ -53,6 +53,7 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         Binding("f4", "begin('move')", "Move"),
         Binding("f5", "begin('queue')", "Queue"),
         Binding("f6", "begin('attach')", "Attach", tooltip="Attach a description, or detach one"),
+        Binding("ctrl+x", "begin('transmit')", "Transmit", show=False),
         Binding("up", "choose(-1)", "Earlier in the queue", show=False),
         Binding("down", "choose(1)", "Later in the queue", show=False),
         Binding("shift+up", "reorder(-1)", "Move up the queue", show=False),
@@ -203,6 +204,8 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
     def _prompt(self, view: AreaView | None) -> str:
         set_up = self.set_up
         if view is None or set_up.place is None or set_up.seen is None:
+            if set_up.verb == "transmit":
+                return "a description that is in no berth"
             if set_up.second is not None:
                 return "no such berth"
             return "Enter to interrogate" if set_up.first else "Key a berth or a description"

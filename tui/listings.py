@@ -96,3 +96,18 @@ def note_lines(notes: Iterable[Note], colours: Colours) -> Iterator[Line]:
     for note in notes:
         title = (f"✎ {printable(note.title)}", colours["note"])
         yield Line(Text.assemble((f"{note.id} ", "dim"), title, "  ", printable(note.text)), note)
+
+
+def link_lines(view: AreaView, colours: Colours) -> Iterator[Line]:
+    for name in view.plan.links:
+        link = view.state.link(name)
+        facts = [
+            "" if link.up else link.reason,
+            f"{len(link.owed)} waiting to go" if link.owed else "",
+            f"last sent {link.last_sent}" if link.last_sent else "",
+            f"last received {link.last_received}" if link.last_received else "",
+        ]
+        badge = ("  UP  ", colours["live"]) if link.up else (" DOWN ", colours["warning"])
+        yield Line(
+            Text.assemble(badge, (f" {name:8} ", "bold"), printable("; ".join(filter(None, facts))))
+        )

@@ -9,7 +9,15 @@ from describer.client.address import ServiceError
 from describer.client.api import Client
 from describer.messages import commands as c
 from describer.messages.interrogation import interrogate
-from describer.messages.records import Interposed, Note, Occupant, Queued
+from describer.messages.records import (
+    Alarm,
+    Interposed,
+    LinkWorking,
+    Note,
+    Occupant,
+    Queued,
+    Withdrawn,
+)
 from describer.messages.wording import sentence
 from tui.undoing import Done, undoing
 from tui.view import AreaView
@@ -43,10 +51,11 @@ class Sender:
             if not outcome.records:
                 self._reply(Reply("Nothing changed: it was so already"))
             elif not isinstance(command, c.Acknowledge):
-                self._done.append(Done(area, outcome.records[0], before))
-                self._reply(
-                    Reply(sentence(outcome.records[0]) + self._elsewhere(area, outcome.records[0]))
+                record = next(
+                    r for r in outcome.records if not isinstance(r, LinkWorking | Withdrawn | Alarm)
                 )
+                self._done.append(Done(area, record, before))
+                self._reply(Reply(sentence(record) + self._elsewhere(area, record)))
 
     async def undo(self) -> None:
         async with self._turn:

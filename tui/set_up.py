@@ -9,13 +9,14 @@ from stepping_tables.findings import suggestion
 from stepping_tables.names import berth_name
 from tui.view import AreaView, Place
 
-Verb = Literal["interpose", "move", "queue", "attach"]
+Verb = Literal["interpose", "move", "queue", "attach", "transmit"]
 
 SECOND_FIELD: Final = {
     "interpose": "Description",
     "move": "Move to",
     "queue": "Queue",
     "attach": "Attach",
+    "transmit": "Transmit to",
 }
 
 
@@ -69,7 +70,8 @@ class SetUp:
         if self.second is None:
             names = view.berth_names + descriptions
         else:
-            names = view.berth_names if self.verb == "move" else descriptions
+            special = {"move": view.berth_names, "transmit": view.plan.links}
+            names = special.get(self.verb, descriptions)
         return next((name[len(typed) :] for name in names if name.startswith(typed)), "")
 
     def complete(self, view: AreaView) -> None:
@@ -91,6 +93,13 @@ class SetUp:
         second = self.second or ""
         if self.verb == "queue":
             return c.Queue(self.chosen(view).berth, second)
+        if self.verb == "transmit":
+            link, _, to = (second or " ".join(view.plan.links)).partition(":")
+            if not link or " " in link:
+                raise ValueError(f"key the link: {', '.join(view.plan.links) or 'there is none'}")
+            if self.place is None:
+                return c.Transmit(link, description=self.first, to=to or None)
+            return c.Transmit(link, self._berth_itself(view), to=to or None, expect=self.seen)
         berth = self._berth_itself(view)
         if self.verb == "move":
             return c.Move(berth, second, expect=self.seen)

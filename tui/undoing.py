@@ -37,6 +37,8 @@ def _for_train(
     record: r.TrainRecord, before: r.Occupant | None, state: AreaState
 ) -> list[c.Command]:
     match record:
+        case r.Transmitted():
+            raise ValueError("a transmission cannot be undone; cancelling its train withdraws it")
         case r.Cancelled():
             return [c.Restore(record.source, record.occupant)]
         case r.Unqueued():

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from describer.app.commands import check, consoles, operate, replay, run, simulate
+from describer.app.commands import check, consoles, links, operate, replay, run, simulate
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.client.address import ServiceError
@@ -30,11 +30,14 @@ for _name, _kind, _help in (
     ("release", Release, "End a hold."),
 ):
     app.command(_name, help=_help, rich_help_panel=_SIGNALLER)(operate.berth_command(_kind))
+app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.transmit)
+app.command(rich_help_panel=_SIGNALLER)(links.fringe)
 app.command(rich_help_panel=_ENGINEER)(check.check)
 app.command(rich_help_panel=_ENGINEER)(replay.replay)
 app.command(rich_help_panel=_ENGINEER)(consoles.watch)
 app.command(rich_help_panel=_ENGINEER)(simulate.simulate)
 app.command(rich_help_panel=_SERVICE)(run.run)
+app.add_typer(links.link, name="link", rich_help_panel=_SERVICE)
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Final
 
 from db.journal import Entry, Recovered, Snapshot
+from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
 from describer.engine.engine import Engine
 from describer.messages.inputs import Input
@@ -18,11 +19,12 @@ SNAPSHOT_EVERY: Final = 1000
 class ServedArea:
     def __init__(self, area: Area, recovered: Recovered) -> None:
         self.area = area
-        self.engine = Engine(area, recovered.memory.duplicate())
+        self.engine = Engine(area, recovered.memory.duplicate(), wired=True)
         self.seq = recovered.seq
         self.timer: asyncio.TimerHandle | None = None
         self.timer_due: datetime | None = None
         self.pushed_feed: PushedFeed | None = None
+        self.links: dict[str, ServedLink] = {}
         self._durable = recovered.memory
         self._numbered = recovered.seq
         self._snapshot_seq = recovered.snapshot_seq
@@ -50,6 +52,13 @@ class ServedArea:
             return None
         self._snapshot_seq = self.seq
         return Snapshot.of(self.area.id, self.seq, self._durable)
+
+    def stop(self) -> None:
+        self.cancel_timer()
+        if self.pushed_feed:
+            self.pushed_feed.stop()
+        for link in self.links.values():
+            link.stop()
 
     def cancel_timer(self) -> None:
         if self.timer:

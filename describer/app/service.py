@@ -17,6 +17,7 @@ from typing import Final, NamedTuple, TypeVar
 from db.database import StorageError
 from db.journal import Entry, Journal
 from describer.app.audience import Audience
+from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
 from describer.app.served_area import SNAPSHOT_EVERY, ServedArea
 from describer.messages.inputs import Input, Scan, TakeUpTable, Tick
@@ -77,6 +78,9 @@ class Service:
                 self._stopping = True
                 self._woken.set()
                 await writer
+                for served in self.areas.values():
+                    for link in served.links.values():
+                        await self._on_disk(link.port.wait_closed)
 
     def submit(self, area: str, given: Input, origin: str) -> asyncio.Future[Outcome]:
         """The future is done when the input's effects are durable."""
@@ -90,6 +94,12 @@ class Service:
             served.pushed_feed.heard()
         self._run(served, self.clock(), given, origin, answer)
         return answer
+
+    def _take_from_link(self, area: str, link: str, given: Input) -> asyncio.Future[Outcome] | None:
+        try:
+            return self.submit(area, given, f"link {link}")
+        except UnavailableError:
+            return None
 
     def _take_from_feed(self, served: ServedArea, given: Input) -> None:
         self._run(served, self.clock(), given, "feed")
@@ -144,6 +154,9 @@ class Service:
                 self.audience.publish(entry)
             if answer and not answer.done():
                 answer.set_result(Outcome(served.seq, public(records)))
+        for served in touched:
+            for link in served.links.values():
+                link.poll()
 
     async def _ride_out(self, error: StorageError) -> None:
         _log.error("%s; refusing changes until it is back", error)
@@ -170,15 +183,16 @@ class Service:
             self._run(served, self.clock(), TakeUpTable(), "service")
             if seconds := served.area.settings.silence_seconds:
                 served.pushed_feed = PushedFeed(seconds, partial(self._take_from_feed, served))
+            for name, boundary in served.area.boundaries.items():
+                submit = partial(self._take_from_link, served.area.id, name)
+                served.links[name] = ServedLink(served.area.id, boundary, served.state, submit)
         self.trouble = None
         self.audience.start_afresh()
 
     def _suspend(self, trouble: str) -> None:
         self.trouble = trouble
         for served in self.areas.values():
-            served.cancel_timer()
-            if served.pushed_feed:
-                served.pushed_feed.stop()
+            served.stop()
 
     def _refuse_waiting(self, reason: str) -> None:
         for waiting in self._waiting:

@@ -11,7 +11,16 @@ import msgspec
 from describer.client.address import Address, ServiceError
 from describer.messages.commands import Command
 from describer.messages.interrogation import By, Sighting
-from describer.messages.stream import AreaPlan, AreaSummary, HistoryPage, LogLine, Outcome
+from describer.messages.stream import (
+    AreaPlan,
+    AreaSummary,
+    HistoryPage,
+    LinkStatus,
+    LogLine,
+    NeighbourAnswer,
+    Outcome,
+    TrafficLine,
+)
 
 TIMEOUT_SECONDS: Final = 15
 
@@ -52,6 +61,17 @@ class Client:
 
     def log(self, area: str, search: str, limit: int) -> list[LogLine]:
         return self.call("GET", area_path(area, "log"), list[LogLine], search=search, limit=limit)
+
+    def links(self, area: str) -> list[LinkStatus]:
+        return self.call("GET", area_path(area, "links"), list[LinkStatus])
+
+    def traffic(self, area: str, link: str, after: int) -> list[TrafficLine]:
+        return self.call(
+            "GET", area_path(area, "links", link, "traffic"), list[TrafficLine], after=after
+        )
+
+    def ask_neighbours(self, area: str, query: str) -> list[NeighbourAnswer]:
+        return self.call("GET", area_path(area, "neighbours"), list[NeighbourAnswer], query=query)
 
     def call(
         self, method: str, path: str, answer: type[Answer], body: object = None, **query: object

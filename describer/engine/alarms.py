@@ -19,6 +19,9 @@ class AlarmKind(StrEnum):
     TABLE_CONFLICT = "table-conflict"
     STEP_BLOCKED = "step-blocked"
     FEED_LOST = "feed-lost"
+    LINK_FAILED = "link-failed"
+    TRANSMISSION_FAULT = "transmission-fault"
+    RECEIVED = "received"
     PASSED_AT_DANGER = "passed-at-danger"
     OUT_OF_SEQUENCE = "out-of-sequence"
     POINTS_UNDETECTED = "points-undetected"
@@ -31,6 +34,7 @@ _PASSING = {
     AlarmKind.STEP_BLOCKED,
     AlarmKind.PASSED_AT_DANGER,
     AlarmKind.OUT_OF_SEQUENCE,
+    AlarmKind.RECEIVED,
 }
 _WARNINGS = {*_PASSING, AlarmKind.POINTS_UNDETECTED}
 

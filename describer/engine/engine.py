@@ -12,10 +12,12 @@ from describer.engine.judging import Judge
 from describer.engine.ledger import Ledger, TimerKind
 from describer.engine.memory import Memory
 from describer.engine.moves import Moves
+from describer.engine.neighbours import Neighbours
 from describer.engine.placing import Placing
 from describer.engine.ripples import Ripples
 from describer.engine.sequence import Sequence
 from describer.engine.signaller import Signaller
+from describer.engine.transmitting import Transmitting
 from describer.engine.triggers import Triggers
 from describer.messages.inputs import (
     FeedLost,
@@ -23,6 +25,7 @@ from describer.messages.inputs import (
     Foreign,
     Indication,
     Input,
+    LinkInput,
     Scan,
     TakeUpTable,
     Tick,
@@ -35,12 +38,17 @@ from stepping_tables.names import UNDETECTED, UNKNOWN, key_of, split_key
 # Feeds deliver a little out of order, and such an input is taken as happening now. A longer step
 # back is a clock that has been put right, and is followed.
 MAX_LATENESS: Final = timedelta(minutes=5)
+_MAX_LINK_ROUNDS: Final = 10
+_LINK_ALARMS: Final = (AlarmKind.LINK_FAILED, AlarmKind.TRANSMISSION_FAULT)
 
 
 class Engine:
     """Public: `Engine(area)`, `apply`, `tick`, `next_tick` and `berths`."""
 
-    def __init__(self, area: Area, memory: Memory | None = None) -> None:
+    def __init__(self, area: Area, memory: Memory | None = None, *, wired: bool = False) -> None:
+        """Unless its links are `wired`, every transmission is taken as checked back at once."""
+        self._wired = wired
+        self._reviewed = 0
         self.area = area
         self.memory = memory or Memory()
         self._ledger = ledger = Ledger(area, self.memory)
@@ -49,9 +57,11 @@ class Engine:
         self._triggers = Triggers(ledger, self._judge)
         self._sequence = Sequence(ledger, self._judge, self._alarms)
         self._placing = Placing(ledger, self._alarms)
-        self._moves = Moves(ledger, self._placing, self._alarms)
-        self._ripples = Ripples(ledger, self._judge, self._placing, self._moves)
-        self._signaller = Signaller(ledger, self._placing, self._alarms)
+        self._transmitting = sending = Transmitting(ledger, self._judge, self._alarms)
+        self._neighbours = Neighbours(ledger, self._placing, self._alarms, sending)
+        self._moves = Moves(ledger, self._placing, self._alarms, sending)
+        self._ripples = Ripples(ledger, self._judge, self._placing, self._moves, sending)
+        self._signaller = Signaller(ledger, self._placing, self._alarms, sending)
         self._following = Following(ledger, self._placing)
         self._rebuild_timers()
 
@@ -88,17 +98,32 @@ class Engine:
             self._lose_feed(given)
         elif isinstance(given, FeedRestored):
             self._alarms.clear(AlarmKind.FEED_LOST, given.feed, "the feed is back")
+        elif isinstance(given, LinkInput):
+            self._neighbours.take(given)
         elif isinstance(given, Foreign):
             self._following.take(given)
         elif isinstance(given, TakeUpTable):
             self._take_up_table()
         elif not isinstance(given, Tick):
             self._signaller.obey(given)
+        self._come_to_rest()
+        self.memory.clock = ledger.now
+        records, ledger.records, self._reviewed = ledger.records, [], 0
+        return records
+
+    def _come_to_rest(self) -> None:
+        ledger = self._ledger
         if ledger.stirred_berths or ledger.stirred_inputs:
             self._ripples.run()
-        self.memory.clock = ledger.now
-        records, ledger.records = ledger.records, []
-        return records
+        # What a link does can stir a berth, and a ripple can give a link more to do.
+        for _ in range(_MAX_LINK_ROUNDS if self.area.boundaries else 0):
+            unreviewed, self._reviewed = ledger.records[self._reviewed :], len(ledger.records)
+            if not unreviewed:
+                break
+            self._transmitting.review(unreviewed)
+            if not self._wired:
+                self._neighbours.answer_all()
+            self._ripples.run()
 
     def _scan(self, scan: Scan) -> None:
         if earlier := self._triggers.take_in(scan):
@@ -106,9 +131,12 @@ class Engine:
             self._sequence.check_scan(earlier, fired=bool(firings))
             if firings:
                 self._moves.make(firings)
+        routes = self.area.boundary_routes
         for indication in scan.indications:
             if indication.kind == "points":
                 self._sequence.watch(key_of("points", indication.name))
+            if routes and (key := key_of(indication.kind, indication.name)) in routes:
+                self._transmitting.watch_route(key)
 
     def _lose_feed(self, loss: FeedLost) -> None:
         self._forget(self.memory.state.inputs if loss.inputs is None else loss.inputs)
@@ -147,7 +175,11 @@ class Engine:
                 self._sequence.check_points(key)
             for berth in names["exit"]:
                 self._placing.clear_exit_if_due(berth)
-            self._ripples.run()
+            for key in names["route"]:
+                self._transmitting.check_route(key)
+            for link in names["link"]:
+                self._transmitting.check_for_check_backs(link)
+            self._come_to_rest()
 
     def _settle(self, tracks: list[str]) -> None:
         firings = self._triggers.fired_by_settling(tracks)
@@ -161,6 +193,10 @@ class Engine:
             self._triggers.watch_clearing(key)
             if reading.state == UNDETECTED:
                 self._sequence.watch(key)
+        for key in self.area.boundary_routes:
+            self._transmitting.watch_route(key)
+        for link in self.area.boundaries:
+            self._transmitting.watch_check_backs(link)
         for berth in state.berths:
             if (due := self._placing.exit_due(berth)) and due > self.now:
                 self._ledger.remind(due, "exit", berth)
@@ -173,6 +209,10 @@ class Engine:
         # Nothing will report these any more, so what was last heard must not be believed later.
         for key in [key for key in state.inputs if key not in area.inputs]:
             ledger.write(Indicated(ledger.now, ledger.id, *split_key(key), UNKNOWN, learnt=True))
+        for alarm in list(state.alarms.values()):
+            link = area.settings.links.get(alarm.subject)
+            if alarm.alarm in _LINK_ALARMS and (link is None or link.optional):
+                self._alarms.clear(AlarmKind(alarm.alarm), alarm.subject, "the area was changed")
         for berth, occupant in list(state.berths.items()):
             if area.has_berth(berth):
                 self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth is back")

@@ -60,6 +60,22 @@ class Judge:
             and reading.since <= self._ledger.now <= reading.since + self._grace
         )
 
+    def is_routed(self, condition: Condition | None) -> bool:
+        """False only if a route or points are known, beyond grace, to have been set another way."""
+        if condition is None:
+            return True
+        if not isinstance(condition, Test):
+            return (all if isinstance(condition, AllOf) else any)(
+                map(self.is_routed, condition.parts)
+            )
+        if condition.kind not in ("route", "points") or condition.key not in self._inputs:
+            return True
+        return self.holds(condition, grace=True)
+
+    def grace_ends(self, key: str) -> datetime | None:
+        reading = self._inputs.get(key)
+        return reading.since + self._grace + timedelta(milliseconds=1) if reading else None
+
     def settles_at(self, reading: Reading | None) -> datetime | None:
         """When a track that was seen to clear counts as clear."""
         return reading.since + self._bob if reading and reading.was == "occupied" else None

@@ -8,7 +8,7 @@ from describer.engine.memory import Memory
 from describer.messages.records import Occupant, Record
 from stepping_tables.area import Area
 
-TimerKind = Literal["track", "exit", "points"]
+TimerKind = Literal["track", "exit", "points", "route", "link"]
 
 
 class Ledger:

@@ -6,9 +6,8 @@ from datetime import datetime
 import msgspec
 from msgspec import Struct, field
 
-from describer.messages.records import Armed, Disarmed, Occupant, Record, TableTakenUp, Transmitted
+from describer.messages.records import Armed, Disarmed, Record, TableTakenUp
 from describer.messages.state import AreaState
-from stepping_tables.rows import Row
 
 
 class Memory(Struct):
@@ -16,8 +15,6 @@ class Memory(Struct):
 
     state: AreaState = field(default_factory=AreaState)
     armed: dict[str, Armed] = {}
-    # The latest transmission on each path, so that a ripple sends each train once.
-    sent: dict[str, Occupant] = {}
     table_digest: str | None = None
     clock: datetime | None = None
 
@@ -28,13 +25,8 @@ class Memory(Struct):
             del self.armed[record.meaning]
         elif type(record) is TableTakenUp:
             self.table_digest = record.digest
-        elif type(record) is Transmitted:
-            self.sent[f"{record.source} {record.link}:{record.to}"] = record.occupant
         else:
             self.state.apply(record)
-
-    def has_sent(self, row: Row, occupant: Occupant) -> bool:
-        return self.sent.get(f"{row.source} {row.link}:{row.target}") == occupant
 
     def recall(self, time: datetime, records: Iterable[Record]) -> None:
         """Takes in one journal entry."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from describer.engine.alarms import AlarmKind, Alarms
 from describer.engine.ledger import Ledger
 from describer.engine.placing import Placing
+from describer.engine.transmitting import Transmitting
 from describer.engine.triggers import Firing
 from describer.messages.records import Occupant
 from stepping_tables.names import MARKER
@@ -31,7 +32,10 @@ class _Move(NamedTuple):
 
 
 class Moves:
-    def __init__(self, ledger: Ledger, placing: Placing, alarms: Alarms) -> None:
+    def __init__(
+        self, ledger: Ledger, placing: Placing, alarms: Alarms, transmitting: Transmitting
+    ) -> None:
+        self._transmitting = transmitting
         self._ledger = ledger
         self._placing = placing
         self._alarms = alarms
@@ -146,7 +150,7 @@ class Moves:
 
     def _copy(self, row: Row, occupant: Occupant, arrival: _Move | None) -> None:
         if row.action is Action.TRANSMIT:
-            self._placing.transmit(row, occupant)
+            self._transmitting.by_row(row, occupant)
         elif arrival and self._placing.berth(row.target).role != "entry":
             if arrival.train != occupant.train:
                 self._warn_of_taken_berth(row, occupant.description, arrival)

@@ -16,8 +16,9 @@ from describer.messages.records import (
     Interposed,
     Occupant,
     Queued,
+    Redescribed,
     Stepped,
-    Transmitted,
+    Unqueued,
 )
 from describer.messages.wording import both_descriptions
 from stepping_tables.berths import Berth
@@ -129,26 +130,54 @@ class Placing:
         if displaced and not displaced.copy:
             self._tell_of_loss(row.target, displaced, copy)
 
-    def transmit(self, row: Row, occupant: Occupant) -> None:
+    def admit(self, berth: str, occupant: Occupant) -> None:
+        """Shows what a link has brought, or has taken."""
         ledger = self._ledger
+        if self.would_queue(berth, None):
+            self.queue(berth, occupant)
+            return
+        displaced = self._berths.get(berth)
+        replaced = both_descriptions(displaced) if displaced else None
         ledger.write(
-            Transmitted(
-                ledger.now,
-                ledger.id,
-                row.source,
-                row.link,
-                row.target,
-                row.line,
-                **fields_of(occupant),
-            )
+            Interposed(ledger.now, ledger.id, berth, "link", None, replaced, **fields_of(occupant))
         )
+        self.stir(berth)
+        if displaced:
+            self._tell_of_loss(berth, displaced, occupant)
+
+    def redescribe(self, berth: str, position: int, occupant: Occupant) -> None:
+        ledger, fields = self._ledger, fields_of(occupant)
+        old = self._state.approaching(berth)[position - 1]
+        replaced = both_descriptions(old)
+        if position == 1:
+            ledger.write(Interposed(ledger.now, ledger.id, berth, "link", None, replaced, **fields))
+        else:
+            ledger.write(Redescribed(ledger.now, ledger.id, berth, position, replaced, **fields))
+        self.stir(berth)
+        if occupant.description != MARKER:
+            self.forget_marker(old, f"described as {occupant.description}")
+
+    def remove(self, berth: str, position: int, cause: Literal["signaller", "link"]) -> None:
+        """From a berth, or from the queue behind it."""
+        if position == 1:
+            self.cancel(berth, cause)
+            return
+        ledger = self._ledger
+        occupant = self._state.approaching(berth)[position - 1]
+        ledger.write(Unqueued(ledger.now, ledger.id, berth, position, **fields_of(occupant)))
+        self.stir(berth)
+        self.forget_marker(occupant, "the marker was cancelled")
 
     def interpose(
         self, berth: str, description: str, cause: Literal["signaller", "followed"] = "signaller"
     ) -> None:
         ledger = self._ledger
         old = self._berths.get(berth)
-        if old and not old.copy and not self.berth(berth).shows_departed:
+        if (
+            old
+            and not old.copy
+            and (old.description == MARKER or not self.berth(berth).shows_departed)
+        ):
             new = Occupant(description, old.train, attached=old.attached)
             replaced: str | None = old.description
         else:
@@ -164,7 +193,7 @@ class Placing:
     def cancel(
         self,
         berth: str,
-        cause: Literal["signaller", "clear-out", "exit", "followed"],
+        cause: Literal["signaller", "clear-out", "exit", "followed", "link"],
         row: int | None = None,
         occupant: Occupant | None = None,
     ) -> None:

@@ -6,13 +6,22 @@ from describer.engine.judging import Judge
 from describer.engine.ledger import Ledger
 from describer.engine.moves import Moves
 from describer.engine.placing import Placing
+from describer.engine.transmitting import Transmitting
 from describer.messages.records import Occupant
 from stepping_tables.names import key_of
 from stepping_tables.rows import Action, Row
 
 
 class Ripples:
-    def __init__(self, ledger: Ledger, judge: Judge, placing: Placing, moves: Moves) -> None:
+    def __init__(
+        self,
+        ledger: Ledger,
+        judge: Judge,
+        placing: Placing,
+        moves: Moves,
+        transmitting: Transmitting,
+    ) -> None:
+        self._transmitting = transmitting
         self._ledger = ledger
         self._area = ledger.area
         self._state = ledger.state
@@ -56,7 +65,7 @@ class Ripples:
         movers = [row for row in ready if row.moves]
         for row in ready:
             if row.action is Action.TRANSMIT:
-                self._placing.transmit(row, occupant)
+                self._transmitting.by_row(row, occupant)
             elif row.action is Action.COPY and not (movers and movers[0].target == row.target):
                 self._copy(row, occupant)
         if movers:
@@ -64,7 +73,7 @@ class Ripples:
 
     def _is_ready(self, row: Row) -> bool:
         if row.action is Action.TRANSMIT:
-            if self._ledger.memory.has_sent(row, self._state.berths[row.source]):
+            if self._transmitting.has_offered(row.link, self._state.berths[row.source].train):
                 return False
         elif row.target in self._state.berths:
             return False

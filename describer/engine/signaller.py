@@ -6,6 +6,7 @@ from describer.engine.alarms import Alarms
 from describer.engine.ledger import Ledger
 from describer.engine.notes import take_note
 from describer.engine.placing import QUEUE_LIMIT, Placing, fields_of
+from describer.engine.transmitting import Transmitting
 from describer.messages import commands as c
 from describer.messages import records as r
 from describer.messages.records import Occupant
@@ -23,7 +24,10 @@ class _RefusalError(Exception):
 
 
 class Signaller:
-    def __init__(self, ledger: Ledger, placing: Placing, alarms: Alarms) -> None:
+    def __init__(
+        self, ledger: Ledger, placing: Placing, alarms: Alarms, transmitting: Transmitting
+    ) -> None:
+        self._transmitting = transmitting
         self._ledger = ledger
         self._state = ledger.state
         self._placing = placing
@@ -42,6 +46,9 @@ class Signaller:
             return
         if isinstance(command, c.WriteNote | c.RemoveNote):
             take_note(self._ledger, command)
+            return
+        if isinstance(command, c.Transmit):
+            self._transmit(command)
             return
         berth = command.berth
         # A berth that has gone from the table can still be emptied and released.
@@ -65,7 +72,8 @@ class Signaller:
             case c.Queue():
                 self._queue(command)
             case c.Unqueue():
-                self._unqueue(berth, position)
+                self._occupant(berth, position)
+                self._placing.remove(berth, position, "signaller")
             case c.Reorder():
                 self._reorder(berth, position, command.to_position)
             case c.Attach():
@@ -136,15 +144,22 @@ class Signaller:
         if occupant.description == MARKER and not occupant.copy:
             self._placing.raise_not_described(berth, occupant)
 
-    def _unqueue(self, berth: str, position: int) -> None:
-        ledger = self._ledger
-        occupant = self._occupant(berth, position)
-        if position == 1:
-            self._placing.cancel(berth, "signaller")
-            return
-        ledger.write(r.Unqueued(ledger.now, ledger.id, berth, position, **fields_of(occupant)))
-        self._placing.stir(berth)
-        self._placing.forget_marker(occupant, "the marker was cancelled")
+    def _transmit(self, command: c.Transmit) -> None:
+        ledger, link, berth = self._ledger, command.link, command.berth
+        boundaries = ledger.area.boundaries
+        if link not in boundaries:
+            raise _RefusalError(f"{ledger.id} has no link {link}{suggestion(link, boundaries)}")
+        targets = boundaries[link].targets
+        if not command.to and len(targets) != 1:
+            raise _RefusalError(f"say which of the neighbour's berths, as in {link}:0101")
+        if boundaries[link].link.satellite and command.to not in (None, *targets):
+            raise _RefusalError(f"{link} is a satellite, and has no berth {command.to}")
+        if berth:
+            self._require_unchanged(berth, 1, command.expect)
+        occupant = self._occupant(berth) if berth else ledger.new_train(command.description or "")
+        if self._transmitting.has_offered(link, occupant.train):
+            raise _RefusalError(f"{occupant.description} has already been sent to {link}")
+        self._transmitting.send(link, command.to or targets[0], occupant, "manual", berth)
 
     def _reorder(self, berth: str, position: int, to_position: int) -> None:
         ledger = self._ledger

@@ -5,7 +5,7 @@ from typing import Annotated, Final
 from msgspec import Meta, Struct, field
 
 from describer.messages.records import Occupant
-from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, berth_name, typed_description
+from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, area_id, berth_name, typed_description
 
 MAX_NOTE_TITLE: Final = 40
 MAX_NOTE_TEXT: Final = 1000
@@ -135,6 +135,23 @@ class Restore(_OnBerth, tag="restore"):
                 raise ValueError(f"a description has 1 to {MAX_FOREIGN_DESCRIPTION} characters")
 
 
+class Transmit(BerthCommand, tag="transmit"):
+    """Sends a neighbour the train in a berth, or a description that is in none."""
+
+    link: str
+    berth: str | None = None
+    description: str | None = None
+    to: str | None = None  # needed unless the table names just one of the neighbour's berths
+
+    def __post_init__(self) -> None:
+        if (self.berth is None) == (self.description is None):
+            raise ValueError("transmit needs either a berth or a description")
+        self.link = area_id(self.link)
+        self.berth, self.to = (n if n is None else berth_name(n) for n in (self.berth, self.to))
+        if self.description is not None:
+            self.description = typed_description(self.description)
+
+
 class WriteNote(BaseCommand, tag="note"):
     """Places a note at a column and row of the diagram. With an id, changes that note."""
 
@@ -167,6 +184,7 @@ Command = (
     | Attach
     | Detach
     | Restore
+    | Transmit
     | WriteNote
     | RemoveNote
     | Acknowledge

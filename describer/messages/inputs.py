@@ -1,5 +1,7 @@
 """Everything that can go into the engine."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from describer.messages.commands import Command
@@ -50,6 +52,28 @@ class FeedRestored(_Input, tag="feed-restored"):
     feed: str
 
 
+class LinkMessage(_Input, tag="link-message"):
+    link: str
+    series: str
+    number: int
+    verb: Literal["offer", "withdraw", "clear"]
+    ref: int = 0
+    berth: str = ""
+    descriptions: tuple[str, ...] = ()
+
+
+class CheckBack(_Input, tag="check-back"):
+    link: str
+    series: str
+    number: int
+    refusal: str | None = None
+
+
+class LinkHealth(_Input, tag="link-health"):
+    link: str
+    trouble: str | None
+
+
 class ForeignStep(_Input, tag="foreign-step"):
     """Another describer's step. Its descriptions are kept as they came."""
 
@@ -68,5 +92,6 @@ class ForeignCancel(_Input, tag="foreign-cancel"):
     description: str
 
 
+LinkInput = LinkMessage | CheckBack | LinkHealth
 Foreign = ForeignStep | ForeignInterpose | ForeignCancel
-Input = Scan | Tick | TakeUpTable | FeedLost | FeedRestored | Foreign | Command
+Input = Scan | Tick | TakeUpTable | FeedLost | FeedRestored | Foreign | LinkInput | Command

@@ -10,6 +10,7 @@ from typing import Literal
 from msgspec import Struct, field
 
 Severity = Literal["alarm", "warning"]
+Timing = Literal["early", "final", "manual"]
 
 
 class Companion(Struct, frozen=True):
@@ -70,7 +71,7 @@ class Stepped(TrainRecord, frozen=True, tag="step"):
 
 class Interposed(TrainRecord, frozen=True, tag="interpose"):
     to: str
-    cause: Literal["signaller", "copy", "queue", "followed", "undo"]
+    cause: Literal["signaller", "copy", "queue", "followed", "undo", "link"]
     row: int | None = None
     replaced: str | None = None
     outside: bool = False
@@ -78,15 +79,80 @@ class Interposed(TrainRecord, frozen=True, tag="interpose"):
 
 class Cancelled(TrainRecord, frozen=True, tag="cancel"):
     source: str = field(name="from")
-    cause: Literal["signaller", "clear-out", "exit", "followed"]
+    cause: Literal["signaller", "clear-out", "exit", "followed", "link"]
     row: int | None = None
 
 
 class Transmitted(TrainRecord, frozen=True, tag="transmit"):
-    source: str = field(name="from")
+    """The description is now owed to the neighbour."""
+
+    source: str | None = field(name="from")
     link: str
     to: str
+    ref: int  # names this train to the neighbour, for a correction or a withdrawal
+    timing: Timing
     row: int | None = None
+    correction: bool = False
+
+
+class Passed(BaseRecord, frozen=True, tag="transmit-due"):
+    """A train that was sent ahead has passed the last transmission point."""
+
+    link: str
+    train: int
+    source: str = field(name="from")
+    row: int | None = None
+
+
+class Withdrawn(TrainRecord, frozen=True, tag="withdraw"):
+    link: str
+    to: str
+    ref: int
+    cause: str
+
+
+class CheckedBack(TrainRecord, frozen=True, tag="check-back"):
+    link: str
+    ref: int
+    withdrawal: bool = False
+    refusal: str | None = None
+
+
+class OfferClosed(BaseRecord, frozen=True, tag="offer-closed"):
+    link: str
+    train: int
+
+
+class Received(BaseRecord, frozen=True, tag="receive"):
+    """A numbered message from the neighbour has been acted on, and must not be again."""
+
+    link: str
+    series: str
+    number: int
+    content: str
+    ref: int
+    train: int | None = None
+    description: str | None = None
+    refusal: str | None = None
+
+
+class SeriesBegun(BaseRecord, frozen=True, tag="series"):
+    link: str
+    series: str
+
+
+class LinkChanged(BaseRecord, frozen=True, tag="link"):
+    link: str
+    up: bool
+    reason: str
+
+
+class Redescribed(TrainRecord, frozen=True, tag="redescribe"):
+    """A train waiting in a queue has a new description."""
+
+    berth: str
+    position: int
+    replaced: str
 
 
 class Queued(TrainRecord, frozen=True, tag="queue"):
@@ -204,11 +270,25 @@ class Disarmed(BaseRecord, frozen=True, tag="disarmed"):
 # The engine's notes to itself: journalled, for recovery, and shown to nobody.
 Bookkeeping = Armed | Disarmed
 
+LinkRecord = (
+    Transmitted
+    | Passed
+    | Withdrawn
+    | CheckedBack
+    | OfferClosed
+    | Received
+    | SeriesBegun
+    | LinkChanged
+)
+# Of no interest to people, though consoles need them to keep their state whole.
+LinkWorking = Passed | OfferClosed | Received | SeriesBegun
+
 Record = (
     Stepped
     | Interposed
     | Cancelled
-    | Transmitted
+    | LinkRecord
+    | Redescribed
     | Queued
     | Unqueued
     | Reordered

@@ -6,12 +6,13 @@ disagree. It never looks at the stepping table, so editing a table cannot rewrit
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any
+from typing import Any, get_args
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from describer.messages import records as r
+from describer.messages.link_state import LinkState
 from describer.messages.records import Companion, Occupant, Record
 from stepping_tables.names import UNKNOWN, key_of
 
@@ -34,6 +35,7 @@ class AreaState(Struct):
     # By key, as in "track KA". An input that is absent is unknown.
     inputs: dict[str, Reading] = {}
     notes: dict[int, r.Note] = {}
+    links: dict[str, LinkState] = {}
     last_note: int = 0
     last_train: int = 0
     last_alarm: int = 0
@@ -49,6 +51,9 @@ class AreaState(Struct):
         """The trains at an entry in order, the one in the berth first."""
         first = [self.berths[berth]] if berth in self.berths else []
         return first + self.queues.get(berth, [])
+
+    def link(self, name: str) -> LinkState:
+        return self.links.get(name) or LinkState()
 
     def place_of(self, train: int) -> tuple[str, int] | None:
         """The berth and position of a train itself, and not of a copy."""
@@ -76,6 +81,8 @@ def _empty(state: AreaState, berth: str) -> None:
 def _count_train(state: AreaState, record: r.TrainRecord) -> None:
     if record.train > state.last_train:
         state.last_train = record.train
+    if record.attached and record.attached.train > state.last_train:
+        state.last_train = record.attached.train
 
 
 def _leave_queue(state: AreaState, berth: str, index: int) -> None:
@@ -159,6 +166,17 @@ def _noted(state: AreaState, record: r.Note) -> None:
     state.last_note = max(state.last_note, record.id)
 
 
+def _linked(state: AreaState, record: r.LinkRecord) -> None:
+    if isinstance(record, r.Transmitted):
+        _count_train(state, record)
+    state.links.setdefault(record.link, LinkState()).apply(record)
+
+
+def _redescribed(state: AreaState, record: r.Redescribed) -> None:
+    _count_train(state, record)
+    state.queues[record.berth][record.position - 2] = record.occupant
+
+
 _CHANGES: dict[type, Callable[[AreaState, Any], object]] = {
     r.Stepped: _stepped,
     r.Interposed: _interposed,
@@ -171,6 +189,8 @@ _CHANGES: dict[type, Callable[[AreaState, Any], object]] = {
     r.Held: lambda state, record: state.held.add(record.berth),
     r.Released: lambda state, record: state.held.discard(record.berth),
     r.Indicated: _indicated,
+    **dict.fromkeys(get_args(r.LinkRecord), _linked),
+    r.Redescribed: _redescribed,
     r.Note: _noted,
     r.NoteRemoved: lambda state, record: state.notes.pop(record.id),
     r.Alarm: _raised,

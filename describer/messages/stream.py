@@ -6,6 +6,7 @@ from typing import Final
 from msgspec import Struct
 
 from describer.messages import records as r
+from describer.messages.interrogation import Sighting
 from describer.messages.records import Bookkeeping, Record
 from describer.messages.state import AreaState
 from describer.messages.wording import sentence
@@ -28,12 +29,19 @@ class AreaPlan(AreaSummary):
     follows: bool
     berths: dict[str, Berth]
     diagram: Diagram
+    links: list[str]
 
     @classmethod
     def of(cls, area: Area) -> "AreaPlan":
         settings = area.settings
         return cls(
-            area.id, area.name, settings.zone.key, settings.follows, area.berths, area.diagram
+            area.id,
+            area.name,
+            settings.zone.key,
+            settings.follows,
+            area.berths,
+            area.diagram,
+            list(settings.links),
         )
 
 
@@ -74,6 +82,32 @@ class Heartbeat(_StreamMessage, tag="heartbeat"):
 StreamMessage = Snapshot | Change | Heartbeat
 
 
+class LinkStatus(Struct):
+    name: str
+    port: str
+    up: bool
+    reason: str
+    neighbour: str | None
+    owed: int
+    last_sent: str | None
+    last_received: str | None
+    frames: dict[str, int]
+
+
+class TrafficLine(Struct):
+    serial: int
+    sent: bool
+    data: str
+
+
+class NeighbourAnswer(Struct):
+    link: str
+    answered: bool
+    total: int
+    # The first few of `total`.
+    sightings: list[Sighting]
+
+
 class HistoryPage(Struct):
     """The state after journal entry `seq`, made at `time`, and the next changes."""
 
@@ -108,7 +142,7 @@ def is_notable(record: Record) -> bool:
         return record.cause in ("signaller", "undo")
     if isinstance(record, r.Queued | r.Transmitted):
         return record.row is None
-    return not isinstance(record, r.Indicated | Bookkeeping)
+    return not isinstance(record, r.Indicated | r.CheckedBack | r.LinkWorking | Bookkeeping)
 
 
 def public(records: list[Record]) -> list[Record]:

@@ -4,7 +4,12 @@ from describer.messages import records as r
 from describer.messages.records import Record
 
 _CANCELLED = {"clear-out": "cleared out of", "exit": "cleared from"}
-_INTERPOSED = {"copy": "copied to", "queue": "moved up into", "undo": "put back in"}
+_INTERPOSED = {
+    "copy": "copied to",
+    "queue": "moved up into",
+    "undo": "put back in",
+    "link": "shown in",
+}
 
 
 def ordinal(number: int) -> str:
@@ -34,6 +39,10 @@ def sentence(record: Record) -> str:
             return f"{_alarm_name(record)} acknowledged"
         case r.AlarmCleared():
             return f"{_alarm_name(record)} cleared: {record.cause}"
+        case r.LinkChanged():
+            return f"link {record.link} " + (
+                "is working" if record.up else f"is down: {record.reason}"
+            )
         case r.Note():
             return f"Note: {record.title}"
         case r.NoteRemoved():
@@ -60,7 +69,25 @@ def _what_the_train_did(record: r.TrainRecord) -> str:
         case r.Cancelled():
             return f"{_CANCELLED.get(record.cause, 'cancelled from')} {record.source}"
         case r.Transmitted():
-            return f"offered from {record.source} to {record.link}:{record.to}"
+            how = (
+                "corrected at"
+                if record.correction
+                else "sent ahead to"
+                if record.timing == "early"
+                else "sent to"
+            )
+            return f"{how} {record.link}:{record.to}"
+        case r.Withdrawn():
+            return f"withdrawn from {record.link}: {record.cause}"
+        case r.CheckedBack():
+            what = "withdrawal " * record.withdrawal + (
+                "refused" if record.refusal else "checked back"
+            )
+            return f"{what} by {record.link}"
+        case r.Redescribed():
+            return (
+                f"is now {ordinal(record.position)} at {record.berth}{_replacing(record.replaced)}"
+            )
         case r.Queued():
             return f"queued {ordinal(record.position)} at {record.to}"
         case r.Unqueued():

@@ -86,7 +86,7 @@ class PlainLog:
     def _concerned(
         self, areas: Sequence[Area], given: Indication | c.Command, line: int
     ) -> Sequence[Area]:
-        if isinstance(given, c.Acknowledge | c.WriteNote | c.RemoveNote):
+        if isinstance(given, c.Acknowledge | c.WriteNote | c.RemoveNote | c.Transmit):
             return areas
         if isinstance(given, Indication):
             key = key_of(given.kind, given.name)

@@ -10,12 +10,14 @@ import pytest
 from describer import Engine, load_area
 from describer.engine.memory import Memory
 from describer.messages import commands as c
+from describer.messages.inputs import LinkMessage
 from describer.messages.records import Occupant, Record, TrainRecord
 from drivers.recordings.plain_log import at_rest
 from tests.kit.areas import START, scan, write_area
 
 BERTHS = ["1", "2", "3", "4", "5", "6"]
 ROLES = "berth,role,queue_size,clear_seconds\n1,entry,2,\n2,,,\n3,,,\n4,,,\n5,exit,,\n6,exit,,4\n"
+LINK = '[[links]]\nname = "FAR"\nport = "loop://"\naccept = [1]\nlast_sent = "5"'
 DEPARTED = {"0005", "0006"}
 TRACKS = ["A", "B", "C", "A CLEAR", "B CLEAR", "A & B CLEAR", "A OR C", "B OCC & C CLEAR", "", ""]
 WHENS = ["", "", "", "BERTH 3 BUSY", "NOT POINTS 1 NORMAL", "TRACK C CLEAR", "ROUTE 2 SET"]
@@ -38,10 +40,10 @@ def random_area(random, folder):
     rows = []
     for _ in range(random.randint(3, 12)):
         source, target = random.sample(BERTHS, 2)
-        to = random.choice([target] * 5 + [f"COPY {target}", "CLEAR OUT"])
+        to = random.choice([target] * 5 + [f"COPY {target}", "CLEAR OUT", "FAR:1"])
         cells = (TRACKS, ["", "", "1", "1 OR 2"], ["", "", "", "1", "1 ON"], WHENS)
         rows.append(",".join([source, to, *map(random.choice, cells)]))
-    return load_area(write_area(folder, "\n".join(rows), berths_csv=ROLES))
+    return load_area(write_area(folder, "\n".join(rows), berths_csv=ROLES, toml=LINK))
 
 
 def random_inputs(random, area):
@@ -64,6 +66,8 @@ def random_inputs(random, area):
             c.Attach(berth, source=other),
             c.Detach(berth, to=random.choice([None, other])),
             c.Acknowledge(),
+            c.Transmit("FAR", berth, to="1"),
+            LinkMessage("FAR", "A", number, "offer", number + 1, "0001", (description,)),
             c.Restore(berth, Occupant(description, random.randint(1, 9)), random.choice([1, 2])),
         ]
         changes = random.sample(CHANGES, random.randint(1, 4))
@@ -88,7 +92,7 @@ def accounts(records):
         match record.type, getattr(record, "cause", None), getattr(record, "source", None):
             case "interpose", "signaller", _:
                 came[record.description] += 1
-            case ("interpose", "copy" | "undo", _) | ("queue" | "attach", _, None):
+            case ("interpose", "copy" | "undo" | "link", _) | ("queue" | "attach", _, None):
                 came.update(carried)
             case ("cancel", _, _) | ("unqueue", _, _):
                 went.update(carried)
@@ -134,12 +138,14 @@ def test_no_description_vanishes_or_doubles_without_a_record(tmp_path, seeds):
 def test_recovery_at_any_point_equals_never_having_stopped(tmp_path, seeds):
     for seed in seeds:
         random = Random(seed)
-        area = random_area(random, tmp_path)
-        unbroken, recalled = Engine(area), Memory()
+        area, wired = random_area(random, tmp_path), seed % 2 == 0
+        unbroken, recalled = Engine(area, wired=wired), Memory()
         for time, given in random_inputs(random, area):
             # A new engine for every input, knowing only a snapshot of the stored records.
             expected = unbroken.apply(time, given)
-            assert Engine(area, recalled.duplicate()).apply(time, given) == expected, seed
+            assert Engine(area, recalled.duplicate(), wired=wired).apply(time, given) == expected, (
+                seed
+            )
             if expected:
                 stored = msgspec.json.encode(expected)
                 recalled.recall(time, msgspec.json.decode(stored, type=list[Record]))

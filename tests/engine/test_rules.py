@@ -258,7 +258,7 @@ def test_a_copy_that_is_cleared_out_by_a_ripple_does_not_go_on_for_ever(box):
 def test_a_ripple_transmits_each_train_once(box):
     b = box("1,EAST:9,,,,ROUTE 7 SET", toml='[[links]]\nname = "EAST"\nport = "loop://"')
     b.put("1 1A01")
-    assert b.see("route 7 set") == ["transmit"]
+    assert b.see("route 7 set") == ["transmit", "check-back"]
     assert b.see("route 7 unset") + b.see("route 7 set") == []
 
 

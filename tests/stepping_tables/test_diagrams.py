@@ -65,13 +65,16 @@ def test_any_scribble_is_read_or_refused(tmp_path, picture):
 
 def test_with_no_picture_every_displayed_berth_is_laid_out_once(tmp_path):
     demo = area_folder("demo")
+    links = "[[links]]" + (demo / "area.toml").read_text().partition("[[links]]")[2]
     berths = (demo / "berths.csv").read_text().replace("0105,,Down Main,down,", "0105,,,,blind")
     area = load_area(
-        write_area(tmp_path, steps_csv=(demo / "steps.csv").read_text(), berths_csv=berths)
+        write_area(
+            tmp_path, toml=links, steps_csv=(demo / "steps.csv").read_text(), berths_csv=berths
+        )
     )
     diagram = area.diagram
     assert sorted(w.berth for w in diagram.windows if w.position == 1) == sorted(
-        set(area.berths) - {"0105"}
+        set(area.berths) - {"0105", "YARD"}
     )
     spots = [(x, w.y) for w in diagram.windows for x in range(w.x, w.x + w.width)]
     assert len(spots) == len(set(spots))

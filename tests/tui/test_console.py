@@ -155,7 +155,9 @@ async def test_the_approach_sound_can_be_turned_off(service):
 
 async def test_the_whole_demo_fits_at_160_by_48(service):
     async with console_on(service) as seat:
-        await seat.sees(*(f" {name} " for name in load_area("demo").berths))
+        await seat.sees(
+            *(f" {name} " for name, berth in load_area("demo").berths.items() if not berth.blind)
+        )
         assert "─DB─" not in seat.screen
         await seat.key("<ctrl+t>")
         await seat.sees("╌DB╌", "101?")
@@ -332,7 +334,7 @@ async def test_users_text_is_only_ever_text(start_service, tmp_path, journal):
     service.command("note", title=NASTY, text=NASTY, x=40, y=0)
     async with console_on(service) as seat:
         await seat.sees(f"Note: {NASTY_SHOWN}")
-        await seat.key("<f7>", "<ctrl+t>", "2")
+        await seat.key("<f7>", "<f7>", "<ctrl+t>", "2")
         await seat.sees(f"{NASTY_SHOWN} (NT)", f"✎ {NASTY_SHOWN}  {NASTY_SHOWN}", "╌[/]╌")
         await seat.sees(f"0002 is empty ({NASTY_SHOWN})")
         await seat.key("<ctrl+p>", "note")

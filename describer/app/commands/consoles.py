@@ -21,6 +21,7 @@ from describer.app.commands.options import (
 from describer.app.mistakes import UserError
 
 if TYPE_CHECKING:
+    from tui.colours import Colours
     from tui.console import Console, Preferences
 
 ColoursFile = Annotated[
@@ -32,17 +33,26 @@ ColoursFile = Annotated[
 ApproachSound = Annotated[bool, typer.Option(help="Sound the bell as a train approaches.")]
 
 
+def chosen_colours(file: Path | None) -> "Colours":
+    from describer.client.address import data_folder
+    from tui.colours import load_colours
+
+    usual = data_folder() / "colours.toml"
+    return load_colours(file or (usual if usual.exists() else None))
+
+
+def require_terminal() -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise UserError("this needs a terminal")
+
+
 def _preferences(
     area: str | None, colours: Path | None, *, view_only: bool = False, approach_sound: bool = True
 ) -> "Preferences":
-    from describer.client.address import data_folder
-    from tui.colours import load_colours
     from tui.console import Preferences
 
-    usual = data_folder() / "colours.toml"
-    chosen = load_colours(colours or (usual if usual.exists() else None))
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        raise UserError("the console needs a terminal")
+    chosen = chosen_colours(colours)
+    require_terminal()
     return Preferences(area and area.upper(), view_only, approach_sound, chosen)
 
 
@@ -78,33 +88,33 @@ def demo(
     from dataclasses import replace
     from tempfile import TemporaryDirectory
 
-    from describer.app.demonstration import Demonstration
+    from describer.app.demonstration import Demonstration, on_free_ports
     from describer.app.serving import Listening, serve
     from describer.client.address import DEFAULT_LISTEN
     from drivers.simulator.layout import load_layout
     from stepping_tables.loading import area_folder
     from tui.console import Console
 
-    [loaded] = loaded_areas([area])
-    demonstration = Demonstration(loaded.id, load_layout(area_folder(area)), seed)
-    preferences = _preferences(loaded.id, colours, approach_sound=approach_sound)
+    folder = area_folder(area)
+    neighbours = sorted(str(path.parent) for path in folder.glob("*/area.toml"))
+    loaded = on_free_ports(loaded_areas([area, *neighbours]))
+    demonstration = Demonstration(loaded, load_layout(folder), seed)
+    preferences = _preferences(loaded[0].id, colours, approach_sound=approach_sound)
     where = replace(Listening.parse(DEFAULT_LISTEN), or_any_port=True)
 
-    async def run(folder: str) -> Console:
-        async with serve([loaded], f"{folder}/demo.db", where, demonstration.clock) as running:
+    async def run(scratch: str) -> Console:
+        async with serve(loaded, f"{scratch}/demo.db", where, demonstration.clock) as running:
             await demonstration.catch_up(running.service)
             trains = asyncio.create_task(demonstration.keep_up(running.service))
             with connected(running.url, running.token) as client:
-                welcome = (
-                    f"The trains are simulated, and the service is at {running.url}. F1 for help."
-                )
+                welcome = demonstration.welcome(running.url)
                 application = Console(client, replace(preferences, welcome=welcome))
                 await application.run_async()
             trains.cancel()
         return application
 
-    with TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as folder:
-        _exit_as(asyncio.run(run(folder)))
+    with TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as scratch:
+        _exit_as(asyncio.run(run(scratch)))
 
 
 def watch(

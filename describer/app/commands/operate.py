@@ -10,9 +10,11 @@ from describer.app.commands.options import AreaId, FormatOption, Token, Url
 from describer.app.mistakes import UserError
 from describer.app.printing import Format, print_rows, tell
 from describer.messages import commands as c
+from stepping_tables.text import printable
 
 if TYPE_CHECKING:
     from describer.client.api import Client
+    from describer.messages.interrogation import Sighting
 
 Berth = Annotated[str, typer.Argument(help="The berth's name.", show_default=False)]
 
@@ -94,6 +96,50 @@ def berth_command(kind: type[c.Cancel | c.Hold | c.Release]) -> Callable[..., No
     return command
 
 
+def transmit(
+    what: Annotated[str, typer.Argument(metavar="BERTH-or-DESCRIPTION")],
+    link: Annotated[str, typer.Argument(metavar="LINK[:BERTH]", help="As in the table's to cell.")],
+    area: AreaId = None,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Send a neighbour the train in a berth, or a description, by hand."""
+    from describer.messages.wording import sentence
+
+    name, _, to = link.upper().partition(":")
+    with connected(url, token) as client:
+        areas = (
+            [area] if area else [a.id for a in client.areas() if name in client.plan(a.id).links]
+        )
+        if len(areas) != 1:
+            raise UserError(
+                f"{len(areas)} areas have a link {name}: give a link's name, and --area if need be"
+            )
+        is_berth = bool(client.interrogate(what, areas[0], "berth"))
+        try:
+            command = c.Transmit(
+                name, what if is_berth else None, None if is_berth else what, to or None
+            )
+        except ValueError as error:
+            raise UserError(str(error)) from None
+        records = client.send(areas[0], command).records
+    print(printable(next(sentence(record) for record in records if record.type == "transmit")))
+
+
+def _beyond_the_boundary(client: "Client", query: str, area: str | None) -> list["Sighting"]:
+    if not (query.isascii() and query.isprintable() and query):
+        return []
+    areas = [area.upper()] if area else [each.id for each in client.areas()]
+    found = []
+    for answer in (answer for each in areas for answer in client.ask_neighbours(each, query)):
+        if not answer.answered:
+            tell(f"{answer.link} could not be asked")
+        elif answer.total > len(answer.sightings):
+            tell(f"{answer.link} has {answer.total - len(answer.sightings)} more")
+        found += [sighting for sighting in answer.sightings if sighting.area not in areas]
+    return found
+
+
 def interrogate(
     query: Annotated[
         str,
@@ -101,6 +147,7 @@ def interrogate(
             metavar="BERTH-or-DESCRIPTION", help="In a description, ? is any character, * any run."
         ),
     ],
+    neighbours: Annotated[bool, typer.Option(help="Ask adjacent describers too.")] = True,
     area: AreaId = None,
     url: Url = None,
     token: Token = None,
@@ -110,7 +157,10 @@ def interrogate(
     from msgspec.structs import asdict
 
     with connected(url, token) as client:
-        rows = [asdict(sighting) for sighting in client.interrogate(query, area)]
+        found = client.interrogate(query, area)
+        if neighbours and not client.interrogate(query, area, "berth"):
+            found += _beyond_the_boundary(client, query, area)
+    rows = [asdict(sighting) for sighting in found]
     if form is Format.TABLE:
         for row in rows:
             row["description"] = row["description"] or "(empty)"

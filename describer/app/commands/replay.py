@@ -1,6 +1,6 @@
 """describer replay."""
 
-from typing import TYPE_CHECKING, Annotated, Final
+from typing import TYPE_CHECKING, Annotated, Final, get_args
 
 import typer
 
@@ -44,11 +44,11 @@ def replay(
     """Run a log through the areas and print what happened."""
     from describer.app.record_printing import record_printer
     from describer.app.replaying import Replay
-    from describer.messages.records import Armed, Disarmed, Indicated
+    from describer.messages.records import Bookkeeping, Indicated, LinkWorking
     from drivers.recordings.reading import read_recording
 
     areas, log = areas_and_log(paths)
-    hidden = {Armed, Disarmed} if indications else {Armed, Disarmed, Indicated}
+    hidden = {*get_args(Bookkeeping | LinkWorking), *([] if indications else [Indicated])}
     report = recording_report(log)
     run, print_record = Replay(report), record_printer(form)
     printed = 0

@@ -1,0 +1,75 @@
+"""Frames to bytes and back: `[`, a type letter, fields parted by spaces, `]`, and a CRC-32 in hex.
+
+An opening bracket always starts a frame afresh, so the decoder finds its feet after any damage, and
+never holds more than one frame.
+"""
+
+import re
+from binascii import crc32
+from typing import Final, NamedTuple
+from urllib.parse import quote, unquote
+
+MAX_FRAME: Final = 255
+
+# A key and its echo must be quick, and the signaller is watching them, so they carry half the CRC.
+_SHORT_CHECK: Final = b"KE"
+_AS_THEY_ARE: Final = "".join(c for c in map(chr, range(0x21, 0x7F)) if c not in "[]%")
+_FRAME: Final = re.compile(rb"\[([KE][^\[\]]*)\]([^\[]{4})|\[(?![KE])([^\[\]]*)\]([^\[]{8})")
+_BODY: Final = re.compile(rb"[A-Z][ -~]*")
+_EMPTY_FIELD: Final = "%"
+
+
+class Frame(NamedTuple):
+    type: str
+    fields: tuple[str, ...] = ()
+    raw: bytes = b""  # as it was received
+
+
+class Noise(NamedTuple):
+    """Bytes that were not a sound frame."""
+
+    data: bytes
+
+
+def _check(body: bytes) -> bytes:
+    digits = b"%08X" % crc32(body)
+    return digits[4:] if body[:1] in _SHORT_CHECK else digits
+
+
+def encode(frame: Frame) -> bytes:
+    """Raises ValueError if it would be too long."""
+    fields = (quote(field, _AS_THEY_ARE) or _EMPTY_FIELD for field in frame.fields)
+    body = (frame.type + " ".join(fields)).encode("ascii")
+    data = b"[" + body + b"]" + _check(body)
+    if len(data) > MAX_FRAME:
+        raise ValueError("too long for the link")
+    return data + b"\r\n"
+
+
+class Decoder:
+    def __init__(self) -> None:
+        self.held = b""
+
+    def feed(self, data: bytes) -> list[Frame | Noise]:
+        found: list[Frame | Noise] = []
+        text, end = self.held + data, 0
+        for match in _FRAME.finditer(text):
+            body, check = match[1] or match[3] or b"", match[2] or match[4]
+            if len(match[0]) <= MAX_FRAME and _BODY.fullmatch(body) and check == _check(body):
+                if noise := text[end : match.start()].strip():
+                    found.append(Noise(noise))
+                found.append(_frame(body.decode(), match[0]))
+                end = match.end()
+        start = text.rfind(b"[", end)
+        unfinished = start >= 0 and len(text) - start < MAX_FRAME and b"\n" not in text[start:]
+        self.held = text[start:] if unfinished else b""
+        if noise := text[end : len(text) - len(self.held)].strip():
+            found.append(Noise(noise))
+        return found
+
+
+def _frame(body: str, raw: bytes) -> Frame:
+    fields = body[1:].split(" ") if body[1:] else []
+    return Frame(
+        body[0], tuple("" if each == _EMPTY_FIELD else unquote(each) for each in fields), raw
+    )

@@ -1,0 +1,191 @@
+"""What each type of frame means, and its fields."""
+
+import re
+from binascii import crc32
+from typing import Final, NamedTuple
+
+from describer.link.frames import Frame, encode
+from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, berth_name
+
+VERSION: Final = 1
+RUB_OUT: Final = "<"
+RESET: Final = "!"
+
+_SERIAL = re.compile(r"([0-9A-Z]{1,8})\.([0-9]{1,15})")
+_NUMBER = re.compile(r"[0-9]{1,15}")
+
+
+class Serial(NamedTuple):
+    series: str
+    number: int
+
+    def __str__(self) -> str:
+        return f"{self.series}.{self.number}"
+
+
+class Heartbeat(NamedTuple):
+    version: int
+    name: str
+    hears: bool
+    shown: str = ""  # a satellite's digest of its display
+
+
+class Offer(NamedTuple):
+    serial: Serial
+    ref: int
+    berth: str  # empty: the first that the receiver accepts
+    descriptions: tuple[str, ...]
+
+
+class Withdrawal(NamedTuple):
+    serial: Serial
+    ref: int
+
+
+class Arrived(NamedTuple):
+    serial: Serial
+    description: str
+
+
+class CheckBack(NamedTuple):
+    serial: Serial
+    refusal: str | None = None
+
+
+class Question(NamedTuple):
+    tag: int
+    pattern: str
+
+
+class Answer(NamedTuple):
+    tag: int
+    total: int
+    places: tuple[tuple[str, str], ...]  # berth and description
+
+
+class Key(NamedTuple):
+    key: str
+
+
+class Echo(NamedTuple):
+    set_up: str
+
+
+class Display(NamedTuple):
+    fault: bool
+    last_sent: str
+    total: int
+    approaching: tuple[str, ...]
+
+    @property
+    def digest(self) -> str:
+        body = encode(to_frame(self)).partition(b"]")[0][1:]
+        return f"{crc32(body) & 0xFFFF:04X}"
+
+
+Numbered = Offer | Withdrawal | Arrived
+Meaning = Heartbeat | Numbered | CheckBack | Question | Answer | Key | Echo | Display
+
+
+def to_frame(meaning: Meaning) -> Frame:
+    fields: tuple[object, ...]
+    match meaning:
+        case Heartbeat(version, name, hears, shown):
+            letter, fields = "H", (version, name, "+" if hears else "-", *[shown][: bool(shown)])
+        case Offer(serial, ref, berth, descriptions):
+            letter, fields = "I", (serial, ref, berth, *descriptions)
+        case Withdrawal():
+            letter, fields = "X", meaning
+        case Arrived():
+            letter, fields = "C", meaning
+        case CheckBack(serial, refusal):
+            letter, fields = ("N", (serial, *refusal.split())) if refusal else ("A", (serial,))
+        case Question():
+            letter, fields = "Q", meaning
+        case Answer(tag, total, places):
+            letter, fields = "R", (tag, total, *(field for place in places for field in place))
+        case Key():
+            letter, fields = "K", meaning
+        case Echo():
+            letter, fields = "E", meaning
+        case Display(fault, last_sent, total, approaching):
+            letter, fields = "D", (int(fault), last_sent, total, *approaching)
+    return Frame(letter, tuple(map(str, fields)))
+
+
+def from_frame(frame: Frame) -> Meaning:
+    """Raises ValueError if this version does not know the frame."""
+    match frame.type, frame.fields:
+        case "H", (version, name, hears, *rest):
+            return Heartbeat(_number(version), name, hears == "+", rest[0] if rest else "")
+        case "I", (serial, ref, berth, first, *rest):
+            descriptions = tuple(map(_description, (first, *rest[:1])))
+            return Offer(_serial(serial), _number(ref), berth and berth_name(berth), descriptions)
+        case "X", (serial, ref, *_):
+            return Withdrawal(_serial(serial), _number(ref))
+        case "C", (serial, description, *_):
+            return Arrived(_serial(serial), _description(description))
+        case "A", (serial, *_):
+            return CheckBack(_serial(serial))
+        case "N", (serial, *words):
+            return CheckBack(_serial(serial), " ".join(words).strip() or "no reason was given")
+        case "Q", (tag, pattern, *_):
+            return Question(_number(tag), _description(pattern))
+        case "R", (tag, total, *rest):
+            return Answer(
+                _number(tag), _number(total), tuple(zip(rest[::2], rest[1::2], strict=True))
+            )
+        case "K", (key,):
+            return Key(key)
+        case "E", (set_up,):
+            return Echo(set_up)
+        case "D", (fault, last_sent, total, *rest):
+            return Display(fault == "1", last_sent, _number(total), tuple(rest))
+    raise ValueError(f"a frame of type {frame.type} with {len(frame.fields)} fields is not known")
+
+
+def in_words(meaning: Meaning) -> str:
+    match meaning:
+        case Heartbeat(version, name, hears):
+            hearing = "hears" if hears else "CANNOT hear"
+            return f"heartbeat from {name}, version {version}, which {hearing} the other end"
+        case Offer(serial, ref, berth, descriptions):
+            train = "+".join(descriptions)
+            return f"message {serial}: train {ref} is {train}, for {berth or 'the usual berth'}"
+        case Withdrawal(serial, ref):
+            return f"message {serial}: train {ref} is withdrawn"
+        case Arrived(serial, description):
+            return f"message {serial}: {description} has arrived"
+        case CheckBack(serial, refusal):
+            return (
+                f"message {serial} is REFUSED: {refusal}" if refusal else f"check-back for {serial}"
+            )
+        case Question(tag, pattern):
+            return f"question {tag}: where is {pattern}?"
+        case Answer(tag, total, places):
+            return f"answer {tag}: {total} found" + "".join(f", {d} in {b}" for b, d in places)
+        case Key(key):
+            return f"key {key}"
+        case Echo(set_up):
+            return f"set-up is {set_up or 'empty'}"
+        case Display(fault, last_sent, total, approaching):
+            trains = " ".join([f"{total} approaching", *approaching])
+            return f"display: {trains}; last sent {last_sent or 'nothing'}" + "; FAULT" * fault
+
+
+def _serial(text: str) -> Serial:
+    if not (match := _SERIAL.fullmatch(text)):
+        raise ValueError(f"{text!r} is not a serial number")
+    return Serial(match[1], int(match[2]))
+
+
+def _number(text: str) -> int:
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f"{text!r} is not a number")
+    return int(text)
+
+
+def _description(text: str) -> str:
+    if not 0 < len(text) <= MAX_FOREIGN_DESCRIPTION or "\0" in text:
+        raise ValueError(f"{text!r} is not a description")
+    return text
