@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Final
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from filelock import FileLock
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
+from db.tables import metadata
+
 BUSY_SECONDS: Final = 5
+LATEST_REVISION: Final = "0002"
 
 _MIGRATION_LOCK: Final = 0x7464_0001
+_versions = sa.Table(
+    "alembic_version", sa.MetaData(), sa.Column("version_num", sa.String(32), primary_key=True)
+)
 
 
 class StorageError(Exception):
@@ -26,7 +28,7 @@ class StorageError(Exception):
 class Database:
     def __init__(self, location: str) -> None:
         """`location` is a SQLAlchemy URL or the path of a SQLite file."""
-        url = _url(location)
+        url = resolved(location)
         self.path = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self.name = str(self.path) if self.path else url.render_as_string(hide_password=True)
         with self.explaining_failures():
@@ -64,23 +66,23 @@ class Database:
             yield connection
 
     def _migrate(self) -> None:
-        config = Config()
-        scripts = Path(__file__).parent / "migrations"
-        config.set_main_option("script_location", str(scripts).replace("%", "%%"))
-        known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
         with self._alone(), self.reading() as connection:
-            revision = MigrationContext.configure(connection).get_current_revision()
-        if revision == known[0]:
-            return
-        if revision and revision not in known:
-            raise StorageError(
-                f"database {self.name} was written by a newer describer, or by another program"
-            )
+            if _revision(connection) == LATEST_REVISION:
+                return
         with self.writing() as connection:
             if not self.path:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-            config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            if (revision := _revision(connection)) is None:
+                # Alembic is slow to load, and a test holds that its migrations make just these.
+                metadata.create_all(connection, checkfirst=False)
+                _versions.create(connection, checkfirst=True)
+                connection.execute(_versions.insert().values(version_num=LATEST_REVISION))
+            elif revision.isdecimal() and len(revision) == 4 and revision <= LATEST_REVISION:
+                upgrade(connection)
+            else:
+                raise StorageError(
+                    f"database {self.name} was written by a newer describer, or by another program"
+                )
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -92,7 +94,24 @@ class Database:
             yield
 
 
-def _url(location: str) -> sa.URL:
+def _revision(connection: sa.Connection) -> str | None:
+    if not sa.inspect(connection).has_table(_versions.name):
+        return None
+    revision: str | None = connection.scalar(sa.select(_versions.c.version_num))
+    return revision
+
+
+def upgrade(connection: sa.Connection, to: str = "head") -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    scripts = Path(__file__).parent / "migrations"
+    config.set_main_option("script_location", str(scripts).replace("%", "%%"))
+    command.upgrade(config, to)
+
+
+def resolved(location: str) -> sa.URL:
     if "://" not in location:
         return sa.URL.create("sqlite", database=str(Path(location).expanduser().resolve()))
     try:
@@ -105,7 +124,7 @@ def _url(location: str) -> sa.URL:
         raise StorageError(f"the database must be SQLite or PostgreSQL, not {url.drivername}")
     if url.database in (None, "", ":memory:"):
         raise StorageError("a database in memory would lose every description: name a file")
-    return _url(str(url.database))
+    return resolved(str(url.database))
 
 
 def _sqlite_engine(url: sa.URL) -> sa.Engine:

@@ -6,8 +6,10 @@ from sqlalchemy import (
     BigInteger,
     Boolean,
     Column,
+    Date,
     Dialect,
     Index,
+    Integer,
     MetaData,
     String,
     Table,
@@ -31,6 +33,10 @@ class Instant(TypeDecorator[datetime]):
 
     def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
         return None if value is None else _EPOCH + value * _MICROSECOND
+
+
+def _texts(*names: str, key: bool = False) -> list[Column[str]]:
+    return [Column(name, Text, primary_key=key, nullable=False) for name in names]
 
 
 metadata = MetaData()
@@ -60,4 +66,36 @@ snapshots = Table(
     Column("seq", BigInteger, primary_key=True, autoincrement=False),
     Column("memory", Text, nullable=False),
     Column("crc", BigInteger, nullable=False),
+)
+
+# The columns are those of describer.timetable.schedules, with the `source` that last wrote each.
+schedules = Table(
+    "schedules",
+    metadata,
+    *_texts("family", "uid", key=True),
+    Column("start", Date, primary_key=True),
+    *_texts("stp", key=True),
+    Column("end", Date, nullable=False),
+    Column("is_train", Boolean, nullable=False),
+    *_texts("source", "days", "description", "category", "operator", "zone", "form"),
+    *_texts("exceptions", "stops"),
+)
+associations = Table(
+    "associations",
+    metadata,
+    *_texts("family", "main", "other", key=True),
+    Column("start", Date, primary_key=True),
+    *_texts("location", "stp", key=True),
+    Column("end", Date, nullable=False),
+    Column("days_later", Integer, nullable=False),
+    *_texts("source", "days", "kind"),
+)
+locations = Table("locations", metadata, *_texts("code", key=True), *_texts("name", "stanox"))
+timetable_imports = Table(
+    "timetable_imports",
+    metadata,
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("time", Instant, nullable=False),
+    Column("full", Boolean, nullable=False),
+    *_texts("file", "digest", "source", "reference"),
 )

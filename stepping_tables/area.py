@@ -14,6 +14,7 @@ from stepping_tables.diagrams.laid_out import lay_out
 from stepping_tables.diagrams.model import Diagram
 from stepping_tables.links import Boundary, link_berths
 from stepping_tables.names import key_of
+from stepping_tables.reporting_points import ReportingPoint
 from stepping_tables.rows import Row, tests_of
 from stepping_tables.settings import Settings
 
@@ -28,7 +29,9 @@ class Area:
         listed_berths: Mapping[str, Berth] | None = None,
         bits: Iterable[Bit] = (),
         drawn: Diagram | None = None,
+        reporting: Iterable[ReportingPoint] = (),
     ) -> None:
+        self.reporting = tuple(reporting)
         self.settings = settings
         self.id = settings.id
         self.name = settings.name
@@ -80,11 +83,12 @@ class Area:
         return self.settings.follows or name in self.berths
 
     def with_settings(self, settings: Settings) -> "Area":
-        return Area(settings, self.rows, self.berths, self.bits, self._drawn)
+        return Area(settings, self.rows, self.berths, self.bits, self._drawn, self.reporting)
 
     def followed_as(self, area_id: str) -> "Area":
         """One of the areas that `id = "*"` stands for."""
-        return Area(replace(self.settings, id=area_id, name=area_id, links={}))
+        own = [point for point in self.reporting if point.area == area_id]
+        return Area(replace(self.settings, id=area_id, name=area_id, links={}), reporting=own)
 
     def _named_berths(self) -> Iterator[str]:
         for row in self.rows:

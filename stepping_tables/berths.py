@@ -24,7 +24,7 @@ COLUMNS = Columns(
     optional=("label", "line", "direction", "display", "role", "queue_size", "clear_seconds"),
     other_headings={"name": "berth", "address": "berth", "displayed": "display"},
 )
-_DIRECTIONS: Final[dict[str, Direction]] = {"up": "up", "down": "down", "dn": "down"}
+DIRECTIONS: Final[dict[str, Direction]] = {"up": "up", "down": "down", "dn": "down"}
 _ROLES: Final[dict[str, Role]] = {"entry": "entry", "exit": "exit", "last sent": "last-sent"}
 _BLIND: Final = {
     **dict.fromkeys(("displayed", "yes", "true"), False),
@@ -95,7 +95,7 @@ def _berth(cells: dict[str, str], causes: list[str]) -> Berth:
         name,
         label=cells["label"],
         line=cells["line"],
-        direction=choice("direction", _DIRECTIONS),
+        direction=choice("direction", DIRECTIONS),
         blind=bool(choice("display", _BLIND)),
         role=role,
         queue_size=int(number("queue_size", 1, MAX_QUEUE_SIZE, ("entry",)) or DEFAULT_QUEUE_SIZE),

@@ -11,8 +11,9 @@ from stepping_tables.diagrams.drawn import Joining
 from stepping_tables.diagrams.sketch import read_sketch
 from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
 from stepping_tables.names import split_key
+from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.rows import read_rows, tests_of
-from stepping_tables.settings import read_settings
+from stepping_tables.settings import EVERY_AREA, Settings, read_settings
 from stepping_tables.text import read_text
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
@@ -59,11 +60,11 @@ def _read(folder: Path, findings: list[Finding]) -> Area | None:
         settings = read_settings(path, FileReport(path, findings))
     else:
         FileReport(folder, findings).error(None, "there is no area.toml in this folder")
-    steps = file_in(folder, "steps.csv")
+    steps = _sheet_in(folder, "steps", findings)
     steps_report = FileReport(steps or folder, findings)
     rows = list(read_rows(steps, steps_report)) if steps else []
     berths = {}
-    if path := file_in(folder, "berths.csv"):
+    if path := _sheet_in(folder, "berths", findings):
         berths = read_berths(path, FileReport(path, findings))
     if settings is None:
         return None
@@ -77,11 +78,58 @@ def _read(folder: Path, findings: list[Finding]) -> Area | None:
         if settings.bit_map
         else ()
     )
-    area = Area(settings, rows, berths, bits)
+    area = Area(settings, rows, berths, bits, reporting=_reporting(folder, settings, findings))
+    _check_timetable_names(area, folder, findings)
     _check_names(area, set(berths), steps_report)
     if path := file_in(folder, "diagram.txt"):
         return _with_diagram(area, path, FileReport(path, findings))
     return area
+
+
+def _sheet_in(folder: Path, stem: str, findings: list[Finding]) -> Path | None:
+    text, workbook = (file_in(folder, f"{stem}.{suffix}") for suffix in ("csv", "xlsx"))
+    if text and workbook:
+        FileReport(workbook, findings).error(
+            None, f"there is {text.name} too: keep only one of them"
+        )
+    return text or workbook
+
+
+def _reporting(folder: Path, settings: Settings, findings: list[Finding]) -> list[ReportingPoint]:
+    points: list[ReportingPoint] = []
+    if path := _sheet_in(folder, "reporting", findings):
+        points += read_reporting(path, FileReport(path, findings))
+    if settings.smart:
+        corpus = (
+            read_corpus(settings.corpus, FileReport(settings.corpus, findings))
+            if settings.corpus
+            else {}
+        )
+        report, area = (
+            FileReport(settings.smart, findings),
+            None if settings.id == EVERY_AREA else settings.id,
+        )
+        if not (smart := list(read_smart(settings.smart, area, corpus, report))):
+            report.warning(None, f"it has no rows for the area {settings.id}")
+        points += smart
+    return points
+
+
+def _check_timetable_names(area: Area, folder: Path, findings: list[Finding]) -> None:
+    report = FileReport(_sheet_in(folder, "reporting", []) or folder, findings)
+    for point in (point for point in area.reporting if point.file_line):
+        for berth in {point.source, point.target} - {"", "STIN", "COUT"}:
+            if not area.has_berth(berth):
+                report.error(
+                    point.file_line,
+                    f"the area has no berth {berth}{suggestion(berth, area.berths)}",
+                )
+    for entry in area.settings.timetable.entries:
+        if entry.berth and (
+            entry.berth not in area.berths or area.berths[entry.berth].role != "entry"
+        ):
+            cause = f"{entry.berth} is not an entry: give it that role in berths.csv"
+            FileReport(folder / "area.toml", findings).error(entry.line, cause)
 
 
 def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
@@ -91,7 +139,7 @@ def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
     # Held against a table that was not read whole, a sound picture would seem full of mistakes.
     if not area.settings.follows and not any(f.severity == "error" for f in report.findings):
         check_diagram(diagram, sketch.lines, area.berths, area.rows, report)
-    return Area(area.settings, area.rows, area.berths, area.bits, diagram)
+    return Area(area.settings, area.rows, area.berths, area.bits, diagram, area.reporting)
 
 
 def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> None:

@@ -59,6 +59,19 @@ def typed_description(text: str) -> str:
     return description
 
 
+def sheet_description(text: str) -> str:
+    """A spreadsheet takes 5E10 for a number. It is put back where only one description gives it."""
+    if number := re.fullmatch(
+        r"([1-9])(?:[.,]0+)?E\+(\d\d)|([1-9])(0{8,99})", text.strip().upper()
+    ):
+        return f"{number[1] or number[3]}E{number[2] or f'{len(number[4]):02}'}"
+    if re.fullmatch(r"0[.,]0+E\+00", text.strip().upper()):
+        raise ValueError(
+            f"{quoted(text)} was a description such as 0E10, which a spreadsheet has spoilt"
+        )
+    return typed_description(text)
+
+
 def input_name(text: str) -> str:
     name = " ".join(text.upper().split()).replace(" (", "(")
     if not 0 < len(name) <= MAX_INPUT_NAME or not name.isprintable():

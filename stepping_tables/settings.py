@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from stepping_tables.findings import FileReport, quoted, suggestion
 from stepping_tables.links import Link, read_links
 from stepping_tables.names import area_id
+from stepping_tables.timetable_settings import TimetableSettings, read_timetable_settings
 from stepping_tables.toml_tables import TomlTable, named, number, one_of, read_toml, text
 
 EVERY_AREA: Final = "*"
@@ -25,6 +26,9 @@ class Settings:
     grace_seconds: float = 2
     bob_seconds: float = 3
     bit_map: Path | None = None
+    smart: Path | None = None
+    corpus: Path | None = None
+    timetable: TimetableSettings = field(default_factory=TimetableSettings)
     links: dict[str, Link] = field(default_factory=dict)
     # With an http feed: how long its program may say nothing before it counts as lost.
     silence_seconds: float | None = None
@@ -41,7 +45,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
     if identifier == EVERY_AREA and not follows:
         table.error("id", 'id = "*" needs mode = "follow"')
     silence_seconds = None
-    unserved = [key for key in ("reporting",) if key in table]
+    unserved = []
     for feed in table.tables("feeds"):
         feed.require("type")
         if (kind := feed.value("type", one_of(FEED_TYPES), None)) == "http":
@@ -49,16 +53,19 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
             feed.refuse_other_keys()
         else:
             unserved.append(f"the {kind} feed")
-    table.table("reporting")
+    smart, corpus = _files(table.table("reporting"), path.parent, "smart", "corpus")
     allowance = number(0, MAX_ALLOWANCE_SECONDS)
     settings = Settings(
         id=identifier,
         name=table.value("name", named(str.strip), "") or identifier,
-        zone=table.value("timezone", _zone, ZoneInfo(DEFAULT_ZONE)),
+        zone=table.value("timezone", time_zone, ZoneInfo(DEFAULT_ZONE)),
         follows=follows,
         grace_seconds=table.value("grace_seconds", allowance, 2),
         bob_seconds=table.value("bob_seconds", allowance, 3),
-        bit_map=_bit_map(table.table("inputs"), path.parent),
+        bit_map=_files(table.table("inputs"), path.parent, "map")[0],
+        smart=smart,
+        corpus=corpus,
+        timetable=read_timetable_settings(table.table("timetable"), path.parent),
         links=read_links(table),
         silence_seconds=silence_seconds,
         unserved=tuple(unserved),
@@ -71,7 +78,7 @@ def _id_or_every_area(name: str) -> str:
     return EVERY_AREA if name.strip() == EVERY_AREA else area_id(name)
 
 
-def _zone(value: Any) -> ZoneInfo:
+def time_zone(value: Any) -> ZoneInfo:
     name = text(value).strip()
     try:
         return ZoneInfo(name)
@@ -82,13 +89,15 @@ def _zone(value: Any) -> ZoneInfo:
     return ZoneInfo(zones[name.lower()])
 
 
-def _bit_map(inputs: TomlTable, folder: Path) -> Path | None:
-    name = inputs.value("map", text, None)
-    inputs.refuse_other_keys()
-    if name is None:
-        return None
-    path = folder / name.replace("\\", "/")
-    if "\0" in name or len(name) > 255 or not path.is_file():
-        inputs.error("map", f"the bit map {quoted(name)} is not there")
-        return None
-    return path
+def _files(section: TomlTable, folder: Path, *keys: str) -> list[Path | None]:
+    paths: list[Path | None] = []
+    for key in keys:
+        name = section.value(key, text, None)
+        paths.append(None if name is None else folder / name.replace("\\", "/"))
+        if name is not None and (
+            "\0" in name or len(name) > 255 or not (folder / name.replace("\\", "/")).is_file()
+        ):
+            section.error(key, f"the file {quoted(name)} is not there")
+            paths[-1] = None
+    section.refuse_other_keys()
+    return paths

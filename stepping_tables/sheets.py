@@ -10,6 +10,7 @@ from typing import Final
 
 from stepping_tables.findings import FileReport, nearest, quoted
 from stepping_tables.text import plain_typography, read_text
+from stepping_tables.workbooks import is_workbook, workbook_lines
 
 HEADER_SEARCH_LINES: Final = 30
 _SEPARATORS = ",;\t|"
@@ -34,7 +35,9 @@ class Columns:
 
 
 def read_sheet_file(path: Path, columns: Columns, report: FileReport) -> Iterator[SheetRow]:
-    if (text := read_text(path, report)) is not None:
+    if is_workbook(path):
+        yield from read_sheet(workbook_lines(path, report), columns, report)
+    elif (text := read_text(path, report)) is not None:
         yield from read_sheet((f"{line}\n" for line in text.split("\n")), columns, report)
 
 
@@ -61,6 +64,10 @@ def read_sheet(lines: Iterable[str], columns: Columns, report: FileReport) -> It
             )
             continue
         yield line, blank | {name: cells[at] for name, at in positions.items() if at < len(cells)}
+
+
+def has_header(lines: list[str], columns: Columns) -> bool:
+    return _find_header(lines[:HEADER_SEARCH_LINES], columns) is not None
 
 
 def _rows(

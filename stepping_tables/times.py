@@ -26,6 +26,9 @@ class AmbiguousDateError(ValueError):
 
 def parse_date(text: str, order: DateOrder | None = None) -> date:
     """Raises ValueError, rather than guess between 2 March and 3 February."""
+    if _SPREADSHEET_SERIAL.fullmatch(text.strip()):
+        return _SPREADSHEET_EPOCH.date() + timedelta(int(text.strip()[:5]))
+    text = re.sub(r"[T ]00:00(:00)?$", "", text.strip())  # a spreadsheet's dates have a time
     parts = re.findall(r"\d+|[a-z]{3,}", _WEEKDAY.sub("", text.strip()).lower())
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
@@ -50,6 +53,14 @@ def parse_date(text: str, order: DateOrder | None = None) -> date:
         return date(year + 2000 if two_digit_year else year, month, day)
     except ValueError:
         raise ValueError(f"{quoted(text)} is not a date in the calendar") from None
+
+
+def parse_day(text: str, today: date, order: DateOrder | None = None) -> date:
+    days = {"yesterday": -1, "today": 0, "tomorrow": 1}.get(text.strip().lower())
+    day = parse_date(text, order) if days is None else today + timedelta(days)
+    if not 1900 <= day.year < 2200:
+        raise ValueError(f"{quoted(text)} is not between the years 1900 and 2200")
+    return day
 
 
 def parse_moment(

@@ -31,7 +31,7 @@ class TomlTable:
         return list(self._values)
 
     def line_of(self, key: str) -> int:
-        pattern = re.compile(rf"""(^|[\s\[{{,"']){re.escape(key)}["']?\s*[=\].]""", re.IGNORECASE)
+        pattern = re.compile(rf"""(^|[\s\[{{,."']){re.escape(key)}["']?\s*[=\].]""", re.IGNORECASE)
         return next(iter(self._lines_matching(pattern)), self.start)
 
     def error(self, key: str, cause: str) -> None:
@@ -60,7 +60,7 @@ class TomlTable:
 
     def tables(self, key: str) -> list["TomlTable"]:
         entries = self.value(key, each(_of_type(dict, f"[[{key}]] sections")), ())
-        starts = self._lines_matching(re.compile(rf"\[\[\s*{key}\s*\]\]", re.IGNORECASE))
+        starts = self._lines_matching(re.compile(rf"\[\[\s*(\w+\.)?{key}\s*\]\]", re.IGNORECASE))
         starts += [self.line_of(key)] * len(entries)
         return [
             TomlTable(values, self._lines, start, self.report)

@@ -4,13 +4,14 @@ from describer.messages.records import Occupant
 from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.names import MARKER
 from stepping_tables.text import printable
+from tui.colours import lateness_colour
 from tui.view import AreaView, Look, Place
 
 
 def berth_face(view: AreaView, place: Place, look: Look, width: int = 0) -> tuple[str, str]:
     """The text, and the name of its colour."""
     if occupant := view.occupant(place):
-        text, colour = _description_face(view, place, occupant)
+        text, colour = _description_face(view, place, occupant, look)
         if not look.valid:
             colour = "description_invalid"
     else:
@@ -18,13 +19,17 @@ def berth_face(view: AreaView, place: Place, look: Look, width: int = 0) -> tupl
         held = place.position == 1 and place.berth in view.state.held
         text, colour = f"{{{name}}}" if held else name, "berth_empty"
     if place == look.selected or place in look.found:
-        text, colour = f"»{text.strip('[]')}«", "selected"
+        text, colour = f"»{text[1:-1] if text[0] + text[-1] == '[]' else text}«", "selected"
     return text.center(width), colour
 
 
-def _description_face(view: AreaView, place: Place, occupant: Occupant) -> tuple[str, str]:
+def _description_face(
+    view: AreaView, place: Place, occupant: Occupant, look: Look
+) -> tuple[str, str]:
     berth = view.plan.berths.get(place.berth)
-    brackets, colour = "[]", "description"
+    run = None if occupant.copy else view.state.runs.get(occupant.train)
+    late = run.late_at(look.now) if run and look.now else None
+    brackets, colour = "[]", lateness_colour(late)
     if place.position == 1 and place.berth in view.state.held:
         brackets, colour = "{}", "description_held"
     elif occupant.copy or place.position > 1 or (berth and berth.shows_departed):
@@ -35,6 +40,10 @@ def _description_face(view: AreaView, place: Place, occupant: Occupant) -> tuple
     if occupant.attached:
         description += f"+{printable(occupant.attached.description)}"
     text = brackets[0] + description + brackets[1]
+    if late is not None and abs(late) >= 180:
+        text = f"{int(late / 60):+}{text}"
+    elif run and run.standing == "ambiguous":
+        text = f"?{text}"
     if place.position == DISPLAYED_APPROACHES:
         blind = len(view.state.approaching(place.berth)) - DISPLAYED_APPROACHES
         text += f"+{blind}" if blind else ""

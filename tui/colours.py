@@ -27,6 +27,12 @@ DEFAULTS: Final = {
     "signal_unknown": "#808080",
     "berth_empty": "#7d8a96 on #1c242c",
     "description": "bold #000000 on #56d8f0",
+    "early": "bold #000000 on #9db8ff",
+    "on_time": "bold #000000 on #6ee88a",
+    "late_3": "bold #000000 on #f4f07a",
+    "late_10": "bold #000000 on #ffb347",
+    "late_20": "bold #000000 on #ff8a8a",
+    "late_60": "bold #ffffff on #b030b0",
     "description_held": "bold #000000 on #e0a0ff",
     "description_other": "#8fe4f4 on #1c4450",
     "description_invalid": "strike #a0a0a0 on #303030",
@@ -37,6 +43,14 @@ DEFAULTS: Final = {
     "live": "bold #000000 on #2fe05a",
     "replay": "bold #ffffff on #8a3ffc",
 }
+
+
+def lateness_colour(seconds: int | None) -> str:
+    """Within two whole minutes either way is on time."""
+    if seconds is None:
+        return "description"
+    band = next((minutes for minutes in (60, 20, 10, 3) if seconds >= minutes * 60), None)
+    return f"late_{band}" if band else "early" if seconds <= -180 else "on_time"
 
 
 def load_colours(path: Path | None = None) -> Colours:

@@ -21,29 +21,31 @@ from describer.client.api import Client
 from describer.client.following import follow
 from describer.messages.commands import Acknowledge, Command
 from describer.messages.interrogation import interrogate
-from describer.messages.records import Alarm, Note, Record
+from describer.messages.records import Alarm, Note, Occupant, Record
 from describer.messages.state import AreaState
 from describer.messages.stream import AreaPlan, is_notable
+from tui.amendment_form import AmendmentForm
 from tui.annunciator import FLASH_SECONDS, Annunciator
 from tui.answers import answer, neighbours_answer, sightings
 from tui.colours import Colours, load_colours
 from tui.control_unit import ControlUnit
 from tui.lines import Lines
-from tui.listings import Outstanding, alarm_lines, berth_lines, link_lines, note_lines, outstanding
+from tui.listings import Outstanding, alarm_lines, berth_lines, outstanding
 from tui.live import Live
-from tui.log_pane import LogPane
 from tui.note_form import NoteForm
 from tui.panel import Panel
 from tui.panes import Panes
 from tui.player import Past, Player
 from tui.replay_bar import ReplayBar
+from tui.search_pane import SearchPane
 from tui.sending import Reply, Sender
 from tui.title_bar import TitleBar
 from tui.view import AreaView, Look, Place
 
+_LATENESS_SECONDS: Final = 5
 _POINTING_SECONDS: Final = 15
 # Too many for the footer, but still offered in the palette.
-_UNLISTED_ACTIONS: Final = ("search_log", "next_area", "begin('transmit')")
+_UNLISTED_ACTIONS: Final = ("search", "amend", "next_area", "begin('transmit')")
 _REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
 
 
@@ -78,7 +80,8 @@ class Console(App[None]):
         Binding("ctrl+t", "names", "Names", tooltip="Show or hide signal and track names"),
         Binding("ctrl+r", "replay", "Replay"),
         Binding("ctrl+n", "note", "Note"),
-        Binding("ctrl+f", "search_log", "Search the log", show=False),
+        Binding("ctrl+f", "search", "Search", show=False),
+        Binding("ctrl+e", "amend", "Change the timetable", show=False),
         Binding("ctrl+o", "next_area", "Next area", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
         Binding("left", "pan(-10, 0)", "Pan left", show=False),
@@ -107,10 +110,9 @@ class Console(App[None]):
         self._berths = Lines(id="berths")
         self._control = ControlUnit(colours, lambda: self.view, self._view_only)
         self._replay, self._note_form = ReplayBar(colours), NoteForm()
-        self._alarms, self._notes = Lines(id="alarms", wrap=True), Lines(id="notes", wrap=True)
-        self._links = Lines(id="links", wrap=True)
-        self._log_pane = LogPane(self._past, colours)
-        self._panes = Panes(self._alarms, log=self._log_pane, links=self._links, notes=self._notes)
+        self._amendment_form = AmendmentForm()
+        self._panes = Panes(self._past, source if isinstance(source, Client) else None, colours)
+        self._chosen_train: int | None = None
         if preferences.welcome:
             self._control.say(Reply(preferences.welcome))
         self._sender: Sender | None = None
@@ -119,12 +121,13 @@ class Console(App[None]):
 
     def compose(self) -> ComposeResult:
         yield from (self._title_bar, self._panel, self._berths)
-        yield from (self._control, self._replay, self._note_form, self._panes)
+        yield from (self._control, self._replay, self._note_form, self._amendment_form, self._panes)
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
         self.set_interval(FLASH_SECONDS, self._flash)
         self.set_interval(0.2, self._show_title)
+        self.set_interval(_LATENESS_SECONDS, self._redraw_soon)
         if isinstance(source := self._source, Client):
             self.run_worker(
                 self.live.follow(follow(source.address), lambda: self.area, self._heard)
@@ -145,7 +148,7 @@ class Console(App[None]):
         if area == self.area and area:
             self._annunciator.hear(self.live.views[area], records or ())
             if records is None or any(map(is_notable, records)):
-                self._log_pane.fetch(self.view)
+                self._panes.fetch(self.view)
         if any(isinstance(record, Alarm) for record in records or ()):
             self._panes.bring_up_alarms()
         if area == self.area or records is None or any(map(is_notable, records)):
@@ -155,8 +158,10 @@ class Console(App[None]):
     def _follow_set_up(self) -> None:
         if self._control.set_up.first:
             self._asked = "", 0.0
-        self._redraw()
         if place := self._control.set_up.place:
+            self._show_train_in(place)
+        self._redraw()
+        if place:
             self._reveal(place)
 
     @on(ReplayBar.Moved)
@@ -173,6 +178,7 @@ class Console(App[None]):
         if (view := self.view) is None:
             return
         look = Look(
+            now=self._replay.player.time if self._replay.player else self.live.now(),
             names=self._names,
             valid=bool(self._replay.player) or not self.live.trouble(self.area),
             selected=self._control.set_up.place,
@@ -185,10 +191,21 @@ class Console(App[None]):
             self._berths.show(list(berth_lines(view, look, self._colours)))
         else:
             self._panel.show(view, look)
-        self._notes.show(list(note_lines(view.state.notes.values(), self._colours)))
-        self._links.show(list(link_lines(view, self._colours)))
+        self._panes.show(view, self._chosen(view), look.now or self.live.now())
         if look.selected:
             self._control.refresh()
+
+    def _chosen(self, view: AreaView) -> Occupant | None:
+        """The train last selected, wherever it has got to."""
+        place = None if self._chosen_train is None else view.state.place_of(self._chosen_train)
+        return view.occupant(Place(*place)) if place else None
+
+    def _show_train_in(self, place: Place) -> None:
+        view = self.view
+        occupant = view and view.occupant(place)
+        if view and occupant and occupant.train in view.state.runs:
+            self._chosen_train = occupant.train
+            self._panes.turn_to("train")
 
     def _show_title(self) -> None:
         view, player = self.view, self._replay.player
@@ -220,7 +237,7 @@ class Console(App[None]):
         return outstanding(self.live.views.values())
 
     def _show_alarms(self) -> None:
-        self._alarms.show(
+        self._panes.alarms.show(
             list(alarm_lines(self._alarm_views, self._colours, self._annunciator.lit))
         )
 
@@ -259,9 +276,10 @@ class Console(App[None]):
             self._show_area(found[0].area)
         self._control.say(Reply(answer(message.query, found, self.area or "")))
         self._asked = message.query, monotonic()
-        self._redraw()
         if places := self._found():
+            self._show_train_in(places[0])
             self.call_after_refresh(self._reveal, places[0])
+        self._redraw()
         self.set_timer(_POINTING_SECONDS, self._redraw_soon)
         is_berth = interrogate(view.plan.id, view.state, view.plan.berths, message.query, "berth")
         if view.plan.links and not (is_berth or self._replay.player):
@@ -297,7 +315,9 @@ class Console(App[None]):
         if isinstance(subject, Outstanding):
             self._acknowledge([subject])
         elif self._replay.player:
-            return
+            if isinstance(subject, Place):
+                self._show_train_in(subject)
+                self._redraw()
         elif isinstance(subject, Place):
             self._control.select(subject)
             self._control.focus()
@@ -315,22 +335,24 @@ class Console(App[None]):
             self._send(Acknowledge(numbers), area)
 
     def _show_area(self, area: str) -> None:
-        self.area = area
+        self.area, self._chosen_train = area, None
         self._control.action_reset()
         self._panel.scroll_to(0, 0, animate=False)
         if player := self._replay.player:
             self._start_replay(player.time)
-        self._log_pane.fetch(self.view)
+        self._panes.fetch(self.view)
 
     def _open_note(self, note: Note | None) -> None:
         place = self._control.set_up.place
         beside = place and self._panel.spot_of(place)
         left, top = self._panel.scroll_offset
-        self._control.display = False
+        self._control.display = self._amendment_form.display = False
         self._note_form.open((beside[0], beside[1] + 1) if beside else (left + 2, top + 1), note)
         self._redraw()
 
-    def on_note_form_finished(self, message: NoteForm.Finished) -> None:
+    @on(NoteForm.Finished)
+    @on(AmendmentForm.Finished)
+    def _form_finished(self, message: NoteForm.Finished | AmendmentForm.Finished) -> None:
         if message.command:
             self._send(message.command)
         self._back_to_control_unit()
@@ -338,9 +360,9 @@ class Console(App[None]):
     def _start_replay(self, time: datetime) -> None:
         view = self.live.views[self.area or ""]
         self._control.action_reset()
-        self._control.display = self._note_form.display = False
+        self._control.display = self._note_form.display = self._amendment_form.display = False
         self._replay.start(Player(self._past, view.plan, time), time)
-        self._log_pane.fetch(view)
+        self._panes.fetch(view)
 
     def on_replay_bar_left(self) -> None:
         if isinstance(self._source, Recording):
@@ -349,19 +371,20 @@ class Console(App[None]):
             self._replay.stop()
             self._back_to_control_unit()
 
-    @on(LogPane.SearchEnded)
+    @on(SearchPane.SearchEnded)
     def _back_to_control_unit(self) -> None:
-        self._note_form.display = False
+        self._note_form.display = self._amendment_form.display = False
         unit = self._replay if self._replay.player else self._control
         unit.display = True
         unit.focus()
         self._redraw()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in ("undo", "note", "replay") and self._replay.player:
+        if action in ("undo", "note", "amend", "replay") and self._replay.player:
             return False
         return not (
-            self._view_only and action in ("undo", "note", "acknowledge", "acknowledge_all")
+            self._view_only
+            and action in ("undo", "note", "amend", "acknowledge", "acknowledge_all")
         )
 
     def action_acknowledge(self) -> None:
@@ -376,6 +399,10 @@ class Console(App[None]):
 
     def action_note(self) -> None:
         self._open_note(None)
+
+    def action_amend(self) -> None:
+        self._control.display = self._note_form.display = False
+        self._amendment_form.open()
 
     def action_replay(self) -> None:
         if self.view:
@@ -400,9 +427,8 @@ class Console(App[None]):
     def action_page(self, by: int) -> None:
         self._panes.page(by)
 
-    def action_search_log(self) -> None:
-        self._panes.turn_to("log")
-        self._log_pane.start_searching()
+    def action_search(self) -> None:
+        self._panes.search()
 
     def action_pan(self, across: int, down: int) -> None:
         (self._berths if self._berths.display else self._panel).scroll_relative(

@@ -1,20 +1,68 @@
 """The lists under the panel. Alarms keep a pane of their own wherever the screen is wide enough."""
 
+from collections.abc import Iterable
+from datetime import datetime
 from typing import Final
 
 from textual.containers import Horizontal
 from textual.widget import Widget
 
-from tui.lines import Lines
+from describer.client.api import Client
+from describer.messages.records import Occupant
+from tui.colours import Colours
+from tui.lines import Line, Lines
+from tui.listings import link_lines, log_lines, note_lines
+from tui.player import Past
+from tui.search_pane import SearchPane
+from tui.timetable_listings import expected_lines, train_lines, working_lines
+from tui.view import AreaView
 
 _WIDE: Final = 120
+_LINES: Final = 100
 
 
 class Panes(Horizontal):
-    def __init__(self, alarms: Lines, **others: Widget) -> None:
-        super().__init__(alarms, *others.values())
-        self._panes: dict[str, Widget] = {"alarms": alarms, **others}
+    def __init__(self, past: Past, client: Client | None, colours: Colours) -> None:
+        self.alarms = Lines(wrap=True)
+        self._colours = colours
+        self._train, self._links, self._notes = Lines(), Lines(wrap=True), Lines(wrap=True)
+
+        def log(view: AreaView, search: str) -> Iterable[Line]:
+            return log_lines(view, past.log(view.plan.id, search, _LINES), colours)
+
+        def expected(view: AreaView, search: str) -> Iterable[Line]:
+            return expected_lines(view, client.expected(view.plan.id) if client else (), search)
+
+        def timetable(view: AreaView, search: str) -> Iterable[Line]:
+            return working_lines(view, client.timetable(view.plan.id, search) if client else ())
+
+        self._panes: dict[str, Widget] = {
+            "alarms": self.alarms,
+            "log": SearchPane(log, "Search the log"),
+            "train": self._train,
+            "expected": SearchPane(expected, "Search the next ten minutes", every_seconds=5),
+            "timetable": SearchPane(timetable, "Search by description or place", every_seconds=30),
+            "links": self._links,
+            "notes": self._notes,
+        }
+        super().__init__(*self._panes.values())
         self._current = "alarms"
+        self._unwanted: set[str] = set()
+
+    def show(self, view: AreaView, chosen: Occupant | None, now: datetime) -> None:
+        self._notes.show(list(note_lines(view.state.notes.values(), self._colours)))
+        self._links.show(list(link_lines(view, self._colours)))
+        self._train.show(list(train_lines(view, chosen, now, self._colours)))
+        unwanted = set() if view.plan.links else {"links"}
+        unwanted |= set() if view.plan.reports else {"train", "expected", "timetable"}
+        if unwanted != self._unwanted:
+            self._unwanted = unwanted
+            self.turn_to(self._current)
+
+    def fetch(self, view: AreaView | None) -> None:
+        for pane in self._panes.values():
+            if isinstance(pane, SearchPane):
+                pane.fetch(view)
 
     def on_resize(self) -> None:
         self.turn_to(self._current)
@@ -24,7 +72,7 @@ class Panes(Horizontal):
         for each, pane in self._panes.items():
             pane.display = each == self._front or (each == "alarms" and self._is_wide)
             names = [each] if each == "alarms" and self._is_wide else self._turns
-            pane.border_title = "  ".join(
+            pane.border_title = " ".join(
                 f"[b reverse] {n.title()} [/]" if n == each else n.title() for n in names
             )
 
@@ -35,6 +83,13 @@ class Panes(Horizontal):
     def bring_up_alarms(self) -> None:
         if not self._is_wide and not self.has_focus_within:
             self.turn_to("alarms")
+
+    def search(self) -> None:
+        """The list in front, if it can be searched, and otherwise the log."""
+        if not isinstance(self._panes[self._front], SearchPane):
+            self.turn_to("log")
+        if isinstance(pane := self._panes[self._front], SearchPane):
+            pane.start_searching()
 
     def page(self, by: int) -> None:
         pane = self._panes[self._front]
@@ -47,7 +102,8 @@ class Panes(Horizontal):
 
     @property
     def _turns(self) -> list[str]:
-        return [name for name in self._panes if name != "alarms" or not self._is_wide]
+        hidden = self._unwanted | ({"alarms"} if self._is_wide else set())
+        return [name for name in self._panes if name not in hidden]
 
     @property
     def _front(self) -> str:

@@ -10,15 +10,12 @@ from describer.client.api import Client
 from describer.messages import commands as c
 from describer.messages.interrogation import interrogate
 from describer.messages.records import (
-    Alarm,
     Interposed,
-    LinkWorking,
     Note,
     Occupant,
     Queued,
-    Withdrawn,
 )
-from describer.messages.wording import sentence
+from describer.messages.wording import answer_to_command, sentence
 from tui.undoing import Done, undoing
 from tui.view import AreaView
 
@@ -48,12 +45,9 @@ class Sender:
             except ServiceError as error:
                 self._reply(Reply(str(error), refused=True))
                 return
-            if not outcome.records:
+            if (record := answer_to_command(outcome.records)) is None:
                 self._reply(Reply("Nothing changed: it was so already"))
             elif not isinstance(command, c.Acknowledge):
-                record = next(
-                    r for r in outcome.records if not isinstance(r, LinkWorking | Withdrawn | Alarm)
-                )
                 self._done.append(Done(area, record, before))
                 self._reply(Reply(sentence(record) + self._elsewhere(area, record)))
 

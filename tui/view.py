@@ -43,6 +43,7 @@ class AreaView:
 class Look:
     """How an area is to be drawn just now."""
 
+    now: datetime | None = None
     names: bool = False
     valid: bool = True
     selected: Place | None = None

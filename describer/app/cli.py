@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from describer.app.commands import check, consoles, links, operate, replay, run, simulate
+from describer.app.commands import check, consoles, links, operate, replay, run, simulate, timetable
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.client.address import ServiceError
@@ -37,6 +37,7 @@ app.command(rich_help_panel=_ENGINEER)(replay.replay)
 app.command(rich_help_panel=_ENGINEER)(consoles.watch)
 app.command(rich_help_panel=_ENGINEER)(simulate.simulate)
 app.command(rich_help_panel=_SERVICE)(run.run)
+app.add_typer(timetable.timetable, name="timetable", rich_help_panel=_SERVICE)
 app.add_typer(links.link, name="link", rich_help_panel=_SERVICE)
 
 

@@ -4,27 +4,32 @@ The first area is the user's. Any others are its neighbours, whose signallers ar
 """
 
 import asyncio
+import csv
 import socket
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Final
 from urllib.parse import urlsplit
 
+from db.timetables import Timetables
+from describer.app.importing import ImportOptions, import_files
 from describer.app.service import Service, UnavailableError, wall_clock
-from describer.messages.commands import Acknowledge, Queue
+from describer.messages.commands import Acknowledge, Interpose, Queue
 from describer.messages.inputs import Input, Scan
 from describer.messages.stream import Outcome
 from drivers.serial_port import LISTEN
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import Layout
 from drivers.simulator.railway import Happening, Railway
+from drivers.simulator.timetabling import COLUMNS, timetable_rows
 from stepping_tables.area import Area
 
 # The railway is run from this long ago, so that trains are on the move and there is a past.
 HEAD_START: Final = timedelta(minutes=25)
-FAULTS: Final = Faults(bobbing=0.02, undescribed=0.05)
+FAULTS: Final = Faults(bobbing=0.02, undescribed=0.03, late_train=0.25)
 
 _LINK_PATIENCE_SECONDS: Final = 5
 
@@ -67,6 +72,12 @@ class Demonstration:
     def clock(self) -> datetime:
         return self._catching_up or wall_clock()
 
+    def load_timetable(self, scratch: Path, location: str) -> None:
+        with (path := scratch / "timetable.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([COLUMNS, *timetable_rows(self._railway.layout)])
+        with closing(Timetables(location)) as store:
+            import_files(store, [path], ImportOptions())
+
     def welcome(self, url: str) -> str:
         words = f"Simulated trains; the service is at {url}. F1 for help."
         for link in self._own.settings.links.values():
@@ -101,13 +112,20 @@ class Demonstration:
                 inputs += [(area.id, given) for area in self._areas]
             elif isinstance(given, Queue) and (there := self._described_at.get(given.berth)):
                 inputs.append((there[0], Queue(there[1], given.description)))
-            else:
+            elif not self._is_shown(service, given):
                 inputs.append((self._own.id, given))
         for area in self._areas[1:]:
             state = service.areas[area.id].engine.memory.state
             if state.alarms.keys() - state.acknowledged:
                 inputs.append((area.id, Acknowledge()))
         return [service.submit(area, given, "simulator") for area, given in inputs]
+
+    def _is_shown(self, service: Service, given: Interpose | Queue) -> bool:
+        """A next working that the timetable has put in already."""
+        shown = service.areas[self._own.id].engine.memory.state.berths.get(given.berth)
+        return isinstance(given, Interpose) and bool(
+            shown and shown.description == given.description
+        )
 
     def _links_are_busy(self, service: Service) -> bool:
         return len(self._areas) > 1 and any(

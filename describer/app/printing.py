@@ -54,11 +54,19 @@ def table_line(cells: Iterable[str], widths: Iterable[int]) -> str:
     return "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
 
 
+def _dated(value: object) -> object:
+    """msgspec would write an offset of zero as Z."""
+    if isinstance(value, Mapping):
+        return {key: _dated(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_dated, value))
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
 def print_rows(rows: Iterable[Mapping[str, object]], columns: Sequence[str], form: Format) -> None:
     if form is Format.JSON:
         for row in rows:
-            dated = {k: v.isoformat() if isinstance(v, datetime) else v for k, v in row.items()}
-            print(msgspec.json.encode(dated).decode())
+            print(msgspec.json.encode(_dated(row)).decode())
     elif form is Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(columns)

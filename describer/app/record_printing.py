@@ -11,10 +11,13 @@ import msgspec
 from msgspec.structs import replace
 
 from describer.app.printing import Format, csv_cell, table_cell, table_line
-from describer.messages.records import Record
+from describer.messages.records import Record, Report
 from describer.messages.wording import sentence
 
-CSV_COLUMNS: Final = ("time", "area", "type", "description", "from", "to", "berth", "alarm", "text")
+CSV_COLUMNS: Final = (
+    *("time", "area", "type", "description", "from", "to", "berth", "alarm"),
+    *("location", "event", "direction", "platform", "booked", "late_seconds", "text"),
+)
 _TABLE_WIDTHS: Final = (19, 4, 11, 0)
 
 RecordPrinter = Callable[[Record, tzinfo], object]
@@ -25,19 +28,23 @@ def _local(time: datetime, zone: tzinfo) -> str:
     return time.astimezone(zone).isoformat()
 
 
+def _localised(record: Record, zone: tzinfo) -> Record:
+    """For printing only: its times are now text."""
+    if type(record) is Report and record.booked:
+        record = replace(record, booked=_local(record.booked, zone))
+    return replace(record, time=_local(record.time, zone))
+
+
 def record_printer(form: Format) -> RecordPrinter:
     if form is Format.JSON:
         encode, write = msgspec.json.Encoder().encode, sys.stdout.write
-        return lambda record, zone: write(
-            encode(replace(record, time=_local(record.time, zone))).decode() + "\n"
-        )
+        return lambda record, zone: write(encode(_localised(record, zone)).decode() + "\n")
     if form is Format.CSV:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(CSV_COLUMNS)
 
         def write_row(record: Record, zone: tzinfo) -> None:
-            fields = msgspec.to_builtins(record)
-            fields |= {"time": _local(record.time, zone), "text": sentence(record)}
+            fields = msgspec.to_builtins(_localised(record, zone)) | {"text": sentence(record)}
             writer.writerow(csv_cell(fields.get(column)) for column in CSV_COLUMNS)
 
         return write_row

@@ -1,46 +1,67 @@
 """Runs a recording through the areas' engines, in the order in which things happened."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import date, datetime
 from heapq import heappop, heappush
 
+from describer.app.worked_area import WorkedArea
 from describer.engine.engine import Engine
+from describer.messages.inputs import TakeUpBook, Tick
 from describer.messages.records import Record, Refused
+from describer.timetable.book import books_for
+from describer.timetable.days import Store
 from drivers.recordings.events import Event, RecordingReport
 
 
 class Replay:
-    def __init__(self, report: RecordingReport) -> None:
-        self.engines: dict[str, Engine] = {}
+    def __init__(self, report: RecordingReport, timetables: Store | None = None) -> None:
+        self.areas: dict[str, WorkedArea] = {}
         self._report = report
+        self._timetables = timetables
+        self._book_days: dict[str, date] = {}
         self._ticks: list[tuple[datetime, str]] = []
         self._tick_due: dict[str, datetime | None] = {}
 
     def run(self, events: Iterable[Event]) -> Iterator[list[Record]]:
-        """The records of each input. Timers still running at the end run out."""
+        """The records of each input. The engine's timers still running at the end run out."""
         for area, time, given, line in events:
             if self._ticks and self._ticks[0][0] <= time:
                 yield from self._run_timers(time)
-            if (engine := self.engines.get(area.id)) is None:
-                engine = self.engines[area.id] = Engine(area)
-            records = engine.apply(time, given)
-            if records and type(refusal := records[-1]) is Refused:
+            if (worked := self.areas.get(area.id)) is None:
+                worked = self.areas[area.id] = WorkedArea(Engine(area))
+            if self._timetables and worked.overseer:
+                yield from self._turn_to_day(worked, self._timetables, time)
+            records = worked.apply(time, given)
+            for refusal in (
+                [record for record in records if type(record) is Refused] if line else ()
+            ):
                 self._report.warning(line, f"refused: {refusal.reason}")
-                records.pop()
-            self._note_next_tick(engine)
+                records.remove(refusal)
+            self._note_next_tick(worked)
             yield records
-        yield from self._run_timers(None)
+        for worked in self.areas.values():
+            while due := worked.engine.next_tick:
+                yield worked.apply(due, Tick())
 
-    def _run_timers(self, until: datetime | None) -> Iterator[list[Record]]:
-        while self._ticks and (until is None or self._ticks[0][0] <= until):
+    def _turn_to_day(
+        self, worked: WorkedArea, timetables: Store, time: datetime
+    ) -> Iterator[list[Record]]:
+        area = worked.area
+        if self._book_days.get(area.id) != (day := time.astimezone(area.settings.zone).date()):
+            self._book_days[area.id] = day
+            worked.use(books_for(timetables, [area], day)[area.id])
+            yield worked.apply(time, TakeUpBook())
+
+    def _run_timers(self, until: datetime) -> Iterator[list[Record]]:
+        while self._ticks and self._ticks[0][0] <= until:
             due, area = heappop(self._ticks)
             if self._tick_due[area] == due:
-                engine = self.engines[area]
-                yield engine.tick(due)
-                self._note_next_tick(engine)
+                worked = self.areas[area]
+                yield worked.apply(due, Tick())
+                self._note_next_tick(worked)
 
-    def _note_next_tick(self, engine: Engine) -> None:
-        due, area = engine.next_tick, engine.area.id
+    def _note_next_tick(self, worked: WorkedArea) -> None:
+        due, area = worked.next_tick, worked.area.id
         if due != self._tick_due.get(area):
             self._tick_due[area] = due
             if due:

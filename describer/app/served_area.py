@@ -7,6 +7,7 @@ from typing import Final
 from db.journal import Entry, Recovered, Snapshot
 from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
+from describer.app.worked_area import WorkedArea
 from describer.engine.engine import Engine
 from describer.messages.inputs import Input
 from describer.messages.records import Record, Refused
@@ -20,6 +21,7 @@ class ServedArea:
     def __init__(self, area: Area, recovered: Recovered) -> None:
         self.area = area
         self.engine = Engine(area, recovered.memory.duplicate(), wired=True)
+        self.worked = WorkedArea(self.engine)
         self.seq = recovered.seq
         self.timer: asyncio.TimerHandle | None = None
         self.timer_due: datetime | None = None
@@ -36,7 +38,7 @@ class ServedArea:
 
     def run(self, time: datetime, given: Input, origin: str) -> tuple[list[Record], Entry | None]:
         """The records, and the entry to journal if anything changed."""
-        records = self.engine.apply(time, given)
+        records = self.worked.apply(time, given)
         changes = [record for record in records if type(record) is not Refused]
         if not changes:
             return records, None

@@ -20,9 +20,10 @@ from describer.app.audience import Audience
 from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
 from describer.app.served_area import SNAPSHOT_EVERY, ServedArea
-from describer.messages.inputs import Input, Scan, TakeUpTable, Tick
+from describer.messages.inputs import Input, Scan, TakeUpBook, TakeUpTable, Tick
 from describer.messages.records import Record
 from describer.messages.stream import Outcome, public
+from describer.timetable.book import Book
 from stepping_tables.area import Area
 
 MAX_WAITING: Final = 50_000
@@ -60,6 +61,7 @@ class Service:
         # Why the service is not serving; None while it is.
         self.trouble: str | None = "the service is starting"
         self._definitions = areas
+        self._books: dict[str, Book] = {}
         self._waiting: list[_Waiting] = []
         self._woken = asyncio.Event()
         self._stopping = False
@@ -95,6 +97,17 @@ class Service:
         self._run(served, self.clock(), given, origin, answer)
         return answer
 
+    def tell(self, area: str, given: Input) -> None:
+        """For the service's own news, which nobody waits for."""
+        if not self.trouble:
+            self._run(self.areas[area], self.clock(), given, "service")
+
+    def use_book(self, area: str, book: Book) -> None:
+        self._books[area] = book
+        if not self.trouble:
+            self.areas[area].worked.use(book)
+            self.tell(area, TakeUpBook())
+
     def _take_from_link(self, area: str, link: str, given: Input) -> asyncio.Future[Outcome] | None:
         try:
             return self.submit(area, given, f"link {link}")
@@ -116,7 +129,7 @@ class Service:
         # Even an input that changed nothing waits its turn: its answer rests on those before it.
         self._waiting.append(_Waiting(served, records, entry, answer))
         self._woken.set()
-        if (due := served.engine.next_tick) != served.timer_due:
+        if (due := served.worked.next_tick) != served.timer_due:
             served.cancel_timer()
             if due:
                 delay = (due - self.clock()).total_seconds()
@@ -187,6 +200,8 @@ class Service:
                 submit = partial(self._take_from_link, served.area.id, name)
                 served.links[name] = ServedLink(served.area.id, boundary, served.state, submit)
         self.trouble = None
+        for area, book in self._books.items():
+            self.use_book(area, book)
         self.audience.start_afresh()
 
     def _suspend(self, trouble: str) -> None:

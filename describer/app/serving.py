@@ -1,27 +1,36 @@
 """Opens the database and the port, and serves until told to stop."""
 
 import asyncio
+import logging
 import socket
 import ssl
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 import uvicorn
+from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
 from db.claims import claimed
 from db.database import Database, StorageError
 from db.journal import Journal
+from db.timetables import Timetables
 from describer.app.http.access import Access, service_token
 from describer.app.http.application import application
 from describer.app.mistakes import UserError
 from describer.app.service import Service, wall_clock
+from describer.app.timetable_jobs import TimetableJobs
+from describer.app.worked_area import has_timetable_work
 from describer.client.address import is_loopback, token_file
 from stepping_tables.area import Area
 from stepping_tables.settings import EVERY_AREA
+
+# A job that is late still runs, once; one that is still running is not complained of.
+_JOB_DEFAULTS = {"misfire_grace_time": None, "coalesce": True}
+logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
 
 
 @dataclass(frozen=True)
@@ -88,6 +97,14 @@ async def serve(
             service = Service(areas, Journal(database), clock)
             server = _server(service, Access(token, is_loopback(where.host)), where)
             await stack.enter_async_context(service.running())
+            scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
+            if any(has_timetable_work(area) or area.settings.timetable.watch for area in areas):
+                store = stack.enter_context(closing(Timetables(location)))
+                jobs = TimetableJobs(service, areas, store, location)
+                await jobs.keep_books_current()
+                jobs.schedule(scheduler)
+            scheduler.start()
+            stack.callback(scheduler.shutdown, wait=False)
         except StorageError as error:
             raise UserError(str(error)) from None
         serving = asyncio.create_task(server.serve([listener]))

@@ -7,20 +7,24 @@ from db.journal import Entry, Journal, Snapshot
 from describer.app.replaying import Replay
 from describer.app.served_area import SNAPSHOT_EVERY
 from describer.messages.inputs import Tick
+from describer.timetable.days import Store
 from drivers.recordings.events import Event, RecordingReport
 from stepping_tables.area import Area
 
 
 def journal_recording(
-    events: Iterable[Event], report: RecordingReport, journal: Journal
+    events: Iterable[Event],
+    report: RecordingReport,
+    journal: Journal,
+    timetables: Store | None = None,
 ) -> list[Area]:
     """Returns the areas that it touched."""
-    replay = Replay(report)
+    replay = Replay(report, timetables)
     seqs: Counter[str] = Counter()
     entries: list[Entry] = []
     snapshots: list[Snapshot] = []
     for records in filter(None, replay.run(events)):
-        engine = replay.engines[area := records[0].area]
+        engine = replay.areas[area := records[0].area].engine
         seqs[area] += 1
         entries.append(Entry(area, seqs[area], engine.now, "recording", Tick(), records))
         if seqs[area] % SNAPSHOT_EVERY == 0:
@@ -29,4 +33,4 @@ def journal_recording(
             journal.append(entries, snapshots)
             entries, snapshots = [], []
     journal.append(entries, snapshots)
-    return [replay.engines[area].area for area in sorted(seqs)]
+    return [replay.areas[area].area for area in sorted(seqs)]

@@ -14,6 +14,7 @@ from describer.messages.interrogation import By, Sighting
 from describer.messages.stream import (
     AreaPlan,
     AreaSummary,
+    Expected,
     HistoryPage,
     LinkStatus,
     LogLine,
@@ -21,6 +22,7 @@ from describer.messages.stream import (
     Outcome,
     TrafficLine,
 )
+from describer.messages.workings import Working
 
 TIMEOUT_SECONDS: Final = 15
 
@@ -72,6 +74,12 @@ class Client:
 
     def ask_neighbours(self, area: str, query: str) -> list[NeighbourAnswer]:
         return self.call("GET", area_path(area, "neighbours"), list[NeighbourAnswer], query=query)
+
+    def timetable(self, area: str, search: str) -> list[Working]:
+        return self.call("GET", area_path(area, "timetable"), list[Working], search=search)
+
+    def expected(self, area: str) -> list[Expected]:
+        return self.call("GET", area_path(area, "expected"), list[Expected])
 
     def call(
         self, method: str, path: str, answer: type[Answer], body: object = None, **query: object

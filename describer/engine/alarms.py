@@ -22,6 +22,12 @@ class AlarmKind(StrEnum):
     LINK_FAILED = "link-failed"
     TRANSMISSION_FAULT = "transmission-fault"
     RECEIVED = "received"
+    OFFERED = "offered"
+    OVERDUE = "overdue"
+    WRONG_PLATFORM = "wrong-platform"
+    OFF_ROUTE = "off-route"
+    NOT_CHANGED = "not-changed"
+    TIMETABLE_NOT_LOADED = "timetable-not-loaded"
     PASSED_AT_DANGER = "passed-at-danger"
     OUT_OF_SEQUENCE = "out-of-sequence"
     POINTS_UNDETECTED = "points-undetected"
@@ -35,8 +41,13 @@ _PASSING = {
     AlarmKind.PASSED_AT_DANGER,
     AlarmKind.OUT_OF_SEQUENCE,
     AlarmKind.RECEIVED,
+    AlarmKind.OFFERED,
+    AlarmKind.WRONG_PLATFORM,
+    AlarmKind.OFF_ROUTE,
+    AlarmKind.NOT_CHANGED,
+    AlarmKind.TIMETABLE_NOT_LOADED,
 }
-_WARNINGS = {*_PASSING, AlarmKind.POINTS_UNDETECTED}
+_WARNINGS = {*_PASSING, AlarmKind.POINTS_UNDETECTED, AlarmKind.OVERDUE}
 
 
 class Alarms:

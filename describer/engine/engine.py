@@ -20,15 +20,20 @@ from describer.engine.signaller import Signaller
 from describer.engine.transmitting import Transmitting
 from describer.engine.triggers import Triggers
 from describer.messages.inputs import (
+    AlarmStarts,
+    ByTimetable,
     FeedLost,
     FeedRestored,
     Foreign,
+    FromOutside,
     Indication,
     Input,
     LinkInput,
     Scan,
+    TakeUpBook,
     TakeUpTable,
     Tick,
+    Written,
 )
 from describer.messages.records import Indicated, Record, TableTakenUp
 from describer.messages.wording import both_descriptions
@@ -104,7 +109,9 @@ class Engine:
             self._following.take(given)
         elif isinstance(given, TakeUpTable):
             self._take_up_table()
-        elif not isinstance(given, Tick):
+        elif isinstance(given, FromOutside):
+            self._from_outside(given)
+        elif not isinstance(given, Tick | TakeUpBook):
             self._signaller.obey(given)
         self._come_to_rest()
         self.memory.clock = ledger.now
@@ -124,6 +131,19 @@ class Engine:
             if not self._wired:
                 self._neighbours.answer_all()
             self._ripples.run()
+
+    def _from_outside(self, given: FromOutside) -> None:
+        if isinstance(given, Written):
+            self._ledger.write(given.record)
+        elif isinstance(given, ByTimetable):
+            self._signaller.obey(given.command, "timetable")
+        elif isinstance(given, AlarmStarts):
+            kind = AlarmKind(given.alarm)
+            self._alarms.raise_alarm(
+                kind, given.subject, given.berth, given.message, given.description
+            )
+        else:
+            self._alarms.clear(AlarmKind(given.alarm), given.subject, given.cause)
 
     def _scan(self, scan: Scan) -> None:
         if earlier := self._triggers.take_in(scan):

@@ -157,7 +157,9 @@ class Placing:
         if occupant.description != MARKER:
             self.forget_marker(old, f"described as {occupant.description}")
 
-    def remove(self, berth: str, position: int, cause: Literal["signaller", "link"]) -> None:
+    def remove(
+        self, berth: str, position: int, cause: Literal["signaller", "link", "timetable"]
+    ) -> None:
         """From a berth, or from the queue behind it."""
         if position == 1:
             self.cancel(berth, cause)
@@ -169,7 +171,10 @@ class Placing:
         self.forget_marker(occupant, "the marker was cancelled")
 
     def interpose(
-        self, berth: str, description: str, cause: Literal["signaller", "followed"] = "signaller"
+        self,
+        berth: str,
+        description: str,
+        cause: Literal["signaller", "followed", "timetable"] = "signaller",
     ) -> None:
         ledger = self._ledger
         old = self._berths.get(berth)
@@ -193,7 +198,7 @@ class Placing:
     def cancel(
         self,
         berth: str,
-        cause: Literal["signaller", "clear-out", "exit", "followed", "link"],
+        cause: Literal["signaller", "clear-out", "exit", "followed", "link", "timetable"],
         row: int | None = None,
         occupant: Occupant | None = None,
     ) -> None:

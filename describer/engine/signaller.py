@@ -28,17 +28,22 @@ class Signaller:
         self, ledger: Ledger, placing: Placing, alarms: Alarms, transmitting: Transmitting
     ) -> None:
         self._transmitting = transmitting
+        self._cause: Literal["signaller", "timetable"] = "signaller"
         self._ledger = ledger
         self._state = ledger.state
         self._placing = placing
         self._alarms = alarms
 
-    def obey(self, command: c.Command) -> None:
+    def obey(
+        self, command: c.Command, cause: Literal["signaller", "timetable"] = "signaller"
+    ) -> None:
+        self._cause = cause
         try:
             self._dispatch(command)
         except _RefusalError as refusal:
-            ledger = self._ledger
-            ledger.write(r.Refused(ledger.now, ledger.id, refusal.code, refusal.reason))
+            if cause == "signaller":  # the timetable looks to see what came of its commands
+                ledger = self._ledger
+                ledger.write(r.Refused(ledger.now, ledger.id, refusal.code, refusal.reason))
 
     def _dispatch(self, command: c.Command) -> None:
         if isinstance(command, c.Acknowledge):
@@ -47,6 +52,8 @@ class Signaller:
         if isinstance(command, c.WriteNote | c.RemoveNote):
             take_note(self._ledger, command)
             return
+        if isinstance(command, c.TimetableCommand):
+            raise _RefusalError("this area has no reporting points, and so no timetable")
         if isinstance(command, c.Transmit):
             self._transmit(command)
             return
@@ -59,10 +66,10 @@ class Signaller:
         match command:
             case c.Interpose():
                 self._require_berth(berth)
-                self._placing.interpose(berth, command.description)
+                self._placing.interpose(berth, command.description, self._cause)
             case c.Cancel():
                 if berth in self._state.berths:
-                    self._placing.cancel(berth, "signaller")
+                    self._placing.cancel(berth, self._cause)
             case c.Hold() | c.Release():
                 self._hold(berth, isinstance(command, c.Hold))
             case c.Move():
@@ -73,7 +80,7 @@ class Signaller:
                 self._queue(command)
             case c.Unqueue():
                 self._occupant(berth, position)
-                self._placing.remove(berth, position, "signaller")
+                self._placing.remove(berth, position, self._cause)
             case c.Reorder():
                 self._reorder(berth, position, command.to_position)
             case c.Attach():
@@ -98,7 +105,7 @@ class Signaller:
         if berth in self._state.berths:
             self._join_queue(berth, self._ledger.new_train(command.description), command.position)
         else:
-            self._placing.interpose(berth, command.description)
+            self._placing.interpose(berth, command.description, self._cause)
 
     def _join_queue(self, berth: str, occupant: Occupant, position: int | None) -> None:
         last = len(self._state.approaching(berth)) + 1

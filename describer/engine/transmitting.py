@@ -23,7 +23,7 @@ MAX_OWED: Final = 1000
 
 _TRIES_BEFORE_FAULT: Final = 3
 _SERIES_DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-_BY_HAND: Final = ("signaller", "link")
+_BY_HAND: Final = ("signaller", "link", "timetable")
 
 
 class Transmitting:

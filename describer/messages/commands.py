@@ -10,6 +10,7 @@ from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, area_id, berth_name, 
 MAX_NOTE_TITLE: Final = 40
 MAX_NOTE_TEXT: Final = 1000
 
+Words = Annotated[str, Meta(min_length=1, max_length=100)]
 Position = Annotated[int, Meta(ge=1, description="In an entry's queue; 1 is the berth itself")]
 
 
@@ -166,13 +167,61 @@ class RemoveNote(BaseCommand, tag="remove-note"):
     id: int
 
 
+class Match(BaseCommand, tag="match"):
+    """Says which working the train in a berth is, by key, UID or description; or none."""
+
+    berth: str
+    train: Words | None = None
+
+    def __post_init__(self) -> None:
+        self.berth = berth_name(self.berth)
+
+
+class CancelTrain(BaseCommand, tag="cancel-train"):
+    train: Words
+    reinstate: bool = False
+
+
+class Retime(BaseCommand, tag="retime"):
+    """Moves a train's booked times, from a location on or throughout."""
+
+    train: Words
+    minutes: Annotated[float, Meta(ge=-720, le=720)]
+    location: Words | None = None
+
+
+class Replatform(BaseCommand, tag="replatform"):
+    train: Words
+    location: Words
+    platform: Annotated[str, Meta(max_length=8)]
+
+
+class TypedCall(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """Times are of the day, as in a typed timetable."""
+
+    location: Words
+    arrive: str = ""
+    depart: str = ""
+    passing: str = field(default="", name="pass")
+    platform: Annotated[str, Meta(max_length=8)] = ""
+
+
+class AddTrain(BaseCommand, tag="add-train"):
+    description: str
+    calls: Annotated[list[TypedCall], Meta(min_length=2, max_length=200)]
+
+    def __post_init__(self) -> None:
+        self.description = typed_description(self.description)
+
+
 class Acknowledge(BaseCommand, tag="acknowledge"):
     """Acknowledges the alarms with these ids, or all."""
 
     alarms: list[int] | None = None
 
 
-Command = (
+TimetableCommand = Match | CancelTrain | Retime | Replatform | AddTrain
+BoxCommand = (
     Interpose
     | Cancel
     | Hold
@@ -189,3 +238,4 @@ Command = (
     | RemoveNote
     | Acknowledge
 )
+Command = BoxCommand | TimetableCommand

@@ -4,7 +4,8 @@ from typing import Literal
 
 from msgspec import Struct
 
-from describer.messages.commands import Command
+from describer.messages.commands import BoxCommand, Command
+from describer.messages.records import Refused, TimetableRecord
 from stepping_tables.names import input_kind, input_name, input_state
 
 
@@ -74,6 +75,34 @@ class LinkHealth(_Input, tag="link-health"):
     trouble: str | None
 
 
+class TakeUpBook(_Input, tag="book"):
+    """The area has been given a new day's timetable, or a revised one."""
+
+
+class ByTimetable(_Input, tag="by-timetable"):
+    command: BoxCommand
+
+
+class Written(_Input, tag="written"):
+    """A record from outside the engine, to be kept with its own."""
+
+    record: TimetableRecord | Refused
+
+
+class AlarmStarts(_Input, tag="alarm-starts"):
+    alarm: str
+    subject: str
+    message: str
+    berth: str | None = None
+    description: str | None = None
+
+
+class AlarmEnds(_Input, tag="alarm-ends"):
+    alarm: str
+    subject: str
+    cause: str
+
+
 class ForeignStep(_Input, tag="foreign-step"):
     """Another describer's step. Its descriptions are kept as they came."""
 
@@ -93,5 +122,17 @@ class ForeignCancel(_Input, tag="foreign-cancel"):
 
 
 LinkInput = LinkMessage | CheckBack | LinkHealth
+FromOutside = ByTimetable | Written | AlarmStarts | AlarmEnds
 Foreign = ForeignStep | ForeignInterpose | ForeignCancel
-Input = Scan | Tick | TakeUpTable | FeedLost | FeedRestored | Foreign | LinkInput | Command
+Input = (
+    Scan
+    | Tick
+    | TakeUpTable
+    | FeedLost
+    | FeedRestored
+    | Foreign
+    | LinkInput
+    | FromOutside
+    | TakeUpBook
+    | Command
+)

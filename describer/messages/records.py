@@ -9,6 +9,8 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from describer.messages.workings import Event, Standing, Working
+
 Severity = Literal["alarm", "warning"]
 Timing = Literal["early", "final", "manual"]
 
@@ -71,7 +73,7 @@ class Stepped(TrainRecord, frozen=True, tag="step"):
 
 class Interposed(TrainRecord, frozen=True, tag="interpose"):
     to: str
-    cause: Literal["signaller", "copy", "queue", "followed", "undo", "link"]
+    cause: Literal["signaller", "copy", "queue", "followed", "undo", "link", "timetable"]
     row: int | None = None
     replaced: str | None = None
     outside: bool = False
@@ -79,7 +81,7 @@ class Interposed(TrainRecord, frozen=True, tag="interpose"):
 
 class Cancelled(TrainRecord, frozen=True, tag="cancel"):
     source: str = field(name="from")
-    cause: Literal["signaller", "clear-out", "exit", "followed", "link"]
+    cause: Literal["signaller", "clear-out", "exit", "followed", "link", "timetable"]
     row: int | None = None
 
 
@@ -242,6 +244,55 @@ class NoteRemoved(BaseRecord, frozen=True, tag="note-removed"):
     title: str
 
 
+class Report(BaseRecord, frozen=True, tag="report"):
+    """An arrival, a departure or a pass. Its time has the reporting point's offset applied."""
+
+    description: str
+    train: int
+    location: str
+    event: Event
+    direction: str | None
+    platform: str | None
+    booked: datetime | None
+    late_seconds: int | None
+    line: str = ""
+    name: str = ""
+    working: str | None = None  # its key
+    origin: str = ""
+    destination: str = ""
+    # Which of the working's events this is, and the next that the area can report.
+    progress: int | None = None
+    next_event: int | None = None
+
+
+class Matched(BaseRecord, frozen=True, tag="match"):
+    train: int
+    description: str
+    standing: Standing
+    working: Working | None
+    candidates: tuple[str, ...] = ()
+    next_event: int | None = None
+    by_hand: bool = False
+    offered: bool = False
+
+
+class RunEnded(BaseRecord, frozen=True, tag="run-ended"):
+    train: int
+    finished: bool = True
+
+
+class Trail(BaseRecord, frozen=True, tag="trail"):
+    """A train left a berth from which a move over several berths is timed."""
+
+    train: int
+    berth: str
+
+
+class Amended(BaseRecord, frozen=True, tag="amend"):
+    working: Working
+    change: str
+
+
 class Refused(BaseRecord, frozen=True, tag="refused"):
     """A command was not carried out, and nothing changed."""
 
@@ -281,8 +332,9 @@ LinkRecord = (
     | LinkChanged
 )
 # Of no interest to people, though consoles need them to keep their state whole.
-LinkWorking = Passed | OfferClosed | Received | SeriesBegun
+Housekeeping = Passed | OfferClosed | Received | SeriesBegun | RunEnded | Trail
 
+TimetableRecord = Report | Matched | RunEnded | Trail | Amended
 Record = (
     Stepped
     | Interposed
@@ -302,6 +354,7 @@ Record = (
     | AlarmCleared
     | Note
     | NoteRemoved
+    | TimetableRecord
     | Refused
     | TableTakenUp
     | Bookkeeping

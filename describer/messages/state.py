@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from describer.messages import records as r
 from describer.messages.link_state import LinkState
 from describer.messages.records import Companion, Occupant, Record
+from describer.messages.running_state import RunningState
 from stepping_tables.names import UNKNOWN, key_of
 
 
@@ -24,7 +25,7 @@ class Reading(Struct, frozen=True, omit_defaults=True, gc=False):
     was: str | None = None
 
 
-class AreaState(Struct):
+class AreaState(RunningState):
     berths: dict[str, Occupant] = {}
     filled_at: dict[str, datetime] = {}
     # Entry berth -> the second and later trains approaching. The first is in the berth.
@@ -93,6 +94,8 @@ def _leave_queue(state: AreaState, berth: str, index: int) -> None:
 
 def _stepped(state: AreaState, record: r.Stepped) -> None:
     _count_train(state, record)
+    if run := state.runs.get(record.train):
+        run.offered = False
     if not record.refilled:
         _empty(state, record.source)
     if not record.outside:
@@ -190,6 +193,7 @@ _CHANGES: dict[type, Callable[[AreaState, Any], object]] = {
     r.Released: lambda state, record: state.held.discard(record.berth),
     r.Indicated: _indicated,
     **dict.fromkeys(get_args(r.LinkRecord), _linked),
+    **dict.fromkeys(get_args(r.TimetableRecord), AreaState.apply_timetable),
     r.Redescribed: _redescribed,
     r.Note: _noted,
     r.NoteRemoved: lambda state, record: state.notes.pop(record.id),

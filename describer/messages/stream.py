@@ -10,6 +10,7 @@ from describer.messages.interrogation import Sighting
 from describer.messages.records import Bookkeeping, Record
 from describer.messages.state import AreaState
 from describer.messages.wording import sentence
+from describer.messages.workings import Standing, Working
 from stepping_tables.area import Area
 from stepping_tables.berths import Berth
 from stepping_tables.diagrams.model import Diagram
@@ -30,6 +31,7 @@ class AreaPlan(AreaSummary):
     berths: dict[str, Berth]
     diagram: Diagram
     links: list[str]
+    reports: bool
 
     @classmethod
     def of(cls, area: Area) -> "AreaPlan":
@@ -42,6 +44,7 @@ class AreaPlan(AreaSummary):
             area.berths,
             area.diagram,
             list(settings.links),
+            bool(area.reporting or settings.timetable.entries),
         )
 
 
@@ -80,6 +83,30 @@ class Heartbeat(_StreamMessage, tag="heartbeat"):
 
 
 StreamMessage = Snapshot | Change | Heartbeat
+
+
+class TrainRunning(Struct):
+    train: int
+    description: str
+    berth: str
+    standing: Standing
+    candidates: tuple[str, ...]
+    working: Working | None
+    late_seconds: int | None
+    # By event: 2n is the arrival at the working's call n, and 2n + 1 its departure or pass.
+    actual: dict[int, datetime]
+    expected: dict[int, datetime]
+
+
+class Expected(Struct):
+    working: str
+    description: str
+    journey: str
+    location: str
+    platform: str
+    booked: datetime
+    expected: datetime
+    described: bool
 
 
 class LinkStatus(Struct):
@@ -139,10 +166,14 @@ class LogLine(Struct):
 def is_notable(record: Record) -> bool:
     """True of alarms and of what signallers did; false of the railway's ordinary working."""
     if isinstance(record, r.Stepped | r.Interposed | r.Cancelled):
-        return record.cause in ("signaller", "undo")
+        return record.cause in ("signaller", "undo", "timetable")
+    if isinstance(record, r.Matched):
+        return record.by_hand
     if isinstance(record, r.Queued | r.Transmitted):
         return record.row is None
-    return not isinstance(record, r.Indicated | r.CheckedBack | r.LinkWorking | Bookkeeping)
+    return not isinstance(
+        record, r.Indicated | r.Report | r.CheckedBack | r.Housekeeping | Bookkeeping
+    )
 
 
 def public(records: list[Record]) -> list[Record]:

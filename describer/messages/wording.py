@@ -1,5 +1,7 @@
 """Each record in the railway's words, for people."""
 
+from collections.abc import Iterable
+
 from describer.messages import records as r
 from describer.messages.records import Record
 
@@ -23,6 +25,19 @@ def both_descriptions(train: r.Occupant | r.TrainRecord) -> str:
     return train.description
 
 
+def lateness(seconds: int | None) -> str:
+    if seconds is None:
+        return "not yet reported"
+    minutes = abs(seconds) // 60
+    return f"{minutes} {'late' if seconds > 0 else 'early'}" if minutes else "on time"
+
+
+def answer_to_command(records: Iterable[Record]) -> Record | None:
+    """Of all that a command brought about, the record that says it was done."""
+    incidental = r.Housekeeping | r.Withdrawn | r.Alarm | r.AlarmCleared
+    return next((record for record in records if not isinstance(record, incidental)), None)
+
+
 def sentence(record: Record) -> str:
     if isinstance(record, r.TrainRecord):
         return f"{both_descriptions(record)} {_what_the_train_did(record)}"
@@ -43,6 +58,23 @@ def sentence(record: Record) -> str:
             return f"link {record.link} " + (
                 "is working" if record.up else f"is down: {record.reason}"
             )
+        case r.Report():
+            verb = {"arrive": "arrived at", "depart": "departed from", "pass": "passed"}[
+                record.event
+            ]
+            platform = f" platform {record.platform}" if record.platform else ""
+            late = "" if record.late_seconds is None else f", {lateness(record.late_seconds)}"
+            return f"{record.description} {verb} {record.name or record.location}{platform}{late}"
+        case r.Matched() if record.working:
+            return f"{record.description} is {record.working.uid}, {record.working.journey}"
+        case r.Matched():
+            return f"{record.description} " + (
+                f"could be {' or '.join(record.candidates)}"
+                if record.candidates
+                else "is not matched to the timetable"
+            )
+        case r.Amended():
+            return f"{record.working.description} ({record.working.uid}) {record.change}"
         case r.Note():
             return f"Note: {record.title}"
         case r.NoteRemoved():

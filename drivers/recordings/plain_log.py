@@ -9,7 +9,7 @@ from describer.messages.inputs import Indication, Scan
 from drivers.recordings.events import Event, RecordingReport
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted, suggestion
-from stepping_tables.names import KINDS, STATES, area_id, key_of, split_key
+from stepping_tables.names import KINDS, STATES, area_id, key_of, sheet_description, split_key
 from stepping_tables.settings import EVERY_AREA
 from stepping_tables.sheets import Columns, read_sheet
 from stepping_tables.times import AmbiguousDateError, DateOrder, parse_moment
@@ -18,6 +18,19 @@ COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", 
 _COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
 _EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge")
 _MAX_NAMES_NOTED: Final = 100
+
+_Row = (
+    Indication
+    | c.Interpose
+    | c.Cancel
+    | c.Hold
+    | c.Release
+    | c.Move
+    | c.Queue
+    | c.Attach
+    | c.Detach
+    | c.Acknowledge
+)
 
 
 def at_rest(area: Area) -> Scan:
@@ -83,10 +96,8 @@ class PlainLog:
                 yield from self._finish_scans()
             self._scans.setdefault(area, (time, []))[1].append(given)
 
-    def _concerned(
-        self, areas: Sequence[Area], given: Indication | c.Command, line: int
-    ) -> Sequence[Area]:
-        if isinstance(given, c.Acknowledge | c.WriteNote | c.RemoveNote | c.Transmit):
+    def _concerned(self, areas: Sequence[Area], given: _Row, line: int) -> Sequence[Area]:
+        if isinstance(given, c.Acknowledge):
             return areas
         if isinstance(given, Indication):
             key = key_of(given.kind, given.name)
@@ -127,7 +138,9 @@ class PlainLog:
         self._scans.clear()
 
 
-def _input(event: str, name: str, value: str) -> Indication | c.Command:
+def _input(event: str, name: str, value: str) -> _Row:
+    if value and event in ("interpose", "queue", "attach", "detach"):
+        value = sheet_description(value)
     match event:
         case "track" | "route" | "signal" | "points" | "point":
             return Indication(event, name, value)

@@ -15,3 +15,5 @@ class Faults:
     undescribed: float = 0
     # For each route: news that it is set comes up to 40 s late, perhaps after the train has gone.
     late_route: float = 0
+    # For each train: it reaches the area up to 12 minutes late.
+    late_train: float = 0

@@ -1,5 +1,6 @@
 """Reads railway.toml: the track, the routes over it, and the trains that run."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final
@@ -67,10 +68,18 @@ class Service:
     entry: str
     track: str
     legs: tuple[Leg, ...]
-    every_seconds: float
-    first_seconds: float
+    every_minutes: int
+    first_minute: int
     metres: float
     metres_per_second: float
+
+
+@dataclass(frozen=True, slots=True)
+class TimingPoint:
+    event: str
+    location: str
+    seconds_after_signal: int
+    platform: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +89,7 @@ class Layout:
     services: tuple[Service, ...]
     # For each platform that trains may leave by either end, the berths at its ends.
     both_way: tuple[tuple[str, ...], ...]
+    timing: dict[str, tuple[TimingPoint, ...]]  # by route
 
 
 def load_layout(folder: Path) -> Layout:
@@ -103,8 +113,18 @@ def _layout(table: TomlTable) -> Layout:
     routes = {input_name(key): _route(key, entries.table(key), tracks) for key in entries.keys}
     both_way = table.value("both_way", each(_berths), ())
     services = tuple(_service(entry, tracks, routes) for entry in table.tables("services"))
+    timed = table.table("timing")
+    timing = {input_name(key): timed.value(key, each(_timing_point), ()) for key in timed.keys}
+    for name in timing.keys() - routes.keys():
+        timed.error(name, f"there is no route {name}{suggestion(name, routes)}")
     table.refuse_other_keys()
-    return Layout(tracks, routes, services, both_way)
+    return Layout(tracks, routes, services, both_way, timing)
+
+
+def _timing_point(value: Any) -> TimingPoint:
+    if not (match := re.fullmatch(r"(arrive|depart|pass) (\S+) (-?\d+) ?(\S*)", text(value))):
+        raise ValueError(f'{quoted(value)} is not such as "arrive MIDFORD 20 1"')
+    return TimingPoint(match[1], match[2].upper(), int(match[3]), match[4])
 
 
 def _speed(table: TomlTable, default_mph: float) -> float:
@@ -145,8 +165,8 @@ def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route
         entry=table.value("entry", named(berth_name), ""),
         track=table.value("track", named(input_name), ""),
         legs=table.value("journey", each(lambda step: _leg(step, routes)), ()),
-        every_seconds=table.value("every_minutes", number(2, 1440), 30) * 60,
-        first_seconds=table.value("first_minute", number(0, 1440), 0) * 60,
+        every_minutes=int(table.value("every_minutes", number(2, 1440), 30)),
+        first_minute=int(table.value("first_minute", number(0, 1440), 0)),
         metres=table.value("metres", number(10, 1000), 100),
         metres_per_second=_speed(table, 60),
     )

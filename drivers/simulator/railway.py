@@ -1,8 +1,9 @@
 """Runs the timetable of a layout, gives out what a describer would hear, and knows the truth."""
 
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import count
 from random import Random
 from typing import Final
@@ -24,26 +25,43 @@ MAX_WAITING: Final = 6
 # A describer cannot clear a train out until its tracks have stayed clear.
 CLEAR_OUT_SECONDS: Final = 5
 
+DAY_MINUTES: Final = 1440
+
 Happening = Scan | Interpose | Queue
+
+
+def description_for(layout: Layout, stem: str, slot: int) -> str:
+    """The running number tells the time of day, and comes round again as real ones do."""
+    minutes_each = max(min(service.every_minutes for service in layout.services) // 3, 1)
+    return f"{stem}{slot % DAY_MINUTES // minutes_each % 100:02}"
 
 
 class Railway:
     def __init__(
-        self, layout: Layout, start: datetime, seed: int, faults: Faults | None = None
+        self,
+        layout: Layout,
+        start: datetime,
+        seed: int,
+        faults: Faults | None = None,
+        *,
+        keep_history: bool = False,
     ) -> None:
         self.start = start
         self.layout = layout
+        self._midnight = start.astimezone(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
+        # Every train that has run, if that is asked for.
+        self.history: list[Train] = []
+        self._keep_history = keep_history
         self.trains: dict[int, Train] = {}
         self.journeys_completed = 0
         # The last berth and the description of each train that has only just left the track.
         self.just_gone: deque[tuple[str | None, str]] = deque()
         self._faults = faults or Faults()
         self._random = Random(seed)
-        self._clock = simpy.Environment()
+        self._clock = simpy.Environment((start - self._midnight).total_seconds())
         self._indications: list[Indication] = []
         self._commands: list[Interpose | Queue] = []
         self._numbers = count(1)
-        self._running_numbers: Counter[str] = Counter()
         # Entry berth -> the trains that have still to pass its signal, in order.
         self._approaching: defaultdict[str, deque[Train]] = defaultdict(deque)
         self._interlocking = Interlocking(
@@ -55,7 +73,7 @@ class Railway:
             self._interlocking,
             self._random,
             self._commands.append,
-            self._describe,
+            partial(description_for, layout),
         )
         self._started = False
         for service in layout.services:
@@ -95,11 +113,7 @@ class Railway:
         }
 
     def _time(self, seconds: float) -> datetime:
-        return self.start + timedelta(milliseconds=round(seconds * 1000))
-
-    def _describe(self, stem: str) -> str:
-        self._running_numbers[stem] += 1
-        return f"{stem}{self._running_numbers[stem] % 100:02}"
+        return self._midnight + timedelta(milliseconds=round(seconds * 1000))
 
     def _waiting_at(self, entry: str) -> deque[Train]:
         trains = self._approaching[entry]
@@ -108,24 +122,30 @@ class Railway:
         return trains
 
     def _timetable(self, service: Service) -> Process:
-        for number in count():
-            due = service.first_seconds + number * service.every_seconds
-            due += self._random.uniform(0, min(90, service.every_seconds / 2))
+        """Services run at the same minutes every day, counted from midnight UTC."""
+        for slot in count(service.first_minute % service.every_minutes, service.every_minutes):
+            if self._time(slot * 60) < self.start:
+                continue
+            due = slot * 60 + self._random.uniform(0, 30)
             yield self._clock.timeout(max(due - self._clock.now, 0))
             if len(self._waiting_at(service.entry)) < MAX_WAITING:
-                self._clock.process(self._run_train(service))
+                self._clock.process(self._run_train(service, slot))
 
-    def _run_train(self, service: Service) -> Process:
+    def _run_train(self, service: Service, slot: int) -> Process:
+        if self._random.random() < self._faults.late_train:
+            yield self._clock.timeout(self._random.uniform(120, 720))
         # Nobody could tell the describer that a train it has not heard of is ahead of this one.
         while not all(train.is_described for train in self._waiting_at(service.entry)):
             yield self._interlocking.change()
-        description = self._describe(service.description)
+        description = description_for(self.layout, service.description, slot)
         if self._random.random() < self._faults.undescribed:
             description = MARKER
         else:
             self._commands.append(Queue(service.entry, description))
-        train = Train(next(self._numbers), service, description, self._around)
+        train = Train(next(self._numbers), service, slot, description, self._around)
         self.trains[train.number] = train
+        if self._keep_history:
+            self.history.append(train)
         self._approaching[service.entry].append(train)
         yield self._clock.timeout(NOTICE_SECONDS)
         booked = self._interlocking.booked[service.track]

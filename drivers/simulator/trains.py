@@ -4,13 +4,23 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
-from typing import Final
+from typing import Final, NamedTuple
 
 import simpy
 
 from describer.messages.commands import Interpose
 from drivers.simulator.interlocking import Interlocking, Process
-from drivers.simulator.layout import Layout, Leg, Reverse, Route, Run, Service, Stop, Token
+from drivers.simulator.layout import (
+    Layout,
+    Leg,
+    Reverse,
+    Route,
+    Run,
+    Service,
+    Stop,
+    TimingPoint,
+    Token,
+)
 from stepping_tables.names import MARKER
 
 # Away from a stand, a train averages this share of its speed over the first track.
@@ -27,7 +37,7 @@ class Surroundings:
     interlocking: Interlocking
     random: Random
     interpose: Callable[[Interpose], None]
-    describe: Callable[[str], str]
+    describe: Callable[[str, int], str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,8 +47,23 @@ class _Authority:
     ready: simpy.Process
 
 
+class Passing(NamedTuple):
+    point: TimingPoint
+    seconds: float
+    working: int  # 0, until it forms another
+    stem: str
+    description: str
+    stopped: bool  # since the last timing point
+
+
 class Train:
-    def __init__(self, number: int, service: Service, description: str, around: Surroundings):
+    def __init__(
+        self, number: int, service: Service, slot: int, description: str, around: Surroundings
+    ):
+        """`slot` is the minute at which it is booked to be announced."""
+        self.slot = slot
+        self.passings: list[Passing] = []
+        self._working, self._stem, self._stopped = 0, service.description, False
         self.number = number
         self.service = service
         self.description = description
@@ -92,7 +117,7 @@ class Train:
                 return
 
     def _routes_ahead(self, leg: Run) -> list[Route]:
-        """The leg's routes that this train can take from where it is, in a random order."""
+        """The leg's routes that this train can take from where it is, the booked one first."""
         routes = list(leg.choices)
         if self._route and len({route.signal for route in routes}) > 1:
             routes = [route for route in routes if route.from_track == self._route.tracks[-1]]
@@ -100,8 +125,8 @@ class Train:
             platform = self._interlocking.booked[self._route.tracks[-1]]
             if platform[-1] != self.number:
                 return []  # a later train is in the way
-        self._around.random.shuffle(routes)
-        return routes
+        booked = self.slot // self.service.every_minutes % max(len(routes), 1)
+        return routes[booked:] + routes[:booked]
 
     def _run_next_route(self) -> Process:
         while True:
@@ -129,6 +154,12 @@ class Train:
         self.passed_signal_at = self._clock.now
         place = interlocking.booked[route.tracks[-1]].index(self.number) if route.call_on else 0
         self.berth = route.berths[place]
+        for point in self._around.layout.timing.get(route.name, ()):
+            seconds = self._clock.now + point.seconds_after_signal
+            self.passings.append(
+                Passing(point, seconds, self._working, self._stem, self.description, self._stopped)
+            )
+            self._stopped = False
         interlocking.replace_signal(route)
         self._speed = min(route.metres_per_second, self.service.metres_per_second)
         for track in route.tracks[:-1]:
@@ -160,7 +191,7 @@ class Train:
         self._metres_run = end
 
     def _stop(self, seconds: float) -> Process:
-        self._at_rest = True
+        self._at_rest = self._stopped = True
         self._interlocking.standing.add(self.number)
         self._interlocking.announce_change()
         yield self._clock.timeout(seconds * self._around.random.uniform(0.9, 1.3))
@@ -172,7 +203,8 @@ class Train:
         self._behind[0] = self._behind[0][0], self._metres_run + self.service.metres
         yield from self._stop(15)
         if stem and self.berth:
-            self.description = self._around.describe(stem)
+            self.description = self._around.describe(stem, self.slot)
+            self._working, self._stem = self._working + 1, stem
             self._around.interpose(Interpose(self.berth, self.description))
 
     @property

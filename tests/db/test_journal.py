@@ -8,7 +8,7 @@ from alembic.runtime.migration import MigrationContext
 
 from db import tables
 from db.claims import claimed
-from db.database import Database, StorageError
+from db.database import LATEST_REVISION, Database, StorageError, upgrade
 from db.journal import Entry, Journal, Snapshot
 from describer import Engine, load_area
 from drivers.simulator.faults import Faults
@@ -39,9 +39,15 @@ def worked(database):
     return journal, entries, memories
 
 
-def test_migrations_make_exactly_the_tables_declared(database):
-    with database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+def test_migrations_make_exactly_the_tables_declared(database, either_database):
+    with database.writing() as connection:
+        tables.metadata.drop_all(connection)
+        connection.execute(sa.text("DELETE FROM alembic_version"))
+        upgrade(connection, "0001")
+    with closing(Database(either_database)) as opened, opened.reading() as connection:
+        context = MigrationContext.configure(connection)
+        assert compare_metadata(context, tables.metadata) == []
+        assert context.get_current_revision() == LATEST_REVISION
 
 
 def test_recovery_at_every_entry(worked):

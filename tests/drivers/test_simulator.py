@@ -22,7 +22,7 @@ def edited_demo(tmp_path, file, old, new):
     folder = shutil.copytree(area_folder("demo"), tmp_path / "edited")
     text = (folder / file).read_text()
     assert old in text
-    (folder / file).write_text(text.replace(old, new))
+    (folder / file).write_text(text.replace(old, new, 1))
     return folder
 
 

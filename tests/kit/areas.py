@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 from textwrap import dedent
 
 from describer import Engine, Indication, Interpose, Scan, load_area
-from describer.messages.records import Bookkeeping, Indicated, LinkWorking
+from describer.messages.records import Bookkeeping, Housekeeping, Indicated
 from drivers.recordings.plain_log import at_rest
 
 START = datetime(2026, 3, 2, 8, tzinfo=UTC)
@@ -83,5 +83,5 @@ class Box:
     def _heard(self, records):
         self.records += records
         return [
-            brief(r) for r in records if not isinstance(r, Indicated | Bookkeeping | LinkWorking)
+            brief(r) for r in records if not isinstance(r, Indicated | Bookkeeping | Housekeeping)
         ]

@@ -12,12 +12,14 @@ from describer.app.commands.options import (
     AreaId,
     AreasAndLog,
     DatesOption,
+    TimetableFiles,
     Token,
     Url,
     areas_and_log,
     date_order,
     loaded_areas,
 )
+from describer.app.commands.timetable import temporary_timetables
 from describer.app.mistakes import UserError
 
 if TYPE_CHECKING:
@@ -103,6 +105,7 @@ def demo(
     where = replace(Listening.parse(DEFAULT_LISTEN), or_any_port=True)
 
     async def run(scratch: str) -> Console:
+        demonstration.load_timetable(Path(scratch), f"{scratch}/demo.db")
         async with serve(loaded, f"{scratch}/demo.db", where, demonstration.clock) as running:
             await demonstration.catch_up(running.service)
             trains = asyncio.create_task(demonstration.keep_up(running.service))
@@ -118,7 +121,11 @@ def demo(
 
 
 def watch(
-    paths: AreasAndLog, area: AreaId = None, colours: ColoursFile = None, dates: DatesOption = None
+    paths: AreasAndLog,
+    area: AreaId = None,
+    colours: ColoursFile = None,
+    timetable: TimetableFiles = None,
+    dates: DatesOption = None,
 ) -> None:
     """Watch a log or a recording on the panel, with pause, speed, step and seek."""
     from contextlib import closing
@@ -138,10 +145,13 @@ def watch(
     with (
         TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as folder,
         closing(Database(f"{folder}/recording.db")) as database,
+        temporary_timetables(timetable or [], areas, dates) as timetables,
     ):
         journal = Journal(database)
         events = read_recording(log, areas, report, date_order(dates))
-        plans = [AreaPlan.of(each) for each in journal_recording(events, report, journal)]
+        plans = [
+            AreaPlan.of(each) for each in journal_recording(events, report, journal, timetables)
+        ]
         if report.errors:
             raise typer.Exit(1)
         if not any(preferences.area in (None, plan.id) for plan in plans):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
@@ -31,6 +32,10 @@ AreasAndLog = Annotated[
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="json is one object a line.")]
 DatesOption = Annotated[Dates | None, typer.Option(help="How to read a date such as 02/03/2026.")]
+TimetableFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--timetable", metavar="FILE", help="A timetable to compare with."),
+]
 Db = Annotated[
     str | None,
     typer.Option(

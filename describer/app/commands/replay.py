@@ -8,9 +8,11 @@ from describer.app.commands.options import (
     AreasAndLog,
     DatesOption,
     FormatOption,
+    TimetableFiles,
     areas_and_log,
     date_order,
 )
+from describer.app.commands.timetable import temporary_timetables
 from describer.app.printing import Format, counted, tell
 
 if TYPE_CHECKING:
@@ -39,24 +41,26 @@ def replay(
     indications: Annotated[
         bool, typer.Option("--indications", help="Print changes of inputs too.")
     ] = False,
+    timetable: TimetableFiles = None,
     dates: DatesOption = None,
 ) -> None:
     """Run a log through the areas and print what happened."""
     from describer.app.record_printing import record_printer
     from describer.app.replaying import Replay
-    from describer.messages.records import Bookkeeping, Indicated, LinkWorking
+    from describer.messages.records import Bookkeeping, Housekeeping, Indicated
     from drivers.recordings.reading import read_recording
 
     areas, log = areas_and_log(paths)
-    hidden = {*get_args(Bookkeeping | LinkWorking), *([] if indications else [Indicated])}
+    hidden = {*get_args(Bookkeeping | Housekeeping), *([] if indications else [Indicated])}
     report = recording_report(log)
-    run, print_record = Replay(report), record_printer(form)
-    printed = 0
-    for records in run.run(read_recording(log, areas, report, date_order(dates))):
-        for record in records:
-            if type(record) not in hidden:
-                print_record(record, run.engines[record.area].area.settings.zone)
-                printed += 1
+    print_record, printed = record_printer(form), 0
+    with temporary_timetables(timetable or [], areas, dates) as timetables:
+        run = Replay(report, timetables)
+        for records in run.run(read_recording(log, areas, report, date_order(dates))):
+            for record in records:
+                if type(record) not in hidden:
+                    print_record(record, run.areas[record.area].area.settings.zone)
+                    printed += 1
     if report.messages:
         tell(_summary(report, printed))
     if report.errors:

@@ -24,6 +24,10 @@ def simulate(
     failed_track: Annotated[float, _chance("a track fails behind a train")] = 0,
     undescribed: Annotated[float, _chance("a train has no description")] = 0,
     late_route: Annotated[float, _chance("news of a route is late")] = 0,
+    late_train: Annotated[float, _chance("a train is late")] = 0,
+    timetable: Annotated[
+        bool, typer.Option("--timetable", help="Print the railway's timetable instead.")
+    ] = False,
 ) -> None:
     """Run simulated trains over an area, and print a plain log for replay."""
     from describer.messages.inputs import Scan
@@ -31,6 +35,7 @@ def simulate(
     from drivers.simulator.faults import Faults
     from drivers.simulator.layout import load_layout
     from drivers.simulator.railway import Railway
+    from drivers.simulator.timetabling import COLUMNS, timetable_rows
     from stepping_tables.loading import area_folder
     from stepping_tables.times import parse_moment
 
@@ -39,9 +44,12 @@ def simulate(
         begin = parse_moment(start, zone)
     except ValueError as error:
         raise UserError(f"--start: {error}") from None
-    faults = Faults(bobbing, failed_track, undescribed, late_route)
-    railway = Railway(load_layout(area_folder(area)), begin, seed, faults)
-    writer = csv.writer(sys.stdout, lineterminator="\n")
+    faults = Faults(bobbing, failed_track, undescribed, late_route, late_train)
+    layout, writer = load_layout(area_folder(area)), csv.writer(sys.stdout, lineterminator="\n")
+    if timetable:
+        writer.writerows([COLUMNS, *timetable_rows(layout)])
+        return
+    railway = Railway(layout, begin, seed, faults)
     writer.writerow(("time", "event", "name", "value"))
     for time, heard in railway.run_until(begin + timedelta(hours=hours)):
         stamp = time.astimezone(zone).isoformat(timespec="milliseconds")

@@ -12,7 +12,7 @@ from litestar.openapi.plugins import JsonRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
 
 from db.database import StorageError
-from describer.app.http import areas, history, links
+from describer.app.http import areas, history, links, timetable
 from describer.app.http.access import Access
 from describer.app.http.stream import stream
 from describer.app.service import Service, UnavailableError
@@ -48,7 +48,7 @@ def _explain(request: Request[Any, Any, Any], error: Exception) -> Response[dict
 def application(service: Service, access: Access) -> Litestar:
     api = Router(
         "/api/v1",
-        route_handlers=[*areas.ROUTES, *history.ROUTES, *links.ROUTES, stream],
+        route_handlers=[*areas.ROUTES, *history.ROUTES, *links.ROUTES, *timetable.ROUTES, stream],
         guards=[access],
     )
     return Litestar(

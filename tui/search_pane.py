@@ -1,6 +1,7 @@
-"""The log of alarms and commands, searched by the service."""
+"""A list that is fetched from the service, and can be searched."""
 
 import asyncio
+from collections.abc import Callable, Iterable
 from typing import ClassVar, Final
 
 from rich.text import Text
@@ -12,29 +13,28 @@ from textual.widgets import Input
 
 from describer.client.address import ServiceError
 from stepping_tables.text import printable
-from tui.colours import Colours
 from tui.lines import Line, Lines
-from tui.listings import log_lines
-from tui.player import Past
 from tui.view import AreaView
 
-_LINES: Final = 100
 _SETTLE_SECONDS: Final = 0.15
 
+# Gives the lines for an area and a search. It is called on a thread, and may wait for the service.
+Fetch = Callable[[AreaView, str], Iterable[Line]]
 
-class LogPane(Vertical):
+
+class SearchPane(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "stop_searching", "End search")]
 
     class SearchEnded(Message):
         pass
 
-    def __init__(self, past: Past, colours: Colours) -> None:
-        super().__init__(id="log")
-        self._past = past
-        self._colours = colours
+    def __init__(self, fetch: Fetch, hint: str, *, every_seconds: float | None = None) -> None:
+        super().__init__()
+        self._fetch = fetch
+        self._every_seconds = every_seconds
         self._view: AreaView | None = None
         self._wanted = asyncio.Event()
-        self._search = Input(placeholder="Search the log", max_length=200, compact=True)
+        self._search = Input(placeholder=hint, max_length=200, compact=True)
         self._lines = Lines(wrap=True)
 
     def compose(self) -> ComposeResult:
@@ -43,6 +43,8 @@ class LogPane(Vertical):
 
     def on_mount(self) -> None:
         self.run_worker(self._fetch_when_wanted())
+        if self._every_seconds:
+            self.set_interval(self._every_seconds, self._wanted.set)
 
     def fetch(self, view: AreaView | None) -> None:
         self._view = view
@@ -59,17 +61,20 @@ class LogPane(Vertical):
     def on_input_changed(self) -> None:
         self._wanted.set()
 
+    def on_show(self) -> None:
+        self._wanted.set()
+
     async def _fetch_when_wanted(self) -> None:
         while await self._wanted.wait():
             await asyncio.sleep(_SETTLE_SECONDS)
             self._wanted.clear()
-            if (view := self._view) is None:
-                continue
-            try:
-                log = await asyncio.to_thread(
-                    self._past.log, view.plan.id, self._search.value, _LINES
+            if self._view and self.display:
+                self._lines.show(
+                    await asyncio.to_thread(self._found, self._view, self._search.value)
                 )
-            except ServiceError as error:
-                self._lines.show([Line(Text(printable(f"The log cannot be read: {error}")))])
-            else:
-                self._lines.show(list(log_lines(view, log, self._colours)))
+
+    def _found(self, view: AreaView, search: str) -> list[Line]:
+        try:
+            return list(self._fetch(view, search))
+        except (ServiceError, ValueError) as error:
+            return [Line(Text(printable(str(error))))]

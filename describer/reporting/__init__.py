@@ -1,0 +1,1 @@
+"""Turns steps into reports, and puts the timetable to work on them."""
