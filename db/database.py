@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 import sqlalchemy as sa
 from filelock import FileLock
@@ -13,7 +13,7 @@ from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 from db.tables import metadata
 
 BUSY_SECONDS: Final = 5
-LATEST_REVISION: Final = "0002"
+LATEST_REVISION: Final = "0003"
 
 _MIGRATION_LOCK: Final = 0x7464_0001
 _versions = sa.Table(
@@ -92,6 +92,19 @@ class Database:
             return
         with FileLock(f"{self.path}.lock", timeout=BUSY_SECONDS * 6):
             yield
+
+
+def insert_rows(connection: sa.Connection, table: sa.Table, rows: list[tuple[Any, ...]]) -> None:
+    """Straight to the driver: SQLAlchemy's work on each row would be most of the time."""
+    if not rows:
+        return
+    names = ", ".join(
+        connection.dialect.identifier_preparer.quote(column.name) for column in table.c
+    )
+    mark = "?" if connection.dialect.name == "sqlite" else "%s"
+    connection.exec_driver_sql(
+        f"INSERT INTO {table.name} ({names}) VALUES ({', '.join([mark] * len(table.c))})", rows
+    )
 
 
 def _revision(connection: sa.Connection) -> str | None:

@@ -10,11 +10,11 @@ import msgspec
 import sqlalchemy as sa
 
 from db.database import Database, StorageError
+from db.journal_rows import Row, Values
 from db.tables import journal, snapshots
 from describer.engine.memory import Memory
 from describer.messages.inputs import Input
 from describer.messages.records import Record
-from describer.messages.stream import is_notable
 
 _log = logging.getLogger(__name__)
 _encode = msgspec.json.Encoder().encode
@@ -61,20 +61,29 @@ class Journal:
     def append(self, entries: Sequence[Entry], taken: Sequence[Snapshot] = ()) -> None:
         """All are on disk when this returns, or none is."""
         rows = [
-            {
-                "area": entry.area,
-                "seq": entry.seq,
-                "time": entry.time,
-                "origin": entry.origin,
-                "input": _encode(entry.given).decode(),
-                "records": _encode(entry.records).decode(),
-                "notable": any(map(is_notable, entry.records)),
-            }
-            for entry in entries
+            (
+                e.area,
+                Row(
+                    e.seq, e.time, e.origin, _encode(e.given).decode(), _encode(e.records).decode()
+                ),
+                e.records,
+            )
+            for e in entries
         ]
+        self._write(rows, taken)
+
+    def restore(self, area: str, rows: Sequence[Row]) -> None:
+        """Puts back rows that were read from a journal."""
+        self._write([(area, row, _decode_records(row.records)) for row in rows], ())
+
+    def _write(
+        self, rows: Sequence[tuple[str, Row, list[Record]]], taken: Sequence[Snapshot]
+    ) -> None:
+        values = Values()
+        for area, row, records in rows:
+            values.add(area, row, records)
         with self.database.writing() as connection:
-            if rows:
-                connection.execute(journal.insert(), rows)
+            values.insert(connection)
             for area, seq, memory in taken:
                 # A damaged snapshot may stand in its place.
                 connection.execute(snapshots.delete().filter_by(area=area, seq=seq))
@@ -108,6 +117,31 @@ class Journal:
             yield from entries
             after = entries[-1].seq
 
+    def rows(
+        self, area: str, after: int = 0, upto: int | None = None, page: int = 2000
+    ) -> Iterator[Row]:
+        """As they are stored."""
+        query = sa.select(*(journal.c[name] for name in Row.__struct_fields__)).where(
+            journal.c.area == area
+        )
+        query = (
+            (query if upto is None else query.where(journal.c.seq <= upto))
+            .order_by(journal.c.seq)
+            .limit(page)
+        )
+        while True:
+            with self.database.reading() as connection:
+                rows = [Row(*row) for row in connection.execute(query.where(journal.c.seq > after))]
+            if not rows:
+                return
+            yield from rows
+            after = rows[-1].seq
+
+    def entries_where(
+        self, area: str, *conditions: sa.ColumnElement[bool] | sa.TextClause
+    ) -> list[StoredEntry]:
+        return self._read(area, _ENTRIES.where(journal.c.area == area, *conditions))
+
     def notable_entries(self, area: str) -> Iterator[StoredEntry]:
         """Newest first."""
         query = _ENTRIES.where(journal.c.area == area, sa.text("notable"))
@@ -128,12 +162,16 @@ class Journal:
         return entries
 
     def seq_at(self, area: str, time: datetime) -> int:
-        """The last entry made by then; 0 if there was none."""
+        """The last entry made by then."""
         columns = journal.c
         query = sa.select(columns.seq).where(columns.area == area, columns.time <= time)
         query = query.order_by(columns.time.desc(), columns.seq.desc()).limit(1)
         with self.database.reading() as connection:
-            return int(connection.scalar(query) or 0)
+            # With none so early, it is the state that the oldest entry still here began from.
+            before_all = sa.select(sa.func.min(columns.seq) - 1).where(columns.area == area)
+            archived = sa.select(sa.func.max(snapshots.c.seq)).where(snapshots.c.area == area)
+            found = (connection.scalar(each) for each in (query, before_all, archived))
+            return next((int(seq) for seq in found if seq is not None), 0)
 
     def _latest_snapshot(self, area: str, upto: int | None) -> tuple[Memory, int]:
         columns = snapshots.c

@@ -1,6 +1,7 @@
 """The tables as they are today. Every change needs a migration in `migrations/versions`."""
 
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from sqlalchemy import (
     BigInteger,
@@ -22,6 +23,10 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
 
+def microseconds(time: datetime) -> int:
+    return (time - _EPOCH) // _MICROSECOND
+
+
 class Instant(TypeDecorator[datetime]):
     """Microseconds since 1970, because SQLite's own date type drops the time zone."""
 
@@ -29,7 +34,7 @@ class Instant(TypeDecorator[datetime]):
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> int | None:
-        return None if value is None else (value - _EPOCH) // _MICROSECOND
+        return None if value is None else microseconds(value)
 
     def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
         return None if value is None else _EPOCH + value * _MICROSECOND
@@ -39,7 +44,17 @@ def _texts(*names: str, key: bool = False) -> list[Column[str]]:
     return [Column(name, Text, primary_key=key, nullable=False) for name in names]
 
 
+def _record_key() -> list[Column[Any]]:
+    """A record's area, its journal entry, and its place in that entry."""
+    numbers = [
+        Column(name, BigInteger, primary_key=True, autoincrement=False)
+        for name in ("seq", "number")
+    ]
+    return [Column("area", String(16), primary_key=True), *numbers]
+
+
 metadata = MetaData()
+_HAS_TRAIN = text("train IS NOT NULL")
 _NOTABLE = text("notable")
 
 # One row for each input that changed anything, with the records that it caused, both as JSON.
@@ -54,6 +69,16 @@ journal = Table(
     Column("records", Text, nullable=False),
     # It holds an alarm or a signaller's command, and so belongs in the log.
     Column("notable", Boolean, nullable=False),
+    # The train that it is about, or SEVERAL_TRAINS.
+    Column("train", BigInteger),
+    Index(
+        "journal_by_train",
+        "area",
+        "train",
+        "seq",
+        sqlite_where=_HAS_TRAIN,
+        postgresql_where=_HAS_TRAIN,
+    ),
     Index("journal_by_time", "area", "time"),
     Index("journal_notable", "area", "seq", sqlite_where=_NOTABLE, postgresql_where=_NOTABLE),
 )
@@ -98,4 +123,48 @@ timetable_imports = Table(
     Column("time", Instant, nullable=False),
     Column("full", Boolean, nullable=False),
     *_texts("file", "digest", "source", "reference"),
+)
+
+# The next two are indexes to the journal, written with it: each report or speed, and each time that
+# a train is given a description.
+reports = Table(
+    "reports",
+    metadata,
+    *_record_key(),
+    Column("time", Instant, nullable=False),
+    *_texts("description", "location", "name", "outputs", "record"),
+    Index("reports_by_time", "area", "time"),
+)
+namings = Table(
+    "namings",
+    metadata,
+    *_record_key(),
+    Column("time", Instant, nullable=False),
+    Column("train", BigInteger, nullable=False),
+    *_texts("description"),
+    Index("namings_by_description", "area", "description", "time"),
+)
+areas = Table(
+    "areas",
+    metadata,
+    Column("id", String(16), primary_key=True),
+    *_texts("name", "zone", "distances"),
+)
+# How far each output has got.
+cursors = Table(
+    "cursors",
+    metadata,
+    Column("area", String(16), primary_key=True),
+    *_texts("name", key=True),
+    Column("seq", BigInteger, nullable=False),
+    Column("number", BigInteger, nullable=False),
+)
+archives = Table(
+    "archives",
+    metadata,
+    Column("area", String(16), primary_key=True),
+    Column("day", Date, nullable=False),
+    Column("first_seq", BigInteger, primary_key=True, autoincrement=False),
+    Column("last_seq", BigInteger, nullable=False),
+    *_texts("file", "sha256"),
 )

@@ -34,6 +34,7 @@ _PARITIES: Final = {
 class _Connection(Protocol):
     def receive(self) -> bytes: ...
     def send(self, data: bytes) -> None: ...
+    def send_through(self, data: bytes, ready: str | None) -> None: ...
     def close(self) -> None: ...
 
 
@@ -63,6 +64,15 @@ class _Pyserial:
 
     def send(self, data: bytes) -> None:
         self._port.write(data)
+
+    def send_through(self, data: bytes, ready: str | None) -> None:
+        self._require(ready)
+        self._port.write(data)
+        self._require(ready)
+
+    def _require(self, handshake: str | None) -> None:
+        if handshake and not getattr(self._port, handshake):
+            raise OSError(f"it is not ready ({handshake.upper()} is off)")
 
     def close(self) -> None:
         self._port.close()
@@ -97,6 +107,11 @@ class _Listening:
     def send(self, data: bytes) -> None:
         if caller := self._caller:
             caller.sendall(data)
+
+    def send_through(self, data: bytes, ready: str | None) -> None:
+        if self._caller is None:
+            raise OSError("nothing is connected")
+        self.send(data)
 
     def close(self) -> None:
         self._hang_up()
@@ -134,6 +149,15 @@ class SerialPort:
         if data and self._connection:
             with suppress(queue.Full):
                 self._writes.put_nowait(data)
+
+    def write_through(self, data: bytes, ready: str | None = None) -> None:
+        """Raises OSError if it could not go. `ready` is a handshake line that must be on."""
+        if (connection := self._connection) is None:
+            raise OSError("the port is not open")
+        try:
+            connection.send_through(data, ready)
+        except Exception as error:
+            raise OSError(_cause(error)) from None
 
     def close(self) -> None:
         self._closed.set()

@@ -124,12 +124,27 @@ def _check_timetable_names(area: Area, folder: Path, findings: list[Finding]) ->
                     point.file_line,
                     f"the area has no berth {berth}{suggestion(berth, area.berths)}",
                 )
+    settings = FileReport(folder / "area.toml", findings)
+    for section in area.settings.speed_sections.values():
+        for berth in sorted({section.source, section.target} - {""}):
+            if not area.has_berth(berth):
+                settings.error(
+                    section.line, f"the area has no berth {berth}{suggestion(berth, area.berths)}"
+                )
+    known = {name for point in area.reporting for name in (point.location, point.name.upper())}
+    for output in area.settings.outputs.values():
+        for place in sorted(set(output.locations) - known):
+            settings.error(
+                None,
+                f"the output {output.name} names {place}, which has no reporting point"
+                + suggestion(place, known),
+            )
     for entry in area.settings.timetable.entries:
         if entry.berth and (
             entry.berth not in area.berths or area.berths[entry.berth].role != "entry"
         ):
             cause = f"{entry.berth} is not an entry: give it that role in berths.csv"
-            FileReport(folder / "area.toml", findings).error(entry.line, cause)
+            settings.error(entry.line, cause)
 
 
 def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:

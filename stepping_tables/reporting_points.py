@@ -23,7 +23,19 @@ MAX_OFFSET_SECONDS: Final = 3600
 MAX_REFERENCE_BYTES: Final = 128 * 1024 * 1024
 COLUMNS: Final = Columns(
     required=("location", "event"),
-    optional=("from", "to", "direction", "platform", "line", "offset", "name", "timetable", "type"),
+    optional=(
+        "from",
+        "to",
+        "direction",
+        "platform",
+        "line",
+        "offset",
+        "name",
+        "timetable",
+        "type",
+        "miles",
+        "km",
+    ),
     other_headings={"offset_seconds": "offset", "from_berth": "from", "to_berth": "to"},
 )
 
@@ -58,6 +70,7 @@ class ReportingPoint:
     codes: tuple[str, ...] = ()
     area: str = ""  # SMART's
     file_line: int | None = None
+    kilometres: float | None = None
 
 
 def location_code(text: str) -> str:
@@ -99,7 +112,16 @@ def _listed_point(line: int, cells: dict[str, str]) -> ReportingPoint:
         cells["name"],
         (location, *codes),
         file_line=line,
+        kilometres=_kilometres(cells),
     )
+
+
+def _kilometres(cells: dict[str, str]) -> float | None:
+    if not (text := cells["km"] or cells["miles"]):
+        return None
+    if not re.fullmatch(r"-?\d{1,5}([.,]\d+)?", text):
+        raise ValueError(f"the distance is {quoted(text)}: use a number such as 12.5")
+    return float(text.replace(",", ".")) * (1 if cells["km"] else 1.609344)
 
 
 def _berths(step_type: str, source: str, target: str) -> tuple[str, str]:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from stepping_tables.findings import FileReport, quoted, suggestion
 from stepping_tables.links import Link, read_links
 from stepping_tables.names import area_id
+from stepping_tables.outputs import Output, SpeedSection, read_outputs, read_speed_sections
 from stepping_tables.timetable_settings import TimetableSettings, read_timetable_settings
 from stepping_tables.toml_tables import TomlTable, named, number, one_of, read_toml, text
 
@@ -26,6 +27,8 @@ class Settings:
     grace_seconds: float = 2
     bob_seconds: float = 3
     bit_map: Path | None = None
+    outputs: dict[str, Output] = field(default_factory=dict)
+    speed_sections: dict[str, SpeedSection] = field(default_factory=dict)
     smart: Path | None = None
     corpus: Path | None = None
     timetable: TimetableSettings = field(default_factory=TimetableSettings)
@@ -54,6 +57,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         else:
             unserved.append(f"the {kind} feed")
     smart, corpus = _files(table.table("reporting"), path.parent, "smart", "corpus")
+    links = read_links(table)
     allowance = number(0, MAX_ALLOWANCE_SECONDS)
     settings = Settings(
         id=identifier,
@@ -66,7 +70,9 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         smart=smart,
         corpus=corpus,
         timetable=read_timetable_settings(table.table("timetable"), path.parent),
-        links=read_links(table),
+        links=links,
+        outputs=read_outputs(table, path.parent, links),
+        speed_sections=read_speed_sections(table),
         silence_seconds=silence_seconds,
         unserved=tuple(unserved),
     )

@@ -1,5 +1,6 @@
 import os
 import uuid
+from contextlib import closing
 
 import pytest
 import sqlalchemy as sa
@@ -73,3 +74,13 @@ def start_service(tmp_path):
     for service in started:
         service.kill()
         assert "Traceback" not in service.log.read_text(), service.log.read_text()
+
+
+@pytest.fixture
+def cable(tmp_path):
+    if os.name != "posix":
+        pytest.skip("needs pseudo-terminals")
+    from benchmarks.cable import Cable
+
+    with closing(Cable(tmp_path)) as unplugged:
+        yield unplugged

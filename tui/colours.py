@@ -36,6 +36,8 @@ DEFAULTS: Final = {
     "description_held": "bold #000000 on #e0a0ff",
     "description_other": "#8fe4f4 on #1c4450",
     "description_invalid": "strike #a0a0a0 on #303030",
+    "down_train": "#ffe14d",
+    "up_train": "#79b8ff",
     "selected": "bold #000000 on #ffffff",
     "note": "#ffe9a0",
     "alarm": "bold #ffffff on #c81e1e",

@@ -37,6 +37,7 @@ from tui.panel import Panel
 from tui.panes import Panes
 from tui.player import Past, Player
 from tui.replay_bar import ReplayBar
+from tui.screens import Reports
 from tui.search_pane import SearchPane
 from tui.sending import Reply, Sender
 from tui.title_bar import TitleBar
@@ -45,7 +46,14 @@ from tui.view import AreaView, Look, Place
 _LATENESS_SECONDS: Final = 5
 _POINTING_SECONDS: Final = 15
 # Too many for the footer, but still offered in the palette.
-_UNLISTED_ACTIONS: Final = ("search", "amend", "next_area", "begin('transmit')")
+_UNLISTED_ACTIONS: Final = (
+    "search",
+    "amend",
+    "next_area",
+    "begin('transmit')",
+    "report('register')",
+    "report('graph')",
+)
 _REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
 
 
@@ -82,6 +90,8 @@ class Console(App[None]):
         Binding("ctrl+n", "note", "Note"),
         Binding("ctrl+f", "search", "Search", show=False),
         Binding("ctrl+e", "amend", "Change the timetable", show=False),
+        Binding("ctrl+y", "report('register')", "Train register", show=False, priority=True),
+        Binding("ctrl+g", "report('graph')", "Train graph", show=False, priority=True),
         Binding("ctrl+o", "next_area", "Next area", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
         Binding("left", "pan(-10, 0)", "Pan left", show=False),
@@ -112,6 +122,7 @@ class Console(App[None]):
         self._replay, self._note_form = ReplayBar(colours), NoteForm()
         self._amendment_form = AmendmentForm()
         self._panes = Panes(self._past, source if isinstance(source, Client) else None, colours)
+        self._reports = Reports(source if isinstance(source, Client) else None, colours)
         self._chosen_train: int | None = None
         if preferences.welcome:
             self._control.say(Reply(preferences.welcome))
@@ -120,7 +131,7 @@ class Console(App[None]):
             self._sender = Sender(source, self.live.views, self._control.say)
 
     def compose(self) -> ComposeResult:
-        yield from (self._title_bar, self._panel, self._berths)
+        yield from (self._title_bar, self._panel, self._berths, self._reports)
         yield from (self._control, self._replay, self._note_form, self._amendment_form, self._panes)
         yield Footer(compact=True)
 
@@ -186,7 +197,8 @@ class Console(App[None]):
             cursor=self._note_form.spot if self._note_form.display else None,
         )
         as_list = self._as_list or not view.plan.diagram.windows
-        self._berths.display, self._panel.display = as_list, not as_list
+        railway = self._reports.showing is None
+        self._berths.display, self._panel.display = railway and as_list, railway and not as_list
         if as_list:
             self._berths.show(list(berth_lines(view, look, self._colours)))
         else:
@@ -374,12 +386,15 @@ class Console(App[None]):
     @on(SearchPane.SearchEnded)
     def _back_to_control_unit(self) -> None:
         self._note_form.display = self._amendment_form.display = False
+        self._reports.turn_to(None, None)
         unit = self._replay if self._replay.player else self._control
         unit.display = True
         unit.focus()
         self._redraw()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "report":
+            return isinstance(self._source, Client)
         if action in ("undo", "note", "amend", "replay") and self._replay.player:
             return False
         return not (
@@ -407,6 +422,13 @@ class Console(App[None]):
     def action_replay(self) -> None:
         if self.view:
             self._start_replay(self.live.now() - _REPLAY_STARTS_BACK)
+
+    def action_report(self, name: str) -> None:
+        if self._reports.showing == name:
+            self._back_to_control_unit()
+        else:
+            self._reports.turn_to(name, self.view)
+            self._redraw()
 
     def action_names(self) -> None:
         self._names = not self._names

@@ -14,7 +14,7 @@ from tui.lines import Line, Lines
 from tui.listings import link_lines, log_lines, note_lines
 from tui.player import Past
 from tui.search_pane import SearchPane
-from tui.timetable_listings import expected_lines, train_lines, working_lines
+from tui.timetable_listings import expected_lines, regulator_lines, train_lines, working_lines
 from tui.view import AreaView
 
 _WIDE: Final = 120
@@ -25,6 +25,7 @@ class Panes(Horizontal):
     def __init__(self, past: Past, client: Client | None, colours: Colours) -> None:
         self.alarms = Lines(wrap=True)
         self._colours = colours
+        self._regulator = Lines()
         self._train, self._links, self._notes = Lines(), Lines(wrap=True), Lines(wrap=True)
 
         def log(view: AreaView, search: str) -> Iterable[Line]:
@@ -42,6 +43,7 @@ class Panes(Horizontal):
             "train": self._train,
             "expected": SearchPane(expected, "Search the next ten minutes", every_seconds=5),
             "timetable": SearchPane(timetable, "Search by description or place", every_seconds=30),
+            "regulator": self._regulator,
             "links": self._links,
             "notes": self._notes,
         }
@@ -53,8 +55,10 @@ class Panes(Horizontal):
         self._notes.show(list(note_lines(view.state.notes.values(), self._colours)))
         self._links.show(list(link_lines(view, self._colours)))
         self._train.show(list(train_lines(view, chosen, now, self._colours)))
+        self._regulator.show(list(regulator_lines(view, now, self._colours)))
         unwanted = set() if view.plan.links else {"links"}
         unwanted |= set() if view.plan.reports else {"train", "expected", "timetable"}
+        unwanted |= set() if view.state.regulator else {"regulator"}
         if unwanted != self._unwanted:
             self._unwanted = unwanted
             self.turn_to(self._current)

@@ -23,19 +23,25 @@ Fetch = Callable[[AreaView, str], Iterable[Line]]
 
 
 class SearchPane(Vertical):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "stop_searching", "End search")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "stop_searching", "End search"),
+        Binding("pageup", "page(-1)", show=False),
+        Binding("pagedown", "page(1)", show=False),
+    ]
 
     class SearchEnded(Message):
         pass
 
-    def __init__(self, fetch: Fetch, hint: str, *, every_seconds: float | None = None) -> None:
+    def __init__(
+        self, fetch: Fetch, hint: str, *, every_seconds: float | None = None, wrap: bool = True
+    ) -> None:
         super().__init__()
         self._fetch = fetch
         self._every_seconds = every_seconds
         self._view: AreaView | None = None
         self._wanted = asyncio.Event()
         self._search = Input(placeholder=hint, max_length=200, compact=True)
-        self._lines = Lines(wrap=True)
+        self._lines = Lines(wrap=wrap)
 
     def compose(self) -> ComposeResult:
         yield self._search
@@ -57,6 +63,9 @@ class SearchPane(Vertical):
     def action_stop_searching(self) -> None:
         self._search.value, self._search.display = "", False
         self.post_message(self.SearchEnded())
+
+    def action_page(self, by: int) -> None:
+        self._lines.scroll_relative(y=by * self._lines.size.height, animate=False)
 
     def on_input_changed(self) -> None:
         self._wanted.set()

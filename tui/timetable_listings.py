@@ -98,3 +98,15 @@ def working_lines(view: AreaView, workings: Iterable[Working]) -> Iterator[Line]
         yield Line(
             Text.assemble(printable(words) + cancelled, (f" {printable(working.uid)}", "dim"))
         )
+
+
+def regulator_lines(view: AreaView, now: datetime, colours: Colours) -> Iterator[Line]:
+    """The trains reported in the last half hour, latest first."""
+    for each in reversed(view.state.regulator.values()):
+        if (now - each.time).total_seconds() < 1800:
+            late = "" if each.late_seconds is None else f" {lateness(each.late_seconds)} "
+            words = f"{clock_time(view, each.time)} {each.description:5} {each.event:6} "
+            words += f"{each.location} "
+            yield Line(
+                Text.assemble(printable(words), (late, colours[lateness_colour(each.late_seconds)]))
+            )

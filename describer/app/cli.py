@@ -7,7 +7,17 @@ from typing import Annotated
 
 import typer
 
-from describer.app.commands import check, consoles, links, operate, replay, run, simulate, timetable
+from describer.app.commands import (
+    check,
+    consoles,
+    links,
+    operate,
+    replay,
+    report,
+    run,
+    simulate,
+    timetable,
+)
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.client.address import ServiceError
@@ -32,6 +42,7 @@ for _name, _kind, _help in (
     app.command(_name, help=_help, rich_help_panel=_SIGNALLER)(operate.berth_command(_kind))
 app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.transmit)
 app.command(rich_help_panel=_SIGNALLER)(links.fringe)
+app.command(rich_help_panel=_SIGNALLER)(report.report)
 app.command(rich_help_panel=_ENGINEER)(check.check)
 app.command(rich_help_panel=_ENGINEER)(replay.replay)
 app.command(rich_help_panel=_ENGINEER)(consoles.watch)

@@ -28,7 +28,7 @@ from drivers.simulator.timetabling import COLUMNS, timetable_rows
 from stepping_tables.area import Area
 
 # The railway is run from this long ago, so that trains are on the move and there is a past.
-HEAD_START: Final = timedelta(minutes=25)
+HEAD_START: Final = timedelta(minutes=45)
 FAULTS: Final = Faults(bobbing=0.02, undescribed=0.03, late_train=0.25)
 
 _LINK_PATIENCE_SECONDS: Final = 5

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Final
 
 from db.journal import Journal
+from describer.app.register.past import Past
 from describer.messages.stream import Change, HistoryPage, LogLine, public
 
 PAGE_ENTRIES: Final = 500
@@ -12,12 +13,20 @@ MAX_ENTRIES_SEARCHED: Final = 50_000
 
 
 class History:
-    def __init__(self, journal: Journal) -> None:
-        self._journal = journal
+    def __init__(self, past: Past) -> None:
+        self._past = past
+        self._journal = past.live.journal
 
     def page(self, area: str, at: datetime | None = None, seq: int | None = None) -> HistoryPage:
         """The state at a time, or after an entry, and the changes that come next."""
-        journal = self._journal
+        [page] = [
+            self._page(journal, area, at, seq) for journal in self._past.holding(area, at, seq or 0)
+        ]
+        return page
+
+    def _page(
+        self, journal: Journal, area: str, at: datetime | None, seq: int | None
+    ) -> HistoryPage:
         recovered = journal.recover(area, journal.seq_at(area, at) if at else seq or 0)
         following = islice(journal.entries(area, recovered.seq, page=PAGE_ENTRIES), PAGE_ENTRIES)
         changes = [Change(area, each.seq, each.time, public(each.records)) for each in following]

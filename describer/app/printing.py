@@ -1,6 +1,7 @@
 """Prints rows as a table for people, as CSV, or as one JSON object a line."""
 
 import csv
+import io
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -68,12 +69,27 @@ def print_rows(rows: Iterable[Mapping[str, object]], columns: Sequence[str], for
         for row in rows:
             print(msgspec.json.encode(_dated(row)).decode())
     elif form is Format.CSV:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows([csv_cell(row.get(column)) for column in columns] for row in rows)
+        sys.stdout.write(csv_text(rows, columns))
     elif body := [[table_cell(row.get(column)) for column in columns] for row in rows]:
-        lines = [[column.upper().replace("_", " ") for column in columns], *body]
         used = [at for at in range(len(columns)) if any(cells[at] for cells in body)]
-        widths = [max(len(cells[at]) for cells in lines) for at in used]
-        for cells in lines:
-            print(table_line((cells[at] for at in used), widths))
+        print_table(
+            [
+                [cells[at] for at in used]
+                for cells in [[c.replace("_", " ") for c in columns], *body]
+            ]
+        )
+
+
+def csv_text(rows: Iterable[Mapping[str, object]], columns: Sequence[str]) -> str:
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([csv_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def print_table(lines: Sequence[Sequence[str]]) -> None:
+    """The first line is the headings."""
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    print(table_line(map(str.upper, lines[0]), widths))
+    for cells in lines[1:]:
+        print(table_line(cells, widths))

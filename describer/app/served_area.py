@@ -22,7 +22,7 @@ class ServedArea:
         self.area = area
         self.engine = Engine(area, recovered.memory.duplicate(), wired=True)
         self.worked = WorkedArea(self.engine)
-        self.seq = recovered.seq
+        self.seq = self.last_report_seq = recovered.seq
         self.timer: asyncio.TimerHandle | None = None
         self.timer_due: datetime | None = None
         self.pushed_feed: PushedFeed | None = None
@@ -48,6 +48,8 @@ class ServedArea:
     def confirm(self, entry: Entry) -> None:
         self._durable.recall(entry.time, entry.records)
         self.seq = entry.seq
+        if self.area.settings.outputs and any(getattr(r, "outputs", None) for r in entry.records):
+            self.last_report_seq = entry.seq
 
     def snapshot_if_due(self, every: int = SNAPSHOT_EVERY) -> Snapshot | None:
         if self.seq - self._snapshot_seq < every:

@@ -1,6 +1,7 @@
 """Opens the database and the port, and serves until told to stop."""
 
 import asyncio
+import json
 import logging
 import socket
 import ssl
@@ -17,16 +18,21 @@ from apscheduler.schedulers.asyncio import AsyncIOScheduler
 from db.claims import claimed
 from db.database import Database, StorageError
 from db.journal import Journal
+from db.register import KnownArea
 from db.timetables import Timetables
+from describer.app.archiving import DEFAULT_KEEP_DAYS, Archiving
 from describer.app.http.access import Access, service_token
 from describer.app.http.application import application
 from describer.app.mistakes import UserError
+from describer.app.outputs.running import outputs_running
+from describer.app.register.past import Past
 from describer.app.service import Service, wall_clock
 from describer.app.timetable_jobs import TimetableJobs
 from describer.app.worked_area import has_timetable_work
 from describer.client.address import is_loopback, token_file
 from stepping_tables.area import Area
 from stepping_tables.settings import EVERY_AREA
+from stepping_tables.text import printable
 
 # A job that is late still runs, once; one that is still running is not complained of.
 _JOB_DEFAULTS = {"misfire_grace_time": None, "coalesce": True}
@@ -63,6 +69,11 @@ class Listening:
         return cls(host, int(port), certificate, key)
 
 
+class Keeping(NamedTuple):
+    days: int = DEFAULT_KEEP_DAYS
+    archive: Path | None = None
+
+
 class Running(NamedTuple):
     service: Service
     url: str
@@ -82,6 +93,7 @@ async def serve(
     location: str,
     where: Listening,
     clock: Callable[[], datetime] = wall_clock,
+    keeping: Keeping | None = None,
 ) -> AsyncIterator[Running]:
     if any(area.id == EVERY_AREA for area in areas):
         raise UserError('an area with id = "*" can be replayed, but not run')
@@ -95,7 +107,10 @@ async def serve(
             stack.enter_context(claimed(database, [area.id for area in areas]))
             listener = stack.enter_context(_bind(where))
             service = Service(areas, Journal(database), clock)
-            server = _server(service, Access(token, is_loopback(where.host)), where)
+            keeping = keeping or Keeping()
+            past = stack.enter_context(closing(Past(service.journal, keeping.archive)))
+            past.live.enrol([_known(area) for area in areas])
+            server = _server(service, past, Access(token, is_loopback(where.host)), where)
             await stack.enter_async_context(service.running())
             scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
             if any(has_timetable_work(area) or area.settings.timetable.watch for area in areas):
@@ -103,6 +118,8 @@ async def serve(
                 jobs = TimetableJobs(service, areas, store, location)
                 await jobs.keep_books_current()
                 jobs.schedule(scheduler)
+            await stack.enter_async_context(outputs_running(service, past.live, areas))
+            Archiving(service, past, areas, keeping.days).schedule(scheduler)
             scheduler.start()
             stack.callback(scheduler.shutdown, wait=False)
         except StorageError as error:
@@ -117,9 +134,16 @@ async def serve(
             await serving
 
 
-def _server(service: Service, access: Access, where: Listening) -> _Server:
+def _known(area: Area) -> KnownArea:
+    distances = {
+        point.location: point.kilometres for point in area.reporting if point.kilometres is not None
+    }
+    return KnownArea(area.id, printable(area.name), area.settings.zone.key, json.dumps(distances))
+
+
+def _server(service: Service, past: Past, access: Access, where: Listening) -> _Server:
     config = uvicorn.Config(
-        application(service, access),
+        application(service, past, access),
         lifespan="off",
         log_config=None,
         access_log=False,

@@ -13,7 +13,7 @@ from stepping_tables.area import Area
 
 
 def has_timetable_work(area: Area) -> bool:
-    return bool(area.reporting or area.settings.timetable.entries)
+    return bool(area.reporting or area.settings.timetable.entries or area.settings.speed_sections)
 
 
 class WorkedArea:

@@ -10,11 +10,13 @@ import msgspec
 
 from describer.client.address import Address, ServiceError
 from describer.messages.commands import Command
+from describer.messages.enquiries import Enquiry, Table
 from describer.messages.interrogation import By, Sighting
 from describer.messages.stream import (
     AreaPlan,
     AreaSummary,
     Expected,
+    Graph,
     HistoryPage,
     LinkStatus,
     LogLine,
@@ -80,6 +82,18 @@ class Client:
 
     def expected(self, area: str) -> list[Expected]:
         return self.call("GET", area_path(area, "expected"), list[Expected])
+
+    def report(self, asked: Enquiry) -> Table:
+        query = {
+            name: value for name, value in msgspec.to_builtins(asked).items() if name != "kind"
+        }
+        return self.call("GET", f"/reports/{asked.kind}", Table, **query).with_times()
+
+    def graph(self, asked: Enquiry) -> Graph:
+        query = {
+            name: value for name, value in msgspec.to_builtins(asked).items() if name != "kind"
+        }
+        return self.call("GET", "/reports/graph", Graph, **query)
 
     def call(
         self, method: str, path: str, answer: type[Answer], body: object = None, **query: object

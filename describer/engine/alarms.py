@@ -28,6 +28,8 @@ class AlarmKind(StrEnum):
     OFF_ROUTE = "off-route"
     NOT_CHANGED = "not-changed"
     TIMETABLE_NOT_LOADED = "timetable-not-loaded"
+    OUTPUT_FAILED = "output-failed"
+    ARCHIVE_FAILED = "archive-failed"
     PASSED_AT_DANGER = "passed-at-danger"
     OUT_OF_SEQUENCE = "out-of-sequence"
     POINTS_UNDETECTED = "points-undetected"
@@ -47,7 +49,13 @@ _PASSING = {
     AlarmKind.NOT_CHANGED,
     AlarmKind.TIMETABLE_NOT_LOADED,
 }
-_WARNINGS = {*_PASSING, AlarmKind.POINTS_UNDETECTED, AlarmKind.OVERDUE}
+_WARNINGS = {
+    *_PASSING,
+    AlarmKind.POINTS_UNDETECTED,
+    AlarmKind.OVERDUE,
+    AlarmKind.OUTPUT_FAILED,
+    AlarmKind.ARCHIVE_FAILED,
+}
 
 
 class Alarms:

@@ -62,6 +62,7 @@ class Following:
                 "followed",
                 replaced=both_descriptions(displaced) if displaced else None,
                 vacated=vacated,
+                appeared=occupant.train > ledger.state.last_train,
                 outside=message.target in OUTSIDE,
                 **fields_of(occupant),
             )

@@ -7,9 +7,10 @@ from describer.engine.ledger import Ledger
 from describer.engine.placing import QUEUE_LIMIT, Placing, fields_of
 from describer.engine.transmitting import Transmitting
 from describer.messages import records as r
-from describer.messages.inputs import CheckBack, LinkHealth, LinkInput, LinkMessage
+from describer.messages.inputs import CheckBack, LinkHealth, LinkInput, LinkMessage, SendReport
 from describer.messages.link_state import Arrival, Owed
 from describer.messages.records import Companion, Occupant
+from describer.messages.running_state import advice_of
 from stepping_tables.names import MARKER
 
 
@@ -29,8 +30,22 @@ class Neighbours:
             self._health(given)
         elif isinstance(given, CheckBack):
             self._check_back(given)
+        elif isinstance(given, SendReport):
+            self._owe_report(given)
         else:
             self._message(given)
+
+    def _owe_report(self, given: SendReport) -> None:
+        ledger, state = self._ledger, self._state.link(given.link)
+        if given.position > state.advised_upto.get(given.output, (0, 0)):
+            if not state.series:
+                self._transmitting.begin_series(given.link)
+            advice = advice_of(given.report)
+            ledger.write(
+                r.AdviceOwed(
+                    ledger.now, ledger.id, given.link, given.output, given.position, advice
+                )
+            )
 
     def answer_all(self) -> None:
         """Stands in for neighbours that answer at once, where there is no wire."""
@@ -59,7 +74,9 @@ class Neighbours:
             # The neighbour remembers more than we do: our records are from a backup.
             self._transmitting.begin_series(link)
             return
-        owed = state.owed[0]
+        if (owed := state.owed[0]).advice:
+            ledger.write(r.AdviceTaken(ledger.now, ledger.id, link))
+            return
         correction = owed.ref <= state.highest_ref_sent
         ledger.write(
             r.CheckedBack(
@@ -104,6 +121,7 @@ class Neighbours:
         content = " ".join(
             map(str, (message.verb, message.ref, message.berth, *message.descriptions))
         )
+        content += f" {message.advice.description} {message.advice.time}" if message.advice else ""
         heard = state.heard if state.heard and state.heard.series == message.series else None
         if heard and (
             message.number < heard.number
@@ -115,7 +133,9 @@ class Neighbours:
         arrival = state.arrivals.get(message.ref) if heard else None
         is_new = not heard or message.ref > state.highest_ref_heard
         refusal, train = None, None
-        if message.verb == "clear":
+        if message.advice:
+            ledger.write(r.Advised(ledger.now, ledger.id, link, message.advice))
+        elif message.verb == "clear":
             self._clear_approach(message)
         elif message.verb == "withdraw":
             if arrival:

@@ -72,6 +72,8 @@ class BoxEnd:
         if not link.owed:
             return None
         owed, serial = link.owed[0], m.Serial(link.series, link.number)
+        if owed.advice:
+            return m.Told(serial, owed.advice)
         if owed.withdrawal:
             return m.Withdrawal(serial, owed.ref)
         return m.Offer(
@@ -87,6 +89,8 @@ class BoxEnd:
                 return LinkMessage(link, *serial, "withdraw", ref)
             case m.Arrived(serial, description):
                 return LinkMessage(link, *serial, "clear", descriptions=(description,))
+            case m.Told(serial, advice):
+                return LinkMessage(link, *serial, "advice", advice=advice)
             case m.CheckBack(serial, refusal):
                 return CheckBack(link, *serial, refusal)
             case m.Question(tag, pattern):

@@ -2,15 +2,19 @@
 
 import re
 from binascii import crc32
+from datetime import UTC, datetime
 from typing import Final, NamedTuple
 
 from describer.link.frames import Frame, encode
+from describer.messages.records import Advice
+from describer.messages.workings import Event
 from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, berth_name
 
 VERSION: Final = 1
 RUB_OUT: Final = "<"
 RESET: Final = "!"
 
+_EVENTS: Final[dict[str, Event]] = {"A": "arrive", "D": "depart", "P": "pass"}
 _SERIAL = re.compile(r"([0-9A-Z]{1,8})\.([0-9]{1,15})")
 _NUMBER = re.compile(r"[0-9]{1,15}")
 
@@ -45,6 +49,11 @@ class Withdrawal(NamedTuple):
 class Arrived(NamedTuple):
     serial: Serial
     description: str
+
+
+class Told(NamedTuple):
+    serial: Serial
+    advice: Advice
 
 
 class CheckBack(NamedTuple):
@@ -83,7 +92,7 @@ class Display(NamedTuple):
         return f"{crc32(body) & 0xFFFF:04X}"
 
 
-Numbered = Offer | Withdrawal | Arrived
+Numbered = Offer | Withdrawal | Arrived | Told
 Meaning = Heartbeat | Numbered | CheckBack | Question | Answer | Key | Echo | Display
 
 
@@ -98,6 +107,17 @@ def to_frame(meaning: Meaning) -> Frame:
             letter, fields = "X", meaning
         case Arrived():
             letter, fields = "C", meaning
+        case Told(serial, advice):
+            time, late = f"{advice.time:%Y%m%dT%H%M%SZ}", advice.late_seconds
+            letter = "T"
+            fields = (
+                serial,
+                advice.description,
+                advice.location[:26],
+                advice.event[0].upper(),
+                time,
+                "" if late is None else late,
+            )
         case CheckBack(serial, refusal):
             letter, fields = ("N", (serial, *refusal.split())) if refusal else ("A", (serial,))
         case Question():
@@ -125,6 +145,23 @@ def from_frame(frame: Frame) -> Meaning:
             return Withdrawal(_serial(serial), _number(ref))
         case "C", (serial, description, *_):
             return Arrived(_serial(serial), _description(description))
+        case "T", (serial, description, location, event, time, late, *_) if event in _EVENTS:
+            moment = datetime.strptime(time, "%Y%m%dT%H%M%SZ").replace(tzinfo=UTC)
+            if not 1990 <= moment.year < 2200:
+                raise ValueError(f"{time!r} is not a likely time")
+            seconds = (
+                _number(late.removeprefix("-")) * (-1 if late[0] == "-" else 1) if late else None
+            )
+            return Told(
+                _serial(serial),
+                Advice(
+                    _description(description),
+                    _description(location),
+                    _EVENTS[event],
+                    moment,
+                    seconds,
+                ),
+            )
         case "A", (serial, *_):
             return CheckBack(_serial(serial))
         case "N", (serial, *words):
@@ -156,6 +193,9 @@ def in_words(meaning: Meaning) -> str:
             return f"message {serial}: train {ref} is withdrawn"
         case Arrived(serial, description):
             return f"message {serial}: {description} has arrived"
+        case Told(serial, advice):
+            report = f"{advice.description} {advice.event} {advice.location}"
+            return f"message {serial}: {report} {advice.time:%H:%M:%S} UTC"
         case CheckBack(serial, refusal):
             return (
                 f"message {serial} is REFUSED: {refusal}" if refusal else f"check-back for {serial}"

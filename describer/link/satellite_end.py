@@ -53,7 +53,7 @@ class SatelliteEnd:
     def receive(self, data: bytes, now: float) -> None:
         for meaning in self.station.receive(data, now):
             match meaning:
-                case m.Offer() | m.Withdrawal():
+                case m.Offer() | m.Withdrawal() | m.Told():
                     self.station.send(m.CheckBack(meaning.serial), now)
                 case m.CheckBack(serial, refusal) if self.pending and serial == self.pending.serial:
                     if isinstance(self.pending, m.Offer):

@@ -12,7 +12,9 @@ from describer.messages import commands as c
 USAGE: Final = (
     "cancel TRAIN; reinstate TRAIN; retime TRAIN MINUTES [LOCATION]; "
     "platform TRAIN LOCATION PLATFORM; "
-    "add DESCRIPTION LOCATION TIME LOCATION ARRIVE-DEPART ...; match BERTH TRAIN; unmatch BERTH"
+    "add DESCRIPTION LOCATION TIME LOCATION ARRIVE-DEPART ...; match BERTH TRAIN; unmatch BERTH; "
+    "report DESCRIPTION LOCATION arrive|depart|pass [TIME]; "
+    "margin OUTPUT MINUTES; speed SECTION on|off"
 )
 
 
@@ -29,6 +31,14 @@ def parse_amendment(words: str | Sequence[str]) -> c.TimetableCommand:
             command = c.Replatform(train, " ".join(place), platform)
         case ["match", berth, train]:
             command = c.Match(berth, train)
+        case ["margin", output, minutes] if re.fullmatch(r"\d+(\.\d+)?", minutes):
+            command = c.SetMargin(output, float(minutes))
+        case ["speed", section, "on" | "off" as switch]:
+            command = c.SwitchSpeed(section, switch == "on")
+        case ["report", description, location, "arrive" | "depart" | "pass" as event, *rest] if (
+            len(rest) < 3
+        ):
+            command = c.ReportByHand(description, location, event, *rest)
         case ["unmatch", berth]:
             command = c.Match(berth)
         case ["add", description, *rest] if rest and len(rest) % 2 == 0:

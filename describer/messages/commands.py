@@ -5,6 +5,7 @@ from typing import Annotated, Final
 from msgspec import Meta, Struct, field
 
 from describer.messages.records import Occupant
+from describer.messages.workings import Event
 from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, area_id, berth_name, typed_description
 
 MAX_NOTE_TITLE: Final = 40
@@ -214,13 +215,40 @@ class AddTrain(BaseCommand, tag="add-train"):
         self.description = typed_description(self.description)
 
 
+class ReportByHand(BaseCommand, tag="report"):
+    """An arrival, a departure or a pass that no step has reported. The time is of the day."""
+
+    description: str
+    location: Words
+    event: Event
+    time: str = ""
+    platform: Annotated[str, Meta(max_length=8)] = ""
+
+    def __post_init__(self) -> None:
+        self.description = typed_description(self.description)
+
+
+class SetMargin(BaseCommand, tag="margin"):
+    """How late a train must be for an output that reports by exception."""
+
+    output: Words
+    minutes: Annotated[float, Meta(ge=0, le=1440)]
+
+
+class SwitchSpeed(BaseCommand, tag="speed"):
+    section: Words
+    on: bool
+
+
 class Acknowledge(BaseCommand, tag="acknowledge"):
     """Acknowledges the alarms with these ids, or all."""
 
     alarms: list[int] | None = None
 
 
-TimetableCommand = Match | CancelTrain | Retime | Replatform | AddTrain
+TimetableCommand = (
+    Match | CancelTrain | Retime | Replatform | AddTrain | ReportByHand | SetMargin | SwitchSpeed
+)
 BoxCommand = (
     Interpose
     | Cancel

@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from describer.messages.commands import BoxCommand, Command
-from describer.messages.records import Refused, TimetableRecord
+from describer.messages.records import Advice, Refused, Report, TimetableRecord
 from stepping_tables.names import input_kind, input_name, input_state
 
 
@@ -57,10 +57,18 @@ class LinkMessage(_Input, tag="link-message"):
     link: str
     series: str
     number: int
-    verb: Literal["offer", "withdraw", "clear"]
+    verb: Literal["offer", "withdraw", "clear", "advice"]
     ref: int = 0
     berth: str = ""
     descriptions: tuple[str, ...] = ()
+    advice: Advice | None = None
+
+
+class SendReport(_Input, tag="send-report"):
+    link: str
+    output: str
+    position: tuple[int, int]
+    report: Report
 
 
 class CheckBack(_Input, tag="check-back"):
@@ -121,7 +129,7 @@ class ForeignCancel(_Input, tag="foreign-cancel"):
     description: str
 
 
-LinkInput = LinkMessage | CheckBack | LinkHealth
+LinkInput = LinkMessage | CheckBack | LinkHealth | SendReport
 FromOutside = ByTimetable | Written | AlarmStarts | AlarmEnds
 Foreign = ForeignStep | ForeignInterpose | ForeignCancel
 Input = (

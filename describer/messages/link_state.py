@@ -24,10 +24,12 @@ class Owed(Struct, frozen=True):
     withdrawal: bool = False
     # When the neighbour ought to have had it. None while it is early.
     due: datetime | None = None
+    # If it is a report, and not a train.
+    advice: r.Advice | None = None
 
     @property
     def content(self) -> object:
-        return self.ref, self.occupant, self.withdrawal
+        return self.ref, self.occupant, self.withdrawal, self.advice
 
 
 class Offer(Struct, frozen=True):
@@ -61,6 +63,8 @@ class LinkState(Struct):
     highest_ref_heard: int = 0
     arrivals: dict[int, Arrival] = {}  # by the neighbour's ref
     last_received: str | None = None
+    # By output: the journal position of the last report that it handed over.
+    advised_upto: dict[str, tuple[int, int]] = {}
 
     def apply(self, record: r.LinkRecord) -> None:
         first = self.owed[0].content if self.owed else None
@@ -80,11 +84,18 @@ class LinkState(Struct):
                 del self.offers[record.train]
             case r.Received():
                 self._received(record)
+            case r.AdviceOwed():
+                self.advised_upto[record.output] = record.position
+                self.owed.append(
+                    Owed(0, "", Occupant(record.advice.description, 0), advice=record.advice)
+                )
+            case r.AdviceTaken():
+                del self.owed[0]
             case r.SeriesBegun():
                 self.series = record.series
             case r.LinkChanged():
                 self.up, self.reason = record.up, record.reason
-        if self.owed and self.owed[0].content != first:
+        if self.owed and (self.owed[0].content != first or isinstance(record, r.AdviceTaken)):
             self.number += 1
 
     def _owed_at(self, ref: int) -> int | None:

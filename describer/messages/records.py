@@ -69,6 +69,8 @@ class Stepped(TrainRecord, frozen=True, tag="step"):
     vacated: str | None = None
     # When following: `to` stands for the world outside, and holds nothing.
     outside: bool = False
+    # When following: this is the first that was heard of the train.
+    appeared: bool = False
 
 
 class Interposed(TrainRecord, frozen=True, tag="interpose"):
@@ -136,6 +138,34 @@ class Received(BaseRecord, frozen=True, tag="receive"):
     train: int | None = None
     description: str | None = None
     refusal: str | None = None
+
+
+class Advice(Struct, frozen=True):
+    """A report, as it crosses a link and as the regulator sees it."""
+
+    description: str
+    location: str
+    event: Event
+    time: datetime
+    late_seconds: int | None
+
+
+class AdviceOwed(BaseRecord, frozen=True, tag="advice-owed"):
+    link: str
+    output: str
+    position: tuple[int, int]  # the report's, in the journal
+    advice: Advice
+
+
+class AdviceTaken(BaseRecord, frozen=True, tag="advice-taken"):
+    link: str
+
+
+class Advised(BaseRecord, frozen=True, tag="advice"):
+    """A neighbour's report."""
+
+    link: str
+    advice: Advice
 
 
 class SeriesBegun(BaseRecord, frozen=True, tag="series"):
@@ -263,6 +293,33 @@ class Report(BaseRecord, frozen=True, tag="report"):
     # Which of the working's events this is, and the next that the area can report.
     progress: int | None = None
     next_event: int | None = None
+    by_hand: bool = False
+    outputs: tuple[str, ...] = ()
+    for_regulator: bool = False
+
+
+class Speed(BaseRecord, frozen=True, tag="speed"):
+    description: str
+    train: int
+    section: str
+    mph: float
+    plus_or_minus: float
+    seconds: float
+    outputs: tuple[str, ...] = ()
+
+
+class StandClear(BaseRecord, frozen=True, tag="stand-clear"):
+    """A train that is not booked to stop is nearing a platform."""
+
+    description: str
+    train: int
+    location: str
+    platform: str
+
+
+class Setting(BaseRecord, frozen=True, tag="setting"):
+    name: str
+    value: float
 
 
 class Matched(BaseRecord, frozen=True, tag="match"):
@@ -329,12 +386,18 @@ LinkRecord = (
     | OfferClosed
     | Received
     | SeriesBegun
+    | AdviceOwed
+    | AdviceTaken
     | LinkChanged
 )
 # Of no interest to people, though consoles need them to keep their state whole.
-Housekeeping = Passed | OfferClosed | Received | SeriesBegun | RunEnded | Trail
+Housekeeping = (
+    Passed | OfferClosed | Received | SeriesBegun | RunEnded | Trail | AdviceOwed | AdviceTaken
+)
 
-TimetableRecord = Report | Matched | RunEnded | Trail | Amended
+TimetableRecord = (
+    Report | Matched | RunEnded | Trail | Amended | Speed | StandClear | Setting | Advised
+)
 Record = (
     Stepped
     | Interposed
@@ -359,3 +422,9 @@ Record = (
     | TableTakenUp
     | Bookkeeping
 )
+
+
+def trains_in(record: Record) -> list[int]:
+    """The trains whose story this record is part of."""
+    train, attached = getattr(record, "train", None), getattr(record, "attached", None)
+    return [] if not train else [train, attached.train] if attached else [train]

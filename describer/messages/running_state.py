@@ -10,6 +10,12 @@ from describer.messages.workings import Run, Working
 
 # Longer than any working stays in a day's book.
 _REMEMBERED: Final = timedelta(days=2)
+_REGULATOR_ROWS: Final = 50
+
+
+def advice_of(report: r.Report) -> r.Advice:
+    place = report.name or report.location
+    return r.Advice(report.description, place, report.event, report.time, report.late_seconds)
 
 
 class Finished(Struct, frozen=True, array_like=True):
@@ -24,10 +30,21 @@ class RunningState(Struct):
     amended: dict[str, Working] = {}
     trails: dict[int, dict[str, datetime]] = {}
 
+    # What the supervisor has changed, by name.
+    settings: dict[str, float] = {}
+    # The latest report of each train that the regulator is told about, oldest first.
+    regulator: dict[str, r.Advice] = {}
+
     def apply_timetable(self, record: r.TimetableRecord) -> None:
         match record:
             case r.Report():
                 self._reported(record)
+                if record.for_regulator:
+                    self._advise(advice_of(record))
+            case r.Advised():
+                self._advise(record.advice)
+            case r.Setting():
+                self.settings[record.name] = record.value
             case r.Matched():
                 self._matched(record)
             case r.RunEnded():
@@ -42,6 +59,12 @@ class RunningState(Struct):
                     key: each for key, each in self.amended.items() if each.day >= oldest
                 }
                 self.amended[record.working.key] = record.working
+
+    def _advise(self, advice: r.Advice) -> None:
+        self.regulator.pop(advice.description, None)
+        self.regulator[advice.description] = advice
+        if len(self.regulator) > _REGULATOR_ROWS:
+            del self.regulator[next(iter(self.regulator))]
 
     def _reported(self, report: r.Report) -> None:
         if (run := self.runs.get(report.train)) is None:

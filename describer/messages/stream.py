@@ -1,7 +1,7 @@
 """What the service says to its clients."""
 
 from datetime import datetime
-from typing import Final
+from typing import Final, Literal
 
 from msgspec import Struct
 
@@ -80,6 +80,54 @@ class Change(_StreamMessage, tag="change"):
 
 class Heartbeat(_StreamMessage, tag="heartbeat"):
     time: datetime
+
+
+class BoardRow(Struct):
+    working: str
+    description: str
+    origin: str
+    destination: str
+    booked: datetime
+    expected: datetime | None
+    platform: str
+    status: Literal["on time", "late", "delayed", "cancelled"]
+    calling_at: list[str]
+
+
+class Board(_StreamMessage, tag="board"):
+    area: str
+    location: str
+    name: str
+    timezone: str
+    arrivals: list[BoardRow]
+    departures: list[BoardRow]
+
+
+class GraphPlace(Struct):
+    name: str
+    position: float  # from 0 to 1
+
+
+class GraphPath(Struct):
+    description: str
+    direction: str | None
+    actual: list[tuple[datetime, float]]
+    booked: list[tuple[datetime, float]]
+
+
+class GraphMark(Struct):
+    time: datetime
+    kind: Literal["alarm", "warning", "note"]
+    text: str
+
+
+class Graph(Struct):
+    title: str
+    start: datetime
+    end: datetime
+    places: list[GraphPlace]
+    paths: list[GraphPath]
+    marks: list[GraphMark]
 
 
 StreamMessage = Snapshot | Change | Heartbeat
@@ -167,12 +215,19 @@ def is_notable(record: Record) -> bool:
     """True of alarms and of what signallers did; false of the railway's ordinary working."""
     if isinstance(record, r.Stepped | r.Interposed | r.Cancelled):
         return record.cause in ("signaller", "undo", "timetable")
-    if isinstance(record, r.Matched):
+    if isinstance(record, r.Matched | r.Report):
         return record.by_hand
     if isinstance(record, r.Queued | r.Transmitted):
         return record.row is None
     return not isinstance(
-        record, r.Indicated | r.Report | r.CheckedBack | r.Housekeeping | Bookkeeping
+        record,
+        r.Indicated
+        | r.Speed
+        | r.StandClear
+        | r.Advised
+        | r.CheckedBack
+        | r.Housekeeping
+        | Bookkeeping,
     )
 
 

@@ -73,6 +73,18 @@ def sentence(record: Record) -> str:
                 if record.candidates
                 else "is not matched to the timetable"
             )
+        case r.Speed():
+            speed = f"{record.mph:g} ± {record.plus_or_minus:g} mph"
+            return f"{record.description} ran at {speed} over {record.section}"
+        case r.StandClear():
+            where = f"{record.location} platform {record.platform}"
+            return f"stand clear: {record.description} will not stop at {where}"
+        case r.Advised():
+            return f"{record.link} reports {record.advice.description} at {record.advice.location}"
+        case r.Setting() if record.name.startswith("speed"):
+            return f"{record.name} is {'on' if record.value else 'off'}"
+        case r.Setting():
+            return f"{record.name} is {record.value:g} minutes"
         case r.Amended():
             return f"{record.working.description} ({record.working.uid}) {record.change}"
         case r.Note():

@@ -3,14 +3,21 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from msgspec.structs import replace
+
 from describer.messages import commands as c
 from describer.messages import records as r
 from describer.messages.inputs import AlarmEnds, Written
+from describer.messages.interrogation import interrogate
 from describer.messages.state import AreaState
+from describer.reporting.boards import Approaches
 from describer.reporting.changes import Changes
+from describer.reporting.manual_reports import keyed_point, keyed_time
 from describer.reporting.offers import Offers
 from describer.reporting.points import Points
+from describer.reporting.routing import setting_for, speed_outputs
 from describer.reporting.running import Doing, Running
+from describer.reporting.speeds import speeds
 from describer.timetable.amending import MAX_AMENDED, added, amended, find_working
 from describer.timetable.book import Book
 from describer.timetable.matching import Timetable, Verdict
@@ -27,6 +34,8 @@ class Overseer:
         self._points = Points(area)
         self._running = Running(area, state, self._timetable)
         self._changes = Changes(self._running)
+        self._approaches = Approaches(area, book.places)
+        self._speed_starts = {section.source for section in area.settings.speed_sections.values()}
         self._offers = Offers(self._running)
 
     def next_tick(self, now: datetime) -> datetime | None:
@@ -89,7 +98,16 @@ class Overseer:
             for train in trains:
                 yield from self._identify(train, now)
         if isinstance(record, r.Stepped):
-            if record.source in self._points.starts:
+            run = self._state.runs.get(record.train)
+            yield from map(Written, self._approaches.warnings(record, run))
+            for speed in speeds(record, self._area.settings.speed_sections.values(), self._state):
+                yield Written(
+                    replace(
+                        speed, outputs=speed_outputs(speed, self._area.settings.outputs.values())
+                    )
+                )
+            timed = record.cause != "signaller" and record.source in self._speed_starts
+            if timed or record.source in self._points.starts:
                 yield Written(r.Trail(record.time, self._area.id, record.train, record.source))
             if record.attached and any(point.event == "depart" for point, _ in passed):
                 yield from self._changes.before_departure(record)
@@ -135,6 +153,12 @@ class Overseer:
             if isinstance(command, c.Match):
                 yield from self._match_by_hand(command, now)
                 return
+            if isinstance(command, c.ReportByHand):
+                yield from self._report_by_hand(command, now)
+                return
+            if isinstance(command, c.SetMargin | c.SwitchSpeed):
+                yield Written(setting_for(command, self._area.settings, now))
+                return
             if len(self._state.amended) >= MAX_AMENDED:
                 raise ValueError(f"{MAX_AMENDED} trains have been amended already")
             if isinstance(command, c.AddTrain):
@@ -152,6 +176,19 @@ class Overseer:
         yield Written(r.Amended(now, self._area.id, working, change))
         self._offers.plan()
         yield from self.take_up(now)
+
+    def _report_by_hand(self, command: c.ReportByHand, now: datetime) -> Doing:
+        point, time = keyed_point(command, self._area), keyed_time(command.time, self._area, now)
+        found = interrogate(self._area.id, self._state, (), command.description, "description")
+        trains = {
+            each.train
+            for each in found
+            if each.description == command.description and not each.copy
+        }
+        if len(trains) > 1:
+            raise ValueError(f"there are {len(trains)} trains described {command.description}")
+        train = r.Companion(command.description, next(iter(trains), 0) or 0)
+        yield from self._running.report(train, point, time, now, by_hand=True)
 
     def _match_by_hand(self, command: c.Match, now: datetime) -> Doing:
         if (occupant := self._state.berths.get(command.berth)) is None or occupant.copy:

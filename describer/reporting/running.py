@@ -7,10 +7,13 @@ engine, each of which has been applied by the time that it carries on.
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from msgspec.structs import replace
+
 from describer.messages import records as r
 from describer.messages.inputs import AlarmEnds, AlarmStarts, Input, Written
 from describer.messages.state import AreaState
 from describer.messages.workings import Run, Working
+from describer.reporting.routing import outputs_for
 from describer.timetable.matching import Timetable, Verdict
 from stepping_tables.area import Area
 from stepping_tables.reporting_points import ReportingPoint
@@ -80,10 +83,22 @@ class Running:
         yield Written(r.RunEnded(now, self.area.id, train))
 
     def report(
-        self, train: r.Companion, point: ReportingPoint, time: datetime, now: datetime
+        self,
+        train: r.Companion,
+        point: ReportingPoint,
+        time: datetime,
+        now: datetime,
+        *,
+        by_hand: bool = False,
     ) -> Doing:
+        """A train numbered 0 is in no berth, and has been keyed in."""
         timetable, run = self.timetable, self.state.runs.get(train.train)
-        if run and not run.by_hand and not run.actual:
+        if not train.train:
+            stranger = Run("unmatched", train.description)
+            run = replace(
+                stranger, working=timetable.on_reporting(stranger, 0, point, time).working
+            )
+        elif run and not run.by_hand and not run.actual:
             # Until it has been reported, a match rests on the description and the time alone.
             verdict = timetable.on_reporting(run, train.train, point, time)
             if verdict.standing != "unmatched" or run.standing == "ambiguous":
@@ -93,28 +108,31 @@ class Running:
         event = timetable.event_for(run, point, time) if run else None
         booked = working.booked(event) if working and event is not None else None
         is_new_call = bool(run and event is not None and event // 2 > run.progress // 2)
-        yield Written(
-            r.Report(
-                time,
-                self.area.id,
-                train.description,
-                train.train,
-                point.location,
-                point.event,
-                point.direction,
-                point.platform or None,
-                booked,
-                round((time - booked).total_seconds()) if booked else None,
-                point.line,
-                point.name,
-                working.key if working else None,
-                working.calls[0].title if working else "",
-                working.calls[-1].title if working else "",
-                event,
-                timetable.next_event(working, event) if working and event is not None else None,
-            )
+        report = r.Report(
+            time,
+            self.area.id,
+            train.description,
+            train.train,
+            point.location,
+            point.event,
+            point.direction,
+            point.platform or None,
+            booked,
+            round((time - booked).total_seconds()) if booked else None,
+            point.line,
+            point.name,
+            working.key if working else None,
+            working.calls[0].title if working else "",
+            working.calls[-1].title if working else "",
+            event,
+            timetable.next_event(working, event) if working and event is not None else None,
+            by_hand,
         )
-        if run and working:
+        outputs = self.area.settings.outputs
+        names = outputs_for(report, working, outputs.values(), self.state)
+        for_regulator = any(outputs[name].type == "regulator" for name in names)
+        yield Written(replace(report, outputs=names, for_regulator=for_regulator))
+        if run and working and train.train:
             if event is not None:
                 yield from self._end_warnings(train.train, "it has been reported")
             yield from self._check_route(train, run, working, point, event if is_new_call else None)

@@ -1,11 +1,10 @@
 """Real services, joined by real ports."""
 
 import json
-import os
 import select
 import socket
 import threading
-from contextlib import closing, suppress
+from contextlib import suppress
 from functools import partial
 from time import monotonic
 
@@ -21,16 +20,6 @@ from tests.kit.consoles import console_on, seated
 from tests.kit.processes import describer, eventually, free_port
 from tui.colours import load_colours
 from tui.fringe import FringeUnit
-
-
-@pytest.fixture
-def cable(tmp_path):
-    if os.name != "posix":
-        pytest.skip("needs pseudo-terminals")
-    from benchmarks.cable import Cable
-
-    with closing(Cable(tmp_path)) as unplugged:
-        yield unplugged
 
 
 @pytest.fixture

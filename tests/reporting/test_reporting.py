@@ -27,7 +27,7 @@ from drivers.simulator.layout import load_layout
 from drivers.simulator.railway import Railway
 from drivers.simulator.timetabling import COLUMNS, timetable_rows, uid_for
 from stepping_tables.loading import area_folder
-from tests.kit.areas import START, Box, write_area
+from tests.kit.areas import START, Box, scan, write_area
 
 POINTS = """
     from,to,location,event,direction,platform,offset
@@ -376,3 +376,54 @@ def test_on_a_simulated_day_every_report_has_the_right_train_and_lateness(tmp_pa
     recalled = Memory()
     recalled.recall(start, msgspec.json.decode(msgspec.json.encode(records), type=list[Record]))
     assert recalled.state == replay.areas["NT"].engine.memory.state
+
+
+RULES = """
+    [[outputs]]
+    name = "LATE"
+    type = "regulator"
+    by_exception = true
+    [[outputs]]
+    name = "MID"
+    type = "file"
+    locations = ["mid"]
+    origins = ["west"]
+    destinations = ["east"]
+    classes = [1]
+    """
+
+
+def test_routing_by_rules_and_by_a_margin_that_can_be_changed(timed):
+    b = timed(THROUGH, RULES).at("08:07", "1 1A23", "1>2").at("08:12", "2>3")
+    assert "no output named MID reports by exception" in b.amend("margin mid 5")[0]
+    b.amend("margin late 5")
+    b.restart()
+    b.at("08:19", "3>5").at("08:26", "5>6", "2 1Z99", "2>3")
+    assert [r.outputs for r in b.reports] == [(), ("LATE", "MID"), ("MID",), ("LATE",), ()]
+    assert b.state.regulator["1A23"].location == "EAST"
+
+
+@pytest.mark.parametrize(("seconds", "shown"), [(20, (45, 3)), (20.25, (44.2, 0.3)), (1, None)])
+def test_a_speed_is_only_as_precise_as_its_times(box, seconds, shown):
+    b = box("1,2,A\n2,3,B", toml='[[speed_sections]]\nname = "S"\nfrom = 1\nto = 2\nmetres = 400')
+    worked = WorkedArea(b.engine)
+
+    def measure(minute):
+        start = START + timedelta(minutes=minute)
+        worked.apply(start, scan("track A clear", "track B clear", refresh=True))
+        worked.apply(start, scan("track A occupied"))
+        records = worked.apply(start + timedelta(seconds=seconds), scan("track B occupied"))
+        return next(((r.mph, r.plus_or_minus) for r in records if r.type == "speed"), None)
+
+    assert measure(1) == shown
+    worked.apply(b.engine.now, parse_amendment("speed s off"))
+    assert measure(2) is None
+
+
+def test_stand_clear_follows_a_non_stopping_train_to_another_platform(timed):
+    b = timed(THROUGH + "1X01,WEST,,08:00\n,MID,,08/03,1\n,EAST,08:10\n")
+    b.at("08:00", "1 1X01", "1>2", "2>4", "4>6").at("08:05", "1 1A23", "1>2", "2>3")
+    assert [(r.description, r.platform) for r in b.records if r.type == "stand-clear"] == [
+        ("1X01", "1"),
+        ("1X01", "2"),
+    ]

@@ -12,6 +12,7 @@ from db.database import Database
 from db.journal import Journal
 from describer import load_area
 from describer.app.history import History
+from describer.app.register.past import Past
 from describer.app.watching import journal_recording
 from describer.messages.stream import AreaPlan
 from drivers.recordings.events import RecordingReport
@@ -41,7 +42,9 @@ def occupy(service, track, area="NT"):
 def recording_console(journal, folder, log):
     report = RecordingReport("log", print)
     areas = journal_recording(read_recording(log, [load_area(folder)], report), report, journal)
-    return Console(Recording([AreaPlan.of(a) for a in areas], History(journal)), Preferences())
+    return Console(
+        Recording([AreaPlan.of(a) for a in areas], History(Past(journal))), Preferences()
+    )
 
 
 @pytest.fixture
@@ -334,7 +337,7 @@ async def test_users_text_is_only_ever_text(start_service, tmp_path, journal):
     service.command("note", title=NASTY, text=NASTY, x=40, y=0)
     async with console_on(service) as seat:
         await seat.sees(f"Note: {NASTY_SHOWN}")
-        await seat.key("<f7>", "<f7>", "<ctrl+t>", "2")
+        await seat.key("<f7>", "<ctrl+t>", "2")
         await seat.sees(f"{NASTY_SHOWN} (NT)", f"✎ {NASTY_SHOWN}  {NASTY_SHOWN}", "╌[/]╌")
         await seat.sees(f"0002 is empty ({NASTY_SHOWN})")
         await seat.key("<ctrl+p>", "note")

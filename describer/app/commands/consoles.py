@@ -135,6 +135,7 @@ def watch(
     from db.journal import Journal
     from describer.app.commands.replay import recording_report
     from describer.app.history import History
+    from describer.app.register.past import Past
     from describer.app.watching import journal_recording
     from describer.messages.stream import AreaPlan
     from drivers.recordings.reading import read_recording
@@ -156,5 +157,5 @@ def watch(
             raise typer.Exit(1)
         if not any(preferences.area in (None, plan.id) for plan in plans):
             raise UserError(f"{log} has nothing for {preferences.area or 'these areas'}")
-        (application := Console(Recording(plans, History(journal)), preferences)).run()
+        (application := Console(Recording(plans, History(Past(journal))), preferences)).run()
     _exit_as(application)

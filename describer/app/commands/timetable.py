@@ -239,7 +239,7 @@ def amend(
     url: Url = None,
     token: Token = None,
 ) -> None:
-    """Add, cancel, retime or replatform a train in a running service, or correct a match."""
+    """Change a running service's day: its trains, matches, reports, margins and speed checks."""
     from describer.messages.amendments import parse_amendment
     from describer.messages.wording import answer_to_command, sentence
 

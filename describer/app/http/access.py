@@ -50,6 +50,9 @@ class Access:
         if not needs_token and self.loopback_only and _is_local(host):
             return
         scheme, _, token = connection.headers.get("authorization", "").partition(" ")
+        if not scheme and connection.scope.get("method", "GET") == "GET":
+            # A browser cannot put a header on a link or a WebSocket.
+            scheme, token = "bearer", connection.query_params.get("token", "")
         if scheme.lower() != "bearer" or not secrets.compare_digest(
             token.strip().encode(), self.token.encode()
         ):

@@ -12,9 +12,10 @@ from litestar.openapi.plugins import JsonRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
 
 from db.database import StorageError
-from describer.app.http import areas, history, links, timetable
+from describer.app.http import areas, history, links, reports, timetable
 from describer.app.http.access import Access
 from describer.app.http.stream import stream
+from describer.app.register.past import Past
 from describer.app.service import Service, UnavailableError
 
 MAX_BODY_BYTES: Final = 1024 * 1024
@@ -45,15 +46,22 @@ def _explain(request: Request[Any, Any, Any], error: Exception) -> Response[dict
     return Response({"status_code": status, "detail": detail}, status_code=status, headers=headers)
 
 
-def application(service: Service, access: Access) -> Litestar:
+def application(service: Service, past: Past, access: Access) -> Litestar:
     api = Router(
         "/api/v1",
-        route_handlers=[*areas.ROUTES, *history.ROUTES, *links.ROUTES, *timetable.ROUTES, stream],
+        route_handlers=[
+            *areas.ROUTES,
+            *history.ROUTES,
+            *links.ROUTES,
+            *reports.ROUTES,
+            *timetable.ROUTES,
+            stream,
+        ],
         guards=[access],
     )
     return Litestar(
-        [health, api],
-        state=State({"service": service}),
+        [health, reports.board_page, api],
+        state=State({"service": service, "past": past}),
         exception_handlers={Exception: _explain},
         request_max_body_size=MAX_BODY_BYTES,
         logging_config=None,

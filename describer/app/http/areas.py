@@ -6,7 +6,7 @@ from typing import Annotated, Final
 from litestar import delete, get, post, put
 from litestar.datastructures import State
 from litestar.exceptions import HTTPException, NotFoundException, ValidationException
-from litestar.params import FromPath, FromQuery, QueryParameter
+from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -121,7 +121,7 @@ async def answer_interrogation(
 
 @put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", security=NEEDS_TOKEN)
 async def interpose(
-    state: State, area: FromPath[str], berth: FromPath[str], data: Interposal
+    state: State, area: FromPath[str], berth: FromPath[str], data: JSONBody[Interposal]
 ) -> Outcome:
     return await _change(
         state, area, Interpose(_berth(berth), data.description, expect=data.expect)
@@ -141,7 +141,7 @@ async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Out
     status_code=200,
     security=NEEDS_TOKEN,
 )
-async def obey(state: State, area: FromPath[str], data: Command) -> Outcome:
+async def obey(state: State, area: FromPath[str], data: JSONBody[Command]) -> Outcome:
     return await _change(state, area, data)
 
 
@@ -152,7 +152,10 @@ async def obey(state: State, area: FromPath[str], data: Command) -> Outcome:
     security=NEEDS_TOKEN,
 )
 async def take_scan(
-    state: State, area: FromPath[str], data: list[Indication], refresh: FromQuery[bool] = False
+    state: State,
+    area: FromPath[str],
+    data: JSONBody[list[Indication]],
+    refresh: FromQuery[bool] = False,
 ) -> Outcome:
     if len(data) > MAX_SCAN:
         raise ValidationException(f"a scan holds at most {MAX_SCAN} indications")

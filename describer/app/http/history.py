@@ -8,7 +8,7 @@ from litestar.datastructures import State
 from litestar.params import FromPath, FromQuery, QueryParameter
 
 from describer.app.history import History
-from describer.app.http.areas import NEEDS_TOKEN, served_area, serving
+from describer.app.http.areas import NEEDS_TOKEN, served_area
 from describer.messages.stream import HistoryPage, LogLine
 
 
@@ -28,7 +28,7 @@ def show_history(
     if at and at.tzinfo is None:
         at = at.replace(tzinfo=definition.settings.zone)
     at = at and max(at, datetime(1900, 1, 1, tzinfo=UTC))
-    return History(serving(state).journal).page(definition.id, at, seq)
+    return History(state.past).page(definition.id, at, seq)
 
 
 @get(
@@ -43,7 +43,7 @@ def show_log(
     search: Annotated[str, QueryParameter(max_length=200)] = "",
     limit: Annotated[int, QueryParameter(ge=1, le=5000)] = 200,
 ) -> list[LogLine]:
-    return History(serving(state).journal).log(served_area(state, area).area.id, search, limit)
+    return History(state.past).log(served_area(state, area).area.id, search, limit)
 
 
 ROUTES: Final = [show_history, show_log]

@@ -1,20 +1,24 @@
 """The WebSocket stream: a snapshot of each area, then its numbered changes, with heartbeats."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Final
 
 import msgspec
 from litestar import WebSocket, websocket
 from litestar.datastructures import State
-from litestar.exceptions import WebSocketDisconnect
+from litestar.exceptions import NotFoundException, WebSocketDisconnect
 
 from describer.app.audience import Listener
-from describer.app.service import Service
-from describer.messages.stream import HEARTBEAT_SECONDS, AreaPlan, Heartbeat, Snapshot
+from describer.app.http.reports import board_at
+from describer.app.service import Service, UnavailableError
+from describer.messages.stream import HEARTBEAT_SECONDS, AreaPlan, Board, Heartbeat, Snapshot
 
 MAX_LISTENERS: Final = 200
 
+_MAX_BOARDS: Final = 10
+_BOARD_SECONDS: Final = 1
 _TRY_LATER: Final = 1013
 _NO_SUCH_AREA: Final = 4404
 
@@ -30,8 +34,20 @@ async def stream(socket: WebSocket[Any, Any, Any], state: State) -> None:
     if len(service.audience.listeners) >= MAX_LISTENERS:
         await socket.close(_TRY_LATER, "too many clients")
         return
+    wanted = [
+        (area, place) for area in sorted(areas) for place in socket.query_params.getall("board", [])
+    ]
+
+    def boards() -> list[Board]:
+        return [board_at(state, area, place) for area, place in wanted[:_MAX_BOARDS]]
+
+    try:
+        boards()
+    except (NotFoundException, UnavailableError):
+        await socket.close(_NO_SUCH_AREA, "no such board")
+        return
     with service.audience.listening(areas) as listener:
-        speaking = asyncio.create_task(_speak(socket, service, listener))
+        speaking = asyncio.create_task(_speak(socket, service, listener, boards))
         try:
             while (await socket.receive())["type"] != "websocket.disconnect":
                 pass
@@ -41,9 +57,15 @@ async def stream(socket: WebSocket[Any, Any, Any], state: State) -> None:
                 await speaking
 
 
-async def _speak(socket: WebSocket[Any, Any, Any], service: Service, listener: Listener) -> None:
+async def _speak(
+    socket: WebSocket[Any, Any, Any],
+    service: Service,
+    listener: Listener,
+    boards: Callable[[], list[Board]],
+) -> None:
     loop = asyncio.get_running_loop()
-    heartbeat_due = loop.time()
+    heartbeat_due = boards_due = loop.time()
+    shown: list[Board] = []
     while not service.trouble:
         listener.woken.clear()
         if listener.stale:
@@ -55,6 +77,10 @@ async def _speak(socket: WebSocket[Any, Any, Any], service: Service, listener: L
             )
         elif listener.backlog:
             message = listener.backlog.popleft()
+        elif loop.time() >= boards_due:
+            boards_due, before, shown = loop.time() + _BOARD_SECONDS, shown, boards()
+            listener.backlog += (msgspec.json.encode(each) for each in shown if each not in before)
+            continue
         elif loop.time() >= heartbeat_due:
             heartbeat_due = loop.time() + HEARTBEAT_SECONDS
             message = msgspec.json.encode(Heartbeat(service.clock()))

@@ -1,0 +1,82 @@
+"""Builds a long history quickly: one simulated day of a busy line, stored again and again."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from db.database import Database
+from db.journal import Entry, Journal, Snapshot
+from db.register import KnownArea, Register
+from describer.app.served_area import SNAPSHOT_EVERY
+from describer.app.worked_area import WorkedArea
+from describer.engine.engine import Engine
+from describer.engine.memory import Memory
+from describer.messages.commands import Interpose
+from describer.messages.inputs import Indication, Input, Scan, TakeUpTable
+from describer.messages.records import Record
+from drivers.recordings.plain_log import at_rest
+from stepping_tables.loading import load_area
+
+TRAINS_A_DAY = 1000
+BERTHS = 12
+FIRST_DAY = datetime(2025, 1, 1, tzinfo=UTC)
+
+
+def write_line(folder: Path) -> Path:
+    """Twelve berths in a row, with four reporting points."""
+    folder.mkdir()
+    (folder / "area.toml").write_text('id = "BL"\ntimezone = "UTC"')
+    steps = "".join(f"{n},{n + 1},T{n}\n" for n in range(1, BERTHS))
+    (folder / "steps.csv").write_text(f"from,to,track\n{steps}{BERTHS},CLEAR OUT,T{BERTHS}")
+    points = "".join(f"{n},PLACE{n},pass,down\n" for n in range(1, BERTHS, 3))
+    (folder / "reporting.csv").write_text(f"from,location,event,direction\n{points}")
+    return folder
+
+
+def _a_day() -> Iterator[tuple[datetime, Input]]:
+    for train in range(TRAINS_A_DAY):
+        time = FIRST_DAY + timedelta(seconds=train * 86)
+        yield time, Interpose("1", f"{train // 100}A{train % 100:02}")
+        for berth in range(1, BERTHS + 2):
+            changes = [(berth, "occupied")] * (berth <= BERTHS) + [(berth - 1, "clear")] * (
+                berth > 1
+            )
+            yield (
+                time + timedelta(seconds=berth * 6),
+                Scan([Indication("track", f"T{n}", s) for n, s in changes]),
+            )
+
+
+def store_days(area: Path, location: str, days: int) -> None:
+    worked = WorkedArea(Engine(load_area(area)))
+    opening = worked.apply(FIRST_DAY, TakeUpTable()) + worked.apply(FIRST_DAY, at_rest(worked.area))
+    day = [(time, given, worked.apply(time, given)) for time, given in _a_day()]
+
+    def shifted(record: Record, number: int) -> Record:
+        train = (
+            {"train": record.train + number * TRAINS_A_DAY}
+            if hasattr(record, "train") and record.train
+            else {}
+        )
+        return replace(record, time=record.time + timedelta(number), **train)
+
+    with closing(Database(location)) as database:
+        journal, memory, seq = Journal(database), Memory(), 1
+        Register(journal).enrol([KnownArea("BL", "Busy line", "UTC", "{}")])
+        journal.append([Entry("BL", seq, FIRST_DAY, "benchmark", TakeUpTable(), opening)])
+        memory.recall(FIRST_DAY, opening)
+        for number in range(days):
+            entries, snapshots = [], []
+            for time, given, records in day:
+                seq += 1
+                moved = [shifted(record, number) for record in records]
+                entries.append(
+                    Entry("BL", seq, time + timedelta(number), "benchmark", given, moved)
+                )
+                memory.recall(entries[-1].time, moved)
+                if seq % SNAPSHOT_EVERY == 1:
+                    snapshots.append(Snapshot.of("BL", seq, memory))
+            journal.append(entries, snapshots)

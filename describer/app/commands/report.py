@@ -1,0 +1,152 @@
+"""describer report."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from describer.app.commands.operate import connected
+from describer.app.commands.options import (
+    AreaId,
+    DatesOption,
+    Db,
+    Token,
+    Url,
+    database_location,
+    date_order,
+)
+from describer.app.mistakes import UserError
+from describer.app.printing import Format, print_rows, print_table, tell
+from stepping_tables.text import printable
+
+if TYPE_CHECKING:
+    from db.database import Database
+    from describer.app.register.enquiry import Answering
+    from describer.messages.enquiries import Enquiry
+
+Kind = StrEnum("Kind", "register train positions punctuality sections alarms actions speeds graph")
+Layout = StrEnum("Layout", "table csv json html")
+By = StrEnum("By", "train class location")
+
+ArchiveFolder = Annotated[
+    Path | None,
+    typer.Option("--archive", help="The folder of archives. By default, beside the database."),
+]
+
+
+def _words(help_text: str, *names: str) -> Any:
+    return typer.Option(*names, help=help_text, show_default=False)
+
+
+def report(
+    kind: Annotated[Kind, typer.Argument(help="Which report.")] = Kind.register,
+    train: Annotated[str, _words("A description; ? and * are wildcards.")] = "",
+    at: Annotated[str, _words("A location's code or name.", "--at", "--location")] = "",
+    date: Annotated[str, _words("A day: today by default, yesterday, 2 March 2026...")] = "",
+    start: Annotated[str, _words("A time, a date, both, or such as '2 hours ago'.", "--from")] = "",
+    end: Annotated[str, _words("The same.", "--to")] = "",
+    time: Annotated[str, _words("For positions: the moment. By default, now.")] = "",
+    by: Annotated[By, typer.Option(help="For punctuality.")] = By["class"],
+    via: Annotated[str, _words("For the graph: its locations in order, with commas.")] = "",
+    search: Annotated[str, _words("Keep the rows that have all these words.")] = "",
+    area: AreaId = None,
+    form: Annotated[
+        Layout, typer.Option("--format", help="html is a page to print.")
+    ] = Layout.table,
+    dates: DatesOption = None,
+    db: Db = None,
+    archive: ArchiveFolder = None,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """The train register and its reports: from the database, or with --url from a service."""
+    import msgspec
+
+    from describer.app.pages.graph_page import graph_page
+    from describer.app.pages.table_page import table_page
+    from describer.messages.enquiries import Enquiry
+
+    fields = {
+        "area": area or "",
+        "train": train,
+        "at": at,
+        "date": date,
+        "from": start,
+        "to": end,
+        "time": time,
+    }
+    fields |= {
+        "kind": "register" if kind is Kind.graph else kind.value,
+        "by": by.value,
+        "via": via,
+        "search": search,
+    }
+    try:
+        asked = msgspec.convert({**fields, "dates": date_order(dates)}, Enquiry)
+    except msgspec.ValidationError as error:
+        raise UserError(str(error)) from None
+    with ExitStack() as stack:
+        client = stack.enter_context(connected(url, token)) if url and not db else None
+        stack.enter_context(_telling_mistakes())
+        if kind is Kind.graph:
+            graph = (
+                client.graph(asked) if client else _from_database(stack, asked, db, archive).graph()
+            )
+            sys.stdout.write(
+                msgspec.json.encode(graph).decode() + "\n"
+                if form is Layout.json
+                else graph_page(graph)
+            )
+            return
+        table = (
+            client.report(asked) if client else _from_database(stack, asked, db, archive).table()
+        )
+    if form is Layout.html:
+        sys.stdout.write(table_page(table))
+    elif form is not Layout.table:
+        print_rows(table.rows, table.columns, Format(form.value))
+    elif table.rows:
+        print(printable(table.title), end="\n\n")
+        print_table(list(table.for_people()))
+    else:
+        tell(f"{table.title}: nothing to report")
+
+
+@contextmanager
+def _telling_mistakes() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise UserError(str(error)) from None
+
+
+def _from_database(
+    stack: ExitStack, asked: "Enquiry", db: str | None, archive: Path | None
+) -> "Answering":
+    from datetime import UTC, datetime
+
+    from db.journal import Journal
+    from describer.app.register.enquiry import Answering
+    from describer.app.register.past import Past
+
+    database = stack.enter_context(existing_database(database_location(db)))
+    past = stack.enter_context(closing(Past(Journal(database), archive)))
+    return Answering(past, asked, datetime.now(UTC))
+
+
+@contextmanager
+def existing_database(location: str) -> Iterator["Database"]:
+    from db.database import Database, StorageError, resolved
+
+    try:
+        url = resolved(location)
+        if url.get_backend_name() == "sqlite" and not Path(url.database or "").exists():
+            raise UserError(f"there is no database {url.database}")
+        with closing(Database(location)) as database:
+            yield database
+    except StorageError as error:
+        raise UserError(str(error)) from None

@@ -1,0 +1,1 @@
+"""Where reports are sent. Each output keeps its own place in the journal."""

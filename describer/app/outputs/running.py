@@ -1,0 +1,49 @@
+"""Starts and stops the areas' outputs."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+
+from db.register import Register
+from describer.app.outputs.delivery import Destination, keep_delivering
+from describer.app.outputs.destinations import LogFiles, Neighbour
+from describer.app.outputs.printer import Printer
+from describer.app.outputs.terminal import Terminal
+from describer.app.service import Service
+from stepping_tables.area import Area
+
+
+@asynccontextmanager
+async def outputs_running(
+    service: Service, register: Register, areas: Sequence[Area]
+) -> AsyncIterator[None]:
+    tasks, printers = [], []
+    for area, output in [(a, o) for a in areas for o in a.settings.outputs.values()]:
+        destination: Destination
+        if output.folder:
+            destination = LogFiles(output.folder, f"{area.id}-{output.name}", area.settings.zone)
+        elif output.link:
+            destination = Neighbour(service, area.id, output.name, output.link)
+        elif output.line:
+            printers.append(destination := Printer(output.line, output.ready, area.settings.zone))
+            if output.keyboard:
+                tasks.append(
+                    asyncio.create_task(
+                        printers[-1].answer_keyboard(Terminal(service, area.id, output.name).answer)
+                    )
+                )
+        else:
+            continue  # the regulator's list is part of the area's state
+        tasks.append(
+            asyncio.create_task(
+                keep_delivering(service, register, area.id, output.name, destination)
+            )
+        )
+    try:
+        yield
+    finally:
+        for task in tasks:
+            task.cancel()
+        for printer in printers:
+            printer.port.close()
+        await asyncio.gather(*tasks, return_exceptions=True)

@@ -1,0 +1,1 @@
+"""The train register and its reports, from the database and the archives alike."""

@@ -1,0 +1,115 @@
+"""The pages, in a real browser."""
+
+import os
+from datetime import UTC, datetime, timedelta
+from shutil import which
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.kit.areas import write_area
+from tests.kit.processes import TOKEN, absent, eventually
+
+POINTS = """
+    from,to,location,event,direction,platform,name,km
+    1,2,WEST,depart,down,,Westby,0
+    3,4,MID,arrive,down,1,<b>Mid</b>,2
+    4,5,MID,depart,down,1,<b>Mid</b>,2
+    5,6,EAST,arrive,down,,<img src=x onerror=alert(1)>,8
+    """
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@pytest.fixture
+def page():
+    if not (
+        browser := os.environ.get("TEST_BROWSER") or which("chromium") or which("google-chrome")
+    ):
+        absent("no Chromium on the path (or set TEST_BROWSER)")
+    with sync_playwright() as playwright:
+        opened = playwright.chromium.launch(executable_path=browser, args=QUIET).new_page()
+        asked, faults = [], []
+        opened.on("request", lambda request: asked.append(request.url))
+        opened.on("pageerror", faults.append)
+        yield opened
+    assert faults == []
+    assert all(url.startswith("http://127.0.0.1:") for url in asked)
+
+
+@pytest.fixture
+def service(start_service, tmp_path):
+    def at(minutes):
+        return f"{datetime.now(UTC) + timedelta(minutes=minutes):%T}"
+
+    toml = 'timezone = "UTC"\n[timetable]\nwatch = "inbox"'
+    area = write_area(
+        tmp_path / "nt", "1,2,A\n2,3,B\n3,4,C\n4,5,D\n5,6,E", toml=toml, reporting_csv=POINTS
+    )
+    (area / "inbox").mkdir()
+    rows = f"2A01,WEST,,{at(-6)}\n,MID,{at(-3)},{at(-2)},1\n,EAST,{at(4)}\n"
+    rows += f"1X02,WEST,,{at(0)}\n,EAST,{at(5)}\n2A03,MID,,{at(20)},1\n,EAST,{at(30)}\n"
+    (area / "inbox" / "t.csv").write_text("train,location,arrive,depart,platform\n" + rows)
+    started = start_service(area)
+    eventually(lambda: started.get("/areas/NT/timetable"))
+    return started
+
+
+def run(service, description, first, last):
+    if first == 1:
+        service.put("1", description)
+    for berth in range(first, last):
+        service.command("move", berth=str(berth), to=str(berth + 1))
+
+
+def test_the_departure_board_is_live_and_owns_up_when_it_is_not(page, service):
+    page.goto(f"{service.url}/boards/NT/mid")
+    rows, stale = page.locator("#rows tr"), page.locator("#stale")
+    expect(page.locator("h1")).to_have_text("<b>Mid</b> departures")
+    expect(rows).to_have_count(2)
+    expect(rows.first).to_contain_text("<img src=x onerror=alert(1)>1Delayed")
+    expect(stale).to_be_hidden()
+
+    run(service, "2A01", 1, 2)
+    expect(rows.first).to_have_class("late")
+    service.command("cancel-train", train="2A03")
+    expect(rows.last).to_contain_text("Cancelled")
+    run(service, "2A01", 2, 6)
+    expect(rows).to_have_count(1)
+    expect(page.locator("#warning")).to_be_hidden()
+    run(service, "1X02", 1, 3)
+    expect(page.locator("#warning")).to_contain_text("Platform 1: stand clear")
+
+    service.kill()
+    expect(stale).to_be_visible()
+    service.start()
+    expect(stale).to_be_hidden(timeout=15_000)
+    page.goto(f"{service.url}/boards/NT/EAST?arrivals")
+    expect(rows.last).to_contain_text("Cancelled")
+    assert page.locator("b, img").count() == 0
+
+
+def test_the_register_and_the_graph_show_text_as_text_and_print(page, service):
+    run(service, "2A01", 1, 6)
+    service.command("note", title="<script>document.title='x'</script>")
+    period = f"from=1+hour+ago&format=html&token={TOKEN}"
+    page.goto(f"{service.url}/api/v1/reports/register?{period}")
+    expect(page.locator("tbody tr.down")).to_have_count(4)
+    expect(page.locator("tbody tr").nth(1)).to_contain_text("<b>Mid</b>")
+    assert page.locator("b, img").count() == 0
+
+    page.goto(f"{service.url}/api/v1/reports/graph?{period}")
+    actual, booked = (
+        page.locator(f"polyline.{kind}").first.get_attribute("points").split()
+        for kind in ("actual", "booked")
+    )
+    top, middle, _, bottom = (float(point.split(",")[1]) for point in actual)
+    assert (middle - top) / (bottom - top) == pytest.approx(2 / 8, abs=0.01)
+    assert float(booked[0].split(",")[0]) < float(actual[0].split(",")[0])
+    expect(page.locator("table")).to_contain_text("<script>")
+    assert page.locator("b, img, script").count() == 0
+    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") in (1, 2)

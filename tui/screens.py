@@ -1,0 +1,44 @@
+"""The register and the train graph, each of which can take the panel's place."""
+
+from collections.abc import Iterable
+
+from textual.containers import Container
+
+from describer.client.api import Client
+from tui.colours import Colours
+from tui.graph_view import graph_lines
+from tui.lines import Line
+from tui.register_view import HINT, table_lines, typed_enquiry
+from tui.search_pane import SearchPane
+from tui.view import AreaView
+
+
+class Reports(Container):
+    def __init__(self, client: Client | None, colours: Colours) -> None:
+        def register(view: AreaView, text: str) -> Iterable[Line]:
+            return (
+                table_lines(client.report(typed_enquiry(text, view.plan.id)), colours)
+                if client
+                else ()
+            )
+
+        def graph(view: AreaView, text: str) -> Iterable[Line]:
+            asked = typed_enquiry(text, view.plan.id, **{"from": "1 hour ago", "to": "now"})
+            return graph_lines(client.graph(asked), *self.size, colours) if client else ()
+
+        self._panes = {
+            "register": SearchPane(register, HINT, every_seconds=5, wrap=False),
+            "graph": SearchPane(
+                graph, "from: to: date: train: via:A,B,C", every_seconds=10, wrap=False
+            ),
+        }
+        super().__init__(*self._panes.values())
+        self.showing: str | None = None
+
+    def turn_to(self, name: str | None, view: AreaView | None) -> None:
+        self.showing, self.display = name, name is not None
+        for each, pane in self._panes.items():
+            pane.display = each == name
+            if each == name:
+                pane.fetch(view)
+                pane.start_searching()
