@@ -20,6 +20,7 @@ from db.database import StorageError
 from db.journal import Journal, Snapshot
 from db.journal_rows import Row
 from db.tables import archives, journal, namings, reports, snapshots
+from stepping_tables.names import file_name
 
 FORMAT: Final = 1
 
@@ -74,7 +75,7 @@ class Archives:
         return made
 
     def _archive(self, area: str, day: date, after: int, last: int) -> Archive:
-        path = self._folder / area / f"{day}-{after + 1}.jsonl.gz"
+        path = self._folder / file_name(area) / f"{day}-{after + 1}.jsonl.gz"
         with self._database.explaining_failures():
             path.parent.mkdir(parents=True, exist_ok=True)
             with (unfinished := path.with_suffix(".part")).open("wb") as file:
@@ -124,7 +125,7 @@ class Archives:
     def path_of(self, archive: Archive) -> Path:
         """Where it was put, or else in the archive folder, for that may have been moved."""
         path = Path(archive.file)
-        return path if path.exists() else self._folder / archive.area / path.name
+        return path if path.exists() else self._folder / file_name(archive.area) / path.name
 
     def read(self, archive: Archive) -> tuple[Snapshot, Iterator[Row]]:
         lines = self._lines(archive)

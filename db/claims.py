@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from filelock import FileLock, Timeout
 
 from db.database import Database, StorageError
+from stepping_tables.names import file_name
 
 
 @contextmanager
@@ -30,7 +31,7 @@ def claimed(database: Database, areas: Iterable[str]) -> Iterator[None]:
 
 def _lock_file(stack: ExitStack, database: Database, area: str) -> bool:
     try:
-        stack.enter_context(FileLock(f"{database.path}.{area}.lock", timeout=0))
+        stack.enter_context(FileLock(f"{database.path}.{file_name(area)}.lock", timeout=0))
     except Timeout:
         return False
     return True

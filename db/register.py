@@ -11,6 +11,8 @@ from db.journal import Journal, StoredEntry
 from db.journal_rows import SEVERAL_TRAINS
 from db.tables import areas, cursors, journal, namings, reports
 from describer.messages.records import Report, Speed
+from stepping_tables.area import Area
+from stepping_tables.text import printable
 
 _decode = msgspec.json.Decoder(Report | Speed).decode
 
@@ -22,6 +24,16 @@ class KnownArea(NamedTuple):
     name: str
     zone: str
     distances: str  # JSON: location -> kilometres
+
+    @classmethod
+    def of(cls, area: Area) -> "KnownArea":
+        distances = {p.location: p.kilometres for p in area.reporting if p.kilometres is not None}
+        return cls(
+            area.id,
+            printable(area.name),
+            area.settings.zone.key,
+            msgspec.json.encode(distances).decode(),
+        )
 
 
 class Filed(NamedTuple):

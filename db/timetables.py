@@ -110,8 +110,10 @@ class Loading:
         heading = next(edits, None)
         if not isinstance(heading, Heading):
             raise TimetableError("there is no timetable in it")
+        newest_first = sa.select(timetable_imports).order_by(timetable_imports.c.number.desc())
+        # A live feed of VSTP makes hundreds a day, of which only the last matters.
         history = self._connection.execute(
-            sa.select(timetable_imports).order_by(timetable_imports.c.number.desc())
+            newest_first.limit(1) if heading.source == "vstp" else newest_first
         ).all()
         source = _source_of(heading, history)
         since_full = _since_full([row for row in history if row.source == source])

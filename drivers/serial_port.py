@@ -38,22 +38,30 @@ class _Connection(Protocol):
     def close(self) -> None: ...
 
 
-class _Pyserial:
-    def __init__(self, line: SerialLine) -> None:
-        # pyserial's RFC 2217 client refuses a write timeout, and has one of its own.
-        patient = None if line.port.startswith("rfc2217://") else _WRITE_SECONDS
-        self._port = serial.serial_for_url(
+def open_port(line: SerialLine, timeout: float) -> serial.Serial:
+    """Raises OSError."""
+    try:
+        port = serial.serial_for_url(
             line.port,
             baudrate=line.baud,
             bytesize=line.data_bits,
             parity=_PARITIES[line.parity],
             stopbits=line.stop_bits,
-            timeout=_POLL_SECONDS,
-            write_timeout=patient,
+            timeout=timeout,
+            # pyserial's RFC 2217 client refuses a write timeout, and has one of its own.
+            write_timeout=None if line.port.startswith("rfc2217://") else _WRITE_SECONDS,
             exclusive=True if os.name == "posix" else None,
         )
-        if isinstance(connection := getattr(self._port, "_socket", None), socket.socket):
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    except Exception as error:
+        raise OSError(_cause(error)) from None
+    if isinstance(connection := getattr(port, "_socket", None), socket.socket):
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return port
+
+
+class _Pyserial:
+    def __init__(self, line: SerialLine) -> None:
+        self._port = open_port(line, _POLL_SECONDS)
 
     def receive(self) -> bytes:
         data = self._port.read(1)

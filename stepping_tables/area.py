@@ -46,8 +46,11 @@ class Area:
         self.inputs = frozenset(
             [test.key for row in self.rows for test in tests_of(row) if test.kind != "berth"]
             + [bit.key for bit in self.bits]
+            + [key for each in settings.derived for key in (each.key, *each.sources)]
+            + [key for feed in settings.feeds for key in feed.names.values() if key]
             + [key_of(kind, name) for kind, name in (drawn.inputs() if drawn else ())]
         )
+        self.derived_keys = frozenset(each.key for each in settings.derived)
         self._drawn = drawn
         # Only a drawn diagram says which tracks meet.
         self.adjacency = adjacency_of(drawn) if drawn else None
@@ -74,6 +77,8 @@ class Area:
             [row.meaning for row in self.rows],
             [(b.name, b.role, b.queue_size, b.clear_seconds) for b in self.berths.values()],
             sorted(self.inputs),
+            [(each.key, str(each.when)) for each in settings.derived],
+            [feed.name for feed in settings.feeds],
             [(link.name, link.optional) for link in settings.links.values()],
         ]
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
@@ -88,7 +93,10 @@ class Area:
     def followed_as(self, area_id: str) -> "Area":
         """One of the areas that `id = "*"` stands for."""
         own = [point for point in self.reporting if point.area == area_id]
-        return Area(replace(self.settings, id=area_id, name=area_id, links={}), reporting=own)
+        return Area(
+            replace(self.settings, id=area_id, name=area_id, links={}, feeds=(), outputs={}),
+            reporting=own,
+        )
 
     def _named_berths(self) -> Iterator[str]:
         for row in self.rows:

@@ -1,5 +1,6 @@
-"""Reads a bit map, which names the bits of a feed that sends bytes: a CSV list or a SOP table."""
+"""Reads a bit map, which names the bits of a feed that sends bytes: CSV, a SOP table, or JSON."""
 
+import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,15 +8,25 @@ from pathlib import Path
 from typing import Final
 
 from stepping_tables.findings import FileReport, quoted
-from stepping_tables.names import Kind, input_kind, input_name, key_of
+from stepping_tables.names import STATES, Kind, input_kind, input_name, key_of
 from stepping_tables.sheets import Columns, read_sheet
 from stepping_tables.text import read_text
 
-COLUMNS = Columns(required=("address", "bit", "kind", "name"), other_headings={"byte": "address"})
+COLUMNS = Columns(
+    required=("address", "bit", "kind", "name"),
+    optional=("invert", "debounce_seconds"),
+    other_headings={"byte": "address", "inverted": "invert", "debounce": "debounce_seconds"},
+)
 
 _SOP_HEADING = re.compile(r"BYTE\s*\|\s*BIT\s*\|\s*FUNCTION", re.IGNORECASE)
 _SOP_LINE = re.compile(r"\s*(?:([0-9A-F]{1,3})\s+)?([0-8])(?:\s+([A-Z]\S*))?\s*", re.IGNORECASE)
 _SOP_KINDS: Final[dict[str, Kind]] = {"S": "signal", "R": "route", "T": "track"}
+_JSON_KINDS: Final[dict[str, Kind]] = {
+    "SIG": "signal",
+    "RTE": "route",
+    "TRK": "track",
+    "PTS": "points",
+}
 _SOP_LATCH = "L"
 
 
@@ -25,6 +36,10 @@ class Bit:
     bit: int
     kind: Kind
     name: str
+    inverted: bool = False
+    debounce_seconds: float | None = None
+    # For points that have a contact for each lie: the one that this detects.
+    lie: str = ""
 
     @property
     def key(self) -> str:
@@ -37,7 +52,9 @@ def read_bit_map(path: Path, report: FileReport) -> tuple[Bit, ...]:
     is_sop = path.suffix.lower() == ".sop" or _SOP_HEADING.search(text)
     bits = []
     lines: dict[tuple[int, int], int] = {}
-    for line, bit in (_sop_bits if is_sop else _listed_bits)(text, report):
+    for line, bit in (
+        _json_bits if text.lstrip().startswith("{") else _sop_bits if is_sop else _listed_bits
+    )(text, report):
         if (first := lines.setdefault((bit.address, bit.bit), line)) == line:
             bits.append(bit)
         else:
@@ -56,12 +73,67 @@ def _listed_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
         if not bit:
             report.error(line, f"the bit is {quoted(cells['bit'])}: use 0 (the lowest) to 7")
         try:
-            kind, name = input_kind(cells["kind"]), input_name(cells["name"])
+            lie = re.fullmatch(r"points? (normal|reverse)", cells["kind"].lower())
+            kind, name = input_kind("points" if lie else cells["kind"]), input_name(cells["name"])
+            inverted, debounce = _inverted(cells["invert"]), _debounce(cells["debounce_seconds"])
         except ValueError as error:
             report.error(line, str(error))
             continue
         if address and bit:
-            yield line, Bit(int(address[1], 16), int(bit[1]), kind, name)
+            yield (
+                line,
+                Bit(
+                    int(address[1], 16),
+                    int(bit[1]),
+                    kind,
+                    name,
+                    inverted,
+                    debounce,
+                    lie[1] if lie else "",
+                ),
+            )
+
+
+def _inverted(text: str) -> bool:
+    if text.lower() not in ("", "no", "n", "false", "0", "yes", "y", "true", "1"):
+        raise ValueError(f"invert is {quoted(text)}: use yes or no")
+    return text.lower() in ("yes", "y", "true", "1")
+
+
+def _debounce(text: str) -> float | None:
+    if text and not re.fullmatch(r"\d?([.,]\d+)?", text):
+        raise ValueError(f"debounce_seconds is {quoted(text)}: use a number under 10")
+    return float(text.replace(",", ".")) if text else None
+
+
+def _json_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
+    """The form of the td-sop-tables collection, in which a route is named by its two berths."""
+    try:
+        entries = [
+            (a, b, each)
+            for a, bits in json.loads(text)["mappings"].items()
+            for b, each in bits.items()
+        ]
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        report.error(
+            getattr(error, "lineno", None), "expected JSON with mappings of addresses and bits"
+        )
+        return
+    for number, (address, bit, each) in enumerate(entries, 1):
+        try:
+            if (kind := _JSON_KINDS.get(each["type"])) is None:
+                continue
+            name = (
+                f"{each['from_berth']}-{each['to_berth']}"
+                if "from_berth" in each
+                else each.get("berth") or each["name"]
+            )
+            if not 0 <= int(bit) <= 7:
+                raise ValueError(bit)
+            inverted = str(each.get("set_state", "")).lower() == STATES[kind][1]
+            yield number, Bit(int(address, 16), int(bit), kind, input_name(str(name)), inverted)
+        except (ValueError, KeyError, TypeError, AttributeError):
+            report.error(None, f"address {quoted(address)}, bit {quoted(bit)} cannot be understood")
 
 
 def _sop_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:

@@ -9,6 +9,7 @@ from stepping_tables.bit_maps import read_bit_map
 from stepping_tables.diagrams.checking import check_diagram
 from stepping_tables.diagrams.drawn import Joining
 from stepping_tables.diagrams.sketch import read_sketch
+from stepping_tables.feeds import BYTE_FEEDS
 from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
 from stepping_tables.names import split_key
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
@@ -160,6 +161,7 @@ def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
 def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> None:
     links = area.settings.links
     shown = {row.link: row.target for row in reversed(area.rows)}
+    only_bytes = all(feed.type in (*BYTE_FEEDS, "network-rail") for feed in area.settings.feeds)
     mapped = {bit.key for bit in area.bits}
     used = listed_berths | {name for row in area.rows for name in (row.source, row.local_target)}
     for row in area.rows:
@@ -173,6 +175,6 @@ def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> Non
             if test.kind == "berth":
                 if test.name not in used:
                     report.warning(row.line, f"no row leads to or from berth {test.name}")
-            elif mapped and test.key not in mapped:
+            elif mapped and only_bytes and test.key not in mapped | area.derived_keys:
                 hint = suggestion(test.name, {b.name for b in area.bits if b.kind == test.kind})
                 report.warning(row.line, f"{test.key} is not in the bit map{hint}")

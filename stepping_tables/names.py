@@ -1,11 +1,12 @@
 """The one spelling of each area, berth, input and description."""
 
 import re
+from functools import lru_cache
 from typing import Final, Literal, cast
 
 from stepping_tables.findings import quoted
 
-Kind = Literal["track", "route", "signal", "points"]
+Kind = Literal["track", "route", "signal", "points", "alarm"]
 
 UNKNOWN: Final = "unknown"
 # Points that are moving or have failed. As with unknown, no condition on them holds.
@@ -19,9 +20,10 @@ STATES: Final[dict[str, tuple[str, str]]] = {
     "route": ("set", "unset"),
     "signal": ("off", "on"),
     "points": ("normal", "reverse"),
+    "alarm": ("active", "normal"),
     "berth": ("busy", "clear"),
 }
-KINDS: Final[tuple[Kind, ...]] = ("track", "route", "signal", "points")
+KINDS: Final[tuple[Kind, ...]] = ("track", "route", "signal", "points", "alarm")
 
 MAX_INPUT_NAME: Final = 64
 # Descriptions from other systems are kept as they came, up to this length.
@@ -42,6 +44,7 @@ def area_id(text: str) -> str:
     return name
 
 
+@lru_cache(maxsize=32_768)
 def berth_name(text: str) -> str:
     name = text.strip().upper()
     if number := _WHOLE_NUMBER.fullmatch(name):
@@ -116,3 +119,8 @@ def key_of(kind: str, name: str) -> str:
 def split_key(key: str) -> tuple[Kind, str]:
     kind, _, name = key.partition(" ")
     return cast(Kind, kind), name
+
+
+def file_name(area: str) -> str:
+    """Windows allows no * in one."""
+    return area.replace("*", "_all")

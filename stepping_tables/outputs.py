@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
+from stepping_tables.feeds import MQTT, STOMP, Broker, read_broker
 from stepping_tables.names import area_id, berth_name
 from stepping_tables.reporting_points import location_code
 from stepping_tables.serial_lines import SerialLine, read_serial_line
 from stepping_tables.toml_tables import TomlTable, each, flag, named, number, one_of, text
 
-OUTPUT_TYPES: Final = ("file", "printer", "regulator", "link")
+OUTPUT_TYPES: Final = ("file", "printer", "regulator", "link", "stomp", "mqtt")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,9 @@ class Output:
     keyboard: bool
     ready: str | None  # the handshake line that says a printer is there
     link: str
+    broker: Broker | None
+    topic: str
+    report_topic: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +55,7 @@ def read_outputs(table: TomlTable, folder: Path, links: Collection[str]) -> dict
         entry.require("name", "type")
         kind = entry.value("type", one_of(OUTPUT_TYPES), "")
         printer, places = kind == "printer", each(named(location_code))
+        ports, root = {"stomp": STOMP, "mqtt": MQTT}.get(kind), "/topic/" * (kind == "stomp")
         output = Output(
             name=entry.value("name", named(area_id), ""),
             type=kind,
@@ -66,6 +71,11 @@ def read_outputs(table: TomlTable, folder: Path, links: Collection[str]) -> dict
             keyboard=printer and entry.value("keyboard", flag, False),
             ready=entry.value("ready", one_of(("cts", "dsr")), None) if printer else None,
             link=entry.value("link", named(area_id), "") if kind == "link" else "",
+            broker=read_broker(entry, folder, ports, heartbeat_seconds=5) if ports else None,
+            topic=entry.value("topic", text, f"{root}TD_ALL_SIG_AREA") if ports else "",
+            report_topic=entry.value("report_topic", text, f"{root}DESCRIBER_REPORTS")
+            if ports
+            else "",
         )
         if kind == "link" and output.link not in links:
             entry.error(

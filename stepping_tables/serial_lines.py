@@ -28,11 +28,11 @@ class SerialLine:
         return 0.5 + 120 * self.seconds_per_character
 
 
-def read_serial_line(table: TomlTable) -> SerialLine:
+def read_serial_line(table: TomlTable, baud: int = 1200) -> SerialLine:
     table.require("port")
     return SerialLine(
         port=table.value("port", text, "").strip(),
-        baud=int(table.value("baud", number(MIN_BAUD, MAX_BAUD), 1200)),
+        baud=int(table.value("baud", number(MIN_BAUD, MAX_BAUD), baud)),
         parity=table.value("parity", one_of(PARITIES), "none"),
         stop_bits=int(table.value("stop_bits", one_of(("1", "2")), 1)),
         data_bits=int(table.value("data_bits", one_of(("7", "8")), 8)),

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any, Final
 from zoneinfo import ZoneInfo, available_timezones
 
+from stepping_tables.derived import Derived, read_derived
+from stepping_tables.feeds import Feed, read_feeds
 from stepping_tables.findings import FileReport, quoted, suggestion
 from stepping_tables.links import Link, read_links
 from stepping_tables.names import area_id
@@ -14,7 +16,6 @@ from stepping_tables.toml_tables import TomlTable, named, number, one_of, read_t
 
 EVERY_AREA: Final = "*"
 DEFAULT_ZONE: Final = "Europe/London"
-FEED_TYPES: Final = ("network-rail", "simsig", "jmri-mqtt", "modbus", "cmri", "serial", "http")
 MAX_ALLOWANCE_SECONDS: Final = 60
 
 
@@ -33,10 +34,8 @@ class Settings:
     corpus: Path | None = None
     timetable: TimetableSettings = field(default_factory=TimetableSettings)
     links: dict[str, Link] = field(default_factory=dict)
-    # With an http feed: how long its program may say nothing before it counts as lost.
-    silence_seconds: float | None = None
-    # The sections that are present, and that the service does not act on.
-    unserved: tuple[str, ...] = ()
+    feeds: tuple[Feed, ...] = ()
+    derived: tuple[Derived, ...] = ()
 
 
 def read_settings(path: Path, report: FileReport) -> Settings | None:
@@ -47,15 +46,8 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
     follows = table.value("mode", one_of(("step", "follow")), "step") == "follow"
     if identifier == EVERY_AREA and not follows:
         table.error("id", 'id = "*" needs mode = "follow"')
-    silence_seconds = None
-    unserved = []
-    for feed in table.tables("feeds"):
-        feed.require("type")
-        if (kind := feed.value("type", one_of(FEED_TYPES), None)) == "http":
-            silence_seconds = feed.value("silence_seconds", number(0.1, 3600), 2)
-            feed.refuse_other_keys()
-        else:
-            unserved.append(f"the {kind} feed")
+    inputs = table.table("inputs")
+    derived = read_derived(inputs)
     smart, corpus = _files(table.table("reporting"), path.parent, "smart", "corpus")
     links = read_links(table)
     allowance = number(0, MAX_ALLOWANCE_SECONDS)
@@ -66,15 +58,15 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         follows=follows,
         grace_seconds=table.value("grace_seconds", allowance, 2),
         bob_seconds=table.value("bob_seconds", allowance, 3),
-        bit_map=_files(table.table("inputs"), path.parent, "map")[0],
+        bit_map=_files(inputs, path.parent, "map")[0],
         smart=smart,
         corpus=corpus,
         timetable=read_timetable_settings(table.table("timetable"), path.parent),
         links=links,
         outputs=read_outputs(table, path.parent, links),
         speed_sections=read_speed_sections(table),
-        silence_seconds=silence_seconds,
-        unserved=tuple(unserved),
+        feeds=read_feeds(table, path.parent),
+        derived=derived,
     )
     table.refuse_other_keys()
     return settings

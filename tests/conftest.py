@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
 from tests.kit.areas import Box, write_area
+from tests.kit.brokers import Mosquitto, RabbitMq
 from tests.kit.processes import TOKEN, ServiceProcess, absent
 
 settings.register_profile(
@@ -84,3 +85,24 @@ def cable(tmp_path):
 
     with closing(Cable(tmp_path)) as unplugged:
         yield unplugged
+
+
+@pytest.fixture
+def mosquitto(tmp_path_factory):
+    server = Mosquitto(tmp_path_factory.mktemp("mosquitto"))
+    server.start()
+    yield server
+    server.kill()
+
+
+@pytest.fixture(scope="session")
+def rabbitmq(tmp_path_factory):
+    """Shared, because it is slow to start. A test that kills it starts it again."""
+    server = RabbitMq(tmp_path_factory.mktemp("rabbitmq"))
+    try:
+        server.start()
+        yield server
+    finally:
+        server.kill()
+        server.names.kill()
+        server.names.wait()

@@ -40,6 +40,10 @@ def _description_face(
     if occupant.attached:
         description += f"+{printable(occupant.attached.description)}"
     text = brackets[0] + description + brackets[1]
+    if any(
+        a.berth == place.berth and a.alarm == "may-have-moved" for a in view.state.alarms.values()
+    ):
+        text, colour = f"{text}?", "warning"
     if late is not None and abs(late) >= 180:
         text = f"{int(late / 60):+}{text}"
     elif run and run.standing == "ambiguous":

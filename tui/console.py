@@ -189,7 +189,7 @@ class Console(App[None]):
         if (view := self.view) is None:
             return
         look = Look(
-            now=self._replay.player.time if self._replay.player else self.live.now(),
+            now=self._replay.player.time if self._replay.player else self.live.now(self.area),
             names=self._names,
             valid=bool(self._replay.player) or not self.live.trouble(self.area),
             selected=self._control.set_up.place,
@@ -203,7 +203,7 @@ class Console(App[None]):
             self._berths.show(list(berth_lines(view, look, self._colours)))
         else:
             self._panel.show(view, look)
-        self._panes.show(view, self._chosen(view), look.now or self.live.now())
+        self._panes.show(view, self._chosen(view), look.now or self.live.now(self.area))
         if look.selected:
             self._control.refresh()
 
@@ -229,7 +229,7 @@ class Console(App[None]):
             standing = f"NOT VALID: the {', '.join(view.lost_feeds)} feed is lost", "alarm"
         else:
             standing = "LIVE, VIEW ONLY" if self._view_only else "LIVE", "live"
-        time = player.time if player else self.live.now()
+        time = player.time if player else self.live.now(self.area)
         self._title_bar.show(
             f"{view.plan.name} ({view.plan.id})" if view else "",
             standing,
@@ -421,7 +421,7 @@ class Console(App[None]):
 
     def action_replay(self) -> None:
         if self.view:
-            self._start_replay(self.live.now() - _REPLAY_STARTS_BACK)
+            self._start_replay(self.live.now(self.area) - _REPLAY_STARTS_BACK)
 
     def action_report(self, name: str) -> None:
         if self._reports.showing == name:

@@ -24,10 +24,14 @@ class Live:
         self._lost = "connecting"
         self._current: set[str] = set()
         self._skew = timedelta()
+        self._clocks: dict[str, tuple[datetime, float]] = {}
+        self._clocks_at = 0.0
         self._shown_at: dict[tuple[str, str], float] = {}
 
-    def now(self) -> datetime:
-        """By the service's clock, which is the one in the records."""
+    def now(self, area: str | None) -> datetime:
+        """By the clock that is in the area's records: the service's, or its feed's."""
+        if clock := self._clocks.get(area or ""):
+            return clock[0] + timedelta(seconds=(monotonic() - self._clocks_at) * clock[1])
         return datetime.now(UTC) + self._skew
 
     def trouble(self, area: str | None) -> str | None:
@@ -54,7 +58,9 @@ class Live:
                 changed(message.area, message.records)
             else:
                 self._skew = message.time - datetime.now(UTC)
-                if isinstance(message, Snapshot):
+                if not isinstance(message, Snapshot):
+                    self._clocks, self._clocks_at = message.clocks, monotonic()
+                else:
                     self.views[message.area] = AreaView(message.plan, message.state)
                     self._current.add(message.area)
                     self._lost = "the service does not run this area"

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Final
 
@@ -21,8 +20,8 @@ _log = logging.getLogger(__name__)
 
 
 class Archiving:
-    def __init__(self, service: Service, past: Past, areas: Sequence[Area], keep_days: int) -> None:
-        self._service, self._past, self._areas = service, past, areas
+    def __init__(self, service: Service, past: Past, keep_days: int) -> None:
+        self._service, self._past = service, past
         self._keep = timedelta(days=keep_days)
 
     def schedule(self, scheduler: AsyncIOScheduler) -> None:
@@ -37,7 +36,7 @@ class Archiving:
         )
 
     async def run(self) -> None:
-        for area in self._areas:
+        for area in list(self._service.definitions):
             if self._service.trouble:
                 return
             try:
@@ -55,12 +54,19 @@ class Archiving:
         """What an output has still to be sent stays in the database."""
         register = self._past.live
         outputs = (
-            output.name for output in area.settings.outputs.values() if output.type != "regulator"
+            output.name
+            for output in area.settings.outputs.values()
+            if output.type in ("file", "printer", "link")
         )
         waiting = [
             each
             for name in outputs
             for each in register.reports_for(area.id, name, register.cursor(area.id, name), 1)
         ]
-        upto = min([latest, *(each.position[0] - 1 for each in waiting)])
+        published = [
+            register.cursor(area.id, each.name)[0]
+            for each in area.settings.outputs.values()
+            if each.broker
+        ]
+        upto = min([latest, *published, *(each.position[0] - 1 for each in waiting)])
         self._past.archives.archive_before(area.id, self._service.clock() - self._keep, upto)

@@ -15,7 +15,8 @@ MAX_BACKLOG: Final = 5000
 
 
 class Listener:
-    def __init__(self, areas: frozenset[str]) -> None:
+    def __init__(self, areas: frozenset[str], *, everything: bool) -> None:
+        self.everything = everything
         self.areas = areas
         self.backlog: deque[bytes] = deque()
         # The areas that it needs a snapshot of before any more of their changes.
@@ -33,13 +34,19 @@ class Audience:
         self.listeners: set[Listener] = set()
 
     @contextmanager
-    def listening(self, areas: frozenset[str]) -> Iterator[Listener]:
-        listener = Listener(areas)
+    def listening(self, areas: frozenset[str], *, everything: bool = False) -> Iterator[Listener]:
+        listener = Listener(areas, everything=everything)
         self.listeners.add(listener)
         try:
             yield listener
         finally:
             self.listeners.remove(listener)
+
+    def add_area(self, area: str) -> None:
+        for listener in (listener for listener in self.listeners if listener.everything):
+            listener.areas |= {area}
+            listener.stale.add(area)
+            listener.woken.set()
 
     def publish(self, entry: Entry) -> None:
         message = b""

@@ -10,6 +10,7 @@ import typer
 from describer.app.commands import (
     check,
     consoles,
+    feeds,
     links,
     operate,
     replay,
@@ -48,6 +49,8 @@ app.command(rich_help_panel=_ENGINEER)(replay.replay)
 app.command(rich_help_panel=_ENGINEER)(consoles.watch)
 app.command(rich_help_panel=_ENGINEER)(simulate.simulate)
 app.command(rich_help_panel=_SERVICE)(run.run)
+for _command in (feeds.status, feeds.record, feeds.inject):
+    app.command(rich_help_panel=_SERVICE)(_command)
 app.add_typer(timetable.timetable, name="timetable", rich_help_panel=_SERVICE)
 app.add_typer(links.link, name="link", rich_help_panel=_SERVICE)
 

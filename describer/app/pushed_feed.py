@@ -2,26 +2,24 @@
 
 import asyncio
 from collections.abc import Callable
-from typing import Final
 
 from describer.messages.inputs import FeedLost, FeedRestored, Input
 
-FEED_NAME: Final = "http"
-
 
 class PushedFeed:
-    def __init__(self, silence_seconds: float, take: Callable[[Input], None]) -> None:
+    def __init__(self, name: str, silence_seconds: float, take: Callable[[Input], None]) -> None:
         self._silence_seconds = silence_seconds
-        self._take = take
+        self._name, self._take, self._missed = name, take, False
         self._timer: asyncio.TimerHandle | None = None
         # At the start the journal may hold an alarm from before; clearing none is harmless.
         self._may_be_lost = True
         self._listen()
 
     def heard(self) -> None:
+        """Call after the scan has been taken."""
         if self._may_be_lost:
-            self._may_be_lost = False
-            self._take(FeedRestored(FEED_NAME))
+            self._take(FeedRestored(self._name, missed=self._missed))
+            self._may_be_lost = self._missed = False
         self._listen()
 
     def stop(self) -> None:
@@ -33,5 +31,5 @@ class PushedFeed:
         self._timer = asyncio.get_running_loop().call_later(self._silence_seconds, self._lose)
 
     def _lose(self) -> None:
-        self._may_be_lost = True
-        self._take(FeedLost(FEED_NAME, f"nothing heard for {self._silence_seconds:g} s"))
+        self._may_be_lost = self._missed = True
+        self._take(FeedLost(self._name, f"nothing heard for {self._silence_seconds:g} s"))

@@ -1,6 +1,7 @@
 """One area in service: an engine that runs ahead, and the memory that is known to be on disk."""
 
 import asyncio
+from collections import Counter
 from datetime import datetime
 from typing import Final
 
@@ -26,15 +27,16 @@ class ServedArea:
         self.timer: asyncio.TimerHandle | None = None
         self.timer_due: datetime | None = None
         self.pushed_feed: PushedFeed | None = None
+        self.strangers: Counter[str] = Counter()  # posted inputs that it does not name
         self.links: dict[str, ServedLink] = {}
-        self._durable = recovered.memory
+        self.durable = recovered.memory
         self._numbered = recovered.seq
         self._snapshot_seq = recovered.snapshot_seq
 
     @property
     def state(self) -> AreaState:
         """As of entry `seq`. This is all that anyone outside is shown."""
-        return self._durable.state
+        return self.durable.state
 
     def run(self, time: datetime, given: Input, origin: str) -> tuple[list[Record], Entry | None]:
         """The records, and the entry to journal if anything changed."""
@@ -46,7 +48,7 @@ class ServedArea:
         return records, Entry(self.area.id, self._numbered, self.engine.now, origin, given, changes)
 
     def confirm(self, entry: Entry) -> None:
-        self._durable.recall(entry.time, entry.records)
+        self.durable.recall(entry.time, entry.records)
         self.seq = entry.seq
         if self.area.settings.outputs and any(getattr(r, "outputs", None) for r in entry.records):
             self.last_report_seq = entry.seq
@@ -55,7 +57,7 @@ class ServedArea:
         if self.seq - self._snapshot_seq < every:
             return None
         self._snapshot_seq = self.seq
-        return Snapshot.of(self.area.id, self.seq, self._durable)
+        return Snapshot.of(self.area.id, self.seq, self.durable)
 
     def stop(self) -> None:
         self.cancel_timer()

@@ -7,28 +7,33 @@ are rebuilt from the journal, so that nothing is half applied.
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import partial
+from time import monotonic
 from typing import Final, NamedTuple, TypeVar
 
 from db.database import StorageError
-from db.journal import Entry, Journal
+from db.journal import Entry, Journal, Recovered
+from db.register import KnownArea, Register
 from describer.app.audience import Audience
 from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
 from describer.app.served_area import SNAPSHOT_EVERY, ServedArea
-from describer.messages.inputs import Input, Scan, TakeUpBook, TakeUpTable, Tick
-from describer.messages.records import Record
+from describer.messages.inputs import FeedLost, Input, Scan, TakeUpBook, TakeUpTable, Tick, Written
+from describer.messages.records import Record, Setting
 from describer.messages.stream import Outcome, public
 from describer.timetable.book import Book
+from drivers.feeds.sources import Tap
 from stepping_tables.area import Area
+from stepping_tables.settings import EVERY_AREA
 
 MAX_WAITING: Final = 50_000
 RETRY_SECONDS: Final = 0.5
 
+_FOLLOWING: Final = "following "
 _log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
@@ -60,7 +65,10 @@ class Service:
         self.audience = Audience()
         # Why the service is not serving; None while it is.
         self.trouble: str | None = "the service is starting"
-        self._definitions = areas
+        self.definitions = list(areas)
+        self.taps: list[Tap] = []
+        self.times_rebuilt = 0
+        self._clocks: dict[str, tuple[datetime, float, float]] = {}
         self._books: dict[str, Book] = {}
         self._waiting: list[_Waiting] = []
         self._woken = asyncio.Event()
@@ -84,7 +92,9 @@ class Service:
                     for link in served.links.values():
                         await self._on_disk(link.port.wait_closed)
 
-    def submit(self, area: str, given: Input, origin: str) -> asyncio.Future[Outcome]:
+    def submit(
+        self, area: str, given: Input, origin: str, time: datetime | None = None
+    ) -> asyncio.Future[Outcome]:
         """The future is done when the input's effects are durable."""
         if self.trouble:
             raise UnavailableError(self.trouble)
@@ -92,15 +102,46 @@ class Service:
             raise UnavailableError("too many inputs are waiting to be stored")
         answer: asyncio.Future[Outcome] = asyncio.get_running_loop().create_future()
         served = self.areas[area]
-        if served.pushed_feed and isinstance(given, Scan):
+        self._run(served, time or self.time_in(area), given, origin, answer)
+        if served.pushed_feed and origin != "feed" and isinstance(given, Scan):
             served.pushed_feed.heard()
-        self._run(served, self.clock(), given, origin, answer)
         return answer
+
+    def time_in(self, area: str) -> datetime:
+        """An area whose feed has a clock of its own keeps that time."""
+        if (clock := self._clocks.get(area)) is None:
+            return self.clock()
+        time, set_at, rate = clock
+        return time + timedelta(milliseconds=int((monotonic() - set_at) * rate * 1000))
+
+    def set_clock(self, area: str, time: datetime, rate: float) -> None:
+        before, self._clocks[area] = self._clocks.get(area), (time, monotonic(), rate)
+        if before is None or before[2] != rate:
+            self.areas[area].cancel_timer()  # the next input sets it again, at the new rate
+
+    def clocks(self, areas: Iterable[str]) -> dict[str, tuple[datetime, float]]:
+        return {
+            area: (self.time_in(area), self._clocks[area][2])
+            for area in areas
+            if area in self._clocks
+        }
+
+    async def adopt(self, area: Area) -> None:
+        """Takes on an area that `id = "*"` has come across."""
+        recovered = await self._on_disk(lambda: self._enrolled([area])[0])
+        if area.id not in self.areas:
+            self.definitions.append(area)
+            self._start(area, recovered)
+            self.audience.add_area(area.id)
+            self.tell(
+                EVERY_AREA,
+                Written(Setting(self.time_in(EVERY_AREA), EVERY_AREA, f"{_FOLLOWING}{area.id}", 1)),
+            )
 
     def tell(self, area: str, given: Input) -> None:
         """For the service's own news, which nobody waits for."""
         if not self.trouble:
-            self._run(self.areas[area], self.clock(), given, "service")
+            self._run(self.areas[area], self.time_in(area), given, "service")
 
     def use_book(self, area: str, book: Book) -> None:
         self._books[area] = book
@@ -115,7 +156,7 @@ class Service:
             return None
 
     def _take_from_feed(self, served: ServedArea, given: Input) -> None:
-        self._run(served, self.clock(), given, "feed")
+        self._run(served, self.time_in(served.area.id), given, "feed")
 
     def _run(
         self,
@@ -131,14 +172,15 @@ class Service:
         self._woken.set()
         if (due := served.worked.next_tick) != served.timer_due:
             served.cancel_timer()
-            if due:
-                delay = (due - self.clock()).total_seconds()
+            rate = self._clocks.get(served.area.id, (None, None, 1))[2]
+            if due and rate:
+                delay = (due - self.time_in(served.area.id)).total_seconds() / rate
                 served.timer = asyncio.get_running_loop().call_later(delay, self._tick, served)
                 served.timer_due = due
 
     def _tick(self, served: ServedArea) -> None:
         served.cancel_timer()
-        self._run(served, self.clock(), Tick(), "timer")
+        self._run(served, self.time_in(served.area.id), Tick(), "timer")
 
     async def _write_until_stopped(self) -> None:
         while not self._stopping:
@@ -187,22 +229,51 @@ class Service:
             return
 
     async def _recover(self) -> None:
-        areas = self._definitions
-        recovered = await self._on_disk(lambda: [self.journal.recover(a.id) for a in areas])
+        recovered = await self._on_disk(self._recovered)
         if self._stopping:
             return
-        self.areas = {a.id: ServedArea(a, r) for a, r in zip(areas, recovered, strict=True)}
-        for served in self.areas.values():
-            self._run(served, self.clock(), TakeUpTable(), "service")
-            if seconds := served.area.settings.silence_seconds:
-                served.pushed_feed = PushedFeed(seconds, partial(self._take_from_feed, served))
-            for name, boundary in served.area.boundaries.items():
-                submit = partial(self._take_from_link, served.area.id, name)
-                served.links[name] = ServedLink(served.area.id, boundary, served.state, submit)
+        self.areas = {}
+        for area, each in zip(self.definitions, recovered, strict=True):
+            self._start(area, each)
         self.trouble = None
-        for area, book in self._books.items():
-            self.use_book(area, book)
+        self.times_rebuilt += 1
+        for name, book in self._books.items():
+            self.use_book(name, book)
         self.audience.start_afresh()
+
+    def _recovered(self) -> list[Recovered]:
+        recovered = self._enrolled(self.definitions)
+        known = {area.id for area in self.definitions}
+        for area, each in list(zip(self.definitions, recovered, strict=True)):
+            names = (
+                name.removeprefix(_FOLLOWING)
+                for name in each.memory.state.settings
+                if name.startswith(_FOLLOWING)
+            )
+            if followed := [area.followed_as(name) for name in names if name not in known]:
+                recovered += self._enrolled(followed)
+                self.definitions += followed
+        return recovered
+
+    def _enrolled(self, areas: Sequence[Area]) -> list[Recovered]:
+        Register(self.journal).enrol([KnownArea.of(area) for area in areas])
+        return [self.journal.recover(area.id) for area in areas]
+
+    def _start(self, area: Area, recovered: Recovered) -> None:
+        self.areas[area.id] = served = ServedArea(area, recovered)
+        feeds = area.settings.feeds
+        if recovered.memory.clock and any(feed.type == "simsig" for feed in feeds):
+            self._clocks.setdefault(area.id, (recovered.memory.clock, monotonic(), 0))
+        self._run(served, self.time_in(area.id), TakeUpTable(), "service")
+        if any(feed.type != "http" for feed in feeds):
+            self._run(served, self.time_in(area.id), FeedLost("", None), "service")
+        for feed in (feed for feed in feeds if feed.type == "http"):
+            served.pushed_feed = PushedFeed(
+                feed.name, feed.silence_seconds, partial(self._take_from_feed, served)
+            )
+        for name, boundary in area.boundaries.items():
+            submit = partial(self._take_from_link, area.id, name)
+            served.links[name] = ServedLink(area.id, boundary, served.state, submit)
 
     def _suspend(self, trouble: str) -> None:
         self.trouble = trouble

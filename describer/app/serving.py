@@ -1,7 +1,6 @@
 """Opens the database and the port, and serves until told to stop."""
 
 import asyncio
-import json
 import logging
 import socket
 import ssl
@@ -9,6 +8,7 @@ from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,9 +18,9 @@ from apscheduler.schedulers.asyncio import AsyncIOScheduler
 from db.claims import claimed
 from db.database import Database, StorageError
 from db.journal import Journal
-from db.register import KnownArea
 from db.timetables import Timetables
 from describer.app.archiving import DEFAULT_KEEP_DAYS, Archiving
+from describer.app.feeding import ServiceSink
 from describer.app.http.access import Access, service_token
 from describer.app.http.application import application
 from describer.app.mistakes import UserError
@@ -30,9 +30,10 @@ from describer.app.service import Service, wall_clock
 from describer.app.timetable_jobs import TimetableJobs
 from describer.app.worked_area import has_timetable_work
 from describer.client.address import is_loopback, token_file
+from drivers.brokers import check_ready
+from drivers.feeds.gathering import sources_for, sources_running
+from drivers.feeds.sources import Source
 from stepping_tables.area import Area
-from stepping_tables.settings import EVERY_AREA
-from stepping_tables.text import printable
 
 # A job that is late still runs, once; one that is still running is not complained of.
 _JOB_DEFAULTS = {"misfire_grace_time": None, "coalesce": True}
@@ -95,8 +96,6 @@ async def serve(
     clock: Callable[[], datetime] = wall_clock,
     keeping: Keeping | None = None,
 ) -> AsyncIterator[Running]:
-    if any(area.id == EVERY_AREA for area in areas):
-        raise UserError('an area with id = "*" can be replayed, but not run')
     try:
         token = service_token()
     except OSError as error:
@@ -109,17 +108,19 @@ async def serve(
             service = Service(areas, Journal(database), clock)
             keeping = keeping or Keeping()
             past = stack.enter_context(closing(Past(service.journal, keeping.archive)))
-            past.live.enrol([_known(area) for area in areas])
+            timetables = cache(lambda: stack.enter_context(closing(Timetables(location))))
+            sources = _sources(areas, ServiceSink(service, timetables))
+            service.taps = [tap for source in sources for tap in source.taps]
             server = _server(service, past, Access(token, is_loopback(where.host)), where)
             await stack.enter_async_context(service.running())
             scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
             if any(has_timetable_work(area) or area.settings.timetable.watch for area in areas):
-                store = stack.enter_context(closing(Timetables(location)))
-                jobs = TimetableJobs(service, areas, store, location)
+                jobs = TimetableJobs(service, areas, timetables(), location)
                 await jobs.keep_books_current()
                 jobs.schedule(scheduler)
             await stack.enter_async_context(outputs_running(service, past.live, areas))
-            Archiving(service, past, areas, keeping.days).schedule(scheduler)
+            Archiving(service, past, keeping.days).schedule(scheduler)
+            stack.enter_context(sources_running(sources))
             scheduler.start()
             stack.callback(scheduler.shutdown, wait=False)
         except StorageError as error:
@@ -134,11 +135,14 @@ async def serve(
             await serving
 
 
-def _known(area: Area) -> KnownArea:
-    distances = {
-        point.location: point.kilometres for point in area.reporting if point.kilometres is not None
-    }
-    return KnownArea(area.id, printable(area.name), area.settings.zone.key, json.dumps(distances))
+def _sources(areas: Sequence[Area], sink: ServiceSink) -> list[Source]:
+    try:
+        for output in (output for area in areas for output in area.settings.outputs.values()):
+            if output.broker:
+                check_ready(output.broker)
+        return sources_for(areas, sink)
+    except ValueError as error:
+        raise UserError(str(error)) from None
 
 
 def _server(service: Service, past: Past, access: Access, where: Listening) -> _Server:

@@ -37,7 +37,6 @@ class TimetableJobs:
         self, service: Service, areas: Sequence[Area], store: Timetables, location: str
     ) -> None:
         self._service = service
-        self._areas = [area for area in areas if has_timetable_work(area)]
         self._watchers = [area for area in areas if area.settings.timetable.watch]
         self._store = store
         self._location = location
@@ -47,6 +46,10 @@ class TimetableJobs:
         self._done: set[Path] = set()
         self._failed: dict[Path, int] = {}
 
+    @property
+    def _areas(self) -> list[Area]:
+        return [area for area in self._service.definitions if has_timetable_work(area)]
+
     def schedule(self, scheduler: AsyncIOScheduler) -> None:
         if self._areas:
             scheduler.add_job(self.keep_books_current, "interval", seconds=CHECK_SECONDS)
@@ -55,8 +58,11 @@ class TimetableJobs:
 
     async def keep_books_current(self) -> None:
         with suppress(StorageError):  # the old books serve until the database is back
-            revision, now = await asyncio.to_thread(self._store.revision), self._service.clock()
-            days = {area.id: now.astimezone(area.settings.zone).date() for area in self._areas}
+            revision = await asyncio.to_thread(self._store.revision)
+            days = {
+                area.id: self._service.time_in(area.id).astimezone(area.settings.zone).date()
+                for area in self._areas
+            }
             stale = [
                 area
                 for area in self._areas

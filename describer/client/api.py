@@ -11,11 +11,14 @@ import msgspec
 from describer.client.address import Address, ServiceError
 from describer.messages.commands import Command
 from describer.messages.enquiries import Enquiry, Table
+from describer.messages.inputs import Foreign, Input, Scan
 from describer.messages.interrogation import By, Sighting
 from describer.messages.stream import (
+    AreaInputs,
     AreaPlan,
     AreaSummary,
     Expected,
+    FeedStatus,
     Graph,
     HistoryPage,
     LinkStatus,
@@ -94,6 +97,31 @@ class Client:
             name: value for name, value in msgspec.to_builtins(asked).items() if name != "kind"
         }
         return self.call("GET", "/reports/graph", Graph, **query)
+
+    def feeds(self, area: str) -> list[FeedStatus]:
+        return self.call("GET", area_path(area, "feeds"), list[FeedStatus])
+
+    def inputs(self, area: str) -> AreaInputs:
+        return self.call("GET", area_path(area, "inputs"), AreaInputs)
+
+    def feed_in(self, area: str, given: Input) -> bool:
+        """False if it is of a kind that only the service itself can make."""
+        if isinstance(given, Scan):
+            self.call(
+                "POST",
+                area_path(area, "indications"),
+                Outcome,
+                given.indications,
+                refresh=given.refresh,
+            )
+        elif isinstance(given, Foreign | Command):
+            self.call(
+                "POST",
+                area_path(area, "moves" if isinstance(given, Foreign) else "commands"),
+                Outcome,
+                given,
+            )
+        return isinstance(given, Scan | Foreign | Command)
 
     def call(
         self, method: str, path: str, answer: type[Answer], body: object = None, **query: object

@@ -30,6 +30,8 @@ class AlarmKind(StrEnum):
     TIMETABLE_NOT_LOADED = "timetable-not-loaded"
     OUTPUT_FAILED = "output-failed"
     ARCHIVE_FAILED = "archive-failed"
+    EQUIPMENT = "equipment"
+    MAY_HAVE_MOVED = "may-have-moved"
     PASSED_AT_DANGER = "passed-at-danger"
     OUT_OF_SEQUENCE = "out-of-sequence"
     POINTS_UNDETECTED = "points-undetected"
@@ -43,6 +45,7 @@ _PASSING = {
     AlarmKind.PASSED_AT_DANGER,
     AlarmKind.OUT_OF_SEQUENCE,
     AlarmKind.RECEIVED,
+    AlarmKind.MAY_HAVE_MOVED,
     AlarmKind.OFFERED,
     AlarmKind.WRONG_PLATFORM,
     AlarmKind.OFF_ROUTE,

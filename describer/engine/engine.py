@@ -8,6 +8,7 @@ from typing import Final
 
 from describer.engine.alarms import AlarmKind, Alarms
 from describer.engine.following import Following
+from describer.engine.gaps import mark_doubtful
 from describer.engine.judging import Judge
 from describer.engine.ledger import Ledger, TimerKind
 from describer.engine.memory import Memory
@@ -102,7 +103,7 @@ class Engine:
         elif isinstance(given, FeedLost):
             self._lose_feed(given)
         elif isinstance(given, FeedRestored):
-            self._alarms.clear(AlarmKind.FEED_LOST, given.feed, "the feed is back")
+            self._restore_feed(given)
         elif isinstance(given, LinkInput):
             self._neighbours.take(given)
         elif isinstance(given, Foreign):
@@ -146,22 +147,38 @@ class Engine:
             self._alarms.clear(AlarmKind(given.alarm), given.subject, given.cause)
 
     def _scan(self, scan: Scan) -> None:
-        if earlier := self._triggers.take_in(scan):
+        records = self._ledger.records
+        first = len(records)
+        earlier = self._triggers.take_in(scan)
+        changes = [record for record in records[first:] if type(record) is Indicated]
+        if earlier:
             firings = self._triggers.fired_by(earlier)
             self._sequence.check_scan(earlier, fired=bool(firings))
             if firings:
                 self._moves.make(firings)
         routes = self.area.boundary_routes
-        for indication in scan.indications:
-            if indication.kind == "points":
-                self._sequence.watch(key_of("points", indication.name))
-            if routes and (key := key_of(indication.kind, indication.name)) in routes:
+        for change in changes:
+            if change.kind == "points":
+                self._sequence.watch(key_of("points", change.name))
+            elif change.kind == "alarm" and change.state == "active":
+                self._alarms.raise_alarm(
+                    AlarmKind.EQUIPMENT, change.name, None, f"Equipment alarm: {change.name}"
+                )
+            elif change.kind == "alarm" and change.state != UNKNOWN:
+                self._alarms.clear(AlarmKind.EQUIPMENT, change.name, "it is normal again")
+            if routes and (key := key_of(change.kind, change.name)) in routes:
                 self._transmitting.watch_route(key)
 
     def _lose_feed(self, loss: FeedLost) -> None:
         self._forget(self.memory.state.inputs if loss.inputs is None else loss.inputs)
-        message = f"The {loss.feed} feed is lost: {loss.reason}"
-        self._alarms.raise_alarm(AlarmKind.FEED_LOST, loss.feed, None, message)
+        if loss.reason:
+            message = f"The {loss.feed} feed is lost: {loss.reason}"
+            self._alarms.raise_alarm(AlarmKind.FEED_LOST, loss.feed, None, message)
+
+    def _restore_feed(self, news: FeedRestored) -> None:
+        self._alarms.clear(AlarmKind.FEED_LOST, news.feed, "the feed is back")
+        if news.missed:
+            mark_doubtful(self._ledger, self._judge, self._alarms, news.inputs)
 
     def _forget(self, keys: Iterable[str]) -> None:
         self._scan(Scan([Indication(*split_key(key), UNKNOWN) for key in keys]))
@@ -231,7 +248,14 @@ class Engine:
             ledger.write(Indicated(ledger.now, ledger.id, *split_key(key), UNKNOWN, learnt=True))
         for alarm in list(state.alarms.values()):
             link = area.settings.links.get(alarm.subject)
-            if alarm.alarm in _LINK_ALARMS and (link is None or link.optional):
+            gone = {
+                AlarmKind.FEED_LOST: all(
+                    feed.name != alarm.subject for feed in area.settings.feeds
+                ),
+                AlarmKind.EQUIPMENT: key_of("alarm", alarm.subject) not in area.inputs,
+                **dict.fromkeys(_LINK_ALARMS, link is None or link.optional),
+            }
+            if gone.get(AlarmKind(alarm.alarm)):
                 self._alarms.clear(AlarmKind(alarm.alarm), alarm.subject, "the area was changed")
         for berth, occupant in list(state.berths.items()):
             if area.has_berth(berth):

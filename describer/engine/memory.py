@@ -6,8 +6,10 @@ from datetime import datetime
 import msgspec
 from msgspec import Struct, field
 
-from describer.messages.records import Armed, Disarmed, Record, TableTakenUp
+from describer.messages.records import Armed, Disarmed, FrameHeard, Record, TableTakenUp
 from describer.messages.state import AreaState
+
+_FRAMES_REMEMBERED = 500
 
 
 class Memory(Struct):
@@ -15,6 +17,7 @@ class Memory(Struct):
 
     state: AreaState = field(default_factory=AreaState)
     armed: dict[str, Armed] = {}
+    frames: dict[str, bool] = {}  # the latest heard, oldest first
     table_digest: str | None = None
     clock: datetime | None = None
 
@@ -23,6 +26,10 @@ class Memory(Struct):
             self.armed[record.meaning] = record
         elif type(record) is Disarmed:
             del self.armed[record.meaning]
+        elif type(record) is FrameHeard:
+            self.frames[record.digest] = True
+            if len(self.frames) > _FRAMES_REMEMBERED:
+                del self.frames[next(iter(self.frames))]
         elif type(record) is TableTakenUp:
             self.table_digest = record.digest
         else:

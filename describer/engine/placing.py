@@ -248,6 +248,7 @@ class Placing:
         if self._state.alarms:
             if len(self._state.approaching(berth)) <= definition.queue_size:
                 self._alarms.clear(AlarmKind.QUEUE_FULL, berth, "the queue has room")
+            self._alarms.clear(AlarmKind.MAY_HAVE_MOVED, berth, "the berth has changed")
             if berth not in self._berths:
                 self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth was emptied")
 

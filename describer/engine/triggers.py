@@ -5,6 +5,7 @@ fires when the tracks have stayed clear.
 """
 
 from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -15,7 +16,7 @@ from describer.messages.inputs import Scan
 from describer.messages.records import Armed, Disarmed, Indicated
 from describer.messages.state import Reading
 from stepping_tables.conditions import tests_in
-from stepping_tables.names import UNKNOWN, key_of
+from stepping_tables.names import STATES, UNKNOWN, key_of, split_key
 from stepping_tables.rows import Row
 
 _SIGNS_OF_A_TRAIN = ("occupied", "on")
@@ -38,26 +39,45 @@ class Triggers:
 
     def take_in(self, scan: Scan) -> dict[str, Reading]:
         """Applies a scan. Returns the earlier readings of the inputs that were seen to change."""
-        ledger = self._ledger
-        earlier = {}
-        changed = {}
+        earlier: dict[str, Reading] = {}
+        changed: dict[str, Reading | None] = {}
+        area = self._area
         for key, new in {key_of(i.kind, i.name): i for i in scan.indications}.items():
-            old = self._inputs.get(key)
-            if key not in self._area.inputs or new.state == (old.state if old else UNKNOWN):
-                continue
-            learnt = scan.refresh or old is None or new.state == UNKNOWN
-            ledger.write(Indicated(ledger.now, ledger.id, new.kind, new.name, new.state, learnt))
-            if key in self._area.ripples_watching:
-                ledger.stirred_inputs[key] = None
-            if old and not learnt:
-                earlier[key] = old
-                if new.state == "clear":
-                    self.watch_clearing(key)
-            changed[key] = old
+            if key in area.inputs and key not in area.derived_keys:
+                self._note(key, new.state, scan.refresh, earlier, changed)
+        for derived in area.settings.derived if changed else ():
+            if moved := derived.sources & changed.keys():
+                holds = (
+                    self._judge.holds(each, trust_clearing=True)
+                    for each in (derived.when, derived.unless)
+                )
+                state = next(compress(STATES[derived.kind], holds), UNKNOWN)
+                self._note(derived.key, state, not moved <= earlier.keys(), earlier, changed)
         if self._armed:
             for key, old in changed.items():
                 self._disarm_undermined(key, bobbed=self._judge.may_be_bobbing(old))
         return earlier
+
+    def _note(
+        self,
+        key: str,
+        state: str,
+        learnt: bool,
+        earlier: dict[str, Reading],
+        changed: dict[str, Reading | None],
+    ) -> None:
+        ledger, old = self._ledger, self._inputs.get(key)
+        if state == (old.state if old else UNKNOWN):
+            return
+        learnt = learnt or old is None or state == UNKNOWN
+        ledger.write(Indicated(ledger.now, ledger.id, *split_key(key), state, learnt))
+        changed[key] = old
+        if key in self._area.ripples_watching:
+            ledger.stirred_inputs[key] = None
+        if old and not learnt:
+            earlier[key] = old
+            if state == "clear":
+                self.watch_clearing(key)
 
     def watch_clearing(self, key: str) -> None:
         """Asks for a tick when this track has stayed clear, if anything could care."""

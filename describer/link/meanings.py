@@ -56,6 +56,14 @@ class Told(NamedTuple):
     advice: Advice
 
 
+class State(NamedTuple):
+    """An input multiplexer's bytes, from an address on."""
+
+    serial: Serial
+    address: int
+    data: bytes
+
+
 class CheckBack(NamedTuple):
     serial: Serial
     refusal: str | None = None
@@ -93,7 +101,7 @@ class Display(NamedTuple):
 
 
 Numbered = Offer | Withdrawal | Arrived | Told
-Meaning = Heartbeat | Numbered | CheckBack | Question | Answer | Key | Echo | Display
+Meaning = Heartbeat | Numbered | State | CheckBack | Question | Answer | Key | Echo | Display
 
 
 def to_frame(meaning: Meaning) -> Frame:
@@ -118,6 +126,8 @@ def to_frame(meaning: Meaning) -> Frame:
                 time,
                 "" if late is None else late,
             )
+        case State(serial, address, data):
+            letter, fields = "S", (serial, address, data.hex().upper())
         case CheckBack(serial, refusal):
             letter, fields = ("N", (serial, *refusal.split())) if refusal else ("A", (serial,))
         case Question():
@@ -162,6 +172,8 @@ def from_frame(frame: Frame) -> Meaning:
                     seconds,
                 ),
             )
+        case "S", (serial, address, data, *_):
+            return State(_serial(serial), _number(address), bytes.fromhex(data))
         case "A", (serial, *_):
             return CheckBack(_serial(serial))
         case "N", (serial, *words):
@@ -200,6 +212,8 @@ def in_words(meaning: Meaning) -> str:
             return (
                 f"message {serial} is REFUSED: {refusal}" if refusal else f"check-back for {serial}"
             )
+        case State(serial, address, data):
+            return f"message {serial}: inputs from byte {address} are {data.hex(' ').upper()}"
         case Question(tag, pattern):
             return f"question {tag}: where is {pattern}?"
         case Answer(tag, total, places):

@@ -5,8 +5,15 @@ from typing import Literal
 from msgspec import Struct
 
 from describer.messages.commands import BoxCommand, Command
-from describer.messages.records import Advice, Refused, Report, TimetableRecord
-from stepping_tables.names import input_kind, input_name, input_state
+from describer.messages.records import Advice, FrameHeard, Refused, Report, TimetableRecord
+from stepping_tables.findings import quoted
+from stepping_tables.names import (
+    MAX_FOREIGN_DESCRIPTION,
+    berth_name,
+    input_kind,
+    input_name,
+    input_state,
+)
 
 
 class Indication(Struct, forbid_unknown_fields=True):
@@ -45,12 +52,15 @@ class FeedLost(_Input, tag="feed-lost"):
     """Its inputs become unknown: those with these keys, or all."""
 
     feed: str
-    reason: str
+    reason: str | None  # None: the service is starting, and that is no alarm
     inputs: list[str] | None = None
 
 
 class FeedRestored(_Input, tag="feed-restored"):
     feed: str
+    # Trains may have moved unseen, over these inputs or any.
+    missed: bool = False
+    inputs: list[str] | None = None
 
 
 class LinkMessage(_Input, tag="link-message"):
@@ -94,7 +104,7 @@ class ByTimetable(_Input, tag="by-timetable"):
 class Written(_Input, tag="written"):
     """A record from outside the engine, to be kept with its own."""
 
-    record: TimetableRecord | Refused
+    record: TimetableRecord | Refused | FrameHeard
 
 
 class AlarmStarts(_Input, tag="alarm-starts"):
@@ -118,15 +128,31 @@ class ForeignStep(_Input, tag="foreign-step"):
     target: str
     description: str
 
+    def __post_init__(self) -> None:
+        self.source, self.target = berth_name(self.source), berth_name(self.target)
+        _require_short(self.description)
 
-class ForeignInterpose(_Input, tag="foreign-interpose"):
+
+class _ForeignChange(_Input):
     berth: str
     description: str
 
+    def __post_init__(self) -> None:
+        self.berth = berth_name(self.berth)
+        _require_short(self.description)
 
-class ForeignCancel(_Input, tag="foreign-cancel"):
-    berth: str
-    description: str
+
+class ForeignInterpose(_ForeignChange, tag="foreign-interpose"):
+    pass
+
+
+class ForeignCancel(_ForeignChange, tag="foreign-cancel"):
+    pass
+
+
+def _require_short(description: str) -> None:
+    if len(description) > MAX_FOREIGN_DESCRIPTION:
+        raise ValueError(f"the description {quoted(description)} is too long")
 
 
 LinkInput = LinkMessage | CheckBack | LinkHealth | SendReport

@@ -375,8 +375,14 @@ class Disarmed(BaseRecord, frozen=True, tag="disarmed"):
     meaning: str
 
 
+class FrameHeard(BaseRecord, frozen=True, tag="frame"):
+    """So that a broker's message is known if it comes again, even after a restart."""
+
+    digest: str
+
+
 # The engine's notes to itself: journalled, for recovery, and shown to nobody.
-Bookkeeping = Armed | Disarmed
+Bookkeeping = Armed | Disarmed | FrameHeard
 
 LinkRecord = (
     Transmitted

@@ -13,6 +13,7 @@ from describer.messages.wording import sentence
 from describer.messages.workings import Standing, Working
 from stepping_tables.area import Area
 from stepping_tables.berths import Berth
+from stepping_tables.bit_maps import Bit
 from stepping_tables.diagrams.model import Diagram
 
 HEARTBEAT_SECONDS: Final = 0.5
@@ -78,8 +79,10 @@ class Change(_StreamMessage, tag="change"):
     records: list[Record]
 
 
-class Heartbeat(_StreamMessage, tag="heartbeat"):
+class Heartbeat(_StreamMessage, tag="heartbeat", omit_defaults=True):
     time: datetime
+    # For each area that keeps a feed's time: that time, and how fast it is running.
+    clocks: dict[str, tuple[datetime, float]] = {}
 
 
 class BoardRow(Struct):
@@ -155,6 +158,21 @@ class Expected(Struct):
     booked: datetime
     expected: datetime
     described: bool
+
+
+class FeedStatus(Struct):
+    name: str
+    type: str
+    where: str
+    up: bool
+    reason: str
+    counts: dict[str, int]
+    unnamed: dict[str, int]
+
+
+class AreaInputs(Struct):
+    keys: list[str]
+    bits: list[Bit]
 
 
 class LinkStatus(Struct):

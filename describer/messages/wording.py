@@ -83,6 +83,8 @@ def sentence(record: Record) -> str:
             return f"{record.link} reports {record.advice.description} at {record.advice.location}"
         case r.Setting() if record.name.startswith("speed"):
             return f"{record.name} is {'on' if record.value else 'off'}"
+        case r.Setting() if record.name.startswith("following"):
+            return record.name
         case r.Setting():
             return f"{record.name} is {record.value:g} minutes"
         case r.Amended():

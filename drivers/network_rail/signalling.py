@@ -6,16 +6,26 @@ from datetime import datetime
 
 from describer.messages.inputs import Indication, Scan
 from stepping_tables.bit_maps import Bit
-from stepping_tables.names import STATES
+from stepping_tables.names import STATES, UNDETECTED
 
 
 class SignallingBytes:
     def __init__(self, bits: Iterable[Bit]) -> None:
         # Address -> for each named bit, its mask, its key, and what it means when set and unset.
         named: defaultdict[int, list[tuple[int, str, Indication, Indication]]] = defaultdict(list)
+        # Points that have a contact for each lie.
+        self._detection: dict[str, list[Bit]] = {}
         for bit in bits:
             one, zero = (Indication(bit.kind, bit.name, state) for state in STATES[bit.kind])
-            named[bit.address].append((1 << bit.bit, bit.key, one, zero))
+            if bit.lie:
+                one, zero = (
+                    Indication(bit.kind, bit.name, bit.lie),
+                    Indication(bit.kind, bit.name, UNDETECTED),
+                )
+                self._detection.setdefault(bit.name, []).append(bit)
+            named[bit.address].append(
+                (1 << bit.bit, bit.key, *((zero, one) if bit.inverted else (one, zero)))
+            )
         self._named = dict(named)
         self._values: dict[int, int] = {}
         self._known: set[str] = set()
@@ -48,6 +58,17 @@ class SignallingBytes:
         return Scan(indications, refresh=True)
 
     def _changes(self, address: int, value: int) -> list[Indication]:
+        changes = self._bits_changed(address, value)
+        return [self._as_detected(each) for each in changes] if self._detection else changes
+
+    def _as_detected(self, change: Indication) -> Indication:
+        if change.kind != "points" or change.name not in self._detection:
+            return change
+        contacts = [bit for bit in self._detection[change.name] if bit.address in self._values]
+        lies = [b.lie for b in contacts if bool(self._values[b.address] >> b.bit & 1) != b.inverted]
+        return Indication(change.kind, change.name, lies[0] if len(lies) == 1 else UNDETECTED)
+
+    def _bits_changed(self, address: int, value: int) -> list[Indication]:
         """Only changed bits speak, so where two bits have one name the latest change stands."""
         bits = self._named.get(address, ())
         old = self._values.get(address)
@@ -55,6 +76,10 @@ class SignallingBytes:
         if old is not None:
             changed = old ^ value
             return [one if value & mask else zero for mask, _, one, zero in bits if changed & mask]
-        news = [one if value & m else zero for m, key, one, zero in bits if key not in self._known]
+        news = [
+            one if value & m else zero
+            for m, key, one, zero in bits
+            if key not in self._known or one.kind == "points"
+        ]
         self._known.update(key for _, key, _, _ in bits)
         return news

@@ -11,7 +11,7 @@ from drivers.network_rail.messages import TdMessage
 from drivers.network_rail.signalling import SignallingBytes
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted
-from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, area_id, berth_name
+from stepping_tables.names import area_id, berth_name
 from stepping_tables.settings import EVERY_AREA
 
 MAX_FOLLOWED_AREAS: Final = 2000
@@ -19,7 +19,6 @@ MAX_FOLLOWED_AREAS: Final = 2000
 _EARLIEST_MS: Final = 631_152_000_000  # 1990
 _LATEST_MS: Final = 4_102_444_800_000  # 2100
 
-_berth = lru_cache(maxsize=20_000)(berth_name)
 _area_id = lru_cache(maxsize=4096)(area_id)
 
 
@@ -39,7 +38,7 @@ class Translation:
         elif message.msg_type in ("SF", "SG", "SH"):
             given = self._signalling(area, time, message)
         else:
-            given = _description_move(area, message)
+            given = description_move(area, message)
         if area is None or isinstance(given, str):
             self.passed_over[str(given)] += 1
             return None
@@ -67,17 +66,15 @@ class Translation:
         return signalling.update(time, first, data[0])
 
 
-def _description_move(area: Area, message: TdMessage) -> Input | str:
+def description_move(area: Area, message: TdMessage) -> Input | str:
     kind = message.msg_type
     if kind == "CT":
         return "heartbeats"
     if kind not in ("CA", "CB", "CC"):
         return "of other types"
     description = _required(message.descr, "descr")
-    if len(description) > MAX_FOREIGN_DESCRIPTION:
-        raise ValueError(f"the description {quoted(description)} is too long")
-    source = _berth(_required(message.source, "from")) if kind != "CC" else ""
-    target = _berth(_required(message.to, "to")) if kind != "CB" else ""
+    source = berth_name(_required(message.source, "from")) if kind != "CC" else ""
+    target = berth_name(_required(message.to, "to")) if kind != "CB" else ""
     if kind == "CA":
         follows = area.settings.follows
         return ForeignStep(source, target, description) if follows else "the feed's own steps"

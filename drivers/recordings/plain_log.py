@@ -35,7 +35,7 @@ _Row = (
 
 def at_rest(area: Area) -> Scan:
     """Tracks clear, routes unset, signals on. Nothing is assumed of points."""
-    inputs = map(split_key, sorted(area.inputs))
+    inputs = map(split_key, sorted(area.inputs - area.derived_keys))
     resting = [Indication(kind, name, STATES[kind][1]) for kind, name in inputs if kind != "points"]
     return Scan(resting, refresh=True)
 
@@ -142,7 +142,7 @@ def _input(event: str, name: str, value: str) -> _Row:
     if value and event in ("interpose", "queue", "attach", "detach"):
         value = sheet_description(value)
     match event:
-        case "track" | "route" | "signal" | "points" | "point":
+        case "track" | "route" | "signal" | "points" | "point" | "alarm":
             return Indication(event, name, value)
         case "interpose":
             return c.Interpose(name, value)

@@ -14,6 +14,7 @@ from typing import Final, cast
 from drivers.network_rail.messages import MESSAGE_START, Damage, MessageReader
 from drivers.network_rail.translation import Translation
 from drivers.recordings.events import Event, RecordingReport
+from drivers.recordings.feed_log import OPENING, read_feed_log
 from drivers.recordings.plain_log import PlainLog
 from stepping_tables.area import Area
 from stepping_tables.text import text_stream
@@ -74,13 +75,16 @@ def _read_text(
     head = stream.read(_CHUNK)
     if not head.strip("[], \t\r\n"):
         report.warning(None, "there is nothing in it")
-    elif MESSAGE_START.search(head):
+    elif MESSAGE_START.search(head) and not head.startswith(OPENING):
         chunks = chain([head], iter(partial(stream.read, _CHUNK), ""))
         yield from _read_td(chunks, areas, report)
     else:
         head += stream.readline(MAX_LINE_LENGTH)
         lines = chain(io.StringIO(head), iter(partial(stream.readline, MAX_LINE_LENGTH), ""))
-        yield from PlainLog(areas, report, order).read(lines)
+        if head.startswith(OPENING):
+            yield from read_feed_log(lines, areas, report)
+        else:
+            yield from PlainLog(areas, report, order).read(lines)
 
 
 def _read_td(

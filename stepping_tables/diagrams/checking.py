@@ -38,7 +38,7 @@ def check_diagram(
             report.warning(
                 None, f"route {name} has no signal: add a line 'route {name} from SIGNAL'"
             )
-        elif kind != "berth":
+        elif kind not in ("berth", "alarm"):
             hint = suggestion(name, {n for k, n in drawn - used if k == kind})
             report.warning(None, f"the table uses {kind} {name}, which is not drawn{hint}")
     _check_paths(diagram, lines, rows, report)

@@ -100,7 +100,7 @@ def test_trains_pass_both_ways_once_through_a_kill(start_box, request, joined_by
     assert ("EA", "0001") in [(each["area"], each["berth"]) for each in found]
     east.shell("transmit", "5E10", "far")
     eventually(lambda: approaching(west)[-1] == "5E10")
-    assert "WE" in east.shell("link", "status").stdout
+    assert east.shell("status").stdout.split("\n")[1].split()[:5:2] == ["EA", "FAR", "up"]
 
 
 def test_through_a_terminal_server(start_box):

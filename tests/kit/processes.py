@@ -87,6 +87,12 @@ class ServiceProcess:
     def berths(self, area="NT"):
         return self.get(f"/areas/{area}/berths")
 
+    def alarms(self, area="NT"):
+        return sorted(alarm["alarm"] for alarm in self.get(f"/areas/{area}/alarms"))
+
+    def feed(self, area="NT"):
+        return self.get(f"/areas/{area}/feeds")[0]
+
     def command(self, command, area="NT", **fields):
         body = {"command": command, **fields}
         return self.http.post(f"/areas/{area}/commands", json=body).raise_for_status().json()

@@ -24,7 +24,7 @@ def frames(data):
 
 
 def test_the_standard_has_a_true_vector_for_every_type():
-    assert {text[1] for text, _ in VECTORS} == set("HIXCTANQRKED")
+    assert {text[1] for text, _ in VECTORS} == set("HIXCTANQRKEDS")
     for text, words in VECTORS:
         body, _, check = text[1:].partition("]")
         assert f"{crc32(body.encode()):08X}".endswith(check)
@@ -55,7 +55,7 @@ def test_fuzzing_in_bounded_memory():
     words = ["", "1", "A.1", "0301", "-", "%", "%00", "%FF", "9" * 40, "\x1b[2J"]
     for _ in range(20_000):
         sound = Frame(
-            random.choice("HIXCTANQRKEDZ"), tuple(random.choices(words, k=random.randint(0, 5)))
+            random.choice("HIXCTANQRKEDSZ"), tuple(random.choices(words, k=random.randint(0, 5)))
         )
         junk = bytes(random.choices(b"[]KEI0A %\r\n\xff", k=random.randint(0, 30)))
         data = random.choice([encode(sound), junk, random.randbytes(50), b"[I" + b"x" * 300])

@@ -10,9 +10,9 @@ import typer
 
 from describer.app.commands.consoles import ColoursFile, chosen_colours, require_terminal
 from describer.app.commands.operate import connected
-from describer.app.commands.options import AreaId, FormatOption, Token, Url
+from describer.app.commands.options import AreaId, Token, Url
 from describer.app.mistakes import UserError
-from describer.app.printing import Format, print_rows, tell
+from describer.app.printing import tell
 from stepping_tables.serial_lines import MAX_BAUD, MIN_BAUD, SerialLine
 from stepping_tables.text import printable
 
@@ -66,21 +66,6 @@ def fringe(
 def _statuses(client: "Client", area: str | None) -> list[tuple[str, "LinkStatus"]]:
     areas = [area.upper()] if area else [each.id for each in client.areas()]
     return [(each, status) for each in areas for status in client.links(each)]
-
-
-@link.command()
-def status(
-    area: AreaId = None, url: Url = None, token: Token = None, form: FormatOption = Format.TABLE
-) -> None:
-    """Show the health of a running service's links."""
-    from msgspec.structs import asdict
-
-    with connected(url, token) as client:
-        rows = [{"area": each, **asdict(s), **s.frames} for each, s in _statuses(client, area)]
-    columns = ("area", "name", "port", "up", "neighbour", "owed", "retries", "damaged", "reason")
-    print_rows(rows, columns, form)
-    if not rows:
-        tell("there are no links")
 
 
 @link.command()

@@ -41,9 +41,6 @@ def run(
     where = Listening.parse(listen, tls_cert, tls_key, insecure=insecure)
     loaded = loaded_areas(areas)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    for area in loaded:
-        for section in area.settings.unserved:
-            tell(f"warning: {area.id}: this version does not act on {section} in area.toml")
 
     async def until_stopped() -> None:
         stop, loop = asyncio.Event(), asyncio.get_running_loop()

@@ -12,7 +12,7 @@ from litestar.openapi.plugins import JsonRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
 
 from db.database import StorageError
-from describer.app.http import areas, history, links, reports, timetable
+from describer.app.http import areas, feeds, history, links, reports, timetable
 from describer.app.http.access import Access
 from describer.app.http.stream import stream
 from describer.app.register.past import Past
@@ -53,6 +53,7 @@ def application(service: Service, past: Past, access: Access) -> Litestar:
             *areas.ROUTES,
             *history.ROUTES,
             *links.ROUTES,
+            *feeds.ROUTES,
             *reports.ROUTES,
             *timetable.ROUTES,
             stream,

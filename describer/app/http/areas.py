@@ -17,6 +17,7 @@ from describer.messages.inputs import Indication, Input, Scan
 from describer.messages.interrogation import MAX_QUERY_LENGTH, By, Sighting, interrogate
 from describer.messages.records import Refused, Severity
 from describer.messages.stream import AreaPlan, AreaSummary, Outcome
+from drivers.feeds.sources import MAX_STRANGERS
 from stepping_tables.findings import quoted
 from stepping_tables.names import berth_name, key_of, typed_description
 
@@ -58,6 +59,10 @@ def served_area(state: State, area: str) -> ServedArea:
     raise NotFoundException(f"this service has no area {quoted(area)}")
 
 
+def time_in(state: State, area: str) -> datetime:
+    return serving(state).time_in(served_area(state, area).area.id)
+
+
 def _berth(name: str) -> str:
     try:
         return berth_name(name)
@@ -65,7 +70,7 @@ def _berth(name: str) -> str:
         raise NotFoundException(str(error)) from None
 
 
-async def _change(state: State, area: str, given: Input) -> Outcome:
+async def change(state: State, area: str, given: Input) -> Outcome:
     outcome = await serving(state).submit(served_area(state, area).area.id, given, "api")
     for record in outcome.records:
         if isinstance(record, Refused):
@@ -123,16 +128,14 @@ async def answer_interrogation(
 async def interpose(
     state: State, area: FromPath[str], berth: FromPath[str], data: JSONBody[Interposal]
 ) -> Outcome:
-    return await _change(
-        state, area, Interpose(_berth(berth), data.description, expect=data.expect)
-    )
+    return await change(state, area, Interpose(_berth(berth), data.description, expect=data.expect))
 
 
 @delete(
     "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, security=NEEDS_TOKEN
 )
 async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Outcome:
-    return await _change(state, area, Cancel(_berth(berth)))
+    return await change(state, area, Cancel(_berth(berth)))
 
 
 @post(
@@ -142,7 +145,7 @@ async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Out
     security=NEEDS_TOKEN,
 )
 async def obey(state: State, area: FromPath[str], data: JSONBody[Command]) -> Outcome:
-    return await _change(state, area, data)
+    return await change(state, area, data)
 
 
 @post(
@@ -161,7 +164,9 @@ async def take_scan(
         raise ValidationException(f"a scan holds at most {MAX_SCAN} indications")
     known = served_area(state, area).area.inputs
     ignored = sorted({key_of(each.kind, each.name) for each in data} - known)
-    return replace(await _change(state, area, Scan(data, refresh)), ignored=ignored)
+    strangers = served_area(state, area).strangers
+    strangers.update(key for key in ignored if key in strangers or len(strangers) < MAX_STRANGERS)
+    return replace(await change(state, area, Scan(data, refresh)), ignored=ignored)
 
 
 ROUTES: Final = [

@@ -9,7 +9,7 @@ from litestar.datastructures import State
 from litestar.exceptions import NotFoundException, ValidationException
 from litestar.params import FromPath
 
-from describer.app.http.areas import NEEDS_TOKEN, served_area, serving
+from describer.app.http.areas import NEEDS_TOKEN, served_area, serving, time_in
 from describer.app.http.timetable import timetable_of
 from describer.app.pages.graph_page import graph_page
 from describer.app.pages.table_page import table_page
@@ -74,7 +74,7 @@ def board_at(state: State, area: str, location: str) -> Board:
     code = next((each for each, name in known.items() if name.upper() == code), code)
     if code not in known or timetable is None:
         raise NotFoundException(f"the area has no station {quoted(code)}{suggestion(code, known)}")
-    return board(served.area, timetable, served.state, code, serving(state).clock())
+    return board(served.area, timetable, served.state, code, time_in(state, area))
 
 
 @get("/areas/{area:str}/boards", summary="The stations that have boards, with their names")

@@ -46,7 +46,9 @@ async def stream(socket: WebSocket[Any, Any, Any], state: State) -> None:
     except (NotFoundException, UnavailableError):
         await socket.close(_NO_SUCH_AREA, "no such board")
         return
-    with service.audience.listening(areas) as listener:
+    with service.audience.listening(
+        areas, everything="area" not in socket.query_params
+    ) as listener:
         speaking = asyncio.create_task(_speak(socket, service, listener, boards))
         try:
             while (await socket.receive())["type"] != "websocket.disconnect":
@@ -83,7 +85,9 @@ async def _speak(
             continue
         elif loop.time() >= heartbeat_due:
             heartbeat_due = loop.time() + HEARTBEAT_SECONDS
-            message = msgspec.json.encode(Heartbeat(service.clock()))
+            message = msgspec.json.encode(
+                Heartbeat(service.clock(), service.clocks(listener.areas))
+            )
         else:
             with suppress(TimeoutError):
                 async with asyncio.timeout_at(heartbeat_due):

@@ -7,7 +7,7 @@ from litestar import get
 from litestar.datastructures import State
 from litestar.params import FromPath, QueryParameter
 
-from describer.app.http.areas import served_area, serving
+from describer.app.http.areas import served_area, time_in
 from describer.messages.stream import Expected, TrainRunning
 from describer.messages.workings import Working
 from describer.reporting.outlook import expected_trains, search_timetable, trains_running
@@ -22,7 +22,7 @@ def timetable_of(state: State, area: str) -> Timetable | None:
 
 @get("/areas/{area:str}/trains", summary="Each train's match, lateness and expected times")
 async def list_trains(state: State, area: FromPath[str]) -> list[TrainRunning]:
-    return trains_running(served_area(state, area).state, serving(state).clock())
+    return trains_running(served_area(state, area).state, time_in(state, area))
 
 
 @get("/areas/{area:str}/timetable", summary="The area's workings, from an hour ago")
@@ -33,7 +33,7 @@ async def show_timetable(
     limit: Annotated[int, QueryParameter(ge=1, le=5000)] = 100,
 ) -> list[Working]:
     timetable = timetable_of(state, area)
-    return search_timetable(timetable, search, serving(state).clock())[:limit] if timetable else []
+    return search_timetable(timetable, search, time_in(state, area))[:limit] if timetable else []
 
 
 @get("/areas/{area:str}/expected", summary="The trains expected in the next few minutes")
@@ -42,7 +42,7 @@ async def list_expected(
 ) -> list[Expected]:
     if (timetable := timetable_of(state, area)) is None:
         return []
-    shown, now = served_area(state, area).state, serving(state).clock()
+    shown, now = served_area(state, area).state, time_in(state, area)
     return expected_trains(timetable, shown, now, timedelta(minutes=minutes))
 
 

@@ -8,6 +8,7 @@ from db.register import Register
 from describer.app.outputs.delivery import Destination, keep_delivering
 from describer.app.outputs.destinations import LogFiles, Neighbour
 from describer.app.outputs.printer import Printer
+from describer.app.outputs.publisher import Publisher
 from describer.app.outputs.terminal import Terminal
 from describer.app.service import Service
 from stepping_tables.area import Area
@@ -20,6 +21,9 @@ async def outputs_running(
     tasks, printers = [], []
     for area, output in [(a, o) for a in areas for o in a.settings.outputs.values()]:
         destination: Destination
+        if output.broker:
+            tasks.append(asyncio.create_task(Publisher(service, register, area.id, output).run()))
+            continue
         if output.folder:
             destination = LogFiles(output.folder, f"{area.id}-{output.name}", area.settings.zone)
         elif output.link:

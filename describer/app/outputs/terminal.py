@@ -56,7 +56,7 @@ class Terminal:
     def _line(self, found: Sighting) -> str:
         run = self._service.areas[self._area].state.runs.get(found.train or 0)
         running = (
-            f"{lateness(run.late_at(self._service.clock())):17}{run.working.journey}"
+            f"{lateness(run.late_at(self._service.time_in(self._area))):17}{run.working.journey}"
             if run and run.working
             else ""
         )
@@ -86,7 +86,7 @@ class Terminal:
             code = "E04"
             keyed_point(command, area)
             code = "E06"
-            keyed_time(command.time, area, self._service.clock())
+            keyed_time(command.time, area, self._service.time_in(self._area))
             outcome = await self._service.submit(self._area, command, f"terminal {self._name}")
         except ValueError as error:
             return [f"{code} {error}"]

@@ -1,0 +1,78 @@
+"""Carries what the feeds hear from their threads into the service."""
+
+import asyncio
+import io
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from pathlib import Path
+
+from db.database import StorageError
+from db.timetables import Loading, Timetables
+from describer.app.service import Service, UnavailableError
+from describer.messages.inputs import Written
+from describer.messages.records import FrameHeard
+from describer.timetable.formats.network_rail_json import read_json
+from describer.timetable.schedules import Reading, TimetableError
+from drivers.feeds.sources import Heard
+from stepping_tables.area import Area
+from stepping_tables.findings import FileReport
+from stepping_tables.settings import DEFAULT_ZONE
+
+
+class ServiceSink:
+    def __init__(self, service: Service, timetables: Callable[[], Timetables]) -> None:
+        self._service = service
+        self._timetables = timetables
+        self._loop = asyncio.get_running_loop()
+
+    def hear(self, heard: Sequence[Heard], once: tuple[Area, str] | None = None) -> None:
+        try:
+            asyncio.run_coroutine_threadsafe(self._submit(heard, once), self._loop).result()
+        except (UnavailableError, StorageError, CancelledError, RuntimeError) as error:
+            raise OSError(f"what it sent could not be stored: {error}") from None
+
+    async def _submit(self, heard: Sequence[Heard], once: tuple[Area, str] | None) -> None:
+        service = self._service
+        for area in {
+            each.area.id: each.area for each in heard if each.area.id not in service.areas
+        }.values():
+            await service.adopt(area)
+        # With no wait from here on, they are all in one transaction.
+        stored = []
+        for area, given, time, rate in heard:
+            if time:
+                service.set_clock(area.id, time, rate)
+            stored.append(service.submit(area.id, given, "feed", time))
+        if once:
+            mark = FrameHeard(service.time_in(once[0].id), once[0].id, once[1])
+            stored.append(service.submit(once[0].id, Written(mark), "feed"))
+        for outcome in await asyncio.gather(*stored, return_exceptions=True):
+            if isinstance(outcome, BaseException):
+                raise outcome
+
+    def times_rebuilt(self) -> int:
+        return self._service.times_rebuilt
+
+    def has_heard(self, once: tuple[Area, str]) -> bool:
+        return once[1] in self._service.areas[once[0].id].durable.frames
+
+    def hear_raw(self, frame: str) -> None:
+        """The journal has what was made of it."""
+
+    def hear_timetable(self, message: str) -> None:
+        reading = Reading(FileReport(Path("VSTP"), []), DEFAULT_ZONE)
+        try:
+            with self._timetables().database.writing() as connection:
+                Loading(connection, lambda _: None, force=True).load(
+                    "VSTP", "", read_json(io.StringIO(message), reading)
+                )
+        except TimetableError:
+            raise ValueError("not a VSTP message") from None
+        except StorageError as error:
+            raise OSError(str(error)) from None
+
+    def berths(self, area: Area) -> dict[str, str]:
+        return {
+            name: each.description
+            for name, each in self._service.areas[area.id].state.berths.copy().items()
+        }

@@ -1,0 +1,38 @@
+"""After a gap in a feed, marks the descriptions whose trains may have moved meanwhile."""
+
+from collections.abc import Collection
+
+from describer.engine.alarms import AlarmKind, Alarms
+from describer.engine.judging import Judge
+from describer.engine.ledger import Ledger
+from stepping_tables.conditions import tests_in
+from stepping_tables.rows import Action
+
+
+def mark_doubtful(
+    ledger: Ledger, judge: Judge, alarms: Alarms, inputs: Collection[str] | None
+) -> None:
+    """`inputs` are those that were lost; None for all. A description is trusted only if a track
+    that steps trains into its berth is occupied, and none that steps them out is."""
+    area, state = ledger.area, ledger.state
+    if area.settings.follows:
+        if state.berths:
+            message = "Steps were missed while the feed was lost, so any berth may be out of date"
+            alarms.raise_alarm(AlarmKind.MAY_HAVE_MOVED, area.id, None, message)
+        return
+    for berth, occupant in list(state.berths.items()):
+        out = [row for row in area.rows if row.source == berth and row.moves and row.trigger]
+        triggers = [test for row in out for test in tests_in(row.trigger)]
+        if (
+            occupant.copy
+            or berth in state.held
+            or not any(inputs is None or t.key in inputs for t in triggers)
+        ):
+            continue
+        into = [row for row in area.rows if row.target == berth and row.action is Action.STEP]
+        under = [test for row in into for test in tests_in(row.trigger) if test.state == "occupied"]
+        beyond = [test for test in triggers if test.state == "occupied"]
+        if any(map(judge.holds, under)) and not any(map(judge.holds, beyond)):
+            continue
+        message = f"{occupant.description} may have left {berth} while the feed was lost: check it"
+        alarms.raise_alarm(AlarmKind.MAY_HAVE_MOVED, berth, berth, message, occupant.description)

@@ -1,0 +1,250 @@
+"""STOMP and MQTT behind one face. Each client library is an extra, imported when it is needed."""
+
+import queue
+import ssl
+import threading
+import uuid
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import Any, Final, NamedTuple, Protocol
+
+import certifi
+
+from stepping_tables.feeds import MQTT, Broker
+
+PATIENCE_SECONDS: Final = 10
+
+_MAX_UNREAD: Final = 1000
+_PACKAGES: Final = {"stomp": "stomp.py", "paho": "paho-mqtt", "pymodbus": "pymodbus"}
+
+
+class Delivery(NamedTuple):
+    topic: str
+    body: bytes
+    retained: bool
+    # Tells the broker that it need not be sent again.
+    done: Callable[[], object]
+
+
+class Session(Protocol):
+    """Any method may raise OSError, after which the session is of no more use."""
+
+    def subscribe(self, topic: str) -> None: ...
+    def receive(self, seconds: float) -> Delivery | None: ...
+    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
+        """Returns once the broker has it."""
+
+    def send_unconfirmed(self, topic: str, body: bytes) -> None: ...
+    def close(self) -> None: ...
+
+
+def require_library(module: str) -> None:
+    """Raises ValueError with the command that installs it."""
+    if find_spec(module) is None:
+        raise ValueError(
+            f'it needs a library that is not installed: pip install "{_PACKAGES[module]}"'
+        )
+
+
+def check_ready(broker: Broker) -> None:
+    """Raises ValueError for what no amount of reconnecting would mend."""
+    require_library("paho" if broker.scheme in MQTT else "stomp")
+    broker.password()
+
+
+def connect(broker: Broker, durable: str = "") -> Session:
+    """With a `durable` name, the broker keeps what arrives while we are away."""
+    return (_Mqtt if broker.scheme in MQTT else _Stomp)(broker, durable)
+
+
+class _Inbox:
+    def __init__(self) -> None:
+        self._deliveries: queue.Queue[Delivery] = queue.Queue(_MAX_UNREAD)
+        self._failure: str | None = None
+
+    def _deliver(self, delivery: Delivery) -> None:
+        """Waits for room, which pushes back on the broker."""
+        while not self._failure:
+            try:
+                self._deliveries.put(delivery, timeout=0.2)
+            except queue.Full:
+                continue
+            return
+
+    def _fail(self, reason: str) -> None:
+        self._failure = self._failure or reason
+
+    def _wait_for(self, event: threading.Event, what: str) -> None:
+        for _ in range(PATIENCE_SECONDS * 20):
+            if event.wait(0.05):
+                return
+            if self._failure:
+                raise OSError(self._failure)
+        raise OSError(f"the broker did not answer {what}")
+
+    def receive(self, seconds: float) -> Delivery | None:
+        try:
+            return self._deliveries.get(timeout=0 if self._failure else seconds)
+        except queue.Empty:
+            if self._failure:
+                raise OSError(self._failure) from None
+            return None
+
+
+class _Stomp(_Inbox):
+    """Version 1.1, which SimSig's known clients use."""
+
+    def __init__(self, broker: Broker, durable: str) -> None:
+        import stomp
+
+        super().__init__()
+        self._durable = durable
+        self._connected, self._receipt = threading.Event(), threading.Event()
+        beat, address = int(broker.heartbeat_seconds * 1000), [(broker.host, broker.port)]
+        self._connection: Any = stomp.Connection11(
+            address,
+            prefer_localhost=False,
+            try_loopback_connect=False,
+            reconnect_attempts_max=1,
+            timeout=PATIENCE_SECONDS,
+            heartbeats=(beat, beat),
+            heart_beat_receive_scale=2.5,
+            auto_decode=False,
+        )
+        if broker.scheme.endswith("ssl"):
+            self._connection.set_ssl(
+                address, ca_certs=ssl.get_default_verify_paths().cafile or certifi.where()
+            )
+        self._connection.set_listener("describer", self)
+        headers = {"client-id": f"{broker.username}-{durable}"} if durable else {}
+        try:
+            self._call(
+                "connect", broker.username or None, broker.password() or None, headers=headers
+            )
+            self._wait_for(self._connected, "a connection")
+        except BaseException:
+            self.close()
+            raise
+
+    def _call(self, method: str, *arguments: object, **options: object) -> None:
+        from stomp.exception import StompException
+
+        try:
+            getattr(self._connection, method)(*arguments, **options)
+        except StompException:
+            raise OSError(self._failure or "no connection") from None
+
+    def _confirmed(self, method: str, *arguments: object, **headers: object) -> None:
+        self._receipt.clear()
+        self._call(method, *arguments, receipt=uuid.uuid4().hex, **headers)
+        self._wait_for(self._receipt, f"a {method}")
+
+    def on_connected(self, _: object) -> None:
+        self._connected.set()
+
+    def on_receipt(self, _: object) -> None:
+        self._receipt.set()
+
+    def on_error(self, frame: Any) -> None:
+        # Not its body, in which a broker may repeat what it was sent.
+        self._fail(f"the broker said {frame.headers.get('message', 'no')[:80]!r}")
+
+    def on_disconnected(self) -> None:
+        self._fail("the connection was closed")
+
+    def on_heartbeat_timeout(self) -> None:
+        self._fail("the broker has gone silent")
+
+    def on_message(self, frame: Any) -> None:
+        headers = frame.headers
+
+        def done() -> None:
+            if self._durable:
+                self._call("ack", headers["message-id"], headers["subscription"])
+
+        self._deliver(Delivery(headers.get("destination", ""), frame.body, False, done))
+
+    def subscribe(self, topic: str) -> None:
+        name = f"{self._durable}-{topic.rpartition('/')[2]}"
+        # ActiveMQ's way of asking, and RabbitMQ's.
+        kept = {"activemq.subscriptionName": name, "durable": "true", "auto-delete": "false"}
+        ack = "client-individual" if self._durable else "auto"
+        self._call("subscribe", topic, name, ack, kept if self._durable else {})
+
+    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
+        self._confirmed("send", topic, body, "application/json", persistent="true")
+
+    def send_unconfirmed(self, topic: str, body: bytes) -> None:
+        self._call("send", topic, body, "application/json")
+
+    def close(self) -> None:
+        self._fail("closed")
+        self._connection.transport.disconnect_socket()
+
+
+class _Mqtt(_Inbox):
+    def __init__(self, broker: Broker, durable: str) -> None:
+        from paho.mqtt.client import Client
+        from paho.mqtt.enums import CallbackAPIVersion
+
+        super().__init__()
+        connected = threading.Event()
+        self._client = client = Client(
+            CallbackAPIVersion.VERSION2,
+            durable,
+            clean_session=not durable,
+            reconnect_on_failure=False,
+            manual_ack=True,
+        )
+        if broker.username:
+            client.username_pw_set(broker.username, broker.password())
+        if broker.scheme == "mqtts":
+            client.tls_set()
+
+        def on_connect(_: object, __: object, ___: object, reason: Any, ____: object) -> None:
+            self._fail(f"the broker said {str(reason)!r}") if reason.is_failure else connected.set()
+
+        def on_message(_: object, __: object, message: Any) -> None:
+            self._deliver(
+                Delivery(
+                    message.topic,
+                    message.payload,
+                    bool(message.retain),
+                    lambda: client.ack(message.mid, message.qos),
+                )
+            )
+
+        client.on_connect, client.on_message = on_connect, on_message
+        client.on_disconnect = lambda *_: self._fail("the connection was closed")
+        try:
+            client.connect(
+                broker.host, broker.port, keepalive=max(round(broker.heartbeat_seconds), 1)
+            )
+            client.loop_start()
+            self._wait_for(connected, "a connection")
+        except BaseException:
+            self.close()
+            raise
+
+    def subscribe(self, topic: str) -> None:
+        self._client.subscribe(topic, qos=1)
+
+    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
+        sent = self._client.publish(topic, body, qos=1, retain=retain)
+        try:
+            for _ in range(PATIENCE_SECONDS * 10):
+                sent.wait_for_publish(0.1)
+                if sent.is_published() or self._failure:
+                    break
+            if not sent.is_published():
+                raise OSError(self._failure or "the broker did not answer a publish")
+        except (RuntimeError, ValueError) as error:
+            raise OSError(self._failure or str(error)) from None
+
+    def send_unconfirmed(self, topic: str, body: bytes) -> None:
+        self._client.publish(topic, body)
+
+    def close(self) -> None:
+        self._fail("closed")
+        self._client.disconnect()
+        self._client.loop_stop()

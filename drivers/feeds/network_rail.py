@@ -1,0 +1,72 @@
+"""Network Rail's TD feed, or anything that publishes in its form, from a STOMP or MQTT broker."""
+
+import hashlib
+from contextlib import closing
+from typing import Final
+
+from describer.messages.inputs import Scan
+from drivers.brokers import connect
+from drivers.feeds.sources import Heard, Source
+from drivers.network_rail.messages import Damage, MessageReader
+from drivers.network_rail.translation import Translation
+from stepping_tables.settings import EVERY_AREA
+
+_MAX_FRAME_BYTES: Final = 16 << 20
+
+
+class NetworkRail(Source):
+    def listen(self) -> None:
+        assert self.feed.broker is not None
+        # A new one each time: what was known of the bytes before a gap would make false changes.
+        self._translation = Translation(tap.area for tap in self.taps)
+        self._by_area = {tap.area.id: tap for tap in self.taps}
+        vstp_topics = {tap.feed.vstp_topic for tap in self.taps} - {""}
+        with closing(connect(self.feed.broker, self.feed.durable)) as session:
+            for topic in {tap.feed.topic for tap in self.taps} | vstp_topics:
+                session.subscribe(topic)
+            for tap in self.taps:
+                # Nothing can be asked of this feed, so what was missed cannot be learnt first.
+                tap.restore(self.sink, missed=not (self.feed.durable and tap.area.settings.follows))
+            while self.goes_on():
+                if delivery := session.receive(0.2):
+                    text = delivery.body[:_MAX_FRAME_BYTES].decode(errors="replace")
+                    if delivery.topic in vstp_topics:
+                        self._take_schedule(text)
+                    else:
+                        self._take(text)
+                    delivery.done()
+
+    def _take_schedule(self, message: str) -> None:
+        try:
+            self.sink.hear_timetable(message)
+            self.taps[0].counts["schedules"] += 1
+        except ValueError:
+            self.taps[0].counts["malformed"] += 1
+
+    def _take(self, frame: str) -> None:
+        self.sink.hear_raw(frame)
+        first = self.taps[0]
+        once = first.area, hashlib.blake2b(frame.encode(), digest_size=8).hexdigest()
+        if self.sink.has_heard(once):
+            first.counts["repeated"] += 1
+            return
+        heard = []
+        for message in MessageReader().read([frame]):
+            try:
+                if isinstance(message, Damage):
+                    raise ValueError(message.cause)
+                translated = self._translation.translate(message)
+            except ValueError:
+                first.counts["malformed"] += 1
+                continue
+            if tap := self._by_area.get(message.area_id.upper()) or self._by_area.get(EVERY_AREA):
+                tap.counts["messages"] += 1
+                if translated is None and message.msg_type == "SF":
+                    tap.count_stranger(f"{message.area_id} address {message.address}")
+            if translated and tap:
+                area, time, given = translated
+                if isinstance(given, Scan):
+                    given = tap.scan(given.indications, refresh=given.refresh)
+                heard.append(Heard(area, given, time))
+        if heard:
+            self.sink.hear(heard, once)

@@ -1,0 +1,90 @@
+"""Brokers of the tests' own, on loopback, that may be killed and started again."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+
+from stepping_tables.feeds import Broker
+from tests.kit.processes import absent, eventually, free_port
+
+PASSWORD = "s3cret-for-tests"
+
+
+class _Server:
+    def __init__(self, folder, scheme):
+        self.folder, self.port, self.environment = folder, free_port(), {}
+        self.url = f"{scheme}://127.0.0.1:{self.port}"
+        (folder / "password").write_text(PASSWORD)
+        self.broker = Broker(scheme, "127.0.0.1", self.port, "box", "", folder / "password")
+        self.toml = f'url = "{self.url}"\nusername = "box"\npassword_file = "{folder}/password"\n'
+
+    def start(self):
+        with (self.folder / "log").open("a") as log:
+            self.process = subprocess.Popen(
+                self.command,
+                env=os.environ | self.environment,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        eventually(self._answers, 120)
+
+    def _answers(self):
+        assert self.process.poll() is None, (self.folder / "log").read_text()
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def signal(self, number):
+        os.killpg(self.process.pid, number)
+
+    def kill(self):
+        if self.process.poll() is None:
+            self.signal(signal.SIGKILL)
+            self.process.wait()
+
+
+def _program(name, *folders):
+    path = os.pathsep.join([*folders, os.environ["PATH"]])
+    return shutil.which(name, path=path) or absent(f"{name} is not installed")
+
+
+class Mosquitto(_Server):
+    def __init__(self, folder):
+        super().__init__(folder, "mqtt")
+        self.command = [_program("mosquitto", "/usr/sbin"), "-c", folder / "mosquitto.conf"]
+        users = folder / "users"
+        subprocess.run(
+            [_program("mosquitto_passwd"), "-c", "-b", users, "box", PASSWORD], check=True
+        )
+        (folder / "mosquitto.conf").write_text(
+            f"listener {self.port} 127.0.0.1\nuser root\npassword_file {users}\n"
+            "max_queued_messages 0\nset_tcp_nodelay true\n"
+        )
+
+
+class RabbitMq(_Server):
+    def __init__(self, folder):
+        super().__init__(folder, "stomp")
+        self.command = [_program("rabbitmq-server", "/usr/lib/rabbitmq/bin")]
+        (folder / "plugins").write_text("[rabbitmq_stomp].")
+        (folder / "rabbitmq.conf").write_text(
+            f"listeners.tcp = none\nstomp.listeners.tcp.1 = 127.0.0.1:{self.port}\n"
+            f"default_user = box\ndefault_pass = {PASSWORD}\n"
+            "distribution.listener.interface = 127.0.0.1\n"
+        )
+        names = str(free_port())
+        self.names = subprocess.Popen([_program("epmd"), "-address", "127.0.0.1", "-port", names])
+        self.environment = {
+            "HOME": str(folder),
+            "ERL_EPMD_PORT": names,
+            "RABBITMQ_NODENAME": "describer-tests@localhost",
+            "RABBITMQ_DIST_PORT": str(free_port()),
+            "RABBITMQ_CONF_ENV_FILE": str(folder / "none"),
+            "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+            "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
+            "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+            "RABBITMQ_LOG_BASE": str(folder / "logs"),
+        }

@@ -1,0 +1,109 @@
+"""The far ends of the feeds of bytes. Each offers its `byte` between `start` and `stop`."""
+
+import asyncio
+import threading
+import time
+import uuid
+from contextlib import closing
+
+import serial
+from pymodbus.server import ModbusSerialServer, ModbusTcpServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+from describer.link import meanings as m
+from describer.link.station import Station
+from stepping_tables.serial_lines import SerialLine
+from tests.kit.processes import free_port
+
+
+class _FarEnd:
+    def __init__(self, cable):
+        self.cable, self.byte, self.readings = cable, 0, 0
+
+    def start(self):
+        self.cable.plug_in()
+        self._running = True
+        self._thread = threading.Thread(target=self.work, daemon=True)
+        self._thread.start()
+
+    def stop(self):
+        self._running = False
+        self._thread.join()
+        self.cable.close()
+
+    def opened(self):
+        return closing(serial.Serial(str(self.cable.ends[1]), timeout=0.01))
+
+
+class ModbusTcp(_FarEnd):
+    def __init__(self, cable):
+        super().__init__(cable)
+        self.port = free_port()
+        self.toml = f'type = "modbus"\nurl = "modbus://127.0.0.1:{self.port}"\n'
+
+    def server(self, device):
+        return ModbusTcpServer(device, address=("127.0.0.1", self.port))
+
+    def work(self):
+        async def read(_function, _start, _address, _count, registers, _values):
+            registers[0] = self.byte
+            self.readings += 1
+
+        async def serve():
+            bits = [SimData(0, count=16, values=False, datatype=DataType.BITS)]
+            words = [SimData(0, datatype=DataType.REGISTERS)]
+            server = self.server(SimDevice(1, (bits, bits, words, words), action=read))
+            await server.serve_forever(background=True)
+            while self._running:
+                await asyncio.sleep(0.02)
+            await server.shutdown()
+
+        asyncio.run(serve())
+
+
+class ModbusRtu(ModbusTcp):
+    def __init__(self, cable):
+        super().__init__(cable)
+        self.toml = f'type = "modbus"\nport = "{cable.ends[0]}"\n'
+
+    def server(self, device):
+        return ModbusSerialServer(device, port=str(self.cable.ends[1]))
+
+
+class CmriNode(_FarEnd):
+    """Node 2, an SMINI, which is deaf until it is initialised. It shares no code with the driver."""
+
+    def __init__(self, cable):
+        super().__init__(cable)
+        self.toml = f'type = "cmri"\nport = "{cable.ends[0]}"\nnode = 2\n'
+
+    def work(self):
+        heard, ready = b"", False
+        with self.opened() as port:
+            while self._running:
+                heard += port.read(64)
+                ready = ready or b"\xff\xff\x02CIM\x00\x00\x00\x03" in heard
+                if heard.endswith(b"\xff\xff\x02CP\x03") and ready:
+                    byte, heard = self.byte, b""
+                    escape = b"\x10" * (byte in (2, 3, 16))
+                    port.write(b"\xff\xff\x02CR" + escape + bytes([byte, 0, 0]) + b"\x03")
+                    self.readings += 1
+
+
+class Multiplexer(_FarEnd):
+    def __init__(self, cable):
+        super().__init__(cable)
+        self.toml = f'type = "serial"\nport = "{cable.ends[0]}"\n'
+
+    def work(self):
+        station = Station("MUX", SerialLine("none"), time.monotonic())
+        serial_number = m.Serial(uuid.uuid4().hex[:8].upper(), 0)
+        with self.opened() as port:
+            while self._running:
+                station.receive(port.read(256), time.monotonic())
+                if not station.trouble(time.monotonic()):
+                    serial_number = serial_number._replace(number=serial_number.number + 1)
+                    station.send(m.State(serial_number, 0, bytes([self.byte])), time.monotonic())
+                    self.readings += 1
+                port.write(station.poll(time.monotonic(), None))
+                time.sleep(0.05)
