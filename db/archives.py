@@ -34,6 +34,7 @@ class Archive(NamedTuple):
     last_seq: int
     file: str
     sha256: str
+    last_hash: str
 
 
 class _Opening(msgspec.Struct):
@@ -90,11 +91,14 @@ class Archives:
                 os.fsync(file.fileno())
             unfinished.replace(path)
             _sync_folder(path.parent)
-            archive = Archive(area, day, after + 1, last, str(path.resolve()), _digest(path))
+            last_hash = next(self._journal.rows(area, last - 1, page=1)).hash
+            archive = Archive(
+                area, day, after + 1, last, str(path.resolve()), _digest(path), last_hash
+            )
         self._verify(archive)
         closing = Snapshot.of(area, last, self._journal.recover(area, last).memory)
         self._journal.append([], [closing])
-        with self._database.writing() as connection:
+        with self._database.writing(area) as connection:
             connection.execute(archives.insert().values(archive._asdict()))
         self._delete_upto(area, last)
         return archive
@@ -113,7 +117,7 @@ class Archives:
         """A little at a time, so that the journal's writer never waits long."""
         while (first := next(self._journal.rows(area, 0, seq, page=1), None)) is not None:
             last = min(first.seq + _ROWS_AT_ONCE // 4, seq)
-            with self._database.writing() as connection:
+            with self._database.writing(area) as connection:
                 for table in (journal, reports, namings):
                     connection.execute(
                         table.delete().where(table.c.area == area, table.c.seq <= last)
@@ -127,17 +131,17 @@ class Archives:
         path = Path(archive.file)
         return path if path.exists() else self._folder / file_name(archive.area) / path.name
 
-    def read(self, archive: Archive) -> tuple[Snapshot, Iterator[Row]]:
-        lines = self._lines(archive)
+    def read(self, archive: Archive, *, trusting: bool = False) -> tuple[Snapshot, Iterator[Row]]:
+        lines = self._lines(archive, trusting)
         opening = msgspec.json.decode(next(lines), type=_Opening)
         return Snapshot(opening.area, opening.seq, bytes(opening.memory)), map(
             msgspec.json.Decoder(Row).decode, lines
         )
 
-    def _lines(self, archive: Archive) -> Iterator[bytes]:
+    def _lines(self, archive: Archive, trusting: bool) -> Iterator[bytes]:
         path = self.path_of(archive)
         try:
-            if _digest(path) != archive.sha256:
+            if not trusting and _digest(path) != archive.sha256:
                 raise StorageError(f"the archive {path} has been altered or damaged")
             with gzip.open(path) as file:
                 yield from file

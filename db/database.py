@@ -1,7 +1,8 @@
 """Opens a SQLite or PostgreSQL database, and brings its tables up to date."""
 
+import secrets
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Final
@@ -13,7 +14,7 @@ from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 from db.tables import metadata
 
 BUSY_SECONDS: Final = 5
-LATEST_REVISION: Final = "0003"
+LATEST_REVISION: Final = "0004"
 
 _MIGRATION_LOCK: Final = 0x7464_0001
 _versions = sa.Table(
@@ -31,12 +32,15 @@ class Database:
         url = resolved(location)
         self.path = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self.name = str(self.path) if self.path else url.render_as_string(hide_password=True)
+        self.node = f"describer {secrets.token_hex(6)}"
+        # Raises StorageError unless this node may write to these areas.
+        self.fence: Callable[[sa.Connection, Collection[str]], None] | None = None
         with self.explaining_failures():
             if self.path:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
                 self.engine = _sqlite_engine(url)
             else:
-                self.engine = _postgresql_engine(url)
+                self.engine = _postgresql_engine(url, self.node)
             try:
                 self._migrate()
             except BaseException:
@@ -60,9 +64,11 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
+    def writing(self, *areas: str) -> Iterator[sa.Connection]:
         """One transaction, on disk when the block ends."""
         with self.reading() as connection, connection.execution_options(writes=True).begin():
+            if self.fence and areas:
+                self.fence(connection, areas)
             yield connection
 
     def _migrate(self) -> None:
@@ -158,8 +164,16 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
     return engine
 
 
-def _postgresql_engine(url: sa.URL) -> sa.Engine:
+def _postgresql_engine(url: sa.URL, node: str) -> sa.Engine:
+    settings = {
+        "application_name": node,
+        "connect_timeout": BUSY_SECONDS,
+        # So that a connection whose wire is cut fails in seconds, and not in hours.
+        "tcp_user_timeout": BUSY_SECONDS * 1000,
+        "keepalives_idle": BUSY_SECONDS,
+        "keepalives_interval": 1,
+    }
     try:
-        return sa.create_engine(url, connect_args={"connect_timeout": BUSY_SECONDS})
+        return sa.create_engine(url, connect_args=settings, pool_pre_ping=True)
     except ImportError:
         raise StorageError('PostgreSQL needs its driver: pip install "psycopg[binary]"') from None

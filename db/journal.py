@@ -10,8 +10,8 @@ import msgspec
 import sqlalchemy as sa
 
 from db.database import Database, StorageError
-from db.journal_rows import Row, Values
-from db.tables import journal, snapshots
+from db.journal_rows import Row, Values, chained
+from db.tables import archives, journal, snapshots
 from describer.engine.memory import Memory
 from describer.messages.inputs import Input
 from describer.messages.records import Record
@@ -57,6 +57,7 @@ class Recovered(NamedTuple):
 class Journal:
     def __init__(self, database: Database) -> None:
         self.database = database
+        self._heads: dict[str, tuple[int, str]] = {}  # the last entry written, and its hash
 
     def append(self, entries: Sequence[Entry], taken: Sequence[Snapshot] = ()) -> None:
         """All are on disk when this returns, or none is."""
@@ -79,10 +80,17 @@ class Journal:
     def _write(
         self, rows: Sequence[tuple[str, Row, list[Record]]], taken: Sequence[Snapshot]
     ) -> None:
-        values = Values()
-        for area, row, records in rows:
-            values.add(area, row, records)
-        with self.database.writing() as connection:
+        values, heads = Values(), self._heads.copy()
+        areas = {each[0] for each in rows} | {each.area for each in taken}
+        with self.database.writing(*areas) as connection:
+            for area, row, records in rows:
+                if not row.hash:
+                    seq, previous = heads.get(area, (0, ""))
+                    if seq != row.seq - 1:
+                        previous = _hash_of(connection, area, row.seq - 1)
+                    row.hash = chained(previous, area, row)
+                heads[area] = row.seq, row.hash
+                values.add(area, row, records)
             values.insert(connection)
             for area, seq, memory in taken:
                 # A damaged snapshot may stand in its place.
@@ -93,10 +101,23 @@ class Journal:
                     )
                 )
 
-    def recover(self, area: str, upto: int | None = None) -> Recovered:
-        """The memory after entry `upto`, or after the last, rebuilt from records alone."""
-        memory, snapshot_seq = self._latest_snapshot(area, upto)
-        seq = snapshot_seq
+        self._heads.update({area: heads[area] for area, *_ in rows})
+
+    def check_fences(self, areas: Sequence[str], *, writing: bool = False) -> None:
+        """With `writing`, it also finds out whether the journal could be written to."""
+        with self.database.writing(*areas) as connection:
+            if writing:
+                connection.execute(journal.delete().where(sa.false()))
+
+    def recover(
+        self, area: str, upto: int | None = None, since: Recovered | None = None
+    ) -> Recovered:
+        """The memory after entry `upto`, or after the last, rebuilt from records alone.
+        `since` is an earlier answer, which is used up."""
+        if since is None:
+            memory, seq = self._latest_snapshot(area, upto)
+            since = Recovered(memory, seq, seq)
+        memory, seq, snapshot_seq = since
         for entry in self.entries(area, after=seq, upto=upto):
             seq += 1
             if entry.seq != seq:
@@ -189,3 +210,9 @@ class Journal:
 
     def _damage(self, area: str, seq: int, fault: str) -> StorageError:
         return StorageError(f"database {self.database.name}: journal entry {seq} of {area} {fault}")
+
+
+def _hash_of(connection: sa.Connection, area: str, seq: int) -> str:
+    live = sa.select(journal.c.hash).filter_by(area=area, seq=seq)
+    archived = sa.select(archives.c.last_hash).filter_by(area=area, last_seq=seq)
+    return str(connection.scalar(live) or connection.scalar(archived) or "")

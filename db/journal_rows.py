@@ -1,5 +1,6 @@
 """A journal entry as it is stored, and the rows that index it."""
 
+import hashlib
 from datetime import datetime
 from typing import Any, Final
 
@@ -23,6 +24,13 @@ class Row(msgspec.Struct):
     origin: str
     input: str
     records: str
+    hash: str = ""
+
+
+def chained(previous: str, area: str, row: Row) -> str:
+    """The row's hash, given that of the row before. The manual states this, so it cannot change."""
+    fields = previous, area, row.seq, microseconds(row.time), row.origin, row.input, row.records
+    return hashlib.sha256("\n".join(map(str, fields)).encode()).hexdigest()
 
 
 class Values:
@@ -67,6 +75,7 @@ class Values:
                 row.origin,
                 row.input,
                 row.records,
+                row.hash,
                 notable,
                 train,
             )
@@ -75,6 +84,17 @@ class Values:
     def insert(self, connection: sa.Connection) -> None:
         for table, rows in self._rows.items():
             insert_rows(connection, table, rows)
+
+    def first_difference(
+        self, connection: sa.Connection, area: str, first: int, last: int
+    ) -> int | None:
+        """The first entry for which what is stored is not what would be."""
+        differing: set[tuple[Any, ...]] = set()
+        for table, rows in self._rows.items():
+            raw = [sa.type_coerce(c, sa.BigInteger) if c.name == "time" else c for c in table.c]
+            query = sa.select(*raw).where(table.c.area == area, table.c.seq.between(first, last))
+            differing |= set(rows) ^ set(map(tuple, connection.execute(query)))
+        return min((row[1] for row in differing), default=None)
 
 
 def _may_name_a_train(record: r.TrainRecord) -> bool:

@@ -125,7 +125,7 @@ class Register:
         return seq, number
 
     def move_cursor(self, area: str, output: str, position: Position) -> None:
-        with self._database.writing() as connection:
+        with self._database.writing(area) as connection:
             connection.execute(cursors.delete().filter_by(area=area, name=output))
             connection.execute(
                 cursors.insert().values(area=area, name=output, seq=position[0], number=position[1])

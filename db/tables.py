@@ -67,6 +67,8 @@ journal = Table(
     Column("origin", Text, nullable=False),
     Column("input", Text, nullable=False),
     Column("records", Text, nullable=False),
+    # Of the columns above, and the hash of the entry before.
+    Column("hash", Text, nullable=False),
     # It holds an alarm or a signaller's command, and so belongs in the log.
     Column("notable", Boolean, nullable=False),
     # The train that it is about, or SEVERAL_TRAINS.
@@ -166,5 +168,23 @@ archives = Table(
     Column("day", Date, nullable=False),
     Column("first_seq", BigInteger, primary_key=True, autoincrement=False),
     Column("last_seq", BigInteger, nullable=False),
-    *_texts("file", "sha256"),
+    *_texts("file", "sha256", "last_hash"),
+)
+leases = Table(
+    "leases",
+    metadata,
+    Column("area", String(16), primary_key=True),
+    *_texts("node"),
+    Column("fence", BigInteger, nullable=False),
+    Column("beat", BigInteger, nullable=False),
+)
+users = Table(
+    "users", metadata, *_texts("name", key=True), *_texts("role", "areas", "password_hash")
+)
+tokens = Table(
+    "tokens",
+    metadata,
+    *_texts("sha256", key=True),
+    *_texts("name", "role", "areas"),
+    Column("expires", Instant),
 )

@@ -40,6 +40,7 @@ from tui.replay_bar import ReplayBar
 from tui.screens import Reports
 from tui.search_pane import SearchPane
 from tui.sending import Reply, Sender
+from tui.sign_on_form import SignOnForm
 from tui.title_bar import TitleBar
 from tui.view import AreaView, Look, Place
 
@@ -50,6 +51,7 @@ _UNLISTED_ACTIONS: Final = (
     "search",
     "amend",
     "next_area",
+    "sign_on",
     "begin('transmit')",
     "report('register')",
     "report('graph')",
@@ -92,6 +94,7 @@ class Console(App[None]):
         Binding("ctrl+e", "amend", "Change the timetable", show=False),
         Binding("ctrl+y", "report('register')", "Train register", show=False, priority=True),
         Binding("ctrl+g", "report('graph')", "Train graph", show=False, priority=True),
+        Binding("ctrl+s", "sign_on", "Sign on or off", show=False, priority=True),
         Binding("ctrl+o", "next_area", "Next area", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
         Binding("left", "pan(-10, 0)", "Pan left", show=False),
@@ -109,7 +112,7 @@ class Console(App[None]):
         self._source = source
         self._past = source if isinstance(source, Client) else source.past
         self._view_only = preferences.view_only or isinstance(source, Recording)
-        self._names = self._as_list = False
+        self._names = self._as_list = self._valid = False
         self._asked = "", 0.0
         self._redraw_due = False
         self._colours = colours = preferences.colours
@@ -123,6 +126,7 @@ class Console(App[None]):
         self._amendment_form = AmendmentForm()
         self._panes = Panes(self._past, source if isinstance(source, Client) else None, colours)
         self._reports = Reports(source if isinstance(source, Client) else None, colours)
+        self._sign_on = SignOnForm(source if isinstance(source, Client) else None)
         self._chosen_train: int | None = None
         if preferences.welcome:
             self._control.say(Reply(preferences.welcome))
@@ -132,7 +136,8 @@ class Console(App[None]):
 
     def compose(self) -> ComposeResult:
         yield from (self._title_bar, self._panel, self._berths, self._reports)
-        yield from (self._control, self._replay, self._note_form, self._amendment_form, self._panes)
+        yield from (self._control, self._replay, self._note_form, self._amendment_form)
+        yield from (self._sign_on, self._panes)
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
@@ -156,6 +161,9 @@ class Console(App[None]):
 
     def _heard(self, area: str | None, records: list[Record] | None) -> None:
         self.area = self.area or area
+        was_valid, self._valid = self._valid, not self.live.trouble(self.area)
+        if was_valid and not self._valid and not self._view_only:
+            self.bell()
         if area == self.area and area:
             self._annunciator.hear(self.live.views[area], records or ())
             if records is None or any(map(is_notable, records)):
@@ -228,7 +236,7 @@ class Console(App[None]):
         elif view and view.lost_feeds:
             standing = f"NOT VALID: the {', '.join(view.lost_feeds)} feed is lost", "alarm"
         else:
-            standing = "LIVE, VIEW ONLY" if self._view_only else "LIVE", "live"
+            standing = f"LIVE{', VIEW ONLY' * self._view_only}{self._sign_on.words}", "live"
         time = player.time if player else self.live.now(self.area)
         self._title_bar.show(
             f"{view.plan.name} ({view.plan.id})" if view else "",
@@ -271,6 +279,8 @@ class Console(App[None]):
     def _sender_for(self, area: str | None) -> Sender | None:
         if self._sender is None:
             self._control.say(Reply("this console is view only", refused=True))
+        elif self._sign_on.is_signed_off:
+            self._control.say(Reply("sign on first, with Ctrl+S", refused=True))
         elif trouble := self.live.trouble(area):
             self._control.say(Reply(f"not sent: {trouble}", refused=True))
         else:
@@ -369,6 +379,27 @@ class Console(App[None]):
             self._send(message.command)
         self._back_to_control_unit()
 
+    def action_sign_on(self) -> None:
+        if self._sign_on.turn():
+            self._control.display = self._replay.display = False
+            self._note_form.display = self._amendment_form.display = False
+
+    def on_sign_on_form_finished(self, message: SignOnForm.Finished) -> None:
+        self._back_to_control_unit()
+        if message.reply:
+            self._control.say(message.reply)
+
+    def on_sign_on_form_identity_changed(self) -> None:
+        """The last user's view of history goes with them, and so does what they could undo."""
+        if self._sender:
+            self._sender.forget()
+        if self._replay.player:
+            self._replay.stop()
+        if not self._sign_on.display:
+            self._back_to_control_unit()
+        self._reports.wipe()
+        self._panes.wipe()
+
     def _start_replay(self, time: datetime) -> None:
         view = self.live.views[self.area or ""]
         self._control.action_reset()
@@ -385,7 +416,7 @@ class Console(App[None]):
 
     @on(SearchPane.SearchEnded)
     def _back_to_control_unit(self) -> None:
-        self._note_form.display = self._amendment_form.display = False
+        self._note_form.display = self._amendment_form.display = self._sign_on.display = False
         self._reports.turn_to(None, None)
         unit = self._replay if self._replay.player else self._control
         unit.display = True
@@ -393,7 +424,9 @@ class Console(App[None]):
         self._redraw()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action == "report":
+        if action in ("report", "replay", "note", "amend") and self._sign_on.is_signed_off:
+            return False
+        if action in ("report", "sign_on"):
             return isinstance(self._source, Client)
         if action in ("undo", "note", "amend", "replay") and self._replay.player:
             return False

@@ -48,7 +48,7 @@ class Live:
         async for message in stream:
             if isinstance(message, Lost):
                 self._lost = message.reason
-                self._current.clear()
+                self._current -= message.areas
                 changed(None, None)
             elif isinstance(message, Change):
                 if message.area == watched():

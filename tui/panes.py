@@ -68,6 +68,11 @@ class Panes(Horizontal):
             if isinstance(pane, SearchPane):
                 pane.fetch(view)
 
+    def wipe(self) -> None:
+        for pane in self._panes.values():
+            if isinstance(pane, SearchPane):
+                pane.wipe()
+
     def on_resize(self) -> None:
         self.turn_to(self._current)
 

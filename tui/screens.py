@@ -35,6 +35,10 @@ class Reports(Container):
         super().__init__(*self._panes.values())
         self.showing: str | None = None
 
+    def wipe(self) -> None:
+        for pane in self._panes.values():
+            pane.wipe()
+
     def turn_to(self, name: str | None, view: AreaView | None) -> None:
         self.showing, self.display = name, name is not None
         for each, pane in self._panes.items():

@@ -56,6 +56,10 @@ class SearchPane(Vertical):
         self._view = view
         self._wanted.set()
 
+    def wipe(self) -> None:
+        self._lines.show([])
+        self._wanted.set()
+
     def start_searching(self) -> None:
         self._search.display = True
         self._search.focus()

@@ -51,6 +51,9 @@ class Sender:
                 self._done.append(Done(area, record, before))
                 self._reply(Reply(sentence(record) + self._elsewhere(area, record)))
 
+    def forget(self) -> None:
+        self._done.clear()
+
     async def undo(self) -> None:
         async with self._turn:
             if not self._done:

@@ -36,9 +36,9 @@ class Archiving:
         )
 
     async def run(self) -> None:
-        for area in list(self._service.definitions):
-            if self._service.trouble:
-                return
+        for area in list(self._service.definitions.values()):
+            if not self._service.is_serving(area.id):
+                continue
             try:
                 await asyncio.to_thread(self._archive, area, self._service.areas[area.id].seq)
             except StorageError as error:

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Final
 
@@ -15,8 +15,9 @@ MAX_BACKLOG: Final = 5000
 
 
 class Listener:
-    def __init__(self, areas: frozenset[str], *, everything: bool) -> None:
-        self.everything = everything
+    def __init__(self, areas: frozenset[str], wants: Callable[[str], bool]) -> None:
+        self.wants = wants
+        self.dismissed = False
         self.areas = areas
         self.backlog: deque[bytes] = deque()
         # The areas that it needs a snapshot of before any more of their changes.
@@ -34,8 +35,11 @@ class Audience:
         self.listeners: set[Listener] = set()
 
     @contextmanager
-    def listening(self, areas: frozenset[str], *, everything: bool = False) -> Iterator[Listener]:
-        listener = Listener(areas, everything=everything)
+    def listening(
+        self, areas: frozenset[str], wants: Callable[[str], bool] = lambda _: False
+    ) -> Iterator[Listener]:
+        """`wants` says whether it is to hear of an area that comes on load later."""
+        listener = Listener(areas, wants)
         self.listeners.add(listener)
         try:
             yield listener
@@ -43,10 +47,18 @@ class Audience:
             self.listeners.remove(listener)
 
     def add_area(self, area: str) -> None:
-        for listener in (listener for listener in self.listeners if listener.everything):
-            listener.areas |= {area}
-            listener.stale.add(area)
-            listener.woken.set()
+        """Or one whose plan or state must be sent again."""
+        for listener in self.listeners:
+            if area in listener.areas or listener.wants(area):
+                listener.areas |= {area}
+                listener.stale.add(area)
+                listener.woken.set()
+
+    def remove_area(self, area: str) -> None:
+        for listener in self.listeners:
+            if area in listener.areas:
+                listener.dismissed = True
+                listener.woken.set()
 
     def publish(self, entry: Entry) -> None:
         message = b""
@@ -61,7 +73,3 @@ class Audience:
             )
             listener.backlog.append(message)
             listener.woken.set()
-
-    def start_afresh(self) -> None:
-        for listener in self.listeners:
-            listener.start_afresh()

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from describer.app.commands import (
+    accounts,
     check,
     consoles,
     feeds,
@@ -17,6 +18,7 @@ from describer.app.commands import (
     report,
     run,
     simulate,
+    site,
     timetable,
 )
 from describer.app.mistakes import UserError
@@ -49,9 +51,20 @@ app.command(rich_help_panel=_ENGINEER)(replay.replay)
 app.command(rich_help_panel=_ENGINEER)(consoles.watch)
 app.command(rich_help_panel=_ENGINEER)(simulate.simulate)
 app.command(rich_help_panel=_SERVICE)(run.run)
-for _command in (feeds.status, feeds.record, feeds.inject):
+for _command in (
+    feeds.status,
+    feeds.record,
+    feeds.inject,
+    site.reload,
+    site.handover,
+    site.verify,
+    site.backup,
+    site.restore,
+):
     app.command(rich_help_panel=_SERVICE)(_command)
 app.add_typer(timetable.timetable, name="timetable", rich_help_panel=_SERVICE)
+app.add_typer(accounts.user, name="user", rich_help_panel=_SERVICE)
+app.add_typer(accounts.token, name="token", rich_help_panel=_SERVICE)
 app.add_typer(links.link, name="link", rich_help_panel=_SERVICE)
 
 

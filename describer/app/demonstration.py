@@ -15,8 +15,10 @@ from typing import Final
 from urllib.parse import urlsplit
 
 from db.timetables import Timetables
+from describer.app.backlog import UnavailableError
 from describer.app.importing import ImportOptions, import_files
-from describer.app.service import Service, UnavailableError, wall_clock
+from describer.app.service import Service
+from describer.app.steady_clock import wall_clock
 from describer.messages.commands import Acknowledge, Interpose, Queue
 from describer.messages.inputs import Input, Scan
 from describer.messages.stream import Outcome
@@ -90,6 +92,7 @@ class Demonstration:
         for time, heard in self._railway.run_until(wall_clock()):
             self._catching_up = time
             stored = self._submit(service, heard)
+            await asyncio.sleep(0)  # or the watchdog would take this for a stall
             if self._links_are_busy(service):
                 await asyncio.gather(*stored)
                 await self._let_links_finish(service)

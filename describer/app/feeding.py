@@ -8,7 +8,8 @@ from pathlib import Path
 
 from db.database import StorageError
 from db.timetables import Loading, Timetables
-from describer.app.service import Service, UnavailableError
+from describer.app.backlog import UnavailableError
+from describer.app.service import Service
 from describer.messages.inputs import Written
 from describer.messages.records import FrameHeard
 from describer.timetable.formats.network_rail_json import read_json
@@ -46,15 +47,12 @@ class ServiceSink:
         if once:
             mark = FrameHeard(service.time_in(once[0].id), once[0].id, once[1])
             stored.append(service.submit(once[0].id, Written(mark), "feed"))
-        for outcome in await asyncio.gather(*stored, return_exceptions=True):
-            if isinstance(outcome, BaseException):
-                raise outcome
-
-    def times_rebuilt(self) -> int:
-        return self._service.times_rebuilt
+            # Other feeds go on being heard through an outage, for no broker keeps their news.
+            await asyncio.gather(*stored)
 
     def has_heard(self, once: tuple[Area, str]) -> bool:
-        return once[1] in self._service.areas[once[0].id].durable.frames
+        served = self._service.areas.get(once[0].id)
+        return served is not None and once[1] in served.durable.frames
 
     def hear_raw(self, frame: str) -> None:
         """The journal has what was made of it."""
@@ -72,7 +70,6 @@ class ServiceSink:
             raise OSError(str(error)) from None
 
     def berths(self, area: Area) -> dict[str, str]:
-        return {
-            name: each.description
-            for name, each in self._service.areas[area.id].state.berths.copy().items()
-        }
+        if (served := self._service.areas.get(area.id)) is None:
+            raise OSError("this node is on standby")
+        return {name: each.description for name, each in served.state.berths.copy().items()}

@@ -24,12 +24,20 @@ Submit = Callable[[Input], asyncio.Future[Outcome] | None]
 
 
 class ServedLink:
-    def __init__(self, area: str, boundary: Boundary, state: AreaState, submit: Submit) -> None:
+    def __init__(
+        self,
+        area: str,
+        boundary: Boundary,
+        state: AreaState,
+        submit: Submit,
+        is_sure: Callable[[], bool],
+    ) -> None:
         """`state` is the committed state. `submit` gives None if it cannot take the input."""
         self.settings = boundary.link
         self.end = BoxEnd(area, boundary, monotonic())
         self._state = state
         self._submit = submit
+        self._is_sure = is_sure
         self._uncommitted = 0
         self._tags = count(1)
         self._asking = asyncio.Lock()
@@ -43,7 +51,7 @@ class ServedLink:
         self.port.close()
 
     def poll(self) -> None:
-        if self._stopped:
+        if self._stopped or not self._is_sure():
             return
         data, inputs = self.end.poll(monotonic(), self._state)
         self.port.write(data)
@@ -83,7 +91,7 @@ class ServedLink:
         return NeighbourAnswer(name, False, 0, [])
 
     def _received(self, data: bytes) -> None:
-        if self._stopped:
+        if self._stopped or not self._is_sure():
             return
         for given in self.end.receive(data, monotonic(), self._state):
             # A sound neighbour has one message in hand at a time, and sends it again if need be.

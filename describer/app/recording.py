@@ -58,9 +58,6 @@ class _FileSink:
         if self._raw:
             self.write(" ".join(frame.splitlines()))
 
-    def times_rebuilt(self) -> int:
-        return 0
-
     def has_heard(self, once: tuple[Area, str]) -> bool:
         return False
 

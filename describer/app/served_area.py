@@ -59,10 +59,21 @@ class ServedArea:
         self._snapshot_seq = self.seq
         return Snapshot.of(self.area.id, self.seq, self.durable)
 
+    def take_up(self, area: Area) -> None:
+        """Follow it with TakeUpTable."""
+        self.area = area
+        self.engine = Engine(area, self.engine.memory, wired=True)
+        self.worked = WorkedArea(self.engine)
+
+    async def ports_closed(self) -> None:
+        for link in list(self.links.values()):
+            await asyncio.to_thread(link.port.wait_closed)
+
     def stop(self) -> None:
         self.cancel_timer()
         if self.pushed_feed:
             self.pushed_feed.stop()
+            self.pushed_feed = None
         for link in self.links.values():
             link.stop()
 

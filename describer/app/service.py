@@ -1,111 +1,119 @@
-"""Runs the areas. Nothing is answered, shown or sent until it is in the journal.
+"""Runs the areas that are on load. Nothing is answered, shown or sent until it is in the journal.
 
 Engines run on the event loop, ahead of the disk. One thread commits whatever has gathered
-meanwhile as one transaction. If a commit fails, all that waited on it is refused and the engines
-are rebuilt from the journal, so that nothing is half applied.
+meanwhile as one transaction. If a commit fails, commands are refused and the railway's news is
+held. The engines are later rebuilt from the journal and given that news, at its own times.
 """
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from time import monotonic
-from typing import Final, NamedTuple, TypeVar
+from typing import Final, TypeVar
 
 from db.database import StorageError
-from db.journal import Entry, Journal, Recovered
-from db.register import KnownArea, Register
+from db.journal import Journal, Recovered
 from describer.app.audience import Audience
+from describer.app.backlog import (
+    MAX_WAITING,
+    Answer,
+    Arrival,
+    Backlog,
+    News,
+    UnavailableError,
+    Worked,
+)
+from describer.app.leadership import Leadership
 from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
+from describer.app.recovery import FOLLOWING, Recovery
 from describer.app.served_area import SNAPSHOT_EVERY, ServedArea
-from describer.messages.inputs import FeedLost, Input, Scan, TakeUpBook, TakeUpTable, Tick, Written
-from describer.messages.records import Record, Setting
+from describer.messages import inputs as i
+from describer.messages.records import Setting
 from describer.messages.stream import Outcome, public
 from describer.timetable.book import Book
 from drivers.feeds.sources import Tap
 from stepping_tables.area import Area
 from stepping_tables.settings import EVERY_AREA
 
-MAX_WAITING: Final = 50_000
-RETRY_SECONDS: Final = 0.5
+RETRY_SECONDS: Final = 0.25
 
-_FOLLOWING: Final = "following "
 _log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
 
-class UnavailableError(Exception):
-    """The input was not acknowledged, and can be sent again."""
-
-
-class _Waiting(NamedTuple):
-    served: ServedArea
-    records: list[Record]
-    entry: Entry | None
-    answer: asyncio.Future[Outcome] | None
-
-
-def wall_clock() -> datetime:
-    now = datetime.now(UTC)
-    return now.replace(microsecond=now.microsecond // 1000 * 1000)
-
-
 class Service:
     def __init__(
-        self, areas: Sequence[Area], journal: Journal, clock: Callable[[], datetime] = wall_clock
+        self,
+        areas: Sequence[Area],
+        journal: Journal,
+        clock: Callable[[], datetime],
+        leadership: Leadership,
     ) -> None:
-        self.journal = journal
-        self.clock = clock
-        self.areas: dict[str, ServedArea] = {}
+        self.journal, self.clock, self.leadership = journal, clock, leadership
+        self.definitions = {area.id: area for area in areas}
+        self.areas: dict[str, ServedArea] = {}  # those on load
         self.audience = Audience()
-        # Why the service is not serving; None while it is.
-        self.trouble: str | None = "the service is starting"
-        self.definitions = list(areas)
+        self.backlog = Backlog()
+        self.recovery = Recovery(journal, areas)
+        # Why nothing can be stored; None while all is well.
+        self.trouble: str | None = None
         self.taps: list[Tap] = []
-        self.times_rebuilt = 0
         self._clocks: dict[str, tuple[datetime, float, float]] = {}
         self._books: dict[str, Book] = {}
-        self._waiting: list[_Waiting] = []
         self._woken = asyncio.Event()
+        self._rebuilding = asyncio.Lock()
         self._stopping = False
         self._disk = ThreadPoolExecutor(1, thread_name_prefix="journal")
 
     @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
+    async def running(self) -> AsyncIterator[asyncio.Task[None]]:
+        """Gives the task that writes, which ends early only by a fault."""
         with self._disk:
-            await self._recover()
-            await self._commit()
             writer = asyncio.create_task(self._write_until_stopped())
             try:
-                yield
+                yield writer
             finally:
-                self._suspend("the service is stopping")
                 self._stopping = True
-                self._woken.set()
+                self.suspend("the service is stopping")
                 await writer
                 for served in self.areas.values():
-                    for link in served.links.values():
-                        await self._on_disk(link.port.wait_closed)
+                    await served.ports_closed()
+
+    def is_serving(self, area: str) -> bool:
+        return not self.trouble and area in self.areas and self.leadership.is_sure(area)
 
     def submit(
-        self, area: str, given: Input, origin: str, time: datetime | None = None
-    ) -> asyncio.Future[Outcome]:
+        self, area: str, given: i.Input, origin: str, time: datetime | None = None
+    ) -> Answer:
         """The future is done when the input's effects are durable."""
-        if self.trouble:
+        if (served := self.areas.get(area)) is None:
+            raise UnavailableError(f"this node is on standby for {area}")
+        if self.trouble and (self._stopping or not isinstance(given, News)):
             raise UnavailableError(self.trouble)
-        if len(self._waiting) >= MAX_WAITING:
+        if len(self.backlog) >= MAX_WAITING:
             raise UnavailableError("too many inputs are waiting to be stored")
-        answer: asyncio.Future[Outcome] = asyncio.get_running_loop().create_future()
-        served = self.areas[area]
-        self._run(served, time or self.time_in(area), given, origin, answer)
-        if served.pushed_feed and origin != "feed" and isinstance(given, Scan):
+        answer: Answer = asyncio.get_running_loop().create_future()
+        arrival = Arrival(area, time or self.time_in(area), given, origin, answer)
+        if self.trouble:
+            self.backlog.hold(arrival)
+            return answer
+        self._run(served, arrival)
+        if served.pushed_feed and origin != "feed" and isinstance(given, i.Scan):
             served.pushed_feed.heard()
         return answer
+
+    def tell(self, area: str, given: i.Input, origin: str = "service") -> None:
+        """For the service's own news, which nobody waits for."""
+        if area in self.areas and not self.trouble:
+            self._do(self.areas[area], given, origin)
+        elif area in self.areas and isinstance(given, News) and len(self.backlog) < MAX_WAITING:
+            self.backlog.hold(Arrival(area, self.time_in(area), given, origin))
 
     def time_in(self, area: str) -> datetime:
         """An area whose feed has a clock of its own keeps that time."""
@@ -116,61 +124,123 @@ class Service:
 
     def set_clock(self, area: str, time: datetime, rate: float) -> None:
         before, self._clocks[area] = self._clocks.get(area), (time, monotonic(), rate)
-        if before is None or before[2] != rate:
+        if area in self.areas and (before is None or before[2] != rate):
             self.areas[area].cancel_timer()  # the next input sets it again, at the new rate
 
     def clocks(self, areas: Iterable[str]) -> dict[str, tuple[datetime, float]]:
-        return {
-            area: (self.time_in(area), self._clocks[area][2])
-            for area in areas
-            if area in self._clocks
-        }
-
-    async def adopt(self, area: Area) -> None:
-        """Takes on an area that `id = "*"` has come across."""
-        recovered = await self._on_disk(lambda: self._enrolled([area])[0])
-        if area.id not in self.areas:
-            self.definitions.append(area)
-            self._start(area, recovered)
-            self.audience.add_area(area.id)
-            self.tell(
-                EVERY_AREA,
-                Written(Setting(self.time_in(EVERY_AREA), EVERY_AREA, f"{_FOLLOWING}{area.id}", 1)),
-            )
-
-    def tell(self, area: str, given: Input) -> None:
-        """For the service's own news, which nobody waits for."""
-        if not self.trouble:
-            self._run(self.areas[area], self.time_in(area), given, "service")
+        return {a: (self.time_in(a), self._clocks[a][2]) for a in areas if a in self._clocks}
 
     def use_book(self, area: str, book: Book) -> None:
         self._books[area] = book
-        if not self.trouble:
+        if area in self.areas and not self.trouble:
             self.areas[area].worked.use(book)
-            self.tell(area, TakeUpBook())
+            self.tell(area, i.TakeUpBook())
 
-    def _take_from_link(self, area: str, link: str, given: Input) -> asyncio.Future[Outcome] | None:
+    async def take_load(self, areas: Sequence[Area]) -> None:
+        """Raises StorageError, and then has taken none."""
+        async with self._rebuilding:
+            recovered = await self._on_disk(lambda: self.recovery.recover(areas))
+            if self.trouble:
+                raise StorageError(self.trouble)
+            for area, each in recovered:
+                if area.id in self.areas:
+                    continue
+                self.definitions[area.id] = area
+                served, feeds = self._rebuild(area, each), area.settings.feeds
+                if each.memory.clock and any(feed.type == "simsig" for feed in feeds):
+                    self._clocks[area.id] = each.memory.clock, monotonic(), 0
+                if any(feed.type != "http" for feed in feeds):
+                    self._do(served, i.FeedLost("", None))
+                self._begin(served)
+
+    async def adopt(self, area: Area) -> None:
+        """Takes on an area that `id = "*"` has come across."""
+        if EVERY_AREA in self.areas and self.leadership.lease_of(area.id) == EVERY_AREA:
+            await self.take_load([area])
+            setting = Setting(self.time_in(EVERY_AREA), EVERY_AREA, FOLLOWING + area.id, 1)
+            self.tell(EVERY_AREA, i.Written(setting))
+
+    async def shed_load(self, leases: Collection[str], *, deposed: bool) -> None:
+        """Unless it has been deposed, what it has already taken in is stored first."""
+        going = [s for name, s in self.areas.items() if self.leadership.lease_of(name) in leases]
+        stored: list[Answer] = []
+        for served in going:
+            name = served.area.id
+            if deposed or self.trouble:
+                self.backlog.discard(name, f"another node has taken over {name}")
+            else:
+                stored.append(asyncio.get_running_loop().create_future())
+                self._run(
+                    served, Arrival(name, self.time_in(name), i.Tick(), "service", stored[-1])
+                )
+            del self.areas[name]
+            served.stop()
+            self.audience.remove_area(name)
+        await asyncio.gather(*stored, return_exceptions=True)
+        await asyncio.gather(*(served.ports_closed() for served in going))
+
+    async def change_area(self, area: Area, book: Book | None, origin: str) -> Outcome:
+        """Descriptions stay where they are."""
+        if not self.is_serving(area.id):
+            raise UnavailableError(self.trouble or f"this node is on standby for {area.id}")
+        served = self.areas[area.id]
+        served.stop()
+        served.take_up(area)
+        self.definitions[area.id] = area
+        self._books.pop(area.id, None)
+        if book:
+            served.worked.use(self._books.setdefault(area.id, book))
+        stored = self.submit(area.id, i.TakeUpTable(), origin)
+        await served.ports_closed()
+        if self.areas.get(area.id) is served and not self.trouble:
+            self._begin(served)
+        return await stored
+
+    def suspend(self, trouble: str) -> None:
+        """Until the database, and the leases, are known to be sound."""
+        self.trouble = trouble
+        for served in self.areas.values():
+            served.stop()
+        self._woken.set()
+
+    def _rebuild(self, area: Area, recovered: Recovered) -> ServedArea:
+        self.areas[area.id] = served = ServedArea(area, recovered)
+        if book := self._books.get(area.id):
+            served.worked.use(book)
+        return served
+
+    def _begin(self, served: ServedArea) -> None:
+        area = served.area
+        self._do(served, i.TakeUpTable())
+        if area.id in self._books:
+            self._do(served, i.TakeUpBook())
+        for feed in (feed for feed in area.settings.feeds if feed.type == "http"):
+            take = partial(self._do, served, origin="feed")
+            served.pushed_feed = PushedFeed(feed.name, feed.silence_seconds, take)
+        is_sure = partial(self.leadership.is_sure, area.id)
+        served.links = {
+            name: ServedLink(
+                area.id, each, served.state, partial(self._take_from_link, area.id, name), is_sure
+            )
+            for name, each in area.boundaries.items()
+        }
+        self.audience.add_area(area.id)
+
+    def _take_from_link(self, area: str, link: str, given: i.Input) -> Answer | None:
         try:
             return self.submit(area, given, f"link {link}")
         except UnavailableError:
             return None
 
-    def _take_from_feed(self, served: ServedArea, given: Input) -> None:
-        self._run(served, self.time_in(served.area.id), given, "feed")
+    def _do(self, served: ServedArea, given: i.Input, origin: str = "service") -> None:
+        self._run(served, Arrival(served.area.id, self.time_in(served.area.id), given, origin))
 
-    def _run(
-        self,
-        served: ServedArea,
-        time: datetime,
-        given: Input,
-        origin: str,
-        answer: asyncio.Future[Outcome] | None = None,
-    ) -> None:
-        records, entry = served.run(time, given, origin)
+    def _run(self, served: ServedArea, arrival: Arrival) -> None:
+        records, entry = served.run(arrival.time, arrival.given, arrival.origin)
         # Even an input that changed nothing waits its turn: its answer rests on those before it.
-        self._waiting.append(_Waiting(served, records, entry, answer))
+        self.backlog.worked.append(Worked(arrival, served, records, entry))
         self._woken.set()
-        if (due := served.worked.next_tick) != served.timer_due:
+        if not self.trouble and (due := served.worked.next_tick) != served.timer_due:
             served.cancel_timer()
             rate = self._clocks.get(served.area.id, (None, None, 1))[2]
             if due and rate:
@@ -180,111 +250,90 @@ class Service:
 
     def _tick(self, served: ServedArea) -> None:
         served.cancel_timer()
-        self._run(served, self.time_in(served.area.id), Tick(), "timer")
+        self._do(served, i.Tick(), "timer")
 
     async def _write_until_stopped(self) -> None:
+        sound = True
         while not self._stopping:
             await self._woken.wait()
             self._woken.clear()
+            if self.trouble and not self._stopping:
+                sound = await self._ride_out(self.trouble)
+                continue
             try:
                 await self._commit()
             except StorageError as error:
-                await self._ride_out(error)
+                sound = False
+                self.suspend(f"not being recorded: {error}")
         try:
-            await self._commit(snapshot_every=1)
+            if sound:
+                await self._commit(snapshot_every=1)
         except StorageError as error:
-            self._refuse_waiting(str(error))
+            _log.error("%s", error)
+        self.backlog.hold_back("the service is stopping")
+        if lost := len(self.backlog):
+            _log.error("%d inputs were never stored", lost)
+        self.backlog.release({})
 
     async def _commit(self, snapshot_every: int = SNAPSHOT_EVERY) -> None:
-        batch = self._waiting.copy()
-        entries = [waiting.entry for waiting in batch if waiting.entry]
-        touched = self.areas.values() if self._stopping else {waiting.served for waiting in batch}
+        batch = self.backlog.begin_commit()
+        entries = [each.entry for each in batch if each.entry]
+        touched = list(self.areas.values()) if self._stopping else {each.served for each in batch}
         taken = [shot for served in touched if (shot := served.snapshot_if_due(snapshot_every))]
         if entries or taken:
             await self._on_disk(lambda: self.journal.append(entries, taken))
-        del self._waiting[: len(batch)]
-        for served, records, entry, answer in batch:
+        elif unsure := [s.area.id for s in touched if not self.leadership.is_sure(s.area.id)]:
+            # Even "nothing changed" must not be said by a node that has been deposed.
+            await self._on_disk(lambda: self.journal.check_fences(unsure))
+        self.backlog.committed()
+        for arrival, served, records, entry in batch:
             if entry:
                 served.confirm(entry)
                 self.audience.publish(entry)
-            if answer and not answer.done():
-                answer.set_result(Outcome(served.seq, public(records)))
+            if arrival.answer and not arrival.answer.done():
+                arrival.answer.set_result(Outcome(served.seq, public(records)))
         for served in touched:
             for link in served.links.values():
                 link.poll()
 
-    async def _ride_out(self, error: StorageError) -> None:
-        _log.error("%s; refusing changes until it is back", error)
-        trouble = f"nothing can be stored: {error}"
-        self._suspend(trouble)
-        self._refuse_waiting(trouble)
+    async def _ride_out(self, trouble: str) -> bool:
+        """False if it is told to stop first."""
+        _log.error("%s", trouble)
+        began = monotonic()
         while not self._stopping:
+            self.backlog.hold_back(trouble)
             await asyncio.sleep(RETRY_SECONDS)
+            if not all(map(self.leadership.is_sure, self.areas)):
+                continue
             try:
-                await self._on_disk(lambda: self.journal.append([]))
-                await self._recover()
+                async with self._rebuilding:
+                    await self._catch_up(f"For {monotonic() - began:.0f} s the area was {trouble}")
             except StorageError:
                 continue
-            _log.warning("the database is back")
-            return
+            _log.warning("recording again")
+            return True
+        return False
 
-    async def _recover(self) -> None:
-        recovered = await self._on_disk(self._recovered)
-        if self._stopping:
-            return
-        self.areas = {}
-        for area, each in zip(self.definitions, recovered, strict=True):
-            self._start(area, each)
-        self.trouble = None
-        self.times_rebuilt += 1
-        for name, book in self._books.items():
-            self.use_book(name, book)
-        self.audience.start_afresh()
+    async def _catch_up(self, message: str) -> None:
+        """The trouble stands until what was held is stored: a full disk can still be read."""
+        names = list(self.areas)
+        recovered = await self._on_disk(lambda: [self.journal.recover(name) for name in names])
+        for name, each in zip(names, recovered, strict=True):
+            if name in self.areas:
+                self._rebuild(self.definitions[name], each)
+        self._run_held()
+        await self._commit()
+        await self._on_disk(lambda: self.journal.check_fences(names, writing=True))
+        if not self._stopping:
+            self._run_held()
+            self.trouble = None
+            for served in self.areas.values():
+                self._do(served, i.AlarmStarts("not-recorded", served.area.id, message))
+                self._begin(served)
 
-    def _recovered(self) -> list[Recovered]:
-        recovered = self._enrolled(self.definitions)
-        known = {area.id for area in self.definitions}
-        for area, each in list(zip(self.definitions, recovered, strict=True)):
-            names = (
-                name.removeprefix(_FOLLOWING)
-                for name in each.memory.state.settings
-                if name.startswith(_FOLLOWING)
-            )
-            if followed := [area.followed_as(name) for name in names if name not in known]:
-                recovered += self._enrolled(followed)
-                self.definitions += followed
-        return recovered
-
-    def _enrolled(self, areas: Sequence[Area]) -> list[Recovered]:
-        Register(self.journal).enrol([KnownArea.of(area) for area in areas])
-        return [self.journal.recover(area.id) for area in areas]
-
-    def _start(self, area: Area, recovered: Recovered) -> None:
-        self.areas[area.id] = served = ServedArea(area, recovered)
-        feeds = area.settings.feeds
-        if recovered.memory.clock and any(feed.type == "simsig" for feed in feeds):
-            self._clocks.setdefault(area.id, (recovered.memory.clock, monotonic(), 0))
-        self._run(served, self.time_in(area.id), TakeUpTable(), "service")
-        if any(feed.type != "http" for feed in feeds):
-            self._run(served, self.time_in(area.id), FeedLost("", None), "service")
-        for feed in (feed for feed in feeds if feed.type == "http"):
-            served.pushed_feed = PushedFeed(
-                feed.name, feed.silence_seconds, partial(self._take_from_feed, served)
-            )
-        for name, boundary in area.boundaries.items():
-            submit = partial(self._take_from_link, area.id, name)
-            served.links[name] = ServedLink(area.id, boundary, served.state, submit)
-
-    def _suspend(self, trouble: str) -> None:
-        self.trouble = trouble
-        for served in self.areas.values():
-            served.stop()
-
-    def _refuse_waiting(self, reason: str) -> None:
-        for waiting in self._waiting:
-            if waiting.answer and not waiting.answer.done():
-                waiting.answer.set_exception(UnavailableError(reason))
-        self._waiting.clear()
+    def _run_held(self) -> None:
+        for arrival in self.backlog.release(self.areas):
+            self._run(self.areas[arrival.area], arrival)
 
     async def _on_disk(self, work: Callable[[], Result]) -> Result:
         return await asyncio.get_running_loop().run_in_executor(self._disk, work)

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import socket
 import ssl
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,26 +14,30 @@ from typing import NamedTuple
 
 import uvicorn
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
+from litestar import Litestar
 
-from db.claims import claimed
+from db.accounts import Accounts
 from db.database import Database, StorageError
 from db.journal import Journal
 from db.timetables import Timetables
 from describer.app.archiving import DEFAULT_KEEP_DAYS, Archiving
+from describer.app.backlog import UnavailableError
+from describer.app.duties import Duties, grouped
 from describer.app.feeding import ServiceSink
 from describer.app.http.access import Access, service_token
 from describer.app.http.application import application
+from describer.app.leadership import Leadership, LeasedLeadership
 from describer.app.mistakes import UserError
-from describer.app.outputs.running import outputs_running
 from describer.app.register.past import Past
-from describer.app.service import Service, wall_clock
+from describer.app.service import Service
+from describer.app.steady_clock import SteadyClock
 from describer.app.timetable_jobs import TimetableJobs
-from describer.app.worked_area import has_timetable_work
+from describer.app.watchdog import Watchdog
 from describer.client.address import is_loopback, token_file
-from drivers.brokers import check_ready
-from drivers.feeds.gathering import sources_for, sources_running
-from drivers.feeds.sources import Source
+from describer.messages.inputs import Tick
 from stepping_tables.area import Area
+
+MAX_CONNECTIONS = 1000
 
 # A job that is late still runs, once; one that is still running is not complained of.
 _JOB_DEFAULTS = {"misfire_grace_time": None, "coalesce": True}
@@ -79,6 +83,8 @@ class Running(NamedTuple):
     service: Service
     url: str
     token: str
+    # If one of these ends, it is by a fault, and the service must stop.
+    vital: list[asyncio.Task[None]]
 
 
 class _Server(uvicorn.Server):
@@ -93,9 +99,11 @@ async def serve(
     areas: Sequence[Area],
     location: str,
     where: Listening,
-    clock: Callable[[], datetime] = wall_clock,
+    clock: Callable[[], datetime] | None = None,
     keeping: Keeping | None = None,
+    folders: Mapping[str, str] | None = None,
 ) -> AsyncIterator[Running]:
+    """`folders` are where each area may be read again."""
     try:
         token = service_token()
     except OSError as error:
@@ -103,51 +111,53 @@ async def serve(
     async with AsyncExitStack() as stack:
         try:
             database = stack.enter_context(closing(Database(location)))
-            stack.enter_context(claimed(database, [area.id for area in areas]))
-            listener = stack.enter_context(_bind(where))
-            service = Service(areas, Journal(database), clock)
+            leadership = (Leadership if database.path else LeasedLeadership)(
+                database, grouped(areas)
+            )
+            service = Service(areas, Journal(database), clock or SteadyClock(), leadership)
             keeping = keeping or Keeping()
             past = stack.enter_context(closing(Past(service.journal, keeping.archive)))
             timetables = cache(lambda: stack.enter_context(closing(Timetables(location))))
-            sources = _sources(areas, ServiceSink(service, timetables))
-            service.taps = [tap for source in sources for tap in source.taps]
-            server = _server(service, past, Access(token, is_loopback(where.host)), where)
-            await stack.enter_async_context(service.running())
-            scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
-            if any(has_timetable_work(area) or area.settings.timetable.watch for area in areas):
-                jobs = TimetableJobs(service, areas, timetables(), location)
-                await jobs.keep_books_current()
-                jobs.schedule(scheduler)
-            await stack.enter_async_context(outputs_running(service, past.live, areas))
-            Archiving(service, past, keeping.days).schedule(scheduler)
-            stack.enter_context(sources_running(sources))
-            scheduler.start()
-            stack.callback(scheduler.shutdown, wait=False)
-        except StorageError as error:
+            jobs, sink = (
+                TimetableJobs(service, timetables, location),
+                ServiceSink(service, timetables),
+            )
+            try:
+                duties = Duties(service, past.live, sink, folders or {}, jobs.book_for)
+            except ValueError as error:
+                raise UserError(str(error)) from None
+            listener = stack.enter_context(_bind(where))
+            access = Access(token, Accounts(database), loopback_only=is_loopback(where.host))
+            server = _server(application(service, past, duties, access), where)
+            await jobs.keep_books_current()
+            # Only now, when nothing else can stop it from serving.
+            stack.enter_context(leadership.kept())
+            vital = [await stack.enter_async_context(service.running())]
+            vital += await stack.enter_async_context(duties.running())
+            await asyncio.gather(*(service.submit(a, Tick(), "service") for a in service.areas))
+        except (StorageError, UnavailableError) as error:
             raise UserError(str(error)) from None
+        scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
+        jobs.schedule(scheduler)
+        Archiving(service, past, keeping.days).schedule(scheduler)
+        scheduler.start()
+        stack.callback(scheduler.shutdown, wait=False)
+        vital.append(asyncio.create_task(Watchdog(service, duties).run()))
+        stack.callback(vital[-1].cancel)
         serving = asyncio.create_task(server.serve([listener]))
         host = f"[{where.host}]" if ":" in where.host else where.host
-        scheme = "https" if where.certificate else "http"
+        url = f"{'https' if where.certificate else 'http'}://{host}:{listener.getsockname()[1]}"
         try:
-            yield Running(service, f"{scheme}://{host}:{listener.getsockname()[1]}", token)
+            yield Running(service, url, token, [*vital, serving])
         finally:
             server.should_exit = True
             await serving
 
 
-def _sources(areas: Sequence[Area], sink: ServiceSink) -> list[Source]:
-    try:
-        for output in (output for area in areas for output in area.settings.outputs.values()):
-            if output.broker:
-                check_ready(output.broker)
-        return sources_for(areas, sink)
-    except ValueError as error:
-        raise UserError(str(error)) from None
-
-
-def _server(service: Service, past: Past, access: Access, where: Listening) -> _Server:
+def _server(routes: Litestar, where: Listening) -> _Server:
     config = uvicorn.Config(
-        application(service, past, access),
+        routes,
+        limit_concurrency=MAX_CONNECTIONS,
         lifespan="off",
         log_config=None,
         access_log=False,

@@ -8,7 +8,7 @@ import asyncio
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -22,7 +22,7 @@ from describer.app.importing import content_digest
 from describer.app.service import Service
 from describer.app.worked_area import has_timetable_work
 from describer.messages.inputs import AlarmEnds, AlarmStarts
-from describer.timetable.book import books_for
+from describer.timetable.book import Book, books_for
 from stepping_tables.area import Area
 
 CHECK_SECONDS: Final = 1
@@ -33,11 +33,8 @@ _log = logging.getLogger(__name__)
 
 
 class TimetableJobs:
-    def __init__(
-        self, service: Service, areas: Sequence[Area], store: Timetables, location: str
-    ) -> None:
+    def __init__(self, service: Service, store: Callable[[], Timetables], location: str) -> None:
         self._service = service
-        self._watchers = [area for area in areas if area.settings.timetable.watch]
         self._store = store
         self._location = location
         self._loaded: dict[str, tuple[int, date]] = {}
@@ -48,17 +45,23 @@ class TimetableJobs:
 
     @property
     def _areas(self) -> list[Area]:
-        return [area for area in self._service.definitions if has_timetable_work(area)]
+        return [area for area in self._service.definitions.values() if has_timetable_work(area)]
 
     def schedule(self, scheduler: AsyncIOScheduler) -> None:
-        if self._areas:
-            scheduler.add_job(self.keep_books_current, "interval", seconds=CHECK_SECONDS)
-        if self._watchers:
-            scheduler.add_job(self.watch_folders, "interval", seconds=WATCH_SECONDS)
+        scheduler.add_job(self.keep_books_current, "interval", seconds=CHECK_SECONDS)
+        scheduler.add_job(self.watch_folders, "interval", seconds=WATCH_SECONDS)
+
+    async def book_for(self, area: Area) -> Book | None:
+        if not has_timetable_work(area):
+            return None
+        day = self._service.time_in(area.id).astimezone(area.settings.zone).date()
+        return (await asyncio.to_thread(books_for, self._store(), [area], day))[area.id]
 
     async def keep_books_current(self) -> None:
+        if not self._areas:
+            return
         with suppress(StorageError):  # the old books serve until the database is back
-            revision = await asyncio.to_thread(self._store.revision)
+            revision = await asyncio.to_thread(self._store().revision)
             days = {
                 area.id: self._service.time_in(area.id).astimezone(area.settings.zone).date()
                 for area in self._areas
@@ -71,15 +74,18 @@ class TimetableJobs:
             for day in {days[area.id] for area in stale}:
                 areas = [area for area in stale if days[area.id] == day]
                 for area, book in (
-                    await asyncio.to_thread(books_for, self._store, areas, day)
+                    await asyncio.to_thread(books_for, self._store(), areas, day)
                 ).items():
-                    self._service.use_book(area, book)
-                    self._loaded[area] = revision, day
+                    if self._service.definitions[area] in areas:  # not reloaded meanwhile
+                        self._service.use_book(area, book)
+                        self._loaded[area] = revision, day
 
     async def watch_folders(self) -> None:
-        for area in self._watchers:
+        for area in [served.area for served in self._service.areas.values()]:
+            if not area.settings.timetable.watch:
+                continue
             with suppress(OSError, StorageError):
-                revision = await asyncio.to_thread(self._store.revision)
+                revision = await asyncio.to_thread(self._store().revision)
                 for path in await asyncio.to_thread(self._settled_files, area):
                     # An update that came out of turn is tried again once something else has loaded.
                     if path not in self._done and self._failed.get(path) != revision:
@@ -104,7 +110,7 @@ class TimetableJobs:
         return sorted(settled, key=lambda path: (self._seen[path], path))
 
     async def _take_up(self, area: Area, path: Path) -> None:
-        if not await asyncio.to_thread(lambda: self._store.has_loaded(content_digest(path))):
+        if not await asyncio.to_thread(lambda: self._store().has_loaded(content_digest(path))):
             # In a process of its own, so that parsing cannot delay a step.
             process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-m", "describer", "timetable", "import"),
@@ -115,7 +121,7 @@ class TimetableJobs:
             )
             said = (await process.communicate())[1].decode(errors="replace")
             if process.returncode:
-                self._failed[path] = await asyncio.to_thread(self._store.revision)
+                self._failed[path] = await asyncio.to_thread(self._store().revision)
                 cause = next((line for line in said.splitlines() if "error" in line), said)
                 message = (
                     f"The timetable {path.name} was not loaded: {cause.rpartition('error: ')[2]}"

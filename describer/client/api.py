@@ -1,14 +1,16 @@
 """Calls the service's HTTP routes."""
 
 import ssl
+from contextlib import suppress
 from datetime import datetime
 from typing import Final, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import httpx
 import msgspec
 
 from describer.client.address import Address, ServiceError
+from describer.client.nodes import Nodes
 from describer.messages.commands import Command
 from describer.messages.enquiries import Enquiry, Table
 from describer.messages.inputs import Foreign, Input, Scan
@@ -21,10 +23,12 @@ from describer.messages.stream import (
     FeedStatus,
     Graph,
     HistoryPage,
+    Identity,
     LinkStatus,
     LogLine,
     NeighbourAnswer,
     Outcome,
+    Reloaded,
     TrafficLine,
 )
 from describer.messages.workings import Working
@@ -39,19 +43,51 @@ class Client:
 
     def __init__(self, address: Address) -> None:
         self.address = address
-        secure = address.url.startswith("https:")
+        secure = any(url.startswith("https:") for url in address.urls)
         self._http = httpx.Client(
             timeout=TIMEOUT_SECONDS,
             # Loading the system's certificates is slow, and plain HTTP has no use for them.
             verify=ssl.create_default_context() if secure else False,
             trust_env=not address.is_local,
         )
+        self._nodes = Nodes(self._http, address.urls)
 
     def close(self) -> None:
         self._http.close()
 
     def areas(self) -> list[AreaSummary]:
-        return self.call("GET", "/areas", list[AreaSummary])
+        return [
+            area
+            for url in self._nodes.serving(None, every=True)
+            for area in self._ask(url, "GET", "/areas", list[AreaSummary], None, {})
+        ]
+
+    @property
+    def is_signed_on(self) -> bool:
+        return self.address.session is not None
+
+    def identity(self) -> Identity:
+        who = self.call("GET", "/sign-on", Identity)
+        if who.role == "none":
+            self.address.session = None
+        return who
+
+    def sign_on(self, user: str, password: str) -> Identity:
+        who = self.call("POST", "/sign-on", Identity, {"user": user, "password": password})
+        self.address.session = who.token
+        return Identity(who.role, who.name, who.areas)
+
+    def sign_off(self) -> None:
+        """If the service cannot be told, the token is still forgotten."""
+        with suppress(ServiceError):
+            self.call("POST", "/sign-off", Identity)
+        self.address.session = None
+
+    def reload(self, area: str) -> Reloaded:
+        return self.call("POST", area_path(area, "reload"), Reloaded)
+
+    def hand_over(self, area: str | None) -> list[str]:
+        return self.call("POST", "/handover", list[str], area=area)
 
     def plan(self, area: str) -> AreaPlan:
         return self.call("GET", area_path(area), AreaPlan)
@@ -60,7 +96,12 @@ class Client:
         return self.call("POST", area_path(area, "commands"), Outcome, body=command)
 
     def interrogate(self, query: str, area: str | None, by: By | None = None) -> list[Sighting]:
-        return self.call("GET", "/interrogate", list[Sighting], query=query, area=area, by=by)
+        asked: dict[str, object] = {"query": query, "area": area, "by": by}
+        return [
+            sighting
+            for url in self._nodes.serving(area, every=not area)
+            for sighting in self._ask(url, "GET", "/interrogate", list[Sighting], None, asked)
+        ]
 
     def page(self, area: str, at: datetime | None = None, seq: int | None = None) -> HistoryPage:
         path = area_path(area, "history")
@@ -126,14 +167,26 @@ class Client:
     def call(
         self, method: str, path: str, answer: type[Answer], body: object = None, **query: object
     ) -> Answer:
-        url = self.address.url
+        area = unquote(path.split("/")[2]) if path.startswith("/areas/") else query.get("area")
+        [url] = self._nodes.serving(str(area) if area else None)
+        return self._ask(url, method, path, answer, body, query)
+
+    def _ask(
+        self,
+        url: str,
+        method: str,
+        path: str,
+        answer: type[Answer],
+        body: object,
+        query: dict[str, object],
+    ) -> Answer:
         try:
             response = self._http.request(
                 method,
                 f"{url}/api/v1{path}",
                 params={name: str(value) for name, value in query.items() if value is not None},
                 content=None if body is None else msgspec.json.encode(body),
-                headers={"Content-Type": "application/json", **self.address.headers},
+                headers={"Content-Type": "application/json", **self.address.headers(url)},
             )
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.InvalidURL) as error:
             raise ServiceError(f"cannot reach a describer service at {url}: {error}") from None

@@ -30,6 +30,11 @@ class AlarmKind(StrEnum):
     TIMETABLE_NOT_LOADED = "timetable-not-loaded"
     OUTPUT_FAILED = "output-failed"
     ARCHIVE_FAILED = "archive-failed"
+    NOT_RECORDED = "not-recorded"
+    ENGINE_STALLED = "engine-stalled"
+    DRIVER_STALLED = "driver-stalled"
+    CLOCK_JUMPED = "clock-jumped"
+    TABLE_DIFFERS = "table-differs"
     EQUIPMENT = "equipment"
     MAY_HAVE_MOVED = "may-have-moved"
     PASSED_AT_DANGER = "passed-at-danger"
@@ -38,7 +43,10 @@ class AlarmKind(StrEnum):
 
 
 # These tell of something that happened and is over, so acknowledging one also clears it.
+_PASSING_ALARMS = {AlarmKind.NOT_RECORDED, AlarmKind.ENGINE_STALLED, AlarmKind.TABLE_DIFFERS}
 _PASSING = {
+    *_PASSING_ALARMS,
+    AlarmKind.CLOCK_JUMPED,
     AlarmKind.OVERWRITTEN,
     AlarmKind.TABLE_CONFLICT,
     AlarmKind.STEP_BLOCKED,
@@ -53,7 +61,7 @@ _PASSING = {
     AlarmKind.TIMETABLE_NOT_LOADED,
 }
 _WARNINGS = {
-    *_PASSING,
+    *(_PASSING - _PASSING_ALARMS),
     AlarmKind.POINTS_UNDETECTED,
     AlarmKind.OVERDUE,
     AlarmKind.OUTPUT_FAILED,

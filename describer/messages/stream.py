@@ -17,6 +17,7 @@ from stepping_tables.bit_maps import Bit
 from stepping_tables.diagrams.model import Diagram
 
 HEARTBEAT_SECONDS: Final = 0.5
+ON_STANDBY: Final = "this node is on standby"
 
 
 class AreaSummary(Struct):
@@ -56,6 +57,20 @@ class Outcome(Struct):
     records: list[Record]
     # Inputs in a scan that the area does not have.
     ignored: list[str] = []
+
+
+class Reloaded(Struct):
+    table: str  # its version, as the journal has it
+    changed: bool
+    warnings: list[str]
+    records: list[Record]
+
+
+class Identity(Struct, omit_defaults=True):
+    role: str
+    name: str = ""  # empty unless it is a user or a named token
+    areas: tuple[str, ...] = ()  # empty: all
+    token: str = ""  # only in the answer to a sign-on
 
 
 class _StreamMessage(Struct, tag_field="type"):

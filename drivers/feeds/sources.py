@@ -33,10 +33,7 @@ class Sink(Protocol):
     """Its methods are called on the sources' threads."""
 
     def hear(self, heard: Sequence[Heard], once: tuple[Area, str] | None = None) -> None:
-        """Returns when they are safe, with `once` remembered. Raises OSError if they are not."""
-
-    def times_rebuilt(self) -> int:
-        """Rises each time that the sink forgets the state of the inputs."""
+        """Raises OSError if they cannot be taken. With `once`, waits until all are stored."""
 
     def has_heard(self, once: tuple[Area, str]) -> bool: ...
 
@@ -91,11 +88,10 @@ class Source(ABC):
     def __init__(self, taps: list[Tap], sink: Sink) -> None:
         self.taps, self.sink, self.feed = taps, sink, taps[0].feed
         self.stopping = threading.Event()
-        self._times_rebuilt = 0
+        self.due_back = monotonic()  # in `goes_on`, for the watchdog
 
     def goes_on(self, after_seconds: float = 0) -> bool:
-        if self.sink.times_rebuilt() != self._times_rebuilt:
-            raise OSError("the service has started afresh, and must learn its inputs again")
+        self.due_back = monotonic() + after_seconds
         return not self.stopping.wait(max(after_seconds, 0))
 
     @abstractmethod
@@ -105,7 +101,7 @@ class Source(ABC):
     def run(self) -> None:
         wait = _FIRST_RETRY_SECONDS
         while not self.stopping.is_set():
-            began, self._times_rebuilt = monotonic(), self.sink.times_rebuilt()
+            began = monotonic()
             try:
                 self.listen()
             except Exception as error:  # each library has failures of its own
@@ -114,7 +110,7 @@ class Source(ABC):
                 self._report(error)
                 worked = monotonic() - began > _LONGEST_RETRY_SECONDS
                 wait = _FIRST_RETRY_SECONDS if worked else wait
-                self.stopping.wait(wait)
+                self.goes_on(wait)
                 wait = min(wait * 2, _LONGEST_RETRY_SECONDS)
 
     def _report(self, error: Exception) -> None:

@@ -1,5 +1,7 @@
+import gzip
 from contextlib import closing
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
@@ -7,9 +9,12 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from db import tables
+from db.archives import Archives
+from db.backups import back_up, restore
 from db.claims import claimed
 from db.database import LATEST_REVISION, Database, StorageError, upgrade
 from db.journal import Entry, Journal, Snapshot
+from db.verifying import Verification
 from describer import Engine, load_area
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import load_layout
@@ -80,8 +85,9 @@ def test_a_batch_is_stored_whole_or_not_at_all(worked):
     assert journal.recover("NT").seq == len(entries)
 
 
-def test_an_area_is_claimed_once(database, either_database):
-    with closing(Database(either_database)) as second:
+def test_an_area_is_claimed_once(tmp_path):
+    path = str(tmp_path / "one.db")
+    with closing(Database(path)) as database, closing(Database(path)) as second:
         with claimed(database, ["NT"]), claimed(second, ["EA"]):
             refusal = pytest.raises(StorageError, match="NT is already being run")
             with refusal, claimed(second, ["NT"]):
@@ -107,3 +113,52 @@ def test_what_is_not_a_database(tmp_path):
     ]:
         with pytest.raises(StorageError, match=cause):
             Database(location)
+
+
+def verdict(journal, folder):
+    return Verification(journal, Archives(journal, folder), "NT", {}).verdict()
+
+
+@pytest.mark.parametrize(
+    ("statement", "fault"),
+    [
+        (
+            "UPDATE journal SET origin = 'user x' WHERE seq > 30",
+            "entry 31 in the database has been",
+        ),
+        ("UPDATE journal SET time = time + 1 WHERE seq = 7", "entry 7 in the database has been"),
+        ("DELETE FROM journal WHERE seq = 12", "entry 12 is missing"),
+        ("DELETE FROM journal WHERE seq > 35", "entry 36 is missing"),
+        ("UPDATE journal SET notable = NOT notable WHERE seq = 9", "copy of entry 9"),
+        ("UPDATE namings SET description = '0Z00'", "copy of entry"),
+        ("UPDATE snapshots SET memory = '{}' WHERE seq = 40", "snapshot after entry 40"),
+    ],
+)
+def test_verify_names_the_first_fault(worked, database, tmp_path, statement, fault):
+    journal, entries, _ = worked
+    assert verdict(journal, tmp_path)[1::2] == (len(entries), None)
+    with database.writing() as connection:
+        connection.exec_driver_sql(statement)
+    assert fault in verdict(journal, tmp_path).fault
+
+
+def test_the_chain_runs_through_archives_and_a_backup(worked, database, tmp_path):
+    journal, entries, _ = worked
+    later, archives = START + timedelta(days=2), Archives(journal, tmp_path / "old")
+    [archive] = archives.archive_before("NT", later, len(entries))
+    Journal(database).append([entries[-1]._replace(seq=len(entries) + 1, time=later, records=[])])
+    whole = verdict(journal, tmp_path / "old")
+    assert whole[1::2] == (len(entries) + 1, None)
+
+    back_up(database, database, archives, tmp_path / "site.zip")
+    path = Path(archive.file)
+    path.write_bytes(
+        gzip.compress(gzip.decompress(path.read_bytes()).replace(b'"test"', b'"x"', 1))
+    )
+    assert f"entry 1 in {path} has been altered" in verdict(journal, tmp_path / "old").fault
+    with (
+        closing(Database(str(tmp_path / "new.db"))) as new,
+        closing(Database(str(tmp_path / "new.db.timetable"))) as timetables,
+    ):
+        restore(new, timetables, tmp_path / "new", tmp_path / "site.zip")
+        assert verdict(Journal(new), tmp_path / "new") == whole

@@ -71,7 +71,7 @@ class ModbusRtu(ModbusTcp):
 
 
 class CmriNode(_FarEnd):
-    """Node 2, an SMINI, which is deaf until it is initialised. It shares no code with the driver."""
+    """Node 2, an SMINI, deaf until it is initialised. It shares no code with the driver."""
 
     def __init__(self, cable):
         super().__init__(cable)

@@ -16,6 +16,7 @@ def upgrade() -> None:
         sa.Column("origin", sa.Text, nullable=False),
         sa.Column("input", sa.Text, nullable=False),
         sa.Column("records", sa.Text, nullable=False),
+        sa.Column("hash", sa.Text, nullable=False),
         sa.Column("notable", sa.Boolean, nullable=False),
     )
     op.create_index("journal_by_time", "journal", ["area", "time"])

@@ -70,5 +70,5 @@ def upgrade() -> None:
         sa.Column("day", sa.Date, nullable=False),
         _key("first_seq"),
         _number("last_seq"),
-        *_texts("file", "sha256"),
+        *_texts("file", "sha256", "last_hash"),
     )

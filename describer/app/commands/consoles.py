@@ -75,6 +75,7 @@ def console(
 
     preferences = _preferences(area, colours, view_only=view_only, approach_sound=approach_sound)
     with connected(url, token) as client:
+        client.address.is_console = True
         (application := Console(client, preferences)).run()
     _exit_as(application)
 

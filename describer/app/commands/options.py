@@ -45,7 +45,10 @@ Db = Annotated[
 ]
 Url = Annotated[
     str | None,
-    typer.Option(envvar="DESCRIBER_URL", help="The service. By default, the one on this machine."),
+    typer.Option(
+        envvar="DESCRIBER_URL",
+        help="The service, or its nodes parted by commas. By default, the one on this machine.",
+    ),
 ]
 Token = Annotated[
     str | None,

@@ -7,7 +7,6 @@ import typer
 
 from describer.app.commands.options import Areas, Db, database_location, loaded_areas
 from describer.app.commands.report import ArchiveFolder
-from describer.app.printing import tell
 from describer.client.address import DEFAULT_LISTEN
 
 _NETWORK = "Beyond this machine"
@@ -21,6 +20,9 @@ def run(
         int, typer.Option(min=1, max=36_500, help="How long history stays in the database.")
     ] = 28,
     archive: ArchiveFolder = None,
+    log_json: Annotated[
+        bool, typer.Option("--log-json", help="Log one JSON object a line.")
+    ] = False,
     tls_cert: Annotated[
         Path | None, typer.Option(help="A PEM certificate, for HTTPS.", rich_help_panel=_NETWORK)
     ] = None,
@@ -31,26 +33,44 @@ def run(
         bool, typer.Option("--insecure", help="Do without TLS.", rich_help_panel=_NETWORK)
     ] = False,
 ) -> None:
-    """Run the service, until Ctrl+C."""
+    """Run the service, until Ctrl+C. On PostgreSQL, a second one is a standby."""
     import asyncio
     import logging
     import signal
 
+    from describer.app.logs import start_logging
     from describer.app.serving import Keeping, Listening, serve
+    from describer.app.watchdog import tell_systemd
 
     where = Listening.parse(listen, tls_cert, tls_key, insecure=insecure)
     loaded = loaded_areas(areas)
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    folders = {area.id: folder for area, folder in zip(loaded, areas, strict=True)}
+    start_logging(as_json=log_json)
 
     async def until_stopped() -> None:
         stop, loop = asyncio.Event(), asyncio.get_running_loop()
         for each in (signal.SIGINT, signal.SIGTERM):
             signal.signal(each, lambda *_: loop.call_soon_threadsafe(stop.set))
         async with serve(
-            loaded, database_location(db), where, keeping=Keeping(keep_days, archive)
+            loaded,
+            database_location(db),
+            where,
+            keeping=Keeping(keep_days, archive),
+            folders=folders,
         ) as running:
-            names = ", ".join(area.id for area in loaded)
-            tell(f"Serving {names} at {running.url}, with {running.service.journal.database.name}")
-            await stop.wait()
+            service = running.service
+            doing = [
+                f"{words} {', '.join(names)}"
+                for words, on_load in (("serving", True), ("on standby for", False))
+                if (names := [name for name in folders if (name in service.areas) == on_load])
+            ]
+            logging.getLogger(__name__).info(
+                "%s at %s, with %s", " and ".join(doing), running.url, service.journal.database.name
+            )
+            tell_systemd("READY=1")
+            stopping = asyncio.create_task(stop.wait())
+            ended, _ = await asyncio.wait([stopping, *running.vital], return_when="FIRST_COMPLETED")
+            for task in ended:
+                task.result()
 
     asyncio.run(until_stopped())

@@ -4,7 +4,7 @@ import logging
 from importlib.metadata import version
 from typing import Any, Final
 
-from litestar import Litestar, Request, Response, Router, get
+from litestar import Litestar, Request, Response, Router
 from litestar.datastructures import State
 from litestar.exceptions import HTTPException
 from litestar.openapi import OpenAPIConfig
@@ -12,22 +12,17 @@ from litestar.openapi.plugins import JsonRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
 
 from db.database import StorageError
-from describer.app.http import areas, feeds, history, links, reports, timetable
-from describer.app.http.access import Access
+from describer.app.backlog import UnavailableError
+from describer.app.duties import Duties
+from describer.app.http import areas, feeds, history, links, node, reports, signing_on, timetable
+from describer.app.http.access import Access, guard
 from describer.app.http.stream import stream
 from describer.app.register.past import Past
-from describer.app.service import Service, UnavailableError
+from describer.app.service import Service
 
 MAX_BODY_BYTES: Final = 1024 * 1024
 
 _log = logging.getLogger(__name__)
-
-
-@get("/healthz", summary="200 while this node is serving, and otherwise 503")
-async def health(state: State) -> Response[dict[str, str]]:
-    if state.service.trouble:
-        return Response({"status": "unavailable"}, status_code=503)
-    return Response({"status": "serving"})
 
 
 def _explain(request: Request[Any, Any, Any], error: Exception) -> Response[dict[str, object]]:
@@ -46,7 +41,7 @@ def _explain(request: Request[Any, Any, Any], error: Exception) -> Response[dict
     return Response({"status_code": status, "detail": detail}, status_code=status, headers=headers)
 
 
-def application(service: Service, past: Past, access: Access) -> Litestar:
+def application(service: Service, past: Past, duties: Duties, access: Access) -> Litestar:
     api = Router(
         "/api/v1",
         route_handlers=[
@@ -56,13 +51,28 @@ def application(service: Service, past: Past, access: Access) -> Litestar:
             *feeds.ROUTES,
             *reports.ROUTES,
             *timetable.ROUTES,
+            *node.ROUTES,
+            *signing_on.ROUTES,
             stream,
         ],
-        guards=[access],
+        guards=[guard],
     )
     return Litestar(
-        [health, reports.board_page, api],
-        state=State({"service": service, "past": past}),
+        [
+            node.health,
+            reports.board_page,
+            api,
+            Router("/", route_handlers=[node.metrics], guards=[guard]),
+        ],
+        state=State(
+            {
+                "service": service,
+                "past": past,
+                "duties": duties,
+                "access": access,
+                "attempts": signing_on.Attempts(),
+            }
+        ),
         exception_handlers={Exception: _explain},
         request_max_body_size=MAX_BODY_BYTES,
         logging_config=None,

@@ -10,20 +10,20 @@ from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 from msgspec import Struct
 from msgspec.structs import replace
 
+from describer.app.backlog import UnavailableError
+from describer.app.http.access import caller, needs
 from describer.app.served_area import ServedArea
-from describer.app.service import Service, UnavailableError
+from describer.app.service import Service
 from describer.messages.commands import Cancel, Command, Expectation, Interpose
 from describer.messages.inputs import Indication, Input, Scan
 from describer.messages.interrogation import MAX_QUERY_LENGTH, By, Sighting, interrogate
 from describer.messages.records import Refused, Severity
-from describer.messages.stream import AreaPlan, AreaSummary, Outcome
+from describer.messages.stream import ON_STANDBY, AreaPlan, AreaSummary, Outcome
 from drivers.feeds.sources import MAX_STRANGERS
 from stepping_tables.findings import quoted
 from stepping_tables.names import berth_name, key_of, typed_description
 
 MAX_SCAN: Final = 10_000
-
-NEEDS_TOKEN: Final[list[dict[str, list[str]]]] = [{"token": []}]
 
 
 class Interposal(Struct, forbid_unknown_fields=True):
@@ -48,15 +48,33 @@ class OutstandingAlarm(Struct):
 
 def serving(state: State) -> Service:
     service: Service = state.service
-    if service.trouble:
-        raise UnavailableError(service.trouble)
+    if not any(map(service.is_serving, service.areas)):
+        raise UnavailableError(service.trouble or ON_STANDBY)
     return service
 
 
-def served_area(state: State, area: str) -> ServedArea:
-    if served := serving(state).areas.get(area.strip().upper()):
+def loaded_area(state: State, area: str) -> ServedArea:
+    """It may be out of date, and is not to be shown."""
+    service: Service = state.service
+    if served := service.areas.get(name := area.strip().upper()):
         return served
+    if name in service.definitions or not service.areas:
+        raise UnavailableError(ON_STANDBY)
     raise NotFoundException(f"this service has no area {quoted(area)}")
+
+
+def served_area(state: State, area: str) -> ServedArea:
+    served = loaded_area(state, area)
+    if not serving(state).is_serving(served.area.id):
+        raise UnavailableError(ON_STANDBY)
+    return served
+
+
+def visible_areas(state: State) -> list[ServedArea]:
+    service, may = serving(state), caller.get().may
+    return [
+        s for name, s in service.areas.items() if service.is_serving(name) and may("view", name)
+    ]
 
 
 def time_in(state: State, area: str) -> datetime:
@@ -71,7 +89,11 @@ def _berth(name: str) -> str:
 
 
 async def change(state: State, area: str, given: Input) -> Outcome:
-    outcome = await serving(state).submit(served_area(state, area).area.id, given, "api")
+    service: Service = state.service
+    stored = service.submit(loaded_area(state, area).area.id, given, caller.get().origin)
+    if service.trouble:
+        raise UnavailableError(f"{service.trouble}; this has been kept, to be stored when it can")
+    outcome = await stored
     for record in outcome.records:
         if isinstance(record, Refused):
             status = 404 if record.code == "no-such-berth" else 409
@@ -81,7 +103,7 @@ async def change(state: State, area: str, given: Input) -> Outcome:
 
 @get("/areas", summary="The areas that this service runs")
 async def list_areas(state: State) -> list[AreaSummary]:
-    return [AreaSummary(s.area.id, s.area.name) for s in serving(state).areas.values()]
+    return [AreaSummary(s.area.id, s.area.name) for s in visible_areas(state)]
 
 
 @get("/areas/{area:str}", summary="An area's name, time zone and berths")
@@ -120,11 +142,11 @@ async def answer_interrogation(
     area: FromQuery[str | None] = None,
     by: FromQuery[By | None] = None,
 ) -> list[Sighting]:
-    areas = [served_area(state, area)] if area else serving(state).areas.values()
+    areas = [served_area(state, area)] if area else visible_areas(state)
     return [s for a in areas for s in interrogate(a.area.id, a.state, a.area.berths, text, by)]
 
 
-@put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", security=NEEDS_TOKEN)
+@put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", **needs("signal"))
 async def interpose(
     state: State, area: FromPath[str], berth: FromPath[str], data: JSONBody[Interposal]
 ) -> Outcome:
@@ -132,7 +154,7 @@ async def interpose(
 
 
 @delete(
-    "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, security=NEEDS_TOKEN
+    "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, **needs("signal")
 )
 async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Outcome:
     return await change(state, area, Cancel(_berth(berth)))
@@ -142,7 +164,7 @@ async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Out
     "/areas/{area:str}/commands",
     summary="Any of the signaller's commands",
     status_code=200,
-    security=NEEDS_TOKEN,
+    **needs("signal"),
 )
 async def obey(state: State, area: FromPath[str], data: JSONBody[Command]) -> Outcome:
     return await change(state, area, data)
@@ -152,7 +174,7 @@ async def obey(state: State, area: FromPath[str], data: JSONBody[Command]) -> Ou
     "/areas/{area:str}/indications",
     summary="One scan of indications",
     status_code=200,
-    security=NEEDS_TOKEN,
+    **needs("feed"),
 )
 async def take_scan(
     state: State,
@@ -162,9 +184,9 @@ async def take_scan(
 ) -> Outcome:
     if len(data) > MAX_SCAN:
         raise ValidationException(f"a scan holds at most {MAX_SCAN} indications")
-    known = served_area(state, area).area.inputs
+    known = loaded_area(state, area).area.inputs
     ignored = sorted({key_of(each.kind, each.name) for each in data} - known)
-    strangers = served_area(state, area).strangers
+    strangers = loaded_area(state, area).strangers
     strangers.update(key for key in ignored if key in strangers or len(strangers) < MAX_STRANGERS)
     return replace(await change(state, area, Scan(data, refresh)), ignored=ignored)
 

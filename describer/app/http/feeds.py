@@ -6,7 +6,8 @@ from litestar import get, post
 from litestar.datastructures import State
 from litestar.params import FromPath, JSONBody
 
-from describer.app.http.areas import NEEDS_TOKEN, change, served_area
+from describer.app.http.access import needs
+from describer.app.http.areas import change, served_area
 from describer.messages.inputs import Foreign
 from describer.messages.stream import AreaInputs, FeedStatus, Outcome
 
@@ -49,7 +50,7 @@ async def list_inputs(state: State, area: FromPath[str]) -> AreaInputs:
     "/areas/{area:str}/moves",
     summary="Another describer's step, interpose or cancel",
     status_code=200,
-    security=NEEDS_TOKEN,
+    **needs("feed"),
 )
 async def take_move(state: State, area: FromPath[str], data: JSONBody[Foreign]) -> Outcome:
     return await change(state, area, data)

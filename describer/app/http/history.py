@@ -1,4 +1,4 @@
-"""The routes that look into the past. Unlike the live panel, they always need the token."""
+"""The routes that look into the past. They always need a sign-on or a token."""
 
 from datetime import UTC, datetime
 from typing import Annotated, Final
@@ -8,14 +8,15 @@ from litestar.datastructures import State
 from litestar.params import FromPath, FromQuery, QueryParameter
 
 from describer.app.history import History
-from describer.app.http.areas import NEEDS_TOKEN, served_area
+from describer.app.http.access import needs
+from describer.app.http.areas import served_area
 from describer.messages.stream import HistoryPage, LogLine
 
 
 @get(
     "/areas/{area:str}/history",
     summary="The state at a past time, or after an entry, and the changes that followed",
-    security=NEEDS_TOKEN,
+    **needs("history"),
     sync_to_thread=True,
 )
 def show_history(
@@ -34,7 +35,7 @@ def show_history(
 @get(
     "/areas/{area:str}/log",
     summary="Alarms and signallers' commands, newest first",
-    security=NEEDS_TOKEN,
+    **needs("history"),
     sync_to_thread=True,
 )
 def show_log(

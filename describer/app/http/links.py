@@ -8,7 +8,8 @@ from litestar.datastructures import State
 from litestar.exceptions import NotFoundException
 from litestar.params import FromPath, FromQuery, QueryParameter
 
-from describer.app.http.areas import NEEDS_TOKEN, served_area
+from describer.app.http.access import needs
+from describer.app.http.areas import served_area
 from describer.messages.stream import LinkStatus, NeighbourAnswer, TrafficLine
 from stepping_tables.findings import quoted
 
@@ -21,7 +22,7 @@ async def list_links(state: State, area: FromPath[str]) -> list[LinkStatus]:
 @get(
     "/areas/{area:str}/links/{link:str}/traffic",
     summary="A link's latest frames",
-    security=NEEDS_TOKEN,
+    **needs("history"),
 )
 async def show_traffic(
     state: State, area: FromPath[str], link: FromPath[str], after: FromQuery[int] = 0

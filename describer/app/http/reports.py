@@ -9,7 +9,8 @@ from litestar.datastructures import State
 from litestar.exceptions import NotFoundException, ValidationException
 from litestar.params import FromPath
 
-from describer.app.http.areas import NEEDS_TOKEN, served_area, serving, time_in
+from describer.app.http.access import caller, needs
+from describer.app.http.areas import served_area, serving, time_in
 from describer.app.http.timetable import timetable_of
 from describer.app.pages.graph_page import graph_page
 from describer.app.pages.table_page import table_page
@@ -34,13 +35,17 @@ _QUERY: Final = (
     "/reports/{kind:str}",
     summary="register, train, positions, punctuality, sections, alarms, actions, speeds or graph",
     description=_QUERY,
-    security=NEEDS_TOKEN,
+    **needs("history"),
     sync_to_thread=True,
 )
 def show_report(
     state: State, request: Request[Any, Any, Any], kind: FromPath[str]
 ) -> Response[Any]:
     query = {name: value for name, value in request.query_params.items() if name != "token"}
+    if (allowed := caller.get().account.areas) and not query.get("area"):
+        if len(allowed) > 1:
+            raise ValidationException(f"say which area: {', '.join(allowed)}")
+        query["area"] = allowed[0]
     form = query.pop("format", "json")
     try:
         if form not in ("json", "html", "csv" if kind != "graph" else ""):

@@ -11,7 +11,8 @@ from typing import Final, Protocol
 
 from db.database import StorageError
 from db.register import Filed, Register
-from describer.app.service import Service, UnavailableError
+from describer.app.backlog import UnavailableError
+from describer.app.service import Service
 from describer.messages.inputs import AlarmEnds, AlarmStarts
 
 _POLL_SECONDS: Final = 0.2
@@ -35,7 +36,10 @@ async def keep_delivering(
     searched, failing = -1, None
     while True:
         await asyncio.sleep(_POLL_SECONDS)
-        if service.trouble or (latest := service.areas[area].last_report_seq) == searched:
+        if (
+            not service.is_serving(area)
+            or (latest := service.areas[area].last_report_seq) == searched
+        ):
             continue
         with suppress(StorageError, UnavailableError):
             try:
@@ -43,6 +47,8 @@ async def keep_delivering(
                 while reports := await asyncio.to_thread(
                     register.reports_for, area, name, position, destination.batch
                 ):
+                    if not service.is_serving(area):
+                        raise UnavailableError
                     await destination.deliver(reports)
                     position = reports[-1].position
                     await asyncio.to_thread(register.move_cursor, area, name, position)

@@ -72,7 +72,9 @@ class Publisher:
             )
         beat_at = 0.0
         while True:
-            if self._service.areas[area].seq > seq:
+            if not self._service.is_serving(area):
+                await asyncio.sleep(_POLL_SECONDS)
+            elif self._service.areas[area].seq > seq:
                 seq = await asyncio.to_thread(self._publish_after, session, seq, memory.state)
             elif monotonic() >= beat_at:
                 beat_at = monotonic() + HEARTBEAT_SECONDS
@@ -88,6 +90,8 @@ class Publisher:
         for entry in islice(
             self._register.journal.entries(self._area, seq, page=_ENTRIES_AT_ONCE), _ENTRIES_AT_ONCE
         ):
+            if not self._service.is_serving(self._area):
+                break
             if moves := [each for record in entry.records for each in messages_for(record, state)]:
                 session.publish(output.topic, msgspec.json.encode(moves))
             for record in entry.records:

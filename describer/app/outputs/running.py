@@ -1,7 +1,7 @@
 """Starts and stops the areas' outputs."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Coroutine, Sequence
 from contextlib import asynccontextmanager
 
 from db.register import Register
@@ -17,12 +17,17 @@ from stepping_tables.area import Area
 @asynccontextmanager
 async def outputs_running(
     service: Service, register: Register, areas: Sequence[Area]
-) -> AsyncIterator[None]:
+) -> AsyncIterator[list[tuple[str, str, asyncio.Task[None]]]]:
+    """Gives each task, with its area and its output's name."""
     tasks, printers = [], []
+
+    def start(work: Coroutine[None, None, None]) -> None:
+        tasks.append((area.id, output.name, asyncio.create_task(work)))
+
     for area, output in [(a, o) for a in areas for o in a.settings.outputs.values()]:
         destination: Destination
         if output.broker:
-            tasks.append(asyncio.create_task(Publisher(service, register, area.id, output).run()))
+            start(Publisher(service, register, area.id, output).run())
             continue
         if output.folder:
             destination = LogFiles(output.folder, f"{area.id}-{output.name}", area.settings.zone)
@@ -31,23 +36,15 @@ async def outputs_running(
         elif output.line:
             printers.append(destination := Printer(output.line, output.ready, area.settings.zone))
             if output.keyboard:
-                tasks.append(
-                    asyncio.create_task(
-                        printers[-1].answer_keyboard(Terminal(service, area.id, output.name).answer)
-                    )
-                )
+                start(printers[-1].answer_keyboard(Terminal(service, area.id, output.name).answer))
         else:
             continue  # the regulator's list is part of the area's state
-        tasks.append(
-            asyncio.create_task(
-                keep_delivering(service, register, area.id, output.name, destination)
-            )
-        )
+        start(keep_delivering(service, register, area.id, output.name, destination))
     try:
-        yield
+        yield tasks
     finally:
-        for task in tasks:
+        for *_, task in tasks:
             task.cancel()
         for printer in printers:
             printer.port.close()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await asyncio.gather(*(task for *_, task in tasks), return_exceptions=True)

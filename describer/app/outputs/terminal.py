@@ -2,8 +2,9 @@
 
 from typing import Final, cast
 
+from describer.app.backlog import UnavailableError
 from describer.app.outputs.report_lines import COLUMNS, report_line
-from describer.app.service import Service, UnavailableError
+from describer.app.service import Service
 from describer.messages.commands import ReportByHand
 from describer.messages.interrogation import MAX_QUERY_LENGTH, Sighting, interrogate
 from describer.messages.records import Refused, Report

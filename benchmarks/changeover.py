@@ -1,0 +1,209 @@
+"""Two nodes, a real PostgreSQL and a neighbour on a link, under traffic and seeded faults.
+
+Usage: python -m benchmarks.changeover [FAULTS [SEED]]
+"""
+
+import signal
+import sys
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, suppress
+from itertools import count
+from pathlib import Path
+from random import Random
+from statistics import median
+from tempfile import TemporaryDirectory
+from time import sleep
+from typing import NamedTuple
+
+import httpx
+
+from benchmarks.cluster import Node, PostgreSql, Wire, free_port, seconds_until
+from db.database import Database
+from db.journal import Journal
+from db.verifying import Verification
+from describer.app.register.past import Past
+from describer.messages.records import Interposed, Queued
+
+FAULTS = ("kill -9", "SIGSTOP", "database crash", "wire cut", "connections reset", "handover")
+
+_STEPS = "from,to,track\n0101,0103,KA\n0103,EAST:0301,KB\n0103,0105,KB\n0105,CLEAR OUT,KC\n"
+
+
+class Result(NamedTuple):
+    seconds: dict[str, list[float]]  # from each fault until a node is serving again
+    trains: int
+    acknowledged: int
+    wrongs: list[str]
+
+
+def _area(folder: Path, toml: str, steps: str) -> Path:
+    folder.mkdir()
+    (folder / "area.toml").write_text(toml)
+    (folder / "steps.csv").write_text(steps)
+    return folder
+
+
+def _requests(description: str) -> Iterator[tuple[str, str, object]]:
+    """One train through the area. Each may safely be sent again until it is acknowledged."""
+    yield "PUT", "berths/0101", {"description": description}
+    for occupied in ("", "KA", "KB", "KC"):
+        states = {name: "occupied" if name == occupied else "clear" for name in ("KA", "KB", "KC")}
+        scan = [{"kind": "track", "name": name, "state": state} for name, state in states.items()]
+        yield "POST", "indications", scan
+
+
+class _Run:
+    def __init__(self, folder: Path, stack: ExitStack) -> None:
+        port = free_port()
+        link = '[[links]]\nname = "{}"\nport = "{}://127.0.0.1:{}"\nbaud = 115200\n'
+        ours = 'id = "NT"\nbob_seconds = 0\n' + link.format("EAST", "socket", port)
+        theirs = 'id = "EA"\n' + link.format("WEST", "listen", port) + 'accept = ["0301"]\n'
+        area = _area(folder / "nt", ours, _STEPS)
+        self.server = stack.enter_context(closing(PostgreSql()))
+        self.wires = [stack.enter_context(closing(Wire(self.server.port))) for _ in range(2)]
+        self.neighbours_database = str(folder / "ea.db")
+        east = _area(folder / "ea", theirs, "from,to,track\n0301,CLEAR OUT,\n")
+        stack.callback(Node(east, self.neighbours_database, folder / "ea.log").kill)
+        self.nodes: list[Node] = []
+        for number, wire in enumerate(self.wires):
+            self.nodes.append(Node(area, self.server.url(wire.port), folder / f"{number}.log"))
+            stack.callback(self.nodes[-1].kill)
+        self.trains: list[str] = []
+        self.acknowledged: list[tuple[int, list[str]]] = []
+        self.wrongs: list[str] = []
+        self.ending = threading.Event()
+
+    def on_load(self) -> Node | None:
+        return next((node for node in self.nodes if node.status() == "serving"), None)
+
+    def run_trains(self) -> None:
+        for number in count(1):
+            for request in _requests(description := f"T{number}"):
+                while not self._is_acknowledged(*request):
+                    sleep(0.05)
+                sleep(0.03)
+            self.trains.append(description)
+            if self.ending.is_set():
+                return
+
+    def _is_acknowledged(self, method: str, path: str, body: object) -> bool:
+        with suppress(httpx.HTTPError):
+            if node := self.on_load():
+                answer = node.http.request(method, f"/api/v1/areas/NT/{path}", json=body, timeout=2)
+                outcome = answer.raise_for_status().json()
+                if types := [record["type"] for record in outcome["records"]]:
+                    self.acknowledged.append((outcome["seq"], types))
+                return True
+        return False
+
+    def watch(self) -> None:
+        """One that is serving both before and after the other was serving alongside it."""
+        for first, second in (self.nodes[:: (-1) ** turn] for turn in count()):
+            if all(node.status() == "serving" for node in (first, second, first)):
+                self.wrongs.append("two nodes were on load")
+            if self.ending.wait(0.05):
+                return
+
+    def suffer(self, fault: str) -> float:
+        at = 0 if self.nodes[0].status() == "serving" else 1
+        node, other, wire = self.nodes[at], self.nodes[1 - at], self.wires[at]
+
+        def changeover() -> float:
+            return seconds_until(lambda: other.status() == "serving")
+
+        if fault == "kill -9":
+            node.kill()
+            seconds = changeover()
+            node.start()
+        elif fault == "SIGSTOP":
+            node.signal(signal.SIGSTOP)
+            seconds = changeover()
+            node.signal(signal.SIGCONT)
+        elif fault == "wire cut":
+            wire.passing.clear()
+            seconds = changeover()
+            wire.passing.set()
+        elif fault == "handover":
+            asking = threading.Thread(target=node.http.post, args=("/api/v1/handover",))
+            asking.start()
+            seconds = changeover()
+            asking.join()
+        else:
+            if fault == "database crash":
+                self.server.stop()
+                self.server.start()
+            else:
+                wire.reset()
+            done = len(self.acknowledged)
+            seconds = seconds_until(lambda: len(self.acknowledged) > done + 1)
+        seconds_until(lambda: sorted(n.status() for n in self.nodes) == ["serving", "standby"])
+        done = len(self.acknowledged)
+        seconds_until(lambda: len(self.acknowledged) > done)
+        return seconds
+
+    def owes_nothing(self) -> bool:
+        node = self.on_load()
+        return bool(node and node.http.get("/api/v1/areas/NT/links").json()[0]["owed"] == 0)
+
+    def audit(self) -> None:
+        with closing(Database(self.server.url())) as database:
+            journal = Journal(database)
+            stored = {e.seq: {record.type for record in e.records} for e in journal.entries("NT")}
+            if fault := Verification(journal, Past(journal).archives, "NT", {}).verdict().fault:
+                self.wrongs.append(fault)
+        for seq, types in self.acknowledged:
+            if not set(types) <= stored.get(seq, set()):
+                self.wrongs.append(f"entry {seq} was acknowledged, and is lost")
+        with closing(Database(self.neighbours_database)) as database:
+            received = Counter(
+                record.description
+                for entry in Journal(database).entries("EA")
+                for record in entry.records
+                if isinstance(record, Interposed | Queued) and entry.origin.startswith("link")
+            )
+        for train in {*self.trains, *received}:
+            if received[train] != 1 or train not in self.trains:
+                self.wrongs.append(f"the neighbour got {train} {received[train]} times")
+        for node in self.nodes:
+            if "Traceback" in (log := node.log.read_text()):
+                self.wrongs.append(log[log.index("Traceback") :][:3000])
+
+
+def run(faults: int, seed: int) -> Result:
+    """Every kind of fault comes once in each round, in a seeded order and at seeded moments."""
+    random, seconds = Random(seed), defaultdict(list)
+    rounds = (random.sample(FAULTS, len(FAULTS)) for _ in range(faults))
+    with TemporaryDirectory(prefix="describer-") as folder, ExitStack() as stack:
+        rig = _Run(Path(folder), stack)
+        threads = [threading.Thread(target=job, daemon=True) for job in (rig.run_trains, rig.watch)]
+        for thread in threads:
+            thread.start()
+        try:
+            for fault in [fault for each in rounds for fault in each][:faults]:
+                sleep(random.uniform(0.3, 0.9))
+                seconds[fault].append(rig.suffer(fault))
+        except TimeoutError:
+            logs = "\n".join(node.log.read_text()[-3000:] for node in rig.nodes)
+            raise TimeoutError(f"no recovery from {fault}:\n{logs}") from None
+        finally:
+            rig.ending.set()
+        for thread in threads:
+            thread.join(60)
+        seconds_until(rig.owes_nothing)
+        rig.audit()
+        return Result(seconds, len(rig.trains), len(rig.acknowledged), rig.wrongs)
+
+
+def main() -> None:
+    faults, seed = [*map(int, sys.argv[1:]), *[200, 1][len(sys.argv) - 1 :]]
+    result = run(faults, seed)
+    for fault, times in result.seconds.items():
+        print(f"{len(times)} x {fault}: median {median(times):.2f} s, worst {max(times):.2f} s")
+    print(f"{result.trains} trains, {result.acknowledged} changes, {len(result.wrongs)} wrongs")
+    sys.exit("\n".join(result.wrongs) or 0)
+
+
+if __name__ == "__main__":
+    main()
