@@ -11,6 +11,7 @@ from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import STATES, Kind, input_kind, input_name, key_of
 from stepping_tables.sheets import Columns, read_sheet
 from stepping_tables.text import read_text
+from stepping_tables.workbooks import is_workbook, workbook_lines
 
 COLUMNS = Columns(
     required=("address", "bit", "kind", "name"),
@@ -47,7 +48,8 @@ class Bit:
 
 
 def read_bit_map(path: Path, report: FileReport) -> tuple[Bit, ...]:
-    if (text := read_text(path, report)) is None:
+    text = "".join(workbook_lines(path, report)) if is_workbook(path) else read_text(path, report)
+    if text is None:
         return ()
     is_sop = path.suffix.lower() == ".sop" or _SOP_HEADING.search(text)
     bits = []

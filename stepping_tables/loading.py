@@ -1,5 +1,7 @@
 """Reads an area's folder, and holds its files against each other."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Final
 
@@ -12,6 +14,7 @@ from stepping_tables.diagrams.sketch import read_sketch
 from stepping_tables.feeds import BYTE_FEEDS
 from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
 from stepping_tables.names import split_key
+from stepping_tables.proving import check_link_ends, prove
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.rows import read_rows, tests_of
 from stepping_tables.settings import EVERY_AREA, Settings, read_settings
@@ -53,6 +56,19 @@ def check_area(location: Path | str) -> tuple[Area | None, list[Finding]]:
         area = None
     findings.sort(key=lambda finding: (finding.file, finding.line or 0))
     return None if any(finding.severity == "error" for finding in findings) else area, findings
+
+
+def prove_areas(locations: Sequence[str]) -> list[tuple[Area | None, list[Finding]]]:
+    """As `check_area`, with the faults in each table's logic and between the ends of links."""
+    checked = [check_area(location) for location in locations]
+    sound = [(a, area_folder(at), f) for at, (a, f) in zip(locations, checked, strict=True) if a]
+    for area, folder, findings in sound:
+        prove(area, FileReport(_sheet_in(folder, "steps", []) or folder, findings))
+    reports = [FileReport(folder / "area.toml", findings) for _, folder, findings in sound]
+    check_link_ends([area for area, _, _ in sound], reports)
+    for _, findings in checked:
+        findings.sort(key=lambda finding: (finding.file, finding.line or 0))
+    return checked
 
 
 def _read(folder: Path, findings: list[Finding]) -> Area | None:
@@ -171,6 +187,10 @@ def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> Non
         elif row.link and links[row.link].satellite and row.target != shown[row.link]:
             cause = f"a satellite shows one list of trains, and {row.link}'s is {shown[row.link]}"
             report.error(row.line, cause)
+        for name in (row.source, row.target):
+            meant = name.replace("O", "0")
+            if meant != name and (meant in area.berths or re.fullmatch(r"[O\d]*\d[O\d]*", name)):
+                report.warning(row.line, f"berth {name} has the letter O: did you mean {meant}?")
         for test in dict.fromkeys(tests_of(row)):
             if test.kind == "berth":
                 if test.name not in used:

@@ -14,7 +14,17 @@ from stepping_tables.workbooks import is_workbook, workbook_lines
 
 HEADER_SEARCH_LINES: Final = 30
 _SEPARATORS = ",;\t|"
-_REMARK_COLUMNS = {"", "note", "notes", "comment", "comments", "remark", "remarks"}
+_REMARK_COLUMNS = {
+    "",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "confidence",
+    "evidence",
+}
 
 SheetRow = tuple[int, dict[str, str]]
 

@@ -55,6 +55,7 @@ _UNLISTED_ACTIONS: Final = (
     "begin('transmit')",
     "report('register')",
     "report('graph')",
+    "report('why')",
 )
 _REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
 
@@ -94,6 +95,7 @@ class Console(App[None]):
         Binding("ctrl+e", "amend", "Change the timetable", show=False),
         Binding("ctrl+y", "report('register')", "Train register", show=False, priority=True),
         Binding("ctrl+g", "report('graph')", "Train graph", show=False, priority=True),
+        Binding("ctrl+w", "report('why')", "Why it moved, or did not", show=False, priority=True),
         Binding("ctrl+s", "sign_on", "Sign on or off", show=False, priority=True),
         Binding("ctrl+o", "next_area", "Next area", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
@@ -460,7 +462,9 @@ class Console(App[None]):
         if self._reports.showing == name:
             self._back_to_control_unit()
         else:
-            self._reports.turn_to(name, self.view)
+            set_up = self._control.set_up
+            subject = set_up.place.berth if set_up.place else set_up.first
+            self._reports.turn_to(name, self.view, subject if name == "why" else "")
             self._redraw()
 
     def action_names(self) -> None:

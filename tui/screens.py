@@ -1,10 +1,13 @@
-"""The register and the train graph, each of which can take the panel's place."""
+"""The register, the train graph and explanations, each of which can take the panel's place."""
 
 from collections.abc import Iterable
+from zoneinfo import ZoneInfo
 
+from rich.text import Text
 from textual.containers import Container
 
 from describer.client.api import Client
+from stepping_tables.text import printable
 from tui.colours import Colours
 from tui.graph_view import graph_lines
 from tui.lines import Line
@@ -26,7 +29,16 @@ class Reports(Container):
             asked = typed_enquiry(text, view.plan.id, **{"from": "1 hour ago", "to": "now"})
             return graph_lines(client.graph(asked), *self.size, colours) if client else ()
 
+        def why(view: AreaView, text: str) -> Iterable[Line]:
+            occasions = client.explain(view.plan.id, text) if client and text.strip() else []
+            return [
+                Line(Text(printable(line), "" if number else "bold"))
+                for occasion in reversed(occasions)
+                for number, line in enumerate(occasion.lines(ZoneInfo(view.plan.timezone)))
+            ]
+
         self._panes = {
+            "why": SearchPane(why, "Why? Type a berth or a description", every_seconds=2),
             "register": SearchPane(register, HINT, every_seconds=5, wrap=False),
             "graph": SearchPane(
                 graph, "from: to: date: train: via:A,B,C", every_seconds=10, wrap=False
@@ -39,10 +51,10 @@ class Reports(Container):
         for pane in self._panes.values():
             pane.wipe()
 
-    def turn_to(self, name: str | None, view: AreaView | None) -> None:
+    def turn_to(self, name: str | None, view: AreaView | None, search: str = "") -> None:
         self.showing, self.display = name, name is not None
         for each, pane in self._panes.items():
             pane.display = each == name
             if each == name:
                 pane.fetch(view)
-                pane.start_searching()
+                pane.start_searching(search)

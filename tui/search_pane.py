@@ -60,7 +60,8 @@ class SearchPane(Vertical):
         self._lines.show([])
         self._wanted.set()
 
-    def start_searching(self) -> None:
+    def start_searching(self, text: str = "") -> None:
+        self._search.value = text or self._search.value
         self._search.display = True
         self._search.focus()
 

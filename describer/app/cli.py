@@ -11,9 +11,11 @@ from describer.app.commands import (
     accounts,
     check,
     consoles,
+    drafting,
     feeds,
     links,
     operate,
+    proving,
     replay,
     report,
     run,
@@ -46,7 +48,17 @@ for _name, _kind, _help in (
 app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.transmit)
 app.command(rich_help_panel=_SIGNALLER)(links.fringe)
 app.command(rich_help_panel=_SIGNALLER)(report.report)
-app.command(rich_help_panel=_ENGINEER)(check.check)
+for _tool in (
+    drafting.init,
+    drafting.derive,
+    drafting.learn,
+    check.check,
+    drafting.schematic,
+    proving.test,
+    proving.shadow,
+):
+    app.command(rich_help_panel=_ENGINEER)(_tool)
+app.command(rich_help_panel=_ENGINEER, context_settings=_DASHES)(proving.explain)
 app.command(rich_help_panel=_ENGINEER)(replay.replay)
 app.command(rich_help_panel=_ENGINEER)(consoles.watch)
 app.command(rich_help_panel=_ENGINEER)(simulate.simulate)

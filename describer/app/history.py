@@ -1,15 +1,20 @@
 """Reads the past from the journal, for replay and for the log."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import islice
 from typing import Final
 
 from db.journal import Journal
 from describer.app.register.past import Past
-from describer.messages.stream import Change, HistoryPage, LogLine, public
+from describer.commissioning.explaining import Explainer
+from describer.messages.stream import Change, HistoryPage, LogLine, Occasion, public
+from stepping_tables.area import Area
 
 PAGE_ENTRIES: Final = 500
 MAX_ENTRIES_SEARCHED: Final = 50_000
+ENTRIES_EXPLAINED: Final = 5000
+
+_LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)
 
 
 class History:
@@ -32,6 +37,20 @@ class History:
         changes = [Change(area, each.seq, each.time, public(each.records)) for each in following]
         memory = recovered.memory
         return HistoryPage(recovered.seq, memory.clock, memory.state, changes)
+
+    def explain(self, area: Area, subject: str, at: datetime) -> list[Occasion]:
+        [occasions] = [
+            self._explain(journal, area, subject, at) for journal in self._past.holding(area.id, at)
+        ]
+        return occasions
+
+    def _explain(self, journal: Journal, area: Area, subject: str, at: datetime) -> list[Occasion]:
+        last, oldest = journal.seq_at(area.id, at), journal.seq_at(area.id, _LONG_AGO)
+        start = journal.recover(area.id, max(last - ENTRIES_EXPLAINED, oldest))
+        explainer = Explainer(area, start.memory, subject)
+        for entry in journal.entries(area.id, start.seq, last):
+            explainer.take(entry.records)
+        return explainer.occasions(at)
 
     def log(self, area: str, search: str, limit: int) -> list[LogLine]:
         """The latest alarms and commands that have every word of `search`, newest first."""

@@ -27,6 +27,7 @@ from describer.messages.stream import (
     LinkStatus,
     LogLine,
     NeighbourAnswer,
+    Occasion,
     Outcome,
     Reloaded,
     TrafficLine,
@@ -109,6 +110,10 @@ class Client:
 
     def log(self, area: str, search: str, limit: int) -> list[LogLine]:
         return self.call("GET", area_path(area, "log"), list[LogLine], search=search, limit=limit)
+
+    def explain(self, area: str, subject: str, at: datetime | None = None) -> list[Occasion]:
+        path = area_path(area, "explain")
+        return self.call("GET", path, list[Occasion], query=subject, at=at and at.isoformat())
 
     def links(self, area: str) -> list[LinkStatus]:
         return self.call("GET", area_path(area, "links"), list[LinkStatus])

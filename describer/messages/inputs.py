@@ -5,7 +5,15 @@ from typing import Literal
 from msgspec import Struct
 
 from describer.messages.commands import BoxCommand, Command
-from describer.messages.records import Advice, FrameHeard, Refused, Report, TimetableRecord
+from describer.messages.records import (
+    Advice,
+    Cancelled,
+    FrameHeard,
+    Interposed,
+    Refused,
+    Report,
+    TimetableRecord,
+)
 from stepping_tables.findings import quoted
 from stepping_tables.names import (
     MAX_FOREIGN_DESCRIPTION,
@@ -104,7 +112,7 @@ class ByTimetable(_Input, tag="by-timetable"):
 class Written(_Input, tag="written"):
     """A record from outside the engine, to be kept with its own."""
 
-    record: TimetableRecord | Refused | FrameHeard
+    record: TimetableRecord | Refused | FrameHeard | Interposed | Cancelled
 
 
 class AlarmStarts(_Input, tag="alarm-starts"):

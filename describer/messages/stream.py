@@ -1,6 +1,6 @@
 """What the service says to its clients."""
 
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Final, Literal
 
 from msgspec import Struct
@@ -64,6 +64,24 @@ class Reloaded(Struct):
     changed: bool
     warnings: list[str]
     records: list[Record]
+
+
+class Occasion(Struct):
+    """A moment at which a description moved, or might have."""
+
+    time: datetime
+    what: str
+    row: int | None = None
+    rule: str = ""
+    conditions: list[tuple[str, bool, str]] = []  # each test, whether it held, and its state
+
+    def lines(self, zone: tzinfo) -> list[str]:
+        lines = [f"{self.time.astimezone(zone):%H:%M:%S}  {self.what}"]
+        lines += [f"{'':10}line {self.row}: {self.rule}"] if self.row else []
+        return lines + [
+            f"{'':12}{'yes' if holds else 'NO ':3}  {test}: {state}"
+            for test, holds, state in self.conditions
+        ]
 
 
 class Identity(Struct, omit_defaults=True):

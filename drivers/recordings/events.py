@@ -27,6 +27,8 @@ class RecordingReport(FileReport):
         self.warnings = 0
         self.messages = 0
         self.passed_over: Counter[str] = Counter()
+        # The berth and description of a plain log's latest `expect` row.
+        self.expectation: tuple[str, str] | None = None
 
     def add(self, finding: Finding) -> None:
         if finding.severity == "error":

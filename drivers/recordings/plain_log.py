@@ -2,25 +2,41 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from typing import Final
+from typing import Final, NamedTuple
 
 from describer.messages import commands as c
-from describer.messages.inputs import Indication, Scan
+from describer.messages.inputs import ForeignStep, Indication, Scan, Tick
 from drivers.recordings.events import Event, RecordingReport
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted, suggestion
-from stepping_tables.names import KINDS, STATES, area_id, key_of, sheet_description, split_key
+from stepping_tables.names import (
+    KINDS,
+    STATES,
+    area_id,
+    berth_name,
+    key_of,
+    sheet_description,
+    split_key,
+)
 from stepping_tables.settings import EVERY_AREA
 from stepping_tables.sheets import Columns, read_sheet
 from stepping_tables.times import AmbiguousDateError, DateOrder, parse_moment
 
 COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", "area"))
 _COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
-_EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge")
+_EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge", "expect", "step")
 _MAX_NAMES_NOTED: Final = 100
+
+
+class _Expectation(NamedTuple):
+    berth: str
+    description: str
+
 
 _Row = (
     Indication
+    | ForeignStep
+    | _Expectation
     | c.Interpose
     | c.Cancel
     | c.Hold
@@ -90,7 +106,9 @@ class PlainLog:
             self._latest[area] = cells["time"], time
             if not isinstance(given, Indication):
                 yield from self._finish_scans()
-                yield Event(area, time, given, line)
+                if isinstance(given, _Expectation):
+                    self._report.expectation = given
+                yield Event(area, time, Tick() if isinstance(given, _Expectation) else given, line)
                 continue
             if any(begun != time for begun, _ in self._scans.values()):
                 yield from self._finish_scans()
@@ -104,13 +122,14 @@ class PlainLog:
             if not (having := [area for area in areas if key in area.inputs]):
                 self._note_stranger(key, areas, line)
             return having
-        having = [area for area in areas if area.has_berth(given.berth)]
+        berth = given.source if isinstance(given, ForeignStep) else given.berth
+        having = [area for area in areas if area.has_berth(berth)]
         if len(having) > 1:
             names = " and ".join(area.id for area in having)
-            raise ValueError(f"{names} each have a berth {given.berth}: add an area column")
+            raise ValueError(f"{names} each have a berth {berth}: add an area column")
         if not having:
-            hint = suggestion(given.berth, {name for area in areas for name in area.berths})
-            raise ValueError(f"there is no berth {given.berth}{hint}")
+            hint = suggestion(berth, {name for area in areas for name in area.berths})
+            raise ValueError(f"there is no berth {berth}{hint}")
         return having
 
     def _note_stranger(self, key: str, areas: Sequence[Area], line: int) -> None:
@@ -139,7 +158,7 @@ class PlainLog:
 
 
 def _input(event: str, name: str, value: str) -> _Row:
-    if value and event in ("interpose", "queue", "attach", "detach"):
+    if value and event in ("interpose", "queue", "attach", "detach", "expect"):
         value = sheet_description(value)
     match event:
         case "track" | "route" | "signal" | "points" | "point" | "alarm":
@@ -160,6 +179,11 @@ def _input(event: str, name: str, value: str) -> _Row:
             return c.Attach(name, value)
         case "detach":
             return c.Detach(name, value or None)
+        case "expect":
+            return _Expectation(berth_name(name), value)
+        case "step":
+            target, _, description = value.partition(" ")
+            return ForeignStep(berth_name(name), berth_name(target), sheet_description(description))
         case "acknowledge":
             return c.Acknowledge()
     hint = suggestion(event, _EVENTS) or f": use {', '.join(_EVENTS)}"

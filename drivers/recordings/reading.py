@@ -19,6 +19,7 @@ from drivers.recordings.plain_log import PlainLog
 from stepping_tables.area import Area
 from stepping_tables.text import text_stream
 from stepping_tables.times import DateOrder
+from stepping_tables.workbooks import is_workbook, workbook_lines
 
 STANDARD_INPUT: Final = "-"
 MAX_LINE_LENGTH: Final = 64 * 1024
@@ -54,6 +55,9 @@ def read_recording(
     order: DateOrder | None = None,
 ) -> Iterator[Event]:
     try:
+        if path != STANDARD_INPUT and Path(path).is_file() and is_workbook(Path(path)):
+            yield from PlainLog(areas, report, order).read(workbook_lines(Path(path), report))
+            return
         with ExitStack() as stack:
             if path == STANDARD_INPUT:
                 binary = cast(io.BufferedReader, sys.stdin.buffer)

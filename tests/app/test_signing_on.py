@@ -36,7 +36,9 @@ ALLOWED = {
             *("timetable", "expected", "boards", "boards/{location}"),
         )
     },
-    **dict.fromkeys(["get @/history", "get @/log", "get /reports/{kind}"], HISTORY),
+    **dict.fromkeys(
+        ["get @/history", "get @/log", "get @/explain", "get /reports/{kind}"], HISTORY
+    ),
     "get @/links/{link}/traffic": HISTORY,
     **dict.fromkeys(["put @/berths/{berth}", "delete @/berths/{berth}", "post @/commands"], SIGNAL),
     **dict.fromkeys(["post @/indications", "post @/moves"], FEED),

@@ -11,9 +11,9 @@ from stepping_tables.text import printable
 
 def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
     """Find the mistakes in an area. Exits with 1 if any is an error."""
-    from stepping_tables.loading import check_area
+    from stepping_tables.loading import prove_areas
 
-    checked = [(location, *check_area(location)) for location in areas]
+    checked = [(location, *each) for location, each in zip(areas, prove_areas(areas), strict=True)]
     if form is not Format.TABLE:
         rows = (asdict(finding) for _, _, findings in checked for finding in findings)
         print_rows(rows, ("severity", "file", "line", "cause"), form)
@@ -30,5 +30,5 @@ def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
                 print(printable(f"{area.id} ({area.name}): {verdict}"))
             else:
                 print(printable(f"{location}: {found}"))
-    if not all(area for _, area, _ in checked):
+    if any(f.severity == "error" for _, _, findings in checked for f in findings):
         raise typer.Exit(1)

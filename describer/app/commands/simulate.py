@@ -1,6 +1,7 @@
 """describer simulate."""
 
 import csv
+import json
 import sys
 from datetime import timedelta
 from typing import Annotated
@@ -28,10 +29,15 @@ def simulate(
     timetable: Annotated[
         bool, typer.Option("--timetable", help="Print the railway's timetable instead.")
     ] = False,
+    td: Annotated[
+        bool,
+        typer.Option("--td", help="Print raw bits and the table's steps, as Network Rail does."),
+    ] = False,
 ) -> None:
     """Run simulated trains over an area, and print a plain log for replay."""
     from describer.messages.inputs import Scan
     from drivers.recordings.plain_log import row_for
+    from drivers.simulator.as_feed import td_messages
     from drivers.simulator.faults import Faults
     from drivers.simulator.layout import load_layout
     from drivers.simulator.railway import Railway
@@ -39,7 +45,8 @@ def simulate(
     from stepping_tables.loading import area_folder
     from stepping_tables.times import parse_moment
 
-    zone = loaded_areas([area])[0].settings.zone
+    [loaded] = loaded_areas([area])
+    zone = loaded.settings.zone
     try:
         begin = parse_moment(start, zone)
     except ValueError as error:
@@ -50,8 +57,14 @@ def simulate(
         writer.writerows([COLUMNS, *timetable_rows(layout)])
         return
     railway = Railway(layout, begin, seed, faults)
+    happenings = railway.run_until(begin + timedelta(hours=hours))
+    if td:
+        inputs = ((time, given) for time, heard in happenings for given in heard)
+        for message in td_messages(loaded, inputs):
+            print(json.dumps(message, separators=(",", ":")))
+        return
     writer.writerow(("time", "event", "name", "value"))
-    for time, heard in railway.run_until(begin + timedelta(hours=hours)):
+    for time, heard in happenings:
         stamp = time.astimezone(zone).isoformat(timespec="milliseconds")
         for given in heard:
             events = given.indications if isinstance(given, Scan) else [given]

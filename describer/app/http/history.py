@@ -9,8 +9,10 @@ from litestar.params import FromPath, FromQuery, QueryParameter
 
 from describer.app.history import History
 from describer.app.http.access import needs
-from describer.app.http.areas import served_area
-from describer.messages.stream import HistoryPage, LogLine
+from describer.app.http.areas import served_area, time_in
+from describer.messages.stream import HistoryPage, LogLine, Occasion
+
+_LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)
 
 
 @get(
@@ -28,7 +30,7 @@ def show_history(
     definition = served_area(state, area).area
     if at and at.tzinfo is None:
         at = at.replace(tzinfo=definition.settings.zone)
-    at = at and max(at, datetime(1900, 1, 1, tzinfo=UTC))
+    at = at and max(at, _LONG_AGO)
     return History(state.past).page(definition.id, at, seq)
 
 
@@ -47,4 +49,23 @@ def show_log(
     return History(state.past).log(served_area(state, area).area.id, search, limit)
 
 
-ROUTES: Final = [show_history, show_log]
+@get(
+    "/areas/{area:str}/explain",
+    summary="Why a description moved, or did not",
+    **needs("history"),
+    sync_to_thread=True,
+)
+def explain(
+    state: State,
+    area: FromPath[str],
+    subject: Annotated[str, QueryParameter(name="query", max_length=64)],
+    at: FromQuery[datetime | None] = None,
+) -> list[Occasion]:
+    served = served_area(state, area)
+    now = max(time_in(state, area), served.durable.clock or _LONG_AGO)
+    if at and at.tzinfo is None:
+        at = at.replace(tzinfo=served.area.settings.zone)
+    return History(state.past).explain(served.area, subject, min(max(at or now, _LONG_AGO), now))
+
+
+ROUTES: Final = [explain, show_history, show_log]

@@ -1,0 +1,1 @@
+"""Tools for writing and proving a stepping table."""
