@@ -1,13 +1,13 @@
 """Two nodes, a real PostgreSQL and a neighbour on a link, under traffic and seeded faults.
 
-Usage: python -m benchmarks.changeover [FAULTS [SEED]]
+Usage: python -m benchmarks.changeover [FAULTS [SEED [KIND...]]]
 """
 
 import signal
 import sys
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from itertools import count
 from pathlib import Path
@@ -171,10 +171,10 @@ class _Run:
                 self.wrongs.append(log[log.index("Traceback") :][:3000])
 
 
-def run(faults: int, seed: int) -> Result:
+def run(faults: int, seed: int, kinds: Sequence[str] = FAULTS) -> Result:
     """Every kind of fault comes once in each round, in a seeded order and at seeded moments."""
     random, seconds = Random(seed), defaultdict(list)
-    rounds = (random.sample(FAULTS, len(FAULTS)) for _ in range(faults))
+    rounds = (random.sample(kinds, len(kinds)) for _ in range(faults))
     with TemporaryDirectory(prefix="describer-") as folder, ExitStack() as stack:
         rig = _Run(Path(folder), stack)
         threads = [threading.Thread(target=job, daemon=True) for job in (rig.run_trains, rig.watch)]
@@ -197,8 +197,8 @@ def run(faults: int, seed: int) -> Result:
 
 
 def main() -> None:
-    faults, seed = [*map(int, sys.argv[1:]), *[200, 1][len(sys.argv) - 1 :]]
-    result = run(faults, seed)
+    faults, seed = [*map(int, sys.argv[1:3]), *[200, 1][len(sys.argv) - 1 :]]
+    result = run(faults, seed, sys.argv[3:] or FAULTS)
     for fault, times in result.seconds.items():
         print(f"{len(times)} x {fault}: median {median(times):.2f} s, worst {max(times):.2f} s")
     print(f"{result.trains} trains, {result.acknowledged} changes, {len(result.wrongs)} wrongs")

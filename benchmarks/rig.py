@@ -9,6 +9,7 @@ import struct
 import subprocess
 import sys
 import termios
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -63,6 +64,9 @@ def service(*arguments: object) -> Iterator[tuple[httpx.Client, int]]:
         try:
             assert process.stderr
             url = next(m[1] for line in process.stderr if (m := re.search(r" at (\S+),", line)))
+            threading.Thread(
+                target=sys.stderr.writelines, args=[process.stderr], daemon=True
+            ).start()
             headers = {"Authorization": f"Bearer {TOKEN}"}
             with httpx.Client(base_url=url, headers=headers, trust_env=False, timeout=60) as client:
                 yield client, process.pid

@@ -38,7 +38,10 @@ class Loops:
         """Each message has %d for its time."""
         yield from map(self._byte, range(len(self._bytes)))
         for berth, description in self.berths.items():
-            yield self._message("CC", f'"to":"{berth}","descr":"{description}"')
+            yield self.interpose(berth, description)
+
+    def interpose(self, berth: str, description: str) -> str:
+        return self._message("CC", f'"to":"{berth}","descr":"{description}"')
 
     def move(self) -> tuple[str, str]:
         train = self._random.randrange(len(self._places))
@@ -53,10 +56,14 @@ class Loops:
 
     def _byte(self, address: int) -> str:
         width = 2 if address < 256 else 4
-        return self._message("SF", f'"address":"{address:0{width}X}","data":"{self._bytes[address]:02X}"')
+        return self._message(
+            "SF", f'"address":"{address:0{width}X}","data":"{self._bytes[address]:02X}"'
+        )
 
     def _message(self, kind: str, fields: str) -> str:
-        return f'{{"{kind}_MSG":{{"time":"%d","area_id":"{self.area}","msg_type":"{kind}",{fields}}}}}'
+        return (
+            f'{{"{kind}_MSG":{{"time":"%d","area_id":"{self.area}","msg_type":"{kind}",{fields}}}}}'
+        )
 
 
 def _after(place: int) -> int:

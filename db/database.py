@@ -16,6 +16,7 @@ from db.tables import metadata
 BUSY_SECONDS: Final = 5
 LATEST_REVISION: Final = "0004"
 
+_WORTH_COPYING: Final = 20
 _MIGRATION_LOCK: Final = 0x7464_0001
 _versions = sa.Table(
     "alembic_version", sa.MetaData(), sa.Column("version_num", sa.String(32), primary_key=True)
@@ -107,10 +108,26 @@ def insert_rows(connection: sa.Connection, table: sa.Table, rows: list[tuple[Any
     names = ", ".join(
         connection.dialect.identifier_preparer.quote(column.name) for column in table.c
     )
+    if connection.dialect.name == "postgresql" and len(rows) >= _WORTH_COPYING:
+        _copy(connection, f"COPY {table.name} ({names}) FROM STDIN", rows)
+        return
     mark = "?" if connection.dialect.name == "sqlite" else "%s"
     connection.exec_driver_sql(
         f"INSERT INTO {table.name} ({names}) VALUES ({', '.join([mark] * len(table.c))})", rows
     )
+
+
+def _copy(connection: sa.Connection, statement: str, rows: list[tuple[Any, ...]]) -> None:
+    import psycopg
+
+    driver: Any = connection.connection.driver_connection
+    try:
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            for row in rows:
+                copy.write_row(row)
+    except psycopg.Error as error:
+        connection.invalidate()  # SQLAlchemy has not seen what became of it
+        raise SQLAlchemyError(str(error)) from error
 
 
 def _revision(connection: sa.Connection) -> str | None:

@@ -26,29 +26,26 @@ class ServiceSink:
         self._timetables = timetables
         self._loop = asyncio.get_running_loop()
 
-    def hear(self, heard: Sequence[Heard], once: tuple[Area, str] | None = None) -> None:
+    def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
         try:
             asyncio.run_coroutine_threadsafe(self._submit(heard, once), self._loop).result()
         except (UnavailableError, StorageError, CancelledError, RuntimeError) as error:
             raise OSError(f"what it sent could not be stored: {error}") from None
 
-    async def _submit(self, heard: Sequence[Heard], once: tuple[Area, str] | None) -> None:
+    async def _submit(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]]) -> None:
         service = self._service
         for area in {
             each.area.id: each.area for each in heard if each.area.id not in service.areas
         }.values():
             await service.adopt(area)
         # With no wait from here on, they are all in one transaction.
-        stored = []
         for area, given, time, rate in heard:
             if time:
                 service.set_clock(area.id, time, rate)
-            stored.append(service.submit(area.id, given, "feed", time))
-        if once:
-            mark = FrameHeard(service.time_in(once[0].id), once[0].id, once[1])
-            stored.append(service.submit(once[0].id, Written(mark), "feed"))
-            # Other feeds go on being heard through an outage, for no broker keeps their news.
-            await asyncio.gather(*stored)
+            service.take(area.id, given, "feed", time)
+        marks = [FrameHeard(service.time_in(area.id), area.id, digest) for area, digest in once]
+        # Other feeds go on being heard through an outage, for no broker keeps their news.
+        await asyncio.gather(*(service.submit(m.area, Written(m), "feed") for m in marks))
 
     def has_heard(self, once: tuple[Area, str]) -> bool:
         served = self._service.areas.get(once[0].id)

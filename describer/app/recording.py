@@ -40,7 +40,7 @@ class _FileSink:
                 self.failure = error
                 self.ended.set()
 
-    def hear(self, heard: Sequence[Heard], once: tuple[Area, str] | None = None) -> None:
+    def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
         now = datetime.now(UTC)
         for area, given, time, rate in heard:
             if isinstance(given, FeedLost | FeedRestored):

@@ -31,13 +31,13 @@ class Replay:
                 worked = self.areas[area.id] = WorkedArea(Engine(area))
             if self._timetables and worked.overseer:
                 yield from self._turn_to_day(worked, self._timetables, time)
-            records = worked.apply(time, given)
-            for refusal in (
-                [record for record in records if type(record) is Refused] if line else ()
-            ):
-                self._report.warning(line, f"refused: {refusal.reason}")
-                records.remove(refusal)
-            self._note_next_tick(worked)
+            records = (worked if worked.overseer else worked.engine).apply(time, given)
+            if line:
+                for refusal in [record for record in records if type(record) is Refused]:
+                    self._report.warning(line, f"refused: {refusal.reason}")
+                    records.remove(refusal)
+            if worked.overseer or worked.engine.next_tick:
+                self._note_next_tick(worked)
             yield records
         for worked in self.areas.values():
             while due := worked.engine.next_tick:
@@ -56,7 +56,7 @@ class Replay:
         while self._ticks and self._ticks[0][0] <= until:
             due, area = heappop(self._ticks)
             if self._tick_due[area] == due:
-                worked = self.areas[area]
+                worked, self._tick_due[area] = self.areas[area], None
                 yield worked.apply(due, Tick())
                 self._note_next_tick(worked)
 

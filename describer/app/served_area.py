@@ -5,6 +5,8 @@ from collections import Counter
 from datetime import datetime
 from typing import Final
 
+import msgspec
+
 from db.journal import Entry, Recovered, Snapshot
 from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
@@ -13,6 +15,7 @@ from describer.engine.engine import Engine
 from describer.messages.inputs import Input
 from describer.messages.records import Record, Refused
 from describer.messages.state import AreaState
+from describer.messages.stream import AreaPlan
 from stepping_tables.area import Area
 
 SNAPSHOT_EVERY: Final = 1000
@@ -30,8 +33,15 @@ class ServedArea:
         self.strangers: Counter[str] = Counter()  # posted inputs that it does not name
         self.links: dict[str, ServedLink] = {}
         self.durable = recovered.memory
+        self._plan: msgspec.Raw | None = None
         self._numbered = recovered.seq
         self._snapshot_seq = recovered.snapshot_seq
+
+    @property
+    def plan(self) -> msgspec.Raw:
+        """An AreaPlan, which is far smaller once it is JSON."""
+        self._plan = self._plan or msgspec.Raw(msgspec.json.encode(AreaPlan.of(self.area)))
+        return self._plan
 
     @property
     def state(self) -> AreaState:
@@ -61,7 +71,7 @@ class ServedArea:
 
     def take_up(self, area: Area) -> None:
         """Follow it with TakeUpTable."""
-        self.area = area
+        self.area, self._plan = area, None
         self.engine = Engine(area, self.engine.memory, wired=True)
         self.worked = WorkedArea(self.engine)
 

@@ -92,21 +92,31 @@ class Service:
         self, area: str, given: i.Input, origin: str, time: datetime | None = None
     ) -> Answer:
         """The future is done when the input's effects are durable."""
+        answer: Answer = asyncio.get_running_loop().create_future()
+        self.take(area, given, origin, time, answer)
+        return answer
+
+    def take(
+        self,
+        area: str,
+        given: i.Input,
+        origin: str,
+        time: datetime | None,
+        answer: Answer | None = None,
+    ) -> None:
         if (served := self.areas.get(area)) is None:
             raise UnavailableError(f"this node is on standby for {area}")
         if self.trouble and (self._stopping or not isinstance(given, News)):
             raise UnavailableError(self.trouble)
         if len(self.backlog) >= MAX_WAITING:
             raise UnavailableError("too many inputs are waiting to be stored")
-        answer: Answer = asyncio.get_running_loop().create_future()
         arrival = Arrival(area, time or self.time_in(area), given, origin, answer)
         if self.trouble:
             self.backlog.hold(arrival)
-            return answer
+            return
         self._run(served, arrival)
         if served.pushed_feed and origin != "feed" and isinstance(given, i.Scan):
             served.pushed_feed.heard()
-        return answer
 
     def tell(self, area: str, given: i.Input, origin: str = "service") -> None:
         """For the service's own news, which nobody waits for."""

@@ -31,7 +31,8 @@ class WorkedArea:
 
     @property
     def next_tick(self) -> datetime | None:
-        return min(filter(None, (self.engine.next_tick, self._overseer_due)), default=None)
+        due, other = self.engine.next_tick, self._overseer_due
+        return min(due, other) if due and other else due or other
 
     def apply(self, time: datetime, given: Input) -> list[Record]:
         engine, overseer = self.engine, self.overseer

@@ -1,15 +1,14 @@
 """Calls the service's HTTP routes."""
 
-import ssl
 from contextlib import suppress
 from datetime import datetime
 from typing import Final, TypeVar
 from urllib.parse import quote, unquote
 
-import httpx
 import msgspec
 
 from describer.client.address import Address, ServiceError
+from describer.client.asking import Asker
 from describer.client.nodes import Nodes
 from describer.messages.commands import Command
 from describer.messages.enquiries import Enquiry, Table
@@ -44,17 +43,8 @@ class Client:
 
     def __init__(self, address: Address) -> None:
         self.address = address
-        secure = any(url.startswith("https:") for url in address.urls)
-        self._http = httpx.Client(
-            timeout=TIMEOUT_SECONDS,
-            # Loading the system's certificates is slow, and plain HTTP has no use for them.
-            verify=ssl.create_default_context() if secure else False,
-            trust_env=not address.is_local,
-        )
-        self._nodes = Nodes(self._http, address.urls)
-
-    def close(self) -> None:
-        self._http.close()
+        self._asker = Asker(address)
+        self._nodes = Nodes(self._asker, address.urls)
 
     def areas(self) -> list[AreaSummary]:
         return [
@@ -185,26 +175,22 @@ class Client:
         body: object,
         query: dict[str, object],
     ) -> Answer:
+        status, content = self._asker.ask(
+            url,
+            method,
+            f"/api/v1{path}",
+            query,
+            seconds=TIMEOUT_SECONDS,
+            headers={"Content-Type": "application/json", **self.address.headers(url)},
+            body=None if body is None else msgspec.json.encode(body),
+        )
         try:
-            response = self._http.request(
-                method,
-                f"{url}/api/v1{path}",
-                params={name: str(value) for name, value in query.items() if value is not None},
-                content=None if body is None else msgspec.json.encode(body),
-                headers={"Content-Type": "application/json", **self.address.headers(url)},
-            )
-        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.InvalidURL) as error:
-            raise ServiceError(f"cannot reach a describer service at {url}: {error}") from None
-        except httpx.HTTPError:
-            doubt = "" if method == "GET" else "; look before trying again, for it may have acted"
-            raise ServiceError(f"the service at {url} did not answer{doubt}") from None
-        try:
-            if response.is_success:
-                return msgspec.json.decode(response.content, type=answer)
-            detail = msgspec.json.decode(response.content, type=_Failure).detail
+            if status < 300:
+                return msgspec.json.decode(content, type=answer)
+            detail = msgspec.json.decode(content, type=_Failure).detail
         except msgspec.DecodeError:
             detail = f"what answers at {url} is not a describer service of this version"
-        raise ServiceError(detail, response.status_code)
+        raise ServiceError(detail, status)
 
 
 class _Failure(msgspec.Struct):

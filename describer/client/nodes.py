@@ -5,9 +5,8 @@ from contextlib import suppress
 from time import monotonic, sleep
 from typing import Final
 
-import httpx
-
 from describer.client.address import ServiceError
+from describer.client.asking import Asker
 
 CHANGEOVER_SECONDS: Final = 8
 
@@ -17,8 +16,8 @@ _PROBE_SECONDS: Final = 1
 class Nodes:
     """A node is asked before anything is sent to it, so that nothing is ever sent twice."""
 
-    def __init__(self, http: httpx.Client, urls: Sequence[str]) -> None:
-        self._http, self._urls = http, tuple(urls)
+    def __init__(self, asker: Asker, urls: Sequence[str]) -> None:
+        self._asker, self._urls = asker, tuple(urls)
         self._last: dict[str | None, str] = {}
 
     def serving(self, area: str | None, *, every: bool = False) -> list[str]:
@@ -37,7 +36,9 @@ class Nodes:
         raise ServiceError(f"none of {', '.join(self._urls)} is serving {area or 'any area'}")
 
     def _is_serving(self, url: str, area: str | None) -> bool:
-        with suppress(httpx.HTTPError, httpx.InvalidURL):
-            query = {"area": area} if area else {}
-            return self._http.get(f"{url}/healthz", params=query, timeout=_PROBE_SECONDS).is_success
+        with suppress(ServiceError):
+            status, _ = self._asker.ask(
+                url, "GET", "/healthz", {"area": area}, seconds=_PROBE_SECONDS
+            )
+            return status == 200
         return False

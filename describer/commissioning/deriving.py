@@ -42,7 +42,9 @@ def derive(path: Path, report: FileReport) -> Draft:
         exits[route.entry, ()].add(route.exit)
     rows: dict[object, DraftRow] = {}
     for route in routes:
-        doubt, in_force = _doubt(route, chosen[route.name] if route.name else route, exits[route.entry, route.tracks[:1]])
+        doubt, in_force = _doubt(
+            route, chosen[route.name] if route.name else route, exits[route.entry, route.tracks[:1]]
+        )
         if doubt:
             report.warning(route.line, f"{route.name or 'the route'} {doubt}")
         track = cell_name(route.tracks[0]) if route.tracks else ""

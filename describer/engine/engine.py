@@ -69,6 +69,8 @@ class Engine:
         self._ripples = Ripples(ledger, self._judge, self._placing, self._moves, sending)
         self._signaller = Signaller(ledger, self._placing, self._alarms, sending)
         self._following = Following(ledger, self._placing)
+        kinds = {split_key(key)[0] for key in area.inputs}
+        self._watches_inputs = bool(area.boundary_routes or kinds & {"points", "alarm"})
         self._rebuild_timers()
 
     @property
@@ -95,9 +97,23 @@ class Engine:
             if time.utcoffset() is None:
                 raise ValueError("the time needs a time zone")
             time = time.astimezone(UTC)
-        if isinstance(given, TakeUpTable):
+        if type(given) is TakeUpTable:
             self._triggers.disarm_removed_rows()
-        self._advance(time)
+        if ledger.timers or time < ledger.now:
+            self._advance(time)
+        else:
+            ledger.now = time
+        if type(given) is Scan:
+            self._scan(given)
+        else:
+            self._take(given)
+        if ledger.stirred_berths or ledger.stirred_inputs or self.area.boundaries:
+            self._come_to_rest()
+        self.memory.clock = ledger.now
+        records, ledger.records, self._reviewed = ledger.records, [], 0
+        return records
+
+    def _take(self, given: Input) -> None:
         if isinstance(given, Scan):
             self._scan(given)
         elif isinstance(given, FeedLost):
@@ -114,10 +130,6 @@ class Engine:
             self._from_outside(given)
         elif not isinstance(given, Tick | TakeUpBook):
             self._signaller.obey(given)
-        self._come_to_rest()
-        self.memory.clock = ledger.now
-        records, ledger.records, self._reviewed = ledger.records, [], 0
-        return records
 
     def _come_to_rest(self) -> None:
         ledger = self._ledger
@@ -150,14 +162,17 @@ class Engine:
         records = self._ledger.records
         first = len(records)
         earlier = self._triggers.take_in(scan)
-        changes = [record for record in records[first:] if type(record) is Indicated]
+        last = len(records)
         if earlier:
             firings = self._triggers.fired_by(earlier)
-            self._sequence.check_scan(earlier, fired=bool(firings))
+            if self.area.adjacency or not firings:
+                self._sequence.check_scan(earlier)
             if firings:
                 self._moves.make(firings)
         routes = self.area.boundary_routes
-        for change in changes:
+        for change in records[first:last] if self._watches_inputs else ():
+            if type(change) is not Indicated:
+                continue
             if change.kind == "points":
                 self._sequence.watch(key_of("points", change.name))
             elif change.kind == "alarm" and change.state == "active":

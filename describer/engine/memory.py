@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Struct, field
 
 from describer.messages.records import Armed, Disarmed, FrameHeard, Record, TableTakenUp
-from describer.messages.state import AreaState
+from describer.messages.state import CHANGES, AreaState
 
 _FRAMES_REMEMBERED = 500
 
@@ -38,7 +38,10 @@ class Memory(Struct):
     def recall(self, time: datetime, records: Iterable[Record]) -> None:
         """Takes in one journal entry."""
         for record in records:
-            self.apply(record)
+            if change := CHANGES.get(type(record)):
+                change(self.state, record)
+            else:
+                self.apply(record)
         self.clock = time
 
     def duplicate(self) -> "Memory":

@@ -42,9 +42,12 @@ class Moves:
         self._state = ledger.state
 
     def make(self, firings: list[Firing]) -> None:
+        if len(firings) == 1 and self._made_alone(firings[0].row):
+            return
         rivals: defaultdict[str, list[_Move]] = defaultdict(list)
         copies: list[tuple[Row, Occupant]] = []
-        for row, graced, sees_train in firings:
+        for firing in firings:
+            row, graced, sees_train = firing.row, firing.graced, firing.sees_train
             occupant = self._state.berths.get(row.source)
             if row.source in self._state.held:
                 continue
@@ -57,6 +60,15 @@ class Moves:
         entered = {move.row.target: move for move in moves}
         for row, occupant in copies:
             self._copy(row, occupant, entered.get(row.target))
+
+    def _made_alone(self, row: Row) -> bool:
+        """The usual case: one step, which has no rival and cannot be held up."""
+        state = self._state
+        occupant = state.berths.get(row.source)
+        if occupant and row.action is Action.STEP and not (state.held or state.queues):
+            self._placing.step(row.source, row.target, occupant, "table", row.line)
+            return True
+        return False
 
     def warn_of_rivals(self, rows: list[Row], description: str) -> None:
         """`rows` would all move one description, and the first is taken."""

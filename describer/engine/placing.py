@@ -22,7 +22,7 @@ from describer.messages.records import (
 )
 from describer.messages.wording import both_descriptions
 from stepping_tables.berths import Berth
-from stepping_tables.names import MARKER
+from stepping_tables.names import MARKER, key_of
 from stepping_tables.rows import Row
 
 # A full queue alarms and goes on taking trains. Only here does it turn them away.
@@ -53,13 +53,23 @@ class Placing:
         self._alarms = alarms
         self._state = ledger.state
         self._berths = ledger.state.berths
+        area = ledger.area
+        self._entries = {name for name, berth in area.berths.items() if berth.role == "entry"}
+        # The berths in which a change can set anything else off.
+        self._lively = {
+            name
+            for name, berth in area.berths.items()
+            if berth.role
+            or berth.clear_seconds is not None
+            or key_of("berth", name) in area.ripples_watching
+        }
 
     def berth(self, name: str) -> Berth:
         return self._ledger.area.berths.get(name, _ORDINARY)
 
     def would_queue(self, berth: str, train: int | None) -> bool:
         """True if a train that arrives in this berth must wait behind others."""
-        if self.berth(berth).role != "entry":
+        if berth not in self._entries:
             return False
         first = self._berths.get(berth)
         return first.train != train if first else berth in self._state.queues
@@ -87,7 +97,7 @@ class Placing:
     ) -> None:
         ledger = self._ledger
         self.stir(source)
-        if self.would_queue(target, occupant.train):
+        if target in self._entries and self.would_queue(target, occupant.train):
             self.queue(target, occupant, source, row, refilled=refilled)
             return
         displaced = None if target_is_leaving else self._berths.get(target)
@@ -103,7 +113,10 @@ class Placing:
                 row,
                 both_descriptions(displaced) if displaced else None,
                 refilled,
-                **fields_of(occupant),
+                description=occupant.description,
+                train=occupant.train,
+                copy=occupant.copy,
+                attached=occupant.attached,
             )
         )
         self.stir(target)
@@ -233,7 +246,8 @@ class Placing:
             )
 
     def stir(self, berth: str) -> None:
-        self._ledger.stirred_berths[berth] = None
+        if berth in self._lively or self._state.alarms or berth in self._state.queues:
+            self._ledger.stirred_berths[berth] = None
 
     def tend(self, berth: str) -> None:
         """Does what a berth's role asks for after a change: moves a queue up, or times an exit."""

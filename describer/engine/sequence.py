@@ -40,14 +40,15 @@ class Sequence:
             message = f"Points {split_key(key)[1]} have been undetected for over {seconds} s"
             self._alarms.raise_alarm(AlarmKind.POINTS_UNDETECTED, key, None, message)
 
-    def check_scan(self, earlier: Mapping[str, Reading], fired: bool) -> None:
-        """Call before the scan's steps are made, while descriptions are still at their signals."""
+    def check_scan(self, earlier: Mapping[str, Reading]) -> None:
+        """Call before the scan's steps are made, while descriptions are still at their signals.
+        With no diagram, call only if no row fired."""
         for key, old in earlier.items():
             if self._inputs[key].state != "occupied" or self._judge.may_be_bobbing(old):
                 continue
             if self._layout:
                 self._check_occupation(split_key(key)[1], earlier)
-            elif not fired:
+            else:
                 self._check_against_table(key)
 
     def check_clearing(self, key: str) -> None:

@@ -6,23 +6,24 @@ fires when the tracks have stayed clear.
 
 from collections.abc import Iterable
 from itertools import compress
-from typing import NamedTuple
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from describer.engine.judging import Judge
 from describer.engine.ledger import Ledger
-from describer.messages.inputs import Scan
+from describer.messages.inputs import Indication, Scan
 from describer.messages.records import Armed, Disarmed, Indicated
 from describer.messages.state import Reading
-from stepping_tables.conditions import tests_in
-from stepping_tables.names import STATES, UNKNOWN, key_of, split_key
+from stepping_tables.conditions import Test, tests_in
+from stepping_tables.derived import Derived
+from stepping_tables.names import STATES, UNKNOWN
 from stepping_tables.rows import Row
 
 _SIGNS_OF_A_TRAIN = ("occupied", "on")
 
 
-class Firing(NamedTuple):
+class Firing(Struct, gc=False):
     row: Row
     graced: bool
     # The trigger shows that a train is there, described or not.
@@ -36,15 +37,27 @@ class Triggers:
         self._area = ledger.area
         self._inputs = ledger.state.inputs
         self._armed = ledger.memory.armed
+        # The tracks whose staying clear could matter to anything.
+        area = ledger.area
+        awaited = {
+            key
+            for key, rows in area.triggered_by.items()
+            if any(r.waits_for_clearing for r in rows)
+        }
+        self._timed = area.inputs if area.adjacency else awaited | area.ripples_watching.keys()
 
     def take_in(self, scan: Scan) -> dict[str, Reading]:
         """Applies a scan. Returns the earlier readings of the inputs that were seen to change."""
         earlier: dict[str, Reading] = {}
         changed: dict[str, Reading | None] = {}
         area = self._area
-        for key, new in {key_of(i.kind, i.name): i for i in scan.indications}.items():
+        indications = scan.indications
+        if len(indications) > 1:
+            indications = list({(i.kind, i.name): i for i in indications}.values())
+        for new in indications:
+            key = f"{new.kind} {new.name}"
             if key in area.inputs and key not in area.derived_keys:
-                self._note(key, new.state, scan.refresh, earlier, changed)
+                self._note(key, new, new.state, scan.refresh, earlier, changed)
         for derived in area.settings.derived if changed else ():
             if moved := derived.sources & changed.keys():
                 holds = (
@@ -52,7 +65,9 @@ class Triggers:
                     for each in (derived.when, derived.unless)
                 )
                 state = next(compress(STATES[derived.kind], holds), UNKNOWN)
-                self._note(derived.key, state, not moved <= earlier.keys(), earlier, changed)
+                self._note(
+                    derived.key, derived, state, not moved <= earlier.keys(), earlier, changed
+                )
         if self._armed:
             for key, old in changed.items():
                 self._disarm_undermined(key, bobbed=self._judge.may_be_bobbing(old))
@@ -61,6 +76,7 @@ class Triggers:
     def _note(
         self,
         key: str,
+        what: Indication | Derived,
         state: str,
         learnt: bool,
         earlier: dict[str, Reading],
@@ -70,29 +86,41 @@ class Triggers:
         if state == (old.state if old else UNKNOWN):
             return
         learnt = learnt or old is None or state == UNKNOWN
-        ledger.write(Indicated(ledger.now, ledger.id, *split_key(key), state, learnt))
+        ledger.write(Indicated(ledger.now, ledger.id, what.kind, what.name, state, learnt))
         changed[key] = old
         if key in self._area.ripples_watching:
             ledger.stirred_inputs[key] = None
         if old and not learnt:
             earlier[key] = old
-            if state == "clear":
+            if state == "clear" and key in self._timed:
                 self.watch_clearing(key)
 
     def watch_clearing(self, key: str) -> None:
         """Asks for a tick when this track has stayed clear, if anything could care."""
         reading = self._inputs.get(key)
-        if self._judge.may_be_bobbing(reading) and (due := self._judge.settles_at(reading)):
-            rows = self._area.triggered_by.get(key, ())
-            awaited = any(row.waits_for_clearing for row in rows)
-            if awaited or key in self._area.ripples_watching or self._area.adjacency:
-                self._ledger.remind(due, "track", key)
+        if (
+            key in self._timed
+            and self._judge.may_be_bobbing(reading)
+            and (due := self._judge.settles_at(reading))
+        ):
+            self._ledger.remind(due, "track", key)
 
     def fired_by(self, earlier: dict[str, Reading]) -> list[Firing]:
         judge = self._judge
         firings = []
-        for row in self._rows_triggered_by(earlier):
-            if judge.holds(row.trigger):
+        rows: tuple[Row, ...] = ()
+        for key in earlier:
+            rows += self._area.fired_on.get((key, self._inputs[key].state), ())
+        if len(earlier) > 1:
+            rows = tuple(sorted(set(rows), key=lambda row: row.line))
+        for row in rows:
+            if type(trigger := row.trigger) is Test and trigger.state == "occupied":
+                # The usual row, judged as below but sooner.
+                if not judge.may_be_bobbing(earlier[trigger.key]):
+                    graced = self._needs_grace(row, trust_clearing=False) if row.guard else False
+                    if graced is not None:
+                        firings.append(Firing(row, graced, True))
+            elif judge.holds(row.trigger):
                 if judge.holds(row.trigger, earlier=earlier):
                     continue
                 self._disarm(row.meaning)

@@ -42,7 +42,7 @@ class AreaState(RunningState):
     last_alarm: int = 0
 
     def apply(self, record: Record) -> None:
-        if change := _CHANGES.get(type(record)):
+        if change := CHANGES.get(type(record)):
             change(self, record)
 
     def descriptions(self) -> dict[str, str]:
@@ -93,13 +93,18 @@ def _leave_queue(state: AreaState, berth: str, index: int) -> None:
 
 
 def _stepped(state: AreaState, record: r.Stepped) -> None:
-    _count_train(state, record)
-    if run := state.runs.get(record.train):
+    """The commonest change, so its helpers are written out."""
+    train, berths, filled_at = record.train, state.berths, state.filled_at
+    if train > state.last_train or record.attached:
+        _count_train(state, record)
+    if run := state.runs.get(train):
         run.offered = False
     if not record.refilled:
-        _empty(state, record.source)
+        berths.pop(record.source, None)
+        filled_at.pop(record.source, None)
     if not record.outside:
-        _fill(state, record.to, record.occupant, record.time)
+        berths[record.to] = Occupant(record.description, train, record.copy, record.attached)
+        filled_at[record.to] = record.time
 
 
 def _interposed(state: AreaState, record: r.Interposed) -> None:
@@ -145,7 +150,7 @@ def _detached(state: AreaState, record: r.Detached) -> None:
 
 
 def _indicated(state: AreaState, record: r.Indicated) -> None:
-    key = key_of(record.kind, record.name)
+    key = f"{record.kind} {record.name}"
     if record.state == UNKNOWN:
         state.inputs.pop(key, None)
     else:
@@ -180,7 +185,7 @@ def _redescribed(state: AreaState, record: r.Redescribed) -> None:
     state.queues[record.berth][record.position - 2] = record.occupant
 
 
-_CHANGES: dict[type, Callable[[AreaState, Any], object]] = {
+CHANGES: dict[type, Callable[[AreaState, Any], object]] = {
     r.Stepped: _stepped,
     r.Interposed: _interposed,
     r.Cancelled: _cancelled,

@@ -5,12 +5,14 @@ from contextlib import closing
 from typing import Final
 
 from describer.messages.inputs import Scan
-from drivers.brokers import connect
+from drivers.brokers import Delivery, Session, connect
 from drivers.feeds.sources import Heard, Source
 from drivers.network_rail.messages import Damage, MessageReader
 from drivers.network_rail.translation import Translation
+from stepping_tables.area import Area
 from stepping_tables.settings import EVERY_AREA
 
+_FRAMES_AT_ONCE: Final = 64
 _MAX_FRAME_BYTES: Final = 16 << 20
 
 
@@ -28,13 +30,29 @@ class NetworkRail(Source):
                 # Nothing can be asked of this feed, so what was missed cannot be learnt first.
                 tap.restore(self.sink, missed=not (self.feed.durable and tap.area.settings.follows))
             while self.goes_on():
-                if delivery := session.receive(0.2):
-                    text = delivery.body[:_MAX_FRAME_BYTES].decode(errors="replace")
-                    if delivery.topic in vstp_topics:
-                        self._take_schedule(text)
-                    else:
-                        self._take(text)
-                    delivery.done()
+                self._take_all(_gathered(session), vstp_topics)
+
+    def _take_all(self, deliveries: list[Delivery], vstp_topics: set[str]) -> None:
+        """In one commit, so that the further behind it is, the faster it goes."""
+        heard: list[Heard] = []
+        marks: list[tuple[Area, str]] = []
+        first = self.taps[0]
+        for delivery in deliveries:
+            text = delivery.body[:_MAX_FRAME_BYTES].decode(errors="replace")
+            if delivery.topic in vstp_topics:
+                self._take_schedule(text)
+                continue
+            self.sink.hear_raw(text)
+            mark = first.area, hashlib.blake2b(delivery.body, digest_size=8).hexdigest()
+            if mark in marks or self.sink.has_heard(mark):
+                first.counts["repeated"] += 1
+            elif news := self._translated(text):
+                heard += news
+                marks.append(mark)
+        if heard:
+            self.sink.hear(heard, marks)
+        for delivery in deliveries:
+            delivery.done()
 
     def _take_schedule(self, message: str) -> None:
         try:
@@ -43,14 +61,8 @@ class NetworkRail(Source):
         except ValueError:
             self.taps[0].counts["malformed"] += 1
 
-    def _take(self, frame: str) -> None:
-        self.sink.hear_raw(frame)
-        first = self.taps[0]
-        once = first.area, hashlib.blake2b(frame.encode(), digest_size=8).hexdigest()
-        if self.sink.has_heard(once):
-            first.counts["repeated"] += 1
-            return
-        heard = []
+    def _translated(self, frame: str) -> list[Heard]:
+        first, heard = self.taps[0], []
         for message in MessageReader().read([frame]):
             try:
                 if isinstance(message, Damage):
@@ -68,5 +80,11 @@ class NetworkRail(Source):
                 if isinstance(given, Scan):
                     given = tap.scan(given.indications, refresh=given.refresh)
                 heard.append(Heard(area, given, time))
-        if heard:
-            self.sink.hear(heard, once)
+        return heard
+
+
+def _gathered(session: Session) -> list[Delivery]:
+    deliveries: list[Delivery] = []
+    while len(deliveries) < _FRAMES_AT_ONCE and (each := session.receive(0 if deliveries else 0.2)):
+        deliveries.append(each)
+    return deliveries

@@ -32,7 +32,7 @@ class Heard(NamedTuple):
 class Sink(Protocol):
     """Its methods are called on the sources' threads."""
 
-    def hear(self, heard: Sequence[Heard], once: tuple[Area, str] | None = None) -> None:
+    def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
         """Raises OSError if they cannot be taken. With `once`, waits until all are stored."""
 
     def has_heard(self, once: tuple[Area, str]) -> bool: ...

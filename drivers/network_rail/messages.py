@@ -37,6 +37,7 @@ class Damage(NamedTuple):
 
 
 _decode = msgspec.json.Decoder(dict[str, TdMessage]).decode
+_decode_lines = msgspec.json.Decoder(dict[str, TdMessage]).decode_lines
 
 
 class MessageReader:
@@ -58,6 +59,10 @@ class MessageReader:
     def read(self, chunks: Iterable[str]) -> Iterator[TdMessage | Damage]:
         for chunk in chunks:
             self._text += chunk
+            for messages in self._whole_lines():
+                self.count += 1
+                yield from messages.values()
+                self._line += 1
             starts = [match.start() for match in MESSAGE_START.finditer(self._text)]
             last = starts[-1] if starts else 0
             if len(self._text) - last > MAX_MESSAGE_LENGTH:
@@ -68,6 +73,18 @@ class MessageReader:
             self._line, self._text = self.line, self._text[last:]
             self._offset = self._counted_to = 0
         yield from self._pieces([len(self._text)])
+
+    def _whole_lines(self) -> list[dict[str, TdMessage]]:
+        """Takes them all at once, if each is just one sound message."""
+        lines, _, rest = self._text.rpartition("\n")
+        try:
+            found = _decode_lines(lines)
+        except (msgspec.DecodeError, RecursionError):
+            return []
+        if not len(found) == lines.count("\n") + 1 == lines.count('_MSG"'):
+            return []
+        self._text = rest
+        return found
 
     def _pieces(self, ends: list[int]) -> Iterator[TdMessage | Damage]:
         text = self._text

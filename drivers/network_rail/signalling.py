@@ -27,6 +27,14 @@ class SignallingBytes:
                 (1 << bit.bit, bit.key, *((zero, one) if bit.inverted else (one, zero)))
             )
         self._named = dict(named)
+        self.addresses = frozenset(named)
+        # The usual news, made ready: by address and the one bit that changed, as it fell and rose.
+        self._flips = {
+            (address, mask): (Scan([zero]), Scan([one]))
+            for address, each in named.items()
+            for mask, _, one, zero in each
+            if one.name not in self._detection
+        }
         self._values: dict[int, int] = {}
         self._known: set[str] = set()
         self._updated_at: dict[int, datetime] = {}
@@ -34,16 +42,16 @@ class SignallingBytes:
         self._refreshing: int | None = None
         self._overtaken: set[int] = set()
 
-    def is_mapped(self, address: int) -> bool:
-        return address in self._named
-
     def update(self, time: datetime, address: int, value: int) -> Scan:
         """An SF message. The first sight of a byte is news of its state, and not of a change."""
         self._updated_at[address] = time
         if self._refreshing is not None:
             self._overtaken.add(address)
-        first_sight = address not in self._values
-        return Scan(self._changes(address, value), refresh=first_sight)
+        old = self._values.get(address)
+        if old is not None and (flip := self._flips.get((address, old ^ value))):
+            self._values[address] = value
+            return flip[value > old]
+        return Scan(self._changes(address, value), refresh=old is None)
 
     def refresh(self, time: datetime, address: int, values: bytes, *, last: bool) -> Scan:
         """An SG or SH message. It can be older than an SF that came before it; the SF stands."""

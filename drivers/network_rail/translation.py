@@ -19,6 +19,8 @@ MAX_FOLLOWED_AREAS: Final = 2000
 _EARLIEST_MS: Final = 631_152_000_000  # 1990
 _LATEST_MS: Final = 4_102_444_800_000  # 2100
 
+_NOT_MAPPED: Final = "for bits not mapped"
+
 _area_id = lru_cache(maxsize=4096)(area_id)
 
 
@@ -32,11 +34,17 @@ class Translation:
     def translate(self, message: TdMessage) -> tuple[Area, datetime, Input] | None:
         """None if the message is passed over. Raises ValueError if it is damaged."""
         time = _time(message.time)
-        area = self._area(_area_id(message.area_id))
+        area = self._areas.get(message.area_id) or self._area(_area_id(message.area_id))
         if area is None:
             given: Input | str = "for other areas"
-        elif message.msg_type in ("SF", "SG", "SH"):
-            given = self._signalling(area, time, message)
+        elif message.msg_type == "SF":
+            address, value = _one_byte(message.address, message.data)
+            signalling = self._bytes.get(area.id)
+            if signalling and address in signalling.addresses:
+                return area, time, signalling.update(time, address, value)
+            given = _NOT_MAPPED
+        elif message.msg_type in ("SG", "SH"):
+            given = self._refresh(area, time, message)
         else:
             given = description_move(area, message)
         if area is None or isinstance(given, str):
@@ -51,19 +59,21 @@ class Translation:
             self._areas[name] = self._every_area.followed_as(name)
         return self._areas.get(name)
 
-    def _signalling(self, area: Area, time: datetime, message: TdMessage) -> Input | str:
+    def _refresh(self, area: Area, time: datetime, message: TdMessage) -> Input | str:
         address, data = _hex(message.address, "address"), _hex(message.data, "data")
-        if message.msg_type == "SF" and len(data) != 1:
-            raise ValueError(f"an SF message carries one byte, not {quoted(message.data or '')}")
-        first = int.from_bytes(address)
-        signalling = self._bytes.get(area.id)
-        if signalling is None:
-            return "for bits not mapped"
-        if message.msg_type != "SF":
-            return signalling.refresh(time, first, data, last=message.msg_type == "SH")
-        if not signalling.is_mapped(first):
-            return "for bits not mapped"
-        return signalling.update(time, first, data[0])
+        if (signalling := self._bytes.get(area.id)) is None:
+            return _NOT_MAPPED
+        return signalling.refresh(
+            time, int.from_bytes(address), data, last=message.msg_type == "SH"
+        )
+
+
+@lru_cache(maxsize=1 << 15)
+def _one_byte(address: str | None, data: str | None) -> tuple[int, int]:
+    where, value = _hex(address, "address"), _hex(data, "data")
+    if len(value) != 1:
+        raise ValueError(f"an SF message carries one byte, not {quoted(data or '')}")
+    return int.from_bytes(where), value[0]
 
 
 def description_move(area: Area, message: TdMessage) -> Input | str:

@@ -24,6 +24,7 @@ from stepping_tables.workbooks import is_workbook, workbook_lines
 STANDARD_INPUT: Final = "-"
 MAX_LINE_LENGTH: Final = 64 * 1024
 
+_new_event = tuple.__new__  # a third of the cost of calling Event
 _CHUNK: Final = 32 * 1024
 _GZIP_MARK: Final = b"\x1f\x8b"
 
@@ -115,4 +116,4 @@ def _read_td(
             skip(str(error))
             continue
         if translated:
-            yield Event(*translated)
+            yield _new_event(Event, (*translated, None))

@@ -1,6 +1,6 @@
 import json
 import re
-from contextlib import closing
+from contextlib import closing, nullcontext
 from socket import create_connection
 
 import httpx
@@ -153,7 +153,7 @@ async def test_once_there_are_users_a_console_must_sign_on(start_service, tmp_pa
     service = start_service(write_area(tmp_path / "nt", "0101,0103,KA"), token="")
     describer("interpose", "0103", "2B00", DESCRIBER_URL=service.url)
     (address := Address.find(service.url, None)).is_console = True
-    with closing(Client(address)) as client:
+    with nullcontext(Client(address)) as client:
         async with seated(Console(client, Preferences())) as seat:
             await seat.sees("SIGNED OFF", "2B00")
             await seat.key("0101 1A23", "<enter>")

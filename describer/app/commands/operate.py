@@ -1,7 +1,7 @@
 """The signaller's commands, from a shell."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -21,11 +21,11 @@ Berth = Annotated[str, typer.Argument(help="The berth's name.", show_default=Fal
 _SIGHTING_COLUMNS = ("area", "berth", "description", "position", "held", "copy", "travelling_with")
 
 
-def connected(url: str | None, token: str | None) -> "closing[Client]":
+def connected(url: str | None, token: str | None) -> "nullcontext[Client]":
     from describer.client.address import Address
     from describer.client.api import Client
 
-    return closing(Client(Address.find(url, token)))
+    return nullcontext(Client(Address.find(url, token)))
 
 
 def _area_with(client: "Client", berth: str) -> str:

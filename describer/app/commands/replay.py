@@ -1,5 +1,8 @@
 """describer replay."""
 
+import gc
+import io
+import sys
 from typing import TYPE_CHECKING, Annotated, Final, get_args
 
 import typer
@@ -53,9 +56,12 @@ def replay(
     areas, log = areas_and_log(paths)
     hidden = {*get_args(Bookkeeping | Housekeeping), *([] if indications else [Indicated])}
     report = recording_report(log)
+    if log != "-" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(write_through=False)  # nobody is waiting on each line of a file
     print_record, printed = record_printer(form), 0
     with temporary_timetables(timetable or [], areas, dates) as timetables:
         run = Replay(report, timetables)
+        gc.freeze()  # the areas will last, and need not be looked through again and again
         for records in run.run(read_recording(log, areas, report, date_order(dates))):
             for record in records:
                 if type(record) not in hidden:

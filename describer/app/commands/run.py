@@ -35,6 +35,7 @@ def run(
 ) -> None:
     """Run the service, until Ctrl+C. On PostgreSQL, a second one is a standby."""
     import asyncio
+    import gc
     import logging
     import signal
 
@@ -67,6 +68,7 @@ def run(
             logging.getLogger(__name__).info(
                 "%s at %s, with %s", " and ".join(doing), running.url, service.journal.database.name
             )
+            gc.freeze()  # or each full collection would stop the engines to look through the areas
             tell_systemd("READY=1")
             stopping = asyncio.create_task(stop.wait())
             ended, _ = await asyncio.wait([stopping, *running.vital], return_when="FIRST_COMPLETED")

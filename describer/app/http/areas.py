@@ -1,7 +1,7 @@
 """The routes that show and change an area."""
 
 from datetime import datetime
-from typing import Annotated, Final
+from typing import Annotated, Final, cast
 
 from litestar import delete, get, post, put
 from litestar.datastructures import State
@@ -108,7 +108,7 @@ async def list_areas(state: State) -> list[AreaSummary]:
 
 @get("/areas/{area:str}", summary="An area's name, time zone and berths")
 async def show_plan(state: State, area: FromPath[str]) -> AreaPlan:
-    return AreaPlan.of(served_area(state, area).area)
+    return cast(AreaPlan, served_area(state, area).plan)
 
 
 @get("/areas/{area:str}/berths", summary="The description in each busy berth")

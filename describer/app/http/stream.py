@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Final
+from typing import Any, Final, cast
 
 import msgspec
 from litestar import WebSocket, websocket
@@ -90,9 +90,11 @@ async def _speak(
             served = next(s for name, s in service.areas.items() if name in listener.stale)
             area = served.area
             listener.stale.remove(area.id)
+            plan = cast(AreaPlan, served.plan)
             message = msgspec.json.encode(
-                Snapshot(area.id, served.seq, service.clock(), AreaPlan.of(area), served.state)
+                Snapshot(area.id, served.seq, service.clock(), plan, served.state)
             )
+            await asyncio.sleep(0)  # many areas' snapshots must not hold up the engines
         elif loop.time() >= heartbeat_due:
             heartbeat_due = loop.time() + HEARTBEAT_SECONDS
             if not caller.get().is_local:
