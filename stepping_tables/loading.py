@@ -13,7 +13,7 @@ from stepping_tables.diagrams.drawn import Joining
 from stepping_tables.diagrams.sketch import read_sketch
 from stepping_tables.feeds import BYTE_FEEDS
 from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
-from stepping_tables.names import split_key
+from stepping_tables.names import key_of, split_key
 from stepping_tables.proving import check_link_ends, prove
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.rows import read_rows, tests_of
@@ -179,6 +179,8 @@ def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> Non
     shown = {row.link: row.target for row in reversed(area.rows)}
     only_bytes = all(feed.type in (*BYTE_FEEDS, "network-rail") for feed in area.settings.feeds)
     mapped = {bit.key for bit in area.bits}
+    known = mapped | area.derived_keys
+    tested = {test.key for row in area.rows for test in tests_of(row)}
     used = listed_berths | {name for row in area.rows for name in (row.source, row.local_target)}
     for row in area.rows:
         if row.link and row.link not in links:
@@ -195,6 +197,9 @@ def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> Non
             if test.kind == "berth":
                 if test.name not in used:
                     report.warning(row.line, f"no row leads to or from berth {test.name}")
-            elif mapped and only_bytes and test.key not in mapped | area.derived_keys:
-                hint = suggestion(test.name, {b.name for b in area.bits if b.kind == test.kind})
+            elif mapped and only_bytes and test.key not in known:
+                # One that no row uses is the likeliest to have been meant.
+                names = {bit.name for bit in area.bits if bit.kind == test.kind}
+                idle = {name for name in names if key_of(test.kind, name) not in tested}
+                hint = suggestion(test.name, idle) or suggestion(test.name, names)
                 report.warning(row.line, f"{test.key} is not in the bit map{hint}")

@@ -97,7 +97,19 @@ def _describer(
     """A train describer and berth-stepping service. It is not safety equipment."""
 
 
+def _keep_only(name: str) -> None:
+    """Typer builds every command that it has, which is a good part of the time to start."""
+    named = [
+        each
+        for each in app.registered_commands
+        if name == (each.name or getattr(each.callback, "__name__", ""))
+    ]
+    if named:
+        app.registered_commands, app.registered_groups = named, []
+
+
 def main() -> None:
+    _keep_only("".join(sys.argv[1:2]))
     if isinstance(sys.stdout, io.TextIOWrapper):
         # On Windows, what is piped to a file would otherwise be in a legacy code page.
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")

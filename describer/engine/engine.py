@@ -165,12 +165,16 @@ class Engine:
         last = len(records)
         if earlier:
             firings = self._triggers.fired_by(earlier)
-            if self.area.adjacency or not firings:
+            if self.area.adjacency or (self._sequence.knows_signals and not firings):
                 self._sequence.check_scan(earlier)
             if firings:
                 self._moves.make(firings)
+        if self._watches_inputs:
+            self._watch(records[first:last])
+
+    def _watch(self, records: list[Record]) -> None:
         routes = self.area.boundary_routes
-        for change in records[first:last] if self._watches_inputs else ():
+        for change in records:
             if type(change) is not Indicated:
                 continue
             if change.kind == "points":

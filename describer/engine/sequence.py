@@ -22,6 +22,9 @@ class Sequence:
         self._inputs = ledger.state.inputs
         self._berths = ledger.state.berths
         self._layout = ledger.area.adjacency
+        # With no diagram, it has only the rows that name a signal to go by.
+        guards = (test for row in ledger.area.rows for test in tests_in(row.guard))
+        self.knows_signals = any(test.state == "off" for test in guards)
 
     def watch(self, key: str) -> None:
         """Asks for a tick when points will have been undetected too long, or clears the warning."""

@@ -107,7 +107,7 @@ class Triggers:
 
     def fired_by(self, earlier: dict[str, Reading]) -> list[Firing]:
         judge = self._judge
-        firings = []
+        firings: list[Firing] = []
         rows: tuple[Row, ...] = ()
         for key in earlier:
             rows += self._area.fired_on.get((key, self._inputs[key].state), ())

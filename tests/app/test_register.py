@@ -194,9 +194,7 @@ def test_archives_give_the_same_answers_and_recovery_is_unharmed(past):
 
 def test_nothing_is_deleted_unless_its_archive_reads_back_whole(past, monkeypatch, tmp_path):
     lines = Archives._lines
-    monkeypatch.setattr(
-        Archives, "_lines", lambda self, archive: iter(list(lines(self, archive))[:-1])
-    )
+    monkeypatch.setattr(Archives, "_lines", lambda *given: iter(list(lines(*given))[:-1]))
     with pytest.raises(StorageError, match="does not read back"):
         past.archives.archive_before("NT", NOW, 10**9)
     (tmp_path / "file").touch()

@@ -57,5 +57,5 @@ def test_the_table_is_held_against_the_bit_map(demo):
     with (demo / "area.toml").open("a") as toml:
         toml.write('[inputs]\nmap = "inputs.csv"\n')
     found = "\n".join(causes(demo))
-    assert "route 109B(M) is not in the bit map (did you mean 109" in found
+    assert "route 109B(M) is not in the bit map (did you mean 109C(M)?)" in found
     assert "no row uses route 109C(M)" in found

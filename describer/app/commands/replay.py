@@ -62,6 +62,7 @@ def replay(
     with temporary_timetables(timetable or [], areas, dates) as timetables:
         run = Replay(report, timetables)
         gc.freeze()  # the areas will last, and need not be looked through again and again
+        gc.set_threshold(50_000)
         for records in run.run(read_recording(log, areas, report, date_order(dates))):
             for record in records:
                 if type(record) not in hidden:
