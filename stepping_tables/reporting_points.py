@@ -106,7 +106,7 @@ def _listed_point(line: int, cells: dict[str, str]) -> ReportingPoint:
         location,
         event,
         DIRECTIONS.get(cells["direction"].lower()),
-        cells["platform"].upper(),
+        cells["platform"].removesuffix(".0").upper(),
         cells["line"],
         _offset(cells["offset"]),
         cells["name"],

@@ -20,6 +20,8 @@ _MAX_COORDINATE = 2000
 class NoteForm(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "finish", "Leave it"),
+        # Taken at once, or what is typed ahead would still go into the first field.
+        Binding("enter", "move_on", show=False, priority=True),
         Binding("f2", "remove", "Remove note"),
         Binding("shift+left", "nudge(-2, 0)", "Place left", show=False, priority=True),
         Binding("shift+right", "nudge(2, 0)", "Place right", show=False, priority=True),
@@ -59,13 +61,16 @@ class NoteForm(Vertical):
         event.stop()
         if not (title := self._title.value.strip()):
             self._title.focus()
-        elif event.input is self._title:
-            self._text.focus()
         else:
             self._finish(WriteNote(title, self._text.value.strip(), *self.spot, self._number))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "move_on":
+            return self.screen.focused is self._title
         return action != "remove" or self._number is not None
+
+    def action_move_on(self) -> None:
+        self.screen.set_focus(self._text)
 
     def action_nudge(self, across: int, down: int) -> None:
         x, y = (

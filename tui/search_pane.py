@@ -91,4 +91,5 @@ class SearchPane(Vertical):
         try:
             return list(self._fetch(view, search))
         except (ServiceError, ValueError) as error:
-            return [Line(Text(printable(str(error))))]
+            signed_off = isinstance(error, ServiceError) and error.status == 401
+            return [Line(Text("Sign on to see this" if signed_off else printable(str(error))))]

@@ -21,7 +21,11 @@ _RECHECK_SECONDS = 2
 
 
 class SignOnForm(Vertical):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Leave it")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "leave", "Leave it"),
+        # Taken at once, or what is typed ahead would still go into the first field.
+        Binding("enter", "move_on", show=False, priority=True),
+    ]
 
     @dataclass
     class Finished(Message):
@@ -34,9 +38,13 @@ class SignOnForm(Vertical):
         super().__init__()
         self.identity: Identity | None = None  # until the service has said
         self._client = client
-        self._user = Input(placeholder="Name", max_length=32, compact=True)
+        self._user = Input(placeholder="Name", max_length=32, select_on_focus=False, compact=True)
         self._password = Input(
-            placeholder="Password", password=True, max_length=PASSWORD_LENGTHS[-1], compact=True
+            placeholder="Password",
+            password=True,
+            select_on_focus=False,
+            max_length=PASSWORD_LENGTHS[-1],
+            compact=True,
         )
         self._turn = asyncio.Lock()
 
@@ -65,16 +73,20 @@ class SignOnForm(Vertical):
             return False
         self._user.value = self._password.value = ""
         self.display = True
-        self._user.focus()
+        self.screen.set_focus(self._user)
         return True
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
-        if event.input is self._user:
-            self._password.focus()
-        elif self._client:
+        if self._client:
             self.run_worker(self._sign_on(self._client, self._user.value, self._password.value))
             self._password.value = ""
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "move_on" or self.screen.focused is self._user
+
+    def action_move_on(self) -> None:
+        self.screen.set_focus(self._password)
 
     def action_leave(self) -> None:
         self._password.value = ""

@@ -26,13 +26,12 @@ def scenarios_in(area: str) -> list[Path]:
 
 def run_scenario(area: Area, path: Path, order: DateOrder | None) -> Trial:
     faults: list[str] = []
+    doubts: list[str] = []  # told only if it fails
     records: list[Record] = []
 
     def note(finding: Finding) -> None:
-        if finding.severity == "error":
-            faults.append(
-                f"line {finding.line}: {finding.cause}" if finding.line else finding.cause
-            )
+        words = f"line {finding.line}: {finding.cause}" if finding.line else finding.cause
+        (faults if finding.severity == "error" else doubts).append(words)
 
     engine, report, expectations = Engine(area), RecordingReport(str(path), note), 0
     for _, time, given, line in read_recording(path, [area], report, order):
@@ -46,6 +45,9 @@ def run_scenario(area: Area, path: Path, order: DateOrder | None) -> Trial:
                 faults.append(f"line {line}: {berth} {should}")
     while due := engine.next_tick:
         records += engine.tick(due)
+    if strangers := report.passed_over["for inputs that no area names"]:
+        doubts.append(f"{strangers} of its rows are for inputs that the area does not have")
+    faults += doubts if faults else []
     if not (expectations or faults):
         faults.append("it has no expect rows, so it cannot fail")
     return Trial(expectations, faults, {row for r in records if (row := getattr(r, "row", None))})

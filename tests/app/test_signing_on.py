@@ -5,6 +5,7 @@ from socket import create_connection
 
 import httpx
 import pytest
+from textual.events import Key
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
@@ -160,7 +161,12 @@ async def test_once_there_are_users_a_console_must_sign_on(start_service, tmp_pa
             await seat.sees("sign on first")
             await seat.key("<ctrl+s>", "early", "<enter>", "wrong", "<enter>")
             await seat.sees("password is wrong")
-            await seat.key("<ctrl+s>", "early", "<enter>", PASSWORD)
+            await seat.key("<ctrl+s>")
+            for character in f"early\r{PASSWORD}":  # all at once, as a quick typist's keys come
+                seat.app.post_message(
+                    Key({"\r": "enter", " ": "space"}.get(character, character), character)
+                )
+            await seat.sees("•" * len(PASSWORD))
             assert "horse" not in seat.screen
             await seat.key("<enter>")
             await seat.sees("early (signaller)")

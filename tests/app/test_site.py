@@ -118,12 +118,18 @@ def test_a_running_site_moves_from_sqlite_to_postgresql(start_service, postgresq
     old = start_service(area)
     old.put("0101", "1A23")
     token = describer("token", "add", "script", "--role", "signaller", "--db", db).stdout.strip()
+    (typed := tmp_path / "timetable.csv").write_text(
+        describer("simulate", "demo", "--timetable").stdout
+    )
+    describer("timetable", "import", typed, "--db", db)
     describer("backup", file, "--db", db)
     assert "File exists" in describer("backup", file, "--db", db, status=1).stderr
     assert "not empty" in describer("restore", file, "--db", db, status=1).stderr
     (torn := tmp_path / "torn.zip").write_bytes(file.read_bytes()[:-40])
     assert "damaged" in describer("restore", torn, "--db", postgresql, status=1).stderr
     describer("restore", file, "--db", postgresql)
+    day = ("timetable", "show", "--date", "2026-03-02", "--format", "json", "--db")
+    assert describer(*day, db).stdout == describer(*day, postgresql).stdout != ""
     head = json.loads(describer("verify", "--db", db, "--format", "json").stdout)["head"]
 
     new = start_service(area, db=postgresql)

@@ -160,3 +160,9 @@ def test_bit_map_mistakes(tmp_path):
     write_area(tmp_path, "1,2,KABB", toml='inputs.map = "map.csv"', map_csv=text)
     assert [line for _, line, *_ in found(tmp_path)] == [3, 4, 4, 5, 2]
     assert "did you mean KAB?" in found(tmp_path)[-1][3]
+
+
+def test_a_platform_that_a_spreadsheet_gave_a_decimal_point(tmp_path):
+    reporting = "location,event,from,to,platform\nMIDFORD,arrive,1,2,3.0"
+    [point] = load_area(write_area(tmp_path, "1,2,KA", reporting_csv=reporting)).reporting
+    assert point.platform == "3"

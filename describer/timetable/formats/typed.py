@@ -115,7 +115,13 @@ class TypedTimetable:
             raise ValueError("the location is empty")
         becomes = cells["becomes"] and sheet_description(cells["becomes"])
         stop = Stop(
-            location, arrive, depart, passing, cells["platform"].upper(), becomes, passing is None
+            location,
+            arrive,
+            depart,
+            passing,
+            cells["platform"].removesuffix(".0").upper(),
+            becomes,
+            passing is None,
         )
         train.stops.append(stop)
         train.mentions += [
