@@ -12,7 +12,7 @@ from typing import ClassVar, Final
 
 from textual import on
 from textual.app import App, ComposeResult, SystemCommand
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.screen import Screen
 from textual.widgets import Footer
 
@@ -29,6 +29,7 @@ from tui.annunciator import FLASH_SECONDS, Annunciator
 from tui.answers import answer, neighbours_answer, sightings
 from tui.colours import Colours, load_colours
 from tui.control_unit import ControlUnit
+from tui.keys import KEYS, UNLISTED_ACTIONS
 from tui.lines import Lines
 from tui.listings import Outstanding, alarm_lines, berth_lines, outstanding
 from tui.live import Live
@@ -46,17 +47,6 @@ from tui.view import AreaView, Look, Place
 
 _LATENESS_SECONDS: Final = 5
 _POINTING_SECONDS: Final = 15
-# Too many for the footer, but still offered in the palette.
-_UNLISTED_ACTIONS: Final = (
-    "search",
-    "amend",
-    "next_area",
-    "sign_on",
-    "begin('transmit')",
-    "report('register')",
-    "report('graph')",
-    "report('why')",
-)
 _REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
 
 
@@ -81,31 +71,7 @@ class Console(App[None]):
     TITLE = "describer"
     CSS_PATH = "console.tcss"
     AUTO_FOCUS = "ControlUnit"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("f1", "help", "Help"),
-        Binding("f8", "acknowledge", "Ack", tooltip="Acknowledge the first new alarm"),
-        Binding("f9", "acknowledge_all", "Ack all"),
-        Binding("ctrl+z", "undo", "Undo"),
-        Binding("f7", "turn_pane", "Lists", tooltip="Show the next of the lists under the panel"),
-        Binding("ctrl+l", "list_view", "Berth list"),
-        Binding("ctrl+t", "names", "Names", tooltip="Show or hide signal and track names"),
-        Binding("ctrl+r", "replay", "Replay"),
-        Binding("ctrl+n", "note", "Note"),
-        Binding("ctrl+f", "search", "Search", show=False),
-        Binding("ctrl+e", "amend", "Change the timetable", show=False),
-        Binding("ctrl+y", "report('register')", "Train register", show=False, priority=True),
-        Binding("ctrl+g", "report('graph')", "Train graph", show=False, priority=True),
-        Binding("ctrl+w", "report('why')", "Why it moved, or did not", show=False, priority=True),
-        Binding("ctrl+s", "sign_on", "Sign on or off", show=False, priority=True),
-        Binding("ctrl+o", "next_area", "Next area", show=False),
-        Binding("ctrl+q", "quit", "Quit", priority=True),
-        Binding("left", "pan(-10, 0)", "Pan left", show=False),
-        Binding("right", "pan(10, 0)", "Pan right", show=False),
-        Binding("up", "pan(0, -3)", "Pan up", show=False),
-        Binding("down", "pan(0, 3)", "Pan down", show=False),
-        Binding("pageup", "page(-1)", "Scroll the list up", show=False),
-        Binding("pagedown", "page(1)", "Scroll the list down", show=False),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = KEYS
 
     def __init__(self, source: Client | Recording, preferences: Preferences) -> None:
         super().__init__()
@@ -508,7 +474,7 @@ class Console(App[None]):
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield from super().get_system_commands(screen)
         for owner, binding, *_ in screen.active_bindings.values():
-            if binding.show or binding.action in _UNLISTED_ACTIONS:
+            if binding.show or binding.action in UNLISTED_ACTIONS:
                 run = partial(self.run_action, binding.action, owner)
                 yield SystemCommand(binding.description, binding.tooltip or binding.key, run)
         yield SystemCommand("Approach sound", "Turn it on or off", self.action_approach_sound)

@@ -28,6 +28,13 @@ def connected(url: str | None, token: str | None) -> "nullcontext[Client]":
     return nullcontext(Client(Address.find(url, token)))
 
 
+def only_area(client: "Client", area: str | None) -> str:
+    names = [area.upper()] if area else [each.id for each in client.areas()]
+    if len(names) > 1:
+        raise UserError(f"say which with --area: {', '.join(names)}")
+    return names[0]
+
+
 def _area_with(client: "Client", berth: str) -> str:
     areas = [area.id for area in client.areas()]
     if len(areas) > 1:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.app.commands.operate import connected
+from describer.app.commands.operate import connected, only_area
 from describer.app.commands.options import (
     AREA_HELP,
     AreaId,
@@ -143,13 +143,9 @@ def explain(
         occasions, zone = _explain_log(subject, *replayed[:2], at=at, order=date_order(dates))
     else:
         with connected(url, token) as client:
-            names = [area] if area else [each.id for each in client.areas()]
-            if len(names) > 1:
-                raise UserError(f"say which with --area: {', '.join(names)}")
-            zone = ZoneInfo(client.plan(names[0]).timezone)
-            occasions = client.explain(
-                names[0], subject, _moment(at, zone, date_order(dates), None)
-            )
+            name = only_area(client, area)
+            zone = ZoneInfo(client.plan(name).timezone)
+            occasions = client.explain(name, subject, _moment(at, zone, date_order(dates), None))
     if form is not Format.TABLE:
         rows = [msgspec.structs.asdict(o) | {"time": o.time.astimezone(zone)} for o in occasions]
         print_rows(rows, ("time", "what", "row", "rule"), form)

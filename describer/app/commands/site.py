@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.app.commands.operate import connected
+from describer.app.commands.operate import connected, only_area
 from describer.app.commands.options import AreaId, Db, FormatOption, Token, Url, database_location
 from describer.app.commands.report import ArchiveFolder
 from describer.app.mistakes import UserError
@@ -38,14 +38,11 @@ def reload(area: AreaId = None, url: Url = None, token: Token = None) -> None:
     from describer.messages.wording import sentence
 
     with connected(url, token) as client:
-        names = [area.upper()] if area else [each.id for each in client.areas()]
-        if len(names) > 1:
-            raise UserError(f"say which with --area: {', '.join(names)}")
-        done = client.reload(names[0])
+        done = client.reload(name := only_area(client, area))
     for line in [*done.warnings, *(sentence(r) for r in done.records if r.type != "indication")]:
         tell(line)
     when = "now" if done.changed else "still"
-    tell(f"{names[0]} is reloaded; table {done.table} is {when} in force")
+    tell(f"{name} is reloaded; table {done.table} is {when} in force")
 
 
 def handover(area: AreaId = None, url: Url = None, token: Token = None) -> None:

@@ -1,0 +1,43 @@
+"""The keys that work anywhere in the console."""
+
+from typing import Final
+
+from textual.binding import Binding, BindingType
+
+KEYS: Final[list[BindingType]] = [
+    Binding("f1", "help", "Help"),
+    Binding("f8", "acknowledge", "Ack", tooltip="Acknowledge the first new alarm"),
+    Binding("f9", "acknowledge_all", "Ack all"),
+    Binding("ctrl+z", "undo", "Undo"),
+    Binding("f7", "turn_pane", "Lists", tooltip="Show the next of the lists under the panel"),
+    Binding("ctrl+l", "list_view", "Berth list"),
+    Binding("ctrl+t", "names", "Names", tooltip="Show or hide signal and track names"),
+    Binding("ctrl+r", "replay", "Replay"),
+    Binding("ctrl+n", "note", "Note"),
+    Binding("ctrl+f", "search", "Search", show=False),
+    Binding("ctrl+e", "amend", "Change the timetable", show=False),
+    Binding("ctrl+y", "report('register')", "Train register", show=False, priority=True),
+    Binding("ctrl+g", "report('graph')", "Train graph", show=False, priority=True),
+    Binding("ctrl+w", "report('why')", "Why it moved, or did not", show=False, priority=True),
+    Binding("ctrl+s", "sign_on", "Sign on or off", show=False, priority=True),
+    Binding("ctrl+o", "next_area", "Next area", show=False),
+    Binding("ctrl+q", "quit", "Quit", priority=True),
+    Binding("left", "pan(-10, 0)", "Pan left", show=False),
+    Binding("right", "pan(10, 0)", "Pan right", show=False),
+    Binding("up", "pan(0, -3)", "Pan up", show=False),
+    Binding("down", "pan(0, 3)", "Pan down", show=False),
+    Binding("pageup", "page(-1)", "Scroll the list up", show=False),
+    Binding("pagedown", "page(1)", "Scroll the list down", show=False),
+]
+
+# Too many for the footer, but still offered in the palette.
+UNLISTED_ACTIONS: Final = (
+    "search",
+    "amend",
+    "next_area",
+    "sign_on",
+    "begin('transmit')",
+    "report('register')",
+    "report('graph')",
+    "report('why')",
+)
