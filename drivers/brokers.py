@@ -5,6 +5,7 @@ import ssl
 import threading
 import uuid
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from typing import Any, Final, NamedTuple, Protocol
 
@@ -13,8 +14,9 @@ import certifi
 from stepping_tables.feeds import MQTT, Broker
 
 PATIENCE_SECONDS: Final = 10
+MAX_UNREAD: Final = 1000
 
-_MAX_UNREAD: Final = 1000
+_CONNECTING, _SUBSCRIBING = "a connection", "a subscription"
 _PACKAGES: Final = {"stomp": "stomp.py", "paho": "paho-mqtt", "pymodbus": "pymodbus"}
 
 
@@ -29,7 +31,9 @@ class Delivery(NamedTuple):
 class Session(Protocol):
     """Any method may raise OSError, after which the session is of no more use."""
 
-    def subscribe(self, topic: str) -> None: ...
+    def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
+        """If `confirmed`, returns once nothing that is sent to the topic can be missed."""
+
     def receive(self, seconds: float) -> Delivery | None: ...
     def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
         """Returns once the broker has it."""
@@ -59,8 +63,11 @@ def connect(broker: Broker, durable: str = "") -> Session:
 
 class _Inbox:
     def __init__(self) -> None:
-        self._deliveries: queue.Queue[Delivery] = queue.Queue(_MAX_UNREAD)
+        self._deliveries: queue.Queue[Delivery] = queue.Queue(MAX_UNREAD)
         self._failure: str | None = None
+        # The requests that the broker has answered, until each is waited for.
+        self._answered: set[object] = set()
+        self._news = threading.Condition()
 
     def _deliver(self, delivery: Delivery) -> None:
         """Waits for room, which pushes back on the broker."""
@@ -68,19 +75,34 @@ class _Inbox:
             try:
                 self._deliveries.put(delivery, timeout=0.2)
             except queue.Full:
-                continue
-            return
+                self._wake()
+            else:
+                return
 
     def _fail(self, reason: str) -> None:
         self._failure = self._failure or reason
+        self._wake()
 
-    def _wait_for(self, event: threading.Event, what: str) -> None:
-        for _ in range(PATIENCE_SECONDS * 20):
-            if event.wait(0.05):
-                return
-            if self._failure:
-                raise OSError(self._failure)
-        raise OSError(f"the broker did not answer {what}")
+    def _answer(self, request: object) -> None:
+        self._answered.add(request)
+        self._wake()
+
+    def _wake(self) -> None:
+        with self._news:
+            self._news.notify_all()
+
+    def _wait_for(self, request: object, what: str) -> None:
+        """An answer can be stuck behind messages that we have no room for. Those show that the
+        broker is at work on what we asked, so they end the wait too."""
+
+        def is_answered() -> bool:
+            return request in self._answered or (what == _SUBSCRIBING and self._deliveries.full())
+
+        with self._news:
+            self._news.wait_for(lambda: is_answered() or self._failure, PATIENCE_SECONDS)
+        if not is_answered():
+            raise OSError(self._failure or f"the broker did not answer {what}")
+        self._answered.discard(request)
 
     def receive(self, seconds: float) -> Delivery | None:
         try:
@@ -99,7 +121,6 @@ class _Stomp(_Inbox):
 
         super().__init__()
         self._durable = durable
-        self._connected, self._receipt = threading.Event(), threading.Event()
         beat, address = int(broker.heartbeat_seconds * 1000), [(broker.host, broker.port)]
         self._connection: Any = stomp.Connection11(
             address,
@@ -121,7 +142,7 @@ class _Stomp(_Inbox):
             self._call(
                 "connect", broker.username or None, broker.password() or None, headers=headers
             )
-            self._wait_for(self._connected, "a connection")
+            self._wait_for(_CONNECTING, _CONNECTING)
         except BaseException:
             self.close()
             raise
@@ -134,16 +155,16 @@ class _Stomp(_Inbox):
         except StompException:
             raise OSError(self._failure or "no connection") from None
 
-    def _confirmed(self, method: str, *arguments: object, **headers: object) -> None:
-        self._receipt.clear()
-        self._call(method, *arguments, receipt=uuid.uuid4().hex, **headers)
-        self._wait_for(self._receipt, f"a {method}")
+    def _confirmed(self, what: str, method: str, *arguments: object, **headers: object) -> None:
+        receipt = uuid.uuid4().hex
+        self._call(method, *arguments, receipt=receipt, **headers)
+        self._wait_for(receipt, what)
 
     def on_connected(self, _: object) -> None:
-        self._connected.set()
+        self._answer(_CONNECTING)
 
-    def on_receipt(self, _: object) -> None:
-        self._receipt.set()
+    def on_receipt(self, frame: Any) -> None:
+        self._answer(frame.headers.get("receipt-id"))
 
     def on_error(self, frame: Any) -> None:
         # Not its body, in which a broker may repeat what it was sent.
@@ -164,15 +185,16 @@ class _Stomp(_Inbox):
 
         self._deliver(Delivery(headers.get("destination", ""), frame.body, False, done))
 
-    def subscribe(self, topic: str) -> None:
+    def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
         name = f"{self._durable}-{topic.rpartition('/')[2]}"
         # ActiveMQ's way of asking, and RabbitMQ's.
         kept = {"activemq.subscriptionName": name, "durable": "true", "auto-delete": "false"}
         ack = "client-individual" if self._durable else "auto"
-        self._call("subscribe", topic, name, ack, kept if self._durable else {})
+        call = partial(self._confirmed, _SUBSCRIBING) if confirmed else self._call
+        call("subscribe", topic, name, ack, kept if self._durable else {})
 
     def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
-        self._confirmed("send", topic, body, "application/json", persistent="true")
+        self._confirmed("a message", "send", topic, body, "application/json", persistent="true")
 
     def send_unconfirmed(self, topic: str, body: bytes) -> None:
         self._call("send", topic, body, "application/json")
@@ -188,7 +210,6 @@ class _Mqtt(_Inbox):
         from paho.mqtt.enums import CallbackAPIVersion
 
         super().__init__()
-        connected = threading.Event()
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
             durable,
@@ -202,7 +223,10 @@ class _Mqtt(_Inbox):
             client.tls_set()
 
         def on_connect(_: object, __: object, ___: object, reason: Any, ____: object) -> None:
-            self._fail(f"the broker said {str(reason)!r}") if reason.is_failure else connected.set()
+            self._answer_or_fail(_CONNECTING, reason)
+
+        def on_subscribe(_: object, __: object, number: int, reasons: Any, ___: object) -> None:
+            self._answer_or_fail(number, reasons[0])
 
         def on_message(_: object, __: object, message: Any) -> None:
             self._deliver(
@@ -215,19 +239,28 @@ class _Mqtt(_Inbox):
             )
 
         client.on_connect, client.on_message = on_connect, on_message
+        client.on_subscribe = on_subscribe
         client.on_disconnect = lambda *_: self._fail("the connection was closed")
         try:
             client.connect(
                 broker.host, broker.port, keepalive=max(round(broker.heartbeat_seconds), 1)
             )
             client.loop_start()
-            self._wait_for(connected, "a connection")
+            self._wait_for(_CONNECTING, _CONNECTING)
         except BaseException:
             self.close()
             raise
 
-    def subscribe(self, topic: str) -> None:
-        self._client.subscribe(topic, qos=1)
+    def _answer_or_fail(self, request: object, reason: Any) -> None:
+        if reason.is_failure:
+            self._fail(f"the broker said {str(reason)!r}")
+        else:
+            self._answer(request)
+
+    def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
+        _, number = self._client.subscribe(topic, qos=1)
+        if confirmed:
+            self._wait_for(number, _SUBSCRIBING)
 
     def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
         sent = self._client.publish(topic, body, qos=1, retain=retain)

@@ -73,8 +73,9 @@ class SimSig(Source):
     def listen(self) -> None:
         assert self.feed.broker is not None
         with closing(connect(self.feed.broker)) as session:
-            session.subscribe(SIGNALLING_TOPIC)
-            session.subscribe(CLOCK_TOPIC)
+            # The gateway is not known to give receipts. Its snapshot shows that it has these.
+            session.subscribe(SIGNALLING_TOPIC, confirmed=False)
+            session.subscribe(CLOCK_TOPIC, confirmed=False)
             asked_at: float | None = None
             while self.goes_on():
                 waiting = [tap for tap in self.taps if tap.trouble]
