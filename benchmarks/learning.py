@@ -56,7 +56,7 @@ def real(folder: Path, recording: Path) -> Counter[str]:
         raw = Translation(
             [Area(Settings(name, name, ZoneInfo(DEFAULT_ZONE), follows=True), bits=RAW_BITS)]
         )
-        draft = learn((e[1:] for e in map(raw.translate, earlier) if e), raw=True)
+        draft = learn(((e.time, e.given) for e in map(raw.translate, earlier) if e), raw=True)
         totals["areas"] += 1
         area = Area(Settings(name, name, ZoneInfo(DEFAULT_ZONE)))
         if draft.rows:
@@ -67,7 +67,7 @@ def real(folder: Path, recording: Path) -> Counter[str]:
         listener = [area.with_settings(replace(area.settings, follows=True))]
         for part, sign in ((own, 1), (earlier, -1)):
             heard = map(Translation(listener).translate, part)
-            shadow = Shadow(area).run(each[1:] for each in heard if each)
+            shadow = Shadow(area).run((e.time, e.given) for e in heard if e)
             for (row, _, _), counts in shadow.counts.items():
                 for verdict, count in counts.items():
                     totals[verdict if row else "missed, on a path with no row"] += sign * count

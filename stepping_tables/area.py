@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
 
 from stepping_tables.berths import Berth
 from stepping_tables.bit_maps import Bit
@@ -18,8 +17,6 @@ from stepping_tables.names import key_of
 from stepping_tables.reporting_points import ReportingPoint
 from stepping_tables.rows import Row, tests_of
 from stepping_tables.settings import Settings
-
-_Key = TypeVar("_Key")
 
 
 class Area:
@@ -62,10 +59,12 @@ class Area:
         self.triggered_by = _index(
             (test.key, row) for row in self.rows for test in tests_in(row.trigger)
         )
-        # By key and state. A trigger can only come true when one of its tests does.
-        self.fired_on = _index(
-            ((test.key, test.state), row) for row in self.rows for test in tests_in(row.trigger)
-        )
+        # By state, and then by key. A trigger can only come true when one of its tests does.
+        tests = [(test, row) for row in self.rows for test in tests_in(row.trigger)]
+        self.fired_on = {
+            state: _index((test.key, row) for test, row in tests if test.state == state)
+            for state in {test.state for test, _ in tests}
+        }
         ripples = [row for row in self.rows if row.trigger is None]
         self.ripples_from = _index((row.source, row) for row in ripples)
         # Input or berth key -> the ripples that a change in it may let go.
@@ -121,8 +120,8 @@ def _watched(ripple: Row) -> Iterator[str]:
     yield from (test.key for test in tests_in(ripple.guard))
 
 
-def _index(entries: Iterable[tuple[_Key, Row]]) -> dict[_Key, tuple[Row, ...]]:
-    index: defaultdict[_Key, dict[Row, None]] = defaultdict(dict)
+def _index(entries: Iterable[tuple[str, Row]]) -> dict[str, tuple[Row, ...]]:
+    index: defaultdict[str, dict[Row, None]] = defaultdict(dict)
     for key, row in entries:
         index[key][row] = None
     return {key: tuple(rows) for key, rows in index.items()}

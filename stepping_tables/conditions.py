@@ -7,6 +7,7 @@ condition on it can hold, even under NOT.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from sys import intern
 
 from stepping_tables.names import key_of, opposite
 
@@ -19,7 +20,9 @@ class Test:
     key: str = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "key", key_of(self.kind, self.name))
+        # Interned, so that the engine compares them without fetching their text from memory.
+        object.__setattr__(self, "key", intern(key_of(self.kind, self.name)))
+        object.__setattr__(self, "state", intern(self.state))
 
     def __str__(self) -> str:
         return f"{self.kind} {self.name} {self.state}".upper()

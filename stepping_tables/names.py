@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from sys import intern
 from typing import Final, Literal, cast
 
 from stepping_tables.findings import quoted
@@ -83,7 +84,7 @@ def input_name(text: str) -> str:
         )
     # A spreadsheet drops leading zeros from one file and not from another.
     number = _WHOLE_NUMBER.fullmatch(name)
-    return str(int(number[1])) if number else name
+    return intern(str(int(number[1])) if number else name)
 
 
 def input_kind(text: str) -> Kind:
@@ -91,7 +92,7 @@ def input_kind(text: str) -> Kind:
     word = _KIND_SPELLINGS.get(word, word)
     if word not in KINDS:
         raise ValueError(f"{quoted(text)} is not a kind of input: use {', '.join(KINDS)}")
-    return word
+    return cast(Kind, intern(word))
 
 
 def state_word(text: str) -> str:
@@ -103,7 +104,7 @@ def input_state(kind: Kind, text: str) -> str:
     allowed = (*STATES[kind], *([UNDETECTED] if kind == "points" else []), UNKNOWN)
     if (word := state_word(text)) not in allowed:
         raise ValueError(f"{quoted(text)} is not a {kind} state: use {', '.join(allowed)}")
-    return word
+    return intern(word)
 
 
 def opposite(kind: str, state: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from typer.main import get_command
 
-from describer.app.cli import app
+from describer.app.cli import application
 from stepping_tables.loading import area_folder, check_area
 from tests.kit.processes import describer
 
@@ -25,7 +25,7 @@ def blocks(text, language=r"\w+"):
 
 
 def commands(command=None, path=()):
-    command = command or get_command(app)
+    command = command or get_command(application())
     yield path, command
     for name, each in getattr(command, "commands", {}).items():
         yield from commands(each, (*path, name))

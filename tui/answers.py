@@ -2,8 +2,8 @@
 
 from collections.abc import Container, Iterable
 
+from describer.messages.answers import NeighbourAnswer
 from describer.messages.interrogation import Sighting, interrogate
-from describer.messages.stream import NeighbourAnswer
 from describer.messages.wording import ordinal
 from tui.view import AreaView
 

@@ -7,7 +7,7 @@ from typing import Final
 
 from rich.text import Text
 
-from describer.messages.stream import Graph
+from describer.messages.answers import Graph
 from stepping_tables.text import printable
 from tui.colours import Colours
 from tui.lines import Line

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from rich.text import Text
 
+from describer.messages.answers import LogLine
 from describer.messages.records import Alarm, Note
-from describer.messages.stream import LogLine
 from describer.messages.wording import ordinal
 from stepping_tables.berths import Berth
 from stepping_tables.text import printable

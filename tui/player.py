@@ -7,8 +7,9 @@ from datetime import datetime, timedelta
 from typing import Final, Protocol
 from zoneinfo import ZoneInfo
 
+from describer.messages.answers import HistoryPage, LogLine
 from describer.messages.state import AreaState
-from describer.messages.stream import AreaPlan, Change, HistoryPage, LogLine
+from describer.messages.stream import AreaPlan, Change
 from stepping_tables.times import parse_moment
 from tui.view import AreaView
 

@@ -13,8 +13,8 @@ from textual.widgets import Input, Static
 
 from describer.client.address import ServiceError
 from describer.client.api import Client
+from describer.messages.answers import Identity
 from describer.messages.roles import PASSWORD_LENGTHS
-from describer.messages.stream import Identity
 from tui.sending import Reply
 
 _RECHECK_SECONDS = 2

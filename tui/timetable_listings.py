@@ -5,8 +5,8 @@ from datetime import datetime
 
 from rich.text import Text
 
+from describer.messages.answers import Expected
 from describer.messages.records import Occupant
-from describer.messages.stream import Expected
 from describer.messages.wording import lateness
 from describer.messages.workings import Run, Working
 from stepping_tables.text import printable

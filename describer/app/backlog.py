@@ -8,8 +8,8 @@ from typing import Final, NamedTuple
 from db.journal import Entry
 from describer.app.served_area import ServedArea
 from describer.messages import inputs as i
+from describer.messages.answers import Outcome
 from describer.messages.records import Record
-from describer.messages.stream import Outcome
 
 MAX_WAITING: Final = 50_000
 

@@ -1,83 +1,48 @@
 """The `describer` command."""
 
+import gc
 import io
 import os
 import sys
-from typing import Annotated
+from importlib import import_module
+from typing import Annotated, Final
 
 import typer
 
-from describer.app.commands import (
-    accounts,
-    check,
-    consoles,
-    drafting,
-    feeds,
-    links,
-    operate,
-    proving,
-    replay,
-    report,
-    run,
-    simulate,
-    site,
-    timetable,
-)
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.client.address import ServiceError
-from describer.messages.commands import Cancel, Hold, Release
 from stepping_tables.findings import AreaError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-
-_SIGNALLER, _ENGINEER, _SERVICE = "For the signaller", "For the signal engineer", "The service"
-# So that a description such as -T3- is not taken for an option.
-_DASHES = {"ignore_unknown_options": True}
-
-app.command(rich_help_panel=_SIGNALLER)(consoles.demo)
-app.command(rich_help_panel=_SIGNALLER)(consoles.console)
-app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.interpose)
-app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.interrogate)
-for _name, _kind, _help in (
-    ("cancel", Cancel, "Empty a berth."),
-    ("hold", Hold, "Keep a berth's description where it is."),
-    ("release", Release, "End a hold."),
-):
-    app.command(_name, help=_help, rich_help_panel=_SIGNALLER)(operate.berth_command(_kind))
-app.command(rich_help_panel=_SIGNALLER, context_settings=_DASHES)(operate.transmit)
-app.command(rich_help_panel=_SIGNALLER)(links.fringe)
-app.command(rich_help_panel=_SIGNALLER)(report.report)
-for _tool in (
-    drafting.init,
-    drafting.derive,
-    drafting.learn,
-    check.check,
-    drafting.schematic,
-    proving.test,
-    proving.shadow,
-):
-    app.command(rich_help_panel=_ENGINEER)(_tool)
-app.command(rich_help_panel=_ENGINEER, context_settings=_DASHES)(proving.explain)
-app.command(rich_help_panel=_ENGINEER)(replay.replay)
-app.command(rich_help_panel=_ENGINEER)(consoles.watch)
-app.command(rich_help_panel=_ENGINEER)(simulate.simulate)
-app.command(rich_help_panel=_SERVICE)(run.run)
-for _command in (
-    feeds.status,
-    feeds.record,
-    feeds.inject,
-    site.reload,
-    site.handover,
-    site.verify,
-    site.backup,
-    site.restore,
-):
-    app.command(rich_help_panel=_SERVICE)(_command)
-app.add_typer(timetable.timetable, name="timetable", rich_help_panel=_SERVICE)
-app.add_typer(accounts.user, name="user", rich_help_panel=_SERVICE)
-app.add_typer(accounts.token, name="token", rich_help_panel=_SERVICE)
-app.add_typer(links.link, name="link", rich_help_panel=_SERVICE)
+# By the panel of the help that lists them, and then by their module in `commands`.
+_COMMANDS: Final = {
+    "For the signaller": {
+        "consoles": ("demo", "console"),
+        "operate": ("interpose", "interrogate", "cancel", "hold", "release", "transmit"),
+        "links": ("fringe",),
+        "report": ("report",),
+    },
+    "For the signal engineer": {
+        "drafting": ("init", "derive", "learn", "schematic"),
+        "check": ("check",),
+        "proving": ("test", "shadow", "explain"),
+        "replay": ("replay",),
+        "consoles": ("watch",),
+        "simulate": ("simulate",),
+    },
+    "The service": {
+        "run": ("run",),
+        "feeds": ("status", "record", "inject"),
+        "site": ("reload", "handover", "verify", "backup", "restore"),
+        "timetable": ("timetable",),
+        "accounts": ("user", "token"),
+        "links": ("link",),
+    },
+}
+# Python's usual 700 spends a tenth of the time to start on finding no garbage.
+_OBJECTS_BETWEEN_COLLECTIONS: Final = 20_000
+# In these, a description such as -T3- must not be taken for an option.
+_TAKE_DESCRIPTIONS: Final = ("interpose", "interrogate", "transmit", "explain")
 
 
 def _print_version(wanted: bool) -> None:
@@ -88,7 +53,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _describer(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
@@ -97,26 +61,36 @@ def _describer(
     """A train describer and berth-stepping service. It is not safety equipment."""
 
 
-def _keep_only(name: str) -> None:
-    """Typer builds every command that it has, which is a good part of the time to start."""
-    named = [
-        each
-        for each in app.registered_commands
-        if name == (each.name or getattr(each.callback, "__name__", ""))
+def application(first_word: str = "") -> typer.Typer:
+    """If the word names a command, it has only that one: loading them all is slow."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_describer)
+    listed = [
+        (panel, module, name)
+        for panel, modules in _COMMANDS.items()
+        for module, names in modules.items()
+        for name in names
     ]
-    if named:
-        app.registered_commands, app.registered_groups = named, []
+    for panel, module, name in [each for each in listed if each[2] == first_word] or listed:
+        command = getattr(import_module(f"describer.app.commands.{module}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=panel)
+        else:
+            settings = {"ignore_unknown_options": name in _TAKE_DESCRIPTIONS}
+            app.command(name, rich_help_panel=panel, context_settings=settings)(command)
+    return app
 
 
 def main() -> None:
-    _keep_only("".join(sys.argv[1:2]))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # On Windows, what is piped to a file would otherwise be in a legacy code page.
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     try:
         try:
-            app(prog_name="describer")
+            application("".join(sys.argv[1:2]))(prog_name="describer")
         finally:
+            gc.freeze()  # or Python would look through every module's objects on its way out
             sys.stdout.flush()
     except AreaError as error:
         tell(error)

@@ -19,9 +19,9 @@ from describer.app.backlog import UnavailableError
 from describer.app.importing import ImportOptions, import_files
 from describer.app.service import Service
 from describer.app.steady_clock import wall_clock
+from describer.messages.answers import Outcome
 from describer.messages.commands import Acknowledge, Interpose, Queue
 from describer.messages.inputs import Input, Scan
-from describer.messages.stream import Outcome
 from drivers.serial_port import LISTEN
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import Layout

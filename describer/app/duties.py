@@ -14,8 +14,8 @@ from describer.app.backlog import UnavailableError
 from describer.app.leadership import HAND_OVER_SECONDS, Group
 from describer.app.outputs.running import outputs_running
 from describer.app.service import Service
+from describer.messages.answers import Reloaded
 from describer.messages.inputs import AlarmStarts, FeedLost
-from describer.messages.stream import Reloaded
 from describer.timetable.book import Book
 from drivers.brokers import check_ready
 from drivers.feeds.gathering import sources_for, sources_running

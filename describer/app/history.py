@@ -7,7 +7,8 @@ from typing import Final
 from db.journal import Journal
 from describer.app.register.past import Past
 from describer.commissioning.explaining import Explainer
-from describer.messages.stream import Change, HistoryPage, LogLine, Occasion, public
+from describer.messages.answers import HistoryPage, LogLine, Occasion
+from describer.messages.stream import Change, public
 from stepping_tables.area import Area
 
 PAGE_ENTRIES: Final = 500

@@ -9,10 +9,10 @@ from typing import Final
 
 from describer.link.box_end import BoxEnd
 from describer.link.meanings import Question
+from describer.messages.answers import LinkStatus, NeighbourAnswer, Outcome
 from describer.messages.inputs import Input, LinkInput
 from describer.messages.interrogation import Sighting
 from describer.messages.state import AreaState
-from describer.messages.stream import LinkStatus, NeighbourAnswer, Outcome
 from drivers.port_on_loop import port_on_loop
 from stepping_tables.links import Boundary
 

@@ -24,17 +24,18 @@ class Replay:
 
     def run(self, events: Iterable[Event]) -> Iterator[list[Record]]:
         """The records of each input. The engine's timers still running at the end run out."""
-        for area, time, given, line in events:
+        for event in events:
+            time = event.time
             if self._ticks and self._ticks[0][0] <= time:
                 yield from self._run_timers(time)
-            if (worked := self.areas.get(area.id)) is None:
-                worked = self.areas[area.id] = WorkedArea(Engine(area))
+            if (worked := self.areas.get(event.area.id)) is None:
+                worked = self.areas[event.area.id] = WorkedArea(Engine(event.area))
             if self._timetables and worked.overseer:
                 yield from self._turn_to_day(worked, self._timetables, time)
-            records = (worked if worked.overseer else worked.engine).apply(time, given)
-            if line:
+            records = (worked if worked.overseer else worked.engine).apply(time, event.given)
+            if event.line:
                 for refusal in [record for record in records if type(record) is Refused]:
-                    self._report.warning(line, f"refused: {refusal.reason}")
+                    self._report.warning(event.line, f"refused: {refusal.reason}")
                     records.remove(refusal)
             if worked.overseer or worked.engine.next_tick:
                 self._note_next_tick(worked)

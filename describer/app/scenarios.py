@@ -34,8 +34,9 @@ def run_scenario(area: Area, path: Path, order: DateOrder | None) -> Trial:
         (faults if finding.severity == "error" else doubts).append(words)
 
     engine, report, expectations = Engine(area), RecordingReport(str(path), note), 0
-    for _, time, given, line in read_recording(path, [area], report, order):
-        records += (made := engine.apply(time, given))
+    for event in read_recording(path, [area], report, order):
+        line = event.line
+        records += (made := engine.apply(event.time, event.given))
         faults += [f"line {line}: refused: {r.reason}" for r in made if isinstance(r, Refused)]
         if report.expectation and line:
             (berth, wanted), report.expectation = report.expectation, None

@@ -33,8 +33,9 @@ from describer.app.pushed_feed import PushedFeed
 from describer.app.recovery import FOLLOWING, Recovery
 from describer.app.served_area import SNAPSHOT_EVERY, ServedArea
 from describer.messages import inputs as i
+from describer.messages.answers import Outcome
 from describer.messages.records import Setting
-from describer.messages.stream import Outcome, public
+from describer.messages.stream import public
 from describer.timetable.book import Book
 from drivers.feeds.sources import Tap
 from stepping_tables.area import Area

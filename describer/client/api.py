@@ -10,14 +10,8 @@ import msgspec
 from describer.client.address import Address, ServiceError
 from describer.client.asking import Asker
 from describer.client.nodes import Nodes
-from describer.messages.commands import Command
-from describer.messages.enquiries import Enquiry, Table
-from describer.messages.inputs import Foreign, Input, Scan
-from describer.messages.interrogation import By, Sighting
-from describer.messages.stream import (
+from describer.messages.answers import (
     AreaInputs,
-    AreaPlan,
-    AreaSummary,
     Expected,
     FeedStatus,
     Graph,
@@ -31,6 +25,11 @@ from describer.messages.stream import (
     Reloaded,
     TrafficLine,
 )
+from describer.messages.commands import Command
+from describer.messages.enquiries import Enquiry, Table
+from describer.messages.inputs import Foreign, Input, Scan
+from describer.messages.interrogation import By, Sighting
+from describer.messages.stream import AreaPlan, AreaSummary
 from describer.messages.workings import Working
 
 TIMEOUT_SECONDS: Final = 15

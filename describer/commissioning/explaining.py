@@ -9,7 +9,7 @@ from describer.engine.judging import Judge
 from describer.engine.ledger import Ledger
 from describer.engine.memory import Memory
 from describer.messages import records as r
-from describer.messages.stream import Occasion
+from describer.messages.answers import Occasion
 from describer.messages.wording import sentence
 from stepping_tables.area import Area
 from stepping_tables.conditions import Test, tests_in

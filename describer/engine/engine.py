@@ -238,9 +238,9 @@ class Engine:
             self._come_to_rest()
 
     def _settle(self, tracks: list[str]) -> None:
-        firings = self._triggers.fired_by_settling(tracks)
-        self._moves.make(firings)
-        self._triggers.follow_late_steps(firings)
+        if firings := self._triggers.fired_by_settling(tracks):
+            self._moves.make(firings)
+            self._triggers.follow_late_steps(firings)
         self._ledger.stirred_inputs.update(dict.fromkeys(tracks))
 
     def _rebuild_timers(self) -> None:

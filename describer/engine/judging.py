@@ -39,11 +39,12 @@ class Judge:
         if condition is None:
             return True
         if not isinstance(condition, Test):
-            parts = (
-                self.holds(part, grace=grace, trust_clearing=trust_clearing, earlier=earlier)
-                for part in condition.parts
-            )
-            return all(parts) if isinstance(condition, AllOf) else any(parts)
+            needs_all = isinstance(condition, AllOf)
+            for part in condition.parts:
+                held = self.holds(part, grace=grace, trust_clearing=trust_clearing, earlier=earlier)
+                if held != needs_all:
+                    return held
+            return needs_all
         if condition.kind == "berth":
             return (condition.name in self._berths) == (condition.state == "busy")
         reading = earlier.get(condition.key) or self._inputs.get(condition.key)

@@ -6,7 +6,6 @@ from typing import Literal
 
 from describer.engine.memory import Memory
 from describer.messages.records import Occupant, Record
-from describer.messages.state import CHANGES
 from stepping_tables.area import Area
 
 TimerKind = Literal["track", "exit", "points", "route", "link"]
@@ -28,10 +27,7 @@ class Ledger:
         self.timers: list[tuple[datetime, TimerKind, str]] = []
 
     def write(self, record: Record) -> None:
-        if change := CHANGES.get(type(record)):
-            change(self.state, record)
-        else:
-            self.memory.apply(record)
+        self.memory.apply(record)
         self.records.append(record)
 
     def remind(self, due: datetime, kind: TimerKind, name: str) -> None:

@@ -22,7 +22,9 @@ class Memory(Struct):
     clock: datetime | None = None
 
     def apply(self, record: Record) -> None:
-        if type(record) is Armed:
+        if change := CHANGES.get(type(record)):
+            change(self.state, record)
+        elif type(record) is Armed:
             self.armed[record.meaning] = record
         elif type(record) is Disarmed:
             del self.armed[record.meaning]
@@ -32,16 +34,11 @@ class Memory(Struct):
                 del self.frames[next(iter(self.frames))]
         elif type(record) is TableTakenUp:
             self.table_digest = record.digest
-        else:
-            self.state.apply(record)
 
     def recall(self, time: datetime, records: Iterable[Record]) -> None:
         """Takes in one journal entry."""
         for record in records:
-            if change := CHANGES.get(type(record)):
-                change(self.state, record)
-            else:
-                self.apply(record)
+            self.apply(record)
         self.clock = time
 
     def duplicate(self) -> "Memory":

@@ -16,6 +16,8 @@ from describer.messages.records import Occupant
 from stepping_tables.names import MARKER
 from stepping_tables.rows import Action, Row
 
+_STEP = Action.STEP  # an enum is slow to look in
+
 
 class _Move(NamedTuple):
     row: Row
@@ -42,8 +44,15 @@ class Moves:
         self._state = ledger.state
 
     def make(self, firings: list[Firing]) -> None:
-        if len(firings) == 1 and self._made_alone(firings[0].row):
-            return
+        state, row = self._state, firings[0].row
+        # The usual case: one step, which has no rival and cannot be held up.
+        is_alone = len(firings) == 1 and row.action is _STEP and not (state.held or state.queues)
+        if is_alone and (occupant := state.berths.get(row.source)):
+            self._placing.step(row.source, row.target, occupant, "table", row.line)
+        else:
+            self._make_together(firings)
+
+    def _make_together(self, firings: list[Firing]) -> None:
         rivals: defaultdict[str, list[_Move]] = defaultdict(list)
         copies: list[tuple[Row, Occupant]] = []
         for firing in firings:
@@ -60,15 +69,6 @@ class Moves:
         entered = {move.row.target: move for move in moves}
         for row, occupant in copies:
             self._copy(row, occupant, entered.get(row.target))
-
-    def _made_alone(self, row: Row) -> bool:
-        """The usual case: one step, which has no rival and cannot be held up."""
-        state = self._state
-        occupant = state.berths.get(row.source)
-        if occupant and row.action is Action.STEP and not (state.held or state.queues):
-            self._placing.step(row.source, row.target, occupant, "table", row.line)
-            return True
-        return False
 
     def warn_of_rivals(self, rows: list[Row], description: str) -> None:
         """`rows` would all move one description, and the first is taken."""

@@ -56,22 +56,25 @@ class Triggers:
             indications = list({(i.kind, i.name): i for i in indications}.values())
         for new in indications:
             key = f"{new.kind} {new.name}"
-            if key in area.inputs and key not in area.derived_keys:
+            if (key in self._inputs or key in area.inputs) and key not in area.derived_keys:
                 self._note(key, new, new.state, scan.refresh, earlier, changed)
-        for derived in area.settings.derived if changed else ():
+        if area.derived_keys and changed:
+            self._derive(earlier, changed)
+        if self._armed:
+            for key, old in changed.items():
+                self._disarm_undermined(key, bobbed=self._judge.may_be_bobbing(old))
+        return earlier
+
+    def _derive(self, earlier: dict[str, Reading], changed: dict[str, Reading | None]) -> None:
+        for derived in self._area.settings.derived:
             if moved := derived.sources & changed.keys():
                 holds = (
                     self._judge.holds(each, trust_clearing=True)
                     for each in (derived.when, derived.unless)
                 )
                 state = next(compress(STATES[derived.kind], holds), UNKNOWN)
-                self._note(
-                    derived.key, derived, state, not moved <= earlier.keys(), earlier, changed
-                )
-        if self._armed:
-            for key, old in changed.items():
-                self._disarm_undermined(key, bobbed=self._judge.may_be_bobbing(old))
-        return earlier
+                learnt = not moved <= earlier.keys()
+                self._note(derived.key, derived, state, learnt, earlier, changed)
 
     def _note(
         self,
@@ -110,7 +113,8 @@ class Triggers:
         firings: list[Firing] = []
         rows: tuple[Row, ...] = ()
         for key in earlier:
-            rows += self._area.fired_on.get((key, self._inputs[key].state), ())
+            if by_key := self._area.fired_on.get(self._inputs[key].state):
+                rows += by_key.get(key, ())
         if len(earlier) > 1:
             rows = tuple(sorted(set(rows), key=lambda row: row.line))
         for row in rows:

@@ -6,8 +6,8 @@ from datetime import datetime
 from itertools import accumulate, pairwise
 from statistics import median
 
+from describer.messages.answers import Graph, GraphMark, GraphPath, GraphPlace
 from describer.messages.records import Alarm, Note, Report
-from describer.messages.stream import Graph, GraphMark, GraphPath, GraphPlace
 
 
 def train_graph(

@@ -49,8 +49,8 @@ class Contacts:
         learnt, changed = list[Indication](), list[Indication]()
         for address, value in list(self._debounced(now)):
             self._steady[address] = value
-            scan = self._bytes.update(datetime.now(UTC), address, value)
-            (learnt if scan.refresh else changed).extend(scan.indications)
+            if scan := self._bytes.update(datetime.now(UTC), address, value):
+                (learnt if scan.refresh else changed).extend(scan.indications)
         scans = [self.tap.scan(each, refresh=each is learnt) for each in (learnt, changed) if each]
         if scans:
             sink.hear([Heard(self.tap.area, scan) for scan in scans])

@@ -67,19 +67,19 @@ class NetworkRail(Source):
             try:
                 if isinstance(message, Damage):
                     raise ValueError(message.cause)
-                translated = self._translation.translate(message)
+                event = self._translation.translate(message)
             except ValueError:
                 first.counts["malformed"] += 1
                 continue
             if tap := self._by_area.get(message.area_id.upper()) or self._by_area.get(EVERY_AREA):
                 tap.counts["messages"] += 1
-                if translated is None and message.msg_type == "SF":
+                if event is None and message.msg_type == "SF":
                     tap.count_stranger(f"{message.area_id} address {message.address}")
-            if translated and tap:
-                area, time, given = translated
+            if event and tap:
+                given = event.given
                 if isinstance(given, Scan):
                     given = tap.scan(given.indications, refresh=given.refresh)
-                heard.append(Heard(area, given, time))
+                heard.append(Heard(event.area, given, event.time))
         return heard
 
 

@@ -61,7 +61,8 @@ class MessageReader:
             self._text += chunk
             for messages in self._whole_lines():
                 self.count += 1
-                yield from messages.values()
+                for name in messages:
+                    yield messages[name]
                 self._line += 1
             starts = [match.start() for match in MESSAGE_START.finditer(self._text)]
             last = starts[-1] if starts else 0

@@ -1,57 +1,57 @@
 """Turns S-class bytes into indications, through an area's bit map."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import datetime
+from typing import Final
+
+from msgspec import Struct, field
 
 from describer.messages.inputs import Indication, Scan
 from stepping_tables.bit_maps import Bit
 from stepping_tables.names import STATES, UNDETECTED
 
+# The usual news is that one bit has changed.
+_BIT_NUMBERS: Final = {1 << number: number for number in range(8)}
+
+
+class _Byte(Struct, gc=False):
+    # What each bit means, if it is named: at twice its number when unset, and next when set.
+    meanings: list[Indication | None] = field(default_factory=lambda: [None] * 16)
+    value: int | None = None
+    updated_at: datetime | None = None
+
 
 class SignallingBytes:
-    def __init__(self, bits: Iterable[Bit]) -> None:
-        # Address -> for each named bit, its mask, its key, and what it means when set and unset.
-        named: defaultdict[int, list[tuple[int, str, Indication, Indication]]] = defaultdict(list)
+    def __init__(self, bits: Sequence[Bit]) -> None:
         # Points that have a contact for each lie.
         self._detection: dict[str, list[Bit]] = {}
+        for bit in (bit for bit in bits if bit.lie):
+            self._detection.setdefault(bit.name, []).append(bit)
+        self._bytes = {bit.address: _Byte() for bit in bits}
         for bit in bits:
-            one, zero = (Indication(bit.kind, bit.name, state) for state in STATES[bit.kind])
-            if bit.lie:
-                one, zero = (
-                    Indication(bit.kind, bit.name, bit.lie),
-                    Indication(bit.kind, bit.name, UNDETECTED),
-                )
-                self._detection.setdefault(bit.name, []).append(bit)
-            named[bit.address].append(
-                (1 << bit.bit, bit.key, *((zero, one) if bit.inverted else (one, zero)))
+            states = (bit.lie, UNDETECTED) if bit.lie else STATES[bit.kind]
+            unset, set_ = states if bit.inverted else reversed(states)
+            self._bytes[bit.address].meanings[bit.bit * 2 : bit.bit * 2 + 2] = (
+                Indication(bit.kind, bit.name, state) for state in (unset, set_)
             )
-        self._named = dict(named)
-        self.addresses = frozenset(named)
-        # The usual news, made ready: by address and the one bit that changed, as it fell and rose.
-        self._flips = {
-            (address, mask): (Scan([zero]), Scan([one]))
-            for address, each in named.items()
-            for mask, _, one, zero in each
-            if one.name not in self._detection
-        }
-        self._values: dict[int, int] = {}
-        self._known: set[str] = set()
-        self._updated_at: dict[int, datetime] = {}
+        self._known: set[tuple[str, str]] = set()
         # While a refresh is under way: its last address, and the bytes updated since it began.
         self._refreshing: int | None = None
         self._overtaken: set[int] = set()
 
-    def update(self, time: datetime, address: int, value: int) -> Scan:
-        """An SF message. The first sight of a byte is news of its state, and not of a change."""
-        self._updated_at[address] = time
+    def update(self, time: datetime, address: int, value: int) -> Scan | None:
+        """An SF message. The first sight of a byte is news of its state, and not of a change.
+        None if the byte has no named bits."""
+        if (byte := self._bytes.get(address)) is None:
+            return None
+        byte.updated_at, old = time, byte.value
         if self._refreshing is not None:
             self._overtaken.add(address)
-        old = self._values.get(address)
-        if old is not None and (flip := self._flips.get((address, old ^ value))):
-            self._values[address] = value
-            return flip[value > old]
-        return Scan(self._changes(address, value), refresh=old is None)
+        if old is not None and not self._detection and (old ^ value) in _BIT_NUMBERS:
+            byte.value = value
+            meaning = byte.meanings[_BIT_NUMBERS[old ^ value] * 2 + (value > old)]
+            return Scan([meaning] if meaning else [])
+        return Scan(self._changes(byte, value), refresh=old is None)
 
     def refresh(self, time: datetime, address: int, values: bytes, *, last: bool) -> Scan:
         """An SG or SH message. It can be older than an SF that came before it; the SF stands."""
@@ -60,34 +60,38 @@ class SignallingBytes:
         self._refreshing = None if last else address
         indications = []
         for each, value in enumerate(values, address):
-            updated_at = self._updated_at.get(each)
-            if each not in self._overtaken and (updated_at is None or updated_at < time):
-                indications += self._changes(each, value)
+            if (byte := self._bytes.get(each)) is None or each in self._overtaken:
+                continue
+            if byte.updated_at is None or byte.updated_at < time:
+                indications += self._changes(byte, value)
         return Scan(indications, refresh=True)
 
-    def _changes(self, address: int, value: int) -> list[Indication]:
-        changes = self._bits_changed(address, value)
+    def _changes(self, byte: _Byte, value: int) -> list[Indication]:
+        changes = self._bits_changed(byte, value)
         return [self._as_detected(each) for each in changes] if self._detection else changes
 
     def _as_detected(self, change: Indication) -> Indication:
         if change.kind != "points" or change.name not in self._detection:
             return change
-        contacts = [bit for bit in self._detection[change.name] if bit.address in self._values]
-        lies = [b.lie for b in contacts if bool(self._values[b.address] >> b.bit & 1) != b.inverted]
+        lies = [
+            bit.lie
+            for bit in self._detection[change.name]
+            if (value := self._bytes[bit.address].value) is not None
+            and bool(value >> bit.bit & 1) != bit.inverted
+        ]
         return Indication(change.kind, change.name, lies[0] if len(lies) == 1 else UNDETECTED)
 
-    def _bits_changed(self, address: int, value: int) -> list[Indication]:
+    def _bits_changed(self, byte: _Byte, value: int) -> list[Indication]:
         """Only changed bits speak, so where two bits have one name the latest change stands."""
-        bits = self._named.get(address, ())
-        old = self._values.get(address)
-        self._values[address] = value
-        if old is not None:
-            changed = old ^ value
-            return [one if value & mask else zero for mask, _, one, zero in bits if changed & mask]
+        old, byte.value = byte.value, value
+        changed = 0xFF if old is None else old ^ value
         news = [
-            one if value & m else zero
-            for m, key, one, zero in bits
-            if key not in self._known or one.kind == "points"
+            meaning
+            for number in range(8)
+            if changed >> number & 1
+            and (meaning := byte.meanings[number * 2 + (value >> number & 1)])
         ]
-        self._known.update(key for _, key, _, _ in bits)
+        if old is None:
+            news = [n for n in news if (n.kind, n.name) not in self._known or n.kind == "points"]
+            self._known.update((each.kind, each.name) for each in news)
         return news

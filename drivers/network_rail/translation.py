@@ -9,6 +9,7 @@ from typing import Final
 from describer.messages.inputs import ForeignCancel, ForeignInterpose, ForeignStep, Input
 from drivers.network_rail.messages import TdMessage
 from drivers.network_rail.signalling import SignallingBytes
+from drivers.recordings.events import Event
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted
 from stepping_tables.names import area_id, berth_name
@@ -20,6 +21,8 @@ _EARLIEST_MS: Final = 631_152_000_000  # 1990
 _LATEST_MS: Final = 4_102_444_800_000  # 2100
 
 _NOT_MAPPED: Final = "for bits not mapped"
+# As the feed spells them. Anything else is read the slow way.
+_BYTES: Final[dict[str | None, int]] = {f"{value:02X}": value for value in range(256)}
 
 _area_id = lru_cache(maxsize=4096)(area_id)
 
@@ -30,18 +33,27 @@ class Translation:
         self._every_area = self._areas.pop(EVERY_AREA, None)
         self._bytes = {area.id: SignallingBytes(area.bits) for area in self._areas.values()}
         self.passed_over: Counter[str] = Counter()
+        wide = {bit.address for area in self._areas.values() for bit in area.bits}
+        self._numbers = _BYTES | {f"{address:04X}": address for address in wide if address > 255}
+        # Messages come in runs that have one time.
+        self._stamp: str | int | None = None
+        self._time = datetime.min
 
-    def translate(self, message: TdMessage) -> tuple[Area, datetime, Input] | None:
+    def translate(self, message: TdMessage) -> Event | None:
         """None if the message is passed over. Raises ValueError if it is damaged."""
-        time = _time(message.time)
+        if message.time != self._stamp:
+            self._time, self._stamp = _time(message.time), message.time
+        time = self._time
         area = self._areas.get(message.area_id) or self._area(_area_id(message.area_id))
         if area is None:
             given: Input | str = "for other areas"
         elif message.msg_type == "SF":
-            address, value = _one_byte(message.address, message.data)
+            address, value = self._numbers.get(message.address), _BYTES.get(message.data)
+            if address is None or value is None:
+                address, value = _one_byte(message.address, message.data)
             signalling = self._bytes.get(area.id)
-            if signalling and address in signalling.addresses:
-                return area, time, signalling.update(time, address, value)
+            if signalling and (scan := signalling.update(time, address, value)):
+                return Event(area, time, scan)
             given = _NOT_MAPPED
         elif message.msg_type in ("SG", "SH"):
             given = self._refresh(area, time, message)
@@ -50,7 +62,7 @@ class Translation:
         if area is None or isinstance(given, str):
             self.passed_over[str(given)] += 1
             return None
-        return area, time, given
+        return Event(area, time, given)
 
     def _area(self, name: str) -> Area | None:
         if name not in self._areas and self._every_area:
@@ -68,7 +80,6 @@ class Translation:
         )
 
 
-@lru_cache(maxsize=1 << 15)
 def _one_byte(address: str | None, data: str | None) -> tuple[int, int]:
     where, value = _hex(address, "address"), _hex(data, "data")
     if len(value) != 1:
@@ -109,7 +120,6 @@ def _hex(value: str | None, name: str) -> bytes:
     raise ValueError(f"the {name} {quoted(text)} is not pairs of hex digits")
 
 
-@lru_cache(maxsize=256)
 def _time(milliseconds: str | int) -> datetime:
     text = str(milliseconds)
     if not (text.isdecimal() and len(text) < 20 and _EARLIEST_MS <= int(text) < _LATEST_MS):

@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from describer.messages.inputs import Input
 from stepping_tables.area import Area
 from stepping_tables.findings import FileReport, Finding
 
 
-class Event(NamedTuple):
+class Event(Struct, gc=False):
     area: Area
     time: datetime
     given: Input

@@ -24,8 +24,9 @@ from stepping_tables.workbooks import is_workbook, workbook_lines
 STANDARD_INPUT: Final = "-"
 MAX_LINE_LENGTH: Final = 64 * 1024
 
-_new_event = tuple.__new__  # a third of the cost of calling Event
 _CHUNK: Final = 32 * 1024
+# The processor is a fifth quicker at many of one job and then many of another, than turn about.
+_READ_AHEAD: Final = 256
 _GZIP_MARK: Final = b"\x1f\x8b"
 
 
@@ -66,12 +67,12 @@ def read_recording(
                 binary = stack.enter_context(Path(path).open("rb"))
             if binary.peek(2).startswith(_GZIP_MARK):
                 binary = io.BufferedReader(_SalvagedGzip(binary, partial(report.warning, None)))
-            yield from _read_text(text_stream(binary), areas, report, order)
+            yield from _events_in(text_stream(binary), areas, report, order)
     except OSError as error:
         report.error(None, f"cannot be read: {error.strerror or error}")
 
 
-def _read_text(
+def _events_in(
     stream: io.TextIOWrapper,
     areas: Sequence[Area],
     report: RecordingReport,
@@ -80,16 +81,14 @@ def _read_text(
     head = stream.read(_CHUNK)
     if not head.strip("[], \t\r\n"):
         report.warning(None, "there is nothing in it")
-    elif MESSAGE_START.search(head) and not head.startswith(OPENING):
-        chunks = chain([head], iter(partial(stream.read, _CHUNK), ""))
-        yield from _read_td(chunks, areas, report)
-    else:
-        head += stream.readline(MAX_LINE_LENGTH)
-        lines = chain(io.StringIO(head), iter(partial(stream.readline, MAX_LINE_LENGTH), ""))
-        if head.startswith(OPENING):
-            yield from read_feed_log(lines, areas, report)
-        else:
-            yield from PlainLog(areas, report, order).read(lines)
+        return iter(())
+    if MESSAGE_START.search(head) and not head.startswith(OPENING):
+        return _read_td(chain([head], iter(partial(stream.read, _CHUNK), "")), areas, report)
+    head += stream.readline(MAX_LINE_LENGTH)
+    lines = chain(io.StringIO(head), iter(partial(stream.readline, MAX_LINE_LENGTH), ""))
+    if head.startswith(OPENING):
+        return read_feed_log(lines, areas, report)
+    return PlainLog(areas, report, order).read(lines)
 
 
 def _read_td(
@@ -105,15 +104,20 @@ def _read_td(
             reader.line, f"damaged message skipped (near number {reader.count}): {cause}"
         )
 
+    translate, events = translation.translate, list[Event]()
     for message in reader.read(chunks):
         report.messages += 1
         if isinstance(message, Damage):
             skip(message.cause)
             continue
         try:
-            translated = translation.translate(message)
+            event = translate(message)
         except ValueError as error:
             skip(str(error))
             continue
-        if translated:
-            yield _new_event(Event, (*translated, None))
+        if event is not None:
+            events.append(event)
+            if len(events) == _READ_AHEAD:
+                yield from events
+                events.clear()
+    yield from events

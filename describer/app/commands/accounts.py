@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from describer.app.commands.databases import opened
 from describer.app.commands.options import Db, FormatOption
-from describer.app.commands.site import opened
 from describer.app.mistakes import UserError
 from describer.app.printing import Format, print_rows, tell
 from describer.messages.roles import PASSWORD_LENGTHS, RIGHTS, USER_ROLES, account_name

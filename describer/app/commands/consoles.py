@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.app.commands.operate import connected
+from describer.app.commands.connecting import client_for
+from describer.app.commands.databases import temporary_timetables
 from describer.app.commands.options import (
     AREA_HELP,
     AreaId,
@@ -19,7 +20,6 @@ from describer.app.commands.options import (
     date_order,
     loaded_areas,
 )
-from describer.app.commands.timetable import temporary_timetables
 from describer.app.mistakes import UserError
 
 if TYPE_CHECKING:
@@ -74,9 +74,9 @@ def console(
     from tui.console import Console
 
     preferences = _preferences(area, colours, view_only=view_only, approach_sound=approach_sound)
-    with connected(url, token) as client:
-        client.address.is_console = True
-        (application := Console(client, preferences)).run()
+    client = client_for(url, token)
+    client.address.is_console = True
+    (application := Console(client, preferences)).run()
     _exit_as(application)
 
 
@@ -110,10 +110,10 @@ def demo(
         async with serve(loaded, f"{scratch}/demo.db", where, demonstration.clock) as running:
             await demonstration.catch_up(running.service)
             trains = asyncio.create_task(demonstration.keep_up(running.service))
-            with connected(running.url, running.token) as client:
-                welcome = demonstration.welcome(running.url)
-                application = Console(client, replace(preferences, welcome=welcome))
-                await application.run_async()
+            client = client_for(running.url, running.token)
+            welcome = demonstration.welcome(running.url)
+            application = Console(client, replace(preferences, welcome=welcome))
+            await application.run_async()
             trains.cancel()
         return application
 
@@ -134,7 +134,7 @@ def watch(
 
     from db.database import Database
     from db.journal import Journal
-    from describer.app.commands.replay import recording_report
+    from describer.app.commands.recordings import recording_report
     from describer.app.history import History
     from describer.app.register.past import Past
     from describer.app.watching import journal_recording

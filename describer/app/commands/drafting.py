@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from describer.app.commands.options import AREA_HELP, DatesOption, date_order, loaded_areas
-from describer.app.commands.replay import recording_report
+from describer.app.commands.recordings import recording_report
 from describer.app.mistakes import UserError
 from describer.app.printing import counted, tell
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.app.commands.operate import connected
+from describer.app.commands.connecting import chosen_areas, client_for
 from describer.app.commands.options import (
     AreaId,
     Areas,
@@ -49,44 +49,44 @@ def status(
 ) -> None:
     """Show each feed and link of a running service."""
     rows: list[dict[str, object]] = []
-    with connected(url, token) as client:
-        for name in [area.upper()] if area else [each.id for each in client.areas()]:
-            for feed in client.feeds(name):
-                if unnamed:
-                    rows += [
-                        {"area": name, "feed": feed.name, "input": k, "heard": n}
-                        for k, n in sorted(feed.unnamed.items())
-                    ]
-                    continue
-                counts = {key.replace(" ", "_"): count for key, count in feed.counts.items()}
-                health = {"state": "up" if feed.up else "down", "reason": feed.reason}
-                rows.append(
-                    {
-                        "area": name,
-                        "kind": feed.type,
-                        "name": feed.name,
-                        "where": feed.where,
-                        **health,
-                        **counts,
-                    }
-                )
-            for link in [] if unnamed else client.links(name):
-                health = {"state": "up" if link.up else "down", "reason": link.reason}
-                counts = {
-                    "messages": link.frames.get("received", 0),
-                    "malformed": link.frames.get("damaged", 0),
+    client = client_for(url, token)
+    for name in chosen_areas(client, area):
+        for feed in client.feeds(name):
+            if unnamed:
+                rows += [
+                    {"area": name, "feed": feed.name, "input": k, "heard": n}
+                    for k, n in sorted(feed.unnamed.items())
+                ]
+                continue
+            counts = {key.replace(" ", "_"): count for key, count in feed.counts.items()}
+            health = {"state": "up" if feed.up else "down", "reason": feed.reason}
+            rows.append(
+                {
+                    "area": name,
+                    "kind": feed.type,
+                    "name": feed.name,
+                    "where": feed.where,
+                    **health,
+                    **counts,
                 }
-                counts |= {"owed": link.owed, "retries": link.frames.get("retries", 0)}
-                rows.append(
-                    {
-                        "area": name,
-                        "kind": "link",
-                        "name": link.name,
-                        "where": link.port,
-                        **health,
-                        **counts,
-                    }
-                )
+            )
+        for link in [] if unnamed else client.links(name):
+            health = {"state": "up" if link.up else "down", "reason": link.reason}
+            counts = {
+                "messages": link.frames.get("received", 0),
+                "malformed": link.frames.get("damaged", 0),
+            }
+            counts |= {"owed": link.owed, "retries": link.frames.get("retries", 0)}
+            rows.append(
+                {
+                    "area": name,
+                    "kind": "link",
+                    "name": link.name,
+                    "where": link.port,
+                    **health,
+                    **counts,
+                }
+            )
     print_rows(rows, ("area", "feed", "input", "heard") if unnamed else _STATUS_COLUMNS, form)
     if not rows:
         tell("every input that was heard is named" if unnamed else "there are no feeds or links")
@@ -117,35 +117,33 @@ def inject(
     """Play a log into a running service, to test an installation. Its berths really change."""
     from time import monotonic, sleep
 
-    from describer.app.commands.replay import recording_report
+    from describer.app.commands.recordings import recording_report
     from describer.client.address import ServiceError
     from drivers.recordings.events import RecordingReport
     from drivers.recordings.reading import read_recording
 
-    with connected(url, token) as client:
-        areas = [
-            _as_served(client, name)
-            for name in ([area] if area else [a.id for a in client.areas()])
-        ]
-        report, sent, began = recording_report(log), 0, None
-        if log == "-":
-            raise UserError("give a file, so that it can be read through before anything is sent")
-        for _ in read_recording(log, areas, report, date_order(dates)):
-            pass
-        if report.errors:
-            raise UserError("nothing was sent")
-        for target, time, given, line in read_recording(
-            log, areas, RecordingReport(log, lambda _: None), date_order(dates)
-        ):
-            began = began or (time, monotonic())
-            if speed:
-                sleep(max((time - began[0]).total_seconds() / speed - (monotonic() - began[1]), 0))
-            try:
-                sent += client.feed_in(target.id, given)
-            except ServiceError as error:
-                if error.status != 409:
-                    raise
-                report.warning(line, f"refused: {error}")
+    client = client_for(url, token)
+    areas = [_as_served(client, name) for name in chosen_areas(client, area)]
+    report, sent, began = recording_report(log), 0, None
+    if log == "-":
+        raise UserError("give a file, so that it can be read through before anything is sent")
+    for _ in read_recording(log, areas, report, date_order(dates)):
+        pass
+    if report.errors:
+        raise UserError("nothing was sent")
+    for event in read_recording(
+        log, areas, RecordingReport(log, lambda _: None), date_order(dates)
+    ):
+        began = began or (event.time, monotonic())
+        if speed:
+            due = (event.time - began[0]).total_seconds() / speed
+            sleep(max(due - (monotonic() - began[1]), 0))
+        try:
+            sent += client.feed_in(event.area.id, event.given)
+        except ServiceError as error:
+            if error.status != 409:
+                raise
+            report.warning(event.line, f"refused: {error}")
     tell(f"{counted(sent, 'input')} sent")
 
 

@@ -1,4 +1,4 @@
-"""describer fringe, transmit and link."""
+"""describer fringe and link."""
 
 import sys
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
+from describer.app.commands.connecting import chosen_areas, client_for
 from describer.app.commands.consoles import ColoursFile, chosen_colours, require_terminal
-from describer.app.commands.operate import connected
 from describer.app.commands.options import AreaId, Token, Url
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
@@ -18,7 +18,7 @@ from stepping_tables.text import printable
 
 if TYPE_CHECKING:
     from describer.client.api import Client
-    from describer.messages.stream import LinkStatus
+    from describer.messages.answers import LinkStatus
 
 DEMO_FRINGE_PORT: Final = "socket://127.0.0.1:8471"
 
@@ -64,8 +64,7 @@ def fringe(
 
 
 def _statuses(client: "Client", area: str | None) -> list[tuple[str, "LinkStatus"]]:
-    areas = [area.upper()] if area else [each.id for each in client.areas()]
-    return [(each, status) for each in areas for status in client.links(each)]
+    return [(each, status) for each in chosen_areas(client, area) for status in client.links(each)]
 
 
 @link.command()
@@ -128,17 +127,17 @@ def _from_service(
 ) -> Iterator[tuple[str, bytes]]:
     from time import sleep
 
-    with connected(url, token) as client:
-        areas = [each for each, found in _statuses(client, area) if found.name == name]
-        if len(areas) != 1:
-            problem = "several areas have one: say which with --area" if areas else "there is none"
-            raise UserError(f"a link named {name} was asked for, but {problem}")
-        after = max((line.serial for line in client.traffic(areas[0], name, 0)), default=0)
-        while True:
-            for line in client.traffic(areas[0], name, after):
-                after = line.serial
-                yield "out" if line.sent else "in ", line.data.encode("latin-1") + b"\n"
-            sleep(0.1)
+    client = client_for(url, token)
+    areas = [each for each, found in _statuses(client, area) if found.name == name]
+    if len(areas) != 1:
+        problem = "several areas have one: say which with --area" if areas else "there is none"
+        raise UserError(f"a link named {name} was asked for, but {problem}")
+    after = max((line.serial for line in client.traffic(areas[0], name, 0)), default=0)
+    while True:
+        for line in client.traffic(areas[0], name, after):
+            after = line.serial
+            yield "out" if line.sent else "in ", line.data.encode("latin-1") + b"\n"
+        sleep(0.1)
 
 
 def _from_port(line: SerialLine) -> Iterator[tuple[str, bytes]]:

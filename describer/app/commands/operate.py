@@ -1,11 +1,11 @@
 """The signaller's commands, from a shell."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from describer.app.commands.connecting import chosen_areas, client_for
 from describer.app.commands.options import AreaId, FormatOption, Token, Url
 from describer.app.mistakes import UserError
 from describer.app.printing import Format, print_rows, tell
@@ -21,22 +21,8 @@ Berth = Annotated[str, typer.Argument(help="The berth's name.", show_default=Fal
 _SIGHTING_COLUMNS = ("area", "berth", "description", "position", "held", "copy", "travelling_with")
 
 
-def connected(url: str | None, token: str | None) -> "nullcontext[Client]":
-    from describer.client.address import Address
-    from describer.client.api import Client
-
-    return nullcontext(Client(Address.find(url, token)))
-
-
-def only_area(client: "Client", area: str | None) -> str:
-    names = [area.upper()] if area else [each.id for each in client.areas()]
-    if len(names) > 1:
-        raise UserError(f"say which with --area: {', '.join(names)}")
-    return names[0]
-
-
 def _area_with(client: "Client", berth: str) -> str:
-    areas = [area.id for area in client.areas()]
+    areas = chosen_areas(client, None)
     if len(areas) > 1:
         areas = sorted({found.area for found in client.interrogate(berth, None, "berth")})
     if not areas:
@@ -61,18 +47,18 @@ def _send(
         command = make()
     except ValueError as error:
         raise UserError(str(error)) from None
-    with connected(url, token) as client:
-        plan = client.plan(area or _area_with(client, command.berth))
-        outcome = client.send(plan.id, command)
-        print_record = record_printer(form)
-        for record in outcome.records:
-            print_record(record, ZoneInfo(plan.timezone))
-        if not outcome.records:
-            tell(f"{command.berth} was so already; nothing changed")
-        if isinstance(command, c.Interpose | c.Queue) and "*" not in command.description:
-            found = client.interrogate(command.description, plan.id, "description")
-            if others := sorted({each.berth for each in found} - {command.berth}):
-                tell(f"{command.description} is also in {', '.join(others)}")
+    client = client_for(url, token)
+    plan = client.plan(area or _area_with(client, command.berth))
+    outcome = client.send(plan.id, command)
+    print_record = record_printer(form)
+    for record in outcome.records:
+        print_record(record, ZoneInfo(plan.timezone))
+    if not outcome.records:
+        tell(f"{command.berth} was so already; nothing changed")
+    if isinstance(command, c.Interpose | c.Queue) and "*" not in command.description:
+        found = client.interrogate(command.description, plan.id, "description")
+        if others := sorted({each.berth for each in found} - {command.berth}):
+            tell(f"{command.description} is also in {', '.join(others)}")
 
 
 def interpose(
@@ -90,17 +76,37 @@ def interpose(
     _send(lambda: (c.Queue if queue else c.Interpose)(berth, description), area, url, token, form)
 
 
-def berth_command(kind: type[c.Cancel | c.Hold | c.Release]) -> Callable[..., None]:
-    def command(
-        berth: Berth,
-        area: AreaId = None,
-        url: Url = None,
-        token: Token = None,
-        form: FormatOption = Format.TABLE,
-    ) -> None:
-        _send(lambda: kind(berth), area, url, token, form)
+def cancel(
+    berth: Berth,
+    area: AreaId = None,
+    url: Url = None,
+    token: Token = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Empty a berth."""
+    _send(lambda: c.Cancel(berth), area, url, token, form)
 
-    return command
+
+def hold(
+    berth: Berth,
+    area: AreaId = None,
+    url: Url = None,
+    token: Token = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Keep a berth's description where it is."""
+    _send(lambda: c.Hold(berth), area, url, token, form)
+
+
+def release(
+    berth: Berth,
+    area: AreaId = None,
+    url: Url = None,
+    token: Token = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """End a hold."""
+    _send(lambda: c.Release(berth), area, url, token, form)
 
 
 def transmit(
@@ -114,29 +120,27 @@ def transmit(
     from describer.messages.wording import sentence
 
     name, _, to = link.upper().partition(":")
-    with connected(url, token) as client:
-        areas = (
-            [area] if area else [a.id for a in client.areas() if name in client.plan(a.id).links]
+    client = client_for(url, token)
+    areas = [a for a in chosen_areas(client, area) if area or name in client.plan(a).links]
+    if len(areas) != 1:
+        raise UserError(
+            f"{len(areas)} areas have a link {name}: give a link's name, and --area if need be"
         )
-        if len(areas) != 1:
-            raise UserError(
-                f"{len(areas)} areas have a link {name}: give a link's name, and --area if need be"
-            )
-        is_berth = bool(client.interrogate(what, areas[0], "berth"))
-        try:
-            command = c.Transmit(
-                name, what if is_berth else None, None if is_berth else what, to or None
-            )
-        except ValueError as error:
-            raise UserError(str(error)) from None
-        records = client.send(areas[0], command).records
+    is_berth = bool(client.interrogate(what, areas[0], "berth"))
+    try:
+        command = c.Transmit(
+            name, what if is_berth else None, None if is_berth else what, to or None
+        )
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    records = client.send(areas[0], command).records
     print(printable(next(sentence(record) for record in records if record.type == "transmit")))
 
 
 def _beyond_the_boundary(client: "Client", query: str, area: str | None) -> list["Sighting"]:
     if not (query.isascii() and query.isprintable() and query):
         return []
-    areas = [area.upper()] if area else [each.id for each in client.areas()]
+    areas = chosen_areas(client, area)
     found = []
     for answer in (answer for each in areas for answer in client.ask_neighbours(each, query)):
         if not answer.answered:
@@ -163,10 +167,10 @@ def interrogate(
     """Ask what is in a berth, or where a description is."""
     from msgspec.structs import asdict
 
-    with connected(url, token) as client:
-        found = client.interrogate(query, area)
-        if neighbours and not client.interrogate(query, area, "berth"):
-            found += _beyond_the_boundary(client, query, area)
+    client = client_for(url, token)
+    found = client.interrogate(query, area)
+    if neighbours and not client.interrogate(query, area, "berth"):
+        found += _beyond_the_boundary(client, query, area)
     rows = [asdict(sighting) for sighting in found]
     if form is Format.TABLE:
         for row in rows:

@@ -43,6 +43,10 @@ Db = Annotated[
         help="A SQLite file or a SQLAlchemy URL. By default, a file in your data folder.",
     ),
 ]
+ArchiveFolder = Annotated[
+    Path | None,
+    typer.Option("--archive", help="The folder of archives. By default, beside the database."),
+]
 Url = Annotated[
     str | None,
     typer.Option(

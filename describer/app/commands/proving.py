@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.app.commands.operate import connected, only_area
+from describer.app.commands.connecting import client_for, only_area
 from describer.app.commands.options import (
     AREA_HELP,
     AreaId,
@@ -16,7 +16,7 @@ from describer.app.commands.options import (
     date_order,
     loaded_areas,
 )
-from describer.app.commands.replay import recording_report
+from describer.app.commands.recordings import recording_report
 from describer.app.mistakes import UserError
 from describer.app.printing import Format, counted, print_rows, tell
 from stepping_tables.text import printable
@@ -24,7 +24,7 @@ from stepping_tables.text import printable
 if TYPE_CHECKING:
     from datetime import datetime, tzinfo
 
-    from describer.messages.stream import Occasion
+    from describer.messages.answers import Occasion
     from stepping_tables.times import DateOrder
 
 _Area = Annotated[str, typer.Argument(help=AREA_HELP)]
@@ -142,10 +142,10 @@ def explain(
             raise typer.BadParameter("give an area and a log, or neither")
         occasions, zone = _explain_log(subject, *replayed[:2], at=at, order=date_order(dates))
     else:
-        with connected(url, token) as client:
-            name = only_area(client, area)
-            zone = ZoneInfo(client.plan(name).timezone)
-            occasions = client.explain(name, subject, _moment(at, zone, date_order(dates), None))
+        client = client_for(url, token)
+        name = only_area(client, area)
+        zone = ZoneInfo(client.plan(name).timezone)
+        occasions = client.explain(name, subject, _moment(at, zone, date_order(dates), None))
     if form is not Format.TABLE:
         rows = [msgspec.structs.asdict(o) | {"time": o.time.astimezone(zone)} for o in occasions]
         print_rows(rows, ("time", "what", "row", "rule"), form)

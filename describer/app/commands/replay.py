@@ -3,10 +3,11 @@
 import gc
 import io
 import sys
-from typing import TYPE_CHECKING, Annotated, Final, get_args
+from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
+from describer.app.commands.databases import temporary_timetables
 from describer.app.commands.options import (
     AreasAndLog,
     DatesOption,
@@ -15,27 +16,11 @@ from describer.app.commands.options import (
     areas_and_log,
     date_order,
 )
-from describer.app.commands.timetable import temporary_timetables
+from describer.app.commands.recordings import MAX_FINDINGS_TOLD, recording_report
 from describer.app.printing import Format, counted, tell
 
 if TYPE_CHECKING:
     from drivers.recordings.events import RecordingReport
-
-MAX_FINDINGS_TOLD: Final = 50
-
-
-def recording_report(log: str) -> "RecordingReport":
-    """Tells the first findings of each severity; the summary counts them all."""
-    from drivers.recordings.events import RecordingReport
-    from stepping_tables.findings import Finding
-
-    def tell_first(finding: Finding) -> None:
-        so_far = report.errors if finding.severity == "error" else report.warnings
-        if so_far <= MAX_FINDINGS_TOLD:
-            tell(finding)
-
-    report = RecordingReport("standard input" if log == "-" else log, tell_first)
-    return report
 
 
 def replay(
@@ -62,7 +47,6 @@ def replay(
     with temporary_timetables(timetable or [], areas, dates) as timetables:
         run = Replay(report, timetables)
         gc.freeze()  # the areas will last, and need not be looked through again and again
-        gc.set_threshold(50_000)
         for records in run.run(read_recording(log, areas, report, date_order(dates))):
             for record in records:
                 if type(record) not in hidden:

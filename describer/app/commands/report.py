@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from describer.app.commands.operate import connected
+from describer.app.commands.connecting import client_for
+from describer.app.commands.databases import opened
 from describer.app.commands.options import (
+    ArchiveFolder,
     AreaId,
     DatesOption,
     Db,
     Token,
     Url,
-    database_location,
     date_order,
 )
 from describer.app.mistakes import UserError
@@ -24,18 +25,12 @@ from describer.app.printing import Format, print_rows, print_table, tell
 from stepping_tables.text import printable
 
 if TYPE_CHECKING:
-    from db.database import Database
     from describer.app.register.enquiry import Answering
     from describer.messages.enquiries import Enquiry
 
 Kind = StrEnum("Kind", "register train positions punctuality sections alarms actions speeds graph")
 Layout = StrEnum("Layout", "table csv json html")
 By = StrEnum("By", "train class location")
-
-ArchiveFolder = Annotated[
-    Path | None,
-    typer.Option("--archive", help="The folder of archives. By default, beside the database."),
-]
 
 
 def _words(help_text: str, *names: str) -> Any:
@@ -90,7 +85,7 @@ def report(
     except msgspec.ValidationError as error:
         raise UserError(str(error)) from None
     with ExitStack() as stack:
-        client = stack.enter_context(connected(url, token)) if url and not db else None
+        client = client_for(url, token) if url and not db else None
         stack.enter_context(_telling_mistakes())
         if kind is Kind.graph:
             graph = (
@@ -133,20 +128,6 @@ def _from_database(
     from describer.app.register.enquiry import Answering
     from describer.app.register.past import Past
 
-    database = stack.enter_context(existing_database(database_location(db)))
+    database = stack.enter_context(opened(db))
     past = stack.enter_context(closing(Past(Journal(database), archive)))
     return Answering(past, asked, datetime.now(UTC))
-
-
-@contextmanager
-def existing_database(location: str) -> Iterator["Database"]:
-    from db.database import Database, StorageError, resolved
-
-    try:
-        url = resolved(location)
-        if url.get_backend_name() == "sqlite" and not Path(url.database or "").exists():
-            raise UserError(f"there is no database {url.database}")
-        with closing(Database(location)) as database:
-            yield database
-    except StorageError as error:
-        raise UserError(str(error)) from None

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from describer.app.commands.options import Areas, Db, database_location, loaded_areas
-from describer.app.commands.report import ArchiveFolder
+from describer.app.commands.options import ArchiveFolder, Areas, Db, database_location, loaded_areas
 from describer.client.address import DEFAULT_LISTEN
 
 _NETWORK = "Beyond this machine"

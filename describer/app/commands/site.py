@@ -1,44 +1,34 @@
 """describer reload, handover, verify, backup and restore."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.app.commands.operate import connected, only_area
-from describer.app.commands.options import AreaId, Db, FormatOption, Token, Url, database_location
-from describer.app.commands.report import ArchiveFolder
-from describer.app.mistakes import UserError
+from describer.app.commands.connecting import client_for, only_area
+from describer.app.commands.databases import opened
+from describer.app.commands.options import (
+    ArchiveFolder,
+    AreaId,
+    Db,
+    FormatOption,
+    Token,
+    Url,
+    database_location,
+)
 from describer.app.printing import Format, counted, print_rows, tell
 
 if TYPE_CHECKING:
-    from db.database import Database
-
-
-@contextmanager
-def opened(db: str | None, *, existing: bool = True) -> "Iterator[Database]":
-    from db.database import Database, StorageError, resolved
-
-    try:
-        url = resolved(location := database_location(db))
-        if existing and url.drivername == "sqlite" and not Path(url.database or "").exists():
-            raise UserError(f"there is no database at {url.database}")
-        with closing(Database(location)) as database:
-            yield database
-    except StorageError as error:
-        raise UserError(str(error)) from None
-    except OSError as error:
-        raise UserError(f"{error.filename}: {error.strerror}") from None
+    pass
 
 
 def reload(area: AreaId = None, url: Url = None, token: Token = None) -> None:
     """Have the running service take up an area's edited files. Descriptions stay."""
     from describer.messages.wording import sentence
 
-    with connected(url, token) as client:
-        done = client.reload(name := only_area(client, area))
+    client = client_for(url, token)
+    done = client.reload(name := only_area(client, area))
     for line in [*done.warnings, *(sentence(r) for r in done.records if r.type != "indication")]:
         tell(line)
     when = "now" if done.changed else "still"
@@ -47,8 +37,8 @@ def reload(area: AreaId = None, url: Url = None, token: Token = None) -> None:
 
 def handover(area: AreaId = None, url: Url = None, token: Token = None) -> None:
     """Pass the load to a standby: one area, or all that the first serving node has."""
-    with connected(url, token) as client:
-        tell(f"Handed over {', '.join(client.hand_over(area))}")
+    client = client_for(url, token)
+    tell(f"Handed over {', '.join(client.hand_over(area))}")
 
 
 def verify(

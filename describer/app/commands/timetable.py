@@ -1,17 +1,14 @@
 """describer timetable."""
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from describer.app.commands.operate import connected
+from describer.app.commands.connecting import client_for, only_area
+from describer.app.commands.databases import opened_timetables, progress_bar
 from describer.app.commands.options import (
     AreaId,
-    Dates,
     DatesOption,
     Db,
     FormatOption,
@@ -26,40 +23,10 @@ from describer.app.printing import Format, counted, print_rows, tell
 from stepping_tables.text import printable
 
 if TYPE_CHECKING:
-    from db.timetables import Timetables
     from describer.app.importing import Summary
     from describer.messages.workings import Working
-    from stepping_tables.area import Area
 
 timetable = typer.Typer(help="Load, list and amend timetables.", no_args_is_help=True)
-
-
-@contextmanager
-def opened_timetables(location: str) -> Iterator["Timetables"]:
-    from db.database import StorageError
-    from db.timetables import Timetables
-
-    try:
-        with closing(Timetables(location)) as store:
-            yield store
-    except StorageError as error:
-        raise UserError(str(error)) from None
-
-
-@contextmanager
-def _progress_bar(paths: Sequence[Path]) -> Iterator[Callable[[Path, int], None]]:
-    if not sys.stderr.isatty():
-        yield lambda path, done: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        tasks = {
-            p: bar.add_task(printable(p.name), total=p.stat().st_size) for p in paths if p.is_file()
-        }
-        yield lambda path, done: bar.update(tasks[path], completed=done)
 
 
 def _tell_summary(summary: "Summary") -> None:
@@ -72,30 +39,6 @@ def _tell_summary(summary: "Summary") -> None:
     print(printable(f"{summary.file}: {loaded or 'nothing to load'}"))
     for why, count in (+summary.skipped).items():
         print(f"  skipped {count:,} {why}")
-
-
-@contextmanager
-def temporary_timetables(
-    files: Sequence[Path], areas: Sequence["Area"], dates: Dates | None
-) -> Iterator["Timetables | None"]:
-    """For work off line. None if there are no files."""
-    if not files:
-        yield None
-        return
-    from tempfile import TemporaryDirectory
-
-    from describer.app.importing import ImportOptions, import_files
-
-    options = ImportOptions(zone=areas[0].settings.zone.key, dates=date_order(dates))
-    with (
-        TemporaryDirectory(prefix="describer-") as folder,
-        opened_timetables(f"{folder}/t.db") as store,
-    ):
-        with _progress_bar(files) as progress:
-            summaries = import_files(store, files, options, progress)
-        for finding in (finding for summary in summaries for finding in summary.findings):
-            tell(finding)
-        yield store
 
 
 @timetable.command("import")
@@ -130,7 +73,7 @@ def import_(
     except ValueError as error:
         raise UserError(str(error)) from None
     options = ImportOptions(areas, zone, date_order(dates), trip_ids, force)
-    with opened_timetables(database_location(db)) as store, _progress_bar(files) as progress:
+    with opened_timetables(database_location(db)) as store, progress_bar(files) as progress:
         summaries = import_files(store, files, options, progress)
     for summary in summaries:
         _tell_summary(summary)
@@ -247,9 +190,6 @@ def amend(
         command = parse_amendment(words)
     except ValueError as error:
         raise UserError(str(error)) from None
-    with connected(url, token) as client:
-        areas = [area] if area else [each.id for each in client.areas()]
-        if len(areas) != 1:
-            raise UserError("the service runs several areas: say which with --area")
-        record = answer_to_command(client.send(areas[0], command).records)
+    client = client_for(url, token)
+    record = answer_to_command(client.send(only_area(client, area), command).records)
     print(printable(sentence(record)) if record else "nothing changed")

@@ -14,11 +14,12 @@ from describer.app.backlog import UnavailableError
 from describer.app.http.access import caller, needs
 from describer.app.served_area import ServedArea
 from describer.app.service import Service
+from describer.messages.answers import Outcome
 from describer.messages.commands import Cancel, Command, Expectation, Interpose
 from describer.messages.inputs import Indication, Input, Scan
 from describer.messages.interrogation import MAX_QUERY_LENGTH, By, Sighting, interrogate
 from describer.messages.records import Refused, Severity
-from describer.messages.stream import ON_STANDBY, AreaPlan, AreaSummary, Outcome
+from describer.messages.stream import ON_STANDBY, AreaPlan, AreaSummary
 from drivers.feeds.sources import MAX_STRANGERS
 from stepping_tables.findings import quoted
 from stepping_tables.names import berth_name, key_of, typed_description

@@ -8,8 +8,8 @@ from litestar.params import FromPath, JSONBody
 
 from describer.app.http.access import needs
 from describer.app.http.areas import change, served_area
+from describer.messages.answers import AreaInputs, FeedStatus, Outcome
 from describer.messages.inputs import Foreign
-from describer.messages.stream import AreaInputs, FeedStatus, Outcome
 
 
 @get(

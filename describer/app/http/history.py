@@ -10,7 +10,7 @@ from litestar.params import FromPath, FromQuery, QueryParameter
 from describer.app.history import History
 from describer.app.http.access import needs
 from describer.app.http.areas import served_area, time_in
-from describer.messages.stream import HistoryPage, LogLine, Occasion
+from describer.messages.answers import HistoryPage, LogLine, Occasion
 
 _LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)
 

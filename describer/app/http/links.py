@@ -10,7 +10,7 @@ from litestar.params import FromPath, FromQuery, QueryParameter
 
 from describer.app.http.access import needs
 from describer.app.http.areas import served_area
-from describer.messages.stream import LinkStatus, NeighbourAnswer, TrafficLine
+from describer.messages.answers import LinkStatus, NeighbourAnswer, TrafficLine
 from stepping_tables.findings import quoted
 
 

@@ -14,7 +14,7 @@ from prometheus_client.registry import Collector
 from describer.app.http.access import caller, needs
 from describer.app.http.areas import served_area, serving
 from describer.app.service import Service
-from describer.messages.stream import Reloaded
+from describer.messages.answers import Reloaded
 from stepping_tables.findings import AreaError
 
 

@@ -13,8 +13,8 @@ from litestar.params import JSONBody
 from msgspec import Meta, Struct
 
 from describer.app.http.access import Access, caller
+from describer.messages.answers import Identity
 from describer.messages.roles import PASSWORD_LENGTHS, account_name
-from describer.messages.stream import Identity
 
 FREE_FAILURES: Final = 3
 LONGEST_WAIT_SECONDS: Final = 60

@@ -8,7 +8,7 @@ from litestar.datastructures import State
 from litestar.params import FromPath, QueryParameter
 
 from describer.app.http.areas import served_area, time_in
-from describer.messages.stream import Expected, TrainRunning
+from describer.messages.answers import Expected, TrainRunning
 from describer.messages.workings import Working
 from describer.reporting.outlook import expected_trains, search_timetable, trains_running
 from describer.timetable.matching import Timetable

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Final
 
 from describer.app.pages.frame import page, safe
-from describer.messages.stream import Graph
+from describer.messages.answers import Graph
 
 _SHEET: Final = timedelta(hours=1)
 _GRID: Final = timedelta(minutes=10)

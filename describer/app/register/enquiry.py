@@ -14,8 +14,9 @@ import msgspec
 from db.register import KnownArea
 from describer.app.register.past import Past
 from describer.messages import records as r
+from describer.messages.answers import Graph
 from describer.messages.enquiries import Enquiry, Table
-from describer.messages.stream import Graph, is_notable
+from describer.messages.stream import is_notable
 from describer.messages.wording import sentence
 from describer.reporting.graphs import train_graph
 from describer.reporting.punctuality import Row, punctuality, time_lost
