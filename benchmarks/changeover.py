@@ -19,7 +19,8 @@ from typing import NamedTuple
 
 import httpx
 
-from benchmarks.cluster import Node, PostgreSql, Wire, free_port, seconds_until
+from benchmarks.cluster import Node, PostgreSql, Wire, seconds_until
+from benchmarks.ports import free_port
 from db.database import Database
 from db.journal import Journal
 from db.verifying import Verification

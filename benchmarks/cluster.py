@@ -15,12 +15,8 @@ from time import monotonic, sleep
 
 import httpx
 
+from benchmarks.ports import free_port
 from benchmarks.rig import COMMAND, TOKEN
-
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        return int(spare.getsockname()[1])
 
 
 def seconds_until(probe: Callable[[], object], limit: float = 60) -> float:

@@ -17,7 +17,8 @@ from typing import NamedTuple
 
 import httpx
 
-from benchmarks.cluster import free_port, seconds_until
+from benchmarks.cluster import seconds_until
+from benchmarks.ports import free_port
 from benchmarks.rig import cpu_seconds, peak_mebibytes, percentile, service
 from benchmarks.workloads import Loops
 from drivers.brokers import Session, connect

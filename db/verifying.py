@@ -42,9 +42,17 @@ class Verification:
     ) -> None:
         """`noted` are hashes that were written down elsewhere, by entry."""
         self._journal, self._archives, self._area, self._noted = source, archived, area, noted
-        self._seq, self._hash, self._memory = 0, "", Memory()
 
     def verdict(self) -> Verdict:
+        """Entries that are archived under our feet look missing, so then it starts again."""
+        while True:
+            listed = self._archives.listed(self._area)
+            verdict = self._walk()
+            if not verdict.fault or self._archives.listed(self._area) == listed:
+                return verdict
+
+    def _walk(self) -> Verdict:
+        self._seq, self._hash, self._memory = 0, "", Memory()
         try:
             # Read first, for a running service may add more.
             shots = self._snapshots()

@@ -16,6 +16,8 @@ from stepping_tables.toml_tables import TomlTable, named, number, one_of, read_t
 
 EVERY_AREA: Final = "*"
 DEFAULT_ZONE: Final = "Europe/London"
+DEFAULT_GRACE_SECONDS: Final = 2
+DEFAULT_BOB_SECONDS: Final = 3
 MAX_ALLOWANCE_SECONDS: Final = 60
 
 
@@ -25,8 +27,8 @@ class Settings:
     name: str
     zone: ZoneInfo
     follows: bool = False
-    grace_seconds: float = 2
-    bob_seconds: float = 3
+    grace_seconds: float = DEFAULT_GRACE_SECONDS
+    bob_seconds: float = DEFAULT_BOB_SECONDS
     bit_map: Path | None = None
     outputs: dict[str, Output] = field(default_factory=dict)
     speed_sections: dict[str, SpeedSection] = field(default_factory=dict)
@@ -36,6 +38,11 @@ class Settings:
     links: dict[str, Link] = field(default_factory=dict)
     feeds: tuple[Feed, ...] = ()
     derived: tuple[Derived, ...] = ()
+
+    @property
+    def has_wired_feeds(self) -> bool:
+        """True if the service itself connects to any."""
+        return any(feed.type != "http" for feed in self.feeds)
 
 
 def read_settings(path: Path, report: FileReport) -> Settings | None:
@@ -56,8 +63,8 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         name=table.value("name", named(str.strip), "") or identifier,
         zone=table.value("timezone", time_zone, ZoneInfo(DEFAULT_ZONE)),
         follows=follows,
-        grace_seconds=table.value("grace_seconds", allowance, 2),
-        bob_seconds=table.value("bob_seconds", allowance, 3),
+        grace_seconds=table.value("grace_seconds", allowance, DEFAULT_GRACE_SECONDS),
+        bob_seconds=table.value("bob_seconds", allowance, DEFAULT_BOB_SECONDS),
         bit_map=_files(inputs, path.parent, "map")[0],
         smart=smart,
         corpus=corpus,

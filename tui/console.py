@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from time import monotonic
 from typing import ClassVar, Final
 
 from textual import on
@@ -21,7 +20,7 @@ from describer.client.api import Client
 from describer.client.following import follow
 from describer.messages.commands import Acknowledge, Command
 from describer.messages.interrogation import interrogate
-from describer.messages.records import Alarm, Note, Occupant, Record
+from describer.messages.records import Alarm, Note, Record
 from describer.messages.state import AreaState
 from describer.messages.stream import AreaPlan, is_notable
 from tui.amendment_form import AmendmentForm
@@ -29,6 +28,7 @@ from tui.annunciator import FLASH_SECONDS, Annunciator
 from tui.answers import answer, neighbours_answer, sightings
 from tui.colours import Colours, load_colours
 from tui.control_unit import ControlUnit
+from tui.desk import Desk
 from tui.keys import KEYS, UNLISTED_ACTIONS
 from tui.lines import Lines
 from tui.listings import Outstanding, alarm_lines, berth_lines, outstanding
@@ -37,6 +37,7 @@ from tui.note_form import NoteForm
 from tui.panel import Panel
 from tui.panes import Panes
 from tui.player import Past, Player
+from tui.pointer import POINTING_SECONDS, Pointer
 from tui.replay_bar import ReplayBar
 from tui.screens import Reports
 from tui.search_pane import SearchPane
@@ -46,7 +47,6 @@ from tui.title_bar import TitleBar
 from tui.view import AreaView, Look, Place
 
 _LATENESS_SECONDS: Final = 5
-_POINTING_SECONDS: Final = 15
 _REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
 
 
@@ -81,7 +81,6 @@ class Console(App[None]):
         self._past = source if isinstance(source, Client) else source.past
         self._view_only = preferences.view_only or isinstance(source, Recording)
         self._names = self._as_list = self._valid = False
-        self._asked = "", 0.0
         self._redraw_due = False
         self._colours = colours = preferences.colours
         self._annunciator = Annunciator(
@@ -89,23 +88,21 @@ class Console(App[None]):
         )
         self._title_bar, self._panel = TitleBar(colours), Panel(colours)
         self._berths = Lines(id="berths")
+        client = source if isinstance(source, Client) else None
         self._control = ControlUnit(colours, lambda: self.view, self._view_only)
-        self._replay, self._note_form = ReplayBar(colours), NoteForm()
-        self._amendment_form = AmendmentForm()
-        self._panes = Panes(self._past, source if isinstance(source, Client) else None, colours)
-        self._reports = Reports(source if isinstance(source, Client) else None, colours)
-        self._sign_on = SignOnForm(source if isinstance(source, Client) else None)
-        self._chosen_train: int | None = None
+        self._replay, self._sign_on = ReplayBar(colours), SignOnForm(client)
+        self._desk = Desk(self._control, self._replay, self._sign_on)
+        self._panes, self._reports = Panes(self._past, client, colours), Reports(client, colours)
+        self._pointer = Pointer()
         if preferences.welcome:
             self._control.say(Reply(preferences.welcome))
         self._sender: Sender | None = None
-        if isinstance(source, Client) and not self._view_only:
-            self._sender = Sender(source, self.live.views, self._control.say)
+        if client and not self._view_only:
+            self._sender = Sender(client, self.live.views, self._control.say)
 
     def compose(self) -> ComposeResult:
         yield from (self._title_bar, self._panel, self._berths, self._reports)
-        yield from (self._control, self._replay, self._note_form, self._amendment_form)
-        yield from (self._sign_on, self._panes)
+        yield from (*self._desk, self._panes)
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
@@ -144,7 +141,7 @@ class Console(App[None]):
     @on(ControlUnit.Changed)
     def _follow_set_up(self) -> None:
         if self._control.set_up.first:
-            self._asked = "", 0.0
+            self._pointer.point_at("")
         if place := self._control.set_up.place:
             self._show_train_in(place)
         self._redraw()
@@ -169,8 +166,8 @@ class Console(App[None]):
             names=self._names,
             valid=bool(self._replay.player) or not self.live.trouble(self.area),
             selected=self._control.set_up.place,
-            found=frozenset(self._found()),
-            cursor=self._note_form.spot if self._note_form.display else None,
+            found=frozenset(self._pointer.found(view)),
+            cursor=self._desk.note_form.spot if self._desk.note_form.display else None,
         )
         as_list = self._as_list or not view.plan.diagram.windows
         railway = self._reports.showing is None
@@ -179,20 +176,12 @@ class Console(App[None]):
             self._berths.show(list(berth_lines(view, look, self._colours)))
         else:
             self._panel.show(view, look)
-        self._panes.show(view, self._chosen(view), look.now or self.live.now(self.area))
+        self._panes.show(view, self._pointer.chosen(view), look.now or self.live.now(self.area))
         if look.selected:
             self._control.refresh()
 
-    def _chosen(self, view: AreaView) -> Occupant | None:
-        """The train last selected, wherever it has got to."""
-        place = None if self._chosen_train is None else view.state.place_of(self._chosen_train)
-        return view.occupant(Place(*place)) if place else None
-
     def _show_train_in(self, place: Place) -> None:
-        view = self.view
-        occupant = view and view.occupant(place)
-        if view and occupant and occupant.train in view.state.runs:
-            self._chosen_train = occupant.train
+        if self.view and self._pointer.choose(self.view, place):
             self._panes.turn_to("train")
 
     def _show_title(self) -> None:
@@ -265,12 +254,12 @@ class Console(App[None]):
         if found and found[0].area != self.area:
             self._show_area(found[0].area)
         self._control.say(Reply(answer(message.query, found, self.area or "")))
-        self._asked = message.query, monotonic()
-        if places := self._found():
+        self._pointer.point_at(message.query)
+        if places := self._pointer.found(self.view or view):
             self._show_train_in(places[0])
             self.call_after_refresh(self._reveal, places[0])
         self._redraw()
-        self.set_timer(_POINTING_SECONDS, self._redraw_soon)
+        self.set_timer(POINTING_SECONDS, self._redraw_soon)
         is_berth = interrogate(view.plan.id, view.state, view.plan.berths, message.query, "berth")
         if view.plan.links and not (is_berth or self._replay.player):
             self.run_worker(self._ask_neighbours(view.plan.id, message.query))
@@ -282,16 +271,9 @@ class Console(App[None]):
                 if words := neighbours_answer(answers, self.live.views):
                     self._control.say(Reply(f"Beyond the boundary: {words}"))
 
-    def _found(self) -> list[Place]:
-        """Asked afresh each time, so that the pointer moves with the train."""
-        query, when = self._asked
-        if not (query and self.view) or monotonic() - when >= _POINTING_SECONDS:
-            return []
-        return [Place(each.berth, each.position) for each in sightings(query, self.view, ())]
-
     def on_panel_clicked(self, message: Panel.Clicked) -> None:
-        if self._note_form.display:
-            self._note_form.spot = message.spot
+        if self._desk.note_form.display:
+            self._desk.note_form.spot = message.spot
             self._redraw()
         elif isinstance(message.target, int) and self.view:
             self._choose(self.view.state.notes.get(message.target))
@@ -325,7 +307,8 @@ class Console(App[None]):
             self._send(Acknowledge(numbers), area)
 
     def _show_area(self, area: str) -> None:
-        self.area, self._chosen_train = area, None
+        self.area = area
+        self._pointer.forget_choice()
         self._control.action_reset()
         self._panel.scroll_to(0, 0, animate=False)
         if player := self._replay.player:
@@ -336,8 +319,10 @@ class Console(App[None]):
         place = self._control.set_up.place
         beside = place and self._panel.spot_of(place)
         left, top = self._panel.scroll_offset
-        self._control.display = self._amendment_form.display = False
-        self._note_form.open((beside[0], beside[1] + 1) if beside else (left + 2, top + 1), note)
+        self._desk.bring_up(self._desk.note_form)
+        self._desk.note_form.open(
+            (beside[0], beside[1] + 1) if beside else (left + 2, top + 1), note
+        )
         self._redraw()
 
     @on(NoteForm.Finished)
@@ -349,8 +334,7 @@ class Console(App[None]):
 
     def action_sign_on(self) -> None:
         if self._sign_on.turn():
-            self._control.display = self._replay.display = False
-            self._note_form.display = self._amendment_form.display = False
+            self._desk.bring_up(self._sign_on)
 
     def on_sign_on_form_finished(self, message: SignOnForm.Finished) -> None:
         self._back_to_control_unit()
@@ -371,7 +355,7 @@ class Console(App[None]):
     def _start_replay(self, time: datetime) -> None:
         view = self.live.views[self.area or ""]
         self._control.action_reset()
-        self._control.display = self._note_form.display = self._amendment_form.display = False
+        self._desk.bring_up(self._replay)
         self._replay.start(Player(self._past, view.plan, time), time)
         self._panes.fetch(view)
 
@@ -384,11 +368,8 @@ class Console(App[None]):
 
     @on(SearchPane.SearchEnded)
     def _back_to_control_unit(self) -> None:
-        self._note_form.display = self._amendment_form.display = self._sign_on.display = False
         self._reports.turn_to(None, None)
-        unit = self._replay if self._replay.player else self._control
-        unit.display = True
-        unit.focus()
+        self._desk.put_forms_away()
         self._redraw()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -417,8 +398,8 @@ class Console(App[None]):
         self._open_note(None)
 
     def action_amend(self) -> None:
-        self._control.display = self._note_form.display = False
-        self._amendment_form.open()
+        self._desk.bring_up(self._desk.amendment_form)
+        self._desk.amendment_form.open()
 
     def action_replay(self) -> None:
         if self.view:
@@ -465,11 +446,10 @@ class Console(App[None]):
         self._control.say(Reply(f"The approach sound is {'on' if wanted else 'off'}"))
 
     def action_help(self) -> None:
-        (
-            self.action_hide_help_panel
-            if self.screen.query("HelpPanel")
-            else self.action_show_help_panel
-        )()
+        if self.screen.query("HelpPanel"):
+            self.action_hide_help_panel()
+        else:
+            self.action_show_help_panel()
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield from super().get_system_commands(screen)

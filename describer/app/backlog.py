@@ -53,6 +53,10 @@ class Backlog:
     def __len__(self) -> int:
         return len(self._batch) + len(self.worked) + len(self._held)
 
+    @property
+    def is_full(self) -> bool:
+        return len(self) >= MAX_WAITING
+
     def begin_commit(self) -> list[Worked]:
         self._batch, self.worked = self.worked, []
         return self._batch

@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Mapping, Sequenc
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 from time import monotonic
-from typing import Final
+from typing import Final, NamedTuple
 
 from db.database import StorageError
 from db.register import Register
@@ -15,11 +15,11 @@ from describer.app.leadership import HAND_OVER_SECONDS, Group
 from describer.app.outputs.running import outputs_running
 from describer.app.service import Service
 from describer.messages.answers import Reloaded
-from describer.messages.inputs import AlarmStarts, FeedLost
+from describer.messages.inputs import AlarmStarts
 from describer.timetable.book import Book
 from drivers.brokers import check_ready
-from drivers.feeds.gathering import sources_for, sources_running
-from drivers.feeds.sources import Sink, Source
+from drivers.feeds.gathering import check_feeds, sources_for, sources_running
+from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area
 from stepping_tables.findings import AreaError
 from stepping_tables.loading import check_area
@@ -41,12 +41,18 @@ def grouped(areas: Sequence[Area]) -> list[Group]:
     return [tuple(names) for _, names in groups]
 
 
-def check_wiring(areas: Sequence[Area], sink: Sink) -> list[Source]:
+def check_wiring(areas: Sequence[Area]) -> None:
     """Raises ValueError for what no amount of reconnecting would mend."""
     for output in (output for area in areas for output in area.settings.outputs.values()):
         if output.broker:
             check_ready(output.broker)
-    return sources_for(areas, sink)
+    check_feeds(areas)
+
+
+class _Wiring(NamedTuple):
+    sources: list[Source]
+    outputs: list[tuple[str, str, asyncio.Task[None]]]
+    stack: AsyncExitStack
 
 
 class Duties:
@@ -61,9 +67,7 @@ class Duties:
         self._service, self._register, self._sink = service, register, sink
         self._folders, self._book_for = folders, book_for
         self._leadership = service.leadership
-        self._sources = {group: self._sources_for(group) for group in self._leadership.groups}
-        self._wiring: dict[Group, AsyncExitStack] = {}
-        self._outputs: dict[Group, list[tuple[str, str, asyncio.Task[None]]]] = {}
+        self._wiring: dict[Group, _Wiring] = {}
         self._released: dict[str, int] = {}  # the fence of each lease that was handed over
         self._tables_sought: dict[str, str] = {}
         self._woken, self._turn = asyncio.Event(), asyncio.Lock()
@@ -71,12 +75,16 @@ class Duties:
 
     @property
     def sources(self) -> list[Source]:
-        return [source for group in self._wiring for source in self._sources[group]]
+        return [source for wiring in self._wiring.values() for source in wiring.sources]
+
+    @property
+    def taps(self) -> list[Tap]:
+        return [tap for source in self.sources for tap in source.taps]
 
     @property
     def outputs(self) -> list[tuple[str, str, asyncio.Task[None]]]:
         """Each with its area and name."""
-        return [each for group in self._wiring for each in self._outputs[group]]
+        return [each for wiring in self._wiring.values() for each in wiring.outputs]
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[list[asyncio.Task[None]]]:
@@ -108,8 +116,7 @@ class Duties:
                 raise UnavailableError(self._service.trouble)
             if not leadership.has_rivals:
                 raise ValueError("no other node is running, so there is none to hand over to")
-            leases = set(map(leadership.lease_of, areas))
-            groups = [group for group in self._wiring if leases & set(group)]
+            groups = [group for group in leadership.groups_of(areas) if group in self._wiring]
             names = [name for group in groups for name in group]
             self._released |= {name: leadership.in_use[name] for name in names}
             for group in groups:
@@ -131,9 +138,8 @@ class Duties:
             group = next(group for group in self._wiring if name in group)
             if _wiring_of(area) != _wiring_of(old):
                 await self._unwire(group)
-                for each in (self._service.definitions[each] for each in group):
-                    if any(feed.type != "http" for feed in each.settings.feeds):
-                        self._service.tell(each.id, FeedLost("", None))
+                for each in group:
+                    self._service.forget_fed_inputs(each)
                 await self._wire(group)
         return Reloaded(area.digest, area.digest != old.digest, warnings, outcome.records)
 
@@ -145,7 +151,7 @@ class Duties:
             raise AreaError(findings)
         if area.id != name:
             raise ValueError(f"the id has changed from {name} to {area.id}, which needs a restart")
-        check_wiring([area], self._sink)
+        check_wiring([area])
         return area, [str(finding) for finding in findings]
 
     async def _watch_leases(self) -> None:
@@ -230,28 +236,25 @@ class Duties:
                 self._tables_sought[name] = digest
                 _log.warning("the node on load has another table for %s", name)
 
-    def _sources_for(self, group: Group) -> list[Source]:
-        return check_wiring([self._service.definitions[name] for name in group], self._sink)
-
     async def _wire(self, group: Group) -> None:
         service, stack = self._service, AsyncExitStack()
         areas = [service.definitions[name] for name in group]
-        self._sources[group] = sources_for(areas, self._sink)
-        self._outputs[group] = await stack.enter_async_context(
-            outputs_running(service, self._register, areas)
-        )
-        stack.enter_context(sources_running(self._sources[group]))
-        self._wiring[group] = stack
-        service.taps = [tap for source in self.sources for tap in source.taps]
+        sources = sources_for(areas, self._sink)
+        outputs = await stack.enter_async_context(outputs_running(service, self._register, areas))
+        stack.enter_context(sources_running(sources))
+        self._wiring[group] = _Wiring(sources, outputs, stack)
 
     async def _unwire(self, group: Group) -> None:
-        await self._wiring.pop(group).aclose()
-        self._service.taps = [tap for source in self.sources for tap in source.taps]
+        await self._wiring.pop(group).stack.aclose()
 
 
 def _wiring_of(area: Area) -> object:
     """All that its feeds and outputs were set up from."""
     settings = area.settings
     names = (area.inputs, area.bits, set(area.berths), settings.follows)
-    fed = any(feed.type != "http" for feed in settings.feeds)
-    return settings.feeds, settings.outputs, settings.zone, names if fed else None
+    return (
+        settings.feeds,
+        settings.outputs,
+        settings.zone,
+        names if settings.has_wired_feeds else None,
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from db.database import StorageError
 from db.timetables import Loading, Timetables
-from describer.app.backlog import UnavailableError
+from describer.app.backlog import Answer, UnavailableError
 from describer.app.service import Service
 from describer.messages.inputs import Written
 from describer.messages.records import FrameHeard
@@ -34,18 +34,22 @@ class ServiceSink:
 
     async def _submit(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]]) -> None:
         service = self._service
-        for area in {
-            each.area.id: each.area for each in heard if each.area.id not in service.areas
-        }.values():
-            await service.adopt(area)
+        areas = {each.area.id: each.area for each in heard}
+        for name in [name for name in areas if name not in service.areas]:
+            await service.adopt(areas[name])
         # With no wait from here on, they are all in one transaction.
+        service.require_room()
         for area, given, time, rate in heard:
             if time:
                 service.set_clock(area.id, time, rate)
             service.take(area.id, given, "feed", time)
-        marks = [FrameHeard(service.time_in(area.id), area.id, digest) for area, digest in once]
+        stored: list[Answer] = []
+        for area, digest in once:
+            stored.append(self._loop.create_future())
+            mark = FrameHeard(service.time_in(area.id), area.id, digest)
+            service.take(area.id, Written(mark), "feed", None, stored[-1])
         # Other feeds go on being heard through an outage, for no broker keeps their news.
-        await asyncio.gather(*(service.submit(m.area, Written(m), "feed") for m in marks))
+        await asyncio.gather(*stored)
 
     def has_heard(self, once: tuple[Area, str]) -> bool:
         served = self._service.areas.get(once[0].id)

@@ -14,8 +14,7 @@ from stepping_tables.area import Area
 PAGE_ENTRIES: Final = 500
 MAX_ENTRIES_SEARCHED: Final = 50_000
 ENTRIES_EXPLAINED: Final = 5000
-
-_LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)
+LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)
 
 
 class History:
@@ -46,7 +45,7 @@ class History:
         return occasions
 
     def _explain(self, journal: Journal, area: Area, subject: str, at: datetime) -> list[Occasion]:
-        last, oldest = journal.seq_at(area.id, at), journal.seq_at(area.id, _LONG_AGO)
+        last, oldest = journal.seq_at(area.id, at), journal.seq_at(area.id, LONG_AGO)
         start = journal.recover(area.id, max(last - ENTRIES_EXPLAINED, oldest))
         explainer = Explainer(area, start.memory, subject)
         for entry in journal.entries(area.id, start.seq, last):

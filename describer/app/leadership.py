@@ -46,6 +46,10 @@ class Leadership:
     def lease_of(self, area: str) -> str:
         return area if area in self._listed else EVERY_AREA
 
+    def groups_of(self, areas: Collection[str]) -> list[Group]:
+        leases = set(map(self.lease_of, areas))
+        return [group for group in self.groups if not leases.isdisjoint(group)]
+
     def is_sure(self, area: str) -> bool:
         """Whether nobody else can be running it."""
         return True

@@ -13,7 +13,7 @@ from typing import TextIO
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.messages.inputs import FeedLost, FeedRestored
-from drivers.feeds.gathering import sources_for, sources_running
+from drivers.feeds.gathering import check_feeds, sources_for, sources_running
 from drivers.feeds.sources import Heard
 from drivers.recordings.feed_log import OPENING, feed_log_line
 from stepping_tables.area import Area
@@ -84,6 +84,7 @@ def record_feeds(areas: Sequence[Area], path: Path, name: str | None, seconds: f
     raw = all(feed.type == "network-rail" for area in areas for feed in area.settings.feeds)
     sink = _FileSink(raw=raw)
     try:
+        check_feeds(areas)
         if not (sources := sources_for(areas, sink)):
             raise ValueError("there is no such feed to record")
         with (gzip.open if path.suffix == ".gz" else open)(

@@ -7,26 +7,19 @@ held. The engines are later rebuilt from the journal and given that news, at its
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable, Collection, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from time import monotonic
 from typing import Final, TypeVar
 
 from db.database import StorageError
 from db.journal import Journal, Recovered
+from describer.app.area_clocks import AreaClocks
 from describer.app.audience import Audience
-from describer.app.backlog import (
-    MAX_WAITING,
-    Answer,
-    Arrival,
-    Backlog,
-    News,
-    UnavailableError,
-    Worked,
-)
+from describer.app.backlog import Answer, Arrival, Backlog, News, UnavailableError, Worked
 from describer.app.leadership import Leadership
 from describer.app.links import ServedLink
 from describer.app.pushed_feed import PushedFeed
@@ -37,7 +30,6 @@ from describer.messages.answers import Outcome
 from describer.messages.records import Setting
 from describer.messages.stream import public
 from describer.timetable.book import Book
-from drivers.feeds.sources import Tap
 from stepping_tables.area import Area
 from stepping_tables.settings import EVERY_AREA
 
@@ -64,8 +56,7 @@ class Service:
         self.recovery = Recovery(journal, areas)
         # Why nothing can be stored; None while all is well.
         self.trouble: str | None = None
-        self.taps: list[Tap] = []
-        self._clocks: dict[str, tuple[datetime, float, float]] = {}
+        self.clocks = AreaClocks(clock)
         self._books: dict[str, Book] = {}
         self._woken = asyncio.Event()
         self._rebuilding = asyncio.Lock()
@@ -93,9 +84,15 @@ class Service:
         self, area: str, given: i.Input, origin: str, time: datetime | None = None
     ) -> Answer:
         """The future is done when the input's effects are durable."""
+        self.require_room()
         answer: Answer = asyncio.get_running_loop().create_future()
         self.take(area, given, origin, time, answer)
         return answer
+
+    def require_room(self) -> None:
+        """Call once before inputs that must be taken all together or not at all."""
+        if self.backlog.is_full:
+            raise UnavailableError("too many inputs are waiting to be stored")
 
     def take(
         self,
@@ -109,8 +106,6 @@ class Service:
             raise UnavailableError(f"this node is on standby for {area}")
         if self.trouble and (self._stopping or not isinstance(given, News)):
             raise UnavailableError(self.trouble)
-        if len(self.backlog) >= MAX_WAITING:
-            raise UnavailableError("too many inputs are waiting to be stored")
         arrival = Arrival(area, time or self.time_in(area), given, origin, answer)
         if self.trouble:
             self.backlog.hold(arrival)
@@ -123,23 +118,20 @@ class Service:
         """For the service's own news, which nobody waits for."""
         if area in self.areas and not self.trouble:
             self._do(self.areas[area], given, origin)
-        elif area in self.areas and isinstance(given, News) and len(self.backlog) < MAX_WAITING:
+        elif area in self.areas and isinstance(given, News) and not self.backlog.is_full:
             self.backlog.hold(Arrival(area, self.time_in(area), given, origin))
 
     def time_in(self, area: str) -> datetime:
-        """An area whose feed has a clock of its own keeps that time."""
-        if (clock := self._clocks.get(area)) is None:
-            return self.clock()
-        time, set_at, rate = clock
-        return time + timedelta(milliseconds=int((monotonic() - set_at) * rate * 1000))
+        return self.clocks.time_in(area)
 
     def set_clock(self, area: str, time: datetime, rate: float) -> None:
-        before, self._clocks[area] = self._clocks.get(area), (time, monotonic(), rate)
-        if area in self.areas and (before is None or before[2] != rate):
+        if self.clocks.set(area, time, rate) and area in self.areas:
             self.areas[area].cancel_timer()  # the next input sets it again, at the new rate
 
-    def clocks(self, areas: Iterable[str]) -> dict[str, tuple[datetime, float]]:
-        return {a: (self.time_in(a), self._clocks[a][2]) for a in areas if a in self._clocks}
+    def forget_fed_inputs(self, area: str) -> None:
+        """Before its feeds connect. What a program posted stands, for it cannot be asked."""
+        if self.definitions[area].settings.has_wired_feeds:
+            self.tell(area, i.FeedLost("", None))
 
     def use_book(self, area: str, book: Book) -> None:
         self._books[area] = book
@@ -159,9 +151,8 @@ class Service:
                 self.definitions[area.id] = area
                 served, feeds = self._rebuild(area, each), area.settings.feeds
                 if each.memory.clock and any(feed.type == "simsig" for feed in feeds):
-                    self._clocks[area.id] = each.memory.clock, monotonic(), 0
-                if any(feed.type != "http" for feed in feeds):
-                    self._do(served, i.FeedLost("", None))
+                    self.clocks.set(area.id, each.memory.clock, rate=0)
+                self.forget_fed_inputs(area.id)
                 self._begin(served)
 
     async def adopt(self, area: Area) -> None:
@@ -253,7 +244,7 @@ class Service:
         self._woken.set()
         if not self.trouble and (due := served.worked.next_tick) != served.timer_due:
             served.cancel_timer()
-            rate = self._clocks.get(served.area.id, (None, None, 1))[2]
+            rate = self.clocks.rate_in(served.area.id)
             if due and rate:
                 delay = (due - self.time_in(served.area.id)).total_seconds() / rate
                 served.timer = asyncio.get_running_loop().call_later(delay, self._tick, served)

@@ -22,7 +22,7 @@ from db.journal import Journal
 from db.timetables import Timetables
 from describer.app.archiving import DEFAULT_KEEP_DAYS, Archiving
 from describer.app.backlog import UnavailableError
-from describer.app.duties import Duties, grouped
+from describer.app.duties import Duties, check_wiring, grouped
 from describer.app.feeding import ServiceSink
 from describer.app.http.access import Access, service_token
 from describer.app.http.application import application
@@ -108,6 +108,10 @@ async def serve(
         token = service_token()
     except OSError as error:
         raise UserError(f"cannot write {token_file()}: {error.strerror}") from None
+    try:
+        check_wiring(areas)
+    except ValueError as error:
+        raise UserError(str(error)) from None
     async with AsyncExitStack() as stack:
         try:
             database = stack.enter_context(closing(Database(location)))
@@ -122,10 +126,7 @@ async def serve(
                 TimetableJobs(service, timetables, location),
                 ServiceSink(service, timetables),
             )
-            try:
-                duties = Duties(service, past.live, sink, folders or {}, jobs.book_for)
-            except ValueError as error:
-                raise UserError(str(error)) from None
+            duties = Duties(service, past.live, sink, folders or {}, jobs.book_for)
             listener = stack.enter_context(_bind(where))
             access = Access(token, Accounts(database), loopback_only=is_loopback(where.host))
             server = _server(application(service, past, duties, access), where)

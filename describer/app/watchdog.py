@@ -1,9 +1,10 @@
-"""Notices a stalled engine or driver, and a clock that has jumped."""
+"""Notices a stalled engine or driver, a feed that is behind, and a clock that has jumped."""
 
 import asyncio
 import logging
 import os
 import socket
+from collections.abc import Mapping
 from contextlib import suppress
 from time import monotonic
 from typing import Final
@@ -11,10 +12,11 @@ from typing import Final
 from describer.app.duties import Duties
 from describer.app.service import Service
 from describer.app.steady_clock import SteadyClock
-from describer.messages.inputs import AlarmEnds, AlarmStarts, Input
+from describer.messages.inputs import AlarmEnds, AlarmStarts
 
 ENGINE_STALL_SECONDS: Final = 3
 DRIVER_STALL_SECONDS: Final = 30
+FEED_BEHIND_SECONDS: Final = 5
 
 _LOOK_SECONDS: Final = 0.5
 _log = logging.getLogger(__name__)
@@ -46,25 +48,37 @@ class Watchdog:
             self._look_at_clock()
 
     def _look_at_drivers(self) -> None:
-        stalled = {
-            (tap.area.id, f"feed {tap.feed.name}")
-            for source in self._duties.sources
-            if monotonic() - source.due_back > DRIVER_STALL_SECONDS
-            for tap in source.taps
-        }
-        stalled |= {(a, f"output {name}") for a, name, task in self._duties.outputs if task.done()}
+        stalled, behind = {}, {}
+        for source in self._duties.sources:
+            for area, feed in ((tap.area.id, tap.feed.name) for tap in source.taps):
+                if monotonic() - source.due_back > DRIVER_STALL_SECONDS:
+                    stalled[area, f"feed {feed}"] = f"The feed {feed} has stopped working"
+                if source.behind_seconds > FEED_BEHIND_SECONDS:
+                    behind[area, feed] = (
+                        f"The {feed} feed is coming faster than it can be stored: the panel is "
+                        "behind the railway, and the broker may drop messages"
+                    )
+        for area, name, task in self._duties.outputs:
+            if task.done():
+                stalled[area, f"output {name}"] = f"The output {name} has stopped working"
+        self._keep_raised("driver-stalled", stalled, "it is working")
+        self._keep_raised("feed-behind", behind, "it has caught up")
+
+    def _keep_raised(self, kind: str, wanted: Mapping[tuple[str, str], str], cure: str) -> None:
+        """`wanted` has the message for each area and subject; any other such alarm is cleared."""
         raised = {
             (area, alarm.subject)
             for area, served in self._service.areas.items()
             for alarm in served.engine.memory.state.alarms.values()
-            if alarm.alarm == "driver-stalled"
+            if alarm.alarm == kind
         }
-        for area, driver in stalled ^ raised:
-            news: Input = AlarmEnds("driver-stalled", driver, "it is working")
-            if (area, driver) in stalled:
-                news = AlarmStarts("driver-stalled", driver, f"The {driver} has stopped working")
-                _log.error("%s: the %s has stopped working", area, driver)
-            self._service.tell(area, news)
+        for area, subject in raised - wanted.keys():
+            self._service.tell(area, AlarmEnds(kind, subject, cure))
+        starting = {each: message for each, message in wanted.items() if each not in raised}
+        for (area, subject), message in starting.items():
+            self._service.tell(area, AlarmStarts(kind, subject, message))
+        for message in set(starting.values()):
+            _log.error("%s", message)
 
     def _look_at_clock(self) -> None:
         if isinstance(clock := self._service.clock, SteadyClock):

@@ -12,10 +12,8 @@ from describer.commissioning.real_describer import WINDOW, Heard, as_foreign, fo
 from describer.messages.inputs import Foreign, ForeignCancel, ForeignStep, Indication, Scan
 from stepping_tables.conditions import Test
 from stepping_tables.names import MARKER, STATES
+from stepping_tables.settings import DEFAULT_BOB_SECONDS, DEFAULT_GRACE_SECONDS
 
-# The engine's defaults, under which the table will run.
-_GRACE_SECONDS: Final = 2
-_BOB_SECONDS: Final = 3
 _RIPPLE_SECONDS: Final = 1
 
 Path = tuple[str, str]
@@ -87,9 +85,9 @@ class Observations:
             return None
         self._hold(test := Test(kind, name, state))
         if was == STATES[kind][0] and kind != "points":
-            self._graced[self._fact(Test(kind, name, was))] = now + _GRACE_SECONDS
+            self._graced[self._fact(Test(kind, name, was))] = now + DEFAULT_GRACE_SECONDS
         self._states[kind, name] = state, now if was else 0
-        is_bob = state == "occupied" and now - since < _BOB_SECONDS
+        is_bob = state == "occupied" and now - since < DEFAULT_BOB_SECONDS
         return test if was in STATES[kind] and state in STATES[kind] and not is_bob else None
 
     def _move(self, now: float, move: Foreign) -> None:

@@ -19,6 +19,7 @@ class AlarmKind(StrEnum):
     TABLE_CONFLICT = "table-conflict"
     STEP_BLOCKED = "step-blocked"
     FEED_LOST = "feed-lost"
+    FEED_BEHIND = "feed-behind"
     LINK_FAILED = "link-failed"
     TRANSMISSION_FAULT = "transmission-fault"
     RECEIVED = "received"

@@ -15,7 +15,7 @@ from drivers.feeds.polled import Cmri, Modbus
 from drivers.feeds.simsig import SimSig
 from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area
-from stepping_tables.feeds import BYTE_FEEDS
+from stepping_tables.feeds import BYTE_FEEDS, Feed
 
 _SOURCES: Final[dict[str, type[Source]]] = {
     "modbus": Modbus,
@@ -27,13 +27,9 @@ _SOURCES: Final[dict[str, type[Source]]] = {
 }
 
 
-def sources_for(areas: Sequence[Area], sink: Sink) -> list[Source]:
+def check_feeds(areas: Sequence[Area]) -> None:
     """Raises ValueError if a library, a password or a bit map is missing."""
-    shared = defaultdict(list)
-    wanted = [
-        (each, feed) for each in areas for feed in each.settings.feeds if feed.type in _SOURCES
-    ]
-    for area, feed in wanted:
+    for area, feed in _wired_feeds(areas):
         try:
             if feed.type in BYTE_FEEDS and not area.bits:
                 raise ValueError("it needs a bit map, in [inputs]")
@@ -43,6 +39,15 @@ def sources_for(areas: Sequence[Area], sink: Sink) -> list[Source]:
                 check_ready(feed.broker)
         except ValueError as error:
             raise ValueError(f"{area.id}'s {feed.name} feed: {error}") from None
+
+
+def _wired_feeds(areas: Sequence[Area]) -> list[tuple[Area, Feed]]:
+    return [(area, feed) for area in areas for feed in area.settings.feeds if feed.type in _SOURCES]
+
+
+def sources_for(areas: Sequence[Area], sink: Sink) -> list[Source]:
+    shared = defaultdict(list)
+    for area, feed in _wired_feeds(areas):
         shared[feed.type, feed.broker, feed.line, feed.durable].append(Tap(area, feed))
     return [_SOURCES[taps[0].feed.type](taps, sink) for taps in shared.values()]
 

@@ -2,10 +2,14 @@
 
 import hashlib
 from contextlib import closing
+from functools import partial
+from itertools import islice
+from time import monotonic
 from typing import Final
 
 from describer.messages.inputs import Scan
 from drivers.brokers import Delivery, Session, connect
+from drivers.feeds.lag import Lag
 from drivers.feeds.sources import Heard, Source
 from drivers.network_rail.messages import Damage, MessageReader
 from drivers.network_rail.translation import Translation
@@ -13,6 +17,8 @@ from stepping_tables.area import Area
 from stepping_tables.settings import EVERY_AREA
 
 _FRAMES_AT_ONCE: Final = 64
+# A broker with more to send sends it sooner than this.
+_IDLE_SECONDS: Final = 0.02
 _MAX_FRAME_BYTES: Final = 16 << 20
 
 
@@ -21,6 +27,7 @@ class NetworkRail(Source):
         assert self.feed.broker is not None
         # A new one each time: what was known of the bytes before a gap would make false changes.
         self._translation = Translation(tap.area for tap in self.taps)
+        self._lag = Lag()
         self._by_area = {tap.area.id: tap for tap in self.taps}
         vstp_topics = {tap.feed.vstp_topic for tap in self.taps} - {""}
         with closing(connect(self.feed.broker, self.feed.durable)) as session:
@@ -30,7 +37,16 @@ class NetworkRail(Source):
                 # Nothing can be asked of this feed, so what was missed cannot be learnt first.
                 tap.restore(self.sink, missed=not (self.feed.durable and tap.area.settings.follows))
             while self.goes_on():
-                self._take_all(_gathered(session), vstp_topics)
+                self._take_all(self._gathered(session), vstp_topics)
+
+    def _gathered(self, session: Session) -> list[Delivery]:
+        if (first := session.receive(_IDLE_SECONDS)) is None:
+            self._lag.caught_up()
+            self.behind_seconds = 0
+            if (first := session.receive(0.2)) is None:
+                return []
+        more = iter(partial(session.receive, 0), None)
+        return [first, *islice(more, _FRAMES_AT_ONCE - 1)]
 
     def _take_all(self, deliveries: list[Delivery], vstp_topics: set[str]) -> None:
         """In one commit, so that the further behind it is, the faster it goes."""
@@ -50,6 +66,7 @@ class NetworkRail(Source):
                 heard += news
                 marks.append(mark)
         if heard:
+            self.behind_seconds = self._lag.seconds(heard, monotonic())
             self.sink.hear(heard, marks)
         for delivery in deliveries:
             delivery.done()
@@ -81,10 +98,3 @@ class NetworkRail(Source):
                     given = tap.scan(given.indications, refresh=given.refresh)
                 heard.append(Heard(event.area, given, event.time))
         return heard
-
-
-def _gathered(session: Session) -> list[Delivery]:
-    deliveries: list[Delivery] = []
-    while len(deliveries) < _FRAMES_AT_ONCE and (each := session.receive(0 if deliveries else 0.2)):
-        deliveries.append(each)
-    return deliveries

@@ -89,6 +89,7 @@ class Source(ABC):
         self.taps, self.sink, self.feed = taps, sink, taps[0].feed
         self.stopping = threading.Event()
         self.due_back = monotonic()  # in `goes_on`, for the watchdog
+        self.behind_seconds = 0.0
 
     def goes_on(self, after_seconds: float = 0) -> bool:
         self.due_back = monotonic() + after_seconds

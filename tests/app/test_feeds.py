@@ -8,17 +8,20 @@ from contextlib import closing
 
 import pytest
 
+from benchmarks.ports import free_port
 from drivers.brokers import connect
 from tests.kit import contacts
 from tests.kit.areas import write_area
 from tests.kit.brokers import PASSWORD
-from tests.kit.processes import COMMAND, describer, eventually, free_port
+from tests.kit.processes import COMMAND, describer, eventually
 from tests.kit.td import sf, td
+from tests.kit.timetables import cif, train
 
 STEPS = "0101,0103,KA,,,\n0103,0105,KB,,,\n0105,0107,KC,,,\n"
 BITS = "address,bit,kind,name,invert\n0,0,track,KA\n0,1,track,KB\n0,2,track,KC,yes\n0,4,alarm,PSU\n"
 KA, KB, KC_CLEAR, SPARE, PSU = 1, 2, 4, 8, 16
 TD = "/topic/TD_ALL_SIG_AREA"
+WEST_DEPARTURE = "from,to,location,event\n101,103,WEST,depart"
 
 
 @pytest.fixture
@@ -131,21 +134,22 @@ def simsig_track(name, clear, second=36000):
     return f'"SG_MSG":{json.dumps(fields)}'
 
 
+def answer_for_snapshot(rabbitmq, *occupied):
+    with closing(connect(rabbitmq.broker)) as gateway:
+        gateway.subscribe(TD)
+        while b"snapshot" not in gateway.receive(60).body:
+            pass
+    tracks = (simsig_track(name, name not in occupied) for name in ("KA", "KB", "KC"))
+    send(rabbitmq, TD, "{" + ",".join(tracks) + "}")
+
+
 def test_simsig_and_network_rail_on_a_broker_that_is_killed(
     rabbitmq, area, start_service, tmp_path
 ):
     """One test, because the broker is slow to start. The test plays SimSig's part."""
 
-    def answer_for_snapshot(*occupied):
-        with closing(connect(rabbitmq.broker)) as gateway:
-            gateway.subscribe(TD)
-            while b"snapshot" not in gateway.receive(60).body:
-                pass
-        tracks = (simsig_track(name, name not in occupied) for name in ("KA", "KB", "KC"))
-        send(rabbitmq, TD, "{" + ",".join(tracks) + "}")
-
     sim = start_service(area('type = "simsig"\ndate = 2026-03-02\n' + rabbitmq.toml))
-    answer_for_snapshot()
+    answer_for_snapshot(rabbitmq)
     up(sim).put("0101", "1A23")
     clock = {"clock": 36100, "interval": 500, "paused": True}
     send(rabbitmq, "/topic/SimSig", {"clock_msg": clock})
@@ -166,7 +170,7 @@ def test_simsig_and_network_rail_on_a_broker_that_is_killed(
     for service in (sim, real):
         eventually(lambda service=service: service.alarms() == ["feed-lost"])
     rabbitmq.start()
-    answer_for_snapshot("KB")
+    answer_for_snapshot(rabbitmq, "KB")
     eventually(lambda: sim.alarms() == ["may-have-moved"])
     assert sim.berths() == {"0103": "1A23", "0107": "2B00"}
     up(real)
@@ -174,6 +178,39 @@ def test_simsig_and_network_rail_on_a_broker_that_is_killed(
     shows(real, _0105="6F01")
     assert real.feed()["counts"]["repeated"] >= 1
     assert PASSWORD not in sim.log.read_text() + real.log.read_text()
+
+
+def test_lateness_is_by_simsigs_clock(rabbitmq, start_service, tmp_path):
+    toml = f'[[feeds]]\ntype = "simsig"\ndate = 2026-03-02\n{rabbitmq.toml}'
+    area = write_area(tmp_path / "nt", STEPS, toml=toml, reporting_csv=WEST_DEPARTURE)
+    (file := tmp_path / "t.cif").write_text(cif(train("A00001", start="260302", end="260302")))
+    describer("timetable", "import", file, "--db", tmp_path / "describer.db")
+    sim = start_service(area)
+    answer_for_snapshot(rabbitmq)
+    up(sim).put("0101", "1A23")
+    eventually(lambda: [t["standing"] for t in sim.get("/areas/NT/trains")] == ["matched"])
+    clock = {"clock": 36240, "interval": 500, "paused": True}
+    send(rabbitmq, "/topic/SimSig", {"clock_msg": clock})
+    send(rabbitmq, TD, "{" + simsig_track("KA", False, 36240) + "}")
+    [report] = eventually(lambda: sim.get("/reports/register", date="2026-03-02")["rows"])
+    assert (report["time"][:19], report["late_seconds"]) == ("2026-03-02T10:04:00", 240)
+
+
+def test_reports_go_to_a_broker(mosquitto, start_service, tmp_path):
+    toml = f'[[outputs]]\nname = "OUT"\ntype = "mqtt"\n{mosquitto.toml}'
+    area = write_area(tmp_path / "nt", STEPS, toml=toml, reporting_csv=WEST_DEPARTURE)
+    with closing(connect(mosquitto.broker)) as reader:
+        reader.subscribe("DESCRIBER_REPORTS")
+        service = start_service(area)
+        service.see("track KA clear")
+        service.put("0101", "1A23")
+        service.see("track KA occupied")
+        report = json.loads(reader.receive(20).body)
+    assert [report[key] for key in ("description", "location", "event")] == [
+        "1A23",
+        "WEST",
+        "depart",
+    ]
 
 
 def vstp():

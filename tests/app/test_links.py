@@ -12,12 +12,13 @@ import pytest
 import serial
 import serial.rfc2217
 
+from benchmarks.ports import free_port
 from describer.link.satellite_end import SatelliteEnd
 from drivers.port_on_loop import port_on_loop
 from stepping_tables.serial_lines import SerialLine
 from tests.kit.areas import write_area
 from tests.kit.consoles import console_on, seated
-from tests.kit.processes import describer, eventually, free_port
+from tests.kit.processes import describer, eventually
 from tui.colours import load_colours
 from tui.fringe import FringeUnit
 

@@ -8,12 +8,13 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from benchmarks.ports import free_port
 from describer import AreaError, load_area
 from describer.app.serving import Listening, serve
 from describer.messages.commands import Interpose, Move
 from tests.kit.areas import write_area
 from tests.kit.consoles import console_on
-from tests.kit.processes import eventually, free_port
+from tests.kit.processes import eventually
 
 POINTS = "from,location,event,direction,platform,name\n"
 POINTS += "1,WEST,depart,down,2,Café \x1b[2J West End Junction Sidings"

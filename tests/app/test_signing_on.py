@@ -1,6 +1,6 @@
 import json
 import re
-from contextlib import closing, nullcontext
+from contextlib import closing
 from socket import create_connection
 
 import httpx
@@ -154,27 +154,27 @@ async def test_once_there_are_users_a_console_must_sign_on(start_service, tmp_pa
     service = start_service(write_area(tmp_path / "nt", "0101,0103,KA"), token="")
     describer("interpose", "0103", "2B00", DESCRIBER_URL=service.url)
     (address := Address.find(service.url, None)).is_console = True
-    with nullcontext(Client(address)) as client:
-        async with seated(Console(client, Preferences())) as seat:
-            await seat.sees("SIGNED OFF", "2B00")
-            await seat.key("0101 1A23", "<enter>")
-            await seat.sees("sign on first")
-            await seat.key("<ctrl+s>", "early", "<enter>", "wrong", "<enter>")
-            await seat.sees("password is wrong")
-            await seat.key("<ctrl+s>")
-            for character in f"early\r{PASSWORD}":  # all at once, as a quick typist's keys come
-                seat.app.post_message(
-                    Key({"\r": "enter", " ": "space"}.get(character, character), character)
-                )
-            await seat.sees("•" * len(PASSWORD))
-            assert "horse" not in seat.screen
-            await seat.key("<enter>")
-            await seat.sees("early (signaller)")
-            await seat.key("0101 1A23", "<enter>")
-            await seat.until(lambda: service.berths() == {"0101": "1A23", "0103": "2B00"})
-            await seat.key("<ctrl+r>")
-            await seat.sees("REPLAY")
-            await seat.key("<ctrl+s>")
-            await seat.sees("SIGNED OFF", "1A23")
-            await seat.key("<ctrl+r>")
-            assert "REPLAY" not in seat.screen
+    client = Client(address)
+    async with seated(Console(client, Preferences())) as seat:
+        await seat.sees("SIGNED OFF", "2B00")
+        await seat.key("0101 1A23", "<enter>")
+        await seat.sees("sign on first")
+        await seat.key("<ctrl+s>", "early", "<enter>", "wrong", "<enter>")
+        await seat.sees("password is wrong")
+        await seat.key("<ctrl+s>")
+        for character in f"early\r{PASSWORD}":  # all at once, as a quick typist's keys come
+            seat.app.post_message(
+                Key({"\r": "enter", " ": "space"}.get(character, character), character)
+            )
+        await seat.sees("•" * len(PASSWORD))
+        assert "horse" not in seat.screen
+        await seat.key("<enter>")
+        await seat.sees("early (signaller)")
+        await seat.key("0101 1A23", "<enter>")
+        await seat.until(lambda: service.berths() == {"0101": "1A23", "0103": "2B00"})
+        await seat.key("<ctrl+r>")
+        await seat.sees("REPLAY")
+        await seat.key("<ctrl+s>")
+        await seat.sees("SIGNED OFF", "1A23")
+        await seat.key("<ctrl+r>")
+        assert "REPLAY" not in seat.screen

@@ -16,6 +16,7 @@ from describer import Interpose
 from tests.kit.areas import START, write_area
 from tests.kit.consoles import console_on
 from tests.kit.processes import TOKEN, absent, describer, eventually
+from tests.kit.timetables import typed_train
 
 STEPS = "0101,0103,KA\n0103,0105,KB\n"
 
@@ -138,3 +139,25 @@ def test_inputs_wait_for_a_disk_that_is_full(start_service, tmp_path):
     hold_scans_through(
         service, lambda: resource.prlimit(pid, resource.RLIMIT_FSIZE, (endless, endless))
     )
+
+
+def test_a_standby_has_the_new_timetable_and_tells_of_another_table(
+    postgresql, start_service, tmp_path
+):
+    files = {
+        "toml": 'timezone = "UTC"',
+        "reporting_csv": "from,to,location,event\n101,103,WEST,depart",
+    }
+    first = start_service(write_area(tmp_path / "first", STEPS, **files), db=postgresql)
+    other = write_area(tmp_path / "second", STEPS + "0105,0107,KC\n", **files)
+    second = start_service(other, db=postgresql)
+    (typed := tmp_path / "t.csv").write_text(typed_train("1A23", minutes_from_now=5))
+    describer("timetable", "import", typed, "--db", postgresql, "--timezone", "UTC")
+    first.put("0101", "1A23")
+    eventually(lambda: first.get("/areas/NT/trains"))
+    first.shell("timetable", "amend", "retime", "1A23", "+7")
+    amended = first.get("/areas/NT/timetable")
+    first.kill()
+    eventually(lambda: status(second) == "serving" and second.alarms() == ["table-differs"])
+    eventually(lambda: second.get("/areas/NT/timetable") == amended)
+    assert [train["standing"] for train in second.get("/areas/NT/trains")] == ["matched"]

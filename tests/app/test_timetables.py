@@ -13,7 +13,7 @@ from describer.app.serving import Listening, serve
 from tests.kit.areas import write_area
 from tests.kit.consoles import console_on
 from tests.kit.processes import describer, eventually
-from tests.kit.timetables import cif, train
+from tests.kit.timetables import cif, train, typed_train
 from tui.colours import lateness_colour, load_colours
 
 POINTS = "from,to,location,event,platform\n1,2,WEST,depart,\n2,3,EAST,arrive,1"
@@ -25,12 +25,6 @@ def area(tmp_path):
     folder = write_area(tmp_path / "nt", "1,2,A\n2,3,B", toml=toml, reporting_csv=POINTS)
     (folder / "inbox").mkdir()
     return folder
-
-
-def typed(description, minutes_from_now):
-    leaves = datetime.now(UTC) + timedelta(minutes=minutes_from_now)
-    arrives = leaves + timedelta(minutes=30)
-    return f"train,location,arrive,depart\n{description},WEST,,{leaves:%T}\n,EAST,{arrives:%T}\n"
 
 
 def test_import_show_and_replay(tmp_path, area):
@@ -76,7 +70,7 @@ def test_a_running_service_picks_up_an_import_that_does_not_hold_it_up(
     service = start_service(area, db=either_database)
     with closing(Timetables(either_database)) as store, store.database.writing():
         service.put("1", "1A23")
-    (file := tmp_path / "t.csv").write_text(typed("1A23", 5))
+    (file := tmp_path / "t.csv").write_text(typed_train("1A23", 5))
     describer("timetable", "import", file, "--db", either_database, "--timezone", "UTC")
     [running] = eventually(lambda: service.get("/areas/NT/trains"))
     assert running["standing"] == "matched"
@@ -96,13 +90,13 @@ def test_the_watched_folder_across_a_restart(start_service, area):
         return [working["description"] for working in service.get("/areas/NT/timetable")]
 
     service = start_service(area)
-    (area / "inbox" / "summer.csv").write_text(typed("1A01", 5).replace("EAST,", "EAST,x"))
+    (area / "inbox" / "summer.csv").write_text(typed_train("1A01", 5).replace("EAST,", "EAST,x"))
     [alarm] = eventually(lambda: service.get("/areas/NT/alarms"))
     assert "summer.csv was not loaded" in alarm["message"]
-    (area / "inbox" / "summer.csv").write_text(typed("1A01", 5))
+    (area / "inbox" / "summer.csv").write_text(typed_train("1A01", 5))
     eventually(lambda: descriptions() == ["1A01"] and not service.get("/areas/NT/alarms"))
     service.kill()
-    (area / "inbox" / "specials.csv").write_text(typed("1Z02", 6))
+    (area / "inbox" / "specials.csv").write_text(typed_train("1Z02", 6))
     service.start()
     eventually(lambda: descriptions() == ["1A01", "1Z02"])
 
@@ -145,8 +139,8 @@ def test_lateness_bands(seconds, colour):
 
 
 async def test_the_console_shows_lateness_the_train_and_the_timetable(start_service, area):
-    (area / "inbox" / "a.csv").write_text(typed("1A23", -12))
-    (area / "inbox" / "b.csv").write_text(typed("2B45", 5))
+    (area / "inbox" / "a.csv").write_text(typed_train("1A23", -12))
+    (area / "inbox" / "b.csv").write_text(typed_train("2B45", 5))
     service = start_service(area)
     eventually(lambda: len(service.get("/areas/NT/timetable")) == 2)
     service.put("1", "1A23")

@@ -142,6 +142,18 @@ def test_verify_names_the_first_fault(worked, database, tmp_path, statement, fau
     assert fault in verdict(journal, tmp_path).fault
 
 
+def test_verify_is_not_misled_by_a_day_being_archived(worked, tmp_path, monkeypatch):
+    journal, entries, _ = worked
+    walk = Verification._walk_journal
+
+    def archive_first(*given):
+        Archives(journal, tmp_path).archive_before("NT", START + timedelta(days=2), len(entries))
+        walk(*given)
+
+    monkeypatch.setattr(Verification, "_walk_journal", archive_first)
+    assert verdict(journal, tmp_path)[1::2] == (len(entries), None)
+
+
 def test_the_chain_runs_through_archives_and_a_backup(worked, database, tmp_path):
     journal, entries, _ = worked
     later, archives = START + timedelta(days=2), Archives(journal, tmp_path / "old")

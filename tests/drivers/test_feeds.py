@@ -9,7 +9,7 @@ from describer.messages.inputs import FeedLost, FeedRestored
 from drivers import brokers
 from drivers.feeds import cmri, jmri, simsig
 from drivers.feeds.contacts import Contacts
-from drivers.feeds.gathering import sources_for
+from drivers.feeds.gathering import check_feeds, sources_for
 from drivers.feeds.sources import Tap
 from stepping_tables.findings import AreaError
 from tests.kit.areas import write_area
@@ -95,7 +95,7 @@ def test_areas_share_a_connection_and_a_missing_library_is_named(tmp_path, monke
     assert [len(source.taps) for source in sources_for(areas, Ear())] == [2]
     monkeypatch.setattr(brokers, "find_spec", lambda _: None)
     with pytest.raises(ValueError, match='pip install "pymodbus"'):
-        sources_for(areas, Ear())
+        check_feeds(areas)
 
 
 def test_a_bit_map_in_json(tmp_path):

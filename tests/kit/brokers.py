@@ -6,8 +6,9 @@ import signal
 import socket
 import subprocess
 
+from benchmarks.ports import free_port
 from stepping_tables.feeds import Broker
-from tests.kit.processes import absent, eventually, free_port
+from tests.kit.processes import absent, eventually
 
 PASSWORD = "s3cret-for-tests"
 

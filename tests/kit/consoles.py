@@ -1,7 +1,7 @@
 """Drives a Textual program by its keys, and reads its screen."""
 
 import asyncio
-from contextlib import asynccontextmanager, nullcontext
+from contextlib import asynccontextmanager
 
 from describer.client.address import Address
 from describer.client.api import Client
@@ -59,8 +59,8 @@ async def seated(app, size=(160, 48)):
 
 @asynccontextmanager
 async def console_on(service, size=(160, 48), token=TOKEN, **preferences):
-    with nullcontext(Client(Address.find(service.url, token))) as client:
-        async with seated(Console(client, Preferences(**preferences)), size) as seat:
-            await seat.until(lambda: seat.app.view)
-            await seat.pilot.pause()
-            yield seat
+    client = Client(Address.find(service.url, token))
+    async with seated(Console(client, Preferences(**preferences)), size) as seat:
+        await seat.until(lambda: seat.app.view)
+        await seat.pilot.pause()
+        yield seat

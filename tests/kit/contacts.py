@@ -10,10 +10,10 @@ import serial
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
+from benchmarks.ports import free_port
 from describer.link import meanings as m
 from describer.link.station import Station
 from stepping_tables.serial_lines import SerialLine
-from tests.kit.processes import free_port
 
 
 class _FarEnd:

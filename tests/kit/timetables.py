@@ -1,4 +1,12 @@
-"""Writes CIF records by their columns."""
+"""Writes timetables: typed, or as CIF records by their columns."""
+
+from datetime import UTC, datetime, timedelta
+
+
+def typed_train(description, minutes_from_now):
+    leaves = datetime.now(UTC) + timedelta(minutes=minutes_from_now)
+    arrives = leaves + timedelta(minutes=30)
+    return f"train,location,arrive,depart\n{description},WEST,,{leaves:%T}\n,EAST,{arrives:%T}\n"
 
 
 def record(kind, *fields):

@@ -348,3 +348,12 @@ async def test_users_text_is_only_ever_text(start_service, tmp_path, journal):
     followed = write_area(tmp_path / "followed", toml='mode = "follow"')
     async with seated(recording_console(journal, followed, log)) as seat:
         await seat.sees(f"[{NASTY_SHOWN}]")
+
+
+async def test_one_form_is_open_at_a_time(service):
+    async with console_on(service) as seat:
+        await seat.key("<ctrl+s>")
+        await seat.sees("Sign on.")
+        await seat.key("<ctrl+n>")
+        await seat.sees("Note. Click")
+        assert "Sign on." not in seat.screen

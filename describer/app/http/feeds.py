@@ -23,7 +23,7 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
         for alarm in served.state.alarms.values()
         if alarm.alarm == "feed-lost"
     }
-    taps = {tap.feed.name: tap for tap in state.service.taps if tap.area.id == served.area.id}
+    taps = {tap.feed.name: tap for tap in state.duties.taps if tap.area.id == served.area.id}
     statuses = []
     for feed in served.area.settings.feeds:
         tap = taps.get(feed.name)

@@ -1,18 +1,22 @@
 """The routes that look into the past. They always need a sign-on or a token."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Final
 
 from litestar import get
 from litestar.datastructures import State
 from litestar.params import FromPath, FromQuery, QueryParameter
 
-from describer.app.history import History
+from describer.app.history import LONG_AGO, History
 from describer.app.http.access import needs
 from describer.app.http.areas import served_area, time_in
 from describer.messages.answers import HistoryPage, LogLine, Occasion
+from stepping_tables.area import Area
 
-_LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)
+
+def _in_zone(at: datetime, area: Area) -> datetime:
+    """A time with no offset is the area's own."""
+    return max(at if at.tzinfo else at.replace(tzinfo=area.settings.zone), LONG_AGO)
 
 
 @get(
@@ -28,10 +32,7 @@ def show_history(
     seq: Annotated[int | None, QueryParameter(ge=0, le=2**62)] = None,
 ) -> HistoryPage:
     definition = served_area(state, area).area
-    if at and at.tzinfo is None:
-        at = at.replace(tzinfo=definition.settings.zone)
-    at = at and max(at, _LONG_AGO)
-    return History(state.past).page(definition.id, at, seq)
+    return History(state.past).page(definition.id, at and _in_zone(at, definition), seq)
 
 
 @get(
@@ -62,10 +63,9 @@ def explain(
     at: FromQuery[datetime | None] = None,
 ) -> list[Occasion]:
     served = served_area(state, area)
-    now = max(time_in(state, area), served.durable.clock or _LONG_AGO)
-    if at and at.tzinfo is None:
-        at = at.replace(tzinfo=served.area.settings.zone)
-    return History(state.past).explain(served.area, subject, min(max(at or now, _LONG_AGO), now))
+    now = max(time_in(state, area), served.durable.clock or LONG_AGO)
+    moment = min(_in_zone(at, served.area), now) if at else now
+    return History(state.past).explain(served.area, subject, moment)
 
 
 ROUTES: Final = [explain, show_history, show_log]

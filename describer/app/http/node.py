@@ -11,6 +11,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Metric, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from describer.app.duties import Duties
 from describer.app.http.access import caller, needs
 from describer.app.http.areas import served_area, serving
 from describer.app.service import Service
@@ -27,8 +28,8 @@ async def health(state: State, area: FromQuery[str | None] = None) -> Response[d
 
 
 class _Readings(Collector):
-    def __init__(self, service: Service) -> None:
-        self._service = service
+    def __init__(self, service: Service, duties: Duties) -> None:
+        self._service, self._duties = service, duties
 
     def collect(self) -> Iterator[Metric]:
         service, may = self._service, caller.get().may
@@ -60,14 +61,14 @@ class _Readings(Collector):
             for link in served.links:
                 links.add_metric([name, link], served.state.link(link).up)
                 owed.add_metric([name, link], len(served.state.link(link).owed))
-        for tap in (tap for tap in service.taps if may("view", tap.area.id)):
+        for tap in (tap for tap in self._duties.taps if may("view", tap.area.id)):
             feeds.add_metric([tap.area.id, tap.feed.name], not tap.trouble)
         yield from (*gauges, entries)
 
 
 @get("/metrics", summary="For Prometheus")
 async def metrics(state: State) -> Response[bytes]:
-    (registry := CollectorRegistry()).register(_Readings(state.service))
+    (registry := CollectorRegistry()).register(_Readings(state.service, state.duties))
     return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
 
 
@@ -95,8 +96,7 @@ async def reload(state: State, area: FromPath[str]) -> Reloaded:
 async def hand_over(state: State, area: FromQuery[str | None] = None) -> list[str]:
     service = serving(state)
     names = [served_area(state, area).area.id] if area else list(service.areas)
-    leases = set(map(service.leadership.lease_of, names))
-    for name in (n for group in service.leadership.groups if leases & set(group) for n in group):
+    for name in (name for group in service.leadership.groups_of(names) for name in group):
         caller.get().require("supervise", name)
     try:
         gone: list[str] = await state.duties.hand_over(names)

@@ -105,7 +105,7 @@ async def _speak(
             if not all(map(service.is_serving, listener.areas)):
                 break
             message = msgspec.json.encode(
-                Heartbeat(service.clock(), service.clocks(listener.areas))
+                Heartbeat(service.clock(), service.clocks.kept_by_feeds(listener.areas))
             )
         elif listener.backlog:
             message = listener.backlog.popleft()

@@ -1,9 +1,8 @@
 """Answers a question about the past, as rows."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime, time, timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from fnmatch import fnmatchcase
 from functools import partial
 from typing import Final
@@ -13,6 +12,7 @@ import msgspec
 
 from db.register import KnownArea
 from describer.app.register.past import Past
+from describer.app.register.period import Period
 from describer.messages import records as r
 from describer.messages.answers import Graph
 from describer.messages.enquiries import Enquiry, Table
@@ -23,13 +23,10 @@ from describer.reporting.punctuality import Row, punctuality, time_lost
 from stepping_tables.findings import quoted, suggestion
 from stepping_tables.names import MARKER
 from stepping_tables.reporting_points import location_code
-from stepping_tables.times import parse_day, parse_moment
 
-MAX_DAYS: Final = 400
 MAX_ROWS: Final = 500_000
 
-_AGO: Final = re.compile(r"-?(\d{1,5}) ?(m|min|mins|minutes?|h|hours?|d|days?)(?: ago)?")
-_DAY: Final = timedelta(days=1)
+_RUNNING_ON: Final = timedelta(hours=12)
 _COLUMNS: Final = {
     "register": (
         "time",
@@ -93,53 +90,8 @@ class Answering:
         self._zone: tzinfo = (
             ZoneInfo(self._areas[0].zone) if self._areas else now.tzinfo or ZoneInfo("UTC")
         )
-        self._day = parse_day(asked.date or "today", now.astimezone(self._zone).date(), asked.dates)
-        midnight = datetime.combine(self._day, time(), self._zone)
-        self.start = self._moment(asked.start) if asked.start else midnight
-        last_day = (
-            self.start.astimezone(self._zone).date()
-            if asked.start and not asked.date
-            else self._day
-        )
-        self.end = datetime.combine(last_day + _DAY, time(), self._zone)
-        if asked.end:
-            self._day = last_day
-            self.end = self._moment(asked.end, ending=True)
-            if self.end <= self.start and re.fullmatch(r"[\d:. apm]{1,8}", asked.end):
-                self.end += _DAY  # 23:00 to 01:00
-        elif asked.start and not asked.date:
-            self.end = max(self.end, now + timedelta(hours=1))
-        if not timedelta() < self.end - self.start <= MAX_DAYS * _DAY:
-            raise ValueError(f"the period must end after it starts, and within {MAX_DAYS} days")
-
-    def _moment(self, text: str, *, ending: bool = False) -> datetime:
-        text = " ".join(text.lower().split())
-        if text == "now":
-            return self._now
-        if ago := _AGO.fullmatch(text):
-            return (
-                self._now - int(ago[1]) * {"m": _DAY / 1440, "h": _DAY / 24, "d": _DAY}[ago[2][0]]
-            )
-        today, order = self._now.astimezone(self._zone).date(), self._asked.dates
-        word, _, rest = text.partition(" ")
-        day, text = (
-            (parse_day(word, today), rest)
-            if word in ("today", "yesterday") and rest
-            else (self._day, text)
-        )
-        text = re.sub(
-            r"^(\d\d?)\.?(\d\d)$", r"\1:\2", re.sub(r"^(\d\d?) ?([ap]m)$", r"\1:00\2", text)
-        )
-        if ":" in text:
-            return parse_moment(text.upper(), self._zone, order, today=day)
-        return datetime.combine(parse_day(text, today, order) + _DAY * ending, time(), self._zone)
-
-    @property
-    def period(self) -> str:
-        start, end = (each.astimezone(self._zone) for each in (self.start, self.end))
-        if start.time() == end.time() == time() and end.date() - start.date() == _DAY:
-            return f"{start:%A %d %B %Y}"
-        return f"{start:%a %d %b %Y %H:%M} to {end:%a %d %b %Y %H:%M}"
+        self._period = Period(asked, now, self._zone)
+        self.start, self.end = self._period.start, self._period.end
 
     def table(self) -> Table:
         asked = self._asked
@@ -185,7 +137,7 @@ class Answering:
         when = (
             f"{self._instant.astimezone(self._zone):%a %d %b %Y %H:%M:%S}"
             if asked.kind == "positions"
-            else self.period
+            else str(self._period)
         )
         title = ", ".join(filter(None, (self._names, asked.train.upper(), asked.at, when)))
         return Table(
@@ -206,7 +158,7 @@ class Answering:
         period = self.start.astimezone(self._zone), self.end.astimezone(self._zone)
         distances = msgspec.json.decode(area.distances, type=dict[str, float])
         return train_graph(
-            f"{area.name}, {self.period}",
+            f"{area.name}, {self._period}",
             period,
             self._reports(area),
             marks,
@@ -220,7 +172,7 @@ class Answering:
 
     @property
     def _instant(self) -> datetime:
-        return self._moment(self._asked.time) if self._asked.time else self._now
+        return self._period.moment(self._asked.time) if self._asked.time else self._now
 
     def _is_wanted(self, description: str) -> bool:
         train = self._asked.train.upper()
@@ -258,7 +210,7 @@ class Answering:
         if not (description := self._asked.train.upper()):
             raise ValueError("say which train")
         # A train that was named the day before may have run on into this one.
-        start, end = self.start - _DAY / 2, self.end + _DAY / 2
+        start, end = self.start - _RUNNING_ON, self.end + _RUNNING_ON
         registers = partial(self._past.between, area.id, start, end)
         trains = set().union(
             *(each.trains_named(area.id, description, start, self.end) for each in registers())
