@@ -69,7 +69,9 @@ class Site:
             berths = self.http.get(f"/api/v1/areas/{loops.area}/berths").json()
             berths.pop("MARK", None)
             assert berths == loops.berths, loops.area
-            assert self.http.get(f"/api/v1/areas/{loops.area}/alarms").json() == [], loops.area
+            alarms = self.http.get(f"/api/v1/areas/{loops.area}/alarms").json()
+            # After a flood, that one takes a moment to clear.
+            assert {alarm["alarm"] for alarm in alarms} <= {"feed-behind"}, loops.area
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from benchmarks.cluster import PostgreSql
 from benchmarks.rig import COMMAND, TOKEN, service, timed_and_weighed
 from benchmarks.workloads import Loops, write_log
 
-_MESSAGES = 400_000
+_MESSAGES, _INPUTS, _ROUNDS = 400_000, 2000, 7
 _BARE = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
 
 
@@ -36,35 +36,55 @@ def _seconds(work: Callable[[], object], times: int) -> float:
     return median(once() for _ in range(times))
 
 
-def _replayed(folder: Path, inputs: int, messages: int, times: int) -> tuple[float, float, Path]:
-    """Seconds, MiB and the log."""
-    loops, name = Loops("BM", inputs), f"{inputs}-{messages}"
-    area, log = (
-        loops.write_area(folder / name),
-        write_log(folder / f"{name}.jsonl", loops, messages),
-    )
-    arguments = ("replay", str(area), str(log), "--format", "json")
-    runs = [timed_and_weighed(*arguments) for _ in range(times)]
-    if messages <= _MESSAGES:
-        printed = subprocess.check_output([*COMMAND, *arguments], stderr=subprocess.DEVNULL)
-        records = [json.loads(line) for line in printed.splitlines()]
-        assert sum(record["type"] == "step" for record in records) == loops.steps
-        assert {
-            to: d for d, to in {r["description"]: r["to"] for r in records}.items()
-        } == loops.berths
-    return median(run[0] for run in runs), max(run[1] for run in runs), log
+def _replay_of(area: Path, log: Path) -> list[str]:
+    return [*COMMAND, "replay", str(area), str(log), "--format", "json"]
+
+
+def _check_replay(area: Path, log: Path, loops: Loops) -> None:
+    printed = subprocess.check_output(_replay_of(area, log), stderr=subprocess.DEVNULL)
+    records = [json.loads(line) for line in printed.splitlines()]
+    assert sum(record["type"] == "step" for record in records) == loops.steps
+    last_berths = {record["description"]: record["to"] for record in records}
+    assert {berth: train for train, berth in last_berths.items()} == loops.berths
 
 
 def replay(folder: Path) -> None:
-    seconds, _, log = _replayed(folder, 2000, _MESSAGES, 3)
-    bare = median(
-        timed_and_weighed(log, command=[sys.executable, "-c", _BARE])[0] for _ in range(3)
+    small, large = Loops("BM", _INPUTS), Loops("BM", _INPUTS * 10)
+    small_area, large_area = small.write_area(folder / "small"), large.write_area(folder / "large")
+    # Each log with the trains' places, and nothing more, gives the time that is not events.
+    small_empty, large_empty = (write_log(folder / f"{x.inputs}-0", x, 0) for x in (small, large))
+    small_log, large_log = (write_log(folder / f"{x.inputs}", x, _MESSAGES) for x in (small, large))
+    _check_replay(small_area, small_log, small)
+    _check_replay(large_area, small_log, small)
+    _check_replay(large_area, large_log, large)
+    commands = {
+        "bare": [sys.executable, "-c", _BARE, str(small_log)],
+        "small": _replay_of(small_area, small_log),
+        "small, empty": _replay_of(small_area, small_empty),
+        "corner": _replay_of(large_area, small_log),
+        "corner, empty": _replay_of(large_area, small_empty),
+        "large": _replay_of(large_area, large_log),
+        "large, empty": _replay_of(large_area, large_empty),
+    }
+    # Turn about, so that a busy spell on the machine falls on all alike.
+    rounds = [
+        {name: timed_and_weighed(command=command)[0] for name, command in commands.items()}
+        for _ in range(_ROUNDS)
+    ]
+    took = {name: median(each[name] for each in rounds) for name in commands}
+    print(
+        f"replay: {took['small']:.2f} s, {took['small'] / took['bare']:.2f} times bare json.loads "
+        f"({took['bare']:.2f} s)"
     )
-    print(f"replay: {seconds:.2f} s, {seconds / bare:.2f} times bare json.loads ({bare:.2f} s)")
-    each = seconds - _replayed(folder, 2000, 0, 3)[0]
-    larger = _replayed(folder, 20_000, _MESSAGES, 3)[0] - _replayed(folder, 20_000, 0, 3)[0]
-    print(f"an event: {each / _MESSAGES * 1e6:.1f} us; {larger / each:.2f} times on a tenfold area")
-    short, long = (_replayed(folder, 2000, count, 1)[1] for count in (150_000, 1_500_000))
+    usual, corner, spread = (took[x] - took[f"{x}, empty"] for x in ("small", "corner", "large"))
+    print(
+        f"an event: {usual / _MESSAGES * 1e6:.1f} us. On a tenfold area: {corner / usual:.2f} times "
+        f"with the same trains; {spread / usual:.2f} times with ten times the trains"
+    )
+    long_log = write_log(folder / "long", Loops("BM", _INPUTS), _MESSAGES * 10)
+    short, long = (
+        timed_and_weighed(command=_replay_of(small_area, log))[1] for log in (small_log, long_log)
+    )
     print(f"memory: {short:.1f} MiB; {long / short:.2f} times for a tenfold log")
 
 

@@ -34,12 +34,15 @@ _DELETIONS: Final = (s.ScheduleDeletion, s.AssociationDeletion, s.LocationDeleti
 sqlite3.register_adapter(date, date.isoformat)
 
 
+def timetable_location(location: str) -> str:
+    url = resolved(location)
+    return f"{url.database}.timetable" if url.get_backend_name() == "sqlite" else location
+
+
 class Timetables:
     def __init__(self, location: str) -> None:
         """`location` is the service's database."""
-        url = resolved(location)
-        is_file = url.get_backend_name() == "sqlite"
-        self.database = Database(f"{url.database}.timetable" if is_file else location)
+        self.database = Database(timetable_location(location))
         self._locations: tuple[int, dict[str, s.Location]] = -1, {}
 
     def close(self) -> None:

@@ -17,7 +17,7 @@ PATIENCE_SECONDS: Final = 10
 MAX_UNREAD: Final = 1000
 
 _CONNECTING, _SUBSCRIBING = "a connection", "a subscription"
-_PACKAGES: Final = {"stomp": "stomp.py", "paho": "paho-mqtt", "pymodbus": "pymodbus"}
+_PACKAGES: Final = {"stomp": "stomp.py", "paho": "paho-mqtt", "pymodbus": "pymodbus>=3.16,<3.17"}
 
 
 class Delivery(NamedTuple):

@@ -95,6 +95,10 @@ def _read(folder: Path, findings: list[Finding]) -> Area | None:
         if settings.bit_map
         else ()
     )
+    for feed in settings.feeds:
+        if feed.type in BYTE_FEEDS and not settings.bit_map:
+            cause = f"the {feed.name} feed needs a bit map: name its file as map, under [inputs]"
+            FileReport(folder / "area.toml", findings).error(None, cause)
     area = Area(settings, rows, berths, bits, reporting=_reporting(folder, settings, findings))
     _check_timetable_names(area, folder, findings)
     _check_names(area, set(berths), steps_report)

@@ -43,9 +43,13 @@ def grouped(areas: Sequence[Area]) -> list[Group]:
 
 def check_wiring(areas: Sequence[Area]) -> None:
     """Raises ValueError for what no amount of reconnecting would mend."""
-    for output in (output for area in areas for output in area.settings.outputs.values()):
-        if output.broker:
-            check_ready(output.broker)
+    for area in areas:
+        for output in area.settings.outputs.values():
+            try:
+                if output.broker:
+                    check_ready(output.broker)
+            except ValueError as error:
+                raise ValueError(f"{area.id}'s output {output.name}: {error}") from None
     check_feeds(areas)
 
 

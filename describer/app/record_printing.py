@@ -2,7 +2,7 @@
 
 import csv
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime, tzinfo
 from functools import lru_cache
 from typing import Final
@@ -18,7 +18,6 @@ CSV_COLUMNS: Final = (
     *("time", "area", "type", "description", "from", "to", "berth", "alarm"),
     *("location", "event", "direction", "platform", "booked", "late_seconds", "text"),
 )
-_TABLE_WIDTHS: Final = (19, 4, 11, 0)
 
 RecordPrinter = Callable[[Record, tzinfo], object]
 
@@ -35,7 +34,7 @@ def _localised(record: Record, zone: tzinfo) -> Record:
     return replace(record, time=_local(record.time, zone))
 
 
-def record_printer(form: Format) -> RecordPrinter:
+def record_printer(form: Format, areas: Iterable[str]) -> RecordPrinter:
     if form is Format.JSON:
         encode, write = msgspec.json.Encoder().encode, sys.stdout.write
         return lambda record, zone: write(encode(_localised(record, zone)).decode() + "\n")
@@ -48,13 +47,14 @@ def record_printer(form: Format) -> RecordPrinter:
             writer.writerow(csv_cell(fields.get(column)) for column in CSV_COLUMNS)
 
         return write_row
-    headings = [table_line(("TIME", "AREA", "TYPE", "WHAT HAPPENED"), _TABLE_WIDTHS)]
+    widths = 19, max(map(len, ["AREA", *areas])), len("acknowledged"), 0
+    headings = [table_line(("TIME", "AREA", "TYPE", "WHAT HAPPENED"), widths)]
 
     def write_line(record: Record, zone: tzinfo) -> None:
         if headings:
             print(headings.pop())
         kind = getattr(record, "severity", record.type.removeprefix("alarm-"))
         cells = (record.time.astimezone(zone), record.area, kind, sentence(record))
-        print(table_line(map(table_cell, cells), _TABLE_WIDTHS))
+        print(table_line(map(table_cell, cells), widths))
 
     return write_line

@@ -1,6 +1,7 @@
 """Opens the database and the port, and serves until told to stop."""
 
 import asyncio
+import errno
 import logging
 import socket
 import ssl
@@ -185,6 +186,8 @@ def _bind(where: Listening) -> socket.socket:
         if where.or_any_port:
             return _bind(Listening(where.host, 0))
         cause = (error.strerror or str(error)).partition(" (")[0]
+        if error.errno == errno.EADDRINUSE:
+            cause += "; stop the service that has it, or give another with --listen"
         raise UserError(f"cannot listen on {where.host}:{where.port}: {cause}") from None
     # Inherited by each connection; without it, small answers wait 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

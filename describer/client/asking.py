@@ -41,6 +41,9 @@ class Asker:
                 return answer.status, answer.read()
         except (URLError, ValueError) as error:
             cause = getattr(error, "reason", error)
+            if isinstance(cause, ConnectionRefusedError):
+                cause = "nothing is listening there (`describer run AREA` starts one)"
+            cause = getattr(cause, "strerror", None) or cause
             raise ServiceError(f"cannot reach a describer service at {url}: {cause}") from None
         except (OSError, HTTPException):
             doubt = "" if method == "GET" else "; look before trying again, for it may have acted"

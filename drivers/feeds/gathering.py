@@ -15,7 +15,7 @@ from drivers.feeds.polled import Cmri, Modbus
 from drivers.feeds.simsig import SimSig
 from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area
-from stepping_tables.feeds import BYTE_FEEDS, Feed
+from stepping_tables.feeds import Feed
 
 _SOURCES: Final[dict[str, type[Source]]] = {
     "modbus": Modbus,
@@ -28,11 +28,9 @@ _SOURCES: Final[dict[str, type[Source]]] = {
 
 
 def check_feeds(areas: Sequence[Area]) -> None:
-    """Raises ValueError if a library, a password or a bit map is missing."""
+    """Raises ValueError if a library or a password is missing."""
     for area, feed in _wired_feeds(areas):
         try:
-            if feed.type in BYTE_FEEDS and not area.bits:
-                raise ValueError("it needs a bit map, in [inputs]")
             if feed.type == "modbus":
                 require_library("pymodbus")
             elif feed.broker:

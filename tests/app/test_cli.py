@@ -7,6 +7,7 @@ from stepping_tables.loading import area_folder
 from tests.kit.areas import write_area
 from tests.kit.processes import describer
 from tests.kit.td import lines, td
+from tests.kit.timetables import cif, train
 
 TUTORIAL_LOG = area_folder("tutorial") / "events.csv"
 
@@ -55,3 +56,28 @@ def test_a_simulated_log_replays():
     types = [json.loads(line)["type"] for line in printed.splitlines()]
     assert types.count("step") > 300
     assert "alarm" not in types
+
+
+def test_the_table_lines_up_under_a_long_id(tmp_path):
+    area = write_area(tmp_path, "1,2,A", area_id="NORTHGATE")
+    log = "time,event,name,value\n2026-03-02 08:00,interpose,1,1A23"
+    heading, line = describer("replay", area, "-", stdin=log).stdout.splitlines()
+    assert heading.index("WHAT HAPPENED") == line.index("1A23")
+
+
+def test_a_mistyped_database_is_told_and_not_made(tmp_path):
+    for command in (["timetable", "show"], ["report"], ["verify"], ["user", "list"]):
+        assert "there is no" in describer(*command, "--db", tmp_path / "typo", status=1).stderr
+    assert list(tmp_path.glob("typo*")) == []
+
+
+def test_trains_at_a_place_are_listed_as_they_come_there(tmp_path):
+    (file := tmp_path / "t.cif").write_text(
+        cif(
+            train("A00001", "WEST 0900", "MID 1100", "EAST 1200", description="6F01"),
+            train("A00002", "WEST 1000", "MID 1010", "EAST 1030", description="1A23"),
+        )
+    )
+    describer("timetable", "import", file)
+    shown = describer("timetable", "show", "--date", "2026-03-02", "--at", "MID").stdout
+    assert shown.index("1A23") < shown.index("6F01")

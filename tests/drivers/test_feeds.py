@@ -1,17 +1,18 @@
 import json
+import tomllib
+from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from describer import load_area
+from describer import AreaError, load_area
 from describer.messages.inputs import FeedLost, FeedRestored
 from drivers import brokers
 from drivers.feeds import cmri, jmri, simsig
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.gathering import check_feeds, sources_for
 from drivers.feeds.sources import Tap
-from stepping_tables.findings import AreaError
 from tests.kit.areas import write_area
 
 STEPS = "0101,0103,KA,,,\n0103,0105,KB,,,\n"
@@ -94,8 +95,15 @@ def test_areas_share_a_connection_and_a_missing_library_is_named(tmp_path, monke
     areas = [load_area(folder) for folder in folders]
     assert [len(source.taps) for source in sources_for(areas, Ear())] == [2]
     monkeypatch.setattr(brokers, "find_spec", lambda _: None)
-    with pytest.raises(ValueError, match='pip install "pymodbus"'):
+    with pytest.raises(ValueError, match='pip install "pymodbus') as refusal:
         check_feeds(areas)
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert f'"{project["optional-dependencies"]["modbus"][0]}"' in str(refusal.value)
+
+
+def test_a_feed_of_bytes_needs_a_bit_map(tmp_path):
+    with pytest.raises(AreaError, match=r"area\.toml: error: the modbus feed needs a bit map"):
+        load_area(write_area(tmp_path, STEPS, toml=MODBUS[MODBUS.index("[[feeds]]") :]))
 
 
 def test_a_bit_map_in_json(tmp_path):

@@ -22,6 +22,7 @@ token = typer.Typer(no_args_is_help=True, help="Tokens for feeds, scripts and di
 _AREAS = Annotated[
     list[str] | None, typer.Option("--area", help="An area's id; repeat it. By default, all.")
 ]
+_Name = Annotated[str, typer.Argument(help="As the log shows it.")]
 _USER_ROLE = typer.Option(help=f"One of {', '.join(USER_ROLES)}.")
 
 
@@ -72,7 +73,7 @@ def _list(kind: str, db: str | None, form: Format) -> None:
 
 @user.command("add")
 def add_user(
-    name: str, role: Annotated[str, _USER_ROLE] = "signaller", areas: _AREAS = None, db: Db = None
+    name: _Name, role: Annotated[str, _USER_ROLE] = "signaller", areas: _AREAS = None, db: Db = None
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
     with _accounts(db, existing=False) as accounts:
@@ -84,7 +85,7 @@ def add_user(
 
 @user.command("change")
 def change_user(
-    name: str,
+    name: _Name,
     role: Annotated[str | None, _USER_ROLE] = None,
     areas: Annotated[list[str] | None, typer.Option("--area", help="Repeat it for each.")] = None,
     all_areas: Annotated[bool, typer.Option("--all-areas", help="Lift the limit.")] = False,
@@ -92,20 +93,24 @@ def change_user(
     db: Db = None,
 ) -> None:
     """Change a user's role, areas or password, and sign them off."""
+    if not (role or areas or all_areas or password):
+        raise typer.BadParameter("give --role, --area, --all-areas or --password")
     with _accounts(db) as accounts:
         if (old := _named(accounts, "user", name)) is None:
             raise UserError(f"there is no user {name}")
         where = () if all_areas else _areas(areas) or old.areas
         role = _role(role or old.role, USER_ROLES)
         accounts.set_user(old.name, role, where, _password() if password else None)
+    tell(f"{old.name} is a {role} in {', '.join(where) or 'all areas'}, and must sign on again")
 
 
 @user.command("remove")
-def remove_user(name: str, db: Db = None) -> None:
+def remove_user(name: _Name, db: Db = None) -> None:
     """Remove a user, and sign them off. History keeps their name."""
     with _accounts(db) as accounts:
         if not accounts.remove_user(account_name(name)):
             raise UserError(f"there is no user {name}")
+    tell(f"{account_name(name)} can no longer sign on")
 
 
 @user.command("list")
@@ -116,7 +121,7 @@ def list_users(db: Db = None, form: FormatOption = Format.TABLE) -> None:
 
 @token.command("add")
 def add_token(
-    name: str,
+    name: _Name,
     role: Annotated[str, typer.Option(help=f"One of {', '.join(RIGHTS)}.")],
     areas: _AREAS = None,
     db: Db = None,
@@ -129,11 +134,12 @@ def add_token(
 
 
 @token.command("revoke")
-def revoke_token(name: str, db: Db = None) -> None:
+def revoke_token(name: _Name, db: Db = None) -> None:
     """Revoke a token."""
     with _accounts(db) as accounts:
         if not accounts.revoke_token(account_name(name)):
             raise UserError(f"there is no token {name}")
+    tell(f"The token {account_name(name)} is revoked")
 
 
 @token.command("list")

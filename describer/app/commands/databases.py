@@ -17,14 +17,21 @@ if TYPE_CHECKING:
     from stepping_tables.area import Area
 
 
+def _is_absent(location: str) -> bool:
+    """Opening a SQLite file that is not there would make it, and hide a mistyped name."""
+    from db.database import resolved
+
+    url = resolved(location)
+    return url.drivername == "sqlite" and not Path(url.database or "").exists()
+
+
 @contextmanager
 def opened(db: str | None, *, existing: bool = True) -> "Iterator[Database]":
-    from db.database import Database, StorageError, resolved
+    from db.database import Database, StorageError
 
     try:
-        url = resolved(location := database_location(db))
-        if existing and url.drivername == "sqlite" and not Path(url.database or "").exists():
-            raise UserError(f"there is no database at {url.database}")
+        if _is_absent(location := database_location(db)) and existing:
+            raise UserError(f"there is no database at {location}")
         with closing(Database(location)) as database:
             yield database
     except StorageError as error:
@@ -34,11 +41,13 @@ def opened(db: str | None, *, existing: bool = True) -> "Iterator[Database]":
 
 
 @contextmanager
-def opened_timetables(location: str) -> Iterator["Timetables"]:
+def opened_timetables(location: str, *, existing: bool = False) -> Iterator["Timetables"]:
     from db.database import StorageError
-    from db.timetables import Timetables
+    from db.timetables import Timetables, timetable_location
 
     try:
+        if existing and _is_absent(location) and _is_absent(timetable_location(location)):
+            raise UserError(f"there is no timetable in {location}: see describer timetable import")
         with closing(Timetables(location)) as store:
             yield store
     except StorageError as error:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
-from describer.app.commands.connecting import chosen_areas, client_for
+from describer.app.commands.connecting import area_with_link, client_for
 from describer.app.commands.consoles import ColoursFile, chosen_colours, require_terminal
 from describer.app.commands.options import AreaId, Token, Url
 from describer.app.mistakes import UserError
@@ -17,8 +17,7 @@ from stepping_tables.serial_lines import MAX_BAUD, MIN_BAUD, SerialLine
 from stepping_tables.text import printable
 
 if TYPE_CHECKING:
-    from describer.client.api import Client
-    from describer.messages.answers import LinkStatus
+    pass
 
 DEMO_FRINGE_PORT: Final = "socket://127.0.0.1:8471"
 
@@ -29,9 +28,10 @@ class Parity(StrEnum):
     ODD = "odd"
 
 
-Baud = Annotated[int, typer.Option(min=MIN_BAUD, max=MAX_BAUD)]
-StopBits = Annotated[int, typer.Option(min=1, max=2)]
-DataBits = Annotated[int, typer.Option(min=7, max=8)]
+Baud = Annotated[int, typer.Option(min=MIN_BAUD, max=MAX_BAUD, help="The line's speed.")]
+StopBits = Annotated[int, typer.Option(min=1, max=2, help="As at the other end.")]
+DataBits = Annotated[int, typer.Option(min=7, max=8, help="As at the other end.")]
+ParityOption = Annotated[Parity, typer.Option(help="As at the other end.")]
 
 link = typer.Typer(help="Look at the links to other boxes.", no_args_is_help=True)
 
@@ -41,7 +41,7 @@ def fringe(
         str, typer.Argument(help="A device or pyserial URL. By default, the demo's.")
     ] = DEMO_FRINGE_PORT,
     baud: Baud = 1200,
-    parity: Parity = Parity.NONE,
+    parity: ParityOption = Parity.NONE,
     stop_bits: StopBits = 1,
     data_bits: DataBits = 8,
     colours: ColoursFile = None,
@@ -63,10 +63,6 @@ def fringe(
     raise typer.Exit(unit.return_code or 0)
 
 
-def _statuses(client: "Client", area: str | None) -> list[tuple[str, "LinkStatus"]]:
-    return [(each, status) for each in chosen_areas(client, area) for status in client.links(each)]
-
-
 @link.command()
 def monitor(
     source: Annotated[
@@ -77,7 +73,7 @@ def monitor(
         ),
     ],
     baud: Baud = 1200,
-    parity: Parity = Parity.NONE,
+    parity: ParityOption = Parity.NONE,
     stop_bits: StopBits = 1,
     data_bits: DataBits = 8,
     area: AreaId = None,
@@ -128,13 +124,10 @@ def _from_service(
     from time import sleep
 
     client = client_for(url, token)
-    areas = [each for each, found in _statuses(client, area) if found.name == name]
-    if len(areas) != 1:
-        problem = "several areas have one: say which with --area" if areas else "there is none"
-        raise UserError(f"a link named {name} was asked for, but {problem}")
-    after = max((line.serial for line in client.traffic(areas[0], name, 0)), default=0)
+    area = area_with_link(client, area, name)
+    after = max((line.serial for line in client.traffic(area, name, 0)), default=0)
     while True:
-        for line in client.traffic(areas[0], name, after):
+        for line in client.traffic(area, name, after):
             after = line.serial
             yield "out" if line.sent else "in ", line.data.encode("latin-1") + b"\n"
         sleep(0.1)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.app.commands.connecting import chosen_areas, client_for
+from describer.app.commands.connecting import area_with_link, chosen_areas, client_for
 from describer.app.commands.options import AreaId, FormatOption, Token, Url
 from describer.app.mistakes import UserError
 from describer.app.printing import Format, print_rows, tell
@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 
 Berth = Annotated[str, typer.Argument(help="The berth's name.", show_default=False)]
 
+_ALREADY: dict[type, str] = {
+    c.Cancel: "was empty",
+    c.Hold: "was held already",
+    c.Release: "was not held",
+}
 _SIGHTING_COLUMNS = ("area", "berth", "description", "position", "held", "copy", "travelling_with")
 
 
@@ -50,11 +55,11 @@ def _send(
     client = client_for(url, token)
     plan = client.plan(area or _area_with(client, command.berth))
     outcome = client.send(plan.id, command)
-    print_record = record_printer(form)
+    print_record = record_printer(form, [plan.id])
     for record in outcome.records:
         print_record(record, ZoneInfo(plan.timezone))
     if not outcome.records:
-        tell(f"{command.berth} was so already; nothing changed")
+        tell(f"{command.berth} {_ALREADY.get(type(command), 'was so already')}; nothing changed")
     if isinstance(command, c.Interpose | c.Queue) and "*" not in command.description:
         found = client.interrogate(command.description, plan.id, "description")
         if others := sorted({each.berth for each in found} - {command.berth}):
@@ -110,7 +115,7 @@ def release(
 
 
 def transmit(
-    what: Annotated[str, typer.Argument(metavar="BERTH-or-DESCRIPTION")],
+    what: Annotated[str, typer.Argument(metavar="BERTH-or-DESCRIPTION", help="What to send.")],
     link: Annotated[str, typer.Argument(metavar="LINK[:BERTH]", help="As in the table's to cell.")],
     area: AreaId = None,
     url: Url = None,
@@ -121,19 +126,15 @@ def transmit(
 
     name, _, to = link.upper().partition(":")
     client = client_for(url, token)
-    areas = [a for a in chosen_areas(client, area) if area or name in client.plan(a).links]
-    if len(areas) != 1:
-        raise UserError(
-            f"{len(areas)} areas have a link {name}: give a link's name, and --area if need be"
-        )
-    is_berth = bool(client.interrogate(what, areas[0], "berth"))
+    area = area_with_link(client, area, name)
+    is_berth = bool(client.interrogate(what, area, "berth"))
     try:
         command = c.Transmit(
             name, what if is_berth else None, None if is_berth else what, to or None
         )
     except ValueError as error:
         raise UserError(str(error)) from None
-    records = client.send(areas[0], command).records
+    records = client.send(area, command).records
     print(printable(next(sentence(record) for record in records if record.type == "transmit")))
 
 

@@ -22,7 +22,7 @@ class Dates(StrEnum):
 
 AREA_HELP = "An area's folder, or the name of a bundled one: demo or tutorial."
 
-Areas = Annotated[list[str], typer.Argument(metavar="AREA...", help=AREA_HELP)]
+Areas = Annotated[list[str], typer.Argument(metavar="AREA", help=AREA_HELP)]
 AreasAndLog = Annotated[
     list[str],
     typer.Argument(

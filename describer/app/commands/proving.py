@@ -119,10 +119,12 @@ def shadow(
 
 
 def explain(
-    subject: Annotated[str, typer.Argument(metavar="BERTH-or-DESCRIPTION")],
+    subject: Annotated[
+        str, typer.Argument(metavar="BERTH-or-DESCRIPTION", help="What to explain.")
+    ],
     replayed: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[AREA LOG]", help="By default, the running service's history."),
+        typer.Argument(metavar="AREA LOG", help="By default, the running service's history."),
     ] = None,
     at: Annotated[str | None, typer.Option(help="A time to stop at. By default, the end.")] = None,
     area: AreaId = None,

@@ -43,7 +43,7 @@ def replay(
     report = recording_report(log)
     if log != "-" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(write_through=False)  # nobody is waiting on each line of a file
-    print_record, printed = record_printer(form), 0
+    print_record, printed = record_printer(form, (area.id for area in areas)), 0
     with temporary_timetables(timetable or [], areas, dates) as timetables:
         run = Replay(report, timetables)
         gc.freeze()  # the areas will last, and need not be looked through again and again

@@ -14,7 +14,9 @@ _NETWORK = "Beyond this machine"
 def run(
     areas: Areas,
     db: Db = None,
-    listen: Annotated[str, typer.Option(metavar="HOST:PORT")] = DEFAULT_LISTEN,
+    listen: Annotated[
+        str, typer.Option(metavar="HOST:PORT", help="Where consoles and commands reach it.")
+    ] = DEFAULT_LISTEN,
     keep_days: Annotated[
         int, typer.Option(min=1, max=36_500, help="How long history stays in the database.")
     ] = 28,

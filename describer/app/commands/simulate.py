@@ -18,8 +18,10 @@ def _chance(of: str) -> object:
 
 def simulate(
     area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")],
-    hours: Annotated[float, typer.Option(min=0, max=24 * 366)] = 1,
-    start: Annotated[str, typer.Option(help="The date and time.")] = "2026-03-02T06:00:00",
+    hours: Annotated[float, typer.Option(min=0, max=24 * 366, help="How long to run for.")] = 1,
+    start: Annotated[
+        str, typer.Option(help="The date and time at which the log begins.")
+    ] = "2026-03-02T06:00:00",
     seed: Annotated[int, typer.Option(help="The same seed gives the same log.")] = 1,
     bobbing: Annotated[float, _chance("a track bobs under a train")] = 0,
     failed_track: Annotated[float, _chance("a track fails behind a train")] = 0,

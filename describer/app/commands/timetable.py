@@ -20,6 +20,7 @@ from describer.app.commands.options import (
 )
 from describer.app.mistakes import UserError
 from describer.app.printing import Format, counted, print_rows, tell
+from describer.messages.amendments import USAGE, parse_amendment
 from stepping_tables.text import printable
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def _tell_summary(summary: "Summary") -> None:
 def import_(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="CIF, Network Rail JSON, GTFS, CSV or xlsx."),
+        typer.Argument(metavar="FILE", help="CIF, Network Rail JSON, GTFS, CSV or xlsx."),
     ],
     db: Db = None,
     area: Annotated[
@@ -101,7 +102,7 @@ def show(
         day = parse_day(date, datetime.date.today(), date_order(dates))
     except ValueError as error:
         raise UserError(f"--date: {error}") from None
-    with opened_timetables(database_location(db)) as store:
+    with opened_timetables(database_location(db), existing=True) as store:
         codes = None
         if place := at and location_code(at):
             known = store.locations().values()
@@ -119,12 +120,14 @@ def show(
     if form is Format.JSON:
         print_rows(map(_as_object, workings), (), form)
     elif form is Format.CSV or train or at:
-        rows = (
+        rows = [
             {"uid": w.uid, "description": w.description_at(n), **call}
             for w in workings
             for n, call in enumerate(_as_object(w)["calls"])
             if form is Format.CSV or train or call["location"] in (codes or ())
-        )
+        ]
+        if form is Format.TABLE and not train:
+            rows.sort(key=lambda row: (row["arrive"] or row["depart"] or row["pass"]).timestamp())
         columns = ("uid", "description", "location", "name", "arrive", "depart", "pass", "platform")
         print_rows(rows, columns, form)
     else:
@@ -175,15 +178,12 @@ def _in_brief(working: "Working") -> dict[str, object]:
 
 @timetable.command(context_settings={"ignore_unknown_options": True})
 def amend(
-    words: Annotated[
-        list[str], typer.Argument(metavar="CHANGE...", help="Such as: retime 1A23 +5")
-    ],
+    words: Annotated[list[str], typer.Argument(metavar="CHANGE", help=f"One of: {USAGE}")],
     area: AreaId = None,
     url: Url = None,
     token: Token = None,
 ) -> None:
     """Change a running service's day: its trains, matches, reports, margins and speed checks."""
-    from describer.messages.amendments import parse_amendment
     from describer.messages.wording import answer_to_command, sentence
 
     try:
