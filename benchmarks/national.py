@@ -78,8 +78,8 @@ def replay(folder: Path) -> None:
     )
     usual, corner, spread = (took[x] - took[f"{x}, empty"] for x in ("small", "corner", "large"))
     print(
-        f"an event: {usual / _MESSAGES * 1e6:.1f} us. On a tenfold area: {corner / usual:.2f} times "
-        f"with the same trains; {spread / usual:.2f} times with ten times the trains"
+        f"an event: {usual / _MESSAGES * 1e6:.1f} us. On a tenfold area: {corner / usual:.2f} "
+        f"times with the same trains; {spread / usual:.2f} times with ten times the trains"
     )
     long_log = write_log(folder / "long", Loops("BM", _INPUTS), _MESSAGES * 10)
     short, long = (

@@ -35,9 +35,6 @@ def neighbours_answer(answers: Iterable[NeighbourAnswer], known: Container[str])
     """Areas that are `known` have been answered for already."""
     parts = []
     for each in answers:
-        parts += [_words(found, "") for found in each.sightings if found.area not in known]
-        if not each.answered:
-            parts.append(f"{each.link} could not be asked")
-        elif each.total > len(each.sightings):
-            parts.append(f"{each.link} has {each.total - len(each.sightings)} more")
+        found, missing = each.beyond(known)
+        parts += [_words(sighting, "") for sighting in found] + ([missing] if missing else [])
     return "; ".join(parts)

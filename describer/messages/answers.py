@@ -1,5 +1,6 @@
 """What the service's routes answer."""
 
+from collections.abc import Container
 from datetime import datetime, tzinfo
 from typing import Literal
 
@@ -146,6 +147,14 @@ class NeighbourAnswer(Struct):
     # The first few of `total`.
     sightings: list[Sighting]
 
+    def beyond(self, known: Container[str]) -> tuple[list[Sighting], str]:
+        """Those in areas that have not been answered for already, and what is missing."""
+        new = [each for each in self.sightings if each.area not in known]
+        if not self.answered:
+            return new, f"{self.link} could not be asked"
+        more = self.total - len(self.sightings)
+        return new, f"{self.link} has {more} more" if more and (new or not self.sightings) else ""
+
 
 class HistoryPage(Struct):
     """The state after journal entry `seq`, made at `time`, and the next changes."""
@@ -167,7 +176,8 @@ class LogLine(Struct):
         return [
             cls(record.time, getattr(record, "severity", record.type), sentence(record), origin)
             for record in records
-            if is_notable(record)
+            # The acknowledgement has a line of its own.
+            if is_notable(record) and getattr(record, "cause", "") != "acknowledged"
         ]
 
     def matches(self, search: str) -> bool:

@@ -1,7 +1,10 @@
 import pytest
 
 from describer import AreaError
+from describer.messages.answers import NeighbourAnswer
+from describer.messages.interrogation import Sighting
 from describer.messages.stream import AreaPlan
+from tui.answers import neighbours_answer
 from tui.colours import load_colours
 from tui.painting import paint
 from tui.view import AreaView, Look
@@ -63,3 +66,10 @@ def test_colours_can_be_changed_and_mistakes_are_named(tmp_path):
     path.write_text('track_ocupied = "red"\nalarm = "loud"')
     with pytest.raises(AreaError, match=r"(?s):2: .*not a style.*did you mean track_occupied"):
         load_colours(path)
+
+
+def test_a_neighbour_that_is_one_of_our_own_areas_adds_nothing():
+    shown = [Sighting(area="EA", berth="0401", description="2B00")]
+    answers = [NeighbourAnswer("EAST", True, 5, shown), NeighbourAnswer("WEST", False, 0, [])]
+    assert neighbours_answer(answers, {"EA"}) == "WEST could not be asked"
+    assert neighbours_answer(answers[:1], ()) == "2B00 is in EA 0401; EAST has 4 more"

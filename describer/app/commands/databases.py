@@ -26,12 +26,12 @@ def _is_absent(location: str) -> bool:
 
 
 @contextmanager
-def opened(db: str | None, *, existing: bool = True) -> "Iterator[Database]":
+def opened(db: str | None, *, existing: bool = True, hint: str = "") -> "Iterator[Database]":
     from db.database import Database, StorageError
 
     try:
         if _is_absent(location := database_location(db)) and existing:
-            raise UserError(f"there is no database at {location}")
+            raise UserError(f"there is no database at {location}{hint}")
         with closing(Database(location)) as database:
             yield database
     except StorageError as error:

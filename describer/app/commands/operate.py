@@ -144,11 +144,10 @@ def _beyond_the_boundary(client: "Client", query: str, area: str | None) -> list
     areas = chosen_areas(client, area)
     found = []
     for answer in (answer for each in areas for answer in client.ask_neighbours(each, query)):
-        if not answer.answered:
-            tell(f"{answer.link} could not be asked")
-        elif answer.total > len(answer.sightings):
-            tell(f"{answer.link} has {answer.total - len(answer.sightings)} more")
-        found += [sighting for sighting in answer.sightings if sighting.area not in areas]
+        sightings, missing = answer.beyond(areas)
+        found += sightings
+        if missing:
+            tell(missing)
     return found
 
 

@@ -128,6 +128,6 @@ def _from_database(
     from describer.app.register.enquiry import Answering
     from describer.app.register.past import Past
 
-    database = stack.enter_context(opened(db))
+    database = stack.enter_context(opened(db, hint="; name one with --db, or a service with --url"))
     past = stack.enter_context(closing(Past(Journal(database), archive)))
     return Answering(past, asked, datetime.now(UTC))
