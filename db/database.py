@@ -4,6 +4,7 @@ import secrets
 import sqlite3
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any, Final
 
@@ -16,7 +17,18 @@ from db.tables import metadata
 BUSY_SECONDS: Final = 5
 LATEST_REVISION: Final = "0004"
 
+_PRAGMAS: Final = (
+    "journal_mode=WAL",
+    "synchronous=FULL",
+    "foreign_keys=ON",
+    # Each area writes at its own place in each index. With hundreds of areas, the usual sizes
+    # have those pages read and copied again for nearly every commit.
+    "cache_size=-8192",
+    "wal_autocheckpoint=10000",
+)
 _WORTH_COPYING: Final = 20
+# The driver waits its turn at Python's lock after each statement, behind the engines.
+_ROWS_IN_A_STATEMENT: Final = 64
 _MIGRATION_LOCK: Final = 0x7464_0001
 _versions = sa.Table(
     "alembic_version", sa.MetaData(), sa.Column("version_num", sa.String(32), primary_key=True)
@@ -111,10 +123,12 @@ def insert_rows(connection: sa.Connection, table: sa.Table, rows: list[tuple[Any
     if connection.dialect.name == "postgresql" and len(rows) >= _WORTH_COPYING:
         _copy(connection, f"COPY {table.name} ({names}) FROM STDIN", rows)
         return
-    mark = "?" if connection.dialect.name == "sqlite" else "%s"
-    connection.exec_driver_sql(
-        f"INSERT INTO {table.name} ({names}) VALUES ({', '.join([mark] * len(table.c))})", rows
-    )
+    marks = ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(table.c))
+    statement = f"INSERT INTO {table.name} ({names}) VALUES ({marks})"
+    for start in range(0, len(rows), _ROWS_IN_A_STATEMENT):
+        some = rows[start : start + _ROWS_IN_A_STATEMENT]
+        more = f", ({marks})" * (len(some) - 1)
+        connection.exec_driver_sql(statement + more, tuple(chain.from_iterable(some)))
 
 
 def _copy(connection: sa.Connection, statement: str, rows: list[tuple[Any, ...]]) -> None:
@@ -170,7 +184,7 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
     def configure(connection: sqlite3.Connection, _: object) -> None:
         # The driver's own transaction handling leaves out schema changes and reads.
         connection.isolation_level = None
-        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        for pragma in _PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
     @sa.event.listens_for(engine, "begin")

@@ -22,7 +22,7 @@ _decode_records = msgspec.json.Decoder(list[Record]).decode
 _ENTRIES = sa.select(journal.c.seq, journal.c.time, journal.c.origin, journal.c.records)
 
 
-class Entry(NamedTuple):
+class Entry(msgspec.Struct, gc=False):
     area: str
     seq: int
     time: datetime

@@ -15,10 +15,11 @@ from stepping_tables.names import MARKER
 
 SEVERAL_TRAINS: Final = -1
 
+_FILED: Final = (r.Report, r.Speed)
 _NAMING: Final = (r.Interposed, r.Queued, r.Attached, r.Redescribed)
 
 
-class Row(msgspec.Struct):
+class Row(msgspec.Struct, gc=False):
     seq: int
     time: datetime
     origin: str
@@ -29,8 +30,9 @@ class Row(msgspec.Struct):
 
 def chained(previous: str, area: str, row: Row) -> str:
     """The row's hash, given that of the row before. The manual states this, so it cannot change."""
-    fields = previous, area, row.seq, microseconds(row.time), row.origin, row.input, row.records
-    return hashlib.sha256("\n".join(map(str, fields)).encode()).hexdigest()
+    time = microseconds(row.time)
+    text = f"{previous}\n{area}\n{row.seq}\n{time}\n{row.origin}\n{row.input}\n{row.records}"
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 class Values:
@@ -47,7 +49,7 @@ class Values:
                 continue
             notable = notable or is_notable(record)
             trains.update(r.trains_in(record))
-            if isinstance(record, r.Report | r.Speed):
+            if isinstance(record, _FILED):
                 place = (
                     (record.section, "")
                     if isinstance(record, r.Speed)

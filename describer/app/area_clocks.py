@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from time import monotonic
-from typing import NamedTuple
+
+from msgspec import Struct
 
 
-class _Setting(NamedTuple):
+class _Setting(Struct, gc=False):
     time: datetime
     made_at: float
     rate: float

@@ -3,7 +3,9 @@
 import asyncio
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Final, NamedTuple
+from typing import Final
+
+from msgspec import Struct
 
 from db.journal import Entry
 from describer.app.served_area import ServedArea
@@ -23,7 +25,7 @@ class UnavailableError(Exception):
     """The input was not acknowledged."""
 
 
-class Arrival(NamedTuple):
+class Arrival(Struct, gc=False):
     area: str
     time: datetime
     given: i.Input
@@ -36,7 +38,7 @@ class Arrival(NamedTuple):
             self.answer.exception()  # a feed may not be waiting for it
 
 
-class Worked(NamedTuple):
+class Worked(Struct):
     arrival: Arrival
     served: ServedArea
     records: list[Record]

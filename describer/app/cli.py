@@ -5,16 +5,17 @@ import io
 import os
 import sys
 from importlib import import_module
-from typing import Annotated, Final
+from typing import Annotated, Any, Final
 
 import typer
+from typer.core import TyperGroup
 
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.client.address import ServiceError
 from stepping_tables.findings import AreaError
 
-# By the panel of the help that lists them, and then by their module in `commands`.
+# By the part of the help that lists them, and then by their module in `commands`.
 _COMMANDS: Final = {
     "For the signaller": {
         "consoles": ("demo", "console"),
@@ -45,6 +46,14 @@ _OBJECTS_BETWEEN_COLLECTIONS: Final = 20_000
 _TAKE_DESCRIPTIONS: Final = ("interpose", "interrogate", "transmit", "explain")
 
 
+class _ByReader(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for heading, modules in _COMMANDS.items():
+            names = [name for each in modules.values() for name in each if name in self.commands]
+            with formatter.section(heading):
+                formatter.write_dl([(name, self.commands[name].help) for name in names])
+
+
 def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
@@ -63,21 +72,27 @@ def _describer(
 
 def application(first_word: str = "") -> typer.Typer:
     """If the word names a command, it has only that one: loading them all is slow."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=_ByReader,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # loading Rich would take longer than all the rest
+    )
     app.callback()(_describer)
     listed = [
-        (panel, module, name)
-        for panel, modules in _COMMANDS.items()
+        (module, name)
+        for modules in _COMMANDS.values()
         for module, names in modules.items()
         for name in names
     ]
-    for panel, module, name in [each for each in listed if each[2] == first_word] or listed:
+    for module, name in [each for each in listed if each[1] == first_word] or listed:
         command = getattr(import_module(f"describer.app.commands.{module}"), name)
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name, rich_help_panel=panel)
+            app.add_typer(command, name=name)
         else:
             settings = {"ignore_unknown_options": name in _TAKE_DESCRIPTIONS}
-            app.command(name, rich_help_panel=panel, context_settings=settings)(command)
+            app.command(name, context_settings=settings)(command)
     return app
 
 

@@ -39,10 +39,10 @@ class ServiceSink:
             await service.adopt(areas[name])
         # With no wait from here on, they are all in one transaction.
         service.require_room()
-        for area, given, time, rate in heard:
-            if time:
-                service.set_clock(area.id, time, rate)
-            service.take(area.id, given, "feed", time)
+        for each in heard:
+            if each.time:
+                service.set_clock(each.area.id, each.time, each.rate)
+            service.take(each.area.id, each.given, "feed", each.time)
         stored: list[Answer] = []
         for area, digest in once:
             stored.append(self._loop.create_future())

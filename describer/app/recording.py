@@ -10,6 +10,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TextIO
 
+from msgspec.structs import astuple
+
 from describer.app.mistakes import UserError
 from describer.app.printing import tell
 from describer.messages.inputs import FeedLost, FeedRestored
@@ -42,7 +44,7 @@ class _FileSink:
 
     def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
         now = datetime.now(UTC)
-        for area, given, time, rate in heard:
+        for area, given, time, rate in map(astuple, heard):
             if isinstance(given, FeedLost | FeedRestored):
                 tell(
                     f"{area.id}: the {given.feed} feed "

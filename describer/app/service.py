@@ -288,12 +288,12 @@ class Service:
             # Even "nothing changed" must not be said by a node that has been deposed.
             await self._on_disk(lambda: self.journal.check_fences(unsure))
         self.backlog.committed()
-        for arrival, served, records, entry in batch:
-            if entry:
-                served.confirm(entry)
-                self.audience.publish(entry)
-            if arrival.answer and not arrival.answer.done():
-                arrival.answer.set_result(Outcome(served.seq, public(records)))
+        for each in batch:
+            if each.entry:
+                each.served.confirm(each.entry)
+                self.audience.publish(each.entry)
+            if (answer := each.arrival.answer) and not answer.done():
+                answer.set_result(Outcome(each.served.seq, public(each.records)))
         for served in touched:
             for link in served.links.values():
                 link.poll()

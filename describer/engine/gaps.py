@@ -1,11 +1,12 @@
 """After a gap in a feed, marks the descriptions whose trains may have moved meanwhile."""
 
+from collections import defaultdict
 from collections.abc import Collection
 
 from describer.engine.alarms import AlarmKind, Alarms
 from describer.engine.judging import Judge
 from describer.engine.ledger import Ledger
-from stepping_tables.conditions import tests_in
+from stepping_tables.conditions import Test, tests_in
 from stepping_tables.rows import Action
 
 
@@ -20,18 +21,19 @@ def mark_doubtful(
             message = "Steps were missed while the feed was lost, so any berth may be out of date"
             alarms.raise_alarm(AlarmKind.MAY_HAVE_MOVED, area.id, None, message)
         return
+    leaving: defaultdict[str, list[Test]] = defaultdict(list)
+    entering: defaultdict[str, list[Test]] = defaultdict(list)
+    for row in area.rows:
+        if row.moves and row.source in state.berths:
+            leaving[row.source] += tests_in(row.trigger)
+        if row.action is Action.STEP and row.target in state.berths:
+            entering[row.target] += tests_in(row.trigger)
+    lost = area.inputs if inputs is None else set(inputs)
     for berth, occupant in list(state.berths.items()):
-        out = [row for row in area.rows if row.source == berth and row.moves and row.trigger]
-        triggers = [test for row in out for test in tests_in(row.trigger)]
-        if (
-            occupant.copy
-            or berth in state.held
-            or not any(inputs is None or t.key in inputs for t in triggers)
-        ):
+        if occupant.copy or berth in state.held or all(t.key not in lost for t in leaving[berth]):
             continue
-        into = [row for row in area.rows if row.target == berth and row.action is Action.STEP]
-        under = [test for row in into for test in tests_in(row.trigger) if test.state == "occupied"]
-        beyond = [test for test in triggers if test.state == "occupied"]
+        under = [test for test in entering[berth] if test.state == "occupied"]
+        beyond = [test for test in leaving[berth] if test.state == "occupied"]
         if any(map(judge.holds, under)) and not any(map(judge.holds, beyond)):
             continue
         message = f"{occupant.description} may have left {berth} while the feed was lost: check it"

@@ -1,7 +1,7 @@
 """What the service sends on its stream, and which records go there."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING, Final, Literal
+from typing import TYPE_CHECKING, Final, Literal, get_args
 
 from msgspec import Struct
 
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 HEARTBEAT_SECONDS: Final = 0.5
 ON_STANDBY: Final = "this node is on standby"
+
+_MOVES: Final = (r.Stepped, r.Interposed, r.Cancelled)
+_UNSHOWN: Final = frozenset(get_args(Bookkeeping))
 
 
 class AreaSummary(Struct):
@@ -101,7 +104,7 @@ StreamMessage = Snapshot | Change | Heartbeat
 
 def is_notable(record: Record) -> bool:
     """True of alarms and of what signallers did; false of the railway's ordinary working."""
-    if isinstance(record, r.Stepped | r.Interposed | r.Cancelled):
+    if isinstance(record, _MOVES):
         return record.cause in ("signaller", "undo", "timetable")
     if isinstance(record, r.Matched | r.Report):
         return record.by_hand
@@ -120,4 +123,4 @@ def is_notable(record: Record) -> bool:
 
 
 def public(records: list[Record]) -> list[Record]:
-    return [record for record in records if not isinstance(record, Bookkeeping)]
+    return [record for record in records if type(record) not in _UNSHOWN]

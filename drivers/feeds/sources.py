@@ -7,7 +7,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from time import monotonic
-from typing import Final, NamedTuple, Protocol
+from typing import Final, Protocol
+
+from msgspec import Struct
 
 from describer.messages.inputs import FeedLost, FeedRestored, Indication, Input, Scan
 from stepping_tables.area import Area
@@ -21,7 +23,7 @@ _LONGEST_RETRY_SECONDS: Final = 30
 _log = logging.getLogger(__name__)
 
 
-class Heard(NamedTuple):
+class Heard(Struct, gc=False):
     area: Area
     given: Input
     # When it happened, if the feed keeps the area's time; and how fast that time is running.

@@ -3,6 +3,9 @@
 import csv
 import json
 
+import pytest
+
+from benchmarks.ports import free_port
 from stepping_tables.loading import area_folder
 from tests.kit.areas import write_area
 from tests.kit.processes import describer
@@ -81,3 +84,28 @@ def test_trains_at_a_place_are_listed_as_they_come_there(tmp_path):
     describer("timetable", "import", file)
     shown = describer("timetable", "show", "--date", "2026-03-02", "--at", "MID").stdout
     assert shown.index("1A23") < shown.index("6F01")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "simulate demo --hours",
+        "simulate demo --bobbing",
+        "inject x --speed",
+        "record demo --out x --seconds",
+    ],
+)
+def test_nan_is_not_a_number(words):
+    assert "must be a number" in describer(*words.split(), "nan", status=2).stderr
+
+
+def test_help_and_interrogate_load_nothing_that_is_slow_to_load():
+    slow = {"litestar", "pydantic", "rich", "sqlalchemy", "textual"}
+    for words, status in (
+        (["--help"], 0),
+        (["interrogate", "1", "--url", f"127.0.0.1:{free_port()}"], 1),
+    ):
+        told = describer(*words, status=status, PYTHONPROFILEIMPORTTIME="1").stderr
+        loaded = {line.rpartition("|")[2].strip() for line in told.splitlines()}
+        assert "typer" in loaded
+        assert loaded & slow == set()

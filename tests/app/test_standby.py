@@ -6,6 +6,7 @@ from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
+from msgspec.structs import replace
 
 from benchmarks import changeover
 from benchmarks.cluster import PostgreSql, postgresql_programs
@@ -55,7 +56,7 @@ def test_a_deposed_node_cannot_write(postgresql):
             theirs.take([theirs.look()["NT"]])
             assert (ours.renew(), theirs.renew()) == ({}, {"NT": fences["NT"] + 1})
         with pytest.raises(StorageError, match="another node has taken over NT"):
-            Journal(old).append([entry._replace(seq=2)])
+            Journal(old).append([replace(entry, seq=2)])
 
 
 async def test_areas_are_shared_and_clients_follow(postgresql, start_service, tmp_path):

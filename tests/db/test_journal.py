@@ -1,4 +1,5 @@
 import gzip
+import hashlib
 from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from msgspec.structs import replace
 
 from db import tables
 from db.archives import Archives
@@ -81,7 +83,7 @@ def test_a_missing_entry_is_named(worked, database):
 def test_a_batch_is_stored_whole_or_not_at_all(worked):
     journal, entries, _ = worked
     with pytest.raises(StorageError):
-        journal.append([entries[-1]._replace(seq=len(entries) + 1), entries[0]])
+        journal.append([replace(entries[-1], seq=len(entries) + 1), entries[0]])
     assert journal.recover("NT").seq == len(entries)
 
 
@@ -158,7 +160,7 @@ def test_the_chain_runs_through_archives_and_a_backup(worked, database, tmp_path
     journal, entries, _ = worked
     later, archives = START + timedelta(days=2), Archives(journal, tmp_path / "old")
     [archive] = archives.archive_before("NT", later, len(entries))
-    Journal(database).append([entries[-1]._replace(seq=len(entries) + 1, time=later, records=[])])
+    Journal(database).append([replace(entries[-1], seq=len(entries) + 1, time=later, records=[])])
     whole = verdict(journal, tmp_path / "old")
     assert whole[1::2] == (len(entries) + 1, None)
 
@@ -174,3 +176,10 @@ def test_the_chain_runs_through_archives_and_a_backup(worked, database, tmp_path
     ):
         restore(new, timetables, tmp_path / "new", tmp_path / "site.zip")
         assert verdict(Journal(new), tmp_path / "new") == whole
+
+
+def test_the_hash_is_as_the_manual_states(worked):
+    first, second, *_ = worked[0].rows("NT")
+    microseconds = round(second.time.timestamp() * 1_000_000)
+    fields = first.hash, "NT", "2", str(microseconds), "test", second.input, second.records
+    assert second.hash == hashlib.sha256("\n".join(fields).encode()).hexdigest()

@@ -13,6 +13,7 @@ from describer.app.commands.options import (
     FormatOption,
     Token,
     Url,
+    a_number,
     date_order,
     loaded_areas,
 )
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from describer.client.api import Client
     from stepping_tables.area import Area
 
+_MAX_SECONDS = 1_000_000
 _STATUS_COLUMNS = (
     "area",
     "kind",
@@ -96,7 +98,10 @@ def record(
     areas: Areas,
     out: Annotated[Path, typer.Option(help="The file to make. A name ending .gz is compressed.")],
     feed: Annotated[str | None, typer.Option(help="Only the feeds of this name.")] = None,
-    seconds: Annotated[float | None, typer.Option(min=0, help="By default, until Ctrl+C.")] = None,
+    seconds: Annotated[
+        float | None,
+        typer.Option(min=0, max=_MAX_SECONDS, callback=a_number, help="By default, until Ctrl+C."),
+    ] = None,
 ) -> None:
     """Write what the areas' feeds send to a file that replay reads."""
     from describer.app.recording import record_feeds
@@ -108,7 +113,9 @@ def record(
 
 def inject(
     log: Annotated[str, typer.Argument(help="Anything that replay reads.")],
-    speed: Annotated[float, typer.Option(min=0, help="Times real speed; 0 for no waiting.")] = 1,
+    speed: Annotated[
+        float, typer.Option(min=0, callback=a_number, help="Times real speed; 0 for no waiting.")
+    ] = 1,
     area: AreaId = None,
     dates: DatesOption = None,
     url: Url = None,

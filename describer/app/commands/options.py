@@ -22,7 +22,7 @@ class Dates(StrEnum):
 
 AREA_HELP = "An area's folder, or the name of a bundled one: demo or tutorial."
 
-Areas = Annotated[list[str], typer.Argument(metavar="AREA", help=AREA_HELP)]
+Areas = Annotated[list[str], typer.Argument(metavar="AREA...", help=AREA_HELP)]
 AreasAndLog = Annotated[
     list[str],
     typer.Argument(
@@ -98,3 +98,10 @@ def loaded_areas(locations: Sequence[str]) -> list["Area"]:
             raise UserError(f"{folders[area.id]} and {location} both have the id {area.id}")
         folders[area.id] = location
     return areas
+
+
+def a_number(value: float | None) -> float | None:
+    """A range does not keep out "nan", which is neither less nor more than anything."""
+    if value != value:
+        raise typer.BadParameter("it must be a number")
+    return value

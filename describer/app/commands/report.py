@@ -38,7 +38,9 @@ def _words(help_text: str, *names: str) -> Any:
 
 
 def report(
-    kind: Annotated[Kind, typer.Argument(help="Which report.")] = Kind.register,
+    kind: Annotated[
+        Kind, typer.Argument(metavar="REPORT", help=f"One of {', '.join(Kind)}.")
+    ] = Kind.register,
     train: Annotated[str, _words("A description; ? and * are wildcards.")] = "",
     at: Annotated[str, _words("A location's code or name.", "--at", "--location")] = "",
     date: Annotated[str, _words("A day: today by default, yesterday, 2 March 2026...")] = "",

@@ -8,8 +8,6 @@ import typer
 from describer.app.commands.options import ArchiveFolder, Areas, Db, database_location, loaded_areas
 from describer.client.address import DEFAULT_LISTEN
 
-_NETWORK = "Beyond this machine"
-
 
 def run(
     areas: Areas,
@@ -24,14 +22,10 @@ def run(
     log_json: Annotated[
         bool, typer.Option("--log-json", help="Log one JSON object a line.")
     ] = False,
-    tls_cert: Annotated[
-        Path | None, typer.Option(help="A PEM certificate, for HTTPS.", rich_help_panel=_NETWORK)
-    ] = None,
-    tls_key: Annotated[
-        Path | None, typer.Option(help="Its private key.", rich_help_panel=_NETWORK)
-    ] = None,
+    tls_cert: Annotated[Path | None, typer.Option(help="A PEM certificate, for HTTPS.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(help="Its private key.")] = None,
     insecure: Annotated[
-        bool, typer.Option("--insecure", help="Do without TLS.", rich_help_panel=_NETWORK)
+        bool, typer.Option("--insecure", help="Listen beyond this machine without TLS.")
     ] = False,
 ) -> None:
     """Run the service, until Ctrl+C. On PostgreSQL, a second one is a standby."""

@@ -8,17 +8,19 @@ from typing import Annotated
 
 import typer
 
-from describer.app.commands.options import AREA_HELP, loaded_areas
+from describer.app.commands.options import AREA_HELP, a_number, loaded_areas
 from describer.app.mistakes import UserError
 
 
 def _chance(of: str) -> object:
-    return typer.Option(min=0, max=1, help=f"The chance that {of}.", rich_help_panel="Faults")
+    return typer.Option(min=0, max=1, help=f"The chance that {of}.", callback=a_number)
 
 
 def simulate(
     area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")],
-    hours: Annotated[float, typer.Option(min=0, max=24 * 366, help="How long to run for.")] = 1,
+    hours: Annotated[
+        float, typer.Option(min=0, max=24 * 366, callback=a_number, help="How long to run for.")
+    ] = 1,
     start: Annotated[
         str, typer.Option(help="The date and time at which the log begins.")
     ] = "2026-03-02T06:00:00",

@@ -46,7 +46,7 @@ def _tell_summary(summary: "Summary") -> None:
 def import_(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE", help="CIF, Network Rail JSON, GTFS, CSV or xlsx."),
+        typer.Argument(metavar="FILE...", help="CIF, Network Rail JSON, GTFS, CSV or xlsx."),
     ],
     db: Db = None,
     area: Annotated[
@@ -178,12 +178,12 @@ def _in_brief(working: "Working") -> dict[str, object]:
 
 @timetable.command(context_settings={"ignore_unknown_options": True})
 def amend(
-    words: Annotated[list[str], typer.Argument(metavar="CHANGE", help=f"One of: {USAGE}")],
+    words: Annotated[list[str], typer.Argument(metavar="CHANGE...", help=f"One of: {USAGE}")],
     area: AreaId = None,
     url: Url = None,
     token: Token = None,
 ) -> None:
-    """Change a running service's day: its trains, matches, reports, margins and speed checks."""
+    """Change a running service's timetable, reports or margins."""
     from describer.messages.wording import answer_to_command, sentence
 
     try:
