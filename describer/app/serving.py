@@ -27,6 +27,7 @@ from describer.app.duties import Duties, check_wiring, grouped
 from describer.app.feeding import ServiceSink
 from describer.app.http.access import Access, service_token
 from describer.app.http.application import application
+from describer.app.http.gathered_writes import GatheringWebSocket
 from describer.app.leadership import Leadership, LeasedLeadership
 from describer.app.mistakes import UserError
 from describer.app.register.past import Past
@@ -164,7 +165,7 @@ def _server(routes: Litestar, where: Listening) -> _Server:
         log_config=None,
         access_log=False,
         proxy_headers=False,
-        ws="websockets-sansio",
+        ws=GatheringWebSocket,
         ws_max_size=4096,
         ws_per_message_deflate=False,
         timeout_graceful_shutdown=2,
