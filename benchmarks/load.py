@@ -37,6 +37,7 @@ class Spell(NamedTuple):
     p99_ms: float
     mebibytes: float  # the peak so far
     cpu_share: float
+    p99_so_far_ms: float
 
 
 class Site:
@@ -150,6 +151,7 @@ def paced(running: Site, rate: int, spells: int, seconds: float) -> Iterator[Spe
     with closing(_Clients(running.http.base_url)) as clients:
         seconds_until(lambda: clients.snapshots == CLIENTS * AREAS)
         steps_before, due = sum(each.steps for each in running.loops), monotonic()
+        so_far = array("d")
         for _ in range(spells):
             began, sent, cpu = monotonic(), running.sent, cpu_seconds(running.pid)
             clients.delays = array("d")
@@ -158,13 +160,14 @@ def paced(running: Site, rate: int, spells: int, seconds: float) -> Iterator[Spe
                 sleep(max((due := due + len(frame) / rate) - monotonic(), 0))
                 running.send(frame)
             took = monotonic() - began
-            delays = clients.delays[::7]
+            so_far += (delays := clients.delays[::7])
             yield Spell(
                 (running.sent - sent) / took,
                 percentile(delays, 0.5) * 1000,
                 percentile(delays, 0.99) * 1000,
                 peak_mebibytes(running.pid),
                 (cpu_seconds(running.pid) - cpu) / took,
+                percentile(so_far, 0.99) * 1000,
             )
         steps = sum(each.steps for each in running.loops) - steps_before
         seconds_until(lambda: clients.steps == [steps] * CLIENTS)

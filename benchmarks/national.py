@@ -126,6 +126,7 @@ def _paced(folder: Path, spells: int, seconds: float) -> None:
                 f"peak {spell.mebibytes:.0f} MiB, {spell.cpu_share:.0%} of a core",
                 flush=True,
             )
+        print(f"over all: p99 {spell.p99_so_far_ms:.0f} ms")
 
 
 def most(folder: Path) -> None:
