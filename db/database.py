@@ -21,10 +21,9 @@ _PRAGMAS: Final = (
     "journal_mode=WAL",
     "synchronous=FULL",
     "foreign_keys=ON",
-    # Each area writes at its own place in each index. With hundreds of areas, the usual sizes
-    # have those pages read and copied again for nearly every commit.
+    # Each area writes at its own place in each index, and with hundreds of areas the usual cache
+    # cannot hold them all. Checkpoints are left small: a commit waits for each.
     "cache_size=-8192",
-    "wal_autocheckpoint=10000",
 )
 _WORTH_COPYING: Final = 20
 # The driver waits its turn at Python's lock after each statement, behind the engines.

@@ -160,6 +160,8 @@ class LeasedLeadership(Leadership):
         now = monotonic()
         if None in (seen := [self._still_since.get(area) for area in group]):
             return False
+        if any(self.is_anothers(area) for area in group):
+            self._released_at.pop(group, None)  # the hand-over is done, and this is a standby
         if group in self._released_at and now - self._released_at[group] < HAND_OVER_SECONDS:
             return False
         return all(

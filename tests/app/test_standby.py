@@ -14,6 +14,7 @@ from db.database import Database, StorageError
 from db.journal import Entry, Journal
 from db.leases import Leases, check_fences
 from describer import Interpose
+from describer.app import leadership
 from tests.kit.areas import START, write_area
 from tests.kit.consoles import console_on
 from tests.kit.processes import TOKEN, absent, describer, eventually
@@ -57,6 +58,18 @@ def test_a_deposed_node_cannot_write(postgresql):
             assert (ours.renew(), theirs.renew()) == ({}, {"NT": fences["NT"] + 1})
         with pytest.raises(StorageError, match="another node has taken over NT"):
             Journal(old).append([replace(entry, seq=2)])
+
+
+def test_a_node_that_has_handed_over_is_at_once_a_standby(postgresql, monkeypatch):
+    monkeypatch.setattr(leadership, "HAND_OVER_SECONDS", 1000)
+    with closing(Database(postgresql)) as ours, closing(Database(postgresql)) as theirs:
+        first, second = (leadership.LeasedLeadership(db, [("NT",)]) for db in (ours, theirs))
+        with first.kept():
+            eventually(lambda: first.held)
+            with second.kept():
+                first.release(("NT",))
+                eventually(lambda: second.held and first.is_anothers("NT"))
+            eventually(lambda: first.held)
 
 
 async def test_areas_are_shared_and_clients_follow(postgresql, start_service, tmp_path):
