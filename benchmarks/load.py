@@ -7,7 +7,7 @@ import socket
 import subprocess
 import threading
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -19,7 +19,7 @@ import httpx
 
 from benchmarks.cluster import seconds_until
 from benchmarks.ports import free_port
-from benchmarks.rig import cpu_seconds, peak_mebibytes, percentile, service
+from benchmarks.rig import cpu_seconds, peak_mebibytes, service
 from benchmarks.workloads import Loops
 from drivers.brokers import Session, connect
 from stepping_tables.feeds import Broker
@@ -33,11 +33,9 @@ _STEP, _SNAPSHOT = b'{"type":"step"', b'{"type":"snapshot"'
 
 class Spell(NamedTuple):
     rate: float
-    median_ms: float
-    p99_ms: float
+    delays: Sequence[float]
     mebibytes: float  # the peak so far
     cpu_share: float
-    p99_so_far_ms: float
 
 
 class Site:
@@ -151,7 +149,6 @@ def paced(running: Site, rate: int, spells: int, seconds: float) -> Iterator[Spe
     with closing(_Clients(running.http.base_url)) as clients:
         seconds_until(lambda: clients.snapshots == CLIENTS * AREAS)
         steps_before, due = sum(each.steps for each in running.loops), monotonic()
-        so_far = array("d")
         for _ in range(spells):
             began, sent, cpu = monotonic(), running.sent, cpu_seconds(running.pid)
             clients.delays = array("d")
@@ -160,14 +157,11 @@ def paced(running: Site, rate: int, spells: int, seconds: float) -> Iterator[Spe
                 sleep(max((due := due + len(frame) / rate) - monotonic(), 0))
                 running.send(frame)
             took = monotonic() - began
-            so_far += (delays := clients.delays[::7])
             yield Spell(
                 (running.sent - sent) / took,
-                percentile(delays, 0.5) * 1000,
-                percentile(delays, 0.99) * 1000,
+                clients.delays[::7],
                 peak_mebibytes(running.pid),
                 (cpu_seconds(running.pid) - cpu) / took,
-                percentile(so_far, 0.99) * 1000,
             )
         steps = sum(each.steps for each in running.loops) - steps_before
         seconds_until(lambda: clients.steps == [steps] * CLIENTS)

@@ -20,7 +20,7 @@ from time import monotonic
 
 from benchmarks import load, register
 from benchmarks.cluster import PostgreSql
-from benchmarks.rig import COMMAND, TOKEN, service, timed_and_weighed
+from benchmarks.rig import COMMAND, TOKEN, milliseconds, service, timed_and_weighed
 from benchmarks.workloads import Loops, write_log
 
 _MESSAGES, _INPUTS, _ROUNDS = 400_000, 2000, 7
@@ -119,14 +119,14 @@ def interpose(folder: Path) -> None:
 
 def _paced(folder: Path, spells: int, seconds: float) -> None:
     with load.site(folder / "paced", str(folder / "paced.db")) as running:
-        for spell in load.paced(running, 1000, spells, seconds):
-            print(
-                f"{spell.rate:.0f} a second: median {spell.median_ms:.0f} ms, "
-                f"p99 {spell.p99_ms:.0f} ms, "
-                f"peak {spell.mebibytes:.0f} MiB, {spell.cpu_share:.0%} of a core",
-                flush=True,
-            )
-        print(f"over all: p99 {spell.p99_so_far_ms:.0f} ms")
+        # Nothing is worked out until the end, for that would hold up the sender and the clients.
+        measured = list(load.paced(running, 1000, spells, seconds))
+    for spell in measured:
+        print(
+            f"{spell.rate:.0f} a second: {milliseconds(spell.delays)}, "
+            f"peak {spell.mebibytes:.0f} MiB, {spell.cpu_share:.0%} of a core"
+        )
+    print(f"over all: {milliseconds([delay for spell in measured for delay in spell.delays])}")
 
 
 def most(folder: Path) -> None:

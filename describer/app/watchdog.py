@@ -50,10 +50,11 @@ class Watchdog:
     def _look_at_drivers(self) -> None:
         stalled, behind = {}, {}
         for source in self._duties.sources:
-            for area, feed in ((tap.area.id, tap.feed.name) for tap in source.taps):
+            for tap in source.taps:
+                area, feed = tap.area.id, tap.feed.name
                 if monotonic() - source.due_back > DRIVER_STALL_SECONDS:
                     stalled[area, f"feed {feed}"] = f"The feed {feed} has stopped working"
-                if source.behind_seconds > FEED_BEHIND_SECONDS:
+                if source.behind_seconds > FEED_BEHIND_SECONDS and not tap.trouble:
                     behind[area, feed] = (
                         f"The {feed} feed is coming faster than it can be stored: the panel is "
                         "behind the railway, and the broker may drop messages"
@@ -62,7 +63,7 @@ class Watchdog:
             if task.done():
                 stalled[area, f"output {name}"] = f"The output {name} has stopped working"
         self._keep_raised("driver-stalled", stalled, "it is working")
-        self._keep_raised("feed-behind", behind, "it has caught up")
+        self._keep_raised("feed-behind", behind, "it is no longer behind")
 
     def _keep_raised(self, kind: str, wanted: Mapping[tuple[str, str], str], cure: str) -> None:
         """`wanted` has the message for each area and subject; any other such alarm is cleared."""

@@ -25,7 +25,7 @@ class Served:
     """A service in this process, so that a test can lower its limits."""
 
     def __init__(self, running):
-        self.service, self.url, self.token = running.service, running.url, running.token
+        self.service, self.url = running.service, running.url
 
     @property
     def state(self):
@@ -65,6 +65,12 @@ def interposal(number):
     return td("CC", to=f"B{number}", descr="1A23", time=now)
 
 
+def send(server, frames):
+    with closing(connect(server.broker)) as sender:
+        for frame in frames:
+            sender.publish("TD", json.dumps(frame).encode())
+
+
 async def test_a_feed_that_comes_too_fast_is_an_alarm_until_it_is_caught_up(
     mosquitto, tmp_path, monkeypatch
 ):
@@ -75,9 +81,7 @@ async def test_a_feed_that_comes_too_fast_is_an_alarm_until_it_is_caught_up(
     )
     async with served(follower(tmp_path, mosquitto)) as node:
         await node.until_fed()
-        with closing(connect(mosquitto.broker)) as sender:
-            for number in range(1500):
-                sender.publish("TD", json.dumps([interposal(number)]).encode())
+        await asyncio.to_thread(send, mosquitto, ([interposal(n)] for n in range(1500)))
         await until(lambda: node.alarms == ["feed-behind"])
         delay = 0
         await until(lambda: node.alarms == [] and len(node.state.berths) == 1500)
@@ -87,8 +91,7 @@ async def test_a_frame_is_taken_whole_however_little_room_is_left(mosquitto, tmp
     monkeypatch.setattr(backlog, "MAX_WAITING", 20)
     async with served(follower(tmp_path, mosquitto)) as node:
         await node.until_fed()
-        with closing(connect(mosquitto.broker)) as sender:
-            sender.publish("TD", json.dumps([interposal(number) for number in range(50)]).encode())
+        await asyncio.to_thread(send, mosquitto, [[interposal(n) for n in range(50)]])
         await until(lambda: len(node.state.berths) == 50)
         assert node.alarms == []
 
