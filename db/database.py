@@ -22,9 +22,12 @@ _PRAGMAS: Final = (
     "synchronous=FULL",
     "foreign_keys=ON",
     # Each area writes at its own place in each index, and with hundreds of areas the usual cache
-    # cannot hold them all. Checkpoints are left small: a commit waits for each.
+    # cannot hold them all.
     "cache_size=-8192",
 )
+# Pages of log between checkpoints, each of which a commit waits for. Small ones keep that wait
+# short; large ones are less work in all, which is what matters when it is behind.
+_CHECKPOINT_PAGES, _CHECKPOINT_PAGES_IN_BULK = 1000, 10_000
 _WORTH_COPYING: Final = 20
 # The driver waits its turn at Python's lock after each statement, behind the engines.
 _ROWS_IN_A_STATEMENT: Final = 64
@@ -76,9 +79,12 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self, *areas: str) -> Iterator[sa.Connection]:
+    def writing(self, *areas: str, in_bulk: bool = False) -> Iterator[sa.Connection]:
         """One transaction, on disk when the block ends."""
-        with self.reading() as connection, connection.execution_options(writes=True).begin():
+        with (
+            self.reading() as connection,
+            connection.execution_options(writes=True, in_bulk=in_bulk).begin(),
+        ):
             if self.fence and areas:
                 self.fence(connection, areas)
             yield connection
@@ -188,8 +194,12 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
 
     @sa.event.listens_for(engine, "begin")
     def begin(connection: sa.Connection) -> None:
-        writes = connection.get_execution_options().get("writes")
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+        options = connection.get_execution_options()
+        if options.get("writes"):
+            pages = _CHECKPOINT_PAGES_IN_BULK if options["in_bulk"] else _CHECKPOINT_PAGES
+            driver: Any = connection.connection.driver_connection
+            driver.execute(f"PRAGMA wal_autocheckpoint={pages}").close()
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 
     return engine
 

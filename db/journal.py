@@ -16,6 +16,7 @@ from describer.engine.memory import Memory
 from describer.messages.inputs import Input
 from describer.messages.records import Record
 
+_BULK = 500
 _log = logging.getLogger(__name__)
 _encode = msgspec.json.Encoder().encode
 _decode_records = msgspec.json.Decoder(list[Record]).decode
@@ -82,7 +83,7 @@ class Journal:
     ) -> None:
         values, heads = Values(), self._heads.copy()
         areas = {each[0] for each in rows} | {each.area for each in taken}
-        with self.database.writing(*areas) as connection:
+        with self.database.writing(*areas, in_bulk=len(rows) >= _BULK) as connection:
             for area, row, records in rows:
                 if not row.hash:
                     seq, previous = heads.get(area, (0, ""))

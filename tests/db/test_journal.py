@@ -183,3 +183,12 @@ def test_the_hash_is_as_the_manual_states(worked):
     microseconds = round(second.time.timestamp() * 1_000_000)
     fields = first.hash, "NT", "2", str(microseconds), "test", second.input, second.records
     assert second.hash == hashlib.sha256("\n".join(fields).encode()).hexdigest()
+
+
+def test_only_a_bulk_write_puts_off_the_checkpoint(tmp_path):
+    pages = []
+    with closing(Database(str(tmp_path / "d.db"))) as database:
+        for in_bulk in (False, True, False):
+            with database.writing(in_bulk=in_bulk) as connection:
+                pages.append(connection.exec_driver_sql("PRAGMA wal_autocheckpoint").scalar())
+    assert pages[0] == pages[2] < pages[1]
