@@ -23,8 +23,8 @@ from benchmarks.cluster import Node, PostgreSql, Wire, seconds_until
 from benchmarks.ports import free_port
 from db.database import Database
 from db.journal import Journal
-from db.verifying import Verification
-from describer.app.register.past import Past
+from db.verification import Verification
+from describer.history.store import HistoryStore
 from describer.messages.records import Interposed, Queued
 
 FAULTS = ("kill -9", "SIGSTOP", "database crash", "wire cut", "connections reset", "handover")
@@ -152,7 +152,11 @@ class _Run:
         with closing(Database(self.server.url())) as database:
             journal = Journal(database)
             stored = {e.seq: {record.type for record in e.records} for e in journal.entries("NT")}
-            if fault := Verification(journal, Past(journal).archives, "NT", {}).verdict().fault:
+            if (
+                fault := Verification(journal, HistoryStore(journal).archives, "NT", {})
+                .verdict()
+                .fault
+            ):
                 self.wrongs.append(fault)
         for seq, types in self.acknowledged:
             if not set(types) <= stored.get(seq, set()):

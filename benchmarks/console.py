@@ -9,7 +9,7 @@ from time import monotonic
 
 import httpx
 
-from benchmarks.rig import Terminal, cpu_seconds, milliseconds, percentile, service
+from benchmarks.rig import TerminalProcess, cpu_seconds, milliseconds, percentile, service
 
 STEPS = 300
 IDLE_SECONDS = 20
@@ -21,7 +21,7 @@ def indicate(client: httpx.Client, state: str) -> None:
     client.post(f"{AREA}/indications", json=scan).raise_for_status()
 
 
-def idle_share(terminal: Terminal) -> float:
+def idle_share(terminal: TerminalProcess) -> float:
     terminal.drain(2)
     before = cpu_seconds(terminal.process.pid)
     terminal.drain(IDLE_SECONDS)
@@ -34,7 +34,7 @@ def main() -> None:
     with (
         TemporaryDirectory() as folder,
         service("demo", "--db", f"{folder}/d.db") as (client, pid),
-        closing(Terminal("console", "--url", client.base_url)) as terminal,
+        closing(TerminalProcess("console", "--url", client.base_url)) as terminal,
     ):
         terminal.wait_for("NORTHGATE")
         for number in range(STEPS):

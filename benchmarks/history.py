@@ -8,15 +8,14 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from db.database import Database
-from db.journal import Entry, Journal, Snapshot
+from db.journal import SNAPSHOT_EVERY, Journal, JournalEntry, MemorySnapshot
 from db.register import KnownArea, Register
-from describer.app.served_area import SNAPSHOT_EVERY
-from describer.app.worked_area import WorkedArea
 from describer.engine.engine import Engine
 from describer.engine.memory import Memory
 from describer.messages.commands import Interpose
 from describer.messages.inputs import Indication, Input, Scan, TakeUpTable
 from describer.messages.records import Record
+from describer.timetabled_engine import TimetabledEngine
 from drivers.recordings.plain_log import at_rest
 from stepping_tables.loading import load_area
 
@@ -51,7 +50,7 @@ def _a_day() -> Iterator[tuple[datetime, Input]]:
 
 
 def store_days(area: Path, location: str, days: int) -> None:
-    worked = WorkedArea(Engine(load_area(area)))
+    worked = TimetabledEngine(Engine(load_area(area)))
     opening = worked.apply(FIRST_DAY, TakeUpTable()) + worked.apply(FIRST_DAY, at_rest(worked.area))
     day = [(time, given, worked.apply(time, given)) for time, given in _a_day()]
 
@@ -66,7 +65,7 @@ def store_days(area: Path, location: str, days: int) -> None:
     with closing(Database(location)) as database:
         journal, memory, seq = Journal(database), Memory(), 1
         Register(journal).enrol([KnownArea("BL", "Busy line", "UTC", "{}")])
-        journal.append([Entry("BL", seq, FIRST_DAY, "benchmark", TakeUpTable(), opening)])
+        journal.append([JournalEntry("BL", seq, FIRST_DAY, "benchmark", TakeUpTable(), opening)])
         memory.recall(FIRST_DAY, opening)
         for number in range(days):
             entries, snapshots = [], []
@@ -74,9 +73,9 @@ def store_days(area: Path, location: str, days: int) -> None:
                 seq += 1
                 moved = [shifted(record, number) for record in records]
                 entries.append(
-                    Entry("BL", seq, time + timedelta(number), "benchmark", given, moved)
+                    JournalEntry("BL", seq, time + timedelta(number), "benchmark", given, moved)
                 )
                 memory.recall(entries[-1].time, moved)
                 if seq % SNAPSHOT_EVERY == 1:
-                    snapshots.append(Snapshot.of("BL", seq, memory))
+                    snapshots.append(MemorySnapshot.of("BL", seq, memory))
             journal.append(entries, snapshots)

@@ -17,13 +17,13 @@ from zoneinfo import ZoneInfo
 
 from benchmarks.rig import COMMAND
 from describer import load_area
-from describer.app.drafting import draft_files, write_folder
+from describer.cli.new_area import draft_files, write_folder
 from describer.commissioning.learnt_table import RAW_BITS, learn
-from describer.commissioning.shadowing import Shadow
+from describer.commissioning.shadow import Shadow
 from drivers.network_rail.messages import Damage, MessageReader, TdMessage
 from drivers.network_rail.translation import Translation
 from stepping_tables.area import Area
-from stepping_tables.settings import DEFAULT_ZONE, Settings
+from stepping_tables.settings.area_settings import DEFAULT_ZONE, Settings
 
 _FAULTS = ("--bobbing", "0.2", "--undescribed", "0.03", "--late-train", "0.25")
 

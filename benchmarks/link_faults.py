@@ -18,9 +18,9 @@ from describer.messages.commands import Acknowledge, Cancel, Transmit
 from describer.messages.inputs import Input, LinkInput
 from describer.messages.records import Interposed, Queued, Record, Transmitted
 from stepping_tables.area import Area
-from stepping_tables.links import Link
-from stepping_tables.serial_lines import SerialLine
-from stepping_tables.settings import Settings
+from stepping_tables.settings.area_settings import Settings
+from stepping_tables.settings.links import Link
+from stepping_tables.settings.serial_lines import SerialLine
 
 TICK_SECONDS = 0.1
 START = datetime(2026, 3, 2, tzinfo=UTC)

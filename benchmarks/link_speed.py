@@ -11,7 +11,7 @@ import msgspec
 from websockets.sync.client import connect
 
 from benchmarks.cable import Cable
-from benchmarks.rig import Terminal, milliseconds, percentile, service
+from benchmarks.rig import TerminalProcess, milliseconds, percentile, service
 
 BAUD = 2400
 TRAINS = 60
@@ -34,7 +34,9 @@ def key_echo(folder: Path, cable: Cable, random: Random) -> None:
     times = []
     with (
         service(main_box, "--db", folder / "nt.db"),
-        closing(Terminal("fringe", cable.ends[1], "--baud", BAUD, columns=80, rows=24)) as unit,
+        closing(
+            TerminalProcess("fringe", cable.ends[1], "--baud", BAUD, columns=80, rows=24)
+        ) as unit,
     ):
         unit.wait_for("LINKED")
         for number in range(TRAINS):

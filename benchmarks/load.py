@@ -22,7 +22,7 @@ from benchmarks.ports import free_port
 from benchmarks.rig import cpu_seconds, peak_mebibytes, service
 from benchmarks.workloads import Loops
 from drivers.brokers import Session, connect
-from stepping_tables.feeds import Broker
+from stepping_tables.settings.feeds import Broker
 
 AREAS, INPUTS_EACH, CLIENTS = 200, 200, 10
 MESSAGES_IN_A_FRAME = 32  # as in the national feed

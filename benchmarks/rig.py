@@ -74,7 +74,7 @@ def service(*arguments: object) -> Iterator[tuple[httpx.Client, int]]:
             process.terminate()
 
 
-class Terminal:
+class TerminalProcess:
     """A describer command on a pseudo-terminal."""
 
     def __init__(self, *arguments: object, columns: int = 160, rows: int = 48) -> None:

@@ -5,11 +5,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import load_layout
-from drivers.simulator.trial import Trial, run_trial
+from drivers.simulator.trial import TrialResult, run_trial
 from stepping_tables.loading import area_folder, load_area
 
 
-def day(seed: int) -> Trial:
+def day(seed: int) -> TrialResult:
     return run_trial(load_area("demo"), load_layout(area_folder("demo")), seed, Faults(bobbing=0.2))
 
 

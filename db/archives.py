@@ -17,8 +17,8 @@ import msgspec
 import sqlalchemy as sa
 
 from db.database import StorageError
-from db.journal import Journal, Snapshot
-from db.journal_rows import Row
+from db.journal import Journal, MemorySnapshot
+from db.journal_rows import JournalRow
 from db.tables import archives, journal, namings, reports, snapshots
 from stepping_tables.names import file_name
 
@@ -96,7 +96,7 @@ class Archives:
                 area, day, after + 1, last, str(path.resolve()), _digest(path), last_hash
             )
         self._verify(archive)
-        closing = Snapshot.of(area, last, self._journal.recover(area, last).memory)
+        closing = MemorySnapshot.of(area, last, self._journal.recover(area, last).memory)
         self._journal.append([], [closing])
         with self._database.writing(area) as connection:
             connection.execute(archives.insert().values(archive._asdict()))
@@ -131,11 +131,13 @@ class Archives:
         path = Path(archive.file)
         return path if path.exists() else self._folder / file_name(archive.area) / path.name
 
-    def read(self, archive: Archive, *, trusting: bool = False) -> tuple[Snapshot, Iterator[Row]]:
+    def read(
+        self, archive: Archive, *, trusting: bool = False
+    ) -> tuple[MemorySnapshot, Iterator[JournalRow]]:
         lines = self._lines(archive, trusting)
         opening = msgspec.json.decode(next(lines), type=_Opening)
-        return Snapshot(opening.area, opening.seq, bytes(opening.memory)), map(
-            msgspec.json.Decoder(Row).decode, lines
+        return MemorySnapshot(opening.area, opening.seq, bytes(opening.memory)), map(
+            msgspec.json.Decoder(JournalRow).decode, lines
         )
 
     def _lines(self, archive: Archive, trusting: bool) -> Iterator[bytes]:

@@ -4,26 +4,29 @@ import logging
 from binascii import crc32
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import msgspec
 import sqlalchemy as sa
 
 from db.database import Database, StorageError
-from db.journal_rows import Row, Values, chained
+from db.journal_rows import JournalRow, Values, chained
 from db.tables import archives, journal, snapshots
 from describer.engine.memory import Memory
 from describer.messages.inputs import Input
 from describer.messages.records import Record
 
 _BULK = 500
+# Entries between snapshots, which bounds how much recovery has to read.
+SNAPSHOT_EVERY: Final = 1000
+
 _log = logging.getLogger(__name__)
 _encode = msgspec.json.Encoder().encode
 _decode_records = msgspec.json.Decoder(list[Record]).decode
 _ENTRIES = sa.select(journal.c.seq, journal.c.time, journal.c.origin, journal.c.records)
 
 
-class Entry(msgspec.Struct, gc=False):
+class JournalEntry(msgspec.Struct, gc=False):
     area: str
     seq: int
     time: datetime
@@ -39,13 +42,13 @@ class StoredEntry(NamedTuple):
     records: list[Record]
 
 
-class Snapshot(NamedTuple):
+class MemorySnapshot(NamedTuple):
     area: str
     seq: int
     memory: bytes
 
     @classmethod
-    def of(cls, area: str, seq: int, memory: Memory) -> "Snapshot":
+    def of(cls, area: str, seq: int, memory: Memory) -> "MemorySnapshot":
         return cls(area, seq, _encode(memory))
 
 
@@ -60,12 +63,12 @@ class Journal:
         self.database = database
         self._heads: dict[str, tuple[int, str]] = {}  # the last entry written, and its hash
 
-    def append(self, entries: Sequence[Entry], taken: Sequence[Snapshot] = ()) -> None:
+    def append(self, entries: Sequence[JournalEntry], taken: Sequence[MemorySnapshot] = ()) -> None:
         """All are on disk when this returns, or none is."""
         rows = [
             (
                 e.area,
-                Row(
+                JournalRow(
                     e.seq, e.time, e.origin, _encode(e.given).decode(), _encode(e.records).decode()
                 ),
                 e.records,
@@ -74,12 +77,12 @@ class Journal:
         ]
         self._write(rows, taken)
 
-    def restore(self, area: str, rows: Sequence[Row]) -> None:
+    def restore(self, area: str, rows: Sequence[JournalRow]) -> None:
         """Puts back rows that were read from a journal."""
         self._write([(area, row, _decode_records(row.records)) for row in rows], ())
 
     def _write(
-        self, rows: Sequence[tuple[str, Row, list[Record]]], taken: Sequence[Snapshot]
+        self, rows: Sequence[tuple[str, JournalRow, list[Record]]], taken: Sequence[MemorySnapshot]
     ) -> None:
         values, heads = Values(), self._heads.copy()
         areas = {each[0] for each in rows} | {each.area for each in taken}
@@ -141,9 +144,9 @@ class Journal:
 
     def rows(
         self, area: str, after: int = 0, upto: int | None = None, page: int = 2000
-    ) -> Iterator[Row]:
+    ) -> Iterator[JournalRow]:
         """As they are stored."""
-        query = sa.select(*(journal.c[name] for name in Row.__struct_fields__)).where(
+        query = sa.select(*(journal.c[name] for name in JournalRow.__struct_fields__)).where(
             journal.c.area == area
         )
         query = (
@@ -153,7 +156,10 @@ class Journal:
         )
         while True:
             with self.database.reading() as connection:
-                rows = [Row(*row) for row in connection.execute(query.where(journal.c.seq > after))]
+                rows = [
+                    JournalRow(*row)
+                    for row in connection.execute(query.where(journal.c.seq > after))
+                ]
             if not rows:
                 return
             yield from rows

@@ -19,7 +19,7 @@ _FILED: Final = (r.Report, r.Speed)
 _NAMING: Final = (r.Interposed, r.Queued, r.Attached, r.Redescribed)
 
 
-class Row(msgspec.Struct, gc=False):
+class JournalRow(msgspec.Struct, gc=False):
     seq: int
     time: datetime
     origin: str
@@ -28,7 +28,7 @@ class Row(msgspec.Struct, gc=False):
     hash: str = ""
 
 
-def chained(previous: str, area: str, row: Row) -> str:
+def chained(previous: str, area: str, row: JournalRow) -> str:
     """The row's hash, given that of the row before. The manual states this, so it cannot change."""
     time = microseconds(row.time)
     text = f"{previous}\n{area}\n{row.seq}\n{time}\n{row.origin}\n{row.input}\n{row.records}"
@@ -41,7 +41,7 @@ class Values:
     def __init__(self) -> None:
         self._rows: dict[sa.Table, list[tuple[Any, ...]]] = {journal: [], reports: [], namings: []}
 
-    def add(self, area: str, row: Row, records: list[r.Record]) -> None:
+    def add(self, area: str, row: JournalRow, records: list[r.Record]) -> None:
         trains: set[int] = set()
         notable = False
         for number, record in enumerate(records):

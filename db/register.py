@@ -12,7 +12,7 @@ from db.journal_rows import SEVERAL_TRAINS
 from db.tables import areas, cursors, journal, namings, reports
 from describer.messages.records import Report, Speed
 from stepping_tables.area import Area
-from stepping_tables.text import printable
+from stepping_tables.files.text import printable
 
 _decode = msgspec.json.Decoder(Report | Speed).decode
 

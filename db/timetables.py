@@ -23,7 +23,7 @@ _IMPORT_LOCK: Final = 0x7464_0002
 _TABLES: Final[dict[type, tuple[sa.Table, str]]] = {
     s.Schedule: (schedules, "schedules"),
     s.ScheduleDeletion: (schedules, "schedules deleted"),
-    s.Association: (associations, "associations"),
+    s.ScheduleAssociation: (associations, "associations"),
     s.AssociationDeletion: (associations, "associations deleted"),
     s.Location: (locations, "locations"),
     s.LocationDeletion: (locations, "locations deleted"),
@@ -72,12 +72,12 @@ class Timetables:
                 s.Schedule._make, connection.execution_options(yield_per=_BATCH).execute(query)
             )
 
-    def associations_on(self, day: date) -> list[s.Association]:
+    def associations_on(self, day: date) -> list[s.ScheduleAssociation]:
         with self.database.reading() as connection:
             return [
                 *map(
-                    s.Association._make,
-                    connection.execute(_on(associations, s.Association._fields, day)),
+                    s.ScheduleAssociation._make,
+                    connection.execute(_on(associations, s.ScheduleAssociation._fields, day)),
                 )
             ]
 
@@ -95,7 +95,7 @@ def _on(table: sa.Table, names: Sequence[str], day: date) -> sa.Select[Any]:
     )
 
 
-class Loading:
+class TimetableLoader:
     """Applies files within one transaction."""
 
     def __init__(

@@ -1,3 +1,3 @@
-from describer.app.cli import main
+from describer.cli.main import main
 
 main()

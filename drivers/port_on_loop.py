@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Final
 
 from drivers.serial_port import SerialPort
-from stepping_tables.serial_lines import SerialLine
+from stepping_tables.settings.serial_lines import SerialLine
 
 _MAX_READS_WAITING: Final = 64
 

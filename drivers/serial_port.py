@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 
 import serial
 
-from stepping_tables.serial_lines import SerialLine
+from stepping_tables.settings.serial_lines import SerialLine
 
 LISTEN: Final = "listen://"
 REOPEN_SECONDS: Final = 1

@@ -6,9 +6,9 @@ from typing import Final, Literal, TypeVar
 
 from msgspec import Struct
 
+from stepping_tables.files.sheets import Columns, read_sheet_file
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name
-from stepping_tables.sheets import Columns, read_sheet_file
 
 DISPLAYED_APPROACHES: Final = 3
 DEFAULT_QUEUE_SIZE: Final = 10

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
+from stepping_tables.files.sheets import Columns, read_sheet
+from stepping_tables.files.text import read_text
+from stepping_tables.files.workbooks import is_workbook, workbook_lines
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import STATES, Kind, input_kind, input_name, key_of
-from stepping_tables.sheets import Columns, read_sheet
-from stepping_tables.text import read_text
-from stepping_tables.workbooks import is_workbook, workbook_lines
 
 COLUMNS = Columns(
     required=("address", "bit", "kind", "name"),

@@ -8,17 +8,17 @@ from typing import Final
 from stepping_tables.area import Area
 from stepping_tables.berths import read_berths
 from stepping_tables.bit_maps import read_bit_map
-from stepping_tables.diagrams.checking import check_diagram
-from stepping_tables.diagrams.drawn import Joining
+from stepping_tables.checks import check_link_ends, prove
+from stepping_tables.diagrams.builder import DiagramBuilder
+from stepping_tables.diagrams.checks import check_diagram
 from stepping_tables.diagrams.sketch import read_sketch
-from stepping_tables.feeds import BYTE_FEEDS
+from stepping_tables.files.text import read_text
 from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
 from stepping_tables.names import key_of, split_key
-from stepping_tables.proving import check_link_ends, prove
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
-from stepping_tables.rows import read_rows, tests_of
-from stepping_tables.settings import EVERY_AREA, Settings, read_settings
-from stepping_tables.text import read_text
+from stepping_tables.settings.area_settings import EVERY_AREA, Settings, read_settings
+from stepping_tables.settings.feeds import BYTE_FEEDS
+from stepping_tables.steps.rows import read_rows, tests_of
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
 BUNDLED_NAMES: Final = ("demo", "tutorial")
@@ -171,7 +171,7 @@ def _check_timetable_names(area: Area, folder: Path, findings: list[Finding]) ->
 def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
     sketch = read_sketch(read_text(path, report) or "", report)
     routes = [name for kind, name in map(split_key, area.inputs) if kind == "route"]
-    diagram = Joining(sketch, report).diagram(routes)
+    diagram = DiagramBuilder(sketch, report).diagram(routes)
     # Held against a table that was not read whole, a sound picture would seem full of mistakes.
     if not area.settings.follows and not any(f.severity == "error" for f in report.findings):
         check_diagram(diagram, sketch.lines, area.berths, area.rows, report)

@@ -12,10 +12,10 @@ from typing import Any, Final, Literal, cast
 import msgspec
 
 from stepping_tables.berths import DIRECTIONS, Direction
+from stepping_tables.files.sheets import Columns, read_sheet_file
+from stepping_tables.files.text import encoding_of
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name
-from stepping_tables.sheets import Columns, read_sheet_file
-from stepping_tables.text import encoding_of
 
 Event = Literal["arrive", "depart", "pass"]
 

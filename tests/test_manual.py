@@ -11,7 +11,7 @@ import pytest
 from typer.main import get_command
 
 from describer import load_area
-from describer.app.cli import application
+from describer.cli.main import application
 from describer.messages.amendments import parse_amendment
 from stepping_tables.loading import area_folder, check_area
 from tests.kit.areas import write_area

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
 from describer.messages.records import Interposed, Queued, Record, Stepped
-from tui.listings import Outstanding
-from tui.view import AreaView
+from tui.lists.listings import Outstanding
+from tui.model.area_view import AreaView
 
 FLASH_SECONDS: Final = 0.5
 _FLASHES_PER_RING: Final = 4

@@ -6,8 +6,8 @@ from typing import Any, Final
 from rich.errors import StyleSyntaxError
 from rich.style import Style
 
+from stepping_tables.files.toml_tables import read_toml, text
 from stepping_tables.findings import AreaError, FileReport, Finding, quoted
-from stepping_tables.toml_tables import read_toml, text
 
 Colours = dict[str, Style]
 

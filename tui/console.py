@@ -17,34 +17,34 @@ from textual.widgets import Footer
 
 from describer.client.address import ServiceError
 from describer.client.api import Client
-from describer.client.following import follow
+from describer.client.stream import follow
 from describer.messages.commands import Acknowledge, Command
 from describer.messages.interrogation import interrogate
 from describer.messages.records import Alarm, Note, Record
 from describer.messages.state import AreaState
 from describer.messages.stream import AreaPlan, is_notable
-from tui.amendment_form import AmendmentForm
 from tui.annunciator import FLASH_SECONDS, Annunciator
-from tui.answers import answer, neighbours_answer, sightings
 from tui.colours import Colours, load_colours
-from tui.control_unit import ControlUnit
-from tui.desk import Desk
+from tui.desk.amendment_form import AmendmentForm
+from tui.desk.control_unit import ControlUnit
+from tui.desk.note_form import NoteForm
+from tui.desk.replay_bar import ReplayBar
+from tui.desk.sign_on_form import SignOnForm
+from tui.desk.widget import Desk
 from tui.keys import KEYS, UNLISTED_ACTIONS
-from tui.lines import Lines
-from tui.listings import Outstanding, alarm_lines, berth_lines, outstanding
-from tui.live import Live
-from tui.note_form import NoteForm
-from tui.panel import Panel
-from tui.panes import Panes
-from tui.player import Past, Player
-from tui.pointer import POINTING_SECONDS, Pointer
-from tui.replay_bar import ReplayBar
-from tui.screens import Reports
-from tui.search_pane import SearchPane
-from tui.sending import Reply, Sender
-from tui.sign_on_form import SignOnForm
+from tui.lists.lines import Lines
+from tui.lists.listings import Outstanding, alarm_lines, berth_lines, outstanding
+from tui.lists.panes import Panes
+from tui.lists.search_pane import SearchPane
+from tui.model.area_view import AreaView, Look, Place
+from tui.model.command_sender import CommandSender, Reply
+from tui.model.interrogation import answer, neighbours_answer, sightings
+from tui.model.live_areas import LiveAreas
+from tui.model.replay_player import HistorySource, ReplayPlayer
+from tui.model.selection import POINTING_SECONDS, Selection
+from tui.panel.widget import Panel
+from tui.reports.screens import Reports
 from tui.title_bar import TitleBar
-from tui.view import AreaView, Look, Place
 
 _LATENESS_SECONDS: Final = 5
 _REPLAY_STARTS_BACK: Final = timedelta(minutes=5)
@@ -64,7 +64,7 @@ class Recording:
     """What a console shows when it has no service."""
 
     plans: list[AreaPlan]
-    past: Past
+    past: HistorySource
 
 
 class Console(App[None]):
@@ -75,7 +75,7 @@ class Console(App[None]):
 
     def __init__(self, source: Client | Recording, preferences: Preferences) -> None:
         super().__init__()
-        self.live = Live()
+        self.live = LiveAreas()
         self.area = preferences.area
         self._source = source
         self._past = source if isinstance(source, Client) else source.past
@@ -93,12 +93,12 @@ class Console(App[None]):
         self._replay, self._sign_on = ReplayBar(colours), SignOnForm(client)
         self._desk = Desk(self._control, self._replay, self._sign_on)
         self._panes, self._reports = Panes(self._past, client, colours), Reports(client, colours)
-        self._pointer = Pointer()
+        self._pointer = Selection()
         if preferences.welcome:
             self._control.say(Reply(preferences.welcome))
-        self._sender: Sender | None = None
+        self._sender: CommandSender | None = None
         if client and not self._view_only:
-            self._sender = Sender(client, self.live.views, self._control.say)
+            self._sender = CommandSender(client, self.live.views, self._control.say)
 
     def compose(self) -> ComposeResult:
         yield from (self._title_bar, self._panel, self._berths, self._reports)
@@ -233,7 +233,7 @@ class Console(App[None]):
         if (area := area or self.area) and (sender := self._sender_for(area)):
             self.run_worker(sender.send(area, command))
 
-    def _sender_for(self, area: str | None) -> Sender | None:
+    def _sender_for(self, area: str | None) -> CommandSender | None:
         if self._sender is None:
             self._control.say(Reply("this console is view only", refused=True))
         elif self._sign_on.is_signed_off:
@@ -356,7 +356,7 @@ class Console(App[None]):
         view = self.live.views[self.area or ""]
         self._control.action_reset()
         self._desk.bring_up(self._replay)
-        self._replay.start(Player(self._past, view.plan, time), time)
+        self._replay.start(ReplayPlayer(self._past, view.plan, time), time)
         self._panes.fetch(view)
 
     def on_replay_bar_left(self) -> None:

@@ -10,11 +10,11 @@ from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Footer, Static
 
-from describer.link.meanings import RESET, RUB_OUT
+from describer.link.frame_types import RESET, RUB_OUT
 from describer.link.satellite_end import SatelliteEnd
-from describer.messages.wording import ordinal
+from describer.messages.record_text import ordinal
 from stepping_tables.berths import DISPLAYED_APPROACHES
-from stepping_tables.text import printable
+from stepping_tables.files.text import printable
 from tui.colours import Colours
 
 _POLL_SECONDS: Final = 0.1

@@ -5,7 +5,7 @@ from datetime import datetime
 from rich.text import Text
 from textual.widget import Widget
 
-from stepping_tables.text import printable
+from stepping_tables.files.text import printable
 from tui.colours import Colours
 
 

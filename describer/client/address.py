@@ -1,13 +1,11 @@
 """Where the service is, and the token for it."""
 
-import os
 from dataclasses import dataclass
 from ipaddress import ip_address
-from pathlib import Path
 from typing import Final
 from urllib.parse import urlsplit
 
-from platformdirs import user_data_path
+from describer.paths import token_file
 
 DEFAULT_LISTEN: Final = "127.0.0.1:8470"
 # A header by which a console says that it has only the token file, and that anyone may be at it.
@@ -20,15 +18,6 @@ class ServiceError(Exception):
     def __init__(self, message: str, status: int | None = None) -> None:
         super().__init__(message)
         self.status = status
-
-
-def data_folder() -> Path:
-    chosen = os.environ.get("DESCRIBER_HOME")
-    return Path(chosen) if chosen else user_data_path("describer", appauthor=False)
-
-
-def token_file() -> Path:
-    return data_folder() / "token"
 
 
 def stored_token() -> str | None:

@@ -8,9 +8,9 @@ from urllib.parse import quote, unquote
 import msgspec
 
 from describer.client.address import Address, ServiceError
-from describer.client.asking import Asker
+from describer.client.http import HttpTransport
 from describer.client.nodes import Nodes
-from describer.messages.answers import (
+from describer.messages.api_responses import (
     AreaInputs,
     Expected,
     FeedStatus,
@@ -42,7 +42,7 @@ class Client:
 
     def __init__(self, address: Address) -> None:
         self.address = address
-        self._asker = Asker(address)
+        self._asker = HttpTransport(address)
         self._nodes = Nodes(self._asker, address.urls)
 
     def areas(self) -> list[AreaSummary]:

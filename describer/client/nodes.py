@@ -6,7 +6,7 @@ from time import monotonic, sleep
 from typing import Final
 
 from describer.client.address import ServiceError
-from describer.client.asking import Asker
+from describer.client.http import HttpTransport
 
 CHANGEOVER_SECONDS: Final = 8
 
@@ -16,7 +16,7 @@ _PROBE_SECONDS: Final = 1
 class Nodes:
     """A node is asked before anything is sent to it, so that nothing is ever sent twice."""
 
-    def __init__(self, asker: Asker, urls: Sequence[str]) -> None:
+    def __init__(self, asker: HttpTransport, urls: Sequence[str]) -> None:
         self._asker, self._urls = asker, tuple(urls)
         self._last: dict[str | None, str] = {}
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from typing import Final
 
 from describer.commissioning.drafts import CLEAR_OUT, Draft, DraftRow, cell_name
-from describer.commissioning.learning import Learner, Rule
-from describer.commissioning.observing import Observations
+from describer.commissioning.learner import Learner, Rule
+from describer.commissioning.observations import Observations
 from describer.commissioning.real_describer import Heard
 from stepping_tables.bit_maps import Bit
-from stepping_tables.conditions import Test
 from stepping_tables.names import STATES, Kind
+from stepping_tables.steps.conditions import Test
 
 # Stands for a bit map, when there is none.
 RAW_BITS: Final = tuple(

@@ -12,9 +12,9 @@ from typing import Final
 
 from stepping_tables.area import Area
 from stepping_tables.berths import Berth
-from stepping_tables.conditions import Condition
-from stepping_tables.rows import Action, Row
-from stepping_tables.text import printable
+from stepping_tables.files.text import printable
+from stepping_tables.steps.conditions import Condition
+from stepping_tables.steps.rows import Action, Row
 
 _PER_LINE: Final = 7
 _BOX_HEIGHT: Final = 28

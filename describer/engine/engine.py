@@ -6,20 +6,21 @@ from datetime import UTC, datetime, timedelta
 from heapq import heappop
 from typing import Final
 
-from describer.engine.alarms import AlarmKind, Alarms
-from describer.engine.following import Following
-from describer.engine.gaps import mark_doubtful
-from describer.engine.judging import Judge
-from describer.engine.ledger import Ledger, TimerKind
+from describer.engine.alarms import Alarms
+from describer.engine.berths import Berths
+from describer.engine.commands import CommandHandler
+from describer.engine.context import EngineContext, TimerKind
+from describer.engine.feed_gaps import mark_doubtful
+from describer.engine.follow_mode import FollowMode
+from describer.engine.links.inbound import InboundLinks
+from describer.engine.links.outbound import OutboundLinks
 from describer.engine.memory import Memory
-from describer.engine.moves import Moves
-from describer.engine.neighbours import Neighbours
-from describer.engine.placing import Placing
-from describer.engine.ripples import Ripples
-from describer.engine.sequence import Sequence
-from describer.engine.signaller import Signaller
-from describer.engine.transmitting import Transmitting
-from describer.engine.triggers import Triggers
+from describer.engine.sequence_checks import SequenceChecks
+from describer.engine.stepping.conditions import ConditionEvaluator
+from describer.engine.stepping.moves import Moves
+from describer.engine.stepping.ripples import Ripples
+from describer.engine.stepping.triggers import Triggers
+from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import (
     AlarmStarts,
     ByTimetable,
@@ -36,8 +37,8 @@ from describer.messages.inputs import (
     Tick,
     Written,
 )
+from describer.messages.record_text import both_descriptions
 from describer.messages.records import Indicated, Record, TableTakenUp
-from describer.messages.wording import both_descriptions
 from stepping_tables.area import Area
 from stepping_tables.names import UNDETECTED, UNKNOWN, key_of, split_key
 
@@ -57,18 +58,18 @@ class Engine:
         self._reviewed = 0
         self.area = area
         self.memory = memory or Memory()
-        self._ledger = ledger = Ledger(area, self.memory)
-        self._judge = Judge(ledger)
+        self._ledger = ledger = EngineContext(area, self.memory)
+        self._judge = ConditionEvaluator(ledger)
         self._alarms = Alarms(ledger)
         self._triggers = Triggers(ledger, self._judge)
-        self._sequence = Sequence(ledger, self._judge, self._alarms)
-        self._placing = Placing(ledger, self._alarms)
-        self._transmitting = sending = Transmitting(ledger, self._judge, self._alarms)
-        self._neighbours = Neighbours(ledger, self._placing, self._alarms, sending)
+        self._sequence = SequenceChecks(ledger, self._judge, self._alarms)
+        self._placing = Berths(ledger, self._alarms)
+        self._transmitting = sending = OutboundLinks(ledger, self._judge, self._alarms)
+        self._neighbours = InboundLinks(ledger, self._placing, self._alarms, sending)
         self._moves = Moves(ledger, self._placing, self._alarms, sending)
         self._ripples = Ripples(ledger, self._judge, self._placing, self._moves, sending)
-        self._signaller = Signaller(ledger, self._placing, self._alarms, sending)
-        self._following = Following(ledger, self._placing)
+        self._signaller = CommandHandler(ledger, self._placing, self._alarms, sending)
+        self._following = FollowMode(ledger, self._placing)
         kinds = {split_key(key)[0] for key in area.inputs}
         self._watches_inputs = bool(area.boundary_routes or kinds & {"points", "alarm"})
         self._rebuild_timers()

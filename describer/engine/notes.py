@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from describer.engine.ledger import Ledger
+from describer.engine.context import EngineContext
 from describer.messages.commands import RemoveNote, WriteNote
 from describer.messages.records import Note, NoteRemoved, Refused
 
 MAX_NOTES: Final = 200
 
 
-def take_note(ledger: Ledger, command: WriteNote | RemoveNote) -> None:
+def take_note(ledger: EngineContext, command: WriteNote | RemoveNote) -> None:
     now, area, notes = ledger.now, ledger.id, ledger.state.notes
     if command.id is not None and command.id not in notes:
         ledger.write(Refused(now, area, "conflict", "that note has been removed"))

@@ -7,14 +7,15 @@ nothing is sent before it is journalled, and nothing is checked back before it i
 from contextlib import suppress
 from typing import Final
 
-from describer.link import meanings as m
+from describer.link import frame_types as m
 from describer.link.frames import encode
 from describer.link.station import STARTING, Station
+from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import CheckBack, LinkHealth, LinkInput, LinkMessage
 from describer.messages.interrogation import interrogate
 from describer.messages.state import AreaState
-from stepping_tables.links import Boundary
 from stepping_tables.names import typed_description
+from stepping_tables.settings.links import Boundary
 
 MAX_LISTED: Final = 5
 
@@ -24,14 +25,14 @@ _UNREPORTED: Final = "unreported"
 class BoxEnd:
     def __init__(self, area: str, boundary: Boundary, now: float) -> None:
         self.station = Station(area, boundary.link.line, now)
-        self.answers: dict[int, m.Answer] = {}
+        self.answers: dict[int, m.AnswerFrame] = {}
         self._area = area
         self._boundary = boundary
         self._link = boundary.link.name
         self._reported: str | None = _UNREPORTED
         self._may_send = False
         self._set_up = ""
-        self._displayed: m.Display | None = None
+        self._displayed: m.DisplayFrame | None = None
 
     def receive(self, data: bytes, now: float, state: AreaState) -> list[LinkInput]:
         inputs = (self._take(meaning, now, state) for meaning in self.station.receive(data, now))
@@ -41,7 +42,9 @@ class BoxEnd:
         if isinstance(given, LinkHealth):
             self._may_send = given.trouble is None
         elif isinstance(given, LinkMessage) and (heard := state.link(self._link).heard):
-            self.station.send(m.CheckBack(m.Serial(heard.series, heard.number), heard.refusal), now)
+            self.station.send(
+                m.CheckBackFrame(m.Serial(heard.series, heard.number), heard.refusal), now
+            )
             if self._set_up and given.verb == "offer" and given.descriptions == (self._set_up,):
                 self._echo("", now)
 
@@ -73,36 +76,36 @@ class BoxEnd:
             return None
         owed, serial = link.owed[0], m.Serial(link.series, link.number)
         if owed.advice:
-            return m.Told(serial, owed.advice)
+            return m.ReportFrame(serial, owed.advice)
         if owed.withdrawal:
-            return m.Withdrawal(serial, owed.ref)
-        return m.Offer(
+            return m.WithdrawalFrame(serial, owed.ref)
+        return m.OfferFrame(
             serial, owed.ref, owed.to, tuple(t.description for t in owed.occupant.trains)
         )
 
     def _take(self, meaning: m.Meaning, now: float, state: AreaState) -> LinkInput | None:
         link = self._link
         match meaning:
-            case m.Offer(serial, ref, berth, descriptions):
+            case m.OfferFrame(serial, ref, berth, descriptions):
                 return LinkMessage(link, *serial, "offer", ref, berth, descriptions)
-            case m.Withdrawal(serial, ref):
+            case m.WithdrawalFrame(serial, ref):
                 return LinkMessage(link, *serial, "withdraw", ref)
-            case m.Arrived(serial, description):
+            case m.ArrivedFrame(serial, description):
                 return LinkMessage(link, *serial, "clear", descriptions=(description,))
-            case m.Told(serial, advice):
+            case m.ReportFrame(serial, advice):
                 return LinkMessage(link, *serial, "advice", advice=advice)
-            case m.CheckBack(serial, refusal):
+            case m.CheckBackFrame(serial, refusal):
                 return CheckBack(link, *serial, refusal)
-            case m.Question(tag, pattern):
+            case m.QuestionFrame(tag, pattern):
                 found = interrogate(self._area, state, (), pattern, "description")
                 places = tuple((each.berth, each.description or "") for each in found[:MAX_LISTED])
                 with suppress(ValueError):
-                    self.station.send(m.Answer(tag, len(found), places), now)
-            case m.Answer(tag):
+                    self.station.send(m.AnswerFrame(tag, len(found), places), now)
+            case m.AnswerFrame(tag):
                 self.answers[tag % 100] = meaning
-            case m.Key(key) if self._boundary.link.satellite:
+            case m.KeyFrame(key) if self._boundary.link.satellite:
                 self._key(key, now)
-            case m.Heartbeat(hears=hears, shown=shown):
+            case m.HeartbeatFrame(hears=hears, shown=shown):
                 if not hears:
                     self._set_up = ""
                 if self._displayed and shown != self._displayed.digest:
@@ -120,16 +123,16 @@ class BoxEnd:
 
     def _echo(self, set_up: str, now: float) -> None:
         self._set_up = set_up
-        self.station.send(m.Echo(set_up), now)
+        self.station.send(m.EchoFrame(set_up), now)
 
     def _keep_display(self, now: float, state: AreaState) -> None:
         trains = [each.description for b in self._boundary.targets for each in state.approaching(b)]
         fault = any(
-            (alarm.alarm, alarm.subject) == ("transmission-fault", self._link)
+            (alarm.alarm, alarm.subject) == (AlarmKind.TRANSMISSION_FAULT, self._link)
             for alarm in state.alarms.values()
         )
         last_sent = state.link(self._link).last_received or ""
-        display = m.Display(fault, last_sent, len(trains), tuple(trains[:MAX_LISTED]))
+        display = m.DisplayFrame(fault, last_sent, len(trains), tuple(trains[:MAX_LISTED]))
         if display != self._displayed:
             with suppress(ValueError):
                 self.station.send(display, now)

@@ -46,7 +46,7 @@ def encode(frame: Frame) -> bytes:
     return data + b"\r\n"
 
 
-class Decoder:
+class FrameDecoder:
     def __init__(self) -> None:
         self.held = b""
 

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from describer.link import meanings as m
+from describer.link import frame_types as m
 from describer.link.station import STARTING, Station
-from stepping_tables.serial_lines import SerialLine
+from stepping_tables.settings.serial_lines import SerialLine
 
 NAME: Final = "FRINGE"
 
@@ -15,7 +15,7 @@ class SatelliteEnd:
     def __init__(self, line: SerialLine, series: str, now: float) -> None:
         """`series` must differ from one start to the next."""
         self.station = Station(NAME, line, now)
-        self.display: m.Display | None = None
+        self.display: m.DisplayFrame | None = None
         self.set_up = ""
         self.pending: m.Numbered | None = None
         self._patience_seconds = line.retry_seconds * _TRIES_BEFORE_FAULT
@@ -36,36 +36,38 @@ class SatelliteEnd:
         return self.station.trouble(now) is None
 
     def key(self, key: str, now: float) -> None:
-        self.station.send(m.Key(key), now)
+        self.station.send(m.KeyFrame(key), now)
 
     def transmit(self, now: float) -> None:
         """Sends what the main box has echoed. Raises ValueError, with words for the signaller."""
         if not self.set_up:
             raise ValueError("Key a description first")
         serial = self._next_serial(now)
-        self.pending = m.Offer(serial, serial.number, "", (self.set_up,))
+        self.pending = m.OfferFrame(serial, serial.number, "", (self.set_up,))
 
     def clear_first(self, now: float) -> None:
         if not (self.display and self.display.approaching):
             raise ValueError("No train is approaching")
-        self.pending = m.Arrived(self._next_serial(now), self.display.approaching[0])
+        self.pending = m.ArrivedFrame(self._next_serial(now), self.display.approaching[0])
 
     def receive(self, data: bytes, now: float) -> None:
         for meaning in self.station.receive(data, now):
             match meaning:
-                case m.Offer() | m.Withdrawal() | m.Told():
-                    self.station.send(m.CheckBack(meaning.serial), now)
-                case m.CheckBack(serial, refusal) if self.pending and serial == self.pending.serial:
-                    if isinstance(self.pending, m.Offer):
+                case m.OfferFrame() | m.WithdrawalFrame() | m.ReportFrame():
+                    self.station.send(m.CheckBackFrame(meaning.serial), now)
+                case m.CheckBackFrame(serial, refusal) if (
+                    self.pending and serial == self.pending.serial
+                ):
+                    if isinstance(self.pending, m.OfferFrame):
                         self.set_up = ""  # so that, with the echo lost, it is not sent twice
                     self.pending, self._refusal = None, refusal
-                case m.Echo(set_up):
+                case m.EchoFrame(set_up):
                     self.set_up = set_up
-                case m.Display():
+                case m.DisplayFrame():
                     self.display, self.station.shown = meaning, meaning.digest
-                case m.Question(tag):
-                    self.station.send(m.Answer(tag, 0, ()), now)
-                case m.Heartbeat(hears=False):
+                case m.QuestionFrame(tag):
+                    self.station.send(m.AnswerFrame(tag, 0, ()), now)
+                case m.HeartbeatFrame(hears=False):
                     self.set_up = ""
 
     def poll(self, now: float) -> bytes:

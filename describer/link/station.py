@@ -6,9 +6,16 @@ It keeps nothing that must outlive it. Times are seconds on any clock that does 
 from collections import Counter, deque
 from typing import Final, NamedTuple
 
-from describer.link.frames import Decoder, Noise, encode
-from describer.link.meanings import VERSION, Heartbeat, Meaning, Numbered, from_frame, to_frame
-from stepping_tables.serial_lines import SerialLine
+from describer.link.frame_types import (
+    VERSION,
+    HeartbeatFrame,
+    Meaning,
+    Numbered,
+    from_frame,
+    to_frame,
+)
+from describer.link.frames import FrameDecoder, Noise, encode
+from stepping_tables.settings.serial_lines import SerialLine
 
 HEARTBEAT_SECONDS: Final = 2
 SILENCE_SECONDS: Final = 7
@@ -26,19 +33,19 @@ class Traffic(NamedTuple):
 class Station:
     def __init__(self, name: str, line: SerialLine, now: float) -> None:
         self.name = name
-        self.peer: Heartbeat | None = None
+        self.peer: HeartbeatFrame | None = None
         self.counts: Counter[str] = Counter()
         self.traffic: deque[Traffic] = deque(maxlen=_TRAFFIC_KEPT)
         # What a satellite adds to its heartbeats.
         self.shown = ""
         self._line = line
-        self._decoder = Decoder()
+        self._decoder = FrameDecoder()
         self._outgoing = b""
         self._started = now
         self._port_trouble: str | None = None
         self._heard_at: float | None = None
         self._quiet_from = now
-        self._announced: Heartbeat | None = None
+        self._announced: HeartbeatFrame | None = None
         self._pending: Numbered | None = None
         self._retry_at = now
 
@@ -77,7 +84,7 @@ class Station:
             except ValueError:
                 self.counts["not understood"] += 1
                 continue
-            if isinstance(meaning, Heartbeat):
+            if isinstance(meaning, HeartbeatFrame):
                 self.peer = meaning
             elif not self.peer or self.peer.version != VERSION or self.peer.name == self.name:
                 continue
@@ -94,7 +101,9 @@ class Station:
     def poll(self, now: float, owed: Numbered | None) -> bytes:
         """What to put on the line now. `owed` is sent again and again while it is given."""
         # An end that has not heard who the other is must ask, and saying it cannot hear does that.
-        heartbeat = Heartbeat(VERSION, self.name, self._hears(now) and bool(self.peer), self.shown)
+        heartbeat = HeartbeatFrame(
+            VERSION, self.name, self._hears(now) and bool(self.peer), self.shown
+        )
         asked = self.peer is not None and not self.peer.hears and now >= self._quiet_from + 0.5
         if heartbeat != self._announced or asked or now >= self._quiet_from + HEARTBEAT_SECONDS:
             self._announced = heartbeat

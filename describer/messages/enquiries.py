@@ -6,9 +6,9 @@ from typing import Annotated, Any, Final, Literal
 
 from msgspec import Meta, Struct, field
 
-from describer.messages.wording import lateness
-from stepping_tables.text import printable
-from stepping_tables.times import DateOrder
+from describer.messages.record_text import lateness
+from stepping_tables.files.text import printable
+from stepping_tables.files.times import DateOrder
 
 Kind = Literal[
     "register", "train", "positions", "punctuality", "sections", "alarms", "actions", "speeds"

@@ -4,6 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from describer.messages.alarms import AlarmKind
 from describer.messages.commands import BoxCommand, Command
 from describer.messages.records import (
     Advice,
@@ -116,7 +117,7 @@ class Written(_Input, tag="written"):
 
 
 class AlarmStarts(_Input, tag="alarm-starts"):
-    alarm: str
+    alarm: AlarmKind
     subject: str
     message: str
     berth: str | None = None
@@ -124,7 +125,7 @@ class AlarmStarts(_Input, tag="alarm-starts"):
 
 
 class AlarmEnds(_Input, tag="alarm-ends"):
-    alarm: str
+    alarm: AlarmKind
     subject: str
     cause: str
 

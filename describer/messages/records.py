@@ -9,9 +9,9 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from describer.messages.alarms import Severity
 from describer.messages.workings import Event, Standing, Working
 
-Severity = Literal["alarm", "warning"]
 Timing = Literal["early", "final", "manual"]
 
 

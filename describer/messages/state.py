@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from describer.messages import records as r
 from describer.messages.link_state import LinkState
 from describer.messages.records import Companion, Occupant, Record
-from describer.messages.running_state import RunningState
+from describer.messages.timetable_state import TimetableState
 from stepping_tables.names import UNKNOWN, key_of
 
 
@@ -25,7 +25,7 @@ class Reading(Struct, frozen=True, omit_defaults=True, gc=False):
     was: str | None = None
 
 
-class AreaState(RunningState):
+class AreaState(TimetableState):
     berths: dict[str, Occupant] = {}
     filled_at: dict[str, datetime] = {}
     # Entry berth -> the second and later trains approaching. The first is in the berth.

@@ -100,7 +100,7 @@ def _row(
     )
 
 
-class Approaches:
+class StandClearWarnings:
     """Warns a platform as a train that will not stop comes up to the signal before it."""
 
     def __init__(self, area: Area, places: Places) -> None:

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import accumulate, pairwise
 from statistics import median
 
-from describer.messages.answers import Graph, GraphMark, GraphPath, GraphPlace
+from describer.messages.api_responses import Graph, GraphMark, GraphPath, GraphPlace
 from describer.messages.records import Alarm, Note, Report
 
 

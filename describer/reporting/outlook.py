@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Final
 
-from describer.messages.answers import Expected, TrainRunning
+from describer.messages.api_responses import Expected, TrainRunning
 from describer.messages.state import AreaState
 from describer.messages.workings import Working
 from describer.timetable.matching import Timetable

@@ -6,7 +6,7 @@ from typing import Final
 
 from describer.messages.records import Speed, Stepped
 from describer.messages.state import AreaState
-from stepping_tables.outputs import SpeedSection
+from stepping_tables.settings.outputs import SpeedSection
 
 _MPH_PER_METRE_A_SECOND: Final = 1 / 0.44704
 # How often relay inputs are usually scanned.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 
 from describer.messages.workings import Working
-from describer.timetable.days import Store, workings_on
+from describer.timetable.days import ScheduleStore, workings_on
 from describer.timetable.schedules import Location
 from stepping_tables.area import Area
 from stepping_tables.reporting_points import ReportingPoint
@@ -76,7 +76,7 @@ class Book:
                 )
 
 
-def books_for(store: Store, areas: Sequence[Area], today: date) -> dict[str, Book]:
+def books_for(store: ScheduleStore, areas: Sequence[Area], today: date) -> dict[str, Book]:
     locations = store.locations()
     places = {area.id: Places(area, locations) for area in areas}
     codes = set().union(*(each.all for each in places.values()))

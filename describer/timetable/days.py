@@ -12,19 +12,19 @@ import msgspec
 from describer.messages import workings as w
 from describer.messages.workings import Call, Working, working_key
 from describer.timetable.formats.cif import cif_stops
-from describer.timetable.schedules import Association, Location, Schedule, Stop
+from describer.timetable.schedules import Location, Schedule, ScheduleAssociation, Stop
 
 _PRECEDENCE: Final = {"C": 3, "N": 2, "O": 1}
 _decode_stops = msgspec.json.Decoder(list[Stop]).decode
 
-Record = TypeVar("Record", Schedule, Association)
+Record = TypeVar("Record", Schedule, ScheduleAssociation)
 
 
-class Store(Protocol):
+class ScheduleStore(Protocol):
     def schedules_on(self, day: date) -> Iterable[Schedule]:
         """Those whose dates include the day, with each train's together."""
 
-    def associations_on(self, day: date) -> Iterable[Association]: ...
+    def associations_on(self, day: date) -> Iterable[ScheduleAssociation]: ...
 
     def locations(self) -> Mapping[str, Location]: ...
 
@@ -42,7 +42,7 @@ def touches(schedule: Schedule, codes: Collection[str]) -> bool:
     return bool(schedule.stops) and any(stop.location in codes for stop in stops_of(schedule))
 
 
-def _runs_on(record: Schedule | Association, day: date) -> bool:
+def _runs_on(record: Schedule | ScheduleAssociation, day: date) -> bool:
     if isinstance(record, Schedule) and (exceptions := record.exceptions):
         first, _, last = exceptions[:21].partition("/")
         if f"+{day}" in exceptions:
@@ -65,7 +65,9 @@ def _in_force(
             yield best
 
 
-def workings_on(store: Store, day: date, codes: Collection[str] | None = None) -> list[Working]:
+def workings_on(
+    store: ScheduleStore, day: date, codes: Collection[str] | None = None
+) -> list[Working]:
     """The trains that start on a day; with `codes`, only those timed at one of those locations."""
     names, associations = store.locations(), _associations_by_train(store, day)
     return [
@@ -75,10 +77,10 @@ def workings_on(store: Store, day: date, codes: Collection[str] | None = None) -
     ]
 
 
-def _associations_by_train(store: Store, day: date) -> dict[str, list[w.Association]]:
+def _associations_by_train(store: ScheduleStore, day: date) -> dict[str, list[w.Association]]:
     found = defaultdict(list)
 
-    def pair(each: Association) -> tuple[str, ...]:
+    def pair(each: ScheduleAssociation) -> tuple[str, ...]:
         return each.family, each.main, each.other, each.location
 
     for main_day in (day + timedelta(days) for days in (-1, 0, 1)):

@@ -17,7 +17,7 @@ _CLEAR_RATIO: Final = 3
 _CLEAR_MARGIN: Final = timedelta(minutes=15)
 
 
-class Verdict(NamedTuple):
+class MatchResult(NamedTuple):
     standing: Standing
     working: Working | None = None
     candidates: tuple[str, ...] = ()
@@ -67,7 +67,7 @@ class Timetable:
         live = [run.progress for run in runs if run.working and run.working.key == key]
         return max([state.finished[key].progress if key in state.finished else -1, *live])
 
-    def on_appearing(self, description: str, train: int | None, now: datetime) -> Verdict:
+    def on_appearing(self, description: str, train: int | None, now: datetime) -> MatchResult:
         """With no place to go by: when it ought to be anywhere in the area."""
         costs = []
         for working in self.described(description):
@@ -80,7 +80,9 @@ class Timetable:
                 costs.append((_cost(now - nearest), working))
         return _verdict(costs)
 
-    def on_reporting(self, run: Run, train: int, point: ReportingPoint, time: datetime) -> Verdict:
+    def on_reporting(
+        self, run: Run, train: int, point: ReportingPoint, time: datetime
+    ) -> MatchResult:
         costs = []
         came_from = self.places.codes_of(run.last_location) - self.places.codes_of(point.location)
         for working in self.described(run.description):
@@ -124,16 +126,18 @@ def _cost(late: timedelta) -> timedelta | None:
     return late if late >= timedelta() else -2 * late
 
 
-def _verdict(costs: list[tuple[timedelta | None, Working]]) -> Verdict:
+def _verdict(costs: list[tuple[timedelta | None, Working]]) -> MatchResult:
     least: dict[str, tuple[timedelta, Working]] = {}
     for cost, working in costs:
         if cost is not None and (working.key not in least or cost < least[working.key][0]):
             least[working.key] = cost, working
     if not least:
-        return Verdict("unmatched")
+        return MatchResult("unmatched")
     best, working = min(least.values(), key=lambda each: each[0])
     bar = max(best * _CLEAR_RATIO, best + _CLEAR_MARGIN)
     close = sorted(key for key, (cost, _) in least.items() if cost < bar)
     return (
-        Verdict("matched", working) if len(close) == 1 else Verdict("ambiguous", None, tuple(close))
+        MatchResult("matched", working)
+        if len(close) == 1
+        else MatchResult("ambiguous", None, tuple(close))
     )

@@ -8,8 +8,8 @@ from typing import Final, NamedTuple
 
 from msgspec import Struct
 
+from stepping_tables.files.times import DateOrder
 from stepping_tables.findings import FileReport
-from stepping_tables.times import DateOrder
 
 DAY_SECONDS: Final = 86_400
 # Network Rail's CIF, JSON and VSTP speak of the same trains, and can revise each other's.
@@ -62,7 +62,7 @@ class ScheduleDeletion(NamedTuple):
     stp: str
 
 
-class Association(NamedTuple):
+class ScheduleAssociation(NamedTuple):
     family: str
     main: str
     other: str
@@ -107,7 +107,7 @@ Edit = (
     Heading
     | Schedule
     | ScheduleDeletion
-    | Association
+    | ScheduleAssociation
     | AssociationDeletion
     | Location
     | LocationDeletion
@@ -115,7 +115,7 @@ Edit = (
 
 
 @dataclass
-class Reading:
+class ImportContext:
     """What a reader is told, and where it says what it passed over."""
 
     report: FileReport

@@ -11,7 +11,7 @@ _FRAME: Final = re.compile(
 )
 
 
-class Frame(NamedTuple):
+class CmriFrame(NamedTuple):
     node: int
     type: str
     data: bytes
@@ -22,16 +22,16 @@ def encode(node: int, kind: str, data: bytes = b"") -> bytes:
     return _START + bytes([_FIRST_NODE + node]) + kind.encode() + escaped + b"\x03"
 
 
-class Decoder:
+class CmriDecoder:
     def __init__(self) -> None:
         self._held = b""
 
-    def feed(self, data: bytes) -> list[Frame]:
+    def feed(self, data: bytes) -> list[CmriFrame]:
         text = self._held + data
         matches = list(_FRAME.finditer(text))
         self._held = text[matches[-1].end() if matches else 0 :][-_MAX_FRAME:]
         return [
-            Frame(
+            CmriFrame(
                 m[1][0] - _FIRST_NODE,
                 m[2].decode(),
                 re.sub(rb"\x10(.)", rb"\1", m[3], flags=re.DOTALL),

@@ -3,7 +3,7 @@
 from contextlib import closing
 from time import monotonic
 
-from describer.link import meanings as m
+from describer.link import frame_types as m
 from describer.link.station import STARTING, Station
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.sources import Source
@@ -22,7 +22,7 @@ class Multiplexer(Source):
             while self.goes_on():
                 port.write(station.poll(monotonic(), None))
                 for meaning in station.receive(port.read(max(port.in_waiting, 1)), monotonic()):
-                    if not isinstance(meaning, m.State):
+                    if not isinstance(meaning, m.StateFrame):
                         continue
                     if not last or meaning.serial.series != last.series or meaning.serial > last:
                         for module in modules:
@@ -32,7 +32,7 @@ class Multiplexer(Source):
                             module.tap.counts["messages"] += 1
                             module.take(meaning.address, meaning.data, monotonic(), self.sink)
                         last = meaning.serial
-                    station.send(m.CheckBack(last), monotonic())
+                    station.send(m.CheckBackFrame(last), monotonic())
                 if (trouble := station.trouble(monotonic())) not in (None, STARTING):
                     raise OSError(trouble)
                 for module in modules:

@@ -14,7 +14,7 @@ from drivers.feeds.sources import Heard, Source
 from drivers.network_rail.messages import Damage, MessageReader
 from drivers.network_rail.translation import Translation
 from stepping_tables.area import Area
-from stepping_tables.settings import EVERY_AREA
+from stepping_tables.settings.area_settings import EVERY_AREA
 
 _FRAMES_AT_ONCE: Final = 64
 # A broker with more to send sends it sooner than this.

@@ -110,7 +110,7 @@ class Cmri(_Polled):
                 port.write(cmri.encode(node, "I", module.tap.feed.initialise))
             ready.discard(node)
             port.write(cmri.encode(node, "P"))
-            decoder = cmri.Decoder()
+            decoder = cmri.CmriDecoder()
             deadline = (
                 monotonic()
                 + _CMRI_TIMEOUT_SECONDS

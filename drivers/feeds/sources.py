@@ -13,8 +13,8 @@ from msgspec import Struct
 
 from describer.messages.inputs import FeedLost, FeedRestored, Indication, Input, Scan
 from stepping_tables.area import Area
-from stepping_tables.feeds import Feed
 from stepping_tables.names import key_of
+from stepping_tables.settings.feeds import Feed
 
 MAX_STRANGERS: Final = 5000
 

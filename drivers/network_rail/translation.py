@@ -13,7 +13,7 @@ from drivers.recordings.events import Event
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted
 from stepping_tables.names import area_id, berth_name
-from stepping_tables.settings import EVERY_AREA
+from stepping_tables.settings.area_settings import EVERY_AREA
 
 MAX_FOLLOWED_AREAS: Final = 2000
 

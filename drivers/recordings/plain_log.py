@@ -8,6 +8,8 @@ from describer.messages import commands as c
 from describer.messages.inputs import ForeignStep, Indication, Scan, Tick
 from drivers.recordings.events import Event, RecordingReport
 from stepping_tables.area import Area
+from stepping_tables.files.sheets import Columns, read_sheet
+from stepping_tables.files.times import AmbiguousDateError, DateOrder, parse_moment
 from stepping_tables.findings import quoted, suggestion
 from stepping_tables.names import (
     KINDS,
@@ -18,9 +20,7 @@ from stepping_tables.names import (
     sheet_description,
     split_key,
 )
-from stepping_tables.settings import EVERY_AREA
-from stepping_tables.sheets import Columns, read_sheet
-from stepping_tables.times import AmbiguousDateError, DateOrder, parse_moment
+from stepping_tables.settings.area_settings import EVERY_AREA
 
 COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", "area"))
 _COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")

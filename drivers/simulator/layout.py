@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final
 
+from stepping_tables.files.toml_tables import TomlTable, each, flag, named, number, read_toml, text
 from stepping_tables.findings import AreaError, FileReport, Finding, quoted, suggestion
 from stepping_tables.loading import file_in
 from stepping_tables.names import berth_name, input_name, typed_description
-from stepping_tables.toml_tables import TomlTable, each, flag, named, number, read_toml, text
 
 LAYOUT_FILE: Final = "railway.toml"
 METRES_PER_SECOND_IN_MPH: Final = 0.44704
@@ -35,33 +35,33 @@ class Route:
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class RunLeg:
     choices: tuple[Route, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Stop:
+class StopLeg:
     seconds: float
 
 
 @dataclass(frozen=True, slots=True)
-class Reverse:
+class ReverseLeg:
     description: str | None
 
 
 @dataclass(frozen=True, slots=True)
-class Token:
+class TokenLeg:
     """Takes or gives up the sole right to a stretch where trains could meet head on."""
 
     name: str
     take: bool
 
 
-Leg = Run | Stop | Reverse | Token
+Leg = RunLeg | StopLeg | ReverseLeg | TokenLeg
 
 
 @dataclass(frozen=True, slots=True)
-class Service:
+class TrainService:
     """`description` is the two characters before the running number."""
 
     description: str
@@ -86,7 +86,7 @@ class TimingPoint:
 class Layout:
     track_metres: dict[str, float]
     routes: dict[str, Route]
-    services: tuple[Service, ...]
+    services: tuple[TrainService, ...]
     # For each platform that trains may leave by either end, the berths at its ends.
     both_way: tuple[tuple[str, ...], ...]
     timing: dict[str, tuple[TimingPoint, ...]]  # by route
@@ -158,9 +158,9 @@ def _route(name: str, table: TomlTable, tracks: dict[str, float]) -> Route:
     return route
 
 
-def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route]) -> Service:
+def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route]) -> TrainService:
     table.require("description", "entry", "track", "journey")
-    service = Service(
+    service = TrainService(
         description=table.value("description", named(_description_stem), ""),
         entry=table.value("entry", named(berth_name), ""),
         track=table.value("track", named(input_name), ""),
@@ -172,10 +172,10 @@ def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route
     )
     if service.track and service.track not in tracks:
         table.error("track", f"there is no track {service.track}")
-    if service.legs and not isinstance(service.legs[-1], Run):
+    if service.legs and not isinstance(service.legs[-1], RunLeg):
         table.error("journey", "a journey must end with a route")
     for leg in service.legs:
-        if isinstance(leg, Run) and len({route.signal for route in leg.choices}) > 1:
+        if isinstance(leg, RunLeg) and len({route.signal for route in leg.choices}) > 1:
             for route in (route for route in leg.choices if route.from_track is None):
                 table.error("journey", f"route {route.name} needs `from`, to be one of a choice")
     table.refuse_other_keys()
@@ -190,14 +190,14 @@ def _leg(step: Any, routes: dict[str, Route]) -> Leg:
     words = text(step).split()
     match [words[0].lower(), *words[1:]] if words else []:
         case ["stop", seconds] if seconds.isdecimal():
-            return Stop(int(seconds))
+            return StopLeg(int(seconds))
         case ["reverse"]:
-            return Reverse(None)
+            return ReverseLeg(None)
         case ["reverse", "as", stem]:
-            return Reverse(_description_stem(stem))
+            return ReverseLeg(_description_stem(stem))
         case ["take" | "give" as verb, token]:
-            return Token(token.lower(), take=verb == "take")
+            return TokenLeg(token.lower(), take=verb == "take")
     names = [input_name(word) for word in words if word.lower() != "or"]
     if not names or not all(name in routes for name in names):
         raise ValueError(f"{quoted(step)} is not a route, stop, reverse, take or give")
-    return Run(tuple(routes[name] for name in names))
+    return RunLeg(tuple(routes[name] for name in names))

@@ -14,7 +14,7 @@ from describer.messages.commands import Interpose, Queue
 from describer.messages.inputs import Indication, Scan
 from drivers.simulator.faults import Faults
 from drivers.simulator.interlocking import Interlocking, Process
-from drivers.simulator.layout import Layout, Service
+from drivers.simulator.layout import Layout, TrainService
 from drivers.simulator.trains import Surroundings, Train
 from stepping_tables.names import MARKER
 
@@ -121,7 +121,7 @@ class Railway:
             trains.popleft()
         return trains
 
-    def _timetable(self, service: Service) -> Process:
+    def _timetable(self, service: TrainService) -> Process:
         """Services run at the same minutes every day, counted from midnight UTC."""
         for slot in count(service.first_minute % service.every_minutes, service.every_minutes):
             if self._time(slot * 60) < self.start:
@@ -131,7 +131,7 @@ class Railway:
             if len(self._waiting_at(service.entry)) < MAX_WAITING:
                 self._clock.process(self._run_train(service, slot))
 
-    def _run_train(self, service: Service, slot: int) -> Process:
+    def _run_train(self, service: TrainService, slot: int) -> Process:
         if self._random.random() < self._faults.late_train:
             yield self._clock.timeout(self._random.uniform(120, 720))
         # Nobody could tell the describer that a train it has not heard of is ahead of this one.

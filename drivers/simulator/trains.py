@@ -13,13 +13,13 @@ from drivers.simulator.interlocking import Interlocking, Process
 from drivers.simulator.layout import (
     Layout,
     Leg,
-    Reverse,
+    ReverseLeg,
     Route,
-    Run,
-    Service,
-    Stop,
+    RunLeg,
+    StopLeg,
     TimingPoint,
-    Token,
+    TokenLeg,
+    TrainService,
 )
 from stepping_tables.names import MARKER
 
@@ -58,7 +58,7 @@ class Passing(NamedTuple):
 
 class Train:
     def __init__(
-        self, number: int, service: Service, slot: int, description: str, around: Surroundings
+        self, number: int, service: TrainService, slot: int, description: str, around: Surroundings
     ):
         """`slot` is the minute at which it is booked to be announced."""
         self.slot = slot
@@ -90,23 +90,23 @@ class Train:
                 yield from self._run_next_route()
                 continue
             match leg := self._legs.popleft():
-                case Stop():
+                case StopLeg():
                     yield from self._stop(leg.seconds)
-                case Reverse():
+                case ReverseLeg():
                     yield from self._reverse(leg.description)
-                case Token():
+                case TokenLeg():
                     self._interlocking.give_token(leg.name, self.number)
         yield from self._run(self.service.metres, self._speed)
         for leg in self.service.legs:
-            if isinstance(leg, Token):
+            if isinstance(leg, TokenLeg):
                 self._interlocking.give_token(leg.name, self.number)
 
     def _ask_for_route(self) -> None:
-        while self._legs and isinstance(leg := self._legs[0], Token) and leg.take:
+        while self._legs and isinstance(leg := self._legs[0], TokenLeg) and leg.take:
             if not self._interlocking.take_token(leg.name, self.number):
                 return
             self._legs.popleft()
-        if self._authority or not self._legs or not isinstance(leg := self._legs[0], Run):
+        if self._authority or not self._legs or not isinstance(leg := self._legs[0], RunLeg):
             return
         for route in self._routes_ahead(leg):
             if name := self._interlocking.book(route, self.number):
@@ -116,7 +116,7 @@ class Train:
                 self._legs.popleft()
                 return
 
-    def _routes_ahead(self, leg: Run) -> list[Route]:
+    def _routes_ahead(self, leg: RunLeg) -> list[Route]:
         """The leg's routes that this train can take from where it is, the booked one first."""
         routes = list(leg.choices)
         if self._route and len({route.signal for route in routes}) > 1:
@@ -213,4 +213,4 @@ class Train:
 
 
 def _needs_signaller(leg: Leg) -> bool:
-    return isinstance(leg, Run) or (isinstance(leg, Token) and leg.take)
+    return isinstance(leg, RunLeg) or (isinstance(leg, TokenLeg) and leg.take)

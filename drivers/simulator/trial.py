@@ -6,17 +6,17 @@ from datetime import UTC, datetime, timedelta
 
 from describer.engine.engine import Engine
 from describer.messages.records import Alarm
+from drivers.simulator.discrepancies import discrepancies
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import Layout
 from drivers.simulator.railway import Railway
-from drivers.simulator.verdict import discrepancies
 from stepping_tables.area import Area
 
 _START = datetime(2026, 3, 2, tzinfo=UTC)
 
 
 @dataclass
-class Trial:
+class TrialResult:
     journeys: int = 0
     moments_judged: int = 0
     records: Counter[str] = field(default_factory=Counter)
@@ -25,8 +25,10 @@ class Trial:
     discrepancies: list[tuple[datetime, str]] = field(default_factory=list)
 
 
-def run_trial(area: Area, layout: Layout, seed: int, faults: Faults, hours: float = 24) -> Trial:
-    trial = Trial()
+def run_trial(
+    area: Area, layout: Layout, seed: int, faults: Faults, hours: float = 24
+) -> TrialResult:
+    trial = TrialResult()
     engine, railway = Engine(area), Railway(layout, _START, seed, faults)
     for time, heard in railway.run_until(_START + timedelta(hours=hours)):
         for record in (record for given in heard for record in engine.apply(time, given)):

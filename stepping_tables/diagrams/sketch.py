@@ -6,9 +6,9 @@ from typing import Final, NamedTuple
 
 from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.diagrams.model import BerthWindow, Lettering, Side
+from stepping_tables.files.text import plain_typography, printable
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name, input_name
-from stepping_tables.text import plain_typography, printable
 
 MAX_WIDTH: Final = 2000
 MAX_HEIGHT: Final = 1000

@@ -15,8 +15,8 @@ from db.archives import Archives
 from db.backups import back_up, restore
 from db.claims import claimed
 from db.database import LATEST_REVISION, Database, StorageError, upgrade
-from db.journal import Entry, Journal, Snapshot
-from db.verifying import Verification
+from db.journal import Journal, JournalEntry, MemorySnapshot
+from db.verification import Verification
 from describer import Engine, load_area
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import load_layout
@@ -40,9 +40,9 @@ def worked(database):
     for time, heard in railway.run_until(START + timedelta(minutes=10)):
         for given in heard:
             if records := engine.apply(time, given):
-                entries.append(Entry("NT", len(entries) + 1, time, "test", given, records))
+                entries.append(JournalEntry("NT", len(entries) + 1, time, "test", given, records))
                 memories[len(entries)] = engine.memory.duplicate()
-    journal.append(entries, [Snapshot.of("NT", seq, memories[seq]) for seq in (20, 40)])
+    journal.append(entries, [MemorySnapshot.of("NT", seq, memories[seq]) for seq in (20, 40)])
     return journal, entries, memories
 
 

@@ -11,7 +11,7 @@ from describer.messages.inputs import FeedLost, FeedRestored
 from drivers import brokers
 from drivers.feeds import cmri, jmri, simsig
 from drivers.feeds.contacts import Contacts
-from drivers.feeds.gathering import check_feeds, sources_for
+from drivers.feeds.registry import check_feeds, sources_for
 from drivers.feeds.sources import Tap
 from tests.kit.areas import write_area
 
@@ -53,7 +53,7 @@ def test_each_contact_is_inverted_and_debounced_for_itself(tap):
 
 @given(st.integers(0, 127), st.binary(max_size=40))
 def test_a_cmri_frame_survives_noise_before_it_and_any_data(node, data):
-    decoder, wire = cmri.Decoder(), b"\x03\xff\x02" + cmri.encode(node, "R", data)
+    decoder, wire = cmri.CmriDecoder(), b"\x03\xff\x02" + cmri.encode(node, "R", data)
     assert [f for byte in wire for f in decoder.feed(bytes([byte]))] == [(node, "R", data)]
 
 

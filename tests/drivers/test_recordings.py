@@ -4,10 +4,10 @@ import json
 import pytest
 
 from describer import load_area
-from describer.app.replaying import Replay
 from describer.messages.records import Bookkeeping, Indicated
+from describer.offline.replay import Replay
+from drivers.recordings.detection import read_recording
 from drivers.recordings.events import RecordingReport
-from drivers.recordings.reading import read_recording
 from tests.kit.areas import brief, write_area
 from tests.kit.td import lines, sf, td
 

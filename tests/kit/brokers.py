@@ -7,7 +7,7 @@ import socket
 import subprocess
 
 from benchmarks.ports import free_port
-from stepping_tables.feeds import Broker
+from stepping_tables.settings.feeds import Broker
 from tests.kit.processes import absent, eventually
 
 PASSWORD = "s3cret-for-tests"

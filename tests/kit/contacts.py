@@ -11,9 +11,9 @@ from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from benchmarks.ports import free_port
-from describer.link import meanings as m
+from describer.link import frame_types as m
 from describer.link.station import Station
-from stepping_tables.serial_lines import SerialLine
+from stepping_tables.settings.serial_lines import SerialLine
 
 
 class _FarEnd:
@@ -103,7 +103,9 @@ class Multiplexer(_FarEnd):
                 station.receive(port.read(256), time.monotonic())
                 if not station.trouble(time.monotonic()):
                     serial_number = serial_number._replace(number=serial_number.number + 1)
-                    station.send(m.State(serial_number, 0, bytes([self.byte])), time.monotonic())
+                    station.send(
+                        m.StateFrame(serial_number, 0, bytes([self.byte])), time.monotonic()
+                    )
                     self.readings += 1
                 port.write(station.poll(time.monotonic(), None))
                 time.sleep(0.05)

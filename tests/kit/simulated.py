@@ -9,12 +9,12 @@ from db.journal import Journal
 from db.register import KnownArea, Register
 from db.timetables import Timetables
 from describer import load_area
-from describer.app.importing import ImportOptions, import_files
-from describer.app.watching import journal_recording
+from describer.offline.recording_journal import journal_recording
+from describer.offline.timetable_import import ImportOptions, import_files
 from drivers.recordings.events import Event, RecordingReport
 from drivers.simulator.layout import load_layout
 from drivers.simulator.railway import Railway
-from drivers.simulator.timetabling import COLUMNS, timetable_rows
+from drivers.simulator.timetable import COLUMNS, timetable_rows
 from stepping_tables.loading import area_folder
 
 

@@ -8,19 +8,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.link_faults import cross
-from describer.link import meanings as m
-from describer.link.frames import MAX_FRAME, Decoder, Frame, encode
+from describer.link import frame_types as m
+from describer.link.frames import MAX_FRAME, Frame, FrameDecoder, encode
 from describer.link.station import Station
-from stepping_tables.serial_lines import SerialLine
+from stepping_tables.settings.serial_lines import SerialLine
 
 STANDARD = (Path(__file__).parents[2] / "docs" / "link-protocol.md").read_text()
 VECTORS = re.findall(r"^(\[.+\][0-9A-F]+) +(.+)$", STANDARD, re.MULTILINE)
 LINE = SerialLine("none")
-OFFER = m.Offer(m.Serial("7K2F", 12), 9, "0301", ("1A23",))
+OFFER = m.OfferFrame(m.Serial("7K2F", 12), 9, "0301", ("1A23",))
 
 
 def frames(data):
-    return [item for item in Decoder().feed(data) if isinstance(item, Frame)]
+    return [item for item in FrameDecoder().feed(data) if isinstance(item, Frame)]
 
 
 def test_the_standard_has_a_true_vector_for_every_type():
@@ -36,7 +36,7 @@ def test_the_standard_has_a_true_vector_for_every_type():
 @given(st.text(st.characters(codec="utf-8", exclude_characters="\0"), min_size=1, max_size=12))
 def test_any_description_crosses_as_printable_text_a_byte_at_a_time(description):
     offer = OFFER._replace(descriptions=(description,))
-    data, decoder = encode(m.to_frame(offer)), Decoder()
+    data, decoder = encode(m.to_frame(offer)), FrameDecoder()
     assert data.strip().decode("ascii").isprintable()
     found = [item for byte in data for item in decoder.feed(bytes([byte]))]
     assert [m.from_frame(frame) for frame in found] == [offer]
@@ -51,7 +51,7 @@ def test_no_single_wrong_missing_or_extra_byte_gets_through_or_costs_the_next_fr
 
 
 def test_fuzzing_in_bounded_memory():
-    random, station, decoder = Random(1), Station("NT", LINE, 0), Decoder()
+    random, station, decoder = Random(1), Station("NT", LINE, 0), FrameDecoder()
     words = ["", "1", "A.1", "0301", "-", "%", "%00", "%FF", "9" * 40, "\x1b[2J"]
     for _ in range(20_000):
         sound = Frame(
@@ -87,7 +87,7 @@ def test_one_cut_wire_is_known_at_both_ends_within_10_seconds():
 
 @pytest.mark.parametrize(
     ("heartbeat", "trouble"),
-    [(m.Heartbeat(2, "WE", True), "version 2"), (m.Heartbeat(1, "EA", True), "looped")],
+    [(m.HeartbeatFrame(2, "WE", True), "version 2"), (m.HeartbeatFrame(1, "EA", True), "looped")],
 )
 def test_a_wrong_neighbour_is_not_listened_to(heartbeat, trouble):
     station = Station("EA", LINE, 0)
@@ -101,7 +101,7 @@ def test_retries_follow_the_baud_rate():
     def tries(baud):
         station, sent = Station("EA", SerialLine("none", baud), 0), b""
         for tenth in range(300):
-            station.receive(encode(m.to_frame(m.Heartbeat(1, "WE", True))), tenth / 10)
+            station.receive(encode(m.to_frame(m.HeartbeatFrame(1, "WE", True))), tenth / 10)
             sent += station.poll(tenth / 10, OFFER)
         return sent.count(b"[I")
 

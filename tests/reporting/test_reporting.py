@@ -12,20 +12,20 @@ import pytest
 
 from db.timetables import Timetables
 from describer import Engine, load_area
-from describer.app.importing import ImportOptions, import_files
-from describer.app.replaying import Replay
-from describer.app.worked_area import WorkedArea
 from describer.engine.memory import Memory
 from describer.messages import commands as c
 from describer.messages.amendments import parse_amendment
 from describer.messages.inputs import ForeignCancel, ForeignInterpose, ForeignStep, TakeUpBook, Tick
 from describer.messages.records import Record
+from describer.offline.replay import Replay
+from describer.offline.timetable_import import ImportOptions, import_files
 from describer.timetable.book import books_for
+from describer.timetabled_engine import TimetabledEngine
 from drivers.recordings.events import Event, RecordingReport
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import load_layout
 from drivers.simulator.railway import Railway
-from drivers.simulator.timetabling import COLUMNS, timetable_rows, uid_for
+from drivers.simulator.timetable import COLUMNS, timetable_rows, uid_for
 from stepping_tables.loading import area_folder
 from tests.kit.areas import START, Box, scan, write_area
 
@@ -61,17 +61,17 @@ class TimetabledBox(Box):
 
     def restart(self):
         self.engine = Engine(self.area, self.engine.memory.duplicate())
-        self.worked = WorkedArea(self.engine)
-        self.worked.use(self.book)
+        self.timetabled = TimetabledEngine(self.engine)
+        self.timetabled.use(self.book)
         self.do(TakeUpBook())
 
     def do(self, given):
-        return self._heard(self.worked.apply(self.time, given))
+        return self._heard(self.timetabled.apply(self.time, given))
 
     def at(self, clock, *moves):
         hours, minutes = map(int, clock.split(":"))
         until = START + timedelta(hours=hours - 8, minutes=minutes)
-        while (due := self.worked.next_tick) and due <= until:
+        while (due := self.timetabled.next_tick) and due <= until:
             self.time = due
             self.do(Tick())
         self.time = until
@@ -153,7 +153,7 @@ def test_every_smart_step_type_with_corpus(tmp_path):
     assert area.reporting[0].codes == ("00001", "HERE", "HERESDG")
 
     steps = [ForeignStep(f"000{n}", f"000{n + 1}", "1A23") for n in (1, 2, 3)]
-    worked, reports = WorkedArea(Engine(area)), []
+    worked, reports = TimetabledEngine(Engine(area)), []
     for minute, given in enumerate(
         [ForeignInterpose("0001", "1A23"), *steps, ForeignCancel("0004", "1A23")]
     ):
@@ -406,7 +406,7 @@ def test_routing_by_rules_and_by_a_margin_that_can_be_changed(timed):
 @pytest.mark.parametrize(("seconds", "shown"), [(20, (45, 3)), (20.25, (44.2, 0.3)), (1, None)])
 def test_a_speed_is_only_as_precise_as_its_times(box, seconds, shown):
     b = box("1,2,A\n2,3,B", toml='[[speed_sections]]\nname = "S"\nfrom = 1\nto = 2\nmetres = 400')
-    worked = WorkedArea(b.engine)
+    worked = TimetabledEngine(b.engine)
 
     def measure(minute):
         start = START + timedelta(minutes=minute)

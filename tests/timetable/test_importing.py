@@ -12,7 +12,7 @@ import pytest
 
 from db.timetables import Timetables
 from describer import AreaError, load_area
-from describer.app.importing import ImportOptions, import_files
+from describer.offline.timetable_import import ImportOptions, import_files
 from describer.timetable.days import workings_on
 from describer.timetable.typed_times import typed_days, typed_time
 from tests.kit.areas import write_area

@@ -11,12 +11,12 @@ import pytest
 from db.database import Database
 from db.journal import Journal
 from describer import load_area
-from describer.app.history import History
-from describer.app.register.past import Past
-from describer.app.watching import journal_recording
+from describer.history.journal_reader import JournalReader
+from describer.history.store import HistoryStore
 from describer.messages.stream import AreaPlan
+from describer.offline.recording_journal import journal_recording
+from drivers.recordings.detection import read_recording
 from drivers.recordings.events import RecordingReport
-from drivers.recordings.reading import read_recording
 from stepping_tables.loading import area_folder
 from tests.kit.areas import write_area
 from tests.kit.consoles import console_on, seated
@@ -43,7 +43,8 @@ def recording_console(journal, folder, log):
     report = RecordingReport("log", print)
     areas = journal_recording(read_recording(log, [load_area(folder)], report), report, journal)
     return Console(
-        Recording([AreaPlan.of(a) for a in areas], History(Past(journal))), Preferences()
+        Recording([AreaPlan.of(a) for a in areas], JournalReader(HistoryStore(journal))),
+        Preferences(),
     )
 
 

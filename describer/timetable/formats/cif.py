@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 from typing import Final, TextIO
 
 from describer.timetable import schedules as s
-from describer.timetable.schedules import NETWORK_RAIL, Edit, Reading, Stop, TimetableError
+from describer.timetable.schedules import NETWORK_RAIL, Edit, ImportContext, Stop, TimetableError
 
 NOT_TRAINS: Final = ("B", "5", "S", "4")
 DAYS_LATER: Final = {"N": 1, "P": -1}
@@ -40,7 +40,7 @@ def looks_like_cif(head: str) -> bool:
     )
 
 
-def read_cif(stream: TextIO, reading: Reading) -> Iterator[Edit]:
+def read_cif(stream: TextIO, reading: ImportContext) -> Iterator[Edit]:
     headed = ended = False
     for line, block in _blocks(stream):
         first, _, rest = block.partition("\n")
@@ -87,7 +87,7 @@ def _blocks(stream: TextIO) -> Iterator[tuple[int, str]]:
     yield line, held + "\n"
 
 
-def _count_strays(text: str, reading: Reading) -> None:
+def _count_strays(text: str, reading: ImportContext) -> None:
     text = "\n" + text
     if changes := text.count("\nCR"):
         reading.skip("CR records that belong to no schedule", changes)
@@ -95,7 +95,7 @@ def _count_strays(text: str, reading: Reading) -> None:
         reading.skip("other records that belong to no schedule", others)
 
 
-def _heading(record: str, reading: Reading) -> s.Heading:
+def _heading(record: str, reading: ImportContext) -> s.Heading:
     if not record.startswith("HD"):
         reading.report.warning(1, "there is no HD header: it may be a broken download")
         return s.Heading("cif", full=False)
@@ -120,7 +120,7 @@ def running_days(text: str) -> str:
     return text
 
 
-def _schedule(record: str, rest: str, line: int, reading: Reading) -> tuple[Edit, str]:
+def _schedule(record: str, rest: str, line: int, reading: ImportContext) -> tuple[Edit, str]:
     """The edit, and whatever followed that is no part of it."""
     uid, start, stp = record[3:9].strip(), _date(record[9:15]), record[79].strip() or "P"
     if record[2] == "D":
@@ -162,7 +162,7 @@ def _association(record: str) -> Edit:
     if record[2] == "D":
         return s.AssociationDeletion(*key)
     days = running_days(record[27:34])
-    return s.Association(
+    return s.ScheduleAssociation(
         *key, _date(record[21:27]), days, record[34:36], DAYS_LATER.get(record[36], 0)
     )
 

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from describer.timetable import schedules as s
-from describer.timetable.schedules import Edit, Reading, Stop, TimetableError
+from describer.timetable.schedules import Edit, ImportContext, Stop, TimetableError
 from stepping_tables.reporting_points import location_code
 
 Fields = dict[str, str]
@@ -32,8 +32,8 @@ def _is_rail(route_type: str) -> bool:
     return kind in (0, 1, 2, 7, 12) or kind // 100 in (1, 3, 4, 5, 6, 9)
 
 
-class Feed:
-    def __init__(self, opener: Opener, reading: Reading) -> None:
+class GtfsReader:
+    def __init__(self, opener: Opener, reading: ImportContext) -> None:
         self._open = opener
         self._reading = reading
         self._where = ""

@@ -11,7 +11,7 @@ import msgspec
 
 from describer.timetable import schedules as s
 from describer.timetable.formats.cif import DAYS_LATER, NOT_TRAINS, is_public, running_days
-from describer.timetable.schedules import NETWORK_RAIL, Edit, Reading, Stop, TimetableError
+from describer.timetable.schedules import NETWORK_RAIL, Edit, ImportContext, Stop, TimetableError
 
 _MESSAGE_START: Final = re.compile(
     r'\{\s*"(?:JsonScheduleV1|JsonAssociationV1|JsonTimetableV1|TiplocV1|VSTPCIFMsgV1|EOF)"'
@@ -27,7 +27,7 @@ def looks_like_json(head: str) -> bool:
     return bool(_MESSAGE_START.search(head))
 
 
-def read_json(stream: TextIO, reading: Reading) -> Iterator[Edit]:
+def read_json(stream: TextIO, reading: ImportContext) -> Iterator[Edit]:
     heading: s.Heading | None = None
     ended = False
     for line, text in _messages(stream):
@@ -160,7 +160,7 @@ def _association(fields: Fields) -> Edit:
     key = NETWORK_RAIL, main, other, start, _text(fields, "location"), stp
     if _is_delete(fields):
         return s.AssociationDeletion(*key)
-    return s.Association(
+    return s.ScheduleAssociation(
         *key,
         _date(fields, "assoc_end_date"),
         running_days(_text(fields, "assoc_days")),

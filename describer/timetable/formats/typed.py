@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from describer.timetable import schedules as s
-from describer.timetable.schedules import DAY_SECONDS, Edit, Reading, Stop
+from describer.timetable.schedules import DAY_SECONDS, Edit, ImportContext, Stop
 from describer.timetable.typed_times import typed_days, typed_time
+from stepping_tables.files.sheets import Columns, SheetRow
+from stepping_tables.files.times import AmbiguousDateError, parse_date
 from stepping_tables.findings import quoted
 from stepping_tables.names import sheet_description
 from stepping_tables.reporting_points import location_code
-from stepping_tables.sheets import Columns, SheetRow
-from stepping_tables.times import AmbiguousDateError, parse_date
 
 _ASSOCIATIONS: Final = {"forms": "NP", "divides": "VV", "joins": "JJ"}
 COLUMNS: Final = Columns(
@@ -57,7 +57,7 @@ class _Train:
 
 
 class TypedTimetable:
-    def __init__(self, name: str, reading: Reading) -> None:
+    def __init__(self, name: str, reading: ImportContext) -> None:
         self._family = f"typed {name.lower()}"
         self._reading = reading
         self._report = reading.report
@@ -172,7 +172,7 @@ class TypedTimetable:
 
     def _associations(
         self, train: _Train, column: str, stop: Stop, others: list[_Train]
-    ) -> Iterator[s.Association]:
+    ) -> Iterator[s.ScheduleAssociation]:
         """On each day of the week, with the next train of that description to leave there."""
         own = train.schedule
         assert own is not None
@@ -205,7 +205,7 @@ class TypedTimetable:
             # The train that is joined is the main one, and the association goes by its days.
             main, second, shift = (theirs, own, later) if column == "joins" else (own, theirs, 0)
             mask = "".join("1" if (day - shift) % 7 in days else "0" for day in range(7))
-            yield s.Association(
+            yield s.ScheduleAssociation(
                 self._family,
                 main.uid,
                 second.uid,

@@ -1,0 +1,90 @@
+"""Puts the routes together, with their guard, their errors and their OpenAPI description."""
+
+import logging
+from importlib.metadata import version
+from typing import Any, Final
+
+from litestar import Litestar, Request, Response, Router
+from litestar.datastructures import State
+from litestar.exceptions import HTTPException
+from litestar.openapi import OpenAPIConfig
+from litestar.openapi.plugins import JsonRenderPlugin
+from litestar.openapi.spec import Components, SecurityScheme
+
+from db.database import StorageError
+from describer.api.access import Access, guard
+from describer.api.routes import areas, feeds, history, links, node, reports, sign_on, timetable
+from describer.api.routes.stream import stream
+from describer.errors import UnavailableError
+from describer.history.store import HistoryStore
+from describer.service.failover import AreaSupervisor
+from describer.service.service import Service
+
+MAX_BODY_BYTES: Final = 1024 * 1024
+
+_log = logging.getLogger(__name__)
+
+
+def _explain(request: Request[Any, Any, Any], error: Exception) -> Response[dict[str, object]]:
+    headers = None
+    if isinstance(error, HTTPException):
+        status, detail, headers = error.status_code, error.detail, error.headers
+        if isinstance(error.extra, list):
+            detail = "; ".join(f"{each.get('key')}: {each.get('message')}" for each in error.extra)
+    elif isinstance(error, UnavailableError | StorageError):
+        status, detail = 503, str(error)
+    elif isinstance(error, RecursionError | UnicodeError):
+        status, detail = 400, "the body is not UTF-8 JSON of a reasonable depth"
+    else:
+        _log.error("fault while answering %s", request.url.path, exc_info=error)
+        status, detail = 500, "a fault in the service; its log has the details"
+    return Response({"status_code": status, "detail": detail}, status_code=status, headers=headers)
+
+
+def application(
+    service: Service, past: HistoryStore, supervisor: AreaSupervisor, access: Access
+) -> Litestar:
+    api = Router(
+        "/api/v1",
+        route_handlers=[
+            *areas.ROUTES,
+            *history.ROUTES,
+            *links.ROUTES,
+            *feeds.ROUTES,
+            *reports.ROUTES,
+            *timetable.ROUTES,
+            *node.ROUTES,
+            *sign_on.ROUTES,
+            stream,
+        ],
+        guards=[guard],
+    )
+    return Litestar(
+        [
+            node.health,
+            reports.board_page,
+            api,
+            Router("/", route_handlers=[node.metrics], guards=[guard]),
+        ],
+        state=State(
+            {
+                "service": service,
+                "past": past,
+                "supervisor": supervisor,
+                "access": access,
+                "attempts": sign_on.Attempts(),
+            }
+        ),
+        exception_handlers={Exception: _explain},
+        request_max_body_size=MAX_BODY_BYTES,
+        logging_config=None,
+        openapi_config=OpenAPIConfig(
+            title="describer",
+            version=version("describer"),
+            path="/schema",
+            render_plugins=[JsonRenderPlugin()],
+            components=Components(
+                security_schemes={"token": SecurityScheme("http", scheme="bearer")}
+            ),
+        ),
+    )

@@ -1,0 +1,206 @@
+"""The routes that show and change an area."""
+
+from datetime import datetime
+from typing import Annotated, Final, cast
+
+from litestar import delete, get, post, put
+from litestar.datastructures import State
+from litestar.exceptions import HTTPException, NotFoundException, ValidationException
+from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
+from msgspec import Struct
+from msgspec.structs import replace
+
+from describer.api.access import caller, needs
+from describer.errors import UnavailableError
+from describer.messages.alarms import Severity
+from describer.messages.api_responses import Outcome
+from describer.messages.commands import Cancel, Command, Expectation, Interpose
+from describer.messages.inputs import Indication, Input, Scan
+from describer.messages.interrogation import MAX_QUERY_LENGTH, By, Sighting, interrogate
+from describer.messages.records import Refused
+from describer.messages.stream import ON_STANDBY, AreaPlan, AreaSummary
+from describer.service.served_area import ServedArea
+from describer.service.service import Service
+from drivers.feeds.sources import MAX_STRANGERS
+from stepping_tables.findings import quoted
+from stepping_tables.names import berth_name, key_of, typed_description
+
+MAX_SCAN: Final = 10_000
+
+
+class Interposal(Struct, forbid_unknown_fields=True):
+    description: str
+    expect: Expectation | None = None
+
+    def __post_init__(self) -> None:
+        self.description = typed_description(self.description)
+
+
+class OutstandingAlarm(Struct):
+    id: int
+    time: datetime
+    alarm: str
+    severity: Severity
+    berth: str | None
+    description: str | None
+    message: str
+    count: int
+    acknowledged: bool
+
+
+def serving(state: State) -> Service:
+    service: Service = state.service
+    if not any(map(service.is_serving, service.areas)):
+        raise UnavailableError(service.trouble or ON_STANDBY)
+    return service
+
+
+def loaded_area(state: State, area: str) -> ServedArea:
+    """It may be out of date, and is not to be shown."""
+    service: Service = state.service
+    if served := service.areas.get(name := area.strip().upper()):
+        return served
+    if name in service.definitions or not service.areas:
+        raise UnavailableError(ON_STANDBY)
+    raise NotFoundException(f"this service has no area {quoted(area)}")
+
+
+def served_area(state: State, area: str) -> ServedArea:
+    served = loaded_area(state, area)
+    if not serving(state).is_serving(served.area.id):
+        raise UnavailableError(ON_STANDBY)
+    return served
+
+
+def visible_areas(state: State) -> list[ServedArea]:
+    service, may = serving(state), caller.get().may
+    return [
+        s for name, s in service.areas.items() if service.is_serving(name) and may("view", name)
+    ]
+
+
+def time_in(state: State, area: str) -> datetime:
+    return serving(state).time_in(served_area(state, area).area.id)
+
+
+def _berth(name: str) -> str:
+    try:
+        return berth_name(name)
+    except ValueError as error:
+        raise NotFoundException(str(error)) from None
+
+
+async def change(state: State, area: str, given: Input) -> Outcome:
+    service: Service = state.service
+    stored = service.submit(loaded_area(state, area).area.id, given, caller.get().origin)
+    if service.trouble:
+        raise UnavailableError(f"{service.trouble}; this has been kept, to be stored when it can")
+    outcome = await stored
+    for record in outcome.records:
+        if isinstance(record, Refused):
+            status = 404 if record.code == "no-such-berth" else 409
+            raise HTTPException(record.reason, status_code=status)
+    return outcome
+
+
+@get("/areas", summary="The areas that this service runs")
+async def list_areas(state: State) -> list[AreaSummary]:
+    return [AreaSummary(s.area.id, s.area.name) for s in visible_areas(state)]
+
+
+@get("/areas/{area:str}", summary="An area's name, time zone and berths")
+async def show_plan(state: State, area: FromPath[str]) -> AreaPlan:
+    return cast(AreaPlan, served_area(state, area).plan)
+
+
+@get("/areas/{area:str}/berths", summary="The description in each busy berth")
+async def list_berths(state: State, area: FromPath[str]) -> dict[str, str]:
+    return served_area(state, area).state.descriptions()
+
+
+@get("/areas/{area:str}/alarms", summary="The alarms and warnings that have not cleared")
+async def list_alarms(state: State, area: FromPath[str]) -> list[OutstandingAlarm]:
+    shown = served_area(state, area).state
+    return [
+        OutstandingAlarm(
+            a.id,
+            a.time,
+            a.alarm,
+            a.severity,
+            a.berth,
+            a.description,
+            a.message,
+            a.count,
+            acknowledged=a.id in shown.acknowledged,
+        )
+        for a in shown.alarms.values()
+    ]
+
+
+@get("/interrogate", summary="What is in a berth, or where a description is")
+async def answer_interrogation(
+    state: State,
+    text: Annotated[str, QueryParameter(name="query", max_length=MAX_QUERY_LENGTH)],
+    area: FromQuery[str | None] = None,
+    by: FromQuery[By | None] = None,
+) -> list[Sighting]:
+    areas = [served_area(state, area)] if area else visible_areas(state)
+    return [s for a in areas for s in interrogate(a.area.id, a.state, a.area.berths, text, by)]
+
+
+@put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", **needs("signal"))
+async def interpose(
+    state: State, area: FromPath[str], berth: FromPath[str], data: JSONBody[Interposal]
+) -> Outcome:
+    return await change(state, area, Interpose(_berth(berth), data.description, expect=data.expect))
+
+
+@delete(
+    "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, **needs("signal")
+)
+async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Outcome:
+    return await change(state, area, Cancel(_berth(berth)))
+
+
+@post(
+    "/areas/{area:str}/commands",
+    summary="Any of the signaller's commands",
+    status_code=200,
+    **needs("signal"),
+)
+async def obey(state: State, area: FromPath[str], data: JSONBody[Command]) -> Outcome:
+    return await change(state, area, data)
+
+
+@post(
+    "/areas/{area:str}/indications",
+    summary="One scan of indications",
+    status_code=200,
+    **needs("feed"),
+)
+async def take_scan(
+    state: State,
+    area: FromPath[str],
+    data: JSONBody[list[Indication]],
+    refresh: FromQuery[bool] = False,
+) -> Outcome:
+    if len(data) > MAX_SCAN:
+        raise ValidationException(f"a scan holds at most {MAX_SCAN} indications")
+    known = loaded_area(state, area).area.inputs
+    ignored = sorted({key_of(each.kind, each.name) for each in data} - known)
+    strangers = loaded_area(state, area).strangers
+    strangers.update(key for key in ignored if key in strangers or len(strangers) < MAX_STRANGERS)
+    return replace(await change(state, area, Scan(data, refresh)), ignored=ignored)
+
+
+ROUTES: Final = [
+    list_areas,
+    show_plan,
+    list_berths,
+    list_alarms,
+    answer_interrogation,
+    interpose,
+    cancel,
+    obey,
+    take_scan,
+]

@@ -1,0 +1,65 @@
+"""The routes about feeds."""
+
+from typing import Final
+
+from litestar import get, post
+from litestar.datastructures import State
+from litestar.params import FromPath, JSONBody
+
+from describer.api.access import needs
+from describer.api.routes.areas import change, served_area
+from describer.messages.alarms import AlarmKind
+from describer.messages.api_responses import AreaInputs, FeedStatus, Outcome
+from describer.messages.inputs import Foreign
+
+
+@get(
+    "/areas/{area:str}/feeds",
+    summary="The health of each feed, and the inputs that the area does not name",
+)
+async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
+    served = served_area(state, area)
+    lost = {
+        alarm.subject: alarm.message
+        for alarm in served.state.alarms.values()
+        if alarm.alarm == AlarmKind.FEED_LOST
+    }
+    taps = {tap.feed.name: tap for tap in state.supervisor.taps if tap.area.id == served.area.id}
+    statuses = []
+    for feed in served.area.settings.feeds:
+        tap = taps.get(feed.name)
+        trouble = tap.trouble if tap else lost.get(feed.name)
+        counts, strangers = (
+            (dict(tap.counts), dict(tap.strangers)) if tap else ({}, dict(served.strangers))
+        )
+        statuses.append(
+            FeedStatus(
+                feed.name,
+                feed.type,
+                feed.address,
+                trouble is None,
+                trouble or "",
+                counts,
+                strangers,
+            )
+        )
+    return statuses
+
+
+@get("/areas/{area:str}/inputs", summary="The area's inputs, and its bit map")
+async def list_inputs(state: State, area: FromPath[str]) -> AreaInputs:
+    definition = served_area(state, area).area
+    return AreaInputs(sorted(definition.inputs), list(definition.bits))
+
+
+@post(
+    "/areas/{area:str}/moves",
+    summary="Another describer's step, interpose or cancel",
+    status_code=200,
+    **needs("feed"),
+)
+async def take_move(state: State, area: FromPath[str], data: JSONBody[Foreign]) -> Outcome:
+    return await change(state, area, data)
+
+
+ROUTES: Final = [list_feeds, list_inputs, take_move]

@@ -1,0 +1,71 @@
+"""The routes that look into the past. They always need a sign-on or a token."""
+
+from datetime import datetime
+from typing import Annotated, Final
+
+from litestar import get
+from litestar.datastructures import State
+from litestar.params import FromPath, FromQuery, QueryParameter
+
+from describer.api.access import needs
+from describer.api.routes.areas import served_area, time_in
+from describer.history.journal_reader import LONG_AGO, JournalReader
+from describer.messages.api_responses import HistoryPage, LogLine, Occasion
+from stepping_tables.area import Area
+
+
+def _in_zone(at: datetime, area: Area) -> datetime:
+    """A time with no offset is the area's own."""
+    return max(at if at.tzinfo else at.replace(tzinfo=area.settings.zone), LONG_AGO)
+
+
+@get(
+    "/areas/{area:str}/history",
+    summary="The state at a past time, or after an entry, and the changes that followed",
+    **needs("history"),
+    sync_to_thread=True,
+)
+def show_history(
+    state: State,
+    area: FromPath[str],
+    at: FromQuery[datetime | None] = None,
+    seq: Annotated[int | None, QueryParameter(ge=0, le=2**62)] = None,
+) -> HistoryPage:
+    definition = served_area(state, area).area
+    return JournalReader(state.past).page(definition.id, at and _in_zone(at, definition), seq)
+
+
+@get(
+    "/areas/{area:str}/log",
+    summary="Alarms and signallers' commands, newest first",
+    **needs("history"),
+    sync_to_thread=True,
+)
+def show_log(
+    state: State,
+    area: FromPath[str],
+    search: Annotated[str, QueryParameter(max_length=200)] = "",
+    limit: Annotated[int, QueryParameter(ge=1, le=5000)] = 200,
+) -> list[LogLine]:
+    return JournalReader(state.past).log(served_area(state, area).area.id, search, limit)
+
+
+@get(
+    "/areas/{area:str}/explain",
+    summary="Why a description moved, or did not",
+    **needs("history"),
+    sync_to_thread=True,
+)
+def explain(
+    state: State,
+    area: FromPath[str],
+    subject: Annotated[str, QueryParameter(name="query", max_length=64)],
+    at: FromQuery[datetime | None] = None,
+) -> list[Occasion]:
+    served = served_area(state, area)
+    now = max(time_in(state, area), served.durable.clock or LONG_AGO)
+    moment = min(_in_zone(at, served.area), now) if at else now
+    return JournalReader(state.past).explain(served.area, subject, moment)
+
+
+ROUTES: Final = [explain, show_history, show_log]

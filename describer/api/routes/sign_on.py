@@ -1,0 +1,105 @@
+"""The routes for signing on and off, and the slowing of those who guess."""
+
+import asyncio
+import logging
+from math import ceil
+from time import monotonic
+from typing import Annotated, Any, Final
+
+from litestar import Request, get, post
+from litestar.datastructures import State
+from litestar.exceptions import NotAuthorizedException, TooManyRequestsException
+from litestar.params import JSONBody
+from msgspec import Meta, Struct
+
+from describer.api.access import Access, caller
+from describer.messages.api_responses import Identity
+from describer.messages.permissions import PASSWORD_LENGTHS, account_name
+
+FREE_FAILURES: Final = 3
+LONGEST_WAIT_SECONDS: Final = 60
+
+_MAX_REMEMBERED: Final = 10_000
+_MAX_QUEUED: Final = 20
+_ANYONE: Final = {"right": None}
+_log = logging.getLogger(__name__)
+
+
+class Credentials(Struct, forbid_unknown_fields=True):
+    user: str
+    password: Annotated[str, Meta(max_length=PASSWORD_LENGTHS[-1])]
+
+    def __post_init__(self) -> None:
+        self.user = account_name(self.user)
+
+
+class Attempts:
+    """Failures count by name and machine together, so that nobody can lock out a signaller."""
+
+    def __init__(self) -> None:
+        self._failures: dict[tuple[str, str], tuple[int, float]] = {}
+        self._turn = asyncio.Lock()  # each hash takes 64 MiB
+        self._queued = 0
+
+    async def sign_on(self, access: Access, given: Credentials, machine: str) -> str | None:
+        if self._queued >= _MAX_QUEUED:
+            raise _too_many(1)
+        self._queued += 1
+        try:
+            async with self._turn:
+                return await self._try(access, given, (given.user, machine))
+        finally:
+            self._queued -= 1
+
+    async def _try(self, access: Access, given: Credentials, key: tuple[str, str]) -> str | None:
+        failures, not_before = self._failures.get(key, (0, 0.0))
+        if (wait := not_before - monotonic()) > 0:
+            raise _too_many(wait)
+        token = await asyncio.to_thread(access.accounts.sign_on, given.user, given.password)
+        self._failures.pop(key, None)
+        if token is None:
+            failures += 1
+            beyond = failures - FREE_FAILURES
+            wait = min(2 ** min(beyond + 1, 10), LONGEST_WAIT_SECONDS) if beyond >= 0 else 0
+            self._failures[key] = failures, monotonic() + wait
+            if len(self._failures) > _MAX_REMEMBERED:
+                del self._failures[next(iter(self._failures))]
+        return token
+
+
+def _too_many(seconds: float) -> TooManyRequestsException:
+    wait = str(ceil(seconds))
+    return TooManyRequestsException(f"too many tries: wait {wait} s", headers={"Retry-After": wait})
+
+
+@post("/sign-on", summary="Exchange a password for a token", status_code=200, opt=_ANYONE)
+async def sign_on(
+    state: State, request: Request[Any, Any, Any], data: JSONBody[Credentials]
+) -> Identity:
+    machine = request.client.host if request.client else ""
+    token = await state.attempts.sign_on(state.access, data, machine)
+    account = token and await asyncio.to_thread(state.access.accounts.holder_of, token)
+    if not account:
+        # Not the name, which may be a password typed in the wrong place.
+        _log.warning("a sign-on from %s failed", machine)
+        raise NotAuthorizedException("the name or the password is wrong")
+    _log.info("%s signed on from %s", account.name, machine)
+    return Identity(account.role, account.name, account.areas, token)
+
+
+@get("/sign-on", summary="Who the caller is taken to be", opt=_ANYONE)
+async def identity() -> Identity:
+    account = caller.get().account
+    return Identity(account.role, account.name, account.areas)
+
+
+@post("/sign-off", summary="End the caller's sign-on", status_code=200, opt=_ANYONE)
+async def sign_off(state: State) -> Identity:
+    if (who := caller.get()).account.kind == "user":
+        await asyncio.to_thread(state.access.accounts.sign_off, who.token)
+        state.access.forget(who.token)
+        _log.info("%s signed off", who.account.name)
+    return Identity("none")
+
+
+ROUTES: Final = [sign_on, identity, sign_off]

@@ -1,0 +1,166 @@
+"""describer console, demo and watch."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from describer.cli.databases import temporary_timetables
+from describer.cli.options import (
+    AREA_HELP,
+    AreaId,
+    AreasAndLog,
+    DatesOption,
+    TimetableFiles,
+    Token,
+    Url,
+    areas_and_log,
+    date_order,
+    loaded_areas,
+)
+from describer.cli.service_client import client_for
+from describer.errors import UserError
+
+if TYPE_CHECKING:
+    from tui.colours import Colours
+    from tui.console import Console, Preferences
+
+ColoursFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--colours", help="A TOML file of colours. By default, colours.toml in your data folder."
+    ),
+]
+ApproachSound = Annotated[bool, typer.Option(help="Sound the bell as a train approaches.")]
+
+
+def chosen_colours(file: Path | None) -> "Colours":
+    from describer.paths import data_folder
+    from tui.colours import load_colours
+
+    usual = data_folder() / "colours.toml"
+    return load_colours(file or (usual if usual.exists() else None))
+
+
+def require_terminal() -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise UserError("this needs a terminal")
+
+
+def _preferences(
+    area: str | None, colours: Path | None, *, view_only: bool = False, approach_sound: bool = True
+) -> "Preferences":
+    from tui.console import Preferences
+
+    chosen = chosen_colours(colours)
+    require_terminal()
+    return Preferences(area and area.upper(), view_only, approach_sound, chosen)
+
+
+def _exit_as(console: "Console") -> None:
+    raise typer.Exit(console.return_code or 0)
+
+
+def console(
+    area: AreaId = None,
+    view_only: Annotated[bool, typer.Option("--view-only", help="Allow no changes.")] = False,
+    approach_sound: ApproachSound = True,
+    colours: ColoursFile = None,
+    url: Url = None,
+    token: Token = None,
+) -> None:
+    """Open the signaller's console on a running service."""
+    from tui.console import Console
+
+    preferences = _preferences(area, colours, view_only=view_only, approach_sound=approach_sound)
+    client = client_for(url, token)
+    client.address.is_console = True
+    (application := Console(client, preferences)).run()
+    _exit_as(application)
+
+
+def demo(
+    area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")] = "demo",
+    seed: Annotated[int, typer.Option(help="The same seed gives the same trains.")] = 1,
+    approach_sound: ApproachSound = True,
+    colours: ColoursFile = None,
+) -> None:
+    """Work the bundled area, live, with simulated trains. Nothing is kept afterwards."""
+    import asyncio
+    from dataclasses import replace
+    from tempfile import TemporaryDirectory
+
+    from describer.api.server import ListenAddress, serve
+    from describer.cli.demo_feed import DemoFeed, on_free_ports
+    from describer.client.address import DEFAULT_LISTEN
+    from drivers.simulator.layout import load_layout
+    from stepping_tables.loading import area_folder
+    from tui.console import Console
+
+    folder = area_folder(area)
+    neighbours = sorted(str(path.parent) for path in folder.glob("*/area.toml"))
+    loaded = on_free_ports(loaded_areas([area, *neighbours]))
+    demonstration = DemoFeed(loaded, load_layout(folder), seed)
+    preferences = _preferences(loaded[0].id, colours, approach_sound=approach_sound)
+    where = replace(ListenAddress.parse(DEFAULT_LISTEN), or_any_port=True)
+
+    async def run(scratch: str) -> Console:
+        demonstration.load_timetable(Path(scratch), f"{scratch}/demo.db")
+        async with serve(loaded, f"{scratch}/demo.db", where, demonstration.clock) as running:
+            await demonstration.catch_up(running.service)
+            trains = asyncio.create_task(demonstration.keep_up(running.service))
+            client = client_for(running.url, running.token)
+            welcome = demonstration.welcome(running.url)
+            application = Console(client, replace(preferences, welcome=welcome))
+            await application.run_async()
+            trains.cancel()
+        return application
+
+    with TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as scratch:
+        _exit_as(asyncio.run(run(scratch)))
+
+
+def watch(
+    paths: AreasAndLog,
+    area: AreaId = None,
+    colours: ColoursFile = None,
+    timetable: TimetableFiles = None,
+    dates: DatesOption = None,
+) -> None:
+    """Watch a log or a recording on the panel, with pause, speed, step and seek."""
+    from contextlib import closing
+    from tempfile import TemporaryDirectory
+
+    from db.database import Database
+    from db.journal import Journal
+    from describer.cli.recording_report import recording_report
+    from describer.history.journal_reader import JournalReader
+    from describer.history.store import HistoryStore
+    from describer.messages.stream import AreaPlan
+    from describer.offline.recording_journal import journal_recording
+    from drivers.recordings.detection import read_recording
+    from tui.console import Console, Recording
+
+    areas, log = areas_and_log(paths)
+    preferences, report = _preferences(area, colours), recording_report(log)
+    with (
+        TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as folder,
+        closing(Database(f"{folder}/recording.db")) as database,
+        temporary_timetables(timetable or [], areas, dates) as timetables,
+    ):
+        journal = Journal(database)
+        events = read_recording(log, areas, report, date_order(dates))
+        plans = [
+            AreaPlan.of(each) for each in journal_recording(events, report, journal, timetables)
+        ]
+        if report.errors:
+            raise typer.Exit(1)
+        if not any(preferences.area in (None, plan.id) for plan in plans):
+            raise UserError(f"{log} has nothing for {preferences.area or 'these areas'}")
+        (
+            application := Console(
+                Recording(plans, JournalReader(HistoryStore(journal))), preferences
+            )
+        ).run()
+    _exit_as(application)

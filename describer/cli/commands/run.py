@@ -1,0 +1,73 @@
+"""describer run."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from describer.cli.options import ArchiveFolder, Areas, Db, database_location, loaded_areas
+from describer.client.address import DEFAULT_LISTEN
+
+
+def run(
+    areas: Areas,
+    db: Db = None,
+    listen: Annotated[
+        str, typer.Option(metavar="HOST:PORT", help="Where consoles and commands reach it.")
+    ] = DEFAULT_LISTEN,
+    keep_days: Annotated[
+        int, typer.Option(min=1, max=36_500, help="How long history stays in the database.")
+    ] = 28,
+    archive: ArchiveFolder = None,
+    log_json: Annotated[
+        bool, typer.Option("--log-json", help="Log one JSON object a line.")
+    ] = False,
+    tls_cert: Annotated[Path | None, typer.Option(help="A PEM certificate, for HTTPS.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(help="Its private key.")] = None,
+    insecure: Annotated[
+        bool, typer.Option("--insecure", help="Listen beyond this machine without TLS.")
+    ] = False,
+) -> None:
+    """Run the service, until Ctrl+C. On PostgreSQL, a second one is a standby."""
+    import asyncio
+    import gc
+    import logging
+    import signal
+
+    from describer.api.server import ListenAddress, Retention, serve
+    from describer.service.logs import start_logging
+    from describer.service.watchdog import tell_systemd
+
+    where = ListenAddress.parse(listen, tls_cert, tls_key, insecure=insecure)
+    loaded = loaded_areas(areas)
+    folders = {area.id: folder for area, folder in zip(loaded, areas, strict=True)}
+    start_logging(as_json=log_json)
+
+    async def until_stopped() -> None:
+        stop, loop = asyncio.Event(), asyncio.get_running_loop()
+        for each in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(each, lambda *_: loop.call_soon_threadsafe(stop.set))
+        async with serve(
+            loaded,
+            database_location(db),
+            where,
+            keeping=Retention(keep_days, archive),
+            folders=folders,
+        ) as running:
+            service = running.service
+            doing = [
+                f"{words} {', '.join(names)}"
+                for words, on_load in (("serving", True), ("on standby for", False))
+                if (names := [name for name in folders if (name in service.areas) == on_load])
+            ]
+            logging.getLogger(__name__).info(
+                "%s at %s, with %s", " and ".join(doing), running.url, service.journal.database.name
+            )
+            gc.freeze()  # or each full collection would stop the engines to look through the areas
+            tell_systemd("READY=1")
+            stopping = asyncio.create_task(stop.wait())
+            ended, _ = await asyncio.wait([stopping, *running.vital], return_when="FIRST_COMPLETED")
+            for task in ended:
+                task.result()
+
+    asyncio.run(until_stopped())

@@ -1,0 +1,119 @@
+"""The `describer` command."""
+
+import gc
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Annotated, Any, Final
+
+import typer
+from typer.core import TyperGroup
+
+from describer.cli.printing import tell
+from describer.client.address import ServiceError
+from describer.errors import UserError
+from stepping_tables.findings import AreaError
+
+# By the part of the help that lists them, and then by their module in `commands`.
+_COMMANDS: Final = {
+    "For the signaller": {
+        "consoles": ("demo", "console"),
+        "signaller": ("interpose", "interrogate", "cancel", "hold", "release", "transmit"),
+        "links": ("fringe",),
+        "report": ("report",),
+    },
+    "For the signal engineer": {
+        "draft": ("init", "derive", "learn", "schematic"),
+        "check": ("check",),
+        "prove": ("test", "shadow", "explain"),
+        "replay": ("replay",),
+        "consoles": ("watch",),
+        "simulate": ("simulate",),
+    },
+    "The service": {
+        "run": ("run",),
+        "feeds": ("status", "record", "inject"),
+        "site": ("reload", "handover", "verify", "backup", "restore"),
+        "timetable": ("timetable",),
+        "accounts": ("user", "token"),
+        "links": ("link",),
+    },
+}
+# Python's usual 700 spends a tenth of the time to start on finding no garbage.
+_OBJECTS_BETWEEN_COLLECTIONS: Final = 20_000
+# In these, a description such as -T3- must not be taken for an option.
+_TAKE_DESCRIPTIONS: Final = ("interpose", "interrogate", "transmit", "explain")
+
+
+class _ByReader(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for heading, modules in _COMMANDS.items():
+            names = [name for each in modules.values() for name in each if name in self.commands]
+            with formatter.section(heading):
+                formatter.write_dl([(name, self.commands[name].help) for name in names])
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"describer {version('describer')}")
+        raise typer.Exit
+
+
+def _describer(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """A train describer and berth-stepping service. It is not safety equipment."""
+
+
+def application(first_word: str = "") -> typer.Typer:
+    """If the word names a command, it has only that one: loading them all is slow."""
+    app = typer.Typer(
+        cls=_ByReader,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # loading Rich would take longer than all the rest
+    )
+    app.callback()(_describer)
+    listed = [
+        (module, name)
+        for modules in _COMMANDS.values()
+        for module, names in modules.items()
+        for name in names
+    ]
+    for module, name in [each for each in listed if each[1] == first_word] or listed:
+        command = getattr(import_module(f"describer.cli.commands.{module}"), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            settings = {"ignore_unknown_options": name in _TAKE_DESCRIPTIONS}
+            app.command(name, context_settings=settings)(command)
+    return app
+
+
+def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # On Windows, what is piped to a file would otherwise be in a legacy code page.
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        try:
+            application("".join(sys.argv[1:2]))(prog_name="describer")
+        finally:
+            gc.freeze()  # or Python would look through every module's objects on its way out
+            sys.stdout.flush()
+    except AreaError as error:
+        tell(error)
+        sys.exit(1)
+    except (UserError, ServiceError) as error:
+        tell(f"error: {error}")
+        sys.exit(1)
+    except BrokenPipeError:
+        # Python would try the flush again on its way out, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

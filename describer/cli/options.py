@@ -1,0 +1,107 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, cast
+
+import typer
+
+from describer.cli.printing import Format, tell
+from describer.errors import UserError
+
+if TYPE_CHECKING:
+    from stepping_tables.area import Area
+    from stepping_tables.files.times import DateOrder
+
+
+class Dates(StrEnum):
+    DAY_FIRST = "day-first"
+    MONTH_FIRST = "month-first"
+
+
+AREA_HELP = "An area's folder, or the name of a bundled one: demo or tutorial."
+
+Areas = Annotated[list[str], typer.Argument(metavar="AREA...", help=AREA_HELP)]
+AreasAndLog = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="AREA... LOG",
+        help=f"{AREA_HELP} Last, a plain log or a Network Rail recording; - is standard input.",
+    ),
+]
+FormatOption = Annotated[Format, typer.Option("--format", help="json is one object a line.")]
+DatesOption = Annotated[Dates | None, typer.Option(help="How to read a date such as 02/03/2026.")]
+TimetableFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--timetable", metavar="FILE", help="A timetable to compare with."),
+]
+Db = Annotated[
+    str | None,
+    typer.Option(
+        envvar="DESCRIBER_DB",
+        help="A SQLite file or a SQLAlchemy URL. By default, a file in your data folder.",
+    ),
+]
+ArchiveFolder = Annotated[
+    Path | None,
+    typer.Option("--archive", help="The folder of archives. By default, beside the database."),
+]
+Url = Annotated[
+    str | None,
+    typer.Option(
+        envvar="DESCRIBER_URL",
+        help="The service, or its nodes parted by commas. By default, the one on this machine.",
+    ),
+]
+Token = Annotated[
+    str | None,
+    typer.Option(envvar="DESCRIBER_TOKEN", help="By default, the local service's token file."),
+]
+AreaId = Annotated[
+    str | None,
+    typer.Option("--area", envvar="DESCRIBER_AREA", help="The area's id, if there are several."),
+]
+
+
+def date_order(dates: Dates | None) -> "DateOrder | None":
+    return cast("DateOrder | None", dates and dates.value)
+
+
+def database_location(db: str | None) -> str:
+    from describer.paths import data_folder
+
+    return db or str(data_folder() / "describer.db")
+
+
+def areas_and_log(paths: Sequence[str]) -> tuple[list["Area"], str]:
+    if len(paths) < 2:
+        raise typer.BadParameter("give one or more areas, and then a log")
+    return loaded_areas(paths[:-1]), paths[-1]
+
+
+def loaded_areas(locations: Sequence[str]) -> list["Area"]:
+    """Tells every warning, and raises with every error in all of the areas."""
+    from stepping_tables.findings import AreaError
+    from stepping_tables.loading import check_area
+
+    checked = [check_area(location) for location in locations]
+    findings = [finding for _, found in checked for finding in found]
+    areas = [area for area, _ in checked if area]
+    if len(areas) < len(checked):
+        raise AreaError(findings)
+    for warning in findings:
+        tell(warning)
+    folders: dict[str, str] = {}
+    for location, area in zip(locations, areas, strict=True):
+        if area.id in folders:
+            raise UserError(f"{folders[area.id]} and {location} both have the id {area.id}")
+        folders[area.id] = location
+    return areas
+
+
+def a_number(value: float | None) -> float | None:
+    """A range does not keep out "nan", which is neither less nor more than anything."""
+    if value != value:
+        raise typer.BadParameter("it must be a number")
+    return value

@@ -1,0 +1,35 @@
+"""Stores a recording in a journal, so that it can be watched like any past period."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from db.journal import SNAPSHOT_EVERY, Journal, JournalEntry, MemorySnapshot
+from describer.messages.inputs import Tick
+from describer.offline.replay import Replay
+from describer.timetable.days import ScheduleStore
+from drivers.recordings.events import Event, RecordingReport
+from stepping_tables.area import Area
+
+
+def journal_recording(
+    events: Iterable[Event],
+    report: RecordingReport,
+    journal: Journal,
+    timetables: ScheduleStore | None = None,
+) -> list[Area]:
+    """Returns the areas that it touched."""
+    replay = Replay(report, timetables)
+    seqs: Counter[str] = Counter()
+    entries: list[JournalEntry] = []
+    snapshots: list[MemorySnapshot] = []
+    for records in filter(None, replay.run(events)):
+        engine = replay.areas[area := records[0].area].engine
+        seqs[area] += 1
+        entries.append(JournalEntry(area, seqs[area], engine.now, "recording", Tick(), records))
+        if seqs[area] % SNAPSHOT_EVERY == 0:
+            snapshots.append(MemorySnapshot.of(area, seqs[area], engine.memory))
+        if len(entries) >= SNAPSHOT_EVERY:
+            journal.append(entries, snapshots)
+            entries, snapshots = [], []
+    journal.append(entries, snapshots)
+    return [replay.areas[area].area for area in sorted(seqs)]

@@ -1,0 +1,36 @@
+"""Reports as lines of a printer or a log file."""
+
+import unicodedata
+from datetime import tzinfo
+from typing import Final
+
+from describer.messages.record_text import lateness
+from describer.messages.records import Report, Speed
+from stepping_tables.files.text import printable
+
+COLUMNS: Final = 80
+
+
+def report_line(report: Report | Speed, zone: tzinfo) -> str:
+    start = f"{report.time.astimezone(zone):%Y-%m-%d %H:%M:%S} {report.description[:8]:8}"
+    if isinstance(report, Speed):
+        return printable(
+            f"{start} {report.section} {report.mph:g} mph +/- {report.plus_or_minus:g}"
+        )
+    event = report.event[:3].upper() + ("*" if report.by_hand else " ")
+    place = f"{(report.name or report.location)[:17]:17} {event}"
+    where = f"{(report.direction or '').upper():4} {(report.platform or '')[:3]:3}"
+    booked = (
+        f"{report.booked.astimezone(zone):%H:%M:%S} {lateness(report.late_seconds)}"
+        if report.booked
+        else ""
+    )
+    return printable(f"{start} {place} {where} {booked}")[:COLUMNS].rstrip()
+
+
+def for_printer(line: str) -> bytes:
+    """Plain ASCII, so that nothing in a name can be taken for a control code."""
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", printable(line)) if not unicodedata.combining(c)
+    )
+    return letters.encode("ascii", "replace")[:COLUMNS] + b"\r\n"

@@ -1,0 +1,108 @@
+"""Reads area.toml."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Final
+from zoneinfo import ZoneInfo, available_timezones
+
+from stepping_tables.files.toml_tables import TomlTable, named, number, one_of, read_toml, text
+from stepping_tables.findings import FileReport, quoted, suggestion
+from stepping_tables.names import area_id
+from stepping_tables.settings.derived_inputs import DerivedInput, read_derived
+from stepping_tables.settings.feeds import Feed, read_feeds
+from stepping_tables.settings.links import Link, read_links
+from stepping_tables.settings.outputs import Output, SpeedSection, read_outputs, read_speed_sections
+from stepping_tables.settings.timetable import TimetableSettings, read_timetable_settings
+
+EVERY_AREA: Final = "*"
+DEFAULT_ZONE: Final = "Europe/London"
+DEFAULT_GRACE_SECONDS: Final = 2
+DEFAULT_BOB_SECONDS: Final = 3
+MAX_ALLOWANCE_SECONDS: Final = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    id: str
+    name: str
+    zone: ZoneInfo
+    follows: bool = False
+    grace_seconds: float = DEFAULT_GRACE_SECONDS
+    bob_seconds: float = DEFAULT_BOB_SECONDS
+    bit_map: Path | None = None
+    outputs: dict[str, Output] = field(default_factory=dict)
+    speed_sections: dict[str, SpeedSection] = field(default_factory=dict)
+    smart: Path | None = None
+    corpus: Path | None = None
+    timetable: TimetableSettings = field(default_factory=TimetableSettings)
+    links: dict[str, Link] = field(default_factory=dict)
+    feeds: tuple[Feed, ...] = ()
+    derived: tuple[DerivedInput, ...] = ()
+
+    @property
+    def has_wired_feeds(self) -> bool:
+        """True if the service itself connects to any."""
+        return any(feed.type != "http" for feed in self.feeds)
+
+
+def read_settings(path: Path, report: FileReport) -> Settings | None:
+    if (table := read_toml(path, report)) is None:
+        return None
+    table.require("id")
+    identifier = table.value("id", named(_id_or_every_area), "")
+    follows = table.value("mode", one_of(("step", "follow")), "step") == "follow"
+    if identifier == EVERY_AREA and not follows:
+        table.error("id", 'id = "*" needs mode = "follow"')
+    inputs = table.table("inputs")
+    derived = read_derived(inputs)
+    smart, corpus = _files(table.table("reporting"), path.parent, "smart", "corpus")
+    links = read_links(table)
+    allowance = number(0, MAX_ALLOWANCE_SECONDS)
+    settings = Settings(
+        id=identifier,
+        name=table.value("name", named(str.strip), "") or identifier,
+        zone=table.value("timezone", time_zone, ZoneInfo(DEFAULT_ZONE)),
+        follows=follows,
+        grace_seconds=table.value("grace_seconds", allowance, DEFAULT_GRACE_SECONDS),
+        bob_seconds=table.value("bob_seconds", allowance, DEFAULT_BOB_SECONDS),
+        bit_map=_files(inputs, path.parent, "map")[0],
+        smart=smart,
+        corpus=corpus,
+        timetable=read_timetable_settings(table.table("timetable"), path.parent),
+        links=links,
+        outputs=read_outputs(table, path.parent, links),
+        speed_sections=read_speed_sections(table),
+        feeds=read_feeds(table, path.parent),
+        derived=derived,
+    )
+    table.refuse_other_keys()
+    return settings
+
+
+def _id_or_every_area(name: str) -> str:
+    return EVERY_AREA if name.strip() == EVERY_AREA else area_id(name)
+
+
+def time_zone(value: Any) -> ZoneInfo:
+    name = text(value).strip()
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        zones = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() not in zones:
+        raise ValueError(f"unknown time zone {quoted(name)}{suggestion(name, zones.values())}")
+    return ZoneInfo(zones[name.lower()])
+
+
+def _files(section: TomlTable, folder: Path, *keys: str) -> list[Path | None]:
+    paths: list[Path | None] = []
+    for key in keys:
+        name = section.value(key, text, None)
+        paths.append(None if name is None else folder / name.replace("\\", "/"))
+        if name is not None and (
+            "\0" in name or len(name) > 255 or not (folder / name.replace("\\", "/")).is_file()
+        ):
+            section.error(key, f"the file {quoted(name)} is not there")
+            paths[-1] = None
+    section.refuse_other_keys()
+    return paths

@@ -1,0 +1,28 @@
+"""The demo as a newcomer meets it: on a terminal, with nothing set up."""
+
+import os
+import sys
+
+import pytest
+
+from tests.kit.processes import describer
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses the benchmarks' pseudo-terminal")
+def test_the_demo_opens_with_trains_on_the_move_and_quits_cleanly():
+    from benchmarks.rig import TerminalProcess
+
+    terminal = TerminalProcess("demo")
+    try:
+        terminal.wait_for("■", seconds=60)
+        os.write(terminal.fd, b"114 9Z99\r")
+        terminal.wait_for("9Z99 interposed in 0114")
+        os.write(terminal.fd, b"\x11")
+        terminal.wait_for("\x1b[?1049l")
+        assert terminal.process.wait(20) == 0
+    finally:
+        terminal.close()
+
+
+def test_without_a_terminal_it_says_so():
+    assert "needs a terminal" in describer("demo", status=1, stdin="").stderr

@@ -1,0 +1,46 @@
+"""The line on which a signaller changes the timetable. It takes the control unit's place."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.message import Message
+from textual.widgets import Input, Static
+
+from describer.messages.amendments import USAGE, parse_amendment
+from describer.messages.commands import TimetableCommand
+from stepping_tables.files.text import printable
+
+
+class AmendmentForm(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "finish", "Leave it")]
+
+    @dataclass
+    class Finished(Message):
+        command: TimetableCommand | None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._line = Input(placeholder="Change the timetable", max_length=1000, compact=True)
+        self._hint = Static(markup=False)
+
+    def compose(self) -> ComposeResult:
+        yield self._line
+        yield self._hint
+
+    def open(self) -> None:
+        self._line.value, self.display = "", True
+        self._hint.update(USAGE)
+        self._line.focus()
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        try:
+            self.post_message(self.Finished(parse_amendment(event.value)))
+        except ValueError as error:
+            self._hint.update(printable(str(error)))
+
+    def action_finish(self) -> None:
+        self.post_message(self.Finished(None))

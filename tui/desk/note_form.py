@@ -1,0 +1,90 @@
+"""The form for writing a note. It takes the control unit's place, so the diagram stays in view."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.message import Message
+from textual.widgets import Input, Static
+
+from describer.messages.commands import MAX_NOTE_TEXT, MAX_NOTE_TITLE, RemoveNote, WriteNote
+from describer.messages.records import Note
+from stepping_tables.files.text import printable
+from tui.panel.renderer import Spot
+
+_MAX_COORDINATE = 2000
+
+
+class NoteForm(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "finish", "Leave it"),
+        # Taken at once, or what is typed ahead would still go into the first field.
+        Binding("enter", "move_on", show=False, priority=True),
+        Binding("f2", "remove", "Remove note"),
+        Binding("shift+left", "nudge(-2, 0)", "Place left", show=False, priority=True),
+        Binding("shift+right", "nudge(2, 0)", "Place right", show=False, priority=True),
+        Binding("shift+up", "nudge(0, -1)", "Place higher", show=False, priority=True),
+        Binding("shift+down", "nudge(0, 1)", "Place lower", show=False, priority=True),
+    ]
+
+    @dataclass
+    class Finished(Message):
+        command: WriteNote | RemoveNote | None
+
+    class Moved(Message):
+        pass
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.spot: Spot = (0, 0)
+        self._number: int | None = None
+        self._title = Input(placeholder="Title", max_length=MAX_NOTE_TITLE, compact=True)
+        self._text = Input(placeholder="Text", max_length=MAX_NOTE_TEXT, compact=True)
+
+    def compose(self) -> ComposeResult:
+        yield Static(
+            "Note. Click the panel or use Shift+arrows to place it; Enter moves on and saves."
+        )
+        yield self._title
+        yield self._text
+
+    def open(self, spot: Spot, note: Note | None = None) -> None:
+        self.spot, self._number = (note.x, note.y) if note else spot, note.id if note else None
+        self._title.value = printable(note.title) if note else ""
+        self._text.value = printable(note.text) if note else ""
+        self.display = True
+        self._title.focus()
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        if not (title := self._title.value.strip()):
+            self._title.focus()
+        else:
+            self._finish(WriteNote(title, self._text.value.strip(), *self.spot, self._number))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "move_on":
+            return self.screen.focused is self._title
+        return action != "remove" or self._number is not None
+
+    def action_move_on(self) -> None:
+        self.screen.set_focus(self._text)
+
+    def action_nudge(self, across: int, down: int) -> None:
+        x, y = (
+            max(0, min(n, _MAX_COORDINATE)) for n in (self.spot[0] + across, self.spot[1] + down)
+        )
+        self.spot = x, y
+        self.post_message(self.Moved())
+
+    def action_remove(self) -> None:
+        self._finish(RemoveNote(self._number or 0))
+
+    def action_finish(self) -> None:
+        self._finish(None)
+
+    def _finish(self, command: WriteNote | RemoveNote | None) -> None:
+        self.display = False
+        self.post_message(self.Finished(command))

@@ -1,0 +1,58 @@
+"""The register on the console: any report, chosen and filtered by what is typed."""
+
+import shlex
+from collections.abc import Iterator
+from typing import Final, get_args
+
+import msgspec
+from rich.text import Text
+
+from describer.messages.enquiries import Enquiry, Kind, Table
+from stepping_tables.files.text import printable
+from tui.colours import Colours
+from tui.lists.lines import Line
+
+HINT: Final = "Words to find; train: at: date: from: to: time: by: area:all; or " + ", ".join(
+    get_args(Kind)[1:]
+)
+
+_FILTERS: Final = ("area", "train", "at", "date", "from", "to", "time", "by", "via")
+_ROWS: Final = 500
+
+
+def typed_enquiry(text: str, area: str, **defaults: str) -> Enquiry:
+    """Raises ValueError."""
+    fields: dict[str, object] = {"area": area, "limit": _ROWS}
+    words = []
+    for word in shlex.split(text):
+        name, colon, value = word.partition(":")
+        if colon and name.lower() in _FILTERS:
+            fields[name.lower()] = "" if word.lower() == "area:all" else value
+        elif word.lower() in get_args(Kind) and "kind" not in fields:
+            fields["kind"] = word.lower()
+        else:
+            words.append(word)
+    try:
+        period = {} if fields.keys() & {"date", "from", "to"} else defaults
+        return msgspec.convert(period | fields | {"search": " ".join(words)}, Enquiry)
+    except msgspec.ValidationError as error:
+        raise ValueError(str(error)) from None
+
+
+def table_lines(table: Table, colours: Colours) -> Iterator[Line]:
+    """Newest first. Down trains are yellow, and up trains blue."""
+    yield Line(
+        Text.assemble((printable(table.title), "bold"), "" if table.rows else ": nothing to report")
+    )
+    headings, *rows = table.for_people()
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+
+    def laid_out(cells: list[str]) -> str:
+        return "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True))
+
+    yield Line(Text.assemble((laid_out(headings).upper(), "dim")))
+    pairs = list(zip(table.rows, rows, strict=True))
+    for row, cells in reversed(pairs) if "time" in table.columns else pairs:
+        yield Line(
+            Text.assemble((laid_out(cells), colours.get(f"{row.get('direction')}_train", "")))
+        )
