@@ -338,6 +338,7 @@ def test_amendments_survive_a_restart(timed):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.slow
 def test_on_a_simulated_day_every_report_has_the_right_train_and_lateness(tmp_path, seed):
     area, layout = load_area("demo"), load_layout(area_folder("demo"))
     rows = list(timetable_rows(layout))
