@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Struct, field
 
 from describer.messages.records import Armed, Disarmed, FrameHeard, Record, TableTakenUp
-from describer.messages.state import CHANGES, AreaState
+from describer.messages.state import AreaState
 
 _FRAMES_REMEMBERED = 500
 
@@ -22,9 +22,8 @@ class Memory(Struct):
     clock: datetime | None = None
 
     def apply(self, record: Record) -> None:
-        if change := CHANGES.get(type(record)):
-            change(self.state, record)
-        elif type(record) is Armed:
+        self.state.apply(record)
+        if type(record) is Armed:
             self.armed[record.meaning] = record
         elif type(record) is Disarmed:
             del self.armed[record.meaning]

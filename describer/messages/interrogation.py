@@ -34,7 +34,7 @@ def interrogate(
     found: list[Sighting] = []
     if by != "description" and (berth := _as_berth(query)) in berths:
         found += _sightings(area, state, berth)
-        found = found or [Sighting(area, berth, None, held=berth in state.held)]
+        found = found or [Sighting(area, berth, None, held=state.is_held(berth))]
     elif by != "description":
         found += _sightings(area, state, berth)
     if by != "berth":
@@ -64,7 +64,7 @@ def _pattern(query: str) -> re.Pattern[str]:
 
 def _sightings(area: str, state: AreaState, berth: str) -> Iterator[Sighting]:
     for position, first in enumerate(state.approaching(berth), 1):
-        held = position == 1 and berth in state.held
+        held = state.is_held(berth, position)
         second = first.attached and Occupant(first.attached.description, first.attached.train)
         for one, other in ((first, second), (second, first)):
             if one:

@@ -32,7 +32,13 @@ class Occupant(Struct, frozen=True, omit_defaults=True):
     attached: Companion | None = None
 
     @property
+    def numbers(self) -> tuple[int, ...]:
+        """The number of its train, and of any that is attached."""
+        return (self.train, self.attached.train) if self.attached else (self.train,)
+
+    @property
     def trains(self) -> list[Companion]:
+        """Its train, and any that is attached, each with its description."""
         first = Companion(self.description, self.train)
         return [first, self.attached] if self.attached else [first]
 
@@ -383,6 +389,8 @@ class FrameHeard(BaseRecord, frozen=True, tag="frame"):
 
 # The engine's notes to itself: journalled, for recovery, and shown to nobody.
 Bookkeeping = Armed | Disarmed | FrameHeard
+# Those that change the engine's `Memory`, and not the area's state.
+MemoryRecord = Bookkeeping | TableTakenUp
 
 LinkRecord = (
     Transmitted

@@ -35,6 +35,8 @@ CHANGES = [
 ]
 SEEDS = range(300)
 
+pytestmark = pytest.mark.slow
+
 
 def random_area(random, folder):
     rows = []
