@@ -11,7 +11,7 @@ from typing import Any, Final, NamedTuple, Protocol
 
 import certifi
 
-from stepping_tables.settings.feeds import MQTT, Broker
+from stepping_tables.settings.brokers import MQTT, Broker
 
 PATIENCE_SECONDS: Final = 10
 MAX_UNREAD: Final = 1000

@@ -47,7 +47,7 @@ class Area:
             [test.key for row in self.rows for test in tests_of(row) if test.kind != "berth"]
             + [bit.key for bit in self.bits]
             + [key for each in settings.derived for key in (each.key, *each.sources)]
-            + [key for feed in settings.feeds for key in feed.names.values() if key]
+            + [key for feed in settings.feeds for key in feed.named_inputs]
             + [key_of(kind, name) for kind, name in (drawn.inputs() if drawn else ())]
         )
         self.derived_keys = frozenset(each.key for each in settings.derived)

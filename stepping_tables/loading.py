@@ -17,7 +17,7 @@ from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
 from stepping_tables.names import key_of, split_key
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.settings.area_settings import EVERY_AREA, Settings, read_settings
-from stepping_tables.settings.feeds import BYTE_FEEDS
+from stepping_tables.settings.feeds import ContactFeed, NetworkRailFeed
 from stepping_tables.steps.rows import read_rows, tests_of
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
@@ -96,7 +96,7 @@ def _read(folder: Path, findings: list[Finding]) -> Area | None:
         else ()
     )
     for feed in settings.feeds:
-        if feed.type in BYTE_FEEDS and not settings.bit_map:
+        if isinstance(feed, ContactFeed) and not settings.bit_map:
             cause = f"the {feed.name} feed needs a bit map: name its file as map, under [inputs]"
             FileReport(folder / "area.toml", findings).error(None, cause)
     area = Area(settings, rows, berths, bits, reporting=_reporting(folder, settings, findings))
@@ -181,7 +181,9 @@ def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
 def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> None:
     links = area.settings.links
     shown = {row.link: row.target for row in reversed(area.rows)}
-    only_bytes = all(feed.type in (*BYTE_FEEDS, "network-rail") for feed in area.settings.feeds)
+    only_bytes = all(
+        isinstance(feed, ContactFeed | NetworkRailFeed) for feed in area.settings.feeds
+    )
     mapped = {bit.key for bit in area.bits}
     known = mapped | area.derived_keys
     tested = {test.key for row in area.rows for test in tests_of(row)}

@@ -1,40 +1,68 @@
-"""C/MRI frames, with no I/O."""
+"""C/MRI nodes on a serial line."""
 
-import re
-from typing import Final, NamedTuple
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from time import monotonic
+from typing import Final
 
-_START: Final = b"\xff\xff\x02"
-_FIRST_NODE: Final = 65
-_MAX_FRAME: Final = 1024
-_FRAME: Final = re.compile(
-    rb"\xff\xff\x02([A-\xc0])([A-Z])((?:\x10.|[^\x02\x03\x10])*)\x03", re.DOTALL
-)
+import serial
 
+from drivers.feeds.cmri_frames import INITIALISE, POLL, REPLY, CmriDecoder, encode
+from drivers.feeds.contacts import Contacts
+from drivers.feeds.polled import NoAnswerError, Poll, PolledSource
+from drivers.serial_port import open_port
+from stepping_tables.settings.feeds import CmriFeed
 
-class CmriFrame(NamedTuple):
-    node: int
-    type: str
-    data: bytes
-
-
-def encode(node: int, kind: str, data: bytes = b"") -> bytes:
-    escaped = re.sub(rb"[\x02\x03\x10]", lambda match: b"\x10" + match[0], data)
-    return _START + bytes([_FIRST_NODE + node]) + kind.encode() + escaped + b"\x03"
+# How long a node may take to answer, besides the time that the characters take on the line.
+_TIMEOUT_SECONDS: Final = 0.25
+# An allowance for what is sent to the node, and for the framing of its reply.
+_OVERHEAD_CHARACTERS: Final = 20
 
 
-class CmriDecoder:
-    def __init__(self) -> None:
-        self._held = b""
+class CmriSource(PolledSource[CmriFeed]):
+    """Polls the C/MRI nodes on one serial line."""
 
-    def feed(self, data: bytes) -> list[CmriFrame]:
-        text = self._held + data
-        matches = list(_FRAME.finditer(text))
-        self._held = text[matches[-1].end() if matches else 0 :][-_MAX_FRAME:]
-        return [
-            CmriFrame(
-                m[1][0] - _FIRST_NODE,
-                m[2].decode(),
-                re.sub(rb"\x10(.)", rb"\1", m[3], flags=re.DOTALL),
-            )
-            for m in matches
-        ]
+    @contextmanager
+    def connected(self) -> Iterator[Poll[CmriFeed]]:
+        with closing(open_port(self.feed.line, timeout=0.02)) as port:
+            yield _CmriBus(port).poll
+
+
+class _CmriBus:
+    """An open line, and what is known of the nodes on it."""
+
+    def __init__(self, port: serial.Serial) -> None:
+        self._port = port
+        # The nodes that answered their last poll. Any other may have restarted.
+        self._initialised: set[int] = set()
+        self._reply_lengths: dict[int, int] = {}
+
+    def poll(self, module: Contacts[CmriFeed]) -> bytes:
+        """Asks a node for its inputs, initialising it first unless it answered last time."""
+        feed = module.tap.feed
+        node = feed.node
+        self._port.reset_input_buffer()
+        if node not in self._initialised and feed.initialise:
+            self._port.write(encode(node, INITIALISE, feed.initialise))
+        self._initialised.discard(node)
+        self._port.write(encode(node, POLL))
+        data = self._await_reply(module)
+        # There is no checksum, so a wrong length is the only sign of damage.
+        usual_length = self._reply_lengths.setdefault(node, len(data))
+        if len(data) < module.length or len(data) != usual_length:
+            module.tap.counts["malformed"] += 1
+            del self._reply_lengths[node]
+            raise NoAnswerError(f"node {node} sent {len(data)} bytes")
+        self._initialised.add(node)
+        return data
+
+    def _await_reply(self, module: Contacts[CmriFeed]) -> bytes:
+        feed = module.tap.feed
+        characters = _OVERHEAD_CHARACTERS + 2 * module.length  # every byte might be escaped
+        deadline = monotonic() + _TIMEOUT_SECONDS + characters * feed.line.seconds_per_character
+        decoder = CmriDecoder()
+        while monotonic() < deadline:
+            for frame in decoder.feed(self._port.read(max(self._port.in_waiting, 1))):
+                if frame.node == feed.node and frame.type == REPLY:
+                    return frame.data
+        raise NoAnswerError(f"node {feed.node} does not answer")

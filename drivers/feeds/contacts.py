@@ -1,75 +1,109 @@
 """Relay contacts as bytes: debounced, and named through the area's bit map."""
 
-from collections.abc import Iterator
 from datetime import UTC, datetime
+from typing import Final, Generic, TypeVar
 
 from describer.messages.inputs import Indication
 from drivers.feeds.sources import Heard, Sink, Tap
 from drivers.network_rail.signalling import SignallingBytes
+from stepping_tables.settings.feeds import ContactFeed
+
+_END_OF_BIT_MAP: Final = 0x10000
+
+ContactFeedT = TypeVar("ContactFeedT", bound=ContactFeed)
+Contact = tuple[int, int]  # an address in the bit map, and a bit of that byte
 
 
-class Contacts:
-    def __init__(self, tap: Tap) -> None:
+class Contacts(Generic[ContactFeedT]):
+    """The contacts of one input module. It turns each reading of them into scans."""
+
+    def __init__(self, tap: Tap[ContactFeedT]) -> None:
         self.tap = tap
-        feed = tap.feed
-        later = [f.base for f in tap.area.settings.feeds if f.base > feed.base]
-        end = feed.base + feed.length if feed.length else min(later, default=1 << 16)
-        self._bits = [bit for bit in tap.area.bits if feed.base <= bit.address < end]
-        self.length = feed.length or max(
-            (bit.address + 1 - feed.base for bit in self._bits), default=1
-        )
-        last = max(((bit.address - feed.base) * 8 + bit.bit for bit in self._bits), default=0)
-        # A module refuses to give inputs that it does not have.
-        self.bit_count = feed.length * 8 if feed.length else last + 1
-        self._settle = {
-            (b.address, b.bit): b.debounce_seconds
-            for b in self._bits
-            if b.debounce_seconds is not None
+        settings = tap.feed.contacts
+        self._base = settings.base
+        end = _end_address(tap)
+        self._bits = [bit for bit in tap.area.bits if self._base <= bit.address < end]
+        # How many bits to ask for. A module refuses to give inputs that it does not have.
+        if settings.length:
+            self.bit_count = settings.length * 8
+        else:
+            positions = [(bit.address - self._base) * 8 + bit.bit for bit in self._bits]
+            self.bit_count = max(positions, default=0) + 1
+        self.length = (self.bit_count + 7) // 8  # in bytes
+        self._own_debounce_seconds = {
+            (bit.address, bit.bit): bit.debounce_seconds
+            for bit in self._bits
+            if bit.debounce_seconds is not None
         }
         self._named = {(bit.address, bit.bit) for bit in self._bits}
         self.forget()
 
     @property
     def is_complete(self) -> bool:
+        """Whether every named contact has been read."""
         return all(bit.address in self._steady for bit in self._bits)
 
     def forget(self) -> None:
-        self._bytes = SignallingBytes(self._bits)
+        """Drops all that is known, so that the next reading is a refresh and steps nothing."""
+        self._signalling = SignallingBytes(self._bits)
+        # Each byte by its address: as last read, and as it stands after debouncing.
         self._raw: dict[int, int] = {}
         self._steady: dict[int, int] = {}
-        # Each bit that differs from its steady state, and since when.
-        self._moving: dict[tuple[int, int], float] = {}
+        # Each contact that differs from its steady state, and since when.
+        self._moving: dict[Contact, float] = {}
 
     def take(self, offset: int, data: bytes, now: float, sink: Sink) -> None:
-        """All that one reading changed is one scan."""
-        addresses = range(
-            self.tap.feed.base + offset, self.tap.feed.base + min(offset + len(data), self.length)
-        )
+        """Takes a reading that starts `offset` bytes into the module, and passes on its news.
+
+        Bytes that are read for the first time make one refresh, and all that changed makes one
+        scan. With no data, it only passes on the changes that have now lasted long enough.
+        """
+        addresses = range(self._base + offset, self._base + self.length)
         self._raw.update(zip(addresses, data, strict=False))
-        learnt, changed = list[Indication](), list[Indication]()
-        for address, value in list(self._debounced(now)):
+        learnt: list[Indication] = []
+        changed: list[Indication] = []
+        for address, value in self._debounce(now).items():
             self._steady[address] = value
-            if scan := self._bytes.update(datetime.now(UTC), address, value):
+            if scan := self._signalling.update(datetime.now(UTC), address, value):
                 (learnt if scan.refresh else changed).extend(scan.indications)
-        scans = [self.tap.scan(each, refresh=each is learnt) for each in (learnt, changed) if each]
+        scans = []
+        if learnt:
+            scans.append(self.tap.scan(learnt, refresh=True))
+        if changed:
+            scans.append(self.tap.scan(changed))
         if scans:
             sink.hear([Heard(self.tap.area, scan) for scan in scans])
 
-    def _debounced(self, now: float) -> Iterator[tuple[int, int]]:
-        self._moving = {
-            (address, bit): self._moving.get((address, bit), now)
-            for address, value in self._raw.items()
-            if (differing := value ^ self._steady.get(address, value))
-            for bit in range(8)
-            if differing >> bit & 1
-        }
+    def _debounce(self, now: float) -> dict[int, int]:
+        """The new value of each byte that is new, or in which a change has lasted long enough."""
+        self._moving = {contact: self._moving.get(contact, now) for contact in self._differing()}
         values = {
             address: value for address, value in self._raw.items() if address not in self._steady
         }
-        for (address, bit), since in list(self._moving.items()):
-            if now - since >= self._settle.get((address, bit), self.tap.feed.debounce_seconds):
-                del self._moving[address, bit]
+        default_seconds = self.tap.feed.contacts.debounce_seconds
+        for contact, since in list(self._moving.items()):
+            if now - since >= self._own_debounce_seconds.get(contact, default_seconds):
+                del self._moving[contact]
+                address, bit = contact
                 values[address] = values.get(address, self._steady[address]) ^ (1 << bit)
-                if (address, bit) not in self._named:
-                    self.tap.count_stranger(f"address {address:02X} bit {bit}")
-        yield from values.items()
+                if contact not in self._named:
+                    self.tap.count_unnamed(f"address {address:02X} bit {bit}")
+        return values
+
+    def _differing(self) -> list[Contact]:
+        """The contacts whose last reading is not their steady state."""
+        contacts = []
+        for address, value in self._raw.items():
+            if difference := value ^ self._steady.get(address, value):
+                contacts += [(address, bit) for bit in range(8) if difference >> bit & 1]
+        return contacts
+
+
+def _end_address(tap: Tap[ContactFeed]) -> int:
+    """The address just past a feed's bytes: by its length, or else where the next feed starts."""
+    own = tap.feed.contacts
+    if own.length:
+        return own.base + own.length
+    feeds = tap.area.settings.feeds
+    bases = [feed.contacts.base for feed in feeds if isinstance(feed, ContactFeed)]
+    return min((base for base in bases if base > own.base), default=_END_OF_BIT_MAP)

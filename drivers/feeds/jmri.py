@@ -8,45 +8,66 @@ from describer.messages.inputs import Indication
 from drivers.brokers import Delivery, Session, connect
 from drivers.feeds.sources import Heard, Source, Tap
 from stepping_tables.names import STATES, UNDETECTED, UNKNOWN, split_key
+from stepping_tables.settings.feeds import JmriFeed
 
 # How long after the last retained message the layout's state counts as learnt.
 _QUIET_SECONDS: Final = 0.5
+_POLL_SECONDS: Final = 0.05
+_MAX_PAYLOAD_BYTES: Final = 200
+# Where the broker publishes JMRI's last will.
+_STATE_SUBJECT: Final = "$state"
 _KINDS: Final = {"sensor": "track", "turnout": "points", "signalmast": "signal"}
 _ACTIVE: Final = {"ACTIVE": True, "INACTIVE": False, "CLOSED": True, "THROWN": False}
 _STOP_ASPECTS: Final = ("stop", "danger", "halt", "on", "red", "hp0")
 
 
-def indication(tap: Tap, subject: str, payload: str) -> Indication | None:
-    """`subject` is such as sensor/KA. Raises ValueError if the payload makes no sense."""
-    thing, _, name = subject.partition("/")
-    if thing not in _KINDS or not name:
+def read_indication(feed: JmriFeed, subject: str, payload: str) -> Indication | None:
+    """Translates a message about a subject such as sensor/KA. None means that it is no input.
+
+    Raises ValueError if the payload makes no sense.
+    """
+    object_type, _, name = subject.partition("/")
+    if object_type not in _KINDS or not name:
         return None
-    mapped = tap.feed.names.get(subject.lower())
-    kind, name = split_key(mapped) if mapped else (_KINDS[thing], name)
+    mapped = feed.names.get(subject.lower())
+    kind, name = split_key(mapped) if mapped else (_KINDS[object_type], name)
     word = payload.strip().upper()
+    if word == "INCONSISTENT" and kind == "points":
+        return Indication(kind, name, UNDETECTED)
     if word in ("UNKNOWN", "", "INCONSISTENT"):
-        return Indication(
-            kind, name, UNDETECTED if word == "INCONSISTENT" and kind == "points" else UNKNOWN
-        )
-    if thing == "signalmast":
-        aspect, *flags = (part.strip() for part in payload.lower().split(";"))
-        active = not ("held" in flags or aspect.split(" ")[0] in _STOP_ASPECTS)
+        return Indication(kind, name, UNKNOWN)
+    if object_type == "signalmast":
+        is_active = _is_mast_off(payload)
     elif word in _ACTIVE:
-        active = _ACTIVE[word]
+        is_active = _ACTIVE[word]
     else:
         raise ValueError(payload)
-    return Indication(kind, name, STATES[kind][0 if active else 1])
+    active_state, inactive_state = STATES[kind]
+    return Indication(kind, name, active_state if is_active else inactive_state)
 
 
-class Jmri(Source):
+def _is_mast_off(payload: str) -> bool:
+    """Reads a mast's state, such as "Clear; Lit; Unheld"."""
+    aspect, *flags = (part.strip() for part in payload.lower().split(";"))
+    first_word, _, _ = aspect.partition(" ")
+    return "held" not in flags and first_word not in _STOP_ASPECTS
+
+
+class JmriSource(Source[JmriFeed]):
+    """Subscribes to a JMRI layout, and publishes the berths for any feed that asks for that.
+
+    The layout's present state is learnt from the broker's retained messages, so a feed is up once
+    those have stopped coming.
+    """
+
     def listen(self) -> None:
-        assert self.feed.broker is not None
-        self._shown: dict[Tap, dict[str, str]] = {}
+        self._published: dict[Tap[JmriFeed], dict[str, str]] = {}
         with closing(connect(self.feed.broker)) as session:
             self._subscribe(session)
-            while self.goes_on():
-                if delivery := session.receive(0.05):
-                    self._take(session, delivery)
+            while self.keep_running():
+                if delivery := session.receive(_POLL_SECONDS):
+                    for tap in self.taps:
+                        self._take(session, tap, delivery)
                     delivery.done()
                 for tap in self.taps:
                     if self._learning_until and monotonic() > self._learning_until:
@@ -57,40 +78,45 @@ class Jmri(Source):
     def _subscribe(self, session: Session) -> None:
         for prefix in {tap.feed.prefix for tap in self.taps}:
             session.subscribe(f"{prefix}track/#")
+        # None while JMRI has gone.
         self._learning_until: float | None = monotonic() + _QUIET_SECONDS
 
-    def _take(self, session: Session, delivery: Delivery) -> None:
-        payload = delivery.body[:200].decode(errors="replace")
-        for tap in self.taps:
-            if not delivery.topic.startswith(root := f"{tap.feed.prefix}track/"):
-                continue
-            subject = delivery.topic.removeprefix(root)
-            if subject == "$state":
-                # JMRI leaves its last will there when it comes back, so an old one is no news.
-                if payload == "lost" and not delivery.retained:
-                    self._learning_until = None
-                    tap.lose("JMRI has gone", self.sink)
-                continue
-            try:
-                heard = indication(tap, subject, payload)
-            except ValueError:
-                tap.counts["malformed"] += 1
-                continue
-            if heard is None:
-                continue
-            if self._learning_until is None:
-                self._subscribe(session)  # it is back: have all that is retained sent again
-            elif delivery.retained:
-                self._learning_until = monotonic() + _QUIET_SECONDS
-            tap.counts["messages"] += 1
-            self.sink.hear([Heard(tap.area, tap.scan([heard], refresh=delivery.retained))])
+    def _take(self, session: Session, tap: Tap[JmriFeed], delivery: Delivery) -> None:
+        root = f"{tap.feed.prefix}track/"
+        if not delivery.topic.startswith(root):
+            return
+        subject = delivery.topic.removeprefix(root)
+        payload = delivery.body[:_MAX_PAYLOAD_BYTES].decode(errors="replace")
+        if subject == _STATE_SUBJECT:
+            # JMRI leaves its last will there when it comes back, so an old one is no news.
+            if payload == "lost" and not delivery.retained:
+                self._learning_until = None
+                tap.lose("JMRI has gone", self.sink)
+            return
+        try:
+            indication = read_indication(tap.feed, subject, payload)
+        except ValueError:
+            tap.counts["malformed"] += 1
+            return
+        if indication is None:
+            return
+        if self._learning_until is None:
+            self._subscribe(session)  # JMRI is back: have all that is retained sent again
+        elif delivery.retained:
+            self._learning_until = monotonic() + _QUIET_SECONDS
+        tap.counts["messages"] += 1
+        self.sink.hear([Heard(tap.area, tap.scan([indication], refresh=delivery.retained))])
 
-    def _publish(self, session: Session, tap: Tap) -> None:
-        """Retained, so that a display that starts later is right at once. Empty clears one."""
+    def _publish(self, session: Session, tap: Tap[JmriFeed]) -> None:
+        """Publishes each berth that has changed: its description, or nothing if it is empty.
+
+        The messages are retained, so that a display that starts later is right at once.
+        """
         berths = dict.fromkeys(tap.area.berths, "") | self.sink.berths(tap.area)
-        shown = self._shown.setdefault(tap, {})
-        for berth in berths.keys() | shown.keys():
-            if shown.get(berth) != (description := berths.get(berth, "")):
-                name = berth.replace("#", "%23").replace("+", "%2B")
+        published = self._published.setdefault(tap, {})
+        for berth in berths.keys() | published.keys():
+            description = berths.get(berth, "")
+            if published.get(berth) != description:
+                name = berth.replace("#", "%23").replace("+", "%2B")  # MQTT's wildcards
                 session.publish(f"{tap.feed.publish}/{name}", description.encode(), retain=True)
-                shown[berth] = description
+                published[berth] = description

@@ -3,55 +3,59 @@
 import logging
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Final
 
-from drivers.brokers import check_ready, require_library
-from drivers.feeds.jmri import Jmri
-from drivers.feeds.multiplexer import Multiplexer
+from drivers.feeds.cmri import CmriSource
+from drivers.feeds.jmri import JmriSource
+from drivers.feeds.modbus import ModbusSource
+from drivers.feeds.multiplexer import MultiplexerSource
 from drivers.feeds.network_rail import NetworkRail
-from drivers.feeds.polled import Cmri, Modbus
-from drivers.feeds.simsig import SimSig
+from drivers.feeds.simsig import SimSigSource
 from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area
-from stepping_tables.settings.feeds import Feed
+from stepping_tables.settings.feeds import (
+    CmriFeed,
+    Feed,
+    JmriFeed,
+    ModbusFeed,
+    MultiplexerFeed,
+    NetworkRailFeed,
+    SimSigFeed,
+)
 
-_SOURCES: Final[dict[str, type[Source]]] = {
-    "modbus": Modbus,
-    "cmri": Cmri,
-    "serial": Multiplexer,
-    "jmri-mqtt": Jmri,
-    "simsig": SimSig,
-    "network-rail": NetworkRail,
+# The source that runs each type of feed. `HttpFeed` has none, for it is posted to the service.
+SOURCES: Final[dict[type[Feed], type[Source]]] = {
+    NetworkRailFeed: NetworkRail,
+    SimSigFeed: SimSigSource,
+    JmriFeed: JmriSource,
+    ModbusFeed: ModbusSource,
+    CmriFeed: CmriSource,
+    MultiplexerFeed: MultiplexerSource,
 }
 
 
 def check_feeds(areas: Sequence[Area]) -> None:
-    """Raises ValueError if a library or a password is missing."""
+    """Checks that every feed has its library and its password, and raises ValueError if not."""
     for area, feed in _wired_feeds(areas):
         try:
-            if feed.type == "modbus":
-                require_library("pymodbus")
-            elif feed.broker:
-                check_ready(feed.broker)
+            SOURCES[type(feed)].check(feed)
         except ValueError as error:
             raise ValueError(f"{area.id}'s {feed.name} feed: {error}") from None
 
 
-def _wired_feeds(areas: Sequence[Area]) -> list[tuple[Area, Feed]]:
-    return [(area, feed) for area in areas for feed in area.settings.feeds if feed.type in _SOURCES]
-
-
 def sources_for(areas: Sequence[Area], sink: Sink) -> list[Source]:
-    shared = defaultdict(list)
+    """Makes the sources that these areas need, without starting them."""
+    sharing: defaultdict[Hashable, list[Tap]] = defaultdict(list)
     for area, feed in _wired_feeds(areas):
-        shared[feed.type, feed.broker, feed.line, feed.durable].append(Tap(area, feed))
-    return [_SOURCES[taps[0].feed.type](taps, sink) for taps in shared.values()]
+        sharing[feed.sharing_key].append(Tap(area, feed))
+    return [SOURCES[type(taps[0].feed)](taps, sink) for taps in sharing.values()]
 
 
 @contextmanager
 def sources_running(sources: Sequence[Source]) -> Iterator[list[threading.Thread]]:
+    """Runs each source on a thread. On leaving they are asked to stop, but not waited for."""
     # Their failures become alarms, and stomp.py would log what it sends, password and all.
     for library in ("stomp.py", "pymodbus"):
         logging.getLogger(library).setLevel(logging.CRITICAL + 1)
@@ -66,3 +70,8 @@ def sources_running(sources: Sequence[Source]) -> Iterator[list[threading.Thread
     finally:
         for source in sources:
             source.stopping.set()
+
+
+def _wired_feeds(areas: Sequence[Area]) -> list[tuple[Area, Feed]]:
+    """The feeds that the service itself connects to, each with its area."""
+    return [(area, feed) for area in areas for feed in area.settings.feeds if feed.connection]

@@ -1,4 +1,4 @@
-"""What all feeds share: an area's tap on a connection, and reconnecting with back-off."""
+"""What all feeds share: a connection that is remade when it fails, and each area's tap on it."""
 
 import logging
 import threading
@@ -7,23 +7,32 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from time import monotonic
-from typing import Final, Protocol
+from typing import Final, Generic, Protocol
 
 from msgspec import Struct
+from typing_extensions import TypeVar
 
 from describer.messages.inputs import FeedLost, FeedRestored, Indication, Input, Scan
+from drivers.brokers import check_ready
 from stepping_tables.area import Area
 from stepping_tables.names import key_of
-from stepping_tables.settings.feeds import Feed
+from stepping_tables.settings.feeds import BrokerFeed, Feed
 
+# How many different unnamed inputs are listed for each feed.
 MAX_STRANGERS: Final = 5000
 
+_CONNECTING: Final = "connecting"
 _FIRST_RETRY_SECONDS: Final = 0.5
 _LONGEST_RETRY_SECONDS: Final = 30
 _log = logging.getLogger(__name__)
 
+# The settings class of a source or a tap.
+FeedT_co = TypeVar("FeedT_co", bound=Feed, default=Feed, covariant=True)
+
 
 class Heard(Struct, gc=False):
+    """One input from a feed, for one area."""
+
     area: Area
     given: Input
     # When it happened, if the feed keeps the area's time; and how fast that time is running.
@@ -32,77 +41,114 @@ class Heard(Struct, gc=False):
 
 
 class Sink(Protocol):
-    """Its methods are called on the sources' threads."""
+    """Takes what the sources hear. Its methods are called on the sources' threads."""
 
     def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
-        """Raises OSError if they cannot be taken. With `once`, waits until all are stored."""
+        """Takes a batch of inputs together, or raises OSError if it cannot.
 
-    def has_heard(self, once: tuple[Area, str]) -> bool: ...
+        `once` holds the area and digest of each frame that the inputs came from. If there are
+        any, this waits until all is stored, and `has_heard` then knows those frames.
+        """
+
+    def has_heard(self, once: tuple[Area, str]) -> bool:
+        """Whether the frame with this digest has already been taken for this area."""
 
     def hear_raw(self, frame: str) -> None:
-        """A Network Rail frame, as it came."""
+        """Takes a Network Rail frame as it came, before it is translated."""
 
-    def hear_timetable(self, message: str) -> None: ...
+    def hear_timetable(self, message: str) -> None:
+        """Takes a VSTP schedule, or raises ValueError if the message is not one."""
 
-    def berths(self, area: Area) -> dict[str, str]: ...
+    def berths(self, area: Area) -> dict[str, str]:
+        """The description in each occupied berth of an area, for a feed that publishes them."""
 
 
-class Tap:
-    def __init__(self, area: Area, feed: Feed) -> None:
-        self.area, self.feed = area, feed
-        self.trouble: str | None = "connecting"
+class Tap(Generic[FeedT_co]):
+    """One feed of one area, as it runs: whether it is up, and counts of what it has heard."""
+
+    def __init__(self, area: Area, feed: FeedT_co) -> None:
+        self.area = area
+        self.feed = feed
+        # Why the feed is down, or None while it is up.
+        self.trouble: str | None = _CONNECTING
+        # What `describer status` shows: "messages", "malformed" and so on.
         self.counts: Counter[str] = Counter()
+        # How often each input that the area does not name has been heard.
         self.strangers: Counter[str] = Counter()
-        self._reported: set[str] = set()
+        self._keys_heard: set[str] = set()
 
     def scan(self, indications: Iterable[Indication], *, refresh: bool = False) -> Scan:
+        """Makes a scan of the indications that the area names, and counts the others."""
         known = []
-        for each in indications:
-            if (key := key_of(each.kind, each.name)) in self.area.inputs:
-                known.append(each)
-                self._reported.add(key)
+        for indication in indications:
+            key = key_of(indication.kind, indication.name)
+            if key in self.area.inputs:
+                known.append(indication)
+                self._keys_heard.add(key)
             else:
-                self.count_stranger(key)
+                self.count_unnamed(key)
         return Scan(known, refresh)
 
-    def count_stranger(self, name: str) -> None:
+    def count_unnamed(self, name: str) -> None:
         self.counts["not named"] += 1
         if name in self.strangers or len(self.strangers) < MAX_STRANGERS:
             self.strangers[name] += 1
 
-    @property
-    def _inputs(self) -> list[str] | None:
-        return None if len(self.area.settings.feeds) == 1 else sorted(self._reported)
-
     def lose(self, reason: str, sink: Sink) -> None:
-        if self.trouble in (None, "connecting"):
-            sink.hear([Heard(self.area, FeedLost(self.feed.name, reason, self._inputs))])
+        """Marks the feed as down. The sink is told once, however often it fails thereafter."""
+        if self.trouble in (None, _CONNECTING):
+            sink.hear([Heard(self.area, FeedLost(self.feed.name, reason, self._own_inputs()))])
         self.trouble = reason
 
     def restore(self, sink: Sink, *, missed: bool = True) -> None:
-        """Call once the state of its inputs has been learnt."""
+        """Marks the feed as up, and tells the sink if it was not.
+
+        Call it once the state of the inputs has been learnt. `missed` says that trains may have
+        moved unseen.
+        """
         if self.trouble:
-            sink.hear([Heard(self.area, FeedRestored(self.feed.name, missed, self._inputs))])
+            sink.hear([Heard(self.area, FeedRestored(self.feed.name, missed, self._own_inputs()))])
             self.trouble = None
 
+    def _own_inputs(self) -> list[str] | None:
+        """The keys that this feed has supplied, or None for all if the area has no other feed."""
+        return None if len(self.area.settings.feeds) == 1 else sorted(self._keys_heard)
 
-class Source(ABC):
-    def __init__(self, taps: list[Tap], sink: Sink) -> None:
-        self.taps, self.sink, self.feed = taps, sink, taps[0].feed
+
+class Source(ABC, Generic[FeedT_co]):
+    """One connection, and the taps that it serves. Each type of feed has a subclass."""
+
+    def __init__(self, taps: Sequence[Tap[FeedT_co]], sink: Sink) -> None:
+        self.taps = taps
+        self.sink = sink
+        # The taps agree about the connection, so the first one's settings say how to make it.
+        self.feed = taps[0].feed
         self.stopping = threading.Event()
-        self.due_back = monotonic()  # in `goes_on`, for the watchdog
+        # For the watchdog: when `keep_running` should next return, and how far behind we are.
+        self.due_back = monotonic()
         self.behind_seconds = 0.0
 
-    def goes_on(self, after_seconds: float = 0) -> bool:
-        self.due_back = monotonic() + after_seconds
-        return not self.stopping.wait(max(after_seconds, 0))
+    @staticmethod
+    def check(feed: Feed) -> None:
+        """Raises ValueError if the feed lacks a library or a password, which no retry can mend."""
+        if isinstance(feed, BrokerFeed):
+            check_ready(feed.broker)
 
     @abstractmethod
     def listen(self) -> None:
-        """Connects, and works while it `goes_on`. Raises if the connection fails."""
+        """Connects, and passes on what is heard for as long as `keep_running` is true.
+
+        It raises if the connection fails, and is then called again.
+        """
+
+    def keep_running(self, after_seconds: float = 0) -> bool:
+        """Waits, and says whether to go on. Calling it shows the watchdog that we are alive."""
+        self.due_back = monotonic() + after_seconds
+        return not self.stopping.wait(max(after_seconds, 0))
 
     def run(self) -> None:
-        wait = _FIRST_RETRY_SECONDS
+        """Listens until stopped, waiting twice as long after each failure in a row."""
+        retry_seconds = _FIRST_RETRY_SECONDS
         while not self.stopping.is_set():
             began = monotonic()
             try:
@@ -110,19 +156,20 @@ class Source(ABC):
             except Exception as error:  # each library has failures of its own
                 if self.stopping.is_set():
                     return
-                self._report(error)
-                worked = monotonic() - began > _LONGEST_RETRY_SECONDS
-                wait = _FIRST_RETRY_SECONDS if worked else wait
-                self.goes_on(wait)
-                wait = min(wait * 2, _LONGEST_RETRY_SECONDS)
+                self._lose_taps(error)
+                had_been_working = monotonic() - began > _LONGEST_RETRY_SECONDS
+                if had_been_working:
+                    retry_seconds = _FIRST_RETRY_SECONDS
+                self.keep_running(retry_seconds)
+                retry_seconds = min(retry_seconds * 2, _LONGEST_RETRY_SECONDS)
 
-    def _report(self, error: Exception) -> None:
-        where = self.feed.line.port if self.feed.line else self.feed.broker
-        reason = f"{where}: {getattr(error, 'strerror', None) or error}"
+    def _lose_taps(self, error: Exception) -> None:
+        reason = f"{self.feed.address}: {getattr(error, 'strerror', None) or error}"
         if not isinstance(error, OSError | ValueError):
             _log.debug("the %s feed failed", self.feed.name, exc_info=error)
         for tap in self.taps:
             try:
                 tap.lose(reason, self.sink)
             except OSError:
-                tap.trouble = "connecting"  # the service has said so itself; tell it next time
+                # The sink has raised its own alarm. It is told of this loss at the next failure.
+                tap.trouble = _CONNECTING

@@ -124,6 +124,11 @@ def number(least: float, most: float) -> Callable[[Any], float]:
     return parse
 
 
+def whole_number(least: int, most: int) -> Callable[[Any], int]:
+    """Makes a parser for a number in a range, of which any fraction is dropped."""
+    return lambda value: int(number(least, most)(value))
+
+
 def one_of(choices: Sequence[str]) -> Callable[[Any], str]:
     def parse(value: Any) -> str:
         if (word := str(value).strip().lower()) not in choices:

@@ -42,7 +42,7 @@ class Settings:
     @property
     def has_wired_feeds(self) -> bool:
         """True if the service itself connects to any."""
-        return any(feed.type != "http" for feed in self.feeds)
+        return any(feed.connection for feed in self.feeds)
 
 
 def read_settings(path: Path, report: FileReport) -> Settings | None:

@@ -8,7 +8,7 @@ from typing import Final
 from stepping_tables.files.toml_tables import TomlTable, each, flag, named, number, one_of, text
 from stepping_tables.names import area_id, berth_name
 from stepping_tables.reporting_points import location_code
-from stepping_tables.settings.feeds import MQTT, STOMP, Broker, read_broker
+from stepping_tables.settings.brokers import MQTT, STOMP, Broker, read_broker
 from stepping_tables.settings.serial_lines import SerialLine, read_serial_line
 
 OUTPUT_TYPES: Final = ("file", "printer", "regulator", "link", "stomp", "mqtt")

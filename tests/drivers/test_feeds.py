@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 from describer import AreaError, load_area
 from describer.messages.inputs import FeedLost, FeedRestored
 from drivers import brokers
-from drivers.feeds import cmri, jmri, simsig
+from drivers.feeds import cmri_frames as cmri
+from drivers.feeds import jmri, simsig
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.registry import check_feeds, sources_for
 from drivers.feeds.sources import Tap
+from stepping_tables.settings.feeds import JmriFeed
 from tests.kit.areas import write_area
 
 STEPS = "0101,0103,KA,,,\n0103,0105,KB,,,\n"
@@ -69,7 +71,12 @@ def test_a_cmri_frame_survives_noise_before_it_and_any_data(node, data):
     ],
 )
 def test_jmri_payloads(tap, subject, payload, state):
-    assert jmri.indication(tap, subject, payload).state == state
+    assert (
+        jmri.read_indication(
+            JmriFeed("j", broker=None, prefix="", publish="", names={}), subject, payload
+        ).state
+        == state
+    )
 
 
 @pytest.mark.parametrize(
@@ -83,7 +90,7 @@ def test_jmri_payloads(tap, subject, payload, state):
     ],
 )
 def test_simsig_objects(tap, fields, state):
-    heard = simsig.indication(tap, {"obj_id": "X31", **fields})
+    heard = simsig.read_indication(tap.area, {"obj_id": "X31", **fields})
     assert (heard.name, heard.state) == ("31", state)
 
 
