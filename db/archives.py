@@ -22,22 +22,27 @@ from db.journal_rows import JournalRow
 from db.tables import archives, journal, namings, reports, snapshots
 from stepping_tables.names import file_name
 
-FORMAT: Final = 1
+FORMAT: Final = 1  # the version of the file's layout
 
-_ROWS_AT_ONCE: Final = 2000
+_ROWS_UNPACKED_AT_ONCE: Final = 2000
+_ROWS_DELETED_AT_ONCE: Final = 500
 
 
 class Archive(NamedTuple):
+    """A row of the `archives` table: one file, which holds one UTC day of an area's entries."""
+
     area: str
     day: date
     first_seq: int
     last_seq: int
-    file: str
-    sha256: str
-    last_hash: str
+    file: str  # its full path when it was written or restored
+    sha256: str  # of the file
+    last_hash: str  # of its last entry, from which the chain carries on
 
 
 class _Opening(msgspec.Struct):
+    """The first line of an archive: the area's memory after entry `seq`, as its day began."""
+
     format: int
     area: str
     seq: int
@@ -45,57 +50,67 @@ class _Opening(msgspec.Struct):
 
 
 def end_of(day: date) -> datetime:
+    """Returns the midnight that ends a UTC day."""
     return datetime.combine(day + timedelta(days=1), time(), UTC)
 
 
+def archive_name(day: date, first_seq: int) -> str:
+    """Returns the name of an archive's file, within its area's folder."""
+    return f"{day}-{first_seq}.jsonl.gz"
+
+
 class Archives:
+    """Moves a journal's old days into files under a folder, and reads them back."""
+
     def __init__(self, source: Journal, folder: Path) -> None:
         self._journal = source
         self._database = source.database
         self._folder = folder
 
     def listed(self, area: str) -> list[Archive]:
+        """Returns an area's archives, oldest first."""
         query = sa.select(archives).filter_by(area=area).order_by(archives.c.first_seq)
         with self._database.reading() as connection:
             return [Archive(*row) for row in connection.execute(query)]
 
     def archive_before(self, area: str, before: datetime, upto: int) -> list[Archive]:
-        """Archives whole days that ended by then, and that have no entry after `upto`."""
-        done = self.listed(area)
-        archived, made = done[-1].last_seq if done else 0, []
-        self._delete_upto(area, archived)  # in case the last run was cut short
-        while first := next(self._journal.rows(area, archived, page=1), None):
+        """Archives each day that ended by `before` and has no entry after number `upto`.
+
+        Returns the archives that it made.
+        """
+        earlier = self.listed(area)
+        archived_seq = earlier[-1].last_seq if earlier else 0
+        self._delete_upto(area, archived_seq)  # in case the last run was cut short
+        made = []
+        while first := next(self._journal.rows(area, archived_seq, page=1), None):
             day = first.time.date()
-            last = max(
-                self._journal.seq_at(area, end_of(day) - timedelta(microseconds=1)), first.seq
-            )
-            if end_of(day) > before or last > upto:
+            last_moment = end_of(day) - timedelta(microseconds=1)
+            last_seq = max(self._journal.seq_at(area, last_moment), first.seq)
+            if end_of(day) > before or last_seq > upto:
                 break
-            made.append(self._archive(area, day, archived, last))
-            archived = last
+            made.append(self._archive(area, day, archived_seq, last_seq))
+            archived_seq = last_seq
         return made
 
     def _archive(self, area: str, day: date, after: int, last: int) -> Archive:
-        path = self._folder / file_name(area) / f"{day}-{after + 1}.jsonl.gz"
+        """Moves the entries after `after` and up to `last` into a file.
+
+        Nothing is deleted until the file has been read back and listed, so a crash loses nothing.
+        """
+        path = self._folder / file_name(area) / archive_name(day, after + 1)
         with self._database.explaining_failures():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with (unfinished := path.with_suffix(".part")).open("wb") as file:
-                with gzip.GzipFile(fileobj=file, mode="wb", compresslevel=6, mtime=0) as packed:
-                    memory = msgspec.Raw(
-                        msgspec.json.encode(self._journal.recover(area, after).memory)
-                    )
-                    packed.write(msgspec.json.encode(_Opening(FORMAT, area, after, memory)) + b"\n")
-                    for row in self._journal.rows(area, after, last):
-                        packed.write(msgspec.json.encode(row) + b"\n")
-                file.flush()
-                os.fsync(file.fileno())
-            unfinished.replace(path)
-            _sync_folder(path.parent)
-            last_hash = next(self._journal.rows(area, last - 1, page=1)).hash
+            self._write_file(path, area, after, last)
             archive = Archive(
-                area, day, after + 1, last, str(path.resolve()), _digest(path), last_hash
+                area=area,
+                day=day,
+                first_seq=after + 1,
+                last_seq=last,
+                file=str(path.resolve()),
+                sha256=_digest(path),
+                last_hash=next(self._journal.rows(area, last - 1, page=1)).hash,
             )
         self._verify(archive)
+        # Recovery will start from this snapshot, once the entries before it have gone.
         closing = MemorySnapshot.of(area, last, self._journal.recover(area, last).memory)
         self._journal.append([], [closing])
         with self._database.writing(area) as connection:
@@ -103,20 +118,40 @@ class Archives:
         self._delete_upto(area, last)
         return archive
 
+    def _write_file(self, path: Path, area: str, after: int, last: int) -> None:
+        """Writes an archive's file, which takes its name only when it is whole and on disk."""
+        path.parent.mkdir(parents=True, exist_ok=True)
+        unfinished = path.with_suffix(".part")
+        with unfinished.open("wb") as file:
+            with gzip.GzipFile(fileobj=file, mode="wb", compresslevel=6, mtime=0) as packed:
+                memory = msgspec.json.encode(self._journal.recover(area, after).memory)
+                opening = _Opening(FORMAT, area, after, msgspec.Raw(memory))
+                packed.write(msgspec.json.encode(opening) + b"\n")
+                for row in self._journal.rows(area, after, last):
+                    packed.write(msgspec.json.encode(row) + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+        _sync_folder(path.parent)
+
     def _verify(self, archive: Archive) -> None:
-        """What is on the disk is read back, and held against the database row by row."""
+        """Reads an archive back, and raises StorageError unless each row is as in the database."""
         stored = self._journal.rows(archive.area, archive.first_seq - 1, archive.last_seq)
         try:
-            sound = all(a == b for a, b in zip(self.read(archive)[1], stored, strict=True))
+            _, read_back = self.read(archive)
+            sound = all(a == b for a, b in zip(read_back, stored, strict=True))
         except ValueError:
             sound = False
         if not sound:
             raise StorageError(f"{archive.file} does not read back as it was written")
 
     def _delete_upto(self, area: str, seq: int) -> None:
-        """A little at a time, so that the journal's writer never waits long."""
+        """Deletes the entries up to `seq`, their index rows, and the snapshots before the last.
+
+        It uses many small transactions, so that the journal's writer never waits long.
+        """
         while (first := next(self._journal.rows(area, 0, seq, page=1), None)) is not None:
-            last = min(first.seq + _ROWS_AT_ONCE // 4, seq)
+            last = min(first.seq + _ROWS_DELETED_AT_ONCE, seq)
             with self._database.writing(area) as connection:
                 for table in (journal, reports, namings):
                     connection.execute(
@@ -127,23 +162,26 @@ class Archives:
                 )
 
     def path_of(self, archive: Archive) -> Path:
-        """Where it was put, or else in the archive folder, for that may have been moved."""
+        """Returns an archive's path: where it was put or, failing that, in the present folder."""
         path = Path(archive.file)
         return path if path.exists() else self._folder / file_name(archive.area) / path.name
 
     def read(
-        self, archive: Archive, *, trusting: bool = False
+        self, archive: Archive, *, check_digest: bool = True
     ) -> tuple[MemorySnapshot, Iterator[JournalRow]]:
-        lines = self._lines(archive, trusting)
-        opening = msgspec.json.decode(next(lines), type=_Opening)
-        return MemorySnapshot(opening.area, opening.seq, bytes(opening.memory)), map(
-            msgspec.json.Decoder(JournalRow).decode, lines
-        )
+        """Opens an archive, and returns the memory as its day began and an iterator of its rows.
 
-    def _lines(self, archive: Archive, trusting: bool) -> Iterator[bytes]:
+        Raises StorageError if the file cannot be read, or has changed since it was written.
+        """
+        lines = self._lines(archive, check_digest)
+        opening = msgspec.json.decode(next(lines), type=_Opening)
+        snapshot = MemorySnapshot(opening.area, opening.seq, bytes(opening.memory))
+        return snapshot, map(msgspec.json.Decoder(JournalRow).decode, lines)
+
+    def _lines(self, archive: Archive, check_digest: bool) -> Iterator[bytes]:
         path = self.path_of(archive)
         try:
-            if not trusting and _digest(path) != archive.sha256:
+            if check_digest and _digest(path) != archive.sha256:
                 raise StorageError(f"the archive {path} has been altered or damaged")
             with gzip.open(path) as file:
                 yield from file
@@ -151,9 +189,10 @@ class Archives:
             raise StorageError(f"the archive {path} cannot be read: {error}") from None
 
     def unpack(self, archive: Archive, into: Journal) -> None:
+        """Copies an archive into an empty journal, where it can be queried like any other."""
         opening, rows = self.read(archive)
         into.append([], [opening])
-        while batch := list(islice(rows, _ROWS_AT_ONCE)):
+        while batch := list(islice(rows, _ROWS_UNPACKED_AT_ONCE)):
             into.restore(archive.area, batch)
 
 
@@ -163,6 +202,7 @@ def _digest(path: Path) -> str:
 
 
 def _sync_folder(folder: Path) -> None:
+    """Flushes a folder's list of files to disk, so that a rename survives a power cut."""
     if os.name == "posix":  # elsewhere a folder cannot be opened
         descriptor = os.open(folder, os.O_RDONLY)
         try:

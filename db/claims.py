@@ -14,6 +14,10 @@ from stepping_tables.names import file_name
 
 @contextmanager
 def claimed(database: Database, areas: Iterable[str]) -> Iterator[None]:
+    """Holds a file lock on each area for the length of the block.
+
+    Raises StorageError at once if another process has one of them.
+    """
     with ExitStack() as stack:
         with database.explaining_failures():
             for area in areas:

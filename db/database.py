@@ -14,6 +14,7 @@ from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from db.tables import metadata
 
+# How long to wait for a lock or a connection before giving up.
 BUSY_SECONDS: Final = 5
 LATEST_REVISION: Final = "0004"
 
@@ -27,11 +28,14 @@ _PRAGMAS: Final = (
 )
 # Pages of log between checkpoints, each of which a commit waits for. Small ones keep that wait
 # short; large ones are less work in all, which is what matters when it is behind.
-_CHECKPOINT_PAGES, _CHECKPOINT_PAGES_IN_BULK = 1000, 10_000
-_WORTH_COPYING: Final = 20
-# The driver waits its turn at Python's lock after each statement, behind the engines.
+_CHECKPOINT_PAGES: Final = 1000
+_CHECKPOINT_PAGES_IN_BULK: Final = 10_000
+# From this many rows, PostgreSQL's COPY is used in place of INSERT.
+_MIN_ROWS_TO_COPY: Final = 20
+# Rows share an INSERT, because after each one the driver waits for the GIL behind the engines.
 _ROWS_IN_A_STATEMENT: Final = 64
-_MIGRATION_LOCK: Final = 0x7464_0001
+_MIGRATION_LOCK: Final = 0x7464_0001  # the key of a PostgreSQL advisory lock
+_OPENING_LOCK_SECONDS: Final = 30
 _versions = sa.Table(
     "alembic_version", sa.MetaData(), sa.Column("version_num", sa.String(32), primary_key=True)
 )
@@ -42,13 +46,20 @@ class StorageError(Exception):
 
 
 class Database:
+    """An open database, whose tables have been made or brought up to date.
+
+    `location` is a SQLAlchemy URL or the path of a SQLite file.
+    """
+
     def __init__(self, location: str) -> None:
-        """`location` is a SQLAlchemy URL or the path of a SQLite file."""
         url = resolved(location)
+        # The SQLite file, or None for PostgreSQL.
         self.path = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+        # For messages, so it has no password.
         self.name = str(self.path) if self.path else url.render_as_string(hide_password=True)
+        # What this node is called in leases and in PostgreSQL's list of sessions.
         self.node = f"describer {secrets.token_hex(6)}"
-        # Raises StorageError unless this node may write to these areas.
+        # Called before a write to areas. It raises StorageError unless this node holds them.
         self.fence: Callable[[sa.Connection, Collection[str]], None] | None = None
         with self.explaining_failures():
             if self.path:
@@ -67,6 +78,7 @@ class Database:
 
     @contextmanager
     def explaining_failures(self) -> Iterator[None]:
+        """Turns a database or file error in the block into a one-line StorageError."""
         try:
             yield
         except (SQLAlchemyError, sqlite3.Error, OSError) as error:
@@ -75,12 +87,17 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
+        """Gives a connection for queries. Nothing done on it is committed."""
         with self.explaining_failures(), self.engine.connect() as connection:
             yield connection
 
     @contextmanager
     def writing(self, *areas: str, in_bulk: bool = False) -> Iterator[sa.Connection]:
-        """One transaction, on disk when the block ends."""
+        """Gives a connection in one transaction, which is on disk when the block ends.
+
+        `areas` are those whose history is written, and must pass `fence`. With `in_bulk`, SQLite
+        checkpoints less often.
+        """
         with (
             self.reading() as connection,
             connection.execution_options(writes=True, in_bulk=in_bulk).begin(),
@@ -90,18 +107,19 @@ class Database:
             yield connection
 
     def _migrate(self) -> None:
-        with self._alone(), self.reading() as connection:
+        """Makes the tables of a new database, or upgrades an older one. A newer one is refused."""
+        with self._opening_lock(), self.reading() as connection:
             if _revision(connection) == LATEST_REVISION:
                 return
         with self.writing() as connection:
             if not self.path:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
             if (revision := _revision(connection)) is None:
-                # Alembic is slow to load, and a test holds that its migrations make just these.
+                # Alembic is slow to load. A test checks that its migrations make the same tables.
                 metadata.create_all(connection, checkfirst=False)
                 _versions.create(connection, checkfirst=True)
                 connection.execute(_versions.insert().values(version_num=LATEST_REVISION))
-            elif revision.isdecimal() and len(revision) == 4 and revision <= LATEST_REVISION:
+            elif _is_known(revision):
                 upgrade(connection)
             else:
                 raise StorageError(
@@ -109,31 +127,42 @@ class Database:
                 )
 
     @contextmanager
-    def _alone(self) -> Iterator[None]:
-        """SQLite does not wait its turn when two programs both switch a new file to WAL."""
+    def _opening_lock(self) -> Iterator[None]:
+        """Lets one process at a time open a SQLite file.
+
+        SQLite fails, and does not wait, when two programs both switch a new file to WAL.
+        """
         if self.path is None:
             yield
             return
-        with FileLock(f"{self.path}.lock", timeout=BUSY_SECONDS * 6):
+        with FileLock(f"{self.path}.lock", timeout=_OPENING_LOCK_SECONDS):
             yield
 
 
 def insert_rows(connection: sa.Connection, table: sa.Table, rows: list[tuple[Any, ...]]) -> None:
-    """Straight to the driver: SQLAlchemy's work on each row would be most of the time."""
+    """Inserts rows, each a tuple of stored values in the order of the table's columns.
+
+    They go straight to the driver, since SQLAlchemy's work on each row would be most of the time.
+    """
     if not rows:
         return
     names = ", ".join(
         connection.dialect.identifier_preparer.quote(column.name) for column in table.c
     )
-    if connection.dialect.name == "postgresql" and len(rows) >= _WORTH_COPYING:
+    if connection.dialect.name == "postgresql" and len(rows) >= _MIN_ROWS_TO_COPY:
         _copy(connection, f"COPY {table.name} ({names}) FROM STDIN", rows)
         return
-    marks = ", ".join(["?" if connection.dialect.name == "sqlite" else "%s"] * len(table.c))
+    marks = ", ".join([placeholder(connection)] * len(table.c))
     statement = f"INSERT INTO {table.name} ({names}) VALUES ({marks})"
     for start in range(0, len(rows), _ROWS_IN_A_STATEMENT):
-        some = rows[start : start + _ROWS_IN_A_STATEMENT]
-        more = f", ({marks})" * (len(some) - 1)
-        connection.exec_driver_sql(statement + more, tuple(chain.from_iterable(some)))
+        batch = rows[start : start + _ROWS_IN_A_STATEMENT]
+        more = f", ({marks})" * (len(batch) - 1)
+        connection.exec_driver_sql(statement + more, tuple(chain.from_iterable(batch)))
+
+
+def placeholder(connection: sa.Connection) -> str:
+    """Returns the mark that stands for a value in SQL that goes straight to the driver."""
+    return "?" if connection.dialect.name == "sqlite" else "%s"
 
 
 def _copy(connection: sa.Connection, statement: str, rows: list[tuple[Any, ...]]) -> None:
@@ -150,13 +179,21 @@ def _copy(connection: sa.Connection, statement: str, rows: list[tuple[Any, ...]]
 
 
 def _revision(connection: sa.Connection) -> str | None:
+    """Returns the revision of the database's tables, or None if it has none yet."""
     if not sa.inspect(connection).has_table(_versions.name):
         return None
     revision: str | None = connection.scalar(sa.select(_versions.c.version_num))
     return revision
 
 
+def _is_known(revision: str) -> bool:
+    """True if the revision is one of ours, and not from a later release."""
+    is_ours = revision.isdecimal() and len(revision) == len(LATEST_REVISION)
+    return is_ours and revision <= LATEST_REVISION
+
+
 def upgrade(connection: sa.Connection, to: str = "head") -> None:
+    """Runs the migrations up to revision `to`, within the connection's transaction."""
     from alembic import command
     from alembic.config import Config
 
@@ -167,6 +204,7 @@ def upgrade(connection: sa.Connection, to: str = "head") -> None:
 
 
 def resolved(location: str) -> sa.URL:
+    """Turns a path or URL, as a user gives it, into a full URL for a database that we can use."""
     if "://" not in location:
         return sa.URL.create("sqlite", database=str(Path(location).expanduser().resolve()))
     try:

@@ -1,4 +1,4 @@
-"""Questions about the past, answered from the journal and its indexes."""
+"""Looks up reports, trains and alarms in one database, through the journal's indexes."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -9,17 +9,19 @@ import sqlalchemy as sa
 
 from db.journal import Journal, StoredEntry
 from db.journal_rows import SEVERAL_TRAINS
-from db.tables import areas, cursors, journal, namings, reports
+from db.tables import IS_NOTABLE, areas, cursors, journal, namings, reports
 from describer.messages.records import Report, Speed
 from stepping_tables.area import Area
 from stepping_tables.files.text import printable
 
 _decode = msgspec.json.Decoder(Report | Speed).decode
 
-Position = tuple[int, int]  # a journal entry, and a record within it
+Position = tuple[int, int]  # a journal entry's number, and a record's place within it
 
 
 class KnownArea(NamedTuple):
+    """What reports need to know of an area, kept so that they can be made without its folder."""
+
     id: str
     name: str
     zone: str
@@ -37,11 +39,18 @@ class KnownArea(NamedTuple):
 
 
 class Filed(NamedTuple):
+    """A report or a speed, with its position in the journal."""
+
     position: Position
     record: Report | Speed
 
 
 class Register:
+    """The train register in one database, and each output's place in it.
+
+    `describer.history.store` joins it to the archives.
+    """
+
     def __init__(self, source: Journal) -> None:
         self.journal = source
         self._database = source.database
@@ -53,10 +62,10 @@ class Register:
             ]
 
     def enrol(self, known: Sequence[KnownArea]) -> None:
-        """So that reports can be made with no area's folder to hand."""
+        """Stores these areas' details, in place of any that they had."""
         with self._database.writing() as connection:
-            connection.execute(areas.delete().where(areas.c.id.in_([each.id for each in known])))
-            connection.execute(areas.insert(), [each._asdict() for each in known])
+            connection.execute(areas.delete().where(areas.c.id.in_([area.id for area in known])))
+            connection.execute(areas.insert(), [area._asdict() for area in known])
 
     def reports(
         self,
@@ -67,6 +76,10 @@ class Register:
         description: str | None = None,
         location: str | None = None,
     ) -> list[Filed]:
+        """Returns the reports and speeds from `start` until before `end`, in no particular order.
+
+        `description` and `location` must be in capitals. The location may be a code or a name.
+        """
         c = reports.c
         query = sa.select(c.seq, c.number, c.record).where(
             c.area == area, c.time >= start, c.time < end
@@ -78,6 +91,7 @@ class Register:
         return self._filed(query)
 
     def reports_for(self, area: str, output: str, after: Position, limit: int) -> list[Filed]:
+        """Returns, in order, the next reports and speeds that are addressed to an output."""
         c = reports.c
         query = sa.select(c.seq, c.number, c.record).where(
             c.area == area,
@@ -94,6 +108,7 @@ class Register:
             ]
 
     def trains_named(self, area: str, description: str, start: datetime, end: datetime) -> set[int]:
+        """Returns the trains that were given a description from `start` until before `end`."""
         c = namings.c
         query = sa.select(c.train).where(
             c.area == area, c.description == description, c.time >= start, c.time < end
@@ -104,29 +119,35 @@ class Register:
     def entries_about(
         self, area: str, train: int, start: datetime, end: datetime
     ) -> Iterator[StoredEntry]:
-        """Some may be about other trains only."""
-        first, last = self.journal.seq_at(area, start), self.journal.seq_at(area, end)
+        """Yields the entries of a period that may be about a train, in no particular order.
+
+        Every entry that is about several trains is included, whichever they are.
+        """
+        in_period = self._covering(area, start, end)
         for value in (train, SEVERAL_TRAINS):
-            yield from self.journal.entries_where(
-                area, journal.c.train == value, journal.c.seq.between(first, last)
-            )
+            yield from self.journal.entries_where(area, journal.c.train == value, in_period)
 
     def notable(self, area: str, start: datetime, end: datetime) -> list[StoredEntry]:
-        first, last = self.journal.seq_at(area, start), self.journal.seq_at(area, end)
-        found = self.journal.entries_where(
-            area, sa.text("notable"), journal.c.seq.between(first, last)
-        )
+        """Returns a period's entries that hold an alarm or a command, in no particular order."""
+        found = self.journal.entries_where(area, IS_NOTABLE, self._covering(area, start, end))
         return [entry for entry in found if start <= entry.time < end]
 
+    def _covering(self, area: str, start: datetime, end: datetime) -> sa.ColumnElement[bool]:
+        """Makes a condition on entry numbers that takes in a period, and the entry before it."""
+        first, last = self.journal.seq_at(area, start), self.journal.seq_at(area, end)
+        return journal.c.seq.between(first, last)
+
     def cursor(self, area: str, output: str) -> Position:
+        """Returns how far through the journal an output has got, or (0, 0) for a new one."""
         query = sa.select(cursors.c.seq, cursors.c.number).filter_by(area=area, name=output)
         with self._database.reading() as connection:
             seq, number = connection.execute(query).first() or (0, 0)
         return seq, number
 
     def move_cursor(self, area: str, output: str, position: Position) -> None:
+        seq, number = position
         with self._database.writing(area) as connection:
             connection.execute(cursors.delete().filter_by(area=area, name=output))
             connection.execute(
-                cursors.insert().values(area=area, name=output, seq=position[0], number=position[1])
+                cursors.insert().values(area=area, name=output, seq=seq, number=number)
             )

@@ -24,11 +24,15 @@ _MICROSECOND = timedelta(microseconds=1)
 
 
 def microseconds(time: datetime) -> int:
+    """Converts a time to microseconds since 1970, which is how times are stored and hashed."""
     return (time - _EPOCH) // _MICROSECOND
 
 
 class Instant(TypeDecorator[datetime]):
-    """Microseconds since 1970, because SQLite's own date type drops the time zone."""
+    """A column type for a time, stored as microseconds since 1970.
+
+    SQLite's own date type would drop the time zone.
+    """
 
     impl = BigInteger
     cache_ok = True
@@ -41,11 +45,12 @@ class Instant(TypeDecorator[datetime]):
 
 
 def _texts(*names: str, key: bool = False) -> list[Column[str]]:
+    """Makes a required text column for each name; with `key`, they are part of the primary key."""
     return [Column(name, Text, primary_key=key, nullable=False) for name in names]
 
 
 def _record_key() -> list[Column[Any]]:
-    """A record's area, its journal entry, and its place in that entry."""
+    """Makes the columns that identify a record: its area, its entry, and its place in the entry."""
     numbers = [
         Column(name, BigInteger, primary_key=True, autoincrement=False)
         for name in ("seq", "number")
@@ -55,7 +60,8 @@ def _record_key() -> list[Column[Any]]:
 
 metadata = MetaData()
 _HAS_TRAIN = text("train IS NOT NULL")
-_NOTABLE = text("notable")
+# A query must use these very words for SQLite to use the partial index.
+IS_NOTABLE = text("notable")
 
 # One row for each input that changed anything, with the records that it caused, both as JSON.
 journal = Table(
@@ -67,11 +73,11 @@ journal = Table(
     Column("origin", Text, nullable=False),
     Column("input", Text, nullable=False),
     Column("records", Text, nullable=False),
-    # Of the columns above, and the hash of the entry before.
+    # The SHA-256 of the columns above and of the previous entry's hash.
     Column("hash", Text, nullable=False),
-    # It holds an alarm or a signaller's command, and so belongs in the log.
+    # True if it holds an alarm or a signaller's command, and so belongs in the log.
     Column("notable", Boolean, nullable=False),
-    # The train that it is about, or SEVERAL_TRAINS.
+    # The train that it is about, if any, or `journal_rows.SEVERAL_TRAINS`.
     Column("train", BigInteger),
     Index(
         "journal_by_train",
@@ -82,10 +88,10 @@ journal = Table(
         postgresql_where=_HAS_TRAIN,
     ),
     Index("journal_by_time", "area", "time"),
-    Index("journal_notable", "area", "seq", sqlite_where=_NOTABLE, postgresql_where=_NOTABLE),
+    Index("journal_notable", "area", "seq", sqlite_where=IS_NOTABLE, postgresql_where=IS_NOTABLE),
 )
 
-# An engine's memory after journal entry `seq`. Only a short cut: any of them can be done without.
+# An engine's memory after journal entry `seq`. It saves recovery from reading every entry.
 snapshots = Table(
     "snapshots",
     metadata,
@@ -118,6 +124,7 @@ associations = Table(
     *_texts("source", "days", "kind"),
 )
 locations = Table("locations", metadata, *_texts("code", key=True), *_texts("name", "stanox"))
+# One row for each file loaded, so that a repeat, or an update out of turn, can be recognised.
 timetable_imports = Table(
     "timetable_imports",
     metadata,
@@ -146,13 +153,16 @@ namings = Table(
     *_texts("description"),
     Index("namings_by_description", "area", "description", "time"),
 )
+
+# What reports need to know of each area, so that they can be made without its folder.
 areas = Table(
     "areas",
     metadata,
     Column("id", String(16), primary_key=True),
     *_texts("name", "zone", "distances"),
 )
-# How far each output has got.
+
+# The last record that each output has been sent.
 cursors = Table(
     "cursors",
     metadata,
@@ -161,6 +171,8 @@ cursors = Table(
     Column("seq", BigInteger, nullable=False),
     Column("number", BigInteger, nullable=False),
 )
+
+# One row for each file of archived entries. See `db.archives.Archive`.
 archives = Table(
     "archives",
     metadata,
@@ -170,6 +182,8 @@ archives = Table(
     Column("last_seq", BigInteger, nullable=False),
     *_texts("file", "sha256", "last_hash"),
 )
+
+# Which node holds each area. Used only in PostgreSQL; see `db.leases`.
 leases = Table(
     "leases",
     metadata,
@@ -178,6 +192,8 @@ leases = Table(
     Column("fence", BigInteger, nullable=False),
     Column("beat", BigInteger, nullable=False),
 )
+
+# In both of these, `areas` is a list of ids parted by spaces, or empty for all areas.
 users = Table(
     "users", metadata, *_texts("name", key=True), *_texts("role", "areas", "password_hash")
 )
@@ -186,5 +202,6 @@ tokens = Table(
     metadata,
     *_texts("sha256", key=True),
     *_texts("name", "role", "areas"),
+    # Set for a user's sign-on, and null for a named token.
     Column("expires", Instant),
 )

@@ -1,0 +1,1 @@
+"""Alembic's migrations, which `db.database` applies when it opens an older database."""

@@ -1,4 +1,4 @@
-"""Alembic runs this, on the connection that `db.database` hands it."""
+"""Runs the migrations for Alembic, on the connection that `db.database.upgrade` gives it."""
 
 from alembic import context
 
