@@ -1,60 +1,54 @@
-"""Reads the past from the journal, for replay and for the log."""
+"""Reads the past from the journal, for replay, for `explain` and for the log."""
 
 from datetime import UTC, datetime
 from itertools import islice
 from typing import Final
 
-from db.journal import Journal
 from describer.commissioning.explainer import Explainer
 from describer.history.store import HistoryStore
 from describer.messages.api_responses import HistoryPage, LogLine, Occasion
 from describer.messages.stream import Change, public
 from stepping_tables.area import Area
 
-PAGE_ENTRIES: Final = 500
-MAX_ENTRIES_SEARCHED: Final = 50_000
-ENTRIES_EXPLAINED: Final = 5000
-LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)
+PAGE_ENTRIES: Final = 500  # in one page of replay
+MAX_ENTRIES_SEARCHED: Final = 50_000  # in a search of the log
+ENTRIES_EXPLAINED: Final = 5000  # how far `explain` looks back
+LONG_AGO: Final = datetime(1900, 1, 1, tzinfo=UTC)  # before any history
 
 
 class JournalReader:
-    def __init__(self, past: HistoryStore) -> None:
-        self._past = past
-        self._journal = past.live.journal
+    """Answers the questions that need an area's entries themselves, and not a report of them."""
+
+    def __init__(self, store: HistoryStore) -> None:
+        self._store = store
 
     def page(self, area: str, at: datetime | None = None, seq: int | None = None) -> HistoryPage:
-        """The state at a time, or after an entry, and the changes that come next."""
-        [page] = [
-            self._page(journal, area, at, seq) for journal in self._past.holding(area, at, seq or 0)
-        ]
-        return page
-
-    def _page(
-        self, journal: Journal, area: str, at: datetime | None, seq: int | None
-    ) -> HistoryPage:
-        recovered = journal.recover(area, journal.seq_at(area, at) if at else seq or 0)
-        following = islice(journal.entries(area, recovered.seq, page=PAGE_ENTRIES), PAGE_ENTRIES)
-        changes = [Change(area, each.seq, each.time, public(each.records)) for each in following]
-        memory = recovered.memory
-        return HistoryPage(recovered.seq, memory.clock, memory.state, changes)
+        """Returns the state at a time, or after an entry, and the changes that come next."""
+        with self._store.journal_at(area, at, seq or 0) as journal:
+            start = journal.recover(area, journal.seq_at(area, at) if at else seq or 0)
+            entries = islice(journal.entries(area, start.seq, page=PAGE_ENTRIES), PAGE_ENTRIES)
+            changes = [
+                Change(area, entry.seq, entry.time, public(entry.records)) for entry in entries
+            ]
+        return HistoryPage(start.seq, start.memory.clock, start.memory.state, changes)
 
     def explain(self, area: Area, subject: str, at: datetime) -> list[Occasion]:
-        [occasions] = [
-            self._explain(journal, area, subject, at) for journal in self._past.holding(area.id, at)
-        ]
-        return occasions
-
-    def _explain(self, journal: Journal, area: Area, subject: str, at: datetime) -> list[Occasion]:
-        last, oldest = journal.seq_at(area.id, at), journal.seq_at(area.id, LONG_AGO)
-        start = journal.recover(area.id, max(last - ENTRIES_EXPLAINED, oldest))
-        explainer = Explainer(area, start.memory, subject)
-        for entry in journal.entries(area.id, start.seq, last):
-            explainer.take(entry.records)
+        """Says why a description or a berth moved, or did not, in the entries up to a time."""
+        with self._store.journal_at(area.id, at) as journal:
+            last = journal.seq_at(area.id, at)
+            oldest = journal.seq_at(area.id, LONG_AGO)
+            start = journal.recover(area.id, max(last - ENTRIES_EXPLAINED, oldest))
+            explainer = Explainer(area, start.memory, subject)
+            for entry in journal.entries(area.id, start.seq, last):
+                explainer.take(entry.records)
         return explainer.occasions(at)
 
     def log(self, area: str, search: str, limit: int) -> list[LogLine]:
-        """The latest alarms and commands that have every word of `search`, newest first."""
-        entries = islice(self._journal.notable_entries(area), MAX_ENTRIES_SEARCHED)
+        """Returns the latest alarms and commands that have every word of `search`, newest first.
+
+        Archives are not searched.
+        """
+        entries = islice(self._store.live.journal.notable_entries(area), MAX_ENTRIES_SEARCHED)
         lines = (
             line
             for entry in entries

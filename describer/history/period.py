@@ -1,7 +1,7 @@
-"""The period that a report covers, from dates and times as people type them."""
+"""Works out the period that a report covers, from dates and times as people type them."""
 
 import re
-from datetime import datetime, time, timedelta, tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Final
 
 from describer.messages.enquiries import Enquiry
@@ -9,55 +9,78 @@ from stepping_tables.files.times import parse_day, parse_moment
 
 MAX_DAYS: Final = 400
 
-_AGO: Final = re.compile(r"-?(\d{1,5}) ?(m|min|mins|minutes?|h|hours?|d|days?)(?: ago)?")
 _DAY: Final = timedelta(days=1)
+_AGO: Final = re.compile(
+    r"-?(?P<count>\d{1,5}) ?(?P<unit>m|min|mins|minutes?|h|hours?|d|days?)(?: ago)?"
+)
+_UNITS_BY_INITIAL: Final = {"m": timedelta(minutes=1), "h": timedelta(hours=1), "d": _DAY}
+_TIME_WITHOUT_DATE: Final = re.compile(r"[\d:. apm]{1,8}")
+# A period that is given only a start goes on at least this far past the present.
+_OPEN_END_MARGIN: Final = timedelta(hours=1)
 
 
 class Period:
-    """Raises ValueError, with words for the user."""
+    """The `start` and `end` that an enquiry's date, from and to stand for. The default is today.
+
+    Raises ValueError, with a message for the user, if they cannot be read or make no period.
+    """
 
     def __init__(self, asked: Enquiry, now: datetime, zone: tzinfo) -> None:
-        self._now, self._zone, self._order = now, zone, asked.dates
-        self._day = parse_day(asked.date or "today", now.astimezone(zone).date(), asked.dates)
-        midnight = datetime.combine(self._day, time(), zone)
-        self.start = self.moment(asked.start) if asked.start else midnight
-        is_open = asked.start and not asked.date
-        last_day = self.start.astimezone(zone).date() if is_open else self._day
-        self.end = datetime.combine(last_day + _DAY, time(), zone)
+        self._now = now
+        self._zone = zone
+        self._date_order = asked.dates
+        self._today = now.astimezone(zone).date()
+        # The day that is meant by a time with no date.
+        self._day = parse_day(asked.date or "today", self._today, asked.dates)
+        self.start = self.moment(asked.start) if asked.start else self._midnight(self._day)
+
+        start_sets_day = asked.start and not asked.date
+        last_day = self.start.astimezone(zone).date() if start_sets_day else self._day
+        self.end = self._midnight(last_day + _DAY)
         if asked.end:
             self._day = last_day
             self.end = self.moment(asked.end, ending=True)
-            if self.end <= self.start and re.fullmatch(r"[\d:. apm]{1,8}", asked.end):
-                self.end += _DAY  # 23:00 to 01:00
-        elif is_open:
-            self.end = max(self.end, now + timedelta(hours=1))
+            if self.end <= self.start and _TIME_WITHOUT_DATE.fullmatch(asked.end):
+                self.end += _DAY  # as from 23:00 to 01:00
+        elif start_sets_day:
+            self.end = max(self.end, now + _OPEN_END_MARGIN)
         if not timedelta() < self.end - self.start <= MAX_DAYS * _DAY:
             raise ValueError(f"the period must end after it starts, and within {MAX_DAYS} days")
 
     def moment(self, text: str, *, ending: bool = False) -> datetime:
+        """Reads a moment, such as "14:05", "yesterday 2 pm", "90 minutes ago" or "now".
+
+        A date alone means the start of that day or, with `ending`, its end.
+        """
         text = " ".join(text.lower().split())
         if text == "now":
             return self._now
         if ago := _AGO.fullmatch(text):
-            return (
-                self._now - int(ago[1]) * {"m": _DAY / 1440, "h": _DAY / 24, "d": _DAY}[ago[2][0]]
-            )
-        today, order = self._now.astimezone(self._zone).date(), self._order
-        word, _, rest = text.partition(" ")
-        day, text = (
-            (parse_day(word, today), rest)
-            if word in ("today", "yesterday") and rest
-            else (self._day, text)
-        )
-        text = re.sub(
-            r"^(\d\d?)\.?(\d\d)$", r"\1:\2", re.sub(r"^(\d\d?) ?([ap]m)$", r"\1:00\2", text)
-        )
+            return self._now - int(ago["count"]) * _UNITS_BY_INITIAL[ago["unit"][0]]
+        day = self._day
+        first_word, _, rest = text.partition(" ")
+        if first_word in ("today", "yesterday") and rest:
+            day = parse_day(first_word, self._today)
+            text = rest
+        text = _with_colon(text)
         if ":" in text:
-            return parse_moment(text.upper(), self._zone, order, today=day)
-        return datetime.combine(parse_day(text, today, order) + _DAY * ending, time(), self._zone)
+            return parse_moment(text.upper(), self._zone, self._date_order, today=day)
+        day = parse_day(text, self._today, self._date_order)
+        return self._midnight(day + _DAY if ending else day)
+
+    def _midnight(self, day: date) -> datetime:
+        return datetime.combine(day, time(), self._zone)
 
     def __str__(self) -> str:
-        start, end = (each.astimezone(self._zone) for each in (self.start, self.end))
-        if start.time() == end.time() == time() and end.date() - start.date() == _DAY:
+        """Gives the period in words, for a title."""
+        start, end = self.start.astimezone(self._zone), self.end.astimezone(self._zone)
+        is_whole_day = start.time() == end.time() == time() and end.date() - start.date() == _DAY
+        if is_whole_day:
             return f"{start:%A %d %B %Y}"
         return f"{start:%a %d %b %Y %H:%M} to {end:%a %d %b %Y %H:%M}"
+
+
+def _with_colon(text: str) -> str:
+    """Rewrites a time such as "2 pm", "1405" or "14.05" with a colon, and leaves other text."""
+    text = re.sub(r"^(\d\d?) ?([ap]m)$", r"\1:00\2", text)
+    return re.sub(r"^(\d\d?)\.?(\d\d)$", r"\1:\2", text)

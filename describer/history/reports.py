@@ -1,10 +1,7 @@
-"""Answers a question about the past, as rows."""
+"""Answers an enquiry about the past, with a table or a train graph."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime, timedelta, tzinfo
-from fnmatch import fnmatchcase
-from functools import partial
+from datetime import datetime, tzinfo
 from typing import Final
 from zoneinfo import ZoneInfo
 
@@ -12,287 +9,170 @@ import msgspec
 
 from db.register import KnownArea
 from describer.history.period import Period
+from describer.history.report_rows import AreaRows
 from describer.history.store import HistoryStore
-from describer.messages import records as r
 from describer.messages.api_responses import Graph
 from describer.messages.enquiries import Enquiry, Table
-from describer.messages.record_text import sentence
-from describer.messages.stream import is_notable
+from describer.messages.records import Report
 from describer.reporting.graphs import train_graph
 from describer.reporting.punctuality import Row, punctuality, time_lost
 from stepping_tables.findings import quoted, suggestion
-from stepping_tables.names import MARKER
 from stepping_tables.reporting_points import location_code
 
 MAX_ROWS: Final = 500_000
 
-_RUNNING_ON: Final = timedelta(hours=12)
 _COLUMNS: Final = {
     "register": (
-        "time",
-        "area",
-        "description",
-        "location",
-        "name",
-        "event",
-        "direction",
-        "line",
-        "platform",
-        "booked",
-        "late_seconds",
-        "origin",
-        "destination",
-        "by_hand",
+        *("time", "area", "description", "location", "name", "event", "direction", "line"),
+        *("platform", "booked", "late_seconds", "origin", "destination", "by_hand"),
     ),
     "train": ("time", "area", "train", "type", "description", "from", "to", "text", "by"),
     "positions": (
-        "area",
-        "berth",
-        "position",
-        "description",
-        "train",
-        "since",
-        "working",
-        "journey",
-        "late_seconds",
+        *("area", "berth", "position", "description", "train", "since"),
+        *("working", "journey", "late_seconds"),
+    ),
+    # These follow a column for whatever the trains are grouped by.
+    "punctuality": (
+        *("trains", "within_2_percent", "within_5_percent", "within_10_percent"),
+        *("mean_late_seconds", "worst_late_seconds"),
     ),
     "sections": ("section", "trains", "lost_seconds", "regained_seconds", "worst_seconds"),
     "alarms": ("time", "area", "id", "alarm", "event", "berth", "text", "by"),
     "actions": ("time", "area", "by", "type", "text"),
     "speeds": ("time", "area", "description", "section", "mph", "plus_or_minus", "seconds"),
 }
-_PUNCTUALITY: Final = (
-    "trains",
-    "within_2_percent",
-    "within_5_percent",
-    "within_10_percent",
-    "mean_late_seconds",
-    "worst_late_seconds",
-)
-_ALARM_RECORDS: Final = {
-    r.Alarm: "raised",
-    r.AlarmAcknowledged: "acknowledged",
-    r.AlarmCleared: "cleared",
-}
 
 
 class ReportQuery:
-    """Raises ValueError, with words for the user, if the question cannot be understood."""
+    """An enquiry whose areas and period have been worked out, ready to be answered.
 
-    def __init__(self, past: HistoryStore, asked: Enquiry, now: datetime) -> None:
-        self._past, self._asked, self._now = past, asked, now
-        known = {area.id: area for area in past.live.areas()}
-        if (name := asked.area.upper()) and name not in known:
-            raise ValueError(
-                f"there is no history of an area {quoted(name)}{suggestion(name, known)}"
-            )
-        self._areas = [known[name]] if name else list(known.values())
+    Making one, or asking it for an answer, raises ValueError with a message for the user if the
+    enquiry cannot be understood.
+    """
+
+    def __init__(self, store: HistoryStore, asked: Enquiry, now: datetime) -> None:
+        self._store = store
+        self._asked = asked
+        self._now = now
+        self._areas = _areas_named(store, asked.area.upper())
+        # Typed times are taken to be those of the first area.
         self._zone: tzinfo = (
             ZoneInfo(self._areas[0].zone) if self._areas else now.tzinfo or ZoneInfo("UTC")
         )
         self._period = Period(asked, now, self._zone)
-        self.start, self.end = self._period.start, self._period.end
 
     def table(self) -> Table:
+        """Answers with the kind of report that was asked for."""
         asked = self._asked
-        rows: list[Row] = []
-        if asked.kind in ("punctuality", "sections"):
-            reports = [each for area in self._areas for each in self._reports(area)]
-            rows = (
-                time_lost(reports)
-                if asked.kind == "sections"
-                else list(punctuality(reports, asked.by))
-            )
-        else:
-            for area in self._areas:
-                zone = ZoneInfo(area.zone)
-                for row in getattr(self, f"_{asked.kind}_rows")(area):
-                    rows.append(
-                        {
-                            k: v.astimezone(zone) if isinstance(v, datetime) else v
-                            for k, v in row.items()
-                        }
-                    )
-                    if len(rows) > MAX_ROWS:
-                        raise ValueError(
-                            f"that is over {MAX_ROWS:,} rows: ask for a shorter period"
-                        )
-            if asked.kind != "positions":
-                rows.sort(
-                    key=lambda row: (
-                        row["time"].timestamp() if isinstance(row["time"], datetime) else 0
-                    )
-                )
-        columns = _COLUMNS.get(asked.kind) or (asked.by, *_PUNCTUALITY)
-        rows = [{column: row.get(column) for column in columns} for row in rows]
+        columns: tuple[str, ...] = _COLUMNS[asked.kind]
+        if asked.kind == "punctuality":
+            columns = (asked.by, *columns)
+        rows = [{column: row.get(column) for column in columns} for row in self._rows()]
         if words := asked.search.lower().split():
-            texts = (
-                " ".join(str(value) for value in row.values() if value).lower() for row in rows
-            )
-            rows = [
-                row
-                for row, text in zip(rows, texts, strict=True)
-                if all(word in text for word in words)
-            ]
-        when = (
-            f"{self._instant.astimezone(self._zone):%a %d %b %Y %H:%M:%S}"
-            if asked.kind == "positions"
-            else str(self._period)
-        )
-        title = ", ".join(filter(None, (self._names, asked.train.upper(), asked.at, when)))
-        return Table(
-            f"{asked.kind.title()}: {title}", columns, rows[-asked.limit :] if asked.limit else rows
-        )
+            rows = [row for row in rows if _has_words(row, words)]
+        if asked.limit:
+            rows = rows[-asked.limit :]
+        return Table(self._title(), columns, rows)
 
     def graph(self) -> Graph:
-        reporting = [area for area in self._areas if len(self._areas) == 1 or self._reports(area)]
-        if len(reporting) != 1:
-            raise ValueError(
-                "a graph is of one area: say which" if reporting else "no train was reported then"
-            )
-        [area] = reporting
-        marks = [
-            record for _, record in self._notable(area) if isinstance(record, r.Alarm | r.Note)
-        ]
+        """Answers with a train graph, whatever kind of report was asked for."""
+        area = self._area_to_graph()
+        area_rows = self._area_rows(area)
+        start, end = self._period.start, self._period.end
         via = [location_code(place) for place in self._asked.via.split(",") if place.strip()]
-        period = self.start.astimezone(self._zone), self.end.astimezone(self._zone)
-        distances = msgspec.json.decode(area.distances, type=dict[str, float])
         return train_graph(
-            f"{area.name}, {self._period}",
-            period,
-            self._reports(area),
-            marks,
-            distances,
-            list(dict.fromkeys(via)),
+            title=f"{area.name}, {self._period}",
+            period=(start.astimezone(self._zone), end.astimezone(self._zone)),
+            reports=area_rows.reports(),
+            marks=area_rows.graph_marks(),
+            distances=msgspec.json.decode(area.distances, type=dict[str, float]),
+            via=list(dict.fromkeys(via)),
         )
 
-    @property
-    def _names(self) -> str:
-        return self._areas[0].name if len(self._areas) == 1 else "all areas"
+    def _area_to_graph(self) -> KnownArea:
+        """Returns the only area or, of several, the only one in which trains were reported."""
+        if len(self._areas) == 1:
+            return self._areas[0]
+        with_trains = [area for area in self._areas if self._area_rows(area).reports()]
+        if not with_trains:
+            raise ValueError("no train was reported then")
+        if len(with_trains) > 1:
+            raise ValueError("a graph is of one area: say which")
+        return with_trains[0]
 
-    @property
-    def _instant(self) -> datetime:
+    def _rows(self) -> list[Row]:
+        kind = self._asked.kind
+        if kind == "punctuality":
+            return list(punctuality(self._all_reports(), self._asked.by))
+        if kind == "sections":
+            return time_lost(self._all_reports())
+        rows = []
+        for area in self._areas:
+            zone = ZoneInfo(area.zone)
+            for row in self._listing(area):
+                rows.append(_in_zone(row, zone))
+                if len(rows) > MAX_ROWS:
+                    raise ValueError(f"that is over {MAX_ROWS:,} rows: ask for a shorter period")
+        return rows if kind == "positions" else sorted(rows, key=_timestamp)
+
+    def _listing(self, area: KnownArea) -> Iterator[Row]:
+        """Returns an area's rows, for a report that lists things and does not sum them up."""
+        rows = self._area_rows(area)
+        if self._asked.kind == "positions":
+            return rows.positions(self._moment())
+        listings = {
+            "register": rows.register,
+            "train": rows.train,
+            "alarms": rows.alarms,
+            "actions": rows.actions,
+            "speeds": rows.speeds,
+        }
+        return listings[self._asked.kind]()
+
+    def _all_reports(self) -> list[Report]:
+        return [report for area in self._areas for report in self._area_rows(area).reports()]
+
+    def _area_rows(self, area: KnownArea) -> AreaRows:
+        return AreaRows(self._store, area.id, self._asked, self._period)
+
+    def _moment(self) -> datetime:
+        """Returns the moment for which positions are wanted."""
         return self._period.moment(self._asked.time) if self._asked.time else self._now
 
-    def _is_wanted(self, description: str) -> bool:
-        train = self._asked.train.upper()
-        return not train or (
-            description == train if train == MARKER else fnmatchcase(description.upper(), train)
-        )
+    def _title(self) -> str:
+        asked = self._asked
+        where = self._areas[0].name if len(self._areas) == 1 else "all areas"
+        if asked.kind == "positions":
+            when = f"{self._moment().astimezone(self._zone):%a %d %b %Y %H:%M:%S}"
+        else:
+            when = str(self._period)
+        parts = filter(None, (where, asked.train.upper(), asked.at, when))
+        return f"{asked.kind.title()}: {', '.join(parts)}"
 
-    def _filed(self, area: KnownArea) -> list[r.Report | r.Speed]:
-        train, place = self._asked.train.upper(), location_code(self._asked.at)
-        exact = train if not set(train) & set("*?") else None
-        found = {
-            each.position: each.record
-            for register in self._past.between(area.id, self.start, self.end)
-            for each in register.reports(
-                area.id, self.start, self.end, description=exact, location=place
-            )
-        }
-        ordered = sorted(found, key=lambda position: (found[position].time, position))
-        return [
-            found[position] for position in ordered if self._is_wanted(found[position].description)
-        ]
 
-    def _reports(self, area: KnownArea) -> list[r.Report]:
-        return [record for record in self._filed(area) if isinstance(record, r.Report)]
+def _areas_named(store: HistoryStore, name: str) -> list[KnownArea]:
+    """Returns the area with this id, or every area if it is empty."""
+    known = {area.id: area for area in store.live.areas()}
+    if not name:
+        return list(known.values())
+    if name not in known:
+        raise ValueError(f"there is no history of an area {quoted(name)}{suggestion(name, known)}")
+    return [known[name]]
 
-    def _register_rows(self, area: KnownArea) -> Iterator[Row]:
-        return map(msgspec.structs.asdict, self._reports(area))
 
-    def _speeds_rows(self, area: KnownArea) -> Iterator[Row]:
-        return (
-            msgspec.structs.asdict(each) for each in self._filed(area) if isinstance(each, r.Speed)
-        )
+def _in_zone(row: Row, zone: tzinfo) -> Row:
+    return {
+        column: value.astimezone(zone) if isinstance(value, datetime) else value
+        for column, value in row.items()
+    }
 
-    def _train_rows(self, area: KnownArea) -> Iterator[Row]:
-        if not (description := self._asked.train.upper()):
-            raise ValueError("say which train")
-        # A train that was named the day before may have run on into this one.
-        start, end = self.start - _RUNNING_ON, self.end + _RUNNING_ON
-        registers = partial(self._past.between, area.id, start, end)
-        trains = set().union(
-            *(each.trains_named(area.id, description, start, self.end) for each in registers())
-        )
-        entries = {
-            entry.seq: entry
-            for each in registers()
-            for train in trains
-            for entry in each.entries_about(area.id, train, start, end)
-        }
-        stories = defaultdict(list)
-        for entry in (entries[seq] for seq in sorted(entries)):
-            for record in (
-                record
-                for record in entry.records
-                if not isinstance(record, r.Housekeeping | r.Bookkeeping)
-            ):
-                for train in trains.intersection(r.trains_in(record)):
-                    stories[train].append((entry.origin, record))
-        for train, story in stories.items():
-            if any(self.start <= record.time < self.end for _, record in story):
-                for origin, record in story:
-                    by = origin if is_notable(record) else None
-                    fields = msgspec.to_builtins(record, builtin_types=[datetime])
-                    yield fields | {"train": train, "text": sentence(record), "by": by}
 
-    def _positions_rows(self, area: KnownArea) -> Iterator[Row]:
-        moment = self._instant
-        [state] = [
-            each.recover(area.id, each.seq_at(area.id, moment)).memory.state
-            for each in self._past.holding(area.id, moment)
-        ]
-        for berth in sorted(state.berths):
-            for position, occupant in enumerate(state.approaching(berth), 1):
-                for train in () if occupant.copy else occupant.trains:
-                    run = state.runs.get(train.train)
-                    working = run.working if run else None
-                    if self._is_wanted(train.description):
-                        yield {
-                            "area": area.id,
-                            "berth": berth,
-                            "position": position,
-                            "description": train.description,
-                            "train": train.train,
-                            "since": state.filled_at[berth] if position == 1 else None,
-                            "working": working and working.key,
-                            "journey": working and working.journey,
-                            "late_seconds": run and run.late_at(moment),
-                        }
+def _timestamp(row: Row) -> float:
+    """Returns a row's time as a number, which sorts rightly even in an hour that is repeated."""
+    time = row["time"]
+    return time.timestamp() if isinstance(time, datetime) else 0
 
-    def _notable(self, area: KnownArea) -> Iterator[tuple[str, r.Record]]:
-        registers = self._past.between(area.id, self.start, self.end)
-        entries = {
-            entry.seq: entry
-            for each in registers
-            for entry in each.notable(area.id, self.start, self.end)
-        }
-        for entry in (entries[seq] for seq in sorted(entries)):
-            yield from ((entry.origin, record) for record in entry.records if is_notable(record))
 
-    def _alarms_rows(self, area: KnownArea) -> Iterator[Row]:
-        for origin, record in self._notable(area):
-            if (event := _ALARM_RECORDS.get(type(record))) and self._is_wanted(
-                getattr(record, "description", None) or ""
-            ):
-                by = origin if event == "acknowledged" else None
-                yield msgspec.structs.asdict(record) | {
-                    "event": event,
-                    "text": sentence(record),
-                    "by": by,
-                }
-
-    def _actions_rows(self, area: KnownArea) -> Iterator[Row]:
-        for origin, record in self._notable(area):
-            by = "timetable" if getattr(record, "cause", "") == "timetable" else origin
-            if not isinstance(record, r.Alarm | r.AlarmCleared | r.LinkChanged) and self._is_wanted(
-                getattr(record, "description", "")
-            ):
-                yield {
-                    "time": record.time,
-                    "area": area.id,
-                    "by": by,
-                    "type": record.type,
-                    "text": sentence(record),
-                }
+def _has_words(row: Row, words: list[str]) -> bool:
+    text = " ".join(str(value) for value in row.values() if value).lower()
+    return all(word in text for word in words)

@@ -1,9 +1,12 @@
-"""All of history, wherever it is kept. An archive is unpacked into a database of its own, so that
-the same questions can be put to it."""
+"""Gives access to all of history, whether it is in the database or in archives.
+
+An archive is unpacked into a temporary database, so that the same queries can be put to it.
+"""
 
 import threading
 from collections import OrderedDict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,69 +24,95 @@ _SLACK: Final = timedelta(hours=6)
 
 
 def usual_archive_folder(database: Database) -> Path:
+    """Returns the default folder for archives: beside a SQLite file, or in the data folder."""
     return Path(f"{database.path}.archive") if database.path else data_folder() / "archive"
 
 
+class _UnpackedArchive:
+    """A temporary database that holds one archive's entries, until it is closed."""
+
+    def __init__(self, archives: Archives, archive: Archive) -> None:
+        self._folder = TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True)
+        self.register = Register(Journal(Database(f"{self._folder.name}/day.db")))
+        try:
+            archives.unpack(archive, self.register.journal)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self.register.journal.database.close()
+        self._folder.cleanup()
+
+
 class HistoryStore:
+    """The live register and the archives together. Several threads may read it at once.
+
+    The archives that were used last stay unpacked, until the store is closed.
+    """
+
     def __init__(self, journal: Journal, folder: Path | None = None) -> None:
         self.live = Register(journal)
         self.archives = Archives(journal, folder or usual_archive_folder(journal.database))
-        self._unpacked: OrderedDict[Archive, tuple[Register, TemporaryDirectory[str]]] = (
-            OrderedDict()
-        )
+        # The least recently used comes first.
+        self._unpacked: OrderedDict[Archive, _UnpackedArchive] = OrderedDict()
         # Held while an unpacked archive is in use, so that another reader cannot discard it.
-        self._turn = threading.RLock()
+        self._lock = threading.RLock()
 
     def close(self) -> None:
-        with self._turn:
+        with self._lock:
             while self._unpacked:
                 self._discard_oldest()
 
-    def between(self, area: str, start: datetime, end: datetime) -> Iterator[Register]:
-        """While a day is being archived, two of them may both have some of it."""
-        before = self.archives.listed(area)
-        yield from self._touching(before, start, end)
+    def registers(self, area: str, start: datetime, end: datetime) -> Iterator[Register]:
+        """Yields each register that may hold part of a period. Finish with one before the next.
+
+        While a day is being archived, the same entry may be in two of them.
+        """
+        listed = self.archives.listed(area)
+        yield from self._archived_registers(listed, start, end)
         yield self.live
         # A day may have left the database even as it was being read.
-        yield from self._touching(self.archives.listed(area)[len(before) :], start, end)
+        archived_since = self.archives.listed(area)[len(listed) :]
+        yield from self._archived_registers(archived_since, start, end)
 
-    def _touching(
+    @contextmanager
+    def journal_at(self, area: str, time: datetime | None, seq: int = 0) -> Iterator[Journal]:
+        """Gives the journal that holds a time or, with no time, the entry after number `seq`."""
+        archive = self._archive_at(area, time, seq)
+        if archive is None:
+            yield self.live.journal
+        else:
+            with self._opened(archive) as register:
+                yield register.journal
+
+    def _archive_at(self, area: str, time: datetime | None, seq: int) -> Archive | None:
+        listed = self.archives.listed(area)
+        if time is None:
+            return next((archive for archive in listed if seq < archive.last_seq), None)
+        return next((archive for archive in listed if time < end_of(archive.day)), None)
+
+    def _archived_registers(
         self, archives: list[Archive], start: datetime, end: datetime
     ) -> Iterator[Register]:
         for archive in archives:
-            if (
-                end_of(archive.day) > start - _SLACK
-                and end_of(archive.day) - timedelta(days=1) < end + _SLACK
-            ):
-                with self._turn:
-                    yield self._opened(archive)
+            day_end = end_of(archive.day)
+            day_start = day_end - timedelta(days=1)
+            if day_end > start - _SLACK and day_start < end + _SLACK:
+                with self._opened(archive) as register:
+                    yield register
 
-    def holding(self, area: str, time: datetime | None, seq: int = 0) -> Iterator[Journal]:
-        """Gives, once, the journal that has this moment, or else the entry after this one."""
-        for archive in self.archives.listed(area):
-            if time < end_of(archive.day) if time else seq < archive.last_seq:
-                with self._turn:
-                    yield self._opened(archive).journal
-                return
-        yield self.live.journal
-
-    def _opened(self, archive: Archive) -> Register:
-        if archive not in self._unpacked:
-            if len(self._unpacked) >= _KEPT_UNPACKED:
-                self._discard_oldest()
-            folder = TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True)
-            journal = Journal(Database(f"{folder.name}/day.db"))
-            self._unpacked[archive] = Register(journal), folder
-            try:
-                self.archives.unpack(archive, journal)
-            except BaseException:
-                self._unpacked.move_to_end(archive, last=False)
-                self._discard_oldest()
-                raise
-        self._unpacked.move_to_end(archive)
-        return self._unpacked[archive][0]
+    @contextmanager
+    def _opened(self, archive: Archive) -> Iterator[Register]:
+        """Gives an archive's register, unpacking it if need be, and keeps it for the block."""
+        with self._lock:
+            if archive not in self._unpacked:
+                if len(self._unpacked) >= _KEPT_UNPACKED:
+                    self._discard_oldest()
+                self._unpacked[archive] = _UnpackedArchive(self.archives, archive)
+            self._unpacked.move_to_end(archive)
+            yield self._unpacked[archive].register
 
     def _discard_oldest(self) -> None:
-        register, folder = self._unpacked.popitem(last=False)[1]
-        register.journal.database.close()
-        folder.cleanup()
+        _, oldest = self._unpacked.popitem(last=False)
+        oldest.close()

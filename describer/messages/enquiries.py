@@ -1,4 +1,4 @@
-"""A question about the past, and its answer."""
+"""A request for a report, and the table that answers it."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -13,75 +13,83 @@ from stepping_tables.files.times import DateOrder
 Kind = Literal[
     "register", "train", "positions", "punctuality", "sections", "alarms", "actions", "speeds"
 ]
+# Text that a user typed. PostgreSQL cannot take a NUL.
 Words = Annotated[str, Meta(max_length=200, pattern=r"^[^\x00]*$")]
 
 _TIME_COLUMNS: Final = ("time", "booked", "since")
+# A row's `text` says all of these in a sentence.
+_COLUMNS_IN_TEXT: Final = ("type", "from", "to", "alarm", "berth", "event")
+_HEADINGS: Final = {"name": "location", "late_seconds": "running"}
 
 
 class Enquiry(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """Dates and times are as people type them. With none, it is about today."""
+    """A request for a report, with the options of `describer report`.
+
+    Dates and times are as people type them. With none, it is about today.
+    """
 
     kind: Kind = "register"
     area: Words = ""
-    train: Words = ""
-    at: Words = ""
+    train: Words = ""  # a description, in which ? and * are wildcards
+    at: Words = ""  # a location's code or name
     date: Words = ""
     start: Words = field(default="", name="from")
     end: Words = field(default="", name="to")
-    time: Words = ""
-    by: Literal["train", "class", "location"] = "class"
-    via: Words = ""
-    search: Words = ""
+    time: Words = ""  # the moment, for positions
+    by: Literal["train", "class", "location"] = "class"  # how punctuality is grouped
+    via: Words = ""  # the graph's locations, parted by commas
+    search: Words = ""  # words that a row must have
     dates: DateOrder | None = None
-    limit: Annotated[int, Meta(ge=0)] = 0  # keeps the last rows
+    limit: Annotated[int, Meta(ge=0)] = 0  # how many of the last rows to keep, or 0 for all
 
 
 class Table(Struct):
+    """A finished report. Each row has a value, perhaps None, for every column."""
+
     title: str
     columns: tuple[str, ...]
     rows: list[dict[str, Any]]
 
     def with_times(self) -> "Table":
-        """After a journey as JSON, in which they are text."""
+        """Turns times that came as JSON text back into datetimes, in place. Returns the table."""
         for row in self.rows:
-            row.update(
-                {
-                    key: datetime.fromisoformat(row[key])
-                    for key in _TIME_COLUMNS
-                    if isinstance(row.get(key), str)
-                }
-            )
+            for column in _TIME_COLUMNS:
+                if isinstance(row.get(column), str):
+                    row[column] = datetime.fromisoformat(row[column])
         return self
 
     def for_people(self) -> Iterator[list[str]]:
-        """The headings and then each row, in words, without the columns that say nothing."""
-        shown = [
+        """Yields the headings and then each row, as text, without the columns that add nothing."""
+        shown = self._columns_worth_showing()
+        yield [_heading(column) for column in shown]
+        for row in self.rows:
+            yield [_in_words(column, _shown_value(row, column)) for column in shown]
+
+    def _columns_worth_showing(self) -> list[str]:
+        filled = [
             column
             for column in self.columns
             if any(_in_words(column, row[column]) for row in self.rows)
         ]
-        if "name" in shown:
-            shown.remove("location")
-        if len({row.get("area") for row in self.rows}) == 1 and "area" in shown:
-            shown.remove("area")
-        if "text" in shown:
-            shown = [
-                column
-                for column in shown
-                if column not in ("type", "from", "to", "alarm", "berth", "event")
-            ]
-        headings = {"name": "location", "late_seconds": "running"}
-        yield [
-            headings.get(column, column).replace("_percent", " min %").replace("_", " ")
-            for column in shown
-        ]
-        for row in self.rows:
-            yield [
-                _in_words(
-                    column, row[column] if column != "name" else row["name"] or row["location"]
-                )
-                for column in shown
-            ]
+        needless: set[str] = set()
+        if "name" in filled:
+            needless.add("location")
+        if len({row.get("area") for row in self.rows}) == 1:
+            needless.add("area")
+        if "text" in filled:
+            needless.update(_COLUMNS_IN_TEXT)
+        return [column for column in filled if column not in needless]
+
+
+def _heading(column: str) -> str:
+    return _HEADINGS.get(column, column).replace("_percent", " min %").replace("_", " ")
+
+
+def _shown_value(row: dict[str, Any], column: str) -> object:
+    """Returns a cell's value, with a location's code standing in for a name that it lacks."""
+    if column == "name":
+        return row["name"] or row["location"]
+    return row[column]
 
 
 def _in_words(column: str, value: object) -> str:
@@ -91,10 +99,8 @@ def _in_words(column: str, value: object) -> str:
         return f"{value:%H:%M:%S}" if column == "booked" else f"{value:%Y-%m-%d %H:%M:%S}"
     if column == "late_seconds" and isinstance(value, int):
         return lateness(value)
-    return (
-        "yes"
-        if value is True
-        else f"{value:g}"
-        if isinstance(value, float)
-        else printable(str(value))
-    )
+    if value is True:
+        return "yes"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return printable(str(value))

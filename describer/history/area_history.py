@@ -1,0 +1,103 @@
+"""Gathers one area's records for a period, from the database and from any archives."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from typing import Final, NamedTuple
+
+from db.journal import StoredEntry
+from db.register import Register
+from describer.history.store import HistoryStore
+from describer.messages import records as r
+from describer.messages.state import AreaState
+from describer.messages.stream import is_notable
+
+# How far before and after the period a train's story is followed.
+_STORY_MARGIN: Final = timedelta(hours=12)
+
+
+class RecordWithOrigin(NamedTuple):
+    """A record, with who or what gave the input that caused it."""
+
+    origin: str
+    record: r.Record
+
+
+class AreaHistory:
+    """One area's history from `start` until before `end`.
+
+    Each record is given once, even if it is both in the database and in a new archive.
+    """
+
+    def __init__(self, store: HistoryStore, area: str, start: datetime, end: datetime) -> None:
+        self._store = store
+        self._area = area
+        self._start, self._end = start, end
+
+    def reports_and_speeds(
+        self, description: str | None, location: str | None
+    ) -> list[r.Report | r.Speed]:
+        """Returns the reports and speeds in order of time, of one train or place if it is given."""
+        start, end = self._start, self._end
+        by_position = {
+            filed.position: filed.record
+            for register in self._registers(start, end)
+            for filed in register.reports(
+                self._area, start, end, description=description, location=location
+            )
+        }
+        in_journal_order = [by_position[position] for position in sorted(by_position)]
+        return sorted(in_journal_order, key=lambda record: record.time)
+
+    def notable(self) -> Iterator[RecordWithOrigin]:
+        """Yields the records of alarms and of what signallers did, oldest first."""
+        entries = (
+            entry
+            for register in self._registers(self._start, self._end)
+            for entry in register.notable(self._area, self._start, self._end)
+        )
+        return (found for found in _records_in(entries) if is_notable(found.record))
+
+    def train_stories(self, description: str) -> dict[int, list[RecordWithOrigin]]:
+        """Returns all that happened to each train that had a description, by its identity.
+
+        A train is included if anything happened to it in the period. Its story takes in what
+        happened before and after, and under its other descriptions.
+        """
+        start, end = self._start - _STORY_MARGIN, self._end + _STORY_MARGIN
+        trains: set[int] = set()
+        for register in self._registers(start, end):
+            trains |= register.trains_named(self._area, description, start, self._end)
+        entries = (
+            entry
+            for register in self._registers(start, end)
+            for train in trains
+            for entry in register.entries_about(self._area, train, start, end)
+        )
+        stories = defaultdict(list)
+        for found in _records_in(entries):
+            if not isinstance(found.record, r.Housekeeping | r.Bookkeeping):
+                for train in trains.intersection(r.trains_in(found.record)):
+                    stories[train].append(found)
+        return {
+            train: story
+            for train, story in stories.items()
+            if any(self._start <= record.time < self._end for _, record in story)
+        }
+
+    def state_at(self, moment: datetime) -> AreaState:
+        """Returns the area's state at a moment, which need not be in the period."""
+        with self._store.journal_at(self._area, moment) as journal:
+            return journal.recover(self._area, journal.seq_at(self._area, moment)).memory.state
+
+    def _registers(self, start: datetime, end: datetime) -> Iterator[Register]:
+        return self._store.registers(self._area, start, end)
+
+
+def _records_in(entries: Iterable[StoredEntry]) -> Iterator[RecordWithOrigin]:
+    """Yields the entries' records in the journal's order, taking a repeated entry only once."""
+    by_seq = {entry.seq: entry for entry in entries}
+    for seq in sorted(by_seq):
+        entry = by_seq[seq]
+        for record in entry.records:
+            yield RecordWithOrigin(entry.origin, record)
