@@ -12,7 +12,10 @@ _FORMULA_STARTS: Final = ("=", "+", "-", "@")
 
 
 def csv_cell(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula; a leading ' keeps it text."""
+    """Converts a value for a CSV cell.
+
+    A spreadsheet would run text that starts like a formula, so that gets a leading apostrophe.
+    """
     if isinstance(value, datetime):
         return value.isoformat()
     if isinstance(value, bool):
@@ -24,7 +27,9 @@ def csv_cell(value: object) -> object:
 
 
 def csv_text(rows: Iterable[Mapping[str, object]], columns: Sequence[str]) -> str:
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    """Returns a line of headings, and then these columns of each row."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows([csv_cell(row.get(column)) for column in columns] for row in rows)
     return text.getvalue()

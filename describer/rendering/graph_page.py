@@ -1,77 +1,87 @@
-"""The train graph as a page: a sheet for each hour in which anything ran."""
+"""Makes a page of the train graph, with a sheet for each hour in which anything ran.
 
-from collections.abc import Iterator
+This module decides what is on each sheet, and where. `templates/graph_sheet.svg` draws it.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Final
+from typing import ClassVar, Final
 
-from describer.messages.api_responses import Graph
-from describer.rendering.frame import page, safe
+from describer.messages.api_responses import Graph, GraphMark, GraphPath
+from describer.rendering.templating import render
 
-_SHEET: Final = timedelta(hours=1)
-_GRID: Final = timedelta(minutes=10)
-_LEFT, _RIGHT, _TOP, _BOTTOM = 130, 1180, 90, 610
-_INKS: Final = {"down": "#9a6a00", "up": "#1550c0"}
-_MARKS: Final = {"alarm": ("▲", "#c81e1e"), "warning": ("△", "#9a6a00"), "note": ("✎", "#111")}
+_SHEET_SPAN: Final = timedelta(hours=1)
+_GRID_SPACING: Final = timedelta(minutes=10)
 
 
 def graph_page(graph: Graph) -> str:
-    sheets = []
-    start = graph.start.astimezone(UTC)
+    """Returns a train graph as a whole HTML document, with its alarms and notes listed below."""
+    return render(
+        "graph.html",
+        title=f"Train graph: {graph.title}",
+        graph=graph,
+        sheets=list(_sheets(graph)),
+        zone=graph.start.tzinfo,
+    )
+
+
+@dataclass(frozen=True)
+class _GraphSheet:
+    """The part of a graph from `start` until before `end`, with time across and distance down."""
+
+    # The size of the drawing, and the edges of the plot within it, in SVG units.
+    width: ClassVar = 1200
+    height: ClassVar = 680
+    left: ClassVar = 130
+    right: ClassVar = 1180
+    top: ClassVar = 90
+    bottom: ClassVar = 610
+
+    graph: Graph
+    start: datetime
+    end: datetime
+
+    def x(self, time: datetime) -> float:
+        share = (time - self.start) / (self.end - self.start)
+        return round(self.left + share * (self.right - self.left), 1)
+
+    def y(self, position: float) -> float:
+        return round(self.top + position * (self.bottom - self.top), 1)
+
+    def points(self, path: Iterable[tuple[datetime, float]]) -> str:
+        """Returns times and positions as the `points` of an SVG polyline."""
+        return " ".join(f"{self.x(time)},{self.y(position)}" for time, position in path)
+
+    def has_reports(self) -> bool:
+        times = (time for path in self.graph.paths for time, _ in path.actual)
+        return any(self.start <= time < self.end for time in times)
+
+    def grid_times(self) -> Iterator[datetime]:
+        """Yields the round times at which the sheet has an upright line."""
+        time = self.start + (datetime.min.replace(tzinfo=UTC) - self.start) % _GRID_SPACING
+        while time <= self.end:
+            yield time
+            time += _GRID_SPACING
+
+    def paths(self) -> Iterator[GraphPath]:
+        """Yields the trains reported on this sheet or near it, since their lines may cross it."""
+        earliest, latest = self.start - _SHEET_SPAN, self.end + _SHEET_SPAN
+        for path in self.graph.paths:
+            if any(earliest < time < latest for time, _ in path.actual):
+                yield path
+
+    def marks(self) -> Iterator[tuple[int, GraphMark]]:
+        """Yields this sheet's alarms and notes, each with its number in the whole graph."""
+        for number, mark in enumerate(self.graph.marks, 1):
+            if self.start <= mark.time < self.end:
+                yield number, mark
+
+
+def _sheets(graph: Graph) -> Iterator[_GraphSheet]:
+    start = graph.start.astimezone(UTC)  # so that an hour is an hour when the clocks change
     while start < graph.end:
-        end = min(start + _SHEET, graph.end)
-        if any(start <= time < end for path in graph.paths for time, _ in path.actual):
-            sheets.append(
-                f'<svg viewBox="0 0 1200 680" role="img" aria-label="Train graph">{"".join(_sheet(graph, start, end))}</svg>'
-            )
-        start = end
-    key = "<p>Solid lines are actual, and dashed are booked. ▲ alarm, △ warning, ✎ note.</p>"
-    rows = "".join(
-        f"<tr><td>{_MARKS[mark.kind][0]} {number}</td><td>{mark.time.astimezone(graph.start.tzinfo):%d %b %H:%M:%S}</td><td>{safe(mark.text)}</td></tr>"
-        for number, mark in enumerate(graph.marks, 1)
-    )
-    marks = f"<table>{rows}</table>" if rows else ""
-    return page(
-        f"Train graph: {graph.title}",
-        key + ("\n".join(sheets) or "<p>No train was reported.</p>") + marks,
-    )
-
-
-def _sheet(graph: Graph, start: datetime, end: datetime) -> Iterator[str]:
-    def x(time: datetime) -> float:
-        return round(_LEFT + (time - start) / (end - start) * (_RIGHT - _LEFT), 1)
-
-    def y(position: float) -> float:
-        return round(_TOP + position * (_BOTTOM - _TOP), 1)
-
-    clip = f"c{int(start.timestamp())}"
-    yield f'<clipPath id="{clip}"><rect x="{_LEFT}" y="0" width="{_RIGHT - _LEFT}" height="680"/></clipPath>'
-    line = start + (datetime.min.replace(tzinfo=UTC) - start) % _GRID
-    while line <= end:
-        local = line.astimezone(graph.start.tzinfo)
-        yield f'<path d="M{x(line)} {_TOP}V{_BOTTOM}" stroke="{"#ddd" if local.minute else "#888"}"/>'
-        yield f'<text x="{x(line)}" y="{_BOTTOM + 60}" text-anchor="middle" font-size="12">{local:%H:%M}</text>'
-        line += _GRID
-    for place in graph.places:
-        yield f'<path d="M{_LEFT} {y(place.position)}H{_RIGHT}" stroke="#888"/>'
-        yield f'<text x="{_LEFT - 8}" y="{y(place.position) + 4}" text-anchor="end" font-size="13">{safe(place.name[:18])}</text>'
-    yield f'<g clip-path="url(#{clip})" fill="none">'
-    for path in graph.paths:
-        if not any(start - _SHEET < time < end + _SHEET for time, _ in path.actual):
-            continue
-        ink = _INKS.get(path.direction or "", "#111")
-        for points, kind, style in (
-            (path.booked, "booked", 'stroke-dasharray="4 4"'),
-            (path.actual, "actual", 'stroke-width="2"'),
-        ):
-            along = " ".join(f"{x(time)},{y(position)}" for time, position in points)
-            yield f'<polyline class="{kind}" points="{along}" stroke="{ink}" {style}/>'
-        across, down = x(path.actual[0][0]), y(path.actual[0][1])
-        turned = f'transform="translate({across + 4} {down + (4 if path.direction == "up" else -4)}) rotate(-90)"'
-        anchor = "end" if path.direction == "up" else "start"
-        yield f'<text {turned} fill="{ink}" font-size="11" text-anchor="{anchor}">{safe(path.description)}</text>'
-    yield "</g>"
-    for number, mark in enumerate(graph.marks, 1):
-        if start <= mark.time < end:
-            sign, ink = _MARKS[mark.kind]
-            yield f'<text x="{x(mark.time)}" y="{16 + number % 3 * 13}" fill="{ink}" font-size="12" text-anchor="middle">'
-            yield f"<title>{safe(mark.text)}</title>{sign}{number}</text>"
+        sheet = _GraphSheet(graph, start, min(start + _SHEET_SPAN, graph.end))
+        if sheet.has_reports():
+            yield sheet
+        start = sheet.end

@@ -1,18 +1,12 @@
-"""Any report as a page. Its headings are repeated on each printed sheet."""
+"""Makes a page of any report. Its headings are repeated on each printed sheet."""
 
 from describer.messages.enquiries import Table
-from describer.rendering.frame import page, safe
+from describer.rendering.templating import render
 
 
 def table_page(table: Table) -> str:
-    if not table.rows:
-        return page(table.title, "<p>There is nothing to report.</p>")
-    headings, *rows = table.for_people()
-    head = "".join(f"<th>{safe(heading)}</th>" for heading in headings)
-    body = "\n".join(
-        f'<tr class="{safe(row.get("direction") or "")}">{"".join(f"<td>{safe(c)}</td>" for c in cells)}</tr>'
-        for row, cells in zip(table.rows, rows, strict=True)
-    )
-    return page(
-        table.title, f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>"
-    )
+    """Returns a report as a whole HTML document, with each row tinted by its train's direction."""
+    headings, *cells = table.for_people()
+    directions = [row.get("direction") or "" for row in table.rows]
+    rows = list(zip(directions, cells, strict=True))
+    return render("table.html", title=table.title, headings=headings, rows=rows)
