@@ -1,9 +1,10 @@
-"""Which schedules run on a day, and at what times."""
+"""Turns stored schedules into the workings of one day: which trains run, and at what times."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from datetime import date, datetime, time, timedelta, timezone
 from itertools import groupby
+from operator import attrgetter
 from typing import Final, Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -11,123 +12,160 @@ import msgspec
 
 from describer.messages import workings as w
 from describer.messages.workings import Call, Working, working_key
-from describer.timetable.formats.cif import cif_stops
+from describer.timetable import schedules as s
+from describer.timetable.formats.cif import cif_locations, cif_stops
 from describer.timetable.schedules import Location, Schedule, ScheduleAssociation, Stop
 
-_PRECEDENCE: Final = {"C": 3, "N": 2, "O": 1}
+# Of the schedules that a train has on a day, the highest holds. A permanent one counts as 0.
+_PRECEDENCE: Final = {s.CANCELLATION: 3, s.NEW: 2, s.OVERLAY: 1}
+_NOON: Final = s.day_seconds(12, 0)
 _decode_stops = msgspec.json.Decoder(list[Stop]).decode
 
-Record = TypeVar("Record", Schedule, ScheduleAssociation)
+_Dated = TypeVar("_Dated", Schedule, ScheduleAssociation)
 
 
 class ScheduleStore(Protocol):
+    """Where schedules are kept. `db.timetables.Timetables` is the real one."""
+
     def schedules_on(self, day: date) -> Iterable[Schedule]:
-        """Those whose dates include the day, with each train's together."""
+        """Gives the schedules whose dates include the day, with each train's together."""
 
     def associations_on(self, day: date) -> Iterable[ScheduleAssociation]: ...
 
     def locations(self) -> Mapping[str, Location]: ...
 
 
-def stops_of(schedule: Schedule) -> list[Stop]:
-    return cif_stops(schedule.stops) if schedule.form == "cif" else _decode_stops(schedule.stops)
+def workings_on(
+    store: ScheduleStore, day: date, codes: Collection[str] | None = None
+) -> list[Working]:
+    """Returns the trains that start on a day: with `codes`, only those timed at one of them."""
+    locations = store.locations()
+    associations = _associations_by_working(store, day)
+    workings = []
+    for schedule in _in_force(store.schedules_on(day), day, attrgetter("family", "uid")):
+        if schedule.is_train and schedule.stops and (codes is None or touches(schedule, codes)):
+            own_associations = tuple(associations.get(working_key(schedule.uid, day), ()))
+            workings.append(_working(schedule, day, locations, own_associations))
+    return workings
 
 
 def touches(schedule: Schedule, codes: Collection[str]) -> bool:
-    """Searches the text first, since most of a national timetable is elsewhere."""
-    if schedule.form == "cif" and len(codes) > 20:
-        return any(line[2:9].rstrip() in codes for line in schedule.stops.split("\n"))
-    if schedule.form == "cif" and not any(code in schedule.stops for code in codes):
-        return False
-    return bool(schedule.stops) and any(stop.location in codes for stop in stops_of(schedule))
+    """True if a schedule is timed at any of these locations."""
+    return any(location in codes for location in _locations_of(schedule))
+
+
+def _locations_of(schedule: Schedule) -> Iterable[str]:
+    if schedule.form == "cif":
+        # Every schedule of a national extract comes here, and reading its times as well would
+        # take about ten times as long.
+        return cif_locations(schedule.stops)
+    return (stop.location for stop in _stops_of(schedule))
+
+
+def _stops_of(schedule: Schedule) -> list[Stop]:
+    if not schedule.stops:
+        return []
+    return cif_stops(schedule.stops) if schedule.form == "cif" else _decode_stops(schedule.stops)
 
 
 def _runs_on(record: Schedule | ScheduleAssociation, day: date) -> bool:
-    if isinstance(record, Schedule) and (exceptions := record.exceptions):
-        first, _, last = exceptions[:21].partition("/")
-        if f"+{day}" in exceptions:
+    """True if a record applies on a day, which is taken to be within its start and end."""
+    if isinstance(record, Schedule) and record.exceptions:
+        if f"+{day}" in record.exceptions:
             return True
-        if f" -{day}" in exceptions or not first <= str(day) <= last:
+        usual_dates, _, _ = record.exceptions.partition(" ")
+        first, _, last = usual_dates.partition("/")
+        if f" -{day}" in record.exceptions or not first <= str(day) <= last:
             return False
     return record.days[day.weekday()] == "1"
 
 
 def _in_force(
-    records: Iterable[Record], day: date, key: Callable[[Record], Hashable]
-) -> Iterable[Record]:
-    """Of each run of records with one key, the one that holds; none if that is a cancellation."""
+    records: Iterable[_Dated], day: date, key: Callable[[_Dated], Hashable]
+) -> Iterable[_Dated]:
+    """Yields the record that holds on a day for each key, unless it is a cancellation.
+
+    Records with the same key must come together. Between equals, the later start wins.
+    """
     for _, rivals in groupby(records, key):
         running = [record for record in rivals if _runs_on(record, day)]
-        best = max(
-            running, key=lambda each: (_PRECEDENCE.get(each.stp, 0), each.start), default=None
-        )
-        if best and best.stp != "C":
+        best = max(running, key=_precedence, default=None)
+        if best and best.stp != s.CANCELLATION:
             yield best
 
 
-def workings_on(
-    store: ScheduleStore, day: date, codes: Collection[str] | None = None
-) -> list[Working]:
-    """The trains that start on a day; with `codes`, only those timed at one of those locations."""
-    names, associations = store.locations(), _associations_by_train(store, day)
-    return [
-        _working(schedule, day, names, tuple(associations.get(working_key(schedule.uid, day), ())))
-        for schedule in _in_force(store.schedules_on(day), day, lambda each: each[:2])
-        if schedule.is_train and schedule.stops and (codes is None or touches(schedule, codes))
-    ]
+def _precedence(record: Schedule | ScheduleAssociation) -> tuple[int, date]:
+    return _PRECEDENCE.get(record.stp, 0), record.start
 
 
-def _associations_by_train(store: ScheduleStore, day: date) -> dict[str, list[w.Association]]:
+def _associations_by_working(store: ScheduleStore, day: date) -> dict[str, list[w.Association]]:
+    """Returns, by working key, the associations whose main train runs on a day or next to it."""
     found = defaultdict(list)
-
-    def pair(each: ScheduleAssociation) -> tuple[str, ...]:
-        return each.family, each.main, each.other, each.location
-
+    key = attrgetter("family", "main", "other", "location")
     for main_day in (day + timedelta(days) for days in (-1, 0, 1)):
-        for each in _in_force(sorted(store.associations_on(main_day), key=pair), main_day, pair):
-            main = working_key(each.main, main_day)
-            other = working_key(each.other, main_day + timedelta(each.days_later))
-            if each.kind == "JJ":
-                found[main].append(w.Association("joined-by", each.location, other))
-                found[other].append(w.Association("joins", each.location, main))
-            elif each.kind in ("NP", "VV"):
-                found[main].append(
-                    w.Association("forms" if each.kind == "NP" else "divides", each.location, other)
-                )
+        for stored in _in_force(sorted(store.associations_on(main_day), key=key), main_day, key):
+            main = working_key(stored.main, main_day)
+            other = working_key(stored.other, main_day + timedelta(stored.days_later))
+            if stored.kind == s.FORMS:
+                found[main].append(w.Association("forms", stored.location, other))
+            elif stored.kind == s.DIVIDES:
+                found[main].append(w.Association("divides", stored.location, other))
+            elif stored.kind == s.JOINS:
+                found[main].append(w.Association("joined-by", stored.location, other))
+                found[other].append(w.Association("joins", stored.location, main))
     return found
 
 
 def _working(
     schedule: Schedule,
     day: date,
-    names: Mapping[str, Location],
+    locations: Mapping[str, Location],
     associations: tuple[w.Association, ...],
 ) -> Working:
-    stops, zone = stops_of(schedule), ZoneInfo(schedule.zone)
-    first = stops[0]
-    leaves = next(each for each in (first.depart, first.passing, first.arrive) if each is not None)
-    # A train keeps the offset that it set out with; GTFS uses the offset at noon.
-    anchor = datetime.combine(day, time()) + timedelta(
-        seconds=43_200 if schedule.form == "gtfs" else leaves
-    )
-    midnight = datetime.combine(day, time(), timezone(zone.utcoffset(anchor) or timedelta()))
+    """Makes a schedule's working on one day, with real times and the names of places."""
+    stops = _stops_of(schedule)
+    midnight = _midnight(schedule, day, stops[0])
 
     def at(seconds: int | None) -> datetime | None:
         return None if seconds is None else midnight + timedelta(seconds=seconds)
 
-    calls, description = [], schedule.description
+    calls = []
+    description = schedule.description
     for stop in stops:
         becomes = stop.becomes if stop.becomes != description else ""
         description = becomes or description
-        name = names[stop.location].name if stop.location in names else ""
-        times = at(stop.arrive), at(stop.depart), at(stop.passing)
-        calls.append(Call(stop.location, *times, stop.platform, name, becomes, stop.public))
+        calls.append(
+            Call(
+                location=stop.location,
+                arrive=at(stop.arrive),
+                depart=at(stop.depart),
+                passing=at(stop.passing),
+                platform=stop.platform,
+                name=locations[stop.location].name if stop.location in locations else "",
+                becomes=becomes,
+                public=stop.public,
+            )
+        )
     return Working(
-        schedule.uid,
-        day,
-        schedule.description,
-        tuple(calls),
-        schedule.category,
-        schedule.operator,
-        associations,
+        uid=schedule.uid,
+        day=day,
+        description=schedule.description,
+        calls=tuple(calls),
+        category=schedule.category,
+        operator=schedule.operator,
+        associations=associations,
     )
+
+
+def _midnight(schedule: Schedule, day: date, origin: Stop) -> datetime:
+    """Returns the moment from which a schedule's times are counted on a day.
+
+    Its offset from UTC is fixed, so that a train keeps the one that it set out with when the clocks
+    change. GTFS uses the offset at noon.
+    """
+    times = origin.depart, origin.passing, origin.arrive
+    sets_out = next(seconds for seconds in times if seconds is not None)
+    seconds = _NOON if schedule.form == "gtfs" else sets_out
+    local_time = datetime.combine(day, time()) + timedelta(seconds=seconds)
+    offset = ZoneInfo(schedule.zone).utcoffset(local_time) or timedelta()
+    return datetime.combine(day, time(), timezone(offset))

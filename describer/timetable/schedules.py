@@ -1,7 +1,10 @@
-"""Timetables as they are imported and stored: each schedule covers many days."""
+"""Timetables as they are imported and stored, in which each schedule covers many days.
+
+Every format is read into these types, which follow CIF. `days` turns them into one day's workings.
+"""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Final, NamedTuple
@@ -12,9 +15,20 @@ from stepping_tables.files.times import DateOrder
 from stepping_tables.findings import FileReport
 
 DAY_SECONDS: Final = 86_400
-# Network Rail's CIF, JSON and VSTP speak of the same trains, and can revise each other's.
+# The family of CIF, JSON and VSTP, which speak of the same trains and can revise each other's.
 NETWORK_RAIL: Final = "nr"
 EVERY_DAY: Final = "1111111"
+
+# The values of `stp`, CIF's short-term planning indicator.
+PERMANENT: Final = "P"
+OVERLAY: Final = "O"
+NEW: Final = "N"
+CANCELLATION: Final = "C"
+
+# The kinds of association, as CIF writes them.
+FORMS: Final = "NP"
+DIVIDES: Final = "VV"
+JOINS: Final = "JJ"
 
 
 class TimetableError(Exception):
@@ -22,40 +36,53 @@ class TimetableError(Exception):
 
 
 class Stop(Struct, array_like=True):
-    """Times are seconds from the start of the schedule's day, and may pass midnight."""
+    """A place at which a schedule is timed, whether the train stops there or passes.
+
+    Times are seconds from the start of the schedule's day, and may pass midnight. It is stored as
+    a JSON array, so the order of the fields cannot change.
+    """
 
     location: str
     arrive: int | None = None
     depart: int | None = None
     passing: int | None = None
     platform: str = ""
-    becomes: str = ""
-    public: bool = True
-    visit: str = ""
+    becomes: str = ""  # the train's description from here on, if it is given
+    public: bool = True  # passengers can join or leave here
+    visit: str = ""  # CIF's suffix, which tells apart two visits to one place
 
 
 class Schedule(NamedTuple):
-    family: str
+    """One train's journey, on certain weekdays between two dates.
+
+    The first four fields are its key. A train may have several, of which `stp` decides the one
+    that holds on a day.
+    """
+
+    family: str  # the timetable within which its UID is unique
     uid: str
     start: date
     stp: str
     end: date
-    days: str  # Monday first
-    is_train: bool
+    days: str  # seven 0s and 1s, Monday first
+    is_train: bool  # false for a bus or a ship
     description: str
     category: str
     operator: str
     zone: str
-    # "cif": the file's own lines, read only when they are wanted. "json" and "gtfs": a list of
-    # Stop, in the second case timed from noon less twelve hours.
+    # How `stops` is written. "cif" is the file's own lines, read only when they are wanted. "json"
+    # is a list of Stop, and "gtfs" is the same but timed from noon less twelve hours.
     form: str
     # Empty for a cancellation, and for a schedule that is kept only because it overrides another.
     stops: str
-    # ISO dates, each after + or -, on which it runs or does not, whatever `days` says.
+    # From GTFS, as in "2026-01-01/2026-02-27 +2026-03-08 -2026-01-05": the dates between which
+    # `days` applies, and then dates on which it runs or does not, whatever `days` says.
     exceptions: str = ""
 
 
 class ScheduleDeletion(NamedTuple):
+    """Deletes the schedule with this key."""
+
     family: str
     uid: str
     start: date
@@ -63,6 +90,11 @@ class ScheduleDeletion(NamedTuple):
 
 
 class ScheduleAssociation(NamedTuple):
+    """Says that at a location the `main` train forms, divides into, or is joined by the `other`.
+
+    Both are UIDs. The dates and days are those of the main train. The first six fields are its key.
+    """
+
     family: str
     main: str
     other: str
@@ -71,11 +103,13 @@ class ScheduleAssociation(NamedTuple):
     stp: str
     end: date
     days: str
-    kind: str  # NP, VV or JJ
-    days_later: int
+    kind: str  # FORMS, DIVIDES or JOINS
+    days_later: int  # how long after the main train's day the other's is: -1, 0 or 1
 
 
 class AssociationDeletion(NamedTuple):
+    """Deletes the association with this key."""
+
     family: str
     main: str
     other: str
@@ -85,24 +119,29 @@ class AssociationDeletion(NamedTuple):
 
 
 class Location(NamedTuple):
+    """A place's code in the timetable, with its name and Network Rail's STANOX code for it."""
+
     code: str
     name: str
     stanox: str = ""
 
 
 class LocationDeletion(NamedTuple):
+    """Deletes the location with this code."""
+
     code: str
 
 
 class Heading(NamedTuple):
-    """Comes first. A full file replaces all that came from its source before."""
+    """Says what kind of file this is. It is the first edit that a reader yields."""
 
-    source: str
-    full: bool
-    reference: str = ""
-    previous: str = ""
+    source: str  # who made it, such as "vstp" or "typed summer"
+    full: bool  # it replaces all that came from its source before
+    reference: str = ""  # its own name in a series of updates
+    previous: str = ""  # the reference of the file that it follows
 
 
+# One change to the stored timetables.
 Edit = (
     Heading
     | Schedule
@@ -116,26 +155,48 @@ Edit = (
 
 @dataclass
 class ImportContext:
-    """What a reader is told, and where it says what it passed over."""
+    """The options for reading one file, and where its reader reports faults and what it skips."""
 
     report: FileReport
-    zone: str
+    zone: str  # for a file that names no time zone
     dates: DateOrder | None = None
     describe_by_trip_id: bool = False
-    skipped: Counter[str] = field(default_factory=Counter)
+    skipped: Counter[str] = field(default_factory=Counter)  # how many, by reason
 
     def skip(self, why: str, count: int = 1) -> None:
         self.skipped[why] += count
 
 
+def day_seconds(hours: int, minutes: int, seconds: int = 0) -> int:
+    """Converts a time of day to seconds from midnight."""
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def hhmm(seconds: int) -> str:
+    """Writes seconds from midnight as hours and minutes, such as 0905."""
+    return f"{seconds // 3600:02}{seconds // 60 % 60:02}"
+
+
+def days_text(weekdays: Container[int]) -> str:
+    """Writes weekdays, in which Monday is 0, as a schedule's `days`."""
+    return "".join("1" if day in weekdays else "0" for day in range(7))
+
+
 def past_midnight(stops: Iterable[Stop]) -> list[Stop]:
-    """No day is marked. A step back of over twelve hours is midnight, and a smaller one a fault."""
-    stops, last = list(stops), None
+    """Adds a day to each time that comes after midnight, in place, and returns the stops.
+
+    Timetables do not mark midnight, so a step back of over twelve hours is taken to be it. A
+    smaller step back is a fault in the timetable, and is left.
+    """
+    stops = list(stops)
+    previous = None
     for stop in stops:
         for name in ("arrive", "passing", "depart"):
-            if (seconds := getattr(stop, name)) is None:
+            seconds = getattr(stop, name)
+            if seconds is None:
                 continue
-            while last is not None and last - seconds > DAY_SECONDS // 2:
+            while previous is not None and previous - seconds > DAY_SECONDS // 2:
                 seconds += DAY_SECONDS
-            setattr(stop, name, last := seconds)
+            setattr(stop, name, seconds)
+            previous = seconds
     return stops

@@ -20,15 +20,23 @@ from stepping_tables.files.workbooks import is_workbook
 
 MAX_UNPACKED_BYTES: Final = 16 << 30
 
-_HEAD: Final = 32 * 1024
-_UNKNOWN: Final = (
+_HEAD_BYTES: Final = 32 * 1024  # how much is looked at to recognise a format
+_BUFFER_BYTES: Final = 256 * 1024
+_ZIP_MAGIC: Final = b"PK"
+_GZIP_MAGIC: Final = b"\x1f\x8b"
+_CIF_SUFFIXES: Final = (".mca", ".cfa", ".cif")
+_UNKNOWN_FORMAT: Final = (
     "this is not CIF, Network Rail JSON or GTFS, nor a sheet with the columns train and location"
 )
 
 
-class _Metered(io.RawIOBase):
+class _MeteredStream(io.RawIOBase):
+    """Passes on the bytes of a stream, calling `on_read` as it goes, and refuses too many."""
+
     def __init__(self, source: IO[bytes] | gzip.GzipFile, on_read: Callable[[], None]) -> None:
-        self._source, self._on_read, self._total = source, on_read, 0
+        self._source = source
+        self._on_read = on_read
+        self._total = 0
 
     def readable(self) -> bool:
         return True
@@ -44,67 +52,79 @@ class _Metered(io.RawIOBase):
 
 
 def read_timetable(
-    path: Path, reading: ImportContext, progress: Callable[[int], None]
+    path: Path, context: ImportContext, progress: Callable[[int], None]
 ) -> Iterator[Edit]:
-    """`progress` is told how far into the file it has got."""
+    """Yields the edits in a timetable file of any format, or in a folder of GTFS.
+
+    `progress` is called with how many of the file's bytes have been read. A file that cannot be
+    read raises TimetableError.
+    """
     try:
         with ExitStack() as stack:
             if path.is_dir():
-                yield from GtfsReader(lambda name: _in_folder(path / name), reading).edits()
+                yield from GtfsReader(lambda name: _open_if_present(path / name), context).edits()
                 return
             file = stack.enter_context(path.open("rb"))
 
             def buffered(source: IO[bytes] | gzip.GzipFile) -> io.BufferedReader:
-                return io.BufferedReader(_Metered(source, lambda: progress(file.tell())), 1 << 18)
+                metered = _MeteredStream(source, lambda: progress(file.tell()))
+                return io.BufferedReader(metered, _BUFFER_BYTES)
 
             if is_workbook(path):
-                rows = read_sheet_file(path, COLUMNS, reading.report)
-                yield from TypedTimetable(path.stem, reading).edits(rows)
-            elif file.peek(2).startswith(b"PK"):
+                rows = read_sheet_file(path, COLUMNS, context.report)
+                yield from TypedTimetable(path.stem, context).edits(rows)
+            elif file.peek(2).startswith(_ZIP_MAGIC):
                 archive = stack.enter_context(zipfile.ZipFile(file))
-                yield from _from_archive(
-                    archive, lambda name: buffered(archive.open(name)), reading
-                )
+                yield from _from_zip(archive, lambda name: buffered(archive.open(name)), context)
             else:
-                packed = file.peek(2).startswith(b"\x1f\x8b")
-                binary = buffered(gzip.GzipFile(fileobj=file) if packed else file)
-                yield from _from_text(binary, path.name.partition(".")[0], reading)
+                is_gzipped = file.peek(2).startswith(_GZIP_MAGIC)
+                binary = buffered(gzip.GzipFile(fileobj=file) if is_gzipped else file)
+                yield from _from_text(binary, path.name, context)
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError) as error:
         raise TimetableError(f"it is cut off or damaged ({error})") from None
     except OSError as error:
         raise TimetableError(f"cannot be read: {error.strerror or error}") from None
 
 
-def _in_folder(path: Path) -> io.TextIOWrapper | None:
+def _open_if_present(path: Path) -> io.TextIOWrapper | None:
     return text_stream(path.open("rb")) if path.is_file() else None
 
 
-def _from_archive(
-    archive: zipfile.ZipFile, opened: Callable[[str], io.BufferedReader], reading: ImportContext
+def _from_zip(
+    archive: zipfile.ZipFile,
+    open_member: Callable[[str], io.BufferedReader],
+    context: ImportContext,
 ) -> Iterator[Edit]:
+    """Reads the GTFS feed in a zip, or else its one CIF file, or else its only file."""
+    # Each file's path in the zip, by its own name in lower case.
     members = {
         PurePosixPath(name).name.lower(): name
         for name in archive.namelist()
         if not name.endswith("/") and "__MACOSX" not in name
     }
+
+    def open_text(name: str) -> io.TextIOWrapper | None:
+        return text_stream(open_member(members[name])) if name in members else None
+
     if "stop_times.txt" in members:
-        return GtfsReader(
-            lambda name: text_stream(opened(members[name])) if name in members else None, reading
-        ).edits()
-    likely = [name for name in members if name.endswith((".mca", ".cfa", ".cif"))] or list(members)
+        return GtfsReader(open_text, context).edits()
+    likely = [name for name in members if name.endswith(_CIF_SUFFIXES)] or list(members)
     if len(likely) != 1:
         raise TimetableError("the zip must hold a GTFS feed, or just one timetable")
-    return _from_text(opened(members[likely[0]]), likely[0].partition(".")[0], reading)
+    [name] = likely
+    return _from_text(open_member(members[name]), name, context)
 
 
-def _from_text(binary: io.BufferedReader, name: str, reading: ImportContext) -> Iterator[Edit]:
-    start = binary.peek(_HEAD)[:_HEAD]
+def _from_text(binary: io.BufferedReader, name: str, context: ImportContext) -> Iterator[Edit]:
+    """Reads a text file in whichever format its start shows it to be."""
+    start = binary.peek(_HEAD_BYTES)[:_HEAD_BYTES]
     head = start.decode(encoding_of(start), "replace")
     stream = text_stream(binary)
     if looks_like_cif(head):
-        return read_cif(stream, reading)
+        return read_cif(stream, context)
     if looks_like_json(head):
-        return read_json(stream, reading)
+        return read_json(stream, context)
     if has_header(head.splitlines(), COLUMNS):
-        return TypedTimetable(name, reading).edits(read_sheet(stream, COLUMNS, reading.report))
-    raise TimetableError(_UNKNOWN)
+        stem, _, _ = name.partition(".")
+        return TypedTimetable(stem, context).edits(read_sheet(stream, COLUMNS, context.report))
+    raise TimetableError(_UNKNOWN_FORMAT)

@@ -1,201 +1,197 @@
-"""GTFS feeds, of which only the rail trips are kept."""
+"""Reads GTFS feeds, of which only the rail trips are kept."""
 
 import csv
-import io
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from datetime import date
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
-from typing import Final, TextIO
+from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
 import msgspec
 
 from describer.timetable import schedules as s
+from describer.timetable.formats.gtfs_calendars import GtfsCalendar, read_calendars
+from describer.timetable.formats.gtfs_files import Fields, GtfsFiles, Opener
 from describer.timetable.schedules import Edit, ImportContext, Stop, TimetableError
 from stepping_tables.reporting_points import location_code
 
-Fields = dict[str, str]
-# Opens one of the feed's files by name; None if it has no such file.
-Opener = Callable[[str], TextIO | io.TextIOWrapper | None]
-
-_WEEKDAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME: Final = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
-_MAX_REPEATS: Final = 2000
+_MAX_REPEATS: Final = 2000  # of a trip, for each row of frequencies.txt
+_DESCRIPTION_LENGTH: Final = 8
+# Tram, metro, rail, funicular and monorail.
+_RAIL_ROUTE_TYPES: Final = (0, 1, 2, 7, 12)
+# The same in the extended numbering, in which each kind has a hundred numbers.
+_RAIL_ROUTE_HUNDREDS: Final = (1, 3, 4, 5, 6, 9)
 
 
-def _is_rail(route_type: str) -> bool:
-    """Trams, metros and railways, in the basic and the extended numbering."""
-    kind = int(route_type)
-    return kind in (0, 1, 2, 7, 12) or kind // 100 in (1, 3, 4, 5, 6, 9)
+class _Trip(NamedTuple):
+    route: Fields
+    calendar: GtfsCalendar
+    description: str
+
+
+class _Platform(NamedTuple):
+    """What GTFS calls a stop: a station's code, and a platform there if it names one."""
+
+    location: str
+    name: str
 
 
 class GtfsReader:
-    def __init__(self, opener: Opener, reading: ImportContext) -> None:
-        self._open = opener
-        self._reading = reading
-        self._where = ""
+    """Turns one feed into edits, which replace all that came from the same agency before."""
+
+    def __init__(self, opener: Opener, context: ImportContext) -> None:
+        self._files = GtfsFiles(opener)
+        self._context = context
+        self._platforms: dict[str, _Platform] = {}  # by stop id
 
     def edits(self) -> Iterator[Edit]:
+        """Yields the feed's edits. Any mistake in it raises TimetableError, which says where."""
         try:
             yield from self._edits()
         except (ValueError, KeyError, csv.Error) as error:
             cause = f"there is no {error}" if type(error) is KeyError else str(error).strip("'\"")
-            raise TimetableError(f"{self._where}: {cause}") from None
-
-    def _rows(self, name: str, *, required: bool = True) -> Iterator[Fields]:
-        self._where = name
-        if (stream := self._open(name)) is None:
-            if required:
-                raise ValueError("the feed does not have this file")
-            return
-        with stream:
-            reader = csv.reader(stream, skipinitialspace=True)
-            headings = [heading.strip().lower() for heading in next(reader, [])]
-            for cells in filter(any, reader):
-                self._where = f"{name}, line {reader.line_num}"
-                padded = [cell.strip().replace("\0", "") for cell in cells] + [""] * len(headings)
-                yield dict(zip(headings, padded, strict=False))
+            raise TimetableError(f"{self._files.where}: {cause}") from None
 
     def _edits(self) -> Iterator[Edit]:
-        agencies = list(self._rows("agency.txt"))
+        agencies = list(self._files.rows("agency.txt"))
         if not agencies:
             raise ValueError("there is no agency")
-        zone, family = (
-            ZoneInfo(agencies[0]["agency_timezone"]).key,
-            f"gtfs {agencies[0]['agency_name']}",
-        )
+        zone = ZoneInfo(agencies[0]["agency_timezone"]).key
+        family = f"gtfs {agencies[0]['agency_name']}"
         yield s.Heading(family, full=True)
-        places = {}
-        for row in self._rows("stops.txt"):
-            code = location_code(row.get("parent_station") or row["stop_id"])
-            places[row["stop_id"]] = code, row.get("platform_code", "")
-            if not row.get("parent_station"):
-                yield s.Location(code, row.get("stop_name", ""))
-        routes = {
-            row["route_id"]: row for row in self._rows("routes.txt") if _is_rail(row["route_type"])
-        }
-        calendars, trips = self._calendars(), {}
-        for row in self._rows("trips.txt"):
-            if row["route_id"] not in routes:
-                self._reading.skip("trips that are not by rail")
-            elif row["service_id"] not in calendars:
-                self._reading.skip("trips with no calendar")
-            else:
-                trips[row["trip_id"]] = row["route_id"], row["service_id"], self._description(row)
+        yield from self._read_stations()
+        trips = self._rail_trips()
         repeats = self._repeats()
-        for trip, rows in self._stop_times(trips.keys()):
-            route, service, description = trips[trip]
-            start, end, days, exceptions = calendars[service]
-            category = routes[route].get("route_short_name") or routes[route].get(
-                "route_long_name", ""
-            )
-            stops = self._stops(trip, rows, places)
-            for uid, timed in _repeated(trip, stops, repeats.get(trip)) if stops else ():
+        for trip_id, rows in self._stop_times(trips.keys()):
+            route, calendar, description = trips[trip_id]
+            stops = self._stops(trip_id, rows)
+            if not stops:
+                continue
+            for uid, timed_stops in _repeated(trip_id, stops, repeats.get(trip_id)):
                 yield s.Schedule(
-                    family,
-                    uid,
-                    start,
-                    "P",
-                    end,
-                    days,
-                    True,
-                    description,
-                    category,
-                    routes[route].get("agency_id", ""),
-                    zone,
-                    "gtfs",
-                    msgspec.json.encode(timed).decode(),
-                    exceptions,
+                    family=family,
+                    uid=uid,
+                    start=calendar.start,
+                    stp=s.PERMANENT,
+                    end=calendar.end,
+                    days=calendar.days,
+                    is_train=True,
+                    description=description,
+                    category=route.get("route_short_name") or route.get("route_long_name", ""),
+                    operator=route.get("agency_id", ""),
+                    zone=zone,
+                    form="gtfs",
+                    stops=msgspec.json.encode(timed_stops).decode(),
+                    exceptions=calendar.exceptions,
                 )
 
-    def _description(self, trip: Fields) -> str:
-        name = "" if self._reading.describe_by_trip_id else trip.get("trip_short_name")
-        return (name or re.split(r"[._ ]", trip["trip_id"])[0][:8].rstrip("-")).upper()
+    def _read_stations(self) -> Iterator[s.Location]:
+        """Yields the stops that have no parent station, and notes where every stop is."""
+        for row in self._files.rows("stops.txt"):
+            code = location_code(row.get("parent_station") or row["stop_id"])
+            self._platforms[row["stop_id"]] = _Platform(code, row.get("platform_code", ""))
+            if not row.get("parent_station"):
+                yield s.Location(code, row.get("stop_name", ""))
 
-    def _calendars(self) -> dict[str, tuple[date, date, str, str]]:
-        calendars = {
-            row["service_id"]: (
-                date.fromisoformat(row["start_date"]),
-                date.fromisoformat(row["end_date"]),
-                "".join("1" if row[day] == "1" else "0" for day in _WEEKDAYS),
-            )
-            for row in self._rows("calendar.txt", required=False)
+    def _rail_trips(self) -> dict[str, _Trip]:
+        """Returns by id the trips that are by rail and have a calendar."""
+        routes = {
+            row["route_id"]: row
+            for row in self._files.rows("routes.txt")
+            if _is_rail(int(row["route_type"]))
         }
-        exceptions: defaultdict[str, dict[date, bool]] = defaultdict(dict)
-        for row in self._rows("calendar_dates.txt", required=False):
-            exceptions[row["service_id"]][date.fromisoformat(row["date"])] = (
-                row["exception_type"] == "1"
-            )
-        merged = {}
-        for service in calendars.keys() | exceptions.keys():
-            start, end, days = calendars.get(service, (date.max, date.min, "0000000"))
-            listed = exceptions[service]
-            # One outside the calendar's dates widens them; the days in between must not run.
-            added = [day for day, runs in listed.items() if runs]
-            text = f"{start}/{end}" + "".join(
-                f" {'+' if runs else '-'}{day}" for day, runs in listed.items()
-            )
-            merged[service] = min([start, *added]), max([end, *added]), days, text
-        return merged
+        calendars = read_calendars(self._files)
+        trips = {}
+        for row in self._files.rows("trips.txt"):
+            if row["route_id"] not in routes:
+                self._context.skip("trips that are not by rail")
+            elif row["service_id"] not in calendars:
+                self._context.skip("trips with no calendar")
+            else:
+                route, calendar = routes[row["route_id"]], calendars[row["service_id"]]
+                trips[row["trip_id"]] = _Trip(route, calendar, self._description(row))
+        return trips
+
+    def _description(self, trip: Fields) -> str:
+        """Returns a trip's short name or, if it has none or ids are wanted, the start of its id."""
+        if trip.get("trip_short_name") and not self._context.describe_by_trip_id:
+            return trip["trip_short_name"].upper()
+        first_word = re.split(r"[._ ]", trip["trip_id"])[0]
+        return first_word[:_DESCRIPTION_LENGTH].rstrip("-").upper()
 
     def _repeats(self) -> dict[str, list[int]]:
+        """Returns the starting times of each trip that runs at intervals, by its id."""
         starts: defaultdict[str, list[int]] = defaultdict(list)
-        for row in self._rows("frequencies.txt", required=False):
-            first, last = (_seconds(row[key]) or 0 for key in ("start_time", "end_time"))
-            starts[row["trip_id"]] += range(first, last, max(int(row["headway_secs"]), 1))[
-                :_MAX_REPEATS
-            ]
+        for row in self._files.rows("frequencies.txt", required=False):
+            first = _seconds(row["start_time"]) or 0
+            end = _seconds(row["end_time"]) or 0
+            trip_starts = starts[row["trip_id"]]
+            headway = max(int(row["headway_secs"]), 1)
+            trip_starts.extend(range(first, end, headway)[:_MAX_REPEATS])
         return starts
 
-    def _stop_times(self, trips: Iterable[str]) -> Iterator[tuple[str, list[Fields]]]:
-        """Streams, unless the file does not keep each trip's rows together."""
-        wanted, trip_of = set(trips), itemgetter("trip_id")
+    def _stop_times(self, trip_ids: Iterable[str]) -> Iterator[tuple[str, list[Fields]]]:
+        """Yields each of these trips with its rows of stop_times.txt.
+
+        The file is read twice, so that it need be held in memory only if its trips are mixed up.
+        """
+        wanted = set(trip_ids)
+        trip_of = itemgetter("trip_id")
 
         def rows() -> Iterator[Fields]:
-            return (row for row in self._rows("stop_times.txt") if row["trip_id"] in wanted)
+            return (row for row in self._files.rows("stop_times.txt") if row["trip_id"] in wanted)
 
-        runs = [trip for trip, _ in groupby(rows(), trip_of)]
-        self._reading.skip("trips with no times", len(wanted - set(runs)))
-        ordered = rows() if len(runs) == len(set(runs)) else sorted(rows(), key=trip_of)
-        for trip, group in groupby(ordered, trip_of):
-            yield trip, list(group)
+        runs = [trip_id for trip_id, _ in groupby(rows(), trip_of)]
+        self._context.skip("trips with no times", len(wanted - set(runs)))
+        is_grouped = len(runs) == len(set(runs))
+        grouped = rows() if is_grouped else sorted(rows(), key=trip_of)
+        for trip_id, group in groupby(grouped, trip_of):
+            yield trip_id, list(group)
 
-    def _stops(
-        self, trip: str, rows: list[Fields], places: dict[str, tuple[str, str]]
-    ) -> list[Stop]:
-        self._where = f"stop_times.txt, trip {trip}"
+    def _stops(self, trip_id: str, rows: list[Fields]) -> list[Stop]:
+        """Returns a trip's timed stops in order, or none if it has fewer than two."""
+        self._files.where = f"stop_times.txt, trip {trip_id}"
         stops = []
         for row in sorted(rows, key=lambda row: int(row["stop_sequence"])):
             arrive, depart = _seconds(row["arrival_time"]), _seconds(row["departure_time"])
-            code, platform = places.get(row["stop_id"], (location_code(row["stop_id"]), ""))
+            stop_id = row["stop_id"]
+            location, platform = self._platforms.get(stop_id, (location_code(stop_id), ""))
+            # Type 1 means that nobody may board, or that nobody may leave.
             public = (row.get("pickup_type"), row.get("drop_off_type")) != ("1", "1")
-            times = [time for time in (arrive, depart) if time is not None]
-            if times:
-                stops.append(Stop(code, times[0], times[-1], None, platform, public=public))
+            if times := [time for time in (arrive, depart) if time is not None]:
+                stops.append(Stop(location, times[0], times[-1], platform=platform, public=public))
         if len(stops) < 2:
-            self._reading.skip("trips with no times")
+            self._context.skip("trips with no times")
             return []
         stops[0].arrive = stops[-1].depart = None
         return stops
 
 
+def _is_rail(route_type: int) -> bool:
+    return route_type in _RAIL_ROUTE_TYPES or route_type // 100 in _RAIL_ROUTE_HUNDREDS
+
+
 def _seconds(text: str) -> int | None:
+    """Reads a time, whose hour may be over 23, as seconds. A blank gives None."""
     if not text:
         return None
     if not (match := _TIME.fullmatch(text)):
         raise ValueError(f"{text!r} is not a time")
-    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+    hours, minutes, seconds = match.groups("0")
+    return s.day_seconds(int(hours), int(minutes), int(seconds))
 
 
 def _repeated(
-    trip: str, stops: list[Stop], starts: list[int] | None
+    trip_id: str, stops: list[Stop], starts: list[int] | None
 ) -> Iterator[tuple[str, list[Stop]]]:
+    """Yields a UID and stops for each run of a trip: one at each of `starts`, or else just one."""
     if not starts:
-        yield trip, stops
-    for start in starts or ():
+        yield trip_id, stops
+        return
+    for start in starts:
         shift = start - (stops[0].depart or 0)
         shifted = [
             msgspec.structs.replace(
@@ -205,4 +201,4 @@ def _repeated(
             )
             for stop in stops
         ]
-        yield f"{trip}@{start // 3600:02}{start // 60 % 60:02}{start % 60:02}", shifted
+        yield f"{trip_id}@{s.hhmm(start)}{start % 60:02}", shifted

@@ -1,16 +1,17 @@
-"""A working timetable as a railway would type it: a row for each call."""
+"""Reads a working timetable as a railway would type it into a sheet, with a row for each call."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Final
+from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
 import msgspec
 
 from describer.timetable import schedules as s
-from describer.timetable.schedules import DAY_SECONDS, Edit, ImportContext, Stop
+from describer.timetable.formats.typed_associations import ASSOCIATION_COLUMNS, associations_at
+from describer.timetable.schedules import Edit, ImportContext, Stop
 from describer.timetable.typed_times import typed_days, typed_time
 from stepping_tables.files.sheets import Columns, SheetRow
 from stepping_tables.files.times import AmbiguousDateError, parse_date
@@ -18,12 +19,11 @@ from stepping_tables.findings import quoted
 from stepping_tables.names import sheet_description
 from stepping_tables.reporting_points import location_code
 
-_ASSOCIATIONS: Final = {"forms": "NP", "divides": "VV", "joins": "JJ"}
 COLUMNS: Final = Columns(
     required=("train", "location"),
     optional=(
         *("arrive", "depart", "pass", "platform", "days", "date", "start", "end"),
-        *("uid", "category", "becomes", "timezone", *_ASSOCIATIONS),
+        *("uid", "category", "becomes", "timezone", *ASSOCIATION_COLUMNS),
     ),
     other_headings={
         **dict.fromkeys(("description", "headcode", "train_id", "reporting_number"), "train"),
@@ -38,98 +38,91 @@ COLUMNS: Final = Columns(
     },
 )
 _ALWAYS_FROM: Final = date(1900, 1, 1)
-_CALENDAR: Final = ("days", "date", "start", "end", "uid")
+# A new value in one of these starts another train, even with the same description.
+_IDENTIFYING_COLUMNS: Final = ("days", "date", "start", "end", "uid")
+
+
+class _Mention(NamedTuple):
+    """A cell that names another train, which this one forms, divides into or joins at a stop."""
+
+    line: int
+    kind: str
+    stop: Stop
+    description: str
 
 
 @dataclass
-class _Train:
+class _TypedTrain:
+    """The rows of one train. `line` and `cells` are those of the first."""
+
     line: int
     description: str
     cells: dict[str, str]
     stops: list[Stop] = field(default_factory=list)
-    # The line, the column, the call and the other train's description.
-    mentions: list[tuple[int, str, Stop, str]] = field(default_factory=list)
-    schedule: s.Schedule | None = None
+    mentions: list[_Mention] = field(default_factory=list)
 
-    @property
-    def has_terminated(self) -> bool:
-        return bool(self.stops) and self.stops[-1].depart is self.stops[-1].passing is None
+    def is_continued_by(self, description: str, cells: dict[str, str]) -> bool:
+        """True if a row that gives a description is another call of this train."""
+        has_terminated = self.stops and self.stops[-1].depart is self.stops[-1].passing is None
+        if has_terminated or description != self.description:
+            return False
+        return all(cells[column] in ("", self.cells[column]) for column in _IDENTIFYING_COLUMNS)
+
+    def add_call(self, line: int, cells: dict[str, str]) -> None:
+        stop = _stop(cells)
+        self.stops.append(stop)
+        self.mentions += [
+            _Mention(line, kind, stop, sheet_description(cells[column]))
+            for column, kind in ASSOCIATION_COLUMNS.items()
+            if cells[column]
+        ]
 
 
 class TypedTimetable:
-    def __init__(self, name: str, reading: ImportContext) -> None:
+    """Turns one sheet into edits, which replace all that came from a file of that name before.
+
+    Every mistake is reported with its line, and reading carries on so as to find the rest.
+    """
+
+    def __init__(self, name: str, context: ImportContext) -> None:
         self._family = f"typed {name.lower()}"
-        self._reading = reading
-        self._report = reading.report
+        self._context = context
+        self._report = context.report
+        self._uids: Counter[str] = Counter()
 
     def edits(self, rows: Iterable[SheetRow]) -> Iterator[Edit]:
         trains = self._trains(rows)
         yield s.Heading(self._family, full=True)
-        uids: Counter[str] = Counter()
-        by_description = defaultdict(list)
+        scheduled = []
         for train in trains:
             try:
-                train.schedule = self._schedule(train, uids)
+                schedule = self._schedule(train)
             except AmbiguousDateError as error:
                 self._report.error(train.line, f"{error}, or say which with --dates")
             except ValueError as error:
                 self._report.error(train.line, str(error))
             else:
-                by_description[train.description].append(train)
-                yield train.schedule
-        for train in trains:
-            for line, column, stop, other in train.mentions if train.schedule else ():
-                found = list(self._associations(train, column, stop, by_description[other]))
-                if not found:
-                    self._report.error(
-                        line, f"{other} is not at {stop.location} on any of its days"
-                    )
-                yield from found
+                scheduled.append((train, schedule))
+                yield schedule
+        yield from self._associations(scheduled)
 
-    def _trains(self, rows: Iterable[SheetRow]) -> list[_Train]:
-        trains: list[_Train] = []
+    def _trains(self, rows: Iterable[SheetRow]) -> list[_TypedTrain]:
+        """Groups the rows by train. A blank or a ditto for the description carries one on."""
+        trains: list[_TypedTrain] = []
         for line, cells in rows:
             try:
-                last = trains[-1] if trains else None
-                if cells["train"] not in ("", '"') or last is None:
+                if not trains or cells["train"] not in ("", '"'):
                     description = sheet_description(cells["train"])
-                    if (
-                        last is None
-                        or last.has_terminated
-                        or description != last.description
-                        or any(cells[key] not in ("", last.cells[key]) for key in _CALENDAR)
-                    ):
-                        trains.append(_Train(line, description, cells))
-                self._add_call(trains[-1], line, cells)
+                    if not trains or not trains[-1].is_continued_by(description, cells):
+                        trains.append(_TypedTrain(line, description, cells))
+                trains[-1].add_call(line, cells)
             except ValueError as error:
                 self._report.error(line, str(error))
         return trains
 
-    def _add_call(self, train: _Train, line: int, cells: dict[str, str]) -> None:
-        arrive, depart, passing = (typed_time(cells[key]) for key in ("arrive", "depart", "pass"))
-        if arrive is None and "/" in cells["depart"].replace("1/2", ""):
-            depart, passing = None, depart  # 10/15 is how a pass is printed
-        if arrive is depart is passing is None:
-            raise ValueError("the row has no time")
-        if not (location := location_code(cells["location"])):
-            raise ValueError("the location is empty")
-        becomes = cells["becomes"] and sheet_description(cells["becomes"])
-        stop = Stop(
-            location,
-            arrive,
-            depart,
-            passing,
-            cells["platform"].removesuffix(".0").upper(),
-            becomes,
-            passing is None,
-        )
-        train.stops.append(stop)
-        train.mentions += [
-            (line, key, stop, sheet_description(cells[key])) for key in _ASSOCIATIONS if cells[key]
-        ]
-
-    def _schedule(self, train: _Train, uids: Counter[str]) -> s.Schedule:
-        cells, stops = train.cells, s.past_midnight(train.stops)
+    def _schedule(self, train: _TypedTrain) -> s.Schedule:
+        cells = train.cells
+        stops = s.past_midnight(train.stops)
         if len(stops) < 2:
             raise ValueError(f"{train.description} has only one call")
         times = [
@@ -140,80 +133,72 @@ class TypedTimetable:
         ]
         if times != sorted(times):
             self._report.warning(train.line, f"{train.description}'s times go backwards")
-        start, end = (self._date(cells["date"] or cells[key]) for key in ("start", "end"))
+        start = self._date(cells["date"] or cells["start"])
+        end = self._date(cells["date"] or cells["end"])
         if start and end and end < start:
             raise ValueError(f"it ends on {end}, before it starts on {start}")
-        uid = cells["uid"] or f"{train.description}-{times[0] // 3600:02}{times[0] // 60 % 60:02}"
-        uids[uid] += 1
         return s.Schedule(
-            self._family,
-            uid if uids[uid] == 1 else f"{uid}-{uids[uid]}",
-            start or _ALWAYS_FROM,
-            "P",
-            end or date.max,
-            typed_days(cells["days"]),
-            True,
-            train.description,
-            cells["category"],
-            "",
-            self._zone(cells["timezone"]),
-            "json",
-            msgspec.json.encode(stops).decode(),
+            family=self._family,
+            uid=self._unique(cells["uid"] or f"{train.description}-{s.hhmm(times[0])}"),
+            start=start or _ALWAYS_FROM,
+            stp=s.PERMANENT,
+            end=end or date.max,
+            days=typed_days(cells["days"]),
+            is_train=True,
+            description=train.description,
+            category=cells["category"],
+            operator="",
+            zone=self._zone(cells["timezone"]),
+            form="json",
+            stops=msgspec.json.encode(stops).decode(),
         )
 
+    def _associations(
+        self, scheduled: list[tuple[_TypedTrain, s.Schedule]]
+    ) -> Iterator[s.ScheduleAssociation]:
+        """Yields the associations for each mention of a train, and reports any that fits none."""
+        by_description = defaultdict(list)
+        for train, schedule in scheduled:
+            by_description[train.description].append((schedule, train.stops))
+        for train, schedule in scheduled:
+            for line, kind, stop, other in train.mentions:
+                found = list(associations_at(schedule, stop, kind, by_description[other]))
+                if not found:
+                    cause = f"{other} is not at {stop.location} on any of its days"
+                    self._report.error(line, cause)
+                yield from found
+
+    def _unique(self, uid: str) -> str:
+        """Returns a UID, with a number after it if the file has used it before."""
+        self._uids[uid] += 1
+        return uid if self._uids[uid] == 1 else f"{uid}-{self._uids[uid]}"
+
     def _date(self, text: str) -> date | None:
-        return parse_date(text, self._reading.dates) if text else None
+        return parse_date(text, self._context.dates) if text else None
 
     def _zone(self, text: str) -> str:
         try:
-            return ZoneInfo(text or self._reading.zone).key
+            return ZoneInfo(text or self._context.zone).key
         except (KeyError, ValueError, OSError):
             raise ValueError(f"{quoted(text)} is not a time zone") from None
 
-    def _associations(
-        self, train: _Train, column: str, stop: Stop, others: list[_Train]
-    ) -> Iterator[s.ScheduleAssociation]:
-        """On each day of the week, with the next train of that description to leave there."""
-        own = train.schedule
-        assert own is not None
-        here = stop.arrive or stop.passing or stop.depart or 0
-        options = []
-        for other in others:
-            leaving = (
-                e.depart
-                for e in other.stops
-                if e.location == stop.location and e.depart is not None
-            )
-            for time, later in ((time, later) for time in leaving for later in (-1, 0, 1)):
-                if (
-                    other.schedule
-                    and 0 <= (wait := time + later * DAY_SECONDS - here) < DAY_SECONDS
-                ):
-                    options.append((wait, later, other.schedule))
-        taken: set[tuple[int, date]] = set()
-        for _, later, theirs in sorted(options):
-            start = max(own.start, theirs.start)
-            days = [
-                day
-                for day in range(7)
-                if own.days[day] == theirs.days[(day + later) % 7] == "1"
-                and (day, start) not in taken
-            ]
-            if not days or start.toordinal() - abs(later) > min(own.end, theirs.end).toordinal():
-                continue
-            taken |= {(day, start) for day in days}
-            # The train that is joined is the main one, and the association goes by its days.
-            main, second, shift = (theirs, own, later) if column == "joins" else (own, theirs, 0)
-            mask = "".join("1" if (day - shift) % 7 in days else "0" for day in range(7))
-            yield s.ScheduleAssociation(
-                self._family,
-                main.uid,
-                second.uid,
-                main.start,
-                stop.location,
-                "P",
-                main.end,
-                mask,
-                _ASSOCIATIONS[column],
-                -later if column == "joins" else later,
-            )
+
+def _stop(cells: dict[str, str]) -> Stop:
+    """Reads one row's call, or raises ValueError."""
+    arrive, depart, passing = (typed_time(cells[key]) for key in ("arrive", "depart", "pass"))
+    if arrive is None and "/" in cells["depart"].replace("1/2", ""):
+        depart, passing = None, depart  # 10/15 is how a pass is printed
+    if arrive is depart is passing is None:
+        raise ValueError("the row has no time")
+    location = location_code(cells["location"])
+    if not location:
+        raise ValueError("the location is empty")
+    return Stop(
+        location=location,
+        arrive=arrive,
+        depart=depart,
+        passing=passing,
+        platform=cells["platform"].removesuffix(".0").upper(),  # a spreadsheet makes 1 into 1.0
+        becomes=sheet_description(cells["becomes"]) if cells["becomes"] else "",
+        public=passing is None,
+    )
