@@ -11,7 +11,10 @@ from time import monotonic, sleep
 
 
 class Cable:
-    """`ends` are the two device paths. With a baud rate, each byte takes ten bits' time."""
+    """A cable whose `ends` are two device paths.
+
+    With a baud rate, each byte takes the time of ten bits.
+    """
 
     def __init__(self, folder: Path, baud: int | None = None) -> None:
         self.ends = folder / "tty-a", folder / "tty-b"
@@ -23,6 +26,7 @@ class Cable:
         self._plugged = False
 
     def plug_in(self) -> None:
+        """Makes the two devices, and starts to carry bytes between them."""
         pairs = [pty.openpty() for _ in self.ends]
         self._descriptors = [fd for pair in pairs for fd in pair]
         for end, (near, far) in zip(self.ends, pairs, strict=True):
@@ -40,7 +44,7 @@ class Cable:
             thread.start()
 
     def close(self) -> None:
-        """Unplugs it: the devices disappear."""
+        """Unplugs the cable, so that the devices disappear."""
         self._plugged = False
         for thread in self._threads:
             thread.join()
@@ -56,7 +60,9 @@ class Cable:
                 continue
             data = os.read(source, 4096)
             free_at = max(free_at, monotonic())
-            for byte in data if self.passing[direction] else b"":
+            if not self.passing[direction]:
+                continue
+            for byte in data:
                 free_at += self._seconds_per_byte
                 sleep(max(free_at - monotonic(), 0))
                 with suppress(BlockingIOError):

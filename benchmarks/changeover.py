@@ -9,7 +9,7 @@ import threading
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
-from itertools import count
+from itertools import count, cycle
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -33,13 +33,15 @@ _STEPS = "from,to,track\n0101,0103,KA\n0103,EAST:0301,KB\n0103,0105,KB\n0105,CLE
 
 
 class Result(NamedTuple):
+    """What a run measured, and what it found wrong."""
+
     seconds: dict[str, list[float]]  # from each fault until a node is serving again
     trains: int
-    acknowledged: int
-    wrongs: list[str]
+    acknowledged: int  # changes that a node said it had stored
+    wrongs: list[str]  # a line for each thing that must never happen, and did
 
 
-def _area(folder: Path, toml: str, steps: str) -> Path:
+def _write_area(folder: Path, toml: str, steps: str) -> Path:
     folder.mkdir()
     (folder / "area.toml").write_text(toml)
     (folder / "steps.csv").write_text(steps)
@@ -47,7 +49,7 @@ def _area(folder: Path, toml: str, steps: str) -> Path:
 
 
 def _requests(description: str) -> Iterator[tuple[str, str, object]]:
-    """One train through the area. Each may safely be sent again until it is acknowledged."""
+    """Yields the requests that take one train through the area. Each may safely be sent again."""
     yield "PUT", "berths/0101", {"description": description}
     for occupied in ("", "KA", "KB", "KC"):
         states = {name: "occupied" if name == occupied else "clear" for name in ("KA", "KB", "KC")}
@@ -55,17 +57,19 @@ def _requests(description: str) -> Iterator[tuple[str, str, object]]:
         yield "POST", "indications", scan
 
 
-class _Run:
+class _ChangeoverRig:
+    """The database, the two nodes and their neighbour, with a record of what was acknowledged."""
+
     def __init__(self, folder: Path, stack: ExitStack) -> None:
         port = free_port()
         link = '[[links]]\nname = "{}"\nport = "{}://127.0.0.1:{}"\nbaud = 115200\n'
         ours = 'id = "NT"\nbob_seconds = 0\n' + link.format("EAST", "socket", port)
         theirs = 'id = "EA"\n' + link.format("WEST", "listen", port) + 'accept = ["0301"]\n'
-        area = _area(folder / "nt", ours, _STEPS)
+        area = _write_area(folder / "nt", ours, _STEPS)
         self.server = stack.enter_context(closing(PostgreSql()))
         self.wires = [stack.enter_context(closing(Wire(self.server.port))) for _ in range(2)]
         self.neighbours_database = str(folder / "ea.db")
-        east = _area(folder / "ea", theirs, "from,to,track\n0301,CLEAR OUT,\n")
+        east = _write_area(folder / "ea", theirs, "from,to,track\n0301,CLEAR OUT,\n")
         stack.callback(Node(east, self.neighbours_database, folder / "ea.log").kill)
         self.nodes: list[Node] = []
         for number, wire in enumerate(self.wires):
@@ -80,6 +84,7 @@ class _Run:
         return next((node for node in self.nodes if node.status() == "serving"), None)
 
     def run_trains(self) -> None:
+        """Sends trains through whichever node is on load, until the run ends."""
         for number in count(1):
             for request in _requests(description := f"T{number}"):
                 while not self._is_acknowledged(*request):
@@ -99,15 +104,16 @@ class _Run:
                 return True
         return False
 
-    def watch(self) -> None:
-        """One that is serving both before and after the other was serving alongside it."""
-        for first, second in (self.nodes[:: (-1) ** turn] for turn in count()):
+    def watch_for_two_on_load(self) -> None:
+        """Notes any time that both nodes serve: one is seen serving before and after the other."""
+        for first, second in cycle([self.nodes, self.nodes[::-1]]):
             if all(node.status() == "serving" for node in (first, second, first)):
                 self.wrongs.append("two nodes were on load")
             if self.ending.wait(0.05):
                 return
 
-    def suffer(self, fault: str) -> float:
+    def inject(self, fault: str) -> float:
+        """Causes a fault and mends it. Returns the seconds until a node was serving again."""
         at = 0 if self.nodes[0].status() == "serving" else 1
         node, other, wire = self.nodes[at], self.nodes[1 - at], self.wires[at]
 
@@ -145,19 +151,18 @@ class _Run:
         return seconds
 
     def owes_nothing(self) -> bool:
+        """True if the neighbour has confirmed every description that was sent to it."""
         node = self.on_load()
         return bool(node and node.http.get("/api/v1/areas/NT/links").json()[0]["owed"] == 0)
 
     def audit(self) -> None:
+        """Checks that history is whole, and that the neighbour got each train exactly once."""
         with closing(Database(self.server.url())) as database:
             journal = Journal(database)
             stored = {e.seq: {record.type for record in e.records} for e in journal.entries("NT")}
-            if (
-                fault := Verification(journal, HistoryStore(journal).archives, "NT", {})
-                .verdict()
-                .fault
-            ):
-                self.wrongs.append(fault)
+            verdict = Verification(journal, HistoryStore(journal).archives, "NT", {}).verdict()
+            if verdict.fault:
+                self.wrongs.append(verdict.fault)
         for seq, types in self.acknowledged:
             if not set(types) <= stored.get(seq, set()):
                 self.wrongs.append(f"entry {seq} was acknowledged, and is lost")
@@ -177,18 +182,22 @@ class _Run:
 
 
 def run(faults: int, seed: int, kinds: Sequence[str] = FAULTS) -> Result:
-    """Every kind of fault comes once in each round, in a seeded order and at seeded moments."""
+    """Runs trains through this many faults, and checks the outcome.
+
+    Every kind of fault comes once in each round, in a seeded order and at seeded moments.
+    """
     random, seconds = Random(seed), defaultdict(list)
     rounds = (random.sample(kinds, len(kinds)) for _ in range(faults))
     with TemporaryDirectory(prefix="describer-") as folder, ExitStack() as stack:
-        rig = _Run(Path(folder), stack)
-        threads = [threading.Thread(target=job, daemon=True) for job in (rig.run_trains, rig.watch)]
+        rig = _ChangeoverRig(Path(folder), stack)
+        jobs = rig.run_trains, rig.watch_for_two_on_load
+        threads = [threading.Thread(target=job, daemon=True) for job in jobs]
         for thread in threads:
             thread.start()
         try:
-            for fault in [fault for each in rounds for fault in each][:faults]:
+            for fault in [fault for shuffled in rounds for fault in shuffled][:faults]:
                 sleep(random.uniform(0.3, 0.9))
-                seconds[fault].append(rig.suffer(fault))
+                seconds[fault].append(rig.inject(fault))
         except TimeoutError:
             logs = "\n".join(node.log.read_text()[-3000:] for node in rig.nodes)
             raise TimeoutError(f"no recovery from {fault}:\n{logs}") from None
@@ -202,7 +211,8 @@ def run(faults: int, seed: int, kinds: Sequence[str] = FAULTS) -> Result:
 
 
 def main() -> None:
-    faults, seed = [*map(int, sys.argv[1:3]), *[200, 1][len(sys.argv) - 1 :]]
+    faults = int(sys.argv[1]) if sys.argv[1:] else 200
+    seed = int(sys.argv[2]) if sys.argv[2:] else 1
     result = run(faults, seed, sys.argv[3:] or FAULTS)
     for fault, times in result.seconds.items():
         print(f"{len(times)} x {fault}: median {median(times):.2f} s, worst {max(times):.2f} s")

@@ -1,6 +1,6 @@
-"""python -m benchmarks.cif_import FILE.CIF PYTHON, where that Python has the package cifter.
+"""Times a whole `describer timetable import` beside a whole process in which cifter only parses.
 
-Times a whole `describer timetable import` beside a whole process in which cifter only parses.
+Usage: python -m benchmarks.cif_import FILE.CIF PYTHON, where that Python has the package cifter.
 """
 
 import re
@@ -14,7 +14,8 @@ ROUNDS = 5
 PARSE = "import sys, cifter; cifter.parse_file(sys.argv[1])"
 
 
-def ten_times(original: Path, copy: Path) -> None:
+def write_ten_times_over(original: Path, copy: Path) -> None:
+    """Writes a CIF file with ten copies of each schedule and association in the original."""
     header, _, body = original.read_bytes().partition(b"\n")
     body, _, trailer = body.rpartition(b"\nZZ")
     with copy.open("wb") as file:
@@ -33,12 +34,17 @@ def main() -> None:
         for number in range(ROUNDS):
             theirs.append(timed_and_weighed("-c", PARSE, cif, command=[python]))
             ours.append(timed_and_weighed("timetable", "import", cif, "--db", f"{folder}/{number}"))
-        ten_times(cif, large := Path(folder) / "large.cif")
-        big = timed_and_weighed("timetable", "import", large, "--db", f"{folder}/large")
-    (seconds, memory), (bar, their_memory) = (sorted(each)[ROUNDS // 2] for each in (ours, theirs))
-    print(f"cifter: {bar:.2f} s, {their_memory:.0f} MiB")
-    print(f"import: {seconds:.2f} s ({seconds / bar:.2f} times cifter), {memory:.0f} MiB")
-    print(f"ten times the file: {big[0] / seconds:.1f} times the time, {big[1]:.0f} MiB")
+        large = Path(folder) / "large.cif"
+        write_ten_times_over(cif, large)
+        large_seconds, large_memory = timed_and_weighed(
+            "timetable", "import", large, "--db", f"{folder}/large"
+        )
+    seconds, memory = sorted(ours)[ROUNDS // 2]
+    their_seconds, their_memory = sorted(theirs)[ROUNDS // 2]
+    print(f"cifter: {their_seconds:.2f} s, {their_memory:.0f} MiB")
+    print(f"import: {seconds:.2f} s ({seconds / their_seconds:.2f} times cifter), {memory:.0f} MiB")
+    ratio = large_seconds / seconds
+    print(f"ten times the file: {ratio:.1f} times the time, {large_memory:.0f} MiB")
 
 
 if __name__ == "__main__":

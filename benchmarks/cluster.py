@@ -20,6 +20,7 @@ from benchmarks.rig import COMMAND, TOKEN
 
 
 def seconds_until(probe: Callable[[], object], limit: float = 60) -> float:
+    """Waits until `probe` gives something true, and returns how long that took."""
     start = monotonic()
     while not probe():
         if monotonic() - start > limit:
@@ -29,12 +30,15 @@ def seconds_until(probe: Callable[[], object], limit: float = 60) -> float:
 
 
 def postgresql_programs() -> Path | None:
+    """Returns the folder that has `initdb` and `pg_ctl`, if they are installed."""
     found = [*map(Path, filter(None, [shutil.which("initdb")]))]
     found += sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)
     return found[0].resolve().parent if found else None
 
 
 class PostgreSql:
+    """A PostgreSQL server in a temporary folder. By default, `stop` is as abrupt as a crash."""
+
     def __init__(self) -> None:
         self.port, self._folder = free_port(), Path(mkdtemp(prefix="describer-postgresql-"))
         self._user = "postgres" if os.geteuid() == 0 else None  # it will not run as root
@@ -65,7 +69,7 @@ class PostgreSql:
 
 
 class Wire:
-    """Carries connections to a port. Unless it is `passing`, nothing crosses, in silence."""
+    """A TCP relay to a port. While `passing` is clear nothing crosses, and neither end is told."""
 
     def __init__(self, to: int) -> None:
         self.passing = threading.Event()
@@ -76,6 +80,7 @@ class Wire:
         threading.Thread(target=self._accept, daemon=True).start()
 
     def reset(self) -> None:
+        """Drops every connection that is open now."""
         self._resets += 1
 
     def close(self) -> None:
@@ -104,17 +109,13 @@ class Wire:
 
 
 class Node:
+    """A `describer run` process, which keeps its port when it is started again."""
+
     def __init__(self, area: Path, database: str, log: Path) -> None:
-        self.url, self.log = f"http://127.0.0.1:{(port := free_port())}", log
-        self._command = [
-            *COMMAND,
-            "run",
-            str(area),
-            "--db",
-            database,
-            "--listen",
-            f"127.0.0.1:{port}",
-        ]
+        address = f"127.0.0.1:{free_port()}"
+        self.url = f"http://{address}"
+        self.log = log
+        self._command = [*COMMAND, "run", str(area), "--db", database, "--listen", address]
         self.http = httpx.Client(
             base_url=self.url, headers={"Authorization": f"Bearer {TOKEN}"}, trust_env=False
         )
@@ -134,6 +135,7 @@ class Node:
         return log.count(" at http") == self._starts
 
     def status(self) -> str:
+        """Returns the status that /healthz gives, or "silent" if there is no prompt answer."""
         try:
             return str(self.http.get("/healthz", timeout=0.3).json()["status"])
         except httpx.HTTPError:

@@ -1,4 +1,4 @@
-"""Input-to-screen time, an idle console's CPU, and how soon it owns up to a frozen service."""
+"""Measures a console: input to screen, CPU when idle, and time to notice a frozen service."""
 
 import os
 import signal
@@ -22,6 +22,7 @@ def indicate(client: httpx.Client, state: str) -> None:
 
 
 def idle_share(terminal: TerminalProcess) -> float:
+    """Returns the share of one core that the console uses when it is left alone."""
     terminal.drain(2)
     before = cpu_seconds(terminal.process.pid)
     terminal.drain(IDLE_SECONDS)

@@ -25,7 +25,7 @@ FIRST_DAY = datetime(2025, 1, 1, tzinfo=UTC)
 
 
 def write_line(folder: Path) -> Path:
-    """Twelve berths in a row, with four reporting points."""
+    """Writes an area of twelve berths in a row, with four reporting points."""
     folder.mkdir()
     (folder / "area.toml").write_text('id = "BL"\ntimezone = "UTC"')
     steps = "".join(f"{n},{n + 1},T{n}\n" for n in range(1, BERTHS))
@@ -36,23 +36,24 @@ def write_line(folder: Path) -> Path:
 
 
 def _a_day() -> Iterator[tuple[datetime, Input]]:
+    """Yields one day's inputs, in which each train is interposed and runs the whole line."""
     for train in range(TRAINS_A_DAY):
         time = FIRST_DAY + timedelta(seconds=train * 86)
         yield time, Interpose("1", f"{train // 100}A{train % 100:02}")
         for berth in range(1, BERTHS + 2):
-            changes = [(berth, "occupied")] * (berth <= BERTHS) + [(berth - 1, "clear")] * (
-                berth > 1
-            )
-            yield (
-                time + timedelta(seconds=berth * 6),
-                Scan([Indication("track", f"T{n}", s) for n, s in changes]),
-            )
+            changes = []
+            if berth <= BERTHS:
+                changes.append(Indication("track", f"T{berth}", "occupied"))
+            if berth > 1:
+                changes.append(Indication("track", f"T{berth - 1}", "clear"))
+            yield time + timedelta(seconds=berth * 6), Scan(changes)
 
 
 def store_days(area: Path, location: str, days: int) -> None:
-    worked = TimetabledEngine(Engine(load_area(area)))
-    opening = worked.apply(FIRST_DAY, TakeUpTable()) + worked.apply(FIRST_DAY, at_rest(worked.area))
-    day = [(time, given, worked.apply(time, given)) for time, given in _a_day()]
+    """Stores that day's entries over and over, each time with later dates and new trains."""
+    engine = TimetabledEngine(Engine(load_area(area)))
+    opening = engine.apply(FIRST_DAY, TakeUpTable()) + engine.apply(FIRST_DAY, at_rest(engine.area))
+    day = [(time, given, engine.apply(time, given)) for time, given in _a_day()]
 
     def shifted(record: Record, number: int) -> Record:
         train = (

@@ -29,6 +29,7 @@ _FAULTS = ("--bobbing", "0.2", "--undescribed", "0.03", "--late-train", "0.25")
 
 
 def simulated(folder: Path, hours: float) -> dict[str, int]:
+    """Learns a table from one simulated run, and returns how it scores on another."""
     for seed in (1, 2):
         with (folder / f"{seed}.jsonl").open("w") as file:
             options = ("--hours", str(hours), "--seed", str(seed), "--td", *_FAULTS)
@@ -42,6 +43,7 @@ def simulated(folder: Path, hours: float) -> dict[str, int]:
 
 
 def real(folder: Path, recording: Path) -> Counter[str]:
+    """Learns a table for each area of a recording, and returns their scores on its last third."""
     messages = [
         m for m in MessageReader().read([recording.read_text()]) if not isinstance(m, Damage)
     ]

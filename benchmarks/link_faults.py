@@ -1,5 +1,6 @@
-"""Do descriptions cross a bad line once each, in order? python -m benchmarks.link_faults [COUNT]
+"""Checks that descriptions cross a bad line once each, and in order.
 
+Usage: python -m benchmarks.link_faults [COUNT]
 Two real engines and protocol ends run on a simulated clock. An end that is restarted keeps only
 what it had committed.
 """
@@ -27,7 +28,7 @@ START = datetime(2026, 3, 2, tzinfo=UTC)
 
 
 class BadLine:
-    """One direction. It keeps bytes in order, as a wire does, and spoils them every other way."""
+    """One direction of a line. It keeps bytes in order, and spoils them in every other way."""
 
     def __init__(self, random: Random, faults: Counter[str]) -> None:
         self._random, self._faults = random, faults
@@ -75,7 +76,9 @@ class BadLine:
         return data
 
 
-class Box:
+class LinkedBox:
+    """One end of the link: an engine, its protocol end, and the memory that it has committed."""
+
     def __init__(self, name: str) -> None:
         link = Link("FAR", SerialLine("simulated", 115_200), accept=("0001",), stale_minutes=10_000)
         self.area = Area(Settings(name, name, ZoneInfo("UTC"), links={"FAR": link}))
@@ -85,6 +88,7 @@ class Box:
         self.restart(0)
 
     def restart(self, now: float) -> None:
+        """Starts again from what was committed, as after a crash."""
         self.engine = Engine(self.area, self.durable.duplicate(), wired=True)
         self.end = BoxEnd(self.area.id, self.area.boundaries["FAR"], now)
         self._uncommitted: list[tuple[Input, list[Record]]] = []
@@ -93,6 +97,7 @@ class Box:
         self._uncommitted.append((given, self.engine.apply(START + timedelta(seconds=now), given)))
 
     def commit(self, now: float) -> None:
+        """Makes the inputs run so far durable, and notes the descriptions sent and received."""
         batch, self._uncommitted = self._uncommitted, []
         for given, records in batch:
             self.durable.recall(self.engine.now, records)
@@ -106,8 +111,8 @@ class Box:
             if isinstance(given, LinkInput):
                 self.end.committed(given, now, self.durable.state)
 
-    def work(self, now: float, wanted: int) -> None:
-        """The signaller: sends trains, and clears those that have come."""
+    def act_as_signaller(self, now: float, wanted: int) -> None:
+        """Sends another train, until `wanted` have gone, and clears any that has come."""
         state = self.engine.memory.state
         number = state.link("FAR").last_ref
         if number < wanted and len(state.link("FAR").owed) < 3:
@@ -119,7 +124,9 @@ class Box:
 
 @dataclass
 class Crossing:
-    boxes: tuple[Box, Box]
+    """The two boxes after a run, and how many faults of each kind the line had."""
+
+    boxes: tuple[LinkedBox, LinkedBox]
     faults: Counter[str]
 
     @property
@@ -129,13 +136,14 @@ class Crossing:
 
 
 def cross(count: int, seed: int) -> Crossing:
+    """Sends `count` descriptions, half each way, through seeded faults and restarts."""
     random, faults = Random(seed), Counter[str]()
-    boxes = Box("E"), Box("W")
+    boxes = LinkedBox("E"), LinkedBox("W")
     lines = BadLine(random, faults), BadLine(random, faults)
     for tick in range(count * 100):
         now = tick * TICK_SECONDS
         for box, incoming, outgoing in zip(boxes, lines, reversed(lines), strict=True):
-            box.work(now, count // 2)
+            box.act_as_signaller(now, count // 2)
             for given in box.end.receive(incoming.take(now), now, box.durable.state):
                 box.run(given, now)
             # Before the commit, or between the commit and the check-back.

@@ -1,4 +1,4 @@
-"""Key echo and check-back times on a line paced at 2,400 baud, and the time to a link alarm."""
+"""Times key echo and check-back on a line paced at 2,400 baud, and how soon a cut alarms."""
 
 import os
 from contextlib import closing
@@ -17,20 +17,21 @@ BAUD = 2400
 TRAINS = 60
 
 
-def area(folder: Path, name: str, port: Path, more: str = "") -> Path:
+def write_area(folder: Path, name: str, port: Path, more: str = "") -> Path:
     (folder / name).mkdir()
     link = f'name = "FAR"\nport = "{port}"\nbaud = {BAUD}\naccept = ["0001"]\n{more}'
     (folder / name / "area.toml").write_text(f'id = "{name}"\n[[links]]\n{link}')
     return folder / name
 
 
-def tell(what: str, times: list[float], characters: float) -> None:
+def print_times(what: str, times: list[float], characters: float) -> None:
+    """Prints times, and their median as a multiple of what the characters take on the line."""
     ratio = percentile(times, 0.5) / (characters * 10 / BAUD)
     print(f"{what}: {milliseconds(times)} ({ratio:.2f} times its characters' time on the line)")
 
 
 def key_echo(folder: Path, cable: Cable, random: Random) -> None:
-    main_box = area(folder, "NT", cable.ends[0], "satellite = true")
+    main_box = write_area(folder, "NT", cable.ends[0], "satellite = true")
     times = []
     with (
         service(main_box, "--db", folder / "nt.db"),
@@ -49,11 +50,11 @@ def key_echo(folder: Path, cable: Cable, random: Random) -> None:
                 times.append(monotonic() - start)
             os.write(unit.fd, b"\x7f" * 4)
             unit.drain(0.4)
-    tell("key to its echo on the satellite's screen", times, len("[K1]0000[E1A]0000") + 0.5)
+    print_times("key to its echo on the satellite's screen", times, len("[K1]0000[E1A]0000") + 0.5)
 
 
 def check_back(folder: Path, cable: Cable, random: Random) -> None:
-    east, west = area(folder, "EA", cable.ends[0]), area(folder, "WE", cable.ends[1])
+    east, west = write_area(folder, "EA", cable.ends[0]), write_area(folder, "WE", cable.ends[1])
     times = []
     with (
         service(east, "--db", folder / "ea.db") as (client, _),
@@ -82,7 +83,7 @@ def check_back(folder: Path, cable: Cable, random: Random) -> None:
             wait_for("check-back")
             times.append(monotonic() - start)
         characters = len("[IABCD.10 10 0001 1A23]00000000[AABCD.10]00000000")
-        tell("command to a committed check-back", times, characters)
+        print_times("command to a committed check-back", times, characters)
         cable.passing[0], start = False, monotonic()
         wait_for("alarm")
         print(f"one wire cut, to the alarm at the sending end: {monotonic() - start:.1f} s")

@@ -1,4 +1,4 @@
-"""The service with 200 areas, fed through a real Mosquitto as it would be by Network Rail."""
+"""Loads a service of 200 areas through a real Mosquitto, as Network Rail's feed would."""
 
 import re
 import selectors
@@ -21,6 +21,7 @@ from benchmarks.cluster import seconds_until
 from benchmarks.ports import free_port
 from benchmarks.rig import cpu_seconds, peak_mebibytes, service
 from benchmarks.workloads import Loops
+from describer.messages.alarms import AlarmKind
 from drivers.brokers import Session, connect
 from stepping_tables.settings.feeds import Broker
 
@@ -31,14 +32,18 @@ _CHANGE_TIME = re.compile(rb'\{"type":"change","area":"\w+","seq":\d+,"time":"([
 _STEP, _SNAPSHOT = b'{"type":"step"', b'{"type":"snapshot"'
 
 
-class Spell(NamedTuple):
-    rate: float
-    delays: Sequence[float]
+class LoadSample(NamedTuple):
+    """What was measured over one spell of steady load."""
+
+    rate: float  # messages a second
+    delays: Sequence[float]  # seconds from a change to its reaching a client
     mebibytes: float  # the peak so far
     cpu_share: float
 
 
-class Site:
+class LoadedSite:
+    """A running service, with the broker and the generated traffic that feed it."""
+
     def __init__(self, loops: list[Loops], broker: Session, http: httpx.Client, pid: int) -> None:
         self.loops, self.http, self.pid = loops, http, pid
         self._broker, self._random = broker, Random(1)
@@ -51,11 +56,12 @@ class Site:
         self.sent += len(messages)
 
     def frame(self) -> list[str]:
+        """Moves some trains at random, and returns a frame's worth of their messages."""
         moving = self._random.choices(self.loops, k=MESSAGES_IN_A_FRAME // 2)
         return [message for loops in moving for message in loops.move()]
 
     def wait_until_stored(self) -> None:
-        """Frames are taken in order, so a mark that is sent last shows last."""
+        """Waits until all that was sent is stored, by sending a mark and waiting to see it."""
         area, mark = self.loops[0], f"M{self.sent}"
         self.send([area.interpose("MARK", mark)])
         path = f"/api/v1/areas/{area.area}/berths"
@@ -63,6 +69,7 @@ class Site:
             sleep(0.05)
 
     def check(self) -> None:
+        """Asserts that every train is where it should be, and that nothing has alarmed."""
         self.wait_until_stored()
         for loops in self.loops:
             berths = self.http.get(f"/api/v1/areas/{loops.area}/berths").json()
@@ -70,11 +77,12 @@ class Site:
             assert berths == loops.berths, loops.area
             alarms = self.http.get(f"/api/v1/areas/{loops.area}/alarms").json()
             # After a flood, that one takes a moment to clear.
-            assert {alarm["alarm"] for alarm in alarms} <= {"feed-behind"}, loops.area
+            assert {alarm["alarm"] for alarm in alarms} <= {AlarmKind.FEED_BEHIND}, loops.area
 
 
 @contextmanager
-def site(folder: Path, database: str) -> Iterator[Site]:
+def site(folder: Path, database: str) -> Iterator[LoadedSite]:
+    """Starts a broker and a service, and checks the service's state when the block ends."""
     folder.mkdir()
     port = free_port()
     (settings := folder / "mosquitto.conf").write_text(
@@ -83,7 +91,7 @@ def site(folder: Path, database: str) -> Iterator[Site]:
     )
     feed = f'[[feeds]]\ntype = "network-rail"\nurl = "mqtt://127.0.0.1:{port}"\ntopic = "TD"\n'
     loops = [Loops(f"A{number}", INPUTS_EACH) for number in range(AREAS)]
-    areas = [each.write_area(folder / each.area, feed) for each in loops]
+    areas = [area_loops.write_area(folder / area_loops.area, feed) for area_loops in loops]
     (areas[0] / "berths.csv").write_text("berth\nMARK\n")
     with ExitStack() as stack:
         program = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
@@ -94,16 +102,19 @@ def site(folder: Path, database: str) -> Iterator[Site]:
         broker = stack.enter_context(
             closing(connect(Broker("mqtt", "127.0.0.1", port, heartbeat_seconds=60)))
         )
-        running = Site(loops, broker, http, pid)
-        for each in loops:
-            running.send(list(each.opening()))
+        running = LoadedSite(loops, broker, http, pid)
+        for area_loops in loops:
+            running.send(list(area_loops.opening()))
         running.wait_until_stored()
         yield running
         running.check()
 
 
-class _Clients:
-    """Bare sockets, which cost the machine little. Each read is timed by its oldest change."""
+class _StreamClients:
+    """Clients of the stream, on bare sockets so that they cost the machine little.
+
+    Each read is timed by its oldest change.
+    """
 
     def __init__(self, url: httpx.URL) -> None:
         self.delays = array("d")
@@ -144,32 +155,36 @@ class _Clients:
             sleep(0.002)
 
 
-def paced(running: Site, rate: int, spells: int, seconds: float) -> Iterator[Spell]:
-    """Every client must get every step, with no fresh snapshot."""
-    with closing(_Clients(running.http.base_url)) as clients:
+def paced(running: LoadedSite, rate: int, spells: int, seconds: float) -> Iterator[LoadSample]:
+    """Sends `rate` messages a second, and yields a sample for each spell of `seconds`.
+
+    Every client must get every step, with no fresh snapshot.
+    """
+    with closing(_StreamClients(running.http.base_url)) as clients:
         seconds_until(lambda: clients.snapshots == CLIENTS * AREAS)
-        steps_before, due = sum(each.steps for each in running.loops), monotonic()
+        steps_before, due = sum(area_loops.steps for area_loops in running.loops), monotonic()
         for _ in range(spells):
             began, sent, cpu = monotonic(), running.sent, cpu_seconds(running.pid)
             clients.delays = array("d")
             while due < began + seconds:
                 frame = running.frame()
-                sleep(max((due := due + len(frame) / rate) - monotonic(), 0))
+                due += len(frame) / rate
+                sleep(max(due - monotonic(), 0))
                 running.send(frame)
             took = monotonic() - began
-            yield Spell(
+            yield LoadSample(
                 (running.sent - sent) / took,
                 clients.delays[::7],
                 peak_mebibytes(running.pid),
                 (cpu_seconds(running.pid) - cpu) / took,
             )
-        steps = sum(each.steps for each in running.loops) - steps_before
+        steps = sum(area_loops.steps for area_loops in running.loops) - steps_before
         seconds_until(lambda: clients.steps == [steps] * CLIENTS)
         assert clients.snapshots == CLIENTS * AREAS
 
 
-def flooded(running: Site, messages: int) -> float:
-    """Messages a second, from sending them all as fast as may be until the last is stored."""
+def flooded(running: LoadedSite, messages: int) -> float:
+    """Sends messages as fast as it can, and returns how many a second were stored."""
     frames = [running.frame() for _ in range(messages // MESSAGES_IN_A_FRAME)]
     began = monotonic()
     for frame in frames:

@@ -1,4 +1,4 @@
-"""A port for a server of our own."""
+"""Finds a free loopback port for a server of our own."""
 
 import socket
 

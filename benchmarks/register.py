@@ -1,4 +1,4 @@
-"""Reports over HTTP, and the time to start serving, with 28 days of history and with 280."""
+"""Times reports over HTTP, and starting to serve, with 28 days of history and with 280."""
 
 from pathlib import Path
 from statistics import median
@@ -17,7 +17,9 @@ QUESTIONS = {
 
 
 def measure(folder: Path, days: int) -> dict[str, float]:
-    store_days(folder / "line", database := str(folder / f"{days}.db"), days)
+    """Stores this many days, and returns the seconds to start and to answer each question."""
+    database = str(folder / f"{days}.db")
+    store_days(folder / "line", database, days)
     start = monotonic()
     with service(folder / "line", "--db", database, "--keep-days", 36_500) as (client, _):
         client.get("/healthz").raise_for_status()

@@ -1,4 +1,4 @@
-"""Real processes for the benchmarks to measure. Linux only."""
+"""Starts and measures real processes for the benchmarks. It works only on Linux."""
 
 import fcntl
 import os
@@ -27,23 +27,28 @@ def percentile(values: Sequence[float], share: float) -> float:
 
 
 def milliseconds(values: Sequence[float]) -> str:
+    """Writes the median and the 99th percentile of some times that are in seconds."""
     median, worst = (percentile(values, share) * 1000 for share in (0.5, 0.99))
     return f"median {median:.1f} ms, p99 {worst:.1f} ms"
 
 
 def cpu_seconds(pid: int) -> float:
+    """Returns the user and system time that a process has used so far."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def peak_mebibytes(pid: int) -> float:
-    """Not from wait4, whose figure includes what the child had from its parent before exec."""
+    """Returns the most memory that a running process has had.
+
+    It does not use wait4, whose figure includes what the child had from its parent before exec.
+    """
     found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
     return int(found[1]) / 1024 if found else 0
 
 
 def timed_and_weighed(*arguments: object, command: Sequence[str] = COMMAND) -> tuple[float, float]:
-    """The seconds that a whole process takes, and its peak memory in MiB."""
+    """Runs a command to its end, and returns the seconds that it took and its peak MiB."""
     start, peak = monotonic(), 0.0
     quiet = subprocess.DEVNULL
     with subprocess.Popen([*command, *map(str, arguments)], stdout=quiet, stderr=quiet) as process:
@@ -56,7 +61,7 @@ def timed_and_weighed(*arguments: object, command: Sequence[str] = COMMAND) -> t
 
 @contextmanager
 def service(*arguments: object) -> Iterator[tuple[httpx.Client, int]]:
-    """A client for it, and its process id."""
+    """Runs `describer run` for the block, and gives a client for it and its process id."""
     command = [*COMMAND, "run", "--listen", "127.0.0.1:0", *map(str, arguments)]
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, env=os.environ | _SETTINGS
@@ -92,12 +97,14 @@ class TerminalProcess:
         os.close(self.fd)
 
     def drain(self, seconds: float) -> None:
+        """Reads and discards the command's output for this long."""
         end = monotonic() + seconds
         while (left := end - monotonic()) > 0:
             if select.select([self.fd], [], [], left)[0]:
                 os.read(self.fd, 1 << 16)
 
     def wait_for(self, text: str, seconds: float = 20) -> None:
+        """Reads the command's output until this text comes."""
         seen, end = b"", monotonic() + seconds
         while text.encode() not in seen:
             if not select.select([self.fd], [], [], max(end - monotonic(), 0))[0]:

@@ -1,4 +1,7 @@
-"""Does every description stay with its train? python -m benchmarks.simulated_days [DAYS]"""
+"""Checks that every description stays with its train, over many simulated days.
+
+Usage: python -m benchmarks.simulated_days [DAYS]
+"""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
