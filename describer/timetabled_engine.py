@@ -13,57 +13,67 @@ from stepping_tables.area import Area
 
 
 def has_timetable_work(area: Area) -> bool:
+    """True if the area has reporting points, timetabled entries or speed sections."""
     return bool(area.reporting or area.settings.timetable.entries or area.settings.speed_sections)
 
 
 class TimetabledEngine:
+    """Runs an engine and its reporter as one: an input goes in, and the records of both come out.
+
+    The reporter is shown the engine's records, and answers with more inputs for the engine. It is
+    not shown the records that those make. An area with no timetable work has no reporter.
+    """
+
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
         self.area = engine.area
         self.reporter: Reporter | None = None
+        # When the reporter must next look for trains to offer, or that are overdue.
         self._reporter_due: datetime | None = None
         if has_timetable_work(self.area):
             self.use(Book(Places(self.area, {})))
 
     def use(self, book: Book) -> None:
-        """Follow it with TakeUpBook."""
+        """Replaces the timetable. Trains are matched again when `TakeUpBook` is next applied."""
         self.reporter = Reporter(self.area, self.engine.memory.state, book)
 
     @property
     def next_tick(self) -> datetime | None:
-        due, other = self.engine.next_tick, self._reporter_due
-        return min(due, other) if due and other else due or other
+        """When to apply a `Tick`, if no other input comes first."""
+        return min(filter(None, (self.engine.next_tick, self._reporter_due)), default=None)
 
     def apply(self, time: datetime, given: Input) -> list[Record]:
+        """Runs the engine's timers that are due by `time`, the input, and the reporter's timers."""
         engine, reporter = self.engine, self.reporter
         if reporter is None:
             return engine.apply(time, given)
         records: list[Record] = []
         # One moment at a time, so that the reporter sees each as it was.
         while (due := engine.next_tick) and due < time:
-            records += self._overseen(reporter, engine.tick(due))
+            records += self._with_reports(reporter, engine.tick(due))
         if isinstance(given, TimetableCommand | TakeUpBook):
-            records += self._overseen(reporter, engine.tick(time))
-            doing = (
-                reporter.obey(given, engine.now)
-                if isinstance(given, TimetableCommand)
-                else reporter.take_up(engine.now)
-            )
-            records += self._do(doing)
+            records += self._with_reports(reporter, engine.tick(time))
+            if isinstance(given, TakeUpBook):
+                records += self._apply_all(reporter.take_up_book(engine.now))
+            else:
+                records += self._apply_all(reporter.carry_out(given, engine.now))
             self._reporter_due = engine.now
         else:
-            records += self._overseen(reporter, engine.apply(time, given))
+            records += self._with_reports(reporter, engine.apply(time, given))
         if self._reporter_due and self._reporter_due <= engine.now:
-            records += self._do(reporter.tick(engine.now))
+            records += self._apply_all(reporter.tick(engine.now))
             self._reporter_due = reporter.next_tick(engine.now)
         return records
 
-    def _overseen(self, reporter: Reporter, records: list[Record]) -> list[Record]:
-        if any(isinstance(record, TrainRecord) for record in records):
-            if added := self._do(reporter.observe(records, self.engine.now)):
-                self._reporter_due = self.engine.now
-            return records + added
-        return records
+    def _with_reports(self, reporter: Reporter, records: list[Record]) -> list[Record]:
+        """The engine's records, followed by those that come of showing them to the reporter."""
+        if not any(isinstance(record, TrainRecord) for record in records):
+            return records
+        added = self._apply_all(reporter.observe(records, self.engine.now))
+        if added:
+            self._reporter_due = self.engine.now  # what it is waiting for may have changed
+        return records + added
 
-    def _do(self, doing: Iterable[Input]) -> list[Record]:
-        return [record for given in doing for record in self.engine.apply(self.engine.now, given)]
+    def _apply_all(self, inputs: Iterable[Input]) -> list[Record]:
+        """Applies each input before asking for the next, as the reporter relies on."""
+        return [record for given in inputs for record in self.engine.apply(self.engine.now, given)]

@@ -6,36 +6,56 @@ from typing import Final
 from msgspec import Struct
 
 from describer.messages import records as r
-from describer.messages.workings import Run, Working
+from describer.messages.workings import CallEvent, Run, Working
 
-# Longer than any working stays in a day's book.
+# How long finished and amended workings are kept: longer than any stays in a day's book.
 _REMEMBERED: Final = timedelta(days=2)
 _REGULATOR_ROWS: Final = 50
 
 
 def advice_of(report: r.Report) -> r.Advice:
+    """A report, cut down to what the regulator is shown and a link carries."""
     place = report.name or report.location
     return r.Advice(report.description, place, report.event, report.time, report.late_seconds)
 
 
 class Finished(Struct, frozen=True, array_like=True):
-    progress: int
+    """How far a working had got when its train went, and when that was."""
+
+    progress: int  # the number of `last_event`
     time: datetime
+
+    @property
+    def last_event(self) -> CallEvent:
+        return CallEvent.from_number(self.progress)
 
 
 class TimetableState(Struct):
-    runs: dict[int, Run] = {}  # by train
-    # By the working's key: those that a train has been and gone for, and those that were changed.
-    finished: dict[str, Finished] = {}
-    amended: dict[str, Working] = {}
-    trails: dict[int, dict[str, datetime]] = {}
+    """What an area knows of its trains' running. `AreaState` adds the berths and the rest."""
 
-    # What the supervisor has changed, by name.
+    # By train. A train has a run from when it is first described until it has gone.
+    runs: dict[int, Run] = {}
+    # The workings whose trains have been and gone, by key, oldest first.
+    finished: dict[str, Finished] = {}
+    # The workings that the signaller has changed or added, by key.
+    amended: dict[str, Working] = {}
+    # By train and then berth, when it left each berth from which a speed or a long move is timed.
+    trails: dict[int, dict[str, datetime]] = {}
+    # The settings that have been changed while running, by name.
     settings: dict[str, float] = {}
-    # The latest report of each train that the regulator is told about, oldest first.
+    # By description, the latest report of each train that the regulator is told of, oldest first.
     regulator: dict[str, r.Advice] = {}
 
+    def runs_matched_to(self, key: str) -> dict[int, Run]:
+        """The runs of the trains that are taken to be this working, by train."""
+        return {train: run for train, run in self.runs.items() if run.is_matched_to(key)}
+
+    def runs_by_working(self) -> dict[str, Run]:
+        """The matched trains' runs, by their workings' keys."""
+        return {run.working.key: run for run in self.runs.values() if run.working}
+
     def apply_timetable(self, record: r.TimetableRecord) -> None:
+        """Makes the change that a record stands for."""
         match record:
             case r.Report():
                 self._reported(record)
@@ -49,16 +69,18 @@ class TimetableState(Struct):
                 self._matched(record)
             case r.RunEnded():
                 self.trails.pop(record.train, None)
-                if (run := self.runs.pop(record.train, None)) and record.finished:
+                run = self.runs.pop(record.train, None)
+                if run and record.finished:
                     self._finish(run, record.time)
             case r.Trail():
                 self.trails.setdefault(record.train, {})[record.berth] = record.time
             case r.Amended():
-                oldest = (record.time - _REMEMBERED).date()
-                self.amended = {
-                    key: each for key, each in self.amended.items() if each.day >= oldest
-                }
-                self.amended[record.working.key] = record.working
+                self._amended(record)
+
+    def _amended(self, amendment: r.Amended) -> None:
+        oldest = (amendment.time - _REMEMBERED).date()
+        self.amended = {key: kept for key, kept in self.amended.items() if kept.day >= oldest}
+        self.amended[amendment.working.key] = amendment.working
 
     def _advise(self, advice: r.Advice) -> None:
         self.regulator.pop(advice.description, None)
@@ -69,44 +91,49 @@ class TimetableState(Struct):
     def _reported(self, report: r.Report) -> None:
         if (run := self.runs.get(report.train)) is None:
             return
-        run.last_location, run.last_platform = report.location, report.platform or ""
+        run.last_location = report.location
+        run.last_platform = report.platform or ""
         if report.progress is not None:
             run.actual[report.progress] = report.time
-            run.progress, run.next_event = report.progress, report.next_event
+            run.progress = report.progress
+            run.next_event = report.next_event
             run.late_seconds = report.late_seconds
 
     def _matched(self, match: r.Matched) -> None:
+        """Starts a new run, which keeps the old one's progress if the working is the same."""
         old = self.runs.get(match.train)
-        run = Run(
-            match.standing,
-            match.description,
-            match.working,
-            match.candidates,
-            match.by_hand,
-            match.offered,
+        self.runs[match.train] = run = Run(
+            standing=match.standing,
+            description=match.description,
+            working=match.working,
+            candidates=match.candidates,
+            by_hand=match.by_hand,
+            offered=match.offered,
+            next_event=match.next_event,
         )
-        run.next_event = match.next_event
-        self.runs[match.train] = run
         if old is None:
             return
-        run.last_location, run.last_platform = old.last_location, old.last_platform
-        if old.working and match.working and old.working.key == match.working.key:
-            run.progress, run.actual, run.by_hand = (
-                old.progress,
-                old.actual,
-                old.by_hand or match.by_hand,
-            )
+        run.last_location = old.last_location
+        run.last_platform = old.last_platform
+        if match.working and old.is_matched_to(match.working.key):
+            run.progress = old.progress
+            run.actual = old.actual
+            run.by_hand = old.by_hand or match.by_hand
             # Retiming a train changes how late it is.
-            if (booked := match.working.booked(run.progress)) and run.progress in run.actual:
-                run.late_seconds = round((run.actual[run.progress] - booked).total_seconds())
+            booked = match.working.booked(run.last_event)
+            actual = run.actual_time(run.last_event)
+            if booked and actual:
+                run.late_seconds = round((actual - booked).total_seconds())
         elif old.actual and not match.by_hand:
+            # It has gone on to another working. A match by hand says that it never was the old one.
             self._finish(old, match.time)
 
     def _finish(self, run: Run, time: datetime) -> None:
-        if run.working:
-            before = self.finished.pop(run.working.key, None)
-            self.finished[run.working.key] = Finished(
-                max(run.progress, before.progress if before else -1), time
-            )
-            while self.finished[oldest := next(iter(self.finished))].time < time - _REMEMBERED:
-                del self.finished[oldest]
+        """Remembers how far a run took its working, and forgets those that finished long ago."""
+        if run.working is None:
+            return
+        before = self.finished.pop(run.working.key, None)
+        progress = max(run.progress, before.progress) if before else run.progress
+        self.finished[run.working.key] = Finished(progress, time)
+        while self.finished[oldest := next(iter(self.finished))].time < time - _REMEMBERED:
+            del self.finished[oldest]

@@ -1,141 +1,134 @@
-"""Passenger information: a station's arrivals and departures, and when to stand clear."""
+"""Passenger information: the arrivals and departures at a station."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from datetime import datetime, timedelta
-from typing import Final
+from typing import Final, Literal
 
-from describer.messages.records import StandClear, Stepped
 from describer.messages.state import AreaState
 from describer.messages.stream import Board, BoardRow
-from describer.messages.workings import Run, Working
+from describer.messages.workings import Call, CallEvent, Run, Working, call_events
 from describer.reporting.outlook import STILL_EXPECTED
-from describer.timetable.book import Places
 from describer.timetable.matching import Timetable
 from stepping_tables.area import Area
-from stepping_tables.reporting_points import ReportingPoint
 
+# The most arrivals, and the most departures, on a board.
 MAX_ROWS: Final = 20
 
 _LOOK_AHEAD: Final = timedelta(hours=12)
-# Light engines, parcels, freight and empty stock.
+# A train that is less late than this is on time.
+_LATE: Final = timedelta(minutes=1)
+# The classes of light engines, parcels, freight and empty stock.
 _NOT_FOR_PASSENGERS: Final = tuple("0345678")
 
 
 def stations(area: Area) -> dict[str, str]:
     """Each location that trains are reported stopping at, with its name."""
-    return {p.location: p.name or p.location for p in area.reporting if p.event != "pass"}
+    return {
+        point.location: point.name or point.location
+        for point in area.reporting
+        if point.event != "pass"
+    }
 
 
 def board(
     area: Area, timetable: Timetable, state: AreaState, location: str, now: datetime
 ) -> Board:
-    runs = {run.working.key: run for run in state.runs.values() if run.working}
-    codes, names = timetable.places.codes_of(location), stations(area)
-    rows: tuple[list[BoardRow], list[BoardRow]] = [], []
-    for working in timetable.everything():
-        for event in (
-            2 * at + side
-            for at, call in enumerate(working.calls)
-            if call.location in codes
-            for side in (0, 1)
-        ):
-            if row := _row(working, event, runs.get(working.key), state, names, now):
-                rows[event % 2].append(row)
-    arrivals, departures = (
-        sorted(each, key=lambda row: (row.booked, row.working))[:MAX_ROWS] for each in rows
+    """The next arrivals and departures at one of the area's `stations`, in booked order."""
+    names = stations(area)
+    codes = timetable.places.codes_of(location)
+    rows = _BoardRows(state, names, now)
+    arrivals, departures = [], []
+    for working in timetable.workings():
+        for index, call in enumerate(working.calls):
+            if call.location in codes and _is_for_passengers(working, index):
+                arrival, departure = call_events(index)
+                arrivals.append(rows.row(working, arrival))
+                departures.append(rows.row(working, departure))
+    return Board(
+        area=area.id,
+        location=location,
+        name=names[location],
+        timezone=area.settings.zone.key,
+        arrivals=_earliest(arrivals),
+        departures=_earliest(departures),
     )
-    return Board(area.id, location, names[location], area.settings.zone.key, arrivals, departures)
 
 
-def _row(
-    working: Working,
-    event: int,
-    run: Run | None,
-    state: AreaState,
-    names: dict[str, str],
-    now: datetime,
-) -> BoardRow | None:
-    at, booked = event // 2, working.booked(event)
-    call, description = working.calls[at], working.description_at(at)
-    if not booked or call.passing or not call.public or description.startswith(_NOT_FOR_PASSENGERS):
-        return None
-    if run:
-        # An arrival is reported on the approach, a little before it happens.
-        expected = run.expected(now).get(event) or run.actual.get(event)
-        if expected is None or (event <= run.progress and expected < now):
+def _is_for_passengers(working: Working, index: int) -> bool:
+    """True if the call with this index is a passenger train's public stop."""
+    carries_passengers = not working.description_at(index).startswith(_NOT_FOR_PASSENGERS)
+    return carries_passengers and _is_public_stop(working.calls[index])
+
+
+def _is_public_stop(call: Call) -> bool:
+    return call.public and not call.passing
+
+
+def _earliest(rows: list[BoardRow | None]) -> list[BoardRow]:
+    shown = [row for row in rows if row]
+    return sorted(shown, key=lambda row: (row.booked, row.working))[:MAX_ROWS]
+
+
+class _BoardRows:
+    """Makes the rows of a board as things stand at one moment."""
+
+    def __init__(self, state: AreaState, names: dict[str, str], now: datetime) -> None:
+        self._runs = state.runs_by_working()
+        self._finished = state.finished
+        self._names = names
+        self._now = now
+
+    def row(self, working: Working, event: CallEvent) -> BoardRow | None:
+        """The row for an arrival or a departure, unless it is over or too far off."""
+        booked = working.booked(event)
+        if booked is None:
             return None
-    elif working.key in state.finished or not now - STILL_EXPECTED < booked < now + _LOOK_AHEAD:
-        return None
-    else:
-        expected = booked
-    here = run and run.actual and run.progress // 2 == at
-    platform = run.last_platform if run and here and run.last_platform else call.platform
-    unknown = not run and booked < now - timedelta(minutes=1)
-    late = expected - booked >= timedelta(minutes=1)
-    stops = [
-        names.get(c.location, c.title)
-        for c in working.calls[at + 1 :]
-        if c.public and not c.passing
-    ]
-    origin, destination = (
-        names.get(c.location, c.title) for c in (working.calls[0], working.calls[-1])
-    )
-    return BoardRow(
-        working.key,
-        description,
-        origin,
-        destination,
-        booked,
-        None if unknown or working.cancelled else expected,
-        platform,
-        "cancelled"
-        if working.cancelled
-        else "delayed"
-        if unknown
-        else "late"
-        if late
-        else "on time",
-        stops,
-    )
+        run = self._runs.get(working.key)
+        expected = self._expected(run, event) if run else self._expected_unseen(working, booked)
+        if expected is None:
+            return None
+        status = self._status(working, run, booked, expected)
+        calls_ahead = working.calls[event.call + 1 :]
+        return BoardRow(
+            working=working.key,
+            description=working.description_at(event.call),
+            origin=self._name_of(working.calls[0]),
+            destination=self._name_of(working.calls[-1]),
+            booked=booked,
+            expected=None if status in ("cancelled", "delayed") else expected,
+            platform=_reported_platform(run, event) or working.calls[event.call].platform,
+            status=status,
+            calling_at=[self._name_of(call) for call in calls_ahead if _is_public_stop(call)],
+        )
+
+    def _expected(self, run: Run, event: CallEvent) -> datetime | None:
+        """When a train that is in the area is expected, unless the event is over."""
+        if event > run.last_event:
+            return run.expected(self._now).get(event)
+        # An arrival is reported on the approach, a little before it happens.
+        actual = run.actual_time(event)
+        return actual if actual and actual >= self._now else None
+
+    def _expected_unseen(self, working: Working, booked: datetime) -> datetime | None:
+        """The booked time of a train that is not in the area, if it is to be shown."""
+        in_period = self._now - STILL_EXPECTED < booked < self._now + _LOOK_AHEAD
+        return booked if in_period and working.key not in self._finished else None
+
+    def _status(
+        self, working: Working, run: Run | None, booked: datetime, expected: datetime
+    ) -> Literal["on time", "late", "delayed", "cancelled"]:
+        if working.cancelled:
+            return "cancelled"
+        if run is None and self._now - booked > _LATE:
+            return "delayed"  # it has not appeared, so there is no knowing how late it is
+        return "late" if expected - booked >= _LATE else "on time"
+
+    def _name_of(self, call: Call) -> str:
+        """The area's name for a place, or else the timetable's."""
+        return self._names.get(call.location, call.title)
 
 
-class StandClearWarnings:
-    """Warns a platform as a train that will not stop comes up to the signal before it."""
-
-    def __init__(self, area: Area, places: Places) -> None:
-        self._places = places
-        self._from: defaultdict[str, list[ReportingPoint]] = defaultdict(list)
-        for point in area.reporting:
-            if point.platform and point.source and point.event != "depart":
-                self._from[point.source].append(point)
-
-    def warnings(self, step: Stepped, run: Run | None) -> Iterator[StandClear]:
-        if run is None or (working := run.working) is None:
-            return
-        points = self._from.get(step.to, [])[:1]
-        warned = self._likely_platform(working, self._from.get(step.source, []))
-        # It has taken a different platform from the one that was warned, or none could be.
-        turned = [
-            p
-            for p in self._from.get(step.source, ())
-            if p.target == step.to and p.platform != warned
-        ]
-        for point in turned + points:
-            platform = (
-                point.platform
-                if point in turned
-                else self._likely_platform(working, self._from[step.to])
-            )
-            codes = self._places.codes_of(point.location)
-            ahead = working.calls[max(run.progress, 0) // 2 :]
-            if platform and not any(call.location in codes and not call.passing for call in ahead):
-                yield StandClear(
-                    step.time, step.area, step.description, step.train, point.location, platform
-                )
-
-    def _likely_platform(self, working: Working, points: list[ReportingPoint]) -> str | None:
-        platforms = {point.platform for point in points}
-        codes = self._places.codes_of(points[0].location) if points else set()
-        booked = {call.platform for call in working.calls if call.location in codes}
-        return next(iter(platforms if len(platforms) == 1 else platforms & booked), None)
+def _reported_platform(run: Run | None, event: CallEvent) -> str | None:
+    """The platform at which a train was last reported, if that was at this event's call."""
+    if run and run.actual and run.last_event.call == event.call:
+        return run.last_platform
+    return None

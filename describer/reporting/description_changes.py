@@ -11,125 +11,151 @@ from describer.messages import commands as c
 from describer.messages import records as r
 from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmStarts, ByTimetable, Input
-from describer.messages.workings import Association, Working
-from describer.reporting.train_progress import EngineInputs, TrainProgress, same_platform
-from describer.timetable.matching import MatchResult
+from describer.messages.state import AreaState
+from describer.messages.workings import Association, CallEvent, Run, Working
+from describer.reporting.running_warnings import same_platform
+from describer.reporting.train_progress import EngineInputs, TrainProgress
+from describer.timetable.matching import Timetable, matched_to
+from stepping_tables.area import Area
 from stepping_tables.names import typed_description
 
 
 class DescriptionChanges:
-    def __init__(self, running: TrainProgress) -> None:
-        self._running = running
-        self._state = running.state
-        self._mode = running.area.settings.timetable.changes
+    """Gives the engine the commands that a signaller would, to make the booked changes."""
 
-    def after_report(self, train: int, before: int, now: datetime) -> EngineInputs:
-        """`before` is how far it had got until this report."""
-        run = self._state.runs.get(train)
-        if self._mode == "off" or not (run and run.working and run.actual):
+    def __init__(
+        self, area: Area, state: AreaState, timetable: Timetable, progress: TrainProgress
+    ) -> None:
+        self._mode = area.settings.timetable.changes
+        self._state = state
+        self._timetable = timetable
+        self._progress = progress
+
+    def after_report(self, train: int, before: CallEvent, now: datetime) -> EngineInputs:
+        """Makes the changes that are booked where a train has just been reported.
+
+        `before` is how far it had got until this report.
+        """
+        run = self._state.runs[train]
+        if not (run.working and run.actual and self._may_change(run, run.working)):
             return
-        working, at = run.working, run.progress // 2
-        call = working.calls[at]
-        if run.description not in {working.description_at(n) for n in range(at + 1)}:
-            return
-        if self._mode == "booked-platform" and not same_platform(call.platform, run.last_platform):
-            return
-        just_passed = working.calls[before // 2 + 1 : at + 1]
-        if (
-            any(each.becomes for each in just_passed)
-            and (description := working.description_at(at)) != run.description
-        ):
-            yield from self._rename(train, description, working, now)
-        for each in working.associations if run.progress % 2 == 0 else ():
-            other = self._running.timetable.get(each.other)
-            if each.location == call.location and other and not other.cancelled:
-                yield from self._associate(train, each, other, at == len(working.calls) - 1, now)
+        working, event = run.working, run.last_event
+        # It may have been renumbered at a place since its last report, where it was not reported.
+        calls_reached = working.calls[before.call + 1 : event.call + 1]
+        description = working.description_at(event.call)
+        if any(call.becomes for call in calls_reached) and description != run.description:
+            yield from self._redescribe(train, description, working, now)
+        if not event.is_departure:
+            yield from self._make_associations(train, working, event.call, now)
 
     def before_departure(self, step: r.Stepped) -> EngineInputs:
-        """Of a train that has divided, the portion that is booked to leave later stays."""
-        runs = [self._state.runs.get(each.train) for each in step.occupant.trains]
-        if (
-            self._mode == "off"
-            or len(runs) != 2
-            or not (runs[0] and runs[0].working and runs[1] and runs[1].working)
-        ):
+        """Parts a divided train as it departs: the portion that is booked to leave later stays."""
+        if self._mode == "off" or step.attached is None or step.source in self._state.berths:
             return
-        first, second = runs[0], runs[1]
-        portions = {each.other for each in runs[0].working.associations if each.kind == "divides"}
-        if (
-            runs[1].working.key in portions
-            and not second.actual
-            and step.source not in self._state.berths
-        ):
-            later = max(
-                (second, first), key=lambda run: next(iter(run.expected().values()), step.time)
-            )
-            yield ByTimetable(c.Detach(step.to, later.description, step.source))
+        main = self._state.runs.get(step.train)
+        portion = self._state.runs.get(step.attached.train)
+        if main and portion and _divides_into(main, portion) and not portion.actual:
+            later = max(portion, main, key=lambda run: _next_time(run) or step.time)
+            yield ByTimetable(c.Detach(step.to, later.description, to=step.source))
 
-    def _associate(
-        self, train: int, how: Association, other: Working, ends: bool, now: datetime
+    def _may_change(self, run: Run, working: Working) -> bool:
+        """True if the area's setting allows changes here, and the description is the booked one."""
+        index = run.last_event.call
+        booked_so_far = {working.description_at(earlier) for earlier in range(index + 1)}
+        if self._mode == "off" or run.description not in booked_so_far:
+            return False
+        if self._mode == "booked-platform":
+            return same_platform(working.calls[index].platform, run.last_platform)
+        return True
+
+    def _make_associations(
+        self, train: int, working: Working, index: int, now: datetime
     ) -> EngineInputs:
-        if how.kind == "forms" and ends:
-            yield from self._rename(train, other.description, other, now)
-        elif how.kind == "divides" and (berth := self._free_to_change(train)):
-            if (yield from self._may_use(other.description, other, train)):
-                yield ByTimetable(c.Attach(berth, other.description))
-                if portion := self._state.berths[berth].attached:
-                    yield from self._running.match(
-                        now, portion.train, portion.description, MatchResult("matched", other)
-                    )
-        elif how.kind in ("joins", "joined-by"):
-            yield from self._join(train, how)
-
-    def _join(self, train: int, how: Association) -> EngineInputs:
-        """When both are there, the one that joins gives up its description."""
-        own = self._state.runs[train]
-        for number, run in list(self._state.runs.items()):
-            if not (
-                run.working
-                and run.working.key == how.other
-                and run.actual
-                and run.progress % 2 == 0
-            ):
+        """Forms, divides and joins, as booked at the call with this index."""
+        ends_here = index == len(working.calls) - 1
+        for association in working.associations:
+            other = self._timetable.get(association.other)
+            if association.location != working.calls[index].location:
                 continue
-            there = run.working.calls[run.progress // 2].location == how.location
-            berth = self._free_to_change(train if how.kind == "joins" else number)
-            if there and berth and same_platform(run.last_platform, own.last_platform):
-                yield ByTimetable(c.Cancel(berth))
+            if other is None or other.cancelled:
+                continue
+            match association.kind:
+                case "forms" if ends_here:
+                    yield from self._redescribe(train, other.description, other, now)
+                case "divides":
+                    yield from self._attach_portion(train, other, now)
+                case "joins" | "joined-by":
+                    yield from self._join(train, association)
 
-    def _rename(
+    def _redescribe(
         self, train: int, description: str, working: Working, now: datetime
     ) -> EngineInputs:
-        if (berth := self._free_to_change(train)) and (
-            yield from self._may_use(description, working, train)
-        ):
+        berth = yield from self._berth_to_describe(train, description, working)
+        if berth:
             yield ByTimetable(c.Interpose(berth, description))
-            yield from self._running.match(now, train, description, MatchResult("matched", working))
+            renamed = r.Companion(description, train)
+            yield from self._progress.record_match(renamed, matched_to(working), now)
 
-    def _free_to_change(self, train: int) -> str | None:
-        place = self._state.place_of(train)
-        if not place or place[1] != 1 or place[0] in self._state.held:
+    def _attach_portion(self, train: int, working: Working, now: datetime) -> EngineInputs:
+        berth = yield from self._berth_to_describe(train, working.description, working)
+        if berth:
+            yield ByTimetable(c.Attach(berth, working.description))
+            if portion := self._state.berths[berth].attached:
+                yield from self._progress.record_match(portion, matched_to(working), now)
+
+    def _join(self, train: int, association: Association) -> EngineInputs:
+        """Once both trains are at the platform, cancels the description of the one that joins."""
+        platform = self._state.runs[train].last_platform
+        for other, run in self._state.runs_matched_to(association.other).items():
+            berth = self._changeable_berth(train if association.kind == "joins" else other)
+            if berth and _is_standing_at(run, association.location, platform):
+                yield ByTimetable(c.Cancel(berth))
+
+    def _berth_to_describe(
+        self, train: int, description: str, working: Working
+    ) -> Generator[Input, None, str | None]:
+        """Returns the train's berth, if a working's description may be put there.
+
+        It may not if another train in the area is that working, and then a warning is yielded.
+        """
+        berth = self._changeable_berth(train)
+        if berth is None:
             return None
-        return place[0] if self._state.berths[place[0]].train == train else None
-
-    def _may_use(
-        self, description: str, working: Working, train: int
-    ) -> Generator[Input, None, bool]:
         try:
             typed_description(description)
         except ValueError:
-            return False  # freight often has none in the open timetable
-        for number, run in self._state.runs.items():
-            if (
-                number != train
-                and run.working
-                and run.working.key == working.key
-                and not run.offered
-            ):
-                own = self._state.runs[train].description
-                message = f"{own} is booked to give {description}, which is here already"
-                yield AlarmStarts(
-                    AlarmKind.NOT_CHANGED, str(train), message, description=description
-                )
-                return False
-        return True
+            return None  # freight often has no description in the open timetable
+        runs = self._state.runs_matched_to(working.key)
+        if any(other != train and not run.offered for other, run in runs.items()):
+            own = self._state.runs[train].description
+            message = f"{own} is booked to give {description}, which is here already"
+            yield AlarmStarts(AlarmKind.NOT_CHANGED, str(train), message, description=description)
+            return None
+        return berth
+
+    def _changeable_berth(self, train: int) -> str | None:
+        """The train's berth, unless it is held there, is queuing, or is attached to another."""
+        place = self._state.place_of(train)
+        if place is None or place.position != 1 or self._state.is_held(place.berth):
+            return None
+        return place.berth if self._state.berths[place.berth].train == train else None
+
+
+def _divides_into(main: Run, portion: Run) -> bool:
+    return main.working is not None and any(
+        association.kind == "divides" and portion.is_matched_to(association.other)
+        for association in main.working.associations
+    )
+
+
+def _next_time(run: Run) -> datetime | None:
+    """When a train is expected at its next event, if it has one."""
+    return next(iter(run.expected().values()), None)
+
+
+def _is_standing_at(run: Run, location: str, platform: str) -> bool:
+    """True if a train was last reported arriving at this location and platform."""
+    if not (run.working and run.actual) or run.last_event.is_departure:
+        return False
+    call = run.working.calls[run.last_event.call]
+    return call.location == location and same_platform(run.last_platform, platform)

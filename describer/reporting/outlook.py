@@ -1,4 +1,4 @@
-"""What is running, and what is to come."""
+"""Answers what is running in an area, and what is to come."""
 
 from datetime import datetime, timedelta
 from typing import Final
@@ -11,19 +11,24 @@ from describer.timetable.matching import Timetable
 # How long a train that has not appeared is still expected.
 STILL_EXPECTED: Final = timedelta(minutes=20)
 
+# A search of the timetable covers one day, so that a daily train is not listed for each.
+_SEARCH_BACK: Final = timedelta(hours=1)
+_SEARCH_AHEAD: Final = timedelta(days=1) - _SEARCH_BACK
+
 
 def trains_running(state: AreaState, now: datetime) -> list[TrainRunning]:
+    """Each train's berth, match and lateness, with its actual and expected times."""
     return [
         TrainRunning(
-            train,
-            run.description,
-            place[0],
-            run.standing,
-            run.candidates,
-            run.working,
-            run.late_at(now),
-            run.actual,
-            run.expected(now),
+            train=train,
+            description=run.description,
+            berth=place.berth,
+            standing=run.standing,
+            candidates=run.candidates,
+            working=run.working,
+            late_seconds=run.late_at(now),
+            actual=run.actual,
+            expected={event.number: time for event, time in run.expected(now).items()},
         )
         for train, run in state.runs.items()
         if (place := state.place_of(train))
@@ -31,43 +36,50 @@ def trains_running(state: AreaState, now: datetime) -> list[TrainRunning]:
 
 
 def search_timetable(timetable: Timetable, search: str, now: datetime) -> list[Working]:
-    """Those that have every word, in the order in which they reach the area."""
+    """The workings that have every word of `search`, in the order in which they reach the area."""
+    words = search.upper().split()
     found = []
-    for working in timetable.everything():
+    reaches_area = {}
+    for working in timetable.workings():
         times = [time for _, time in timetable.events_here(working)]
-        if times and times[-1] > now - timedelta(hours=1) and times[0] < now + timedelta(hours=23):
-            places = " ".join(
-                f"{call.location} {call.name} {call.becomes}" for call in working.calls
-            )
-            text = f"{working.description} {working.uid} {working.category} {places}".upper()
-            if all(word in text for word in search.upper().split()):
-                found.append((times[0], working.key, working))
-    return [working for _, _, working in sorted(found, key=lambda each: each[:2])]
+        if times and times[-1] > now - _SEARCH_BACK and times[0] < now + _SEARCH_AHEAD:
+            text = _searchable_text(working)
+            if all(word in text for word in words):
+                found.append(working)
+                reaches_area[working.key] = times[0]
+    return sorted(found, key=lambda working: (reaches_area[working.key], working.key))
+
+
+def _searchable_text(working: Working) -> str:
+    places = " ".join(f"{call.location} {call.name} {call.becomes}" for call in working.calls)
+    return f"{working.description} {working.uid} {working.category} {places}".upper()
 
 
 def expected_trains(
     timetable: Timetable, state: AreaState, now: datetime, ahead: timedelta
 ) -> list[Expected]:
-    """Trains that have still to make their first report here."""
-    runs = {run.working.key: run for run in state.runs.values() if run.working}
+    """The trains that are due within `ahead` and have still to make their first report here."""
+    runs = state.runs_by_working()
     found = []
-    for key, working in ((working.key, working) for working in timetable.everything()):
-        run, events = runs.get(key), timetable.events_here(working)
-        if working.cancelled or not events or (run.actual if run else key in state.finished):
+    for working in timetable.workings():
+        run = runs.get(working.key)
+        has_come = bool(run.actual) if run else working.key in state.finished
+        events = timetable.events_here(working)
+        if working.cancelled or has_come or not events:
             continue
         event, booked = events[0]
         if booked <= now + ahead and (run or booked > now - STILL_EXPECTED):
-            call = working.calls[event // 2]
+            call = working.calls[event.call]
             found.append(
                 Expected(
-                    key,
-                    working.description_at(event // 2),
-                    working.journey,
-                    call.title,
-                    call.platform,
-                    booked,
-                    max(booked, now),
-                    bool(run),
+                    working=working.key,
+                    description=working.description_at(event.call),
+                    journey=working.journey,
+                    location=call.title,
+                    platform=call.platform,
+                    booked=booked,
+                    expected=max(booked, now),
+                    described=run is not None,
                 )
             )
-    return sorted(found, key=lambda each: (each.booked, each.working))
+    return sorted(found, key=lambda train: (train.booked, train.working))

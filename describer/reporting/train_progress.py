@@ -1,87 +1,70 @@
-"""Keeps each train's match and lateness, and says what is wrong with its running.
-
-Like the rest of this package it is pure, and changes nothing itself: it yields inputs for the
-engine, each of which has been applied by the time that it carries on.
-"""
+"""Records which working each train is, and makes its reports against that working."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
+from typing import Final
 
 from msgspec.structs import replace
 
 from describer.messages import records as r
-from describer.messages.alarms import AlarmKind
-from describer.messages.inputs import AlarmEnds, AlarmStarts, Input, Written
+from describer.messages.inputs import Input, Written
 from describer.messages.state import AreaState
-from describer.messages.workings import Run, Working
-from describer.reporting.output_filters import outputs_for
+from describer.messages.workings import CallEvent, Run, Working
+from describer.reporting.manual_reports import IN_NO_BERTH
+from describer.reporting.output_filters import report_outputs
+from describer.reporting.running_warnings import RunningWarnings
 from describer.timetable.matching import MatchResult, Timetable
 from stepping_tables.area import Area
 from stepping_tables.reporting_points import ReportingPoint
 
+# Inputs for the engine. Each has been applied by the time that its generator carries on.
 EngineInputs = Iterator[Input]
 
-
-def same_platform(booked: str, actual: str) -> bool:
-    """Either may be unknown, and 3 takes in 3A and 3B."""
-    booked, actual = (each.lstrip("0") for each in (booked, actual))
-    return (
-        not (booked and actual)
-        or actual in (booked, booked.rstrip("ABC"))
-        or booked == actual.rstrip("ABC")
-    )
+_LEAVING_ORIGIN: Final = CallEvent(call=0, is_departure=True)
 
 
 class TrainProgress:
-    def __init__(self, area: Area, state: AreaState, timetable: Timetable) -> None:
-        self.area = area
-        self.state = state
-        self.timetable = timetable
+    """Writes the records that begin a train's run, move it on, and end it."""
 
-    def match(
+    def __init__(
+        self, area: Area, state: AreaState, timetable: Timetable, warnings: RunningWarnings
+    ) -> None:
+        self._area = area
+        self._state = state
+        self._timetable = timetable
+        self._warnings = warnings
+
+    def record_match(
         self,
+        train: r.Companion,
+        result: MatchResult,
         now: datetime,
-        train: int,
-        description: str,
-        verdict: MatchResult,
         *,
         by_hand: bool = False,
         offered: bool = False,
     ) -> EngineInputs:
-        old, working = self.state.runs.get(train), verdict.working
-        if (
-            old
-            and not by_hand
-            and (old.standing, old.working, old.candidates, old.description)
-            == (*verdict, description)
-        ):
+        """Records what a train is matched to, if that is news or the signaller's choice."""
+        old = self._state.runs.get(train.train)
+        if old and not by_hand and _is_unchanged(old, train.description, result):
             return
-        kept = old and old.working and working and old.working.key == working.key
-        progress = (
-            old.progress
-            if old and kept
-            else self.timetable.done_by_others(working.key, train)
-            if working
-            else -1
+        working = result.working
+        continued = old if old and working and old.is_matched_to(working.key) else None
+        if old and not continued:
+            yield self._warnings.end_overdue(train.train, "it is another working")
+        awaited = self._event_to_await(train.train, working, continued) if working else None
+        match = r.Matched(
+            time=now,
+            area=self._area.id,
+            train=train.train,
+            description=train.description,
+            standing=result.standing,
+            working=working,
+            candidates=result.candidates,
+            next_event=awaited.number if awaited else None,
+            by_hand=by_hand,
+            offered=offered,
         )
-        if old and not kept:
-            yield from self._end_warnings(train, "it is another working")
-        next_event = self.timetable.next_event(working, progress) if working else None
-        if next_event != 1 and not (old and kept and old.actual) and not self._is_at_entry(train):
-            next_event = None  # described in the middle of the area, it may have passed any of them
-        yield Written(
-            r.Matched(now, self.area.id, train, description, *verdict, next_event, by_hand, offered)
-        )
-
-    def _is_at_entry(self, train: int) -> bool:
-        place = self.state.place_of(train)
-        return bool(
-            place and place[0] in self.area.berths and self.area.berths[place[0]].role == "entry"
-        )
-
-    def end(self, now: datetime, train: int) -> EngineInputs:
-        yield from self._end_warnings(train, "the train has gone")
-        yield Written(r.RunEnded(now, self.area.id, train))
+        yield Written(match)
 
     def report(
         self,
@@ -92,102 +75,129 @@ class TrainProgress:
         *,
         by_hand: bool = False,
     ) -> EngineInputs:
-        """A train numbered 0 is in no berth, and has been keyed in."""
-        timetable, run = self.timetable, self.state.runs.get(train.train)
-        if not train.train:
-            stranger = Run("unmatched", train.description)
-            run = replace(
-                stranger, working=timetable.on_reporting(stranger, 0, point, time).working
-            )
-        elif run and not run.by_hand and not run.actual:
-            # Until it has been reported, a match rests on the description and the time alone.
-            verdict = timetable.on_reporting(run, train.train, point, time)
-            if verdict.standing != "unmatched" or run.standing == "ambiguous":
-                yield from self.match(now, train.train, run.description, verdict)
-                run = self.state.runs[train.train]
-        working = run.working if run else None
-        event = timetable.event_for(run, point, time) if run else None
-        booked = working.booked(event) if working and event is not None else None
-        is_new_call = bool(run and event is not None and event // 2 > run.progress // 2)
-        report = r.Report(
-            time,
-            self.area.id,
-            train.description,
-            train.train,
-            point.location,
-            point.event,
-            point.direction,
-            point.platform or None,
-            booked,
-            round((time - booked).total_seconds()) if booked else None,
-            point.line,
-            point.name,
-            working.key if working else None,
-            working.calls[0].title if working else "",
-            working.calls[-1].title if working else "",
-            event,
-            timetable.next_event(working, event) if working and event is not None else None,
-            by_hand,
-        )
-        outputs = self.area.settings.outputs
-        names = outputs_for(report, working, outputs.values(), self.state)
-        for_regulator = any(outputs[name].type == "regulator" for name in names)
-        yield Written(replace(report, outputs=names, for_regulator=for_regulator))
-        if run and working and train.train:
-            if event is not None:
-                yield from self._end_warnings(train.train, "it has been reported")
-            yield from self._check_route(train, run, working, point, event if is_new_call else None)
+        """Reports that a train was at a point at `time`, and warns if it should not have been."""
+        if train.train == IN_NO_BERTH:
+            run = Run("unmatched", train.description)
+            run.working = self._timetable.match_by_place(run, IN_NO_BERTH, point, time).working
+            yield Written(self._report_of(train, run, point, time, by_hand))
+            return
+        yield from self._check_match(train.train, point, time, now)
+        yield from self._report_train_in_area(train, point, time, by_hand)
 
-    def _check_route(
+    def end(self, train: int, now: datetime) -> EngineInputs:
+        """Ends the run of a train that has gone."""
+        yield self._warnings.end_overdue(train, "the train has gone")
+        yield Written(r.RunEnded(now, self._area.id, train))
+
+    def _event_to_await(
+        self, train: int, working: Working, continued: Run | None
+    ) -> CallEvent | None:
+        """The event that a newly matched train should report next, if that can be known.
+
+        `continued` is its run so far, if it was this working already.
+        """
+        timetable = self._timetable
+        reached = continued.last_event if continued else timetable.reached_by_others(working, train)
+        event = timetable.next_event(working, reached)
+        if event == _LEAVING_ORIGIN or (continued and continued.actual) or self._is_at_entry(train):
+            return event
+        return None  # described in the middle of the area, it may have passed any of its events
+
+    def _is_at_entry(self, train: int) -> bool:
+        place = self._state.place_of(train)
+        berth = self._area.berths.get(place.berth) if place else None
+        return berth is not None and berth.role == "entry"
+
+    def _check_match(
+        self, train: int, point: ReportingPoint, time: datetime, now: datetime
+    ) -> EngineInputs:
+        """Matches a train again by place, if its match still rests on description and time alone.
+
+        A match stands if no working is timed here, for timetables leave places out.
+        """
+        run = self._state.runs.get(train)
+        if run is None or run.by_hand or run.actual:
+            return
+        result = self._timetable.match_by_place(run, train, point, time)
+        if result.standing != "unmatched" or run.standing == "ambiguous":
+            yield from self.record_match(r.Companion(run.description, train), result, now)
+
+    def _report_train_in_area(
+        self, train: r.Companion, point: ReportingPoint, time: datetime, by_hand: bool
+    ) -> EngineInputs:
+        run = self._state.runs.get(train.train)
+        report = self._report_of(train, run, point, time, by_hand)
+        if run is None or run.working is None:
+            yield Written(report)
+            return
+        call_before = run.last_event.call
+        yield Written(report)
+        if report.progress is not None:
+            yield self._warnings.end_overdue(train.train, "it has been reported")
+        if run.last_event.call > call_before:
+            call = run.working.calls[run.last_event.call]
+            yield from self._warnings.check_platform(train, call, point)
+        else:
+            yield from self._warnings.check_route(train, run, point)
+
+    def _report_of(
         self,
         train: r.Companion,
-        run: Run,
-        working: Working,
+        run: Run | None,
         point: ReportingPoint,
-        event: int | None,
-    ) -> EngineInputs:
-        where, description = point.name or point.location, train.description
-        if event is not None:
-            call = working.calls[event // 2]
-            if not call.passing and not same_platform(call.platform, point.platform):
-                booked = f"and not {call.platform} as booked"
-                message = f"{description} is in platform {point.platform} at {where}, {booked}"
-                yield AlarmStarts(
-                    AlarmKind.WRONG_PLATFORM, str(train.train), message, description=description
-                )
-        elif self.timetable.is_off_route(run, point):
-            message = f"{description} is off its route: it is not booked by way of {where}"
-            yield AlarmStarts(
-                AlarmKind.OFF_ROUTE, str(train.train), message, description=description
-            )
-
-    def overdue_at(self, run: Run) -> datetime | None:
-        expected = run.expected().get(run.next_event) if run.next_event is not None else None
-        return expected and expected + timedelta(
-            minutes=self.area.settings.timetable.overdue_minutes
+        time: datetime,
+        by_hand: bool,
+    ) -> r.Report:
+        """The report of a train at a point, with its lateness and the outputs that take it."""
+        report = r.Report(
+            time=time,
+            area=self._area.id,
+            description=train.description,
+            train=train.train,
+            location=point.location,
+            event=point.event,
+            direction=point.direction,
+            platform=point.platform or None,
+            booked=None,
+            late_seconds=None,
+            line=point.line,
+            name=point.name,
+            by_hand=by_hand,
+        )
+        working = run.working if run else None
+        if run and working:
+            event = self._timetable.event_for(run, point, time)
+            report = self._against_working(report, working, event)
+        outputs = report_outputs(report, working, self._area.settings.outputs.values(), self._state)
+        return replace(
+            report,
+            outputs=tuple(output.name for output in outputs),
+            for_regulator=any(output.type == "regulator" for output in outputs),
         )
 
-    def not_yet_overdue(self) -> Iterator[tuple[datetime, int]]:
-        warned = {
-            alarm.subject
-            for alarm in self.state.alarms.values()
-            if alarm.alarm == AlarmKind.OVERDUE
-        }
-        for train, run in self.state.runs.items():
-            if str(train) not in warned and (due := self.overdue_at(run)):
-                yield due, train
+    def _against_working(
+        self, report: r.Report, working: Working, event: CallEvent | None
+    ) -> r.Report:
+        """Adds to a report its train's working and, if it is one of its events, the lateness."""
+        report = replace(
+            report,
+            working=working.key,
+            origin=working.calls[0].title,
+            destination=working.calls[-1].title,
+        )
+        if event is None:
+            return report
+        booked = working.booked(event)
+        awaited = self._timetable.next_event(working, event)
+        return replace(
+            report,
+            booked=booked,
+            late_seconds=round((report.time - booked).total_seconds()) if booked else None,
+            progress=event.number,
+            next_event=awaited.number if awaited else None,
+        )
 
-    def check_overdue(self, now: datetime) -> EngineInputs:
-        for due, train in list(self.not_yet_overdue()):
-            run = self.state.runs[train]
-            if due <= now and run.working and run.next_event is not None:
-                call = run.working.calls[run.next_event // 2]
-                doing = "to leave" if run.next_event % 2 and call.depart else "at"
-                message = f"{run.description} is overdue {doing} {call.title}"
-                yield AlarmStarts(
-                    AlarmKind.OVERDUE, str(train), message, description=run.description
-                )
 
-    def _end_warnings(self, train: int, cause: str) -> EngineInputs:
-        if self.state.alarms:
-            yield AlarmEnds(AlarmKind.OVERDUE, str(train), cause)
+def _is_unchanged(run: Run, description: str, result: MatchResult) -> bool:
+    was = MatchResult(run.standing, run.working, run.candidates)
+    return result == was and description == run.description

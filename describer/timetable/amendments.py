@@ -1,8 +1,8 @@
-"""The signaller's changes to the day's timetable."""
+"""The signaller's changes to the day's timetable: cancelling, retiming, replatforming, adding."""
 
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta, tzinfo
-from typing import Final
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -17,103 +17,162 @@ from stepping_tables.reporting_points import location_code
 
 MAX_AMENDED: Final = 1000
 
+# To the signaller, "today" is the 24 hours that began this long ago.
+_LOOK_BACK: Final = timedelta(hours=2)
+_LOOK_AHEAD: Final = timedelta(days=1) - _LOOK_BACK
+# The most workings, and the most locations, that a refusal lists.
+_WORKINGS_LISTED: Final = 5
+_LOCATIONS_LISTED: Final = 12
+
+AmendingCommand = c.CancelTrain | c.Retime | c.Replatform | c.AddTrain
+
+
+class Amendment(NamedTuple):
+    """A working as it is now to be, and the change in words."""
+
+    working: Working
+    change: str
+
+
+def amend(
+    command: AmendingCommand, timetable: Timetable, state: AreaState, now: datetime, zone: tzinfo
+) -> Amendment:
+    """Works out what a command does to the timetable. Raises ValueError if it cannot be done."""
+    if len(state.amended) >= MAX_AMENDED:
+        raise ValueError(f"{MAX_AMENDED} trains have been amended already")
+    if isinstance(command, c.AddTrain):
+        return Amendment(_added(command, timetable, now, zone), "added")
+    working = find_working(timetable, state, command.train, now)
+    if isinstance(command, c.CancelTrain):
+        change = "reinstated" if command.reinstate else "cancelled"
+        return Amendment(replace(working, cancelled=not command.reinstate), change)
+    index = _index_of_call(working, command.location) if command.location else 0
+    if isinstance(command, c.Replatform):
+        return _replatformed(working, index, command.platform.upper())
+    return _retimed(working, index, command.minutes)
+
 
 def find_working(timetable: Timetable, state: AreaState, name: str, now: datetime) -> Working:
-    """By key, UID or description. Raises ValueError unless just one can be meant."""
+    """The working that a signaller means by a key, a UID or a description.
+
+    A description means the train in the area that has it, or else today's that is still to come.
+    Raises ValueError unless just one working can be meant.
+    """
     if working := timetable.get(name):
         return working
     name = name.upper()
     running = {
-        r.working.key: r.working for r in state.runs.values() if r.working and r.description == name
+        run.working.key: run.working
+        for run in state.runs.values()
+        if run.working and run.description == name
     }
     if len(running) == 1:
-        return running.popitem()[1]
+        return next(iter(running.values()))
     found = [
         working
-        for working in timetable.everything()
-        if name in (working.uid.upper(), working.key.upper(), working.description)
-        and any(-timedelta(hours=2) < t - now < timedelta(hours=22) for _, t in working.events())
-        and (working.key not in state.finished or name != working.description)
+        for working in timetable.workings()
+        if _is_named(working, name, state) and _runs_today(working, now)
     ]
-    if len(found) != 1:
-        keys = ", ".join(sorted(working.key for working in found)[:5])
-        raise ValueError(
-            f"{name} could be {keys}: give one of those"
-            if found
-            else f"the timetable has no {name} here today"
-        )
+    if not found:
+        raise ValueError(f"the timetable has no {name} here today")
+    if len(found) > 1:
+        keys = sorted(working.key for working in found)[:_WORKINGS_LISTED]
+        raise ValueError(f"{name} could be {', '.join(keys)}: give one of those")
     return found[0]
 
 
-def amended(
-    working: Working, command: c.CancelTrain | c.Retime | c.Replatform
-) -> tuple[Working, str]:
-    """The working as it is now to be, and the change in words. Raises ValueError."""
-    if isinstance(command, c.CancelTrain):
-        return replace(
-            working, cancelled=not command.reinstate
-        ), "reinstated" if command.reinstate else "cancelled"
-    calls = list(working.calls)
-    first = _call_at(working, command.location) if command.location else 0
-    if isinstance(command, c.Replatform):
-        calls[first] = replace(calls[first], platform=command.platform.upper())
-        change = f"now platform {command.platform.upper()} at {calls[first].title}"
-    else:
-        by = timedelta(minutes=command.minutes)
-        for at, call in enumerate(calls[first:], first):
-            arrive, depart, passing = (
-                t and t + by for t in (call.arrive, call.depart, call.passing)
-            )
-            calls[at] = replace(call, arrive=arrive, depart=depart, passing=passing)
-        change = f"retimed by {command.minutes:+g} minutes from {calls[first].title}"
-    return replace(working, calls=tuple(calls)), change
+def _is_named(working: Working, name: str, state: AreaState) -> bool:
+    if name == working.description:
+        return working.key not in state.finished
+    return name in (working.uid.upper(), working.key.upper())
 
 
-def _call_at(working: Working, location: str) -> int:
+def _runs_today(working: Working, now: datetime) -> bool:
+    return any(-_LOOK_BACK < booked - now < _LOOK_AHEAD for _, booked in working.events())
+
+
+def _index_of_call(working: Working, location: str) -> int:
+    """The working's first call at a location, which is given by its code or its name."""
     code = location_code(location)
-    for at, call in enumerate(working.calls):
+    for index, call in enumerate(working.calls):
         if code in (call.location, call.name.upper()):
-            return at
+            return index
     hint = suggestion(code, [call.location for call in working.calls])
     raise ValueError(f"{working.description} is not timed at {code}{hint}")
 
 
-def added(command: c.AddTrain, timetable: Timetable, now: datetime, zone: tzinfo) -> Working:
-    """It starts at the next such time, or at one in the last two hours. Raises ValueError."""
+def _replatformed(working: Working, index: int, platform: str) -> Amendment:
+    calls = list(working.calls)
+    calls[index] = replace(calls[index], platform=platform)
+    change = f"now platform {platform} at {calls[index].title}"
+    return Amendment(replace(working, calls=tuple(calls)), change)
+
+
+def _retimed(working: Working, first: int, minutes: float) -> Amendment:
+    """Moves the times of the call with the index `first`, and of all those after it."""
+
+    def moved(booked: datetime | None) -> datetime | None:
+        return None if booked is None else booked + timedelta(minutes=minutes)
+
+    retimed = tuple(
+        replace(
+            call, arrive=moved(call.arrive), depart=moved(call.depart), passing=moved(call.passing)
+        )
+        for call in working.calls[first:]
+    )
+    change = f"retimed by {minutes:+g} minutes from {working.calls[first].title}"
+    return Amendment(replace(working, calls=working.calls[:first] + retimed), change)
+
+
+def _added(command: c.AddTrain, timetable: Timetable, now: datetime, zone: tzinfo) -> Working:
+    """A new working. It starts at the next such time of day, or at one in the last two hours."""
     stops = past_midnight(
         Stop(
-            location_code(each.location),
-            typed_time(each.arrive),
-            typed_time(each.depart),
-            typed_time(each.passing),
-            each.platform.upper(),
+            location=location_code(call.location),
+            arrive=typed_time(call.arrive),
+            depart=typed_time(call.depart),
+            passing=typed_time(call.passing),
+            platform=call.platform.upper(),
         )
-        for each in command.calls
+        for call in command.calls
     )
-    _require_sound(stops, timetable)
-    leaves = min(t for t in (stops[0].arrive, stops[0].depart, stops[0].passing) if t is not None)
-    earliest = (now - timedelta(hours=2)).astimezone(zone)
+    _check_stops(stops, timetable)
+    start_seconds = min(_times_of(stops[0]))
+    earliest = (now - _LOOK_BACK).astimezone(zone)
     midnight = datetime.combine(earliest.date(), time(), zone)
-    if midnight + timedelta(seconds=leaves) < earliest:
+    if midnight + timedelta(seconds=start_seconds) < earliest:
         midnight += timedelta(days=1)
-    calls = []
-    for stop in stops:
-        times = (
-            None if t is None else midnight + timedelta(seconds=t)
-            for t in (stop.arrive, stop.depart, stop.passing)
+
+    def dated(seconds: int | None) -> datetime | None:
+        if seconds is None:
+            return None
+        return (midnight + timedelta(seconds=seconds)).astimezone(now.tzinfo)
+
+    calls = tuple(
+        Call(
+            location=stop.location,
+            arrive=dated(stop.arrive),
+            depart=dated(stop.depart),
+            passing=dated(stop.passing),
+            platform=stop.platform,
+            public=stop.passing is None,
         )
-        arrive, depart, passing = (t and t.astimezone(now.tzinfo) for t in times)
-        calls.append(
-            Call(stop.location, arrive, depart, passing, stop.platform, public=passing is None)
-        )
-    uid = f"+{command.description}-{leaves // 3600:02}{leaves // 60 % 60:02}"
-    return Working(uid, midnight.date(), command.description, tuple(calls))
+        for stop in stops
+    )
+    hours, minutes = divmod(start_seconds // 60, 60)
+    uid = f"+{command.description}-{hours:02}{minutes:02}"
+    return Working(uid, midnight.date(), command.description, calls)
 
 
-def _require_sound(stops: Sequence[Stop], timetable: Timetable) -> None:
+def _times_of(stop: Stop) -> list[int]:
+    return [seconds for seconds in (stop.arrive, stop.depart, stop.passing) if seconds is not None]
+
+
+def _check_stops(stops: Sequence[Stop], timetable: Timetable) -> None:
+    """Raises ValueError unless every stop has a time, and one of them is in this area."""
     for stop in stops:
-        if stop.arrive is stop.depart is stop.passing is None:
+        if not _times_of(stop):
             raise ValueError(f"there is no time at {stop.location}")
     if not any(stop.location in timetable.places.all for stop in stops):
-        known = ", ".join(sorted(timetable.places.all)[:12]) or "there are none"
+        known = ", ".join(sorted(timetable.places.all)[:_LOCATIONS_LISTED]) or "there are none"
         raise ValueError(f"it must be timed at one of this area's locations: {known}")
