@@ -1,1 +1,13 @@
-"""The Textual console."""
+"""The signaller's console and the satellite fringe unit, as Textual programs.
+
+The console keeps its own copy of each area's state, by applying the records that the service
+streams. It draws from that copy and sends commands over HTTP, and never runs the engine.
+
+- `console`: the application, which passes each key and click to the part that deals with it.
+- `controllers`: those parts, for drawing, commands, interrogation and the command palette.
+- `model`: what the console knows and what has been keyed, with no widgets.
+- `title_bar`, `panel`, `desk`, `lists`: the widgets, from the top of the screen down.
+- `reports`: the register, the train graph and explanations, which take the panel's place.
+- `annunciator`, `keys`, `colours`: flashing and the bell; the key bindings; the named styles.
+- `fringe`: a separate program, for the far end of a satellite link.
+"""

@@ -1,7 +1,7 @@
 """The console's colours, and the file that changes them. No state is told by colour alone."""
 
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from rich.errors import StyleSyntaxError
 from rich.style import Style
@@ -11,6 +11,7 @@ from stepping_tables.findings import AreaError, FileReport, Finding, quoted
 
 Colours = dict[str, Style]
 
+# The name of each colour, which colours.toml may set, and its Rich style.
 DEFAULTS: Final = {
     "background": "on #101418",
     "label": "#9fb0c0",
@@ -46,17 +47,34 @@ DEFAULTS: Final = {
     "replay": "bold #ffffff on #8a3ffc",
 }
 
+# The minutes at which each `late_` colour starts, worst first.
+_LATE_BANDS: Final = (60, 20, 10, 3)
 
-def lateness_colour(seconds: int | None) -> str:
-    """Within two whole minutes either way is on time."""
-    if seconds is None:
+
+class ColouredText(NamedTuple):
+    """Some text, and the name of its colour."""
+
+    text: str
+    colour: str
+
+
+def is_on_time(late_seconds: int) -> bool:
+    """True within two whole minutes either way."""
+    return abs(late_seconds) < min(_LATE_BANDS) * 60
+
+
+def lateness_colour(late_seconds: int | None) -> str:
+    """The name of the colour for a train that is so late. None means that it is not known."""
+    if late_seconds is None:
         return "description"
-    band = next((minutes for minutes in (60, 20, 10, 3) if seconds >= minutes * 60), None)
-    return f"late_{band}" if band else "early" if seconds <= -180 else "on_time"
+    if is_on_time(late_seconds):
+        return "on_time"
+    bands = (f"late_{minutes}" for minutes in _LATE_BANDS if late_seconds >= minutes * 60)
+    return next(bands, "early")
 
 
 def load_colours(path: Path | None = None) -> Colours:
-    """Raises AreaError with every mistake in the file."""
+    """The default colours, as changed by a file. Raises AreaError with every mistake in it."""
     colours = {name: Style.parse(style) for name, style in DEFAULTS.items()}
     findings: list[Finding] = []
     if path and (table := read_toml(path, FileReport(path, findings))):

@@ -15,21 +15,29 @@ from describer.link.satellite_end import SatelliteEnd
 from describer.messages.record_text import ordinal
 from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.files.text import printable
+from tui.annunciator import FLASH_SECONDS
 from tui.colours import Colours
 
 _POLL_SECONDS: Final = 0.1
-_RING_SECONDS: Final = 2
+_RING_SECONDS: Final = 2  # between rings, while an alarm is new
+_CAPTION_WIDTH: Final = 18
 
 
 class Port(Protocol):
+    """The line to the main box."""
+
     def write(self, data: bytes) -> None: ...
     def close(self) -> None: ...
 
 
+# Opens the port. It is given a callback for bytes read, and one for the port's error, which is
+# None when the port opens.
 Connect = Callable[[Callable[[bytes], None], Callable[[str | None], None]], Port]
 
 
 class FringeUnit(App[None]):
+    """The screen and keys of a satellite. `SatelliteEnd` holds its state and its rules."""
+
     TITLE = "describer fringe"
     CSS = "Static { padding: 1 2; height: 1fr; }"
     ENABLE_COMMAND_PALETTE = False
@@ -50,9 +58,9 @@ class FringeUnit(App[None]):
         self._face = Static()
         self._shown = Text()
         self._reply = ""
-        self._acknowledged: str | None = None
+        self._acknowledged: str | None = None  # the words of the alarm that was acknowledged
         self._rung_at = 0.0
-        self._approaching = 0
+        self._approaching = 0  # how many trains were approaching at the last poll
         self._port: Port | None = None
 
     def compose(self) -> ComposeResult:
@@ -60,7 +68,7 @@ class FringeUnit(App[None]):
         yield Footer()
 
     def on_mount(self) -> None:
-        self._port = self._connect(self._received, self._troubled)
+        self._port = self._connect(self._received, self._port_changed)
         self.set_interval(_POLL_SECONDS, self._poll)
 
     def on_unmount(self) -> None:
@@ -73,21 +81,22 @@ class FringeUnit(App[None]):
             self.action_send_key(key.upper())
 
     def action_send_key(self, key: str) -> None:
-        self._act(lambda now: self._end.key(key, now))
+        self._attempt(lambda now: self._end.key(key, now))
 
     def action_transmit(self) -> None:
-        self._act(self._end.transmit)
+        self._attempt(self._end.transmit)
 
     def action_arrived(self) -> None:
-        self._act(self._end.clear_first)
+        self._attempt(self._end.clear_first)
 
     def action_acknowledge(self) -> None:
         self._acknowledged = self._end.alarm(monotonic())
 
-    def _act(self, act: Callable[[float], None]) -> None:
+    def _attempt(self, action: Callable[[float], None]) -> None:
+        """Does what a key asks, and shows any ValueError as the reply."""
         self._reply = ""
         try:
-            act(monotonic())
+            action(monotonic())
         except ValueError as error:
             self._reply = str(error)
         self._poll()
@@ -96,15 +105,17 @@ class FringeUnit(App[None]):
         self._end.receive(data, monotonic())
         self._poll()
 
-    def _troubled(self, trouble: str | None) -> None:
-        self._end.station.port_changed(trouble, monotonic())
+    def _port_changed(self, error: str | None) -> None:
+        self._end.station.port_changed(error, monotonic())
 
     def _poll(self) -> None:
+        """Writes what is waiting to go, rings for a new train or a new alarm, and redraws."""
         if self._port is None:
             return
         now, end = monotonic(), self._end
         self._port.write(end.poll(now))
-        alarm, approaching = end.alarm(now), end.display.total if end.display else 0
+        alarm = end.alarm(now)
+        approaching = end.display.total if end.display else 0
         if alarm is None:
             self._acknowledged = None
         new_alarm = alarm != self._acknowledged
@@ -117,38 +128,38 @@ class FringeUnit(App[None]):
             self._face.update(face, layout=False)
 
     def _draw(self, now: float, alarm: str | None, new_alarm: bool) -> Text:
-        end, colours = self._end, self._colours
-        working, display = end.is_working(now), end.display
-
-        def window(caption: str, description: str, remark: str = "") -> Text:
-            lit = colours["description" if working else "description_invalid"]
-            face = f"[{printable(description)}]" if description else "····"
-            return Text.assemble(
-                f"{caption:18}",
-                (f"{face:^10}", lit if description else colours["berth_empty"]),
-                remark,
-            )
-
-        trains = list(display.approaching if display else ()) + [""] * DISPLAYED_APPROACHES
-        more = max(self._approaching - DISPLAYED_APPROACHES, 0)
-        standing = (" LINKED ", colours["live"]) if working else (" NOT VALID ", colours["alarm"])
-        peer = f" to {printable(end.station.peer.name)}" if end.station.peer else ""
-        lines = [
-            Text.assemble(standing, (f" Fringe unit{peer}\n", "bold")),
-            *(
-                window(f"{ordinal(n + 1)} approaching", trains[n])
-                for n in range(DISPLAYED_APPROACHES)
-            ),
-            Text(f"{'':18}and {more} more" if more else ""),
-            window("Set-up", end.set_up, "  sending" if end.pending else ""),
-            window("Last sent", display.last_sent if display else ""),
+        end = self._end
+        working = end.is_working(now)
+        lines = [self._heading(working)]
+        trains = end.display.approaching if end.display else ()
+        for index in range(DISPLAYED_APPROACHES):
+            train = trains[index] if index < len(trains) else ""
+            lines.append(self._window(f"{ordinal(index + 1)} approaching", train, working))
+        more = self._approaching - DISPLAYED_APPROACHES
+        lines += [
+            Text(f"{'':{_CAPTION_WIDTH}}and {more} more" if more > 0 else ""),
+            self._window("Set-up", end.set_up, working).append("  sending" if end.pending else ""),
+            self._window("Last sent", end.display.last_sent if end.display else "", working),
             Text(f"\n{self._reply}"),
         ]
         if alarm:
-            lit = colours["alarm"] if not new_alarm or int(now * 2) % 2 else "bold"
-            lines.append(
-                Text.assemble(
-                    (" ALARM NEW " if new_alarm else " ALARM ", lit), " ", printable(alarm)
-                )
-            )
+            lit = not new_alarm or int(now / FLASH_SECONDS) % 2 == 1
+            badge = " ALARM NEW " if new_alarm else " ALARM "
+            style = self._colours["alarm"] if lit else "bold"
+            lines.append(Text.assemble((badge, style), " ", printable(alarm)))
         return Text("\n").join(lines)
+
+    def _heading(self, working: bool) -> Text:
+        status, colour = (" LINKED ", "live") if working else (" NOT VALID ", "alarm")
+        peer = self._end.station.peer
+        to_peer = f" to {printable(peer.name)}" if peer else ""
+        return Text.assemble((status, self._colours[colour]), (f" Fringe unit{to_peer}\n", "bold"))
+
+    def _window(self, caption: str, description: str, working: bool) -> Text:
+        """A caption and a description, which is struck through unless the link is working."""
+        if description:
+            face = f"[{printable(description)}]"
+            colour = "description" if working else "description_invalid"
+        else:
+            face, colour = "····", "berth_empty"
+        return Text.assemble(f"{caption:{_CAPTION_WIDTH}}", (f"{face:^10}", self._colours[colour]))

@@ -1,15 +1,16 @@
-"""The keys that work anywhere in the console."""
+"""The keys that work anywhere in the console, and when each is turned off."""
 
 from typing import Final
 
 from textual.binding import Binding, BindingType
 
+# Each names an `action_` method of `Console`. Those with priority work even in a text box.
 KEYS: Final[list[BindingType]] = [
     Binding("f1", "help", "Help"),
     Binding("f8", "acknowledge", "Ack", tooltip="Acknowledge the first new alarm"),
     Binding("f9", "acknowledge_all", "Ack all"),
     Binding("ctrl+z", "undo", "Undo"),
-    Binding("f7", "turn_pane", "Lists", tooltip="Show the next of the lists under the panel"),
+    Binding("f7", "next_list", "Lists", tooltip="Show the next of the lists under the panel"),
     Binding("ctrl+l", "list_view", "Berth list"),
     Binding("ctrl+t", "names", "Names", tooltip="Show or hide signal and track names"),
     Binding("ctrl+r", "replay", "Replay"),
@@ -31,7 +32,7 @@ KEYS: Final[list[BindingType]] = [
 ]
 
 # Too many for the footer, but still offered in the palette.
-UNLISTED_ACTIONS: Final = (
+PALETTE_ONLY_ACTIONS: Final = (
     "search",
     "amend",
     "next_area",
@@ -41,3 +42,8 @@ UNLISTED_ACTIONS: Final = (
     "report('graph')",
     "report('why')",
 )
+
+NOT_WHEN_SIGNED_OFF: Final = ("report", "replay", "note", "amend")
+NOT_IN_A_RECORDING: Final = ("report", "sign_on")
+NOT_IN_REPLAY: Final = ("undo", "note", "amend", "replay")
+NOT_WHEN_VIEW_ONLY: Final = ("undo", "note", "amend", "acknowledge", "acknowledge_all")

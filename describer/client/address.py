@@ -17,10 +17,11 @@ class ServiceError(Exception):
 
     def __init__(self, message: str, status: int | None = None) -> None:
         super().__init__(message)
-        self.status = status
+        self.status = status  # the HTTP status, if there was an answer
 
 
 def stored_token() -> str | None:
+    """Reads the token file of a service on this machine. None if it cannot be read."""
     try:
         return token_file().read_text(encoding="ascii").strip() or None
     except (OSError, UnicodeError):
@@ -35,6 +36,7 @@ def is_loopback(host: str) -> bool:
 
 
 def checked_token(token: str) -> str:
+    """Trims a token. Raises ServiceError if it could not go in an HTTP header."""
     token = token.strip()
     if not (token.isascii() and token.isprintable()):
         raise ServiceError("the token must be printable ASCII")
@@ -43,14 +45,19 @@ def checked_token(token: str) -> str:
 
 @dataclass(slots=True)
 class Address:
-    urls: tuple[str, ...]
-    token: str | None = None
-    is_console: bool = False
+    """The URLs of a service's nodes, and the tokens that may be shown to them."""
+
+    urls: tuple[str, ...]  # one for each node
+    token: str | None = None  # as given by --token or DESCRIBER_TOKEN
+    is_console: bool = False  # see SHARED_SEAT
     session: str | None = None  # the token of whoever has signed on
 
     @classmethod
     def find(cls, urls: str | None, token: str | None) -> "Address":
-        """`urls` are parted by commas."""
+        """Makes an address from the user's options. `urls` are parted by commas.
+
+        With none, it is the default address on this machine. Raises ServiceError for a bad one.
+        """
         listed = [url for url in (urls or "").split(",") if url.strip()] or [DEFAULT_LISTEN]
         return cls(tuple(map(_checked_url, listed)), checked_token(token) if token else None)
 
@@ -59,14 +66,21 @@ class Address:
         return all(map(_is_local, self.urls))
 
     def headers(self, url: str, *, for_viewing: bool = False) -> dict[str, str]:
-        """The panel is viewed by the console's own right if it has one, to outlast a sign-off."""
+        """The headers that authorise a request to `url`.
+
+        Whoever has signed on comes first, then the token that was given, then the token file. For
+        viewing the panel the sign-on comes last, so that the stream outlasts a sign-off.
+        """
         # This machine's own token is never sent to another machine.
         stored = None if self.token or not _is_local(url) else stored_token()
         own = self.token or stored
-        if not (token := (own or self.session) if for_viewing else (self.session or own)):
+        token = (own or self.session) if for_viewing else (self.session or own)
+        if not token:
             return {}
-        shared = {SHARED_SEAT: "yes"} if self.is_console and token == stored else {}
-        return {"Authorization": f"Bearer {token}", **shared}
+        headers = {"Authorization": f"Bearer {token}"}
+        if self.is_console and token == stored:
+            headers[SHARED_SEAT] = "yes"
+        return headers
 
 
 def _is_local(url: str) -> bool:
@@ -74,6 +88,7 @@ def _is_local(url: str) -> bool:
 
 
 def _checked_url(url: str) -> str:
+    """Tidies a URL, adding http:// if it has no scheme. Raises ServiceError if it is no use."""
     url = url.strip().rstrip("/")
     url = url if "://" in url else f"http://{url}"
     try:

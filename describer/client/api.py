@@ -1,5 +1,6 @@
 """Calls the service's HTTP routes."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
 from typing import Final, TypeVar
@@ -9,7 +10,7 @@ import msgspec
 
 from describer.client.address import Address, ServiceError
 from describer.client.http import HttpTransport
-from describer.client.nodes import Nodes
+from describer.client.nodes import NodeFinder
 from describer.messages.api_responses import (
     AreaInputs,
     Expected,
@@ -38,18 +39,23 @@ Answer = TypeVar("Answer")
 
 
 class Client:
-    """Safe to use from several threads."""
+    """Calls a service's routes, each on the node that is serving the area concerned.
+
+    Every call blocks, and raises ServiceError if it fails or is refused. It is safe to use from
+    several threads.
+    """
 
     def __init__(self, address: Address) -> None:
         self.address = address
-        self._asker = HttpTransport(address)
-        self._nodes = Nodes(self._asker, address.urls)
+        self._transport = HttpTransport(address)
+        self._nodes = NodeFinder(self._transport, address.urls)
 
     def areas(self) -> list[AreaSummary]:
+        """The areas that are being served, over all the nodes."""
         return [
             area
             for url in self._nodes.serving(None, every=True)
-            for area in self._ask(url, "GET", "/areas", list[AreaSummary], None, {})
+            for area in self._request(url, "GET", "/areas", list[AreaSummary], query={})
         ]
 
     @property
@@ -57,26 +63,30 @@ class Client:
         return self.address.session is not None
 
     def identity(self) -> Identity:
+        """Asks who the service takes this client to be, and forgets a sign-on that has ended."""
         who = self.call("GET", "/sign-on", Identity)
         if who.role == "none":
             self.address.session = None
         return who
 
     def sign_on(self, user: str, password: str) -> Identity:
+        """Signs a user on, so that later calls are made as that user."""
         who = self.call("POST", "/sign-on", Identity, {"user": user, "password": password})
         self.address.session = who.token
         return Identity(who.role, who.name, who.areas)
 
     def sign_off(self) -> None:
-        """If the service cannot be told, the token is still forgotten."""
+        """Ends the sign-on. Its token is forgotten even if the service cannot be told."""
         with suppress(ServiceError):
             self.call("POST", "/sign-off", Identity)
         self.address.session = None
 
     def reload(self, area: str) -> Reloaded:
+        """Has the service read an area's files again."""
         return self.call("POST", area_path(area, "reload"), Reloaded)
 
     def hand_over(self, area: str | None) -> list[str]:
+        """Passes an area, or all of a node's, to the standby. Returns the ids of those passed."""
         return self.call("POST", "/handover", list[str], area=area)
 
     def plan(self, area: str) -> AreaPlan:
@@ -86,21 +96,25 @@ class Client:
         return self.call("POST", area_path(area, "commands"), Outcome, body=command)
 
     def interrogate(self, query: str, area: str | None, by: By | None = None) -> list[Sighting]:
-        asked: dict[str, object] = {"query": query, "area": area, "by": by}
+        """Asks what is in a berth or where a description is, in one area or in all."""
+        parameters = {"query": query, "area": area, "by": by}
         return [
             sighting
             for url in self._nodes.serving(area, every=not area)
-            for sighting in self._ask(url, "GET", "/interrogate", list[Sighting], None, asked)
+            for sighting in self._request(url, "GET", "/interrogate", list[Sighting], parameters)
         ]
 
     def page(self, area: str, at: datetime | None = None, seq: int | None = None) -> HistoryPage:
+        """The state at a time or after a journal entry, with the changes that came next."""
         path = area_path(area, "history")
         return self.call("GET", path, HistoryPage, at=at and at.isoformat(), seq=seq)
 
     def log(self, area: str, search: str, limit: int) -> list[LogLine]:
+        """The latest alarms and commands that match a search."""
         return self.call("GET", area_path(area, "log"), list[LogLine], search=search, limit=limit)
 
     def explain(self, area: str, subject: str, at: datetime | None = None) -> list[Occasion]:
+        """Asks why a train, named by its berth or description, moved or did not."""
         path = area_path(area, "explain")
         return self.call("GET", path, list[Occasion], query=subject, at=at and at.isoformat())
 
@@ -108,30 +122,28 @@ class Client:
         return self.call("GET", area_path(area, "links"), list[LinkStatus])
 
     def traffic(self, area: str, link: str, after: int) -> list[TrafficLine]:
+        """What has crossed a link since the line whose serial is `after`."""
         return self.call(
             "GET", area_path(area, "links", link, "traffic"), list[TrafficLine], after=after
         )
 
     def ask_neighbours(self, area: str, query: str) -> list[NeighbourAnswer]:
+        """Asks the describer at the far end of each link where a description is."""
         return self.call("GET", area_path(area, "neighbours"), list[NeighbourAnswer], query=query)
 
     def timetable(self, area: str, search: str) -> list[Working]:
         return self.call("GET", area_path(area, "timetable"), list[Working], search=search)
 
     def expected(self, area: str) -> list[Expected]:
+        """The trains that are due in the next few minutes."""
         return self.call("GET", area_path(area, "expected"), list[Expected])
 
-    def report(self, asked: Enquiry) -> Table:
-        query = {
-            name: value for name, value in msgspec.to_builtins(asked).items() if name != "kind"
-        }
-        return self.call("GET", f"/reports/{asked.kind}", Table, **query).with_times()
+    def report(self, enquiry: Enquiry) -> Table:
+        table = self.call("GET", f"/reports/{enquiry.kind}", Table, **_parameters(enquiry))
+        return table.with_times()
 
-    def graph(self, asked: Enquiry) -> Graph:
-        query = {
-            name: value for name, value in msgspec.to_builtins(asked).items() if name != "kind"
-        }
-        return self.call("GET", "/reports/graph", Graph, **query)
+    def graph(self, enquiry: Enquiry) -> Graph:
+        return self.call("GET", "/reports/graph", Graph, **_parameters(enquiry))
 
     def feeds(self, area: str) -> list[FeedStatus]:
         return self.call("GET", area_path(area, "feeds"), list[FeedStatus])
@@ -140,61 +152,70 @@ class Client:
         return self.call("GET", area_path(area, "inputs"), AreaInputs)
 
     def feed_in(self, area: str, given: Input) -> bool:
-        """False if it is of a kind that only the service itself can make."""
+        """Posts an input from a recording. False if it is of a kind that no route takes."""
         if isinstance(given, Scan):
-            self.call(
-                "POST",
-                area_path(area, "indications"),
-                Outcome,
-                given.indications,
-                refresh=given.refresh,
-            )
-        elif isinstance(given, Foreign | Command):
-            self.call(
-                "POST",
-                area_path(area, "moves" if isinstance(given, Foreign) else "commands"),
-                Outcome,
-                given,
-            )
-        return isinstance(given, Scan | Foreign | Command)
+            path = area_path(area, "indications")
+            self.call("POST", path, Outcome, given.indications, refresh=given.refresh)
+        elif isinstance(given, Foreign):
+            self.call("POST", area_path(area, "moves"), Outcome, given)
+        elif isinstance(given, Command):
+            self.send(area, given)
+        else:
+            return False
+        return True
 
     def call(
         self, method: str, path: str, answer: type[Answer], body: object = None, **query: object
     ) -> Answer:
-        area = unquote(path.split("/")[2]) if path.startswith("/areas/") else query.get("area")
+        """Calls the route at `path` under /api/v1, and decodes its JSON as the type `answer`."""
+        area = _area_in(path) or query.get("area")
         [url] = self._nodes.serving(str(area) if area else None)
-        return self._ask(url, method, path, answer, body, query)
+        return self._request(url, method, path, answer, query, body)
 
-    def _ask(
+    def _request(
         self,
         url: str,
         method: str,
         path: str,
         answer: type[Answer],
-        body: object,
-        query: dict[str, object],
+        query: Mapping[str, object],
+        body: object = None,
     ) -> Answer:
-        status, content = self._asker.ask(
+        status, content = self._transport.request(
             url,
             method,
             f"/api/v1{path}",
             query,
-            seconds=TIMEOUT_SECONDS,
+            timeout_seconds=TIMEOUT_SECONDS,
             headers={"Content-Type": "application/json", **self.address.headers(url)},
             body=None if body is None else msgspec.json.encode(body),
         )
         try:
             if status < 300:
                 return msgspec.json.decode(content, type=answer)
-            detail = msgspec.json.decode(content, type=_Failure).detail
+            detail = msgspec.json.decode(content, type=_ErrorBody).detail
         except msgspec.DecodeError:
             detail = f"what answers at {url} is not a describer service of this version"
         raise ServiceError(detail, status)
 
 
-class _Failure(msgspec.Struct):
+class _ErrorBody(msgspec.Struct):
+    """What the service answers when it refuses a request."""
+
     detail: str
+
+
+def _parameters(enquiry: Enquiry) -> dict[str, object]:
+    """An enquiry as a route's query. Its kind is left out, for that goes in the path."""
+    return {name: value for name, value in msgspec.to_builtins(enquiry).items() if name != "kind"}
 
 
 def area_path(area: str, *rest: str) -> str:
     return "/".join(["/areas", quote(area, safe=""), *rest])
+
+
+def _area_in(path: str) -> str | None:
+    """The area of a path that `area_path` made. None for any other path."""
+    if not path.startswith("/areas/"):
+        return None
+    return unquote(path.removeprefix("/areas/").partition("/")[0])

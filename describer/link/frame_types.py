@@ -11,15 +11,21 @@ from describer.messages.workings import Event
 from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, berth_name
 
 VERSION: Final = 1
+# A satellite's two keys that are not characters of a description.
 RUB_OUT: Final = "<"
 RESET: Final = "!"
 
 _EVENTS: Final[dict[str, Event]] = {"A": "arrive", "D": "depart", "P": "pass"}
-_SERIAL = re.compile(r"([0-9A-Z]{1,8})\.([0-9]{1,15})")
-_NUMBER = re.compile(r"[0-9]{1,15}")
+_TIME_FORMAT: Final = "%Y%m%dT%H%M%SZ"
+_LIKELY_YEARS: Final = range(1990, 2200)
+_MAX_LOCATION: Final = 26  # characters; a longer name is cut
+_SERIAL: Final = re.compile(r"([0-9A-Z]{1,8})\.([0-9]{1,15})")
+_NUMBER: Final = re.compile(r"[0-9]{1,15}")
 
 
 class Serial(NamedTuple):
+    """Identifies a numbered message. An end starts a new series if it loses its count."""
+
     series: str
     number: int
 
@@ -28,36 +34,46 @@ class Serial(NamedTuple):
 
 
 class HeartbeatFrame(NamedTuple):
+    """`H`: says who this end is, and that it is alive."""
+
     version: int
     name: str
-    hears: bool
+    hears: bool  # whether the sender hears the other end
     shown: str = ""  # a satellite's digest of its display
 
 
 class OfferFrame(NamedTuple):
+    """`I`: a train is coming. With a ref that is already known, it corrects that train."""
+
     serial: Serial
-    ref: int
+    ref: int  # names the train, for a later correction or withdrawal
     berth: str  # empty: the first that the receiver accepts
-    descriptions: tuple[str, ...]
+    descriptions: tuple[str, ...]  # two if one is attached to the other
 
 
 class WithdrawalFrame(NamedTuple):
+    """`X`: a train that was offered is not coming after all."""
+
     serial: Serial
     ref: int
 
 
 class ArrivedFrame(NamedTuple):
+    """`C`: the first train approaching a satellite has arrived there."""
+
     serial: Serial
     description: str
 
 
 class ReportFrame(NamedTuple):
+    """`T`: an arrival, a departure or a pass, for the regulator."""
+
     serial: Serial
     advice: Advice
 
 
 class StateFrame(NamedTuple):
-    """An input multiplexer's bytes, from an address on."""
+    """`S`: an input multiplexer's bytes, from an address on."""
 
     serial: Serial
     address: int
@@ -65,45 +81,59 @@ class StateFrame(NamedTuple):
 
 
 class CheckBackFrame(NamedTuple):
+    """`A`: a numbered message has been received. With a reason for refusing it, this is `N`."""
+
     serial: Serial
     refusal: str | None = None
 
 
 class QuestionFrame(NamedTuple):
+    """`Q`: asks where a description is. The answer carries the same tag."""
+
     tag: int
     pattern: str
 
 
 class AnswerFrame(NamedTuple):
+    """`R`: the berths that hold a description that was asked for."""
+
     tag: int
     total: int
-    places: tuple[tuple[str, str], ...]  # berth and description
+    places: tuple[tuple[str, str], ...]  # berth and description, for the first few of `total`
 
 
 class KeyFrame(NamedTuple):
+    """`K`: a key pressed at a satellite."""
+
     key: str
 
 
 class EchoFrame(NamedTuple):
+    """`E`: the description that a satellite has keyed so far, as the main box has it."""
+
     set_up: str
 
 
 class DisplayFrame(NamedTuple):
-    fault: bool
+    """`D`: what a satellite is to show."""
+
+    fault: bool  # the main box has a transmission fault on this link
     last_sent: str
     total: int
-    approaching: tuple[str, ...]
+    approaching: tuple[str, ...]  # the first few of `total`
 
     @property
     def digest(self) -> str:
+        """The last four digits of this frame's check, by which a satellite says what it shows."""
         body = encode(to_frame(self)).partition(b"]")[0][1:]
         return f"{crc32(body) & 0xFFFF:04X}"
 
 
-Numbered = OfferFrame | WithdrawalFrame | ArrivedFrame | ReportFrame
-Meaning = (
+# The messages that are sent again until they are checked back.
+NumberedFrame = OfferFrame | WithdrawalFrame | ArrivedFrame | ReportFrame
+TypedFrame = (
     HeartbeatFrame
-    | Numbered
+    | NumberedFrame
     | StateFrame
     | CheckBackFrame
     | QuestionFrame
@@ -114,47 +144,43 @@ Meaning = (
 )
 
 
-def to_frame(meaning: Meaning) -> Frame:
+def to_frame(typed: TypedFrame) -> Frame:
+    """Writes a typed frame as its letter and fields."""
     fields: tuple[object, ...]
-    match meaning:
+    match typed:
         case HeartbeatFrame(version, name, hears, shown):
-            letter, fields = "H", (version, name, "+" if hears else "-", *[shown][: bool(shown)])
+            digest = [shown] if shown else []
+            letter, fields = "H", (version, name, "+" if hears else "-", *digest)
         case OfferFrame(serial, ref, berth, descriptions):
             letter, fields = "I", (serial, ref, berth, *descriptions)
         case WithdrawalFrame():
-            letter, fields = "X", meaning
+            letter, fields = "X", typed
         case ArrivedFrame():
-            letter, fields = "C", meaning
+            letter, fields = "C", typed
         case ReportFrame(serial, advice):
-            time, late = f"{advice.time:%Y%m%dT%H%M%SZ}", advice.late_seconds
-            letter = "T"
-            fields = (
-                serial,
-                advice.description,
-                advice.location[:26],
-                advice.event[0].upper(),
-                time,
-                "" if late is None else late,
-            )
+            letter, fields = "T", (serial, *_advice_fields(advice))
         case StateFrame(serial, address, data):
             letter, fields = "S", (serial, address, data.hex().upper())
         case CheckBackFrame(serial, refusal):
             letter, fields = ("N", (serial, *refusal.split())) if refusal else ("A", (serial,))
         case QuestionFrame():
-            letter, fields = "Q", meaning
+            letter, fields = "Q", typed
         case AnswerFrame(tag, total, places):
             letter, fields = "R", (tag, total, *(field for place in places for field in place))
         case KeyFrame():
-            letter, fields = "K", meaning
+            letter, fields = "K", typed
         case EchoFrame():
-            letter, fields = "E", meaning
+            letter, fields = "E", typed
         case DisplayFrame(fault, last_sent, total, approaching):
             letter, fields = "D", (int(fault), last_sent, total, *approaching)
     return Frame(letter, tuple(map(str, fields)))
 
 
-def from_frame(frame: Frame) -> Meaning:
-    """Raises ValueError if this version does not know the frame."""
+def from_frame(frame: Frame) -> TypedFrame:
+    """Reads a frame's fields, ignoring any extra ones that a later version may add.
+
+    Raises ValueError if its type is not known, or a field is missing or malformed.
+    """
     match frame.type, frame.fields:
         case "H", (version, name, hears, *rest):
             return HeartbeatFrame(_number(version), name, hears == "+", rest[0] if rest else "")
@@ -168,12 +194,8 @@ def from_frame(frame: Frame) -> Meaning:
         case "C", (serial, description, *_):
             return ArrivedFrame(_serial(serial), _description(description))
         case "T", (serial, description, location, event, time, late, *_) if event in _EVENTS:
-            moment = datetime.strptime(time, "%Y%m%dT%H%M%SZ").replace(tzinfo=UTC)
-            if not 1990 <= moment.year < 2200:
-                raise ValueError(f"{time!r} is not a likely time")
-            seconds = (
-                _number(late.removeprefix("-")) * (-1 if late[0] == "-" else 1) if late else None
-            )
+            moment = _time(time)
+            seconds = _signed_number(late) if late else None
             return ReportFrame(
                 _serial(serial),
                 Advice(
@@ -193,9 +215,8 @@ def from_frame(frame: Frame) -> Meaning:
         case "Q", (tag, pattern, *_):
             return QuestionFrame(_number(tag), _description(pattern))
         case "R", (tag, total, *rest):
-            return AnswerFrame(
-                _number(tag), _number(total), tuple(zip(rest[::2], rest[1::2], strict=True))
-            )
+            places = zip(rest[::2], rest[1::2], strict=True)
+            return AnswerFrame(_number(tag), _number(total), tuple(places))
         case "K", (key,):
             return KeyFrame(key)
         case "E", (set_up,):
@@ -205,8 +226,9 @@ def from_frame(frame: Frame) -> Meaning:
     raise ValueError(f"a frame of type {frame.type} with {len(frame.fields)} fields is not known")
 
 
-def in_words(meaning: Meaning) -> str:
-    match meaning:
+def in_words(typed: TypedFrame) -> str:
+    """Describes a frame for `describer link monitor`."""
+    match typed:
         case HeartbeatFrame(version, name, hears):
             hearing = "hears" if hears else "CANNOT hear"
             return f"heartbeat from {name}, version {version}, which {hearing} the other end"
@@ -229,14 +251,37 @@ def in_words(meaning: Meaning) -> str:
         case QuestionFrame(tag, pattern):
             return f"question {tag}: where is {pattern}?"
         case AnswerFrame(tag, total, places):
-            return f"answer {tag}: {total} found" + "".join(f", {d} in {b}" for b, d in places)
+            listed = "".join(f", {description} in {berth}" for berth, description in places)
+            return f"answer {tag}: {total} found{listed}"
         case KeyFrame(key):
             return f"key {key}"
         case EchoFrame(set_up):
             return f"set-up is {set_up or 'empty'}"
         case DisplayFrame(fault, last_sent, total, approaching):
             trains = " ".join([f"{total} approaching", *approaching])
-            return f"display: {trains}; last sent {last_sent or 'nothing'}" + "; FAULT" * fault
+            warning = "; FAULT" if fault else ""
+            return f"display: {trains}; last sent {last_sent or 'nothing'}{warning}"
+
+
+def _advice_fields(advice: Advice) -> tuple[object, ...]:
+    return (
+        advice.description,
+        advice.location[:_MAX_LOCATION],
+        advice.event[0].upper(),
+        advice.time.strftime(_TIME_FORMAT),
+        "" if advice.late_seconds is None else advice.late_seconds,
+    )
+
+
+def _time(text: str) -> datetime:
+    time = datetime.strptime(text, _TIME_FORMAT).replace(tzinfo=UTC)
+    if time.year not in _LIKELY_YEARS:
+        raise ValueError(f"{text!r} is not a likely time")
+    return time
+
+
+def _signed_number(text: str) -> int:
+    return -_number(text[1:]) if text.startswith("-") else _number(text)
 
 
 def _serial(text: str) -> Serial:

@@ -1,6 +1,6 @@
 """Frames to bytes and back: `[`, a type letter, fields parted by spaces, `]`, and a CRC-32 in hex.
 
-An opening bracket always starts a frame afresh, so the decoder finds its feet after any damage, and
+An opening bracket always starts a frame afresh, so the decoder recovers after any damage, and
 never holds more than one frame.
 """
 
@@ -9,17 +9,22 @@ from binascii import crc32
 from typing import Final, NamedTuple
 from urllib.parse import quote, unquote
 
-MAX_FRAME: Final = 255
+MAX_FRAME: Final = 255  # characters, without the CR LF
 
 # A key and its echo must be quick, and the signaller is watching them, so they carry half the CRC.
 _SHORT_CHECK: Final = b"KE"
-_AS_THEY_ARE: Final = "".join(c for c in map(chr, range(0x21, 0x7F)) if c not in "[]%")
-_FRAME: Final = re.compile(rb"\[([KE][^\[\]]*)\]([^\[]{4})|\[(?![KE])([^\[\]]*)\]([^\[]{8})")
+_UNESCAPED: Final = "".join(c for c in map(chr, range(0x21, 0x7F)) if c not in "[]%")
+# Anything shaped like a frame. Its check has 4 characters after a K or an E, and otherwise 8.
+_FRAME: Final = re.compile(
+    rb"\[(?P<body>(?:(?P<short>[KE])|(?![KE]))[^\[\]]*)\](?P<check>(?(short)[^\[]{4}|[^\[]{8}))"
+)
 _BODY: Final = re.compile(rb"[A-Z][ -~]*")
 _EMPTY_FIELD: Final = "%"
 
 
 class Frame(NamedTuple):
+    """A type letter and its fields, as text. `frame_types` gives them their meaning."""
+
     type: str
     fields: tuple[str, ...] = ()
     raw: bytes = b""  # as it was received
@@ -37,8 +42,8 @@ def _check(body: bytes) -> bytes:
 
 
 def encode(frame: Frame) -> bytes:
-    """Raises ValueError if it would be too long."""
-    fields = (quote(field, _AS_THEY_ARE) or _EMPTY_FIELD for field in frame.fields)
+    """Makes the bytes for the line, CR LF and all. Raises ValueError if it is too long."""
+    fields = (quote(field, _UNESCAPED) or _EMPTY_FIELD for field in frame.fields)
     body = (frame.type + " ".join(fields)).encode("ascii")
     data = b"[" + body + b"]" + _check(body)
     if len(data) > MAX_FRAME:
@@ -47,18 +52,21 @@ def encode(frame: Frame) -> bytes:
 
 
 class FrameDecoder:
+    """Picks frames out of a stream of bytes, however the stream is cut into reads."""
+
     def __init__(self) -> None:
-        self.held = b""
+        self.held = b""  # the start of a frame whose end has not yet come
 
     def feed(self, data: bytes) -> list[Frame | Noise]:
+        """Takes the next bytes, and returns the frames that they complete and any noise between."""
         found: list[Frame | Noise] = []
         text, end = self.held + data, 0
         for match in _FRAME.finditer(text):
-            body, check = match[1] or match[3] or b"", match[2] or match[4]
-            if len(match[0]) <= MAX_FRAME and _BODY.fullmatch(body) and check == _check(body):
+            raw, body = match.group(), match["body"]
+            if len(raw) <= MAX_FRAME and _BODY.fullmatch(body) and match["check"] == _check(body):
                 if noise := text[end : match.start()].strip():
                     found.append(Noise(noise))
-                found.append(_frame(body.decode(), match[0]))
+                found.append(_parse(body.decode(), raw))
                 end = match.end()
         start = text.rfind(b"[", end)
         unfinished = start >= 0 and len(text) - start < MAX_FRAME and b"\n" not in text[start:]
@@ -68,8 +76,8 @@ class FrameDecoder:
         return found
 
 
-def _frame(body: str, raw: bytes) -> Frame:
+def _parse(body: str, raw: bytes) -> Frame:
     fields = body[1:].split(" ") if body[1:] else []
     return Frame(
-        body[0], tuple("" if each == _EMPTY_FIELD else unquote(each) for each in fields), raw
+        body[0], tuple("" if field == _EMPTY_FIELD else unquote(field) for field in fields), raw
     )

@@ -9,8 +9,8 @@ from typing import Final, NamedTuple
 from describer.link.frame_types import (
     VERSION,
     HeartbeatFrame,
-    Meaning,
-    Numbered,
+    NumberedFrame,
+    TypedFrame,
     from_frame,
     to_frame,
 )
@@ -18,42 +18,56 @@ from describer.link.frames import FrameDecoder, Noise, encode
 from stepping_tables.settings.serial_lines import SerialLine
 
 HEARTBEAT_SECONDS: Final = 2
+# The line has failed when no sound frame has come for this long.
 SILENCE_SECONDS: Final = 7
+# Given in place of a reason for failure, until there has been time to hear the other end.
 STARTING: Final = "starting"
 
+# Heartbeats come this often while the other end says that it cannot hear.
+_QUICK_HEARTBEAT_SECONDS: Final = 0.5
 _TRAFFIC_KEPT: Final = 500
+_NOISE_BYTES_KEPT: Final = 80
 
 
 class Traffic(NamedTuple):
-    serial: int
+    """A frame or some noise that has crossed the line, kept for `describer link monitor`."""
+
+    serial: int  # counts from 1, so that a monitor can ask for what is new
     sent: bool
     data: bytes
 
 
 class Station:
+    """The part of the protocol that is the same at a box, a satellite and a multiplexer.
+
+    Give it what is read with `receive`, and write whatever `poll` returns.
+    """
+
     def __init__(self, name: str, line: SerialLine, now: float) -> None:
         self.name = name
-        self.peer: HeartbeatFrame | None = None
+        self.peer: HeartbeatFrame | None = None  # the other end's latest heartbeat
         self.counts: Counter[str] = Counter()
         self.traffic: deque[Traffic] = deque(maxlen=_TRAFFIC_KEPT)
-        # What a satellite adds to its heartbeats.
+        # The digest of a satellite's display, which goes in its heartbeats.
         self.shown = ""
         self._line = line
         self._decoder = FrameDecoder()
         self._outgoing = b""
         self._started = now
-        self._port_trouble: str | None = None
+        self._port_error: str | None = None
         self._heard_at: float | None = None
+        # When the line will have finished carrying all that has been sent.
         self._quiet_from = now
-        self._announced: HeartbeatFrame | None = None
-        self._pending: Numbered | None = None
+        self._last_heartbeat: HeartbeatFrame | None = None
+        self._pending: NumberedFrame | None = None
         self._retry_at = now
 
     def trouble(self, now: float) -> str | None:
-        """None while messages can pass. STARTING until there has been time to tell."""
-        peer, starting = self.peer, now - self._started < SILENCE_SECONDS
-        if self._port_trouble:
-            return self._port_trouble
+        """Says why messages cannot pass: None if they can, or STARTING if it is too soon to say."""
+        peer = self.peer
+        starting = now - self._started < SILENCE_SECONDS
+        if self._port_error:
+            return self._port_error
         if not self._hears(now):
             return STARTING if starting else "nothing is heard from the other end"
         if peer is None:
@@ -66,59 +80,80 @@ class Station:
             return STARTING if starting else "the other end cannot hear this one"
         return None
 
-    def port_changed(self, trouble: str | None, now: float) -> None:
-        """Whatever is at the other end of a port that has just opened must be heard afresh."""
-        self._port_trouble, self._started = trouble, now
-        self.peer = self._heard_at = self._announced = self._pending = None
+    def port_changed(self, error: str | None, now: float) -> None:
+        """Notes that the port has failed, or has opened if `error` is None.
 
-    def receive(self, data: bytes, now: float) -> list[Meaning]:
-        meanings: list[Meaning] = []
+        Either way the other end is forgotten, for another may be there when the port next opens.
+        """
+        self._port_error = error
+        self._started = now
+        self.peer = self._heard_at = self._last_heartbeat = self._pending = None
+
+    def receive(self, data: bytes, now: float) -> list[TypedFrame]:
+        """Decodes bytes from the line. Until the other end is known, only heartbeats count."""
+        frames: list[TypedFrame] = []
         for item in self._decoder.feed(data):
             if isinstance(item, Noise):
-                self._note("damaged", item.data[:80])
+                self._log_traffic("damaged", item.data[:_NOISE_BYTES_KEPT])
                 continue
-            self._note("received", item.raw)
+            self._log_traffic("received", item.raw)
             self._heard_at = now
             try:
-                meaning = from_frame(item)
+                frame = from_frame(item)
             except ValueError:
                 self.counts["not understood"] += 1
                 continue
-            if isinstance(meaning, HeartbeatFrame):
-                self.peer = meaning
-            elif not self.peer or self.peer.version != VERSION or self.peer.name == self.name:
+            if isinstance(frame, HeartbeatFrame):
+                self.peer = frame
+            elif not self._has_valid_peer:
                 continue
-            meanings.append(meaning)
-        return meanings
+            frames.append(frame)
+        return frames
 
-    def send(self, meaning: Meaning, now: float) -> None:
-        """Raises ValueError if it is too long."""
-        data = encode(to_frame(meaning))
-        self._note("sent", data)
+    def send(self, frame: TypedFrame, now: float) -> None:
+        """Queues a frame, once, for the next `poll`. Raises ValueError if it is too long."""
+        data = encode(to_frame(frame))
+        self._log_traffic("sent", data)
         self._outgoing += data
         self._quiet_from = max(self._quiet_from, now) + len(data) * self._line.seconds_per_character
 
-    def poll(self, now: float, owed: Numbered | None) -> bytes:
-        """What to put on the line now. `owed` is sent again and again while it is given."""
-        # An end that has not heard who the other is must ask, and saying it cannot hear does that.
-        heartbeat = HeartbeatFrame(
-            VERSION, self.name, self._hears(now) and bool(self.peer), self.shown
-        )
-        asked = self.peer is not None and not self.peer.hears and now >= self._quiet_from + 0.5
-        if heartbeat != self._announced or asked or now >= self._quiet_from + HEARTBEAT_SECONDS:
-            self._announced = heartbeat
-            self.send(heartbeat, now)
-        if owed and self.trouble(now) is None and (owed != self._pending or now >= self._retry_at):
-            self.counts["retries"] += owed == self._pending
-            self.send(owed, now)
-            self._pending, self._retry_at = owed, self._quiet_from + self._line.retry_seconds
+    def poll(self, now: float, owed: NumberedFrame | None) -> bytes:
+        """Returns the bytes to write now. `owed` is retried for as long as it is passed in."""
+        self._send_heartbeat_if_due(now)
+        if owed and self.trouble(now) is None:
+            self._send_numbered_if_due(owed, now)
         data, self._outgoing = self._outgoing, b""
         return data
+
+    def _send_heartbeat_if_due(self, now: float) -> None:
+        # Saying that it cannot hear makes the other end send a heartbeat, and so say who it is.
+        hears = self._hears(now) and self.peer is not None
+        heartbeat = HeartbeatFrame(VERSION, self.name, hears, self.shown)
+        is_unheard = self.peer is not None and not self.peer.hears
+        interval = _QUICK_HEARTBEAT_SECONDS if is_unheard else HEARTBEAT_SECONDS
+        if heartbeat != self._last_heartbeat or now >= self._quiet_from + interval:
+            self._last_heartbeat = heartbeat
+            self.send(heartbeat, now)
+
+    def _send_numbered_if_due(self, owed: NumberedFrame, now: float) -> None:
+        is_retry = owed == self._pending
+        if is_retry and now < self._retry_at:
+            return
+        self.counts["retries"] += 1 if is_retry else 0
+        self.send(owed, now)
+        self._pending = owed
+        self._retry_at = self._quiet_from + self._line.retry_seconds
+
+    @property
+    def _has_valid_peer(self) -> bool:
+        """True once a heartbeat of this version has come from an end with another name."""
+        peer = self.peer
+        return peer is not None and peer.version == VERSION and peer.name != self.name
 
     def _hears(self, now: float) -> bool:
         return self._heard_at is not None and now - self._heard_at < SILENCE_SECONDS
 
-    def _note(self, what: str, data: bytes) -> None:
-        self.counts[what] += 1
+    def _log_traffic(self, kind: str, data: bytes) -> None:
+        self.counts[kind] += 1
         serial = self.traffic[-1].serial + 1 if self.traffic else 1
-        self.traffic.append(Traffic(serial, what == "sent", data.strip()))
+        self.traffic.append(Traffic(serial, kind == "sent", data.strip()))

@@ -1,25 +1,21 @@
 """The line on which a signaller changes the timetable. It takes the control unit's place."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
-from textual.message import Message
 from textual.widgets import Input, Static
 
 from describer.messages.amendments import USAGE, parse_amendment
-from describer.messages.commands import TimetableCommand
 from stepping_tables.files.text import printable
+from tui.desk.form_finished import FormFinished
 
 
 class AmendmentForm(Vertical):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "finish", "Leave it")]
+    """A line for an amendment. Under it is the usage, or what was wrong with the last try."""
 
-    @dataclass
-    class Finished(Message):
-        command: TimetableCommand | None
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "finish", "Leave it")]
 
     def __init__(self) -> None:
         super().__init__()
@@ -31,16 +27,17 @@ class AmendmentForm(Vertical):
         yield self._hint
 
     def open(self) -> None:
-        self._line.value, self.display = "", True
+        self._line.value = ""
+        self.display = True
         self._hint.update(USAGE)
         self._line.focus()
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
         try:
-            self.post_message(self.Finished(parse_amendment(event.value)))
+            self.post_message(FormFinished(parse_amendment(event.value)))
         except ValueError as error:
             self._hint.update(printable(str(error)))
 
     def action_finish(self) -> None:
-        self.post_message(self.Finished(None))
+        self.post_message(FormFinished(None))

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from rich.text import Text
 from textual import events
@@ -13,16 +13,24 @@ from textual.widget import Widget
 
 from describer.messages.commands import Command
 from describer.messages.record_text import both_descriptions, ordinal
+from describer.messages.state import Place
 from stepping_tables.files.text import printable
 from tui.colours import Colours
-from tui.model.area_view import AreaView, Place
+from tui.model.area_view import AreaView
 from tui.model.command_sender import Reply
 from tui.model.keyed_entry import SECOND_FIELD, KeyedEntry, Verb
 
-_FIELD_WIDTH = 9
+_FIELD_WIDTH: Final = 9
+_REPLIES_SHOWN: Final = 2
+_MAX_PASTE: Final = 80  # characters
 
 
 class ControlUnit(Widget, can_focus=True):
+    """Shows the set-up and the latest replies. `KeyedEntry` holds the rules of keying.
+
+    It sends nothing itself, but posts a message for the console to act on.
+    """
+
     HELP = """\
 ## The control unit
 Key a **berth**, Space, a **description**, Enter: that interposes.
@@ -62,14 +70,18 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
 
     @dataclass
     class Commanded(Message):
+        """A command has been keyed."""
+
         command: Command
 
     @dataclass
     class Interrogated(Message):
+        """A berth or a description has been keyed alone, and Enter pressed."""
+
         query: str
 
-    class Changed(Message):
-        pass
+    class SetUpChanged(Message):
+        """What is keyed may have changed."""
 
     def __init__(self, colours: Colours, view: Callable[[], AreaView | None], view_only: bool):
         super().__init__()
@@ -77,15 +89,17 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         self._colours = colours
         self._view = view
         self._view_only = view_only
-        self._replies: deque[Reply] = deque(maxlen=2)
+        self._replies: deque[Reply] = deque(maxlen=_REPLIES_SHOWN)
 
     def say(self, reply: Reply) -> None:
+        """Shows a reply under the set-up, and rings the bell if it is a refusal."""
         self._replies.appendleft(reply)
         if reply.refused:
             self.app.bell()
         self.refresh()
 
     def select(self, place: Place) -> None:
+        """Takes a berth that has been clicked, as if it had been keyed."""
         self._edit(lambda view: self.set_up.click(view, place))
 
     def on_key(self, event: events.Key) -> None:
@@ -95,7 +109,7 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
 
     def on_paste(self, event: events.Paste) -> None:
         def key_in(view: AreaView) -> None:
-            for character in printable(" ".join(event.text[:80].split())):
+            for character in printable(" ".join(event.text[:_MAX_PASTE].split())):
                 self.set_up.key_in(view, character)
 
         self._edit(key_in)
@@ -119,26 +133,28 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
     def action_confirm(self) -> None:
         set_up = self.set_up
         if set_up.second or set_up.verb != "interpose":
-            self._command(set_up.command)
+            self._send(set_up.command)
         elif set_up.first:
             self.action_reset()
             self.post_message(self.Interrogated(set_up.first))
 
     def action_cancel(self) -> None:
-        self._command(self.set_up.cancellation)
+        self._send(self.set_up.cancellation)
 
     def action_hold(self) -> None:
-        self._command(self.set_up.hold_or_release)
+        self._send(self.set_up.hold_or_release)
 
     def action_begin(self, verb: Verb) -> None:
         """Acts at once if both names have been keyed, and otherwise waits for them."""
         self.set_up.verb = verb
         if self.set_up.second:
-            self._command(self.set_up.command)
+            self._send(self.set_up.command)
         else:
             self._edit(lambda _: self.set_up.move_on())
 
     def action_choose(self, by: int) -> None:
+        """Chooses an earlier or a later train in the keyed berth's queue."""
+
         def choose(view: AreaView) -> None:
             berth, position = self.set_up.chosen(view)
             last = len(view.state.approaching(berth))
@@ -147,6 +163,8 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         self._edit(choose)
 
     def action_reorder(self, by: int) -> None:
+        """Moves the chosen train up or down its queue, and keeps it chosen."""
+
         def reorder(view: AreaView) -> None:
             command = self.set_up.reordering(view, by)
             self.post_message(self.Commanded(command))
@@ -154,7 +172,9 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
 
         self._edit(reorder)
 
-    def _command(self, make: Callable[[AreaView], Command]) -> None:
+    def _send(self, make: Callable[[AreaView], Command]) -> None:
+        """Posts the command that `make` gives, and clears the set-up. A mistake leaves it be."""
+
         def send(view: AreaView) -> None:
             self.post_message(self.Commanded(make(view)))
             self.set_up = KeyedEntry()
@@ -162,6 +182,7 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         self._edit(send)
 
     def _edit(self, change: Callable[[AreaView], None]) -> None:
+        """Changes the set-up, and shows any ValueError as a refusal. It needs an area on view."""
         try:
             if view := self._view():
                 change(view)
@@ -171,37 +192,36 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
 
     def _changed(self) -> None:
         self.refresh()
-        self.post_message(self.Changed())
+        self.post_message(self.SetUpChanged())
 
     def render(self) -> Text:
         lines = [self._set_up_line()]
         for age, reply in enumerate(self._replies):
-            badge = (
-                Text.assemble((" REFUSED ", self._colours["warning"]), " ")
-                if reply.refused
-                else Text()
-            )
-            lines.append(badge.append(printable(reply.text), "dim" if age else "bold"))
+            line = Text()
+            if reply.refused:
+                line.append(" REFUSED ", self._colours["warning"]).append(" ")
+            lines.append(line.append(printable(reply.text), "dim" if age else "bold"))
         return Text("\n").join(lines)
 
     def _set_up_line(self) -> Text:
         set_up, view = self.set_up, self._view()
-        ghost = set_up.completion(view) if view else ""
+        completion = set_up.completion(view) if view else ""
         line = Text("Berth ")
-        self._field(line, set_up.first, ghost, active=set_up.second is None)
+        self._append_field(line, set_up.first, completion, active=set_up.second is None)
         line.append(f"  {SECOND_FIELD[set_up.verb]} ")
-        self._field(line, set_up.second or "", ghost, active=set_up.second is not None)
+        self._append_field(line, set_up.second or "", completion, active=set_up.second is not None)
         line.append(f"  {self._prompt(view)}", "italic")
         line.truncate(self.size.width, overflow="ellipsis")
         return line
 
-    def _field(self, line: Text, typed: str, ghost: str, *, active: bool) -> None:
-        rest = printable(ghost if active else "").ljust(max(_FIELD_WIDTH - len(typed), 1))
+    def _append_field(self, line: Text, typed: str, completion: str, *, active: bool) -> None:
+        rest = printable(completion if active else "").ljust(max(_FIELD_WIDTH - len(typed), 1))
         line.append(printable(typed), self._colours["description"])
-        line.append(rest[0], "reverse" if active else self._colours["berth_empty"])
+        line.append(rest[0], "reverse" if active else self._colours["berth_empty"])  # the cursor
         line.append(rest[1:], self._colours["berth_empty"])
 
     def _prompt(self, view: AreaView | None) -> str:
+        """The words beside the fields: what the keyed berth holds, or what to do next."""
         set_up = self.set_up
         if view is None or set_up.place is None or set_up.seen is None:
             if set_up.verb == "transmit":
@@ -213,7 +233,8 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         where = berth if position == 1 else f"{ordinal(position)} at {berth}"
         occupant = view.occupant(set_up.place)
         holds = f"holds {printable(both_descriptions(occupant))}" if occupant else "is empty"
-        if (occupant and occupant.train) != set_up.seen.train:
+        train = occupant.train if occupant else None
+        if train != set_up.seen.train:
             return f"CHANGED: {where} {holds} now"
         label = view.plan.berths[berth].label if berth in view.plan.berths else ""
         return f"{where} {holds}" + (f" ({printable(label)})" if label else "")

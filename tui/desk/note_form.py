@@ -1,23 +1,26 @@
 """The form for writing a note. It takes the control unit's place, so the diagram stays in view."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
+from textual.geometry import clamp
 from textual.message import Message
 from textual.widgets import Input, Static
 
 from describer.messages.commands import MAX_NOTE_TEXT, MAX_NOTE_TITLE, RemoveNote, WriteNote
 from describer.messages.records import Note
 from stepping_tables.files.text import printable
-from tui.panel.renderer import Spot
+from tui.desk.form_finished import FormFinished
+from tui.model.area_view import Spot
 
-_MAX_COORDINATE = 2000
+_MAX_COORDINATE: Final = 2000  # how far right or down the keys will move a note
 
 
 class NoteForm(Vertical):
+    """A note's title and text, and the spot on the panel where it will go."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "finish", "Leave it"),
         # Taken at once, or what is typed ahead would still go into the first field.
@@ -29,17 +32,13 @@ class NoteForm(Vertical):
         Binding("shift+down", "nudge(0, 1)", "Place lower", show=False, priority=True),
     ]
 
-    @dataclass
-    class Finished(Message):
-        command: WriteNote | RemoveNote | None
-
-    class Moved(Message):
-        pass
+    class NoteMoved(Message):
+        """The note has been nudged to another spot."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.spot: Spot = (0, 0)
-        self._number: int | None = None
+        self.spot = Spot(0, 0)
+        self._note_id: int | None = None  # None for a new note
         self._title = Input(placeholder="Title", max_length=MAX_NOTE_TITLE, compact=True)
         self._text = Input(placeholder="Text", max_length=MAX_NOTE_TEXT, compact=True)
 
@@ -51,7 +50,9 @@ class NoteForm(Vertical):
         yield self._text
 
     def open(self, spot: Spot, note: Note | None = None) -> None:
-        self.spot, self._number = (note.x, note.y) if note else spot, note.id if note else None
+        """Opens the form on an existing note, or for a new one at `spot`."""
+        self.spot = Spot(note.x, note.y) if note else spot
+        self._note_id = note.id if note else None
         self._title.value = printable(note.title) if note else ""
         self._text.value = printable(note.text) if note else ""
         self.display = True
@@ -62,29 +63,27 @@ class NoteForm(Vertical):
         if not (title := self._title.value.strip()):
             self._title.focus()
         else:
-            self._finish(WriteNote(title, self._text.value.strip(), *self.spot, self._number))
+            self._finish(WriteNote(title, self._text.value.strip(), *self.spot, self._note_id))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "move_on":
             return self.screen.focused is self._title
-        return action != "remove" or self._number is not None
+        return action != "remove" or self._note_id is not None
 
     def action_move_on(self) -> None:
         self.screen.set_focus(self._text)
 
     def action_nudge(self, across: int, down: int) -> None:
-        x, y = (
-            max(0, min(n, _MAX_COORDINATE)) for n in (self.spot[0] + across, self.spot[1] + down)
-        )
-        self.spot = x, y
-        self.post_message(self.Moved())
+        x, y = self.spot.moved(across, down)
+        self.spot = Spot(clamp(x, 0, _MAX_COORDINATE), clamp(y, 0, _MAX_COORDINATE))
+        self.post_message(self.NoteMoved())
 
     def action_remove(self) -> None:
-        self._finish(RemoveNote(self._number or 0))
+        self._finish(RemoveNote(self._note_id or 0))
 
     def action_finish(self) -> None:
         self._finish(None)
 
     def _finish(self, command: WriteNote | RemoveNote | None) -> None:
         self.display = False
-        self.post_message(self.Finished(command))
+        self.post_message(FormFinished(command))

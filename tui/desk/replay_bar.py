@@ -18,9 +18,13 @@ from tui.colours import Colours
 from tui.model.replay_player import ReplayPlayer
 
 _FRAME_SECONDS: Final = 0.1
+# If the console is held up for longer than this, the replay does not leap to catch up.
+_LONGEST_FRAME_SECONDS: Final = 1
 
 
 class ReplayBar(Vertical, can_focus=True):
+    """Drives a `ReplayPlayer` from a timer and the keys, and shows its time and speed."""
+
     HELP = "## Replay\nThe panel shows the past. Alarms below are live, and go on sounding."
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "leave", "Leave"),
@@ -31,42 +35,44 @@ class ReplayBar(Vertical, can_focus=True):
         Binding("full_stop", "step(1)", "Step"),
         Binding("left_square_bracket", "skip(-60)", "Minute back"),
         Binding("right_square_bracket", "skip(60)", "Minute on"),
-        Binding("g", "ask", "Go to"),
+        Binding("g", "go_to", "Go to"),
     ]
 
-    class Moved(Message):
-        pass
+    class ReplayMoved(Message):
+        """The replay may have moved, so the panel needs redrawing."""
 
-    class Left(Message):
-        pass
+    class ReplayLeft(Message):
+        """The signaller has asked to leave the replay."""
 
     def __init__(self, colours: Colours) -> None:
         super().__init__()
-        self.player: ReplayPlayer | None = None
+        self.player: ReplayPlayer | None = None  # None unless a replay is on
         self._colours = colours
-        self._trouble = ""
+        self._error = ""
         self._status = Static()
-        self._where = Input(
+        self._destination = Input(
             placeholder="Go to: 14:05, a date and time, or minutes back", compact=True
         )
         self._last_frame = 0.0
 
     def compose(self) -> ComposeResult:
         yield self._status
-        yield self._where
+        yield self._destination
 
     def on_mount(self) -> None:
         self._frames = self.set_interval(_FRAME_SECONDS, self._frame, pause=True)
 
     def start(self, player: ReplayPlayer, time: datetime) -> None:
-        self.player, player.paused = player, True
+        self.player = player
+        player.paused = True  # until its first page has come
         self.display = True
-        self._where.display = False
+        self._destination.display = False
         self.focus()
-        self._do(self._begin(player, time))
+        self._in_background(self._begin(player, time))
 
     def stop(self) -> None:
-        self.player, self.display = None, False
+        self.player = None
+        self.display = False
         self._frames.pause()
 
     async def _begin(self, player: ReplayPlayer, time: datetime) -> None:
@@ -76,19 +82,22 @@ class ReplayBar(Vertical, can_focus=True):
         self._frames.resume()
 
     async def _frame(self) -> None:
-        elapsed, self._last_frame = monotonic() - self._last_frame, monotonic()
+        now = monotonic()
+        elapsed = now - self._last_frame
+        self._last_frame = now
         if self.player and not self.player.paused:
-            await self._attempt(self.player.play(min(elapsed, 1)))
+            await self._attempt(self.player.play(min(elapsed, _LONGEST_FRAME_SECONDS)))
 
-    def _do(self, work: Awaitable[None]) -> None:
+    def _in_background(self, work: Awaitable[None]) -> None:
         self.run_worker(self._attempt(work))
 
     async def _attempt(self, work: Awaitable[None]) -> None:
-        self._trouble = ""
+        """Awaits something that the player does. If the service fails, it pauses and says why."""
+        self._error = ""
         try:
             await work
         except ServiceError as error:
-            self._trouble = str(error)
+            self._error = str(error)
             if self.player:
                 self.player.paused = True
         self._show()
@@ -96,24 +105,24 @@ class ReplayBar(Vertical, can_focus=True):
     def _show(self) -> None:
         if (player := self.player) is None:
             return
-        state = "end of the record" if player.at_end else "paused" if player.paused else "playing"
         self._status.update(
             Text.assemble(
                 (" REPLAY ", self._colours["replay"]),
                 f" {player.view.local(player.time):%a %d %b %Y %H:%M:%S}",
-                f"  ×{player.speed:g}  {state}\n",
-                (printable(self._trouble), self._colours["warning"]),
+                f"  ×{player.speed:g}  {_activity(player)}\n",
+                (printable(self._error), self._colours["warning"]),
             ),
             layout=False,
         )
-        self.post_message(self.Moved())
+        self.post_message(self.ReplayMoved())
 
     def action_leave(self) -> None:
-        if self._where.display:
-            self._where.display = False
+        """Closes the "go to" box if that is open, and otherwise leaves the replay."""
+        if self._destination.display:
+            self._destination.display = False
             self.focus()
         else:
-            self.post_message(self.Left())
+            self.post_message(self.ReplayLeft())
 
     def action_pause(self) -> None:
         if self.player:
@@ -128,24 +137,31 @@ class ReplayBar(Vertical, can_focus=True):
 
     def action_step(self, by: int) -> None:
         if self.player:
-            self._do(self.player.step(by))
+            self._in_background(self.player.step(by))
 
     def action_skip(self, seconds: int) -> None:
         if self.player:
-            self._do(self.player.seek(self.player.time + timedelta(seconds=seconds)))
+            self._in_background(self.player.seek(self.player.time + timedelta(seconds=seconds)))
 
-    def action_ask(self) -> None:
-        self._where.value, self._where.display = "", True
-        self._where.focus()
+    def action_go_to(self) -> None:
+        self._destination.value = ""
+        self._destination.display = True
+        self._destination.focus()
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
         if self.player is None:
             return
         try:
-            self._do(self.player.seek(self.player.moment_meant(event.value)))
+            self._in_background(self.player.seek(self.player.parse_destination(event.value)))
         except ValueError as error:
-            self._trouble = str(error)
+            self._error = str(error)
             self._show()
         else:
             self.action_leave()
+
+
+def _activity(player: ReplayPlayer) -> str:
+    if player.at_end:
+        return "end of the record"
+    return "paused" if player.paused else "playing"

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Final
 
 from textual.containers import Horizontal
-from textual.widget import Widget
 
 from describer.client.api import Client
 from describer.messages.records import Occupant
@@ -17,19 +16,22 @@ from tui.lists.timetable_listings import expected_lines, regulator_lines, train_
 from tui.model.area_view import AreaView
 from tui.model.replay_player import HistorySource
 
-_WIDE: Final = 120
-_LINES: Final = 100
+# From this width, alarms are shown beside the other lists.
+_WIDE_COLUMNS: Final = 120
+_LOG_LINES: Final = 100
 
 
 class Panes(Horizontal):
-    def __init__(self, past: HistorySource, client: Client | None, colours: Colours) -> None:
+    """Holds every list by its name, and shows one at a time, like tabs."""
+
+    def __init__(self, history: HistorySource, client: Client | None, colours: Colours) -> None:
         self.alarms = Lines(wrap=True)
         self._colours = colours
         self._regulator = Lines()
         self._train, self._links, self._notes = Lines(), Lines(wrap=True), Lines(wrap=True)
 
         def log(view: AreaView, search: str) -> Iterable[Line]:
-            return log_lines(view, past.log(view.plan.id, search, _LINES), colours)
+            return log_lines(view, history.log(view.plan.id, search, _LOG_LINES), colours)
 
         def expected(view: AreaView, search: str) -> Iterable[Line]:
             return expected_lines(view, client.expected(view.plan.id) if client else (), search)
@@ -37,7 +39,7 @@ class Panes(Horizontal):
         def timetable(view: AreaView, search: str) -> Iterable[Line]:
             return working_lines(view, client.timetable(view.plan.id, search) if client else ())
 
-        self._panes: dict[str, Widget] = {
+        self._panes: dict[str, Lines | SearchPane] = {
             "alarms": self.alarms,
             "log": SearchPane(log, "Search the log"),
             "train": self._train,
@@ -49,26 +51,27 @@ class Panes(Horizontal):
         }
         super().__init__(*self._panes.values())
         self._current = "alarms"
-        self._unwanted: set[str] = set()
+        self._unused: set[str] = set()  # the lists that this area has nothing for
 
     def show(self, view: AreaView, chosen: Occupant | None, now: datetime) -> None:
+        """Redraws the lists that are made from the console's own copy of the state."""
         self._notes.show(list(note_lines(view.state.notes.values(), self._colours)))
         self._links.show(list(link_lines(view, self._colours)))
         self._train.show(list(train_lines(view, chosen, now, self._colours)))
         self._regulator.show(list(regulator_lines(view, now, self._colours)))
-        unwanted = set() if view.plan.links else {"links"}
-        unwanted |= set() if view.plan.reports else {"train", "expected", "timetable"}
-        unwanted |= set() if view.state.regulator else {"regulator"}
-        if unwanted != self._unwanted:
-            self._unwanted = unwanted
+        unused = _unused_lists(view)
+        if unused != self._unused:
+            self._unused = unused
             self.turn_to(self._current)
 
     def fetch(self, view: AreaView | None) -> None:
+        """Asks again for the lists that come from the service."""
         for pane in self._panes.values():
             if isinstance(pane, SearchPane):
                 pane.fetch(view)
 
     def wipe(self) -> None:
+        """Empties the lists that come from the service, and asks for them again."""
         for pane in self._panes.values():
             if isinstance(pane, SearchPane):
                 pane.wipe()
@@ -77,43 +80,62 @@ class Panes(Horizontal):
         self.turn_to(self._current)
 
     def turn_to(self, name: str) -> None:
+        """Brings a list to the front. While it is not among the tabs, the first tab is shown."""
         self._current = name
-        for each, pane in self._panes.items():
-            pane.display = each == self._front or (each == "alarms" and self._is_wide)
-            names = [each] if each == "alarms" and self._is_wide else self._turns
-            pane.border_title = " ".join(
-                f"[b reverse] {n.title()} [/]" if n == each else n.title() for n in names
-            )
+        for pane_name, pane in self._panes.items():
+            stands_alone = pane_name == "alarms" and self._is_wide
+            pane.display = stands_alone or pane_name == self._front
+            pane.border_title = _tab_strip([pane_name] if stands_alone else self._tabs, pane_name)
 
-    def turn(self) -> None:
-        turns = self._turns
-        self.turn_to(turns[(turns.index(self._front) + 1) % len(turns)])
+    def turn_to_next(self) -> None:
+        tabs = self._tabs
+        self.turn_to(tabs[(tabs.index(self._front) + 1) % len(tabs)])
 
     def bring_up_alarms(self) -> None:
+        """Turns to the alarms if they have no pane of their own, unless a search is being typed."""
         if not self._is_wide and not self.has_focus_within:
             self.turn_to("alarms")
 
     def search(self) -> None:
-        """The list in front, if it can be searched, and otherwise the log."""
+        """Starts a search of the list in front, or of the log if that list cannot be searched."""
         if not isinstance(self._panes[self._front], SearchPane):
             self.turn_to("log")
         if isinstance(pane := self._panes[self._front], SearchPane):
             pane.start_searching()
 
     def page(self, by: int) -> None:
-        pane = self._panes[self._front]
-        lines = pane if isinstance(pane, Lines) else pane.query_one(Lines)
-        lines.scroll_relative(y=by * lines.size.height, animate=False)
+        self._panes[self._front].page(by)
 
     @property
     def _is_wide(self) -> bool:
-        return self.size.width >= _WIDE
+        return self.size.width >= _WIDE_COLUMNS
 
     @property
-    def _turns(self) -> list[str]:
-        hidden = self._unwanted | ({"alarms"} if self._is_wide else set())
+    def _tabs(self) -> list[str]:
+        """The names of the lists that F7 turns through."""
+        hidden = self._unused | ({"alarms"} if self._is_wide else set())
         return [name for name in self._panes if name not in hidden]
 
     @property
     def _front(self) -> str:
-        return self._current if self._current in self._turns else self._turns[0]
+        """The name of the tab that is shown."""
+        return self._current if self._current in self._tabs else self._tabs[0]
+
+
+def _unused_lists(view: AreaView) -> set[str]:
+    """The names of the lists that an area has nothing to put in."""
+    unused = set()
+    if not view.plan.links:
+        unused.add("links")
+    if not view.plan.reports:
+        unused.update(("train", "expected", "timetable"))
+    if not view.state.regulator:
+        unused.add("regulator")
+    return unused
+
+
+def _tab_strip(names: Iterable[str], marked: str) -> str:
+    """The markup for a row of names, with one picked out."""
+    return " ".join(
+        f"[b reverse] {name.title()} [/]" if name == marked else name.title() for name in names
+    )

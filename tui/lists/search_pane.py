@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
+from http import HTTPStatus
 from typing import ClassVar, Final
 
 from rich.text import Text
@@ -16,6 +17,7 @@ from stepping_tables.files.text import printable
 from tui.lists.lines import Line, Lines
 from tui.model.area_view import AreaView
 
+# A fetch waits this long, so that a burst of keys or changes makes one request.
 _SETTLE_SECONDS: Final = 0.15
 
 # Gives the lines for an area and a search. It is called on a thread, and may wait for the service.
@@ -23,6 +25,11 @@ Fetch = Callable[[AreaView, str], Iterable[Line]]
 
 
 class SearchPane(Vertical):
+    """A search box over a list. It fetches only while it is shown.
+
+    It fetches when it comes into view, when the search changes, when asked, and `every_seconds`.
+    """
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "stop_searching", "End search"),
         Binding("pageup", "page(-1)", show=False),
@@ -30,7 +37,7 @@ class SearchPane(Vertical):
     ]
 
     class SearchEnded(Message):
-        pass
+        """The signaller has closed the search box."""
 
     def __init__(
         self, fetch: Fetch, hint: str, *, every_seconds: float | None = None, wrap: bool = True
@@ -53,24 +60,31 @@ class SearchPane(Vertical):
             self.set_interval(self._every_seconds, self._wanted.set)
 
     def fetch(self, view: AreaView | None) -> None:
+        """Asks for the list of an area to be fetched soon."""
         self._view = view
         self._wanted.set()
 
     def wipe(self) -> None:
+        """Empties the list at once, and fetches it again."""
         self._lines.show([])
         self._wanted.set()
 
     def start_searching(self, text: str = "") -> None:
+        """Opens the search box, with `text` in it or else whatever was there."""
         self._search.value = text or self._search.value
         self._search.display = True
         self._search.focus()
 
     def action_stop_searching(self) -> None:
-        self._search.value, self._search.display = "", False
+        self._search.value = ""
+        self._search.display = False
         self.post_message(self.SearchEnded())
 
+    def page(self, by: int) -> None:
+        self._lines.page(by)
+
     def action_page(self, by: int) -> None:
-        self._lines.scroll_relative(y=by * self._lines.size.height, animate=False)
+        self.page(by)
 
     def on_input_changed(self) -> None:
         self._wanted.set()
@@ -84,12 +98,12 @@ class SearchPane(Vertical):
             self._wanted.clear()
             if self._view and self.display:
                 self._lines.show(
-                    await asyncio.to_thread(self._found, self._view, self._search.value)
+                    await asyncio.to_thread(self._lines_or_error, self._view, self._search.value)
                 )
 
-    def _found(self, view: AreaView, search: str) -> list[Line]:
+    def _lines_or_error(self, view: AreaView, search: str) -> list[Line]:
         try:
             return list(self._fetch(view, search))
         except (ServiceError, ValueError) as error:
-            signed_off = isinstance(error, ServiceError) and error.status == 401
+            signed_off = isinstance(error, ServiceError) and error.status == HTTPStatus.UNAUTHORIZED
             return [Line(Text("Sign on to see this" if signed_off else printable(str(error))))]

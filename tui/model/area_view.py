@@ -7,21 +7,29 @@ from zoneinfo import ZoneInfo
 
 from describer.messages.alarms import AlarmKind
 from describer.messages.records import Occupant
-from describer.messages.state import AreaState
+from describer.messages.state import AreaState, Place
 from describer.messages.stream import AreaPlan
 
 
-class Place(NamedTuple):
-    berth: str
-    position: int = 1
+class Spot(NamedTuple):
+    """A column and a row of characters, from 0 at the top left."""
+
+    x: int
+    y: int
+
+    def moved(self, across: int = 0, down: int = 0) -> "Spot":
+        return Spot(self.x + across, self.y + down)
 
 
 @dataclass
 class AreaView:
+    """An area's plan, which changes only when it is reloaded, and its state."""
+
     plan: AreaPlan
     state: AreaState
 
     def local(self, time: datetime) -> datetime:
+        """A time in the area's own time zone."""
         return time.astimezone(ZoneInfo(self.plan.timezone))
 
     def occupant(self, place: Place) -> Occupant | None:
@@ -30,6 +38,7 @@ class AreaView:
 
     @property
     def berth_names(self) -> list[str]:
+        """Every berth, in order, with any that are in use though the plan does not have them."""
         return sorted({*self.plan.berths, *self.state.berths, *self.state.held})
 
     def is_entry(self, berth: str) -> bool:
@@ -37,6 +46,7 @@ class AreaView:
 
     @property
     def lost_feeds(self) -> list[str]:
+        """The names of the feeds that are lost now."""
         return [
             alarm.subject
             for alarm in self.state.alarms.values()
@@ -45,12 +55,12 @@ class AreaView:
 
 
 @dataclass(frozen=True)
-class Look:
+class DrawOptions:
     """How an area is to be drawn just now."""
 
-    now: datetime | None = None
-    names: bool = False
-    valid: bool = True
-    selected: Place | None = None
-    found: frozenset[Place] = frozenset()
-    cursor: tuple[int, int] | None = None
+    now: datetime | None = None  # for lateness, which is not shown without it
+    names: bool = False  # show the names of signals, tracks and points
+    valid: bool = True  # False if the state may be out of date
+    selected: Place | None = None  # keyed at the control unit
+    found: frozenset[Place] = frozenset()  # by an interrogation
+    cursor: Spot | None = None  # where the note that is being written will go

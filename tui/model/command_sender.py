@@ -15,31 +15,37 @@ from describer.messages.records import (
     Note,
     Occupant,
     Queued,
+    Record,
 )
 from tui.model.area_view import AreaView
-from tui.model.undo import Done, undoing
+from tui.model.interrogation import berth_label
+from tui.model.undo import PastAction, commands_to_undo
 
-MAX_UNDO: Final = 20
+MAX_UNDO: Final = 20  # actions
 
 
 class Reply(NamedTuple):
+    """A line for the control unit to show. A refusal is marked, and rings the bell."""
+
     text: str
     refused: bool = False
 
 
 class CommandSender:
+    """Sends commands one at a time, passes each outcome to `reply`, and keeps them for undo."""
+
     def __init__(
         self, client: Client, views: Mapping[str, AreaView], reply: Callable[[Reply], None]
     ) -> None:
         self._client = client
         self._views = views
         self._reply = reply
-        self._done: deque[Done] = deque(maxlen=MAX_UNDO)
-        self._turn = asyncio.Lock()
+        self._actions: deque[PastAction] = deque(maxlen=MAX_UNDO)
+        self._lock = asyncio.Lock()
 
     async def send(self, area: str, command: c.Command) -> None:
         before = self._before(area, command)
-        async with self._turn:
+        async with self._lock:
             try:
                 outcome = await asyncio.to_thread(self._client.send, area, command)
             except ServiceError as error:
@@ -48,42 +54,45 @@ class CommandSender:
             if (record := answer_to_command(outcome.records)) is None:
                 self._reply(Reply("Nothing changed: it was so already"))
             elif not isinstance(command, c.Acknowledge):
-                self._done.append(Done(area, record, before))
-                self._reply(Reply(sentence(record) + self._elsewhere(area, record)))
+                self._actions.append(PastAction(area, record, before))
+                self._reply(Reply(sentence(record) + self._duplicates_warning(area, record)))
 
-    def forget(self) -> None:
-        self._done.clear()
+    def forget_actions(self) -> None:
+        self._actions.clear()
 
     async def undo(self) -> None:
-        async with self._turn:
-            if not self._done:
+        """Takes back the latest action. Even if that fails, the action leaves the list."""
+        async with self._lock:
+            if not self._actions:
                 self._reply(Reply("there is nothing to undo", refused=True))
                 return
-            done = self._done.pop()
+            action = self._actions.pop()
             try:
-                for command in undoing(done, self._views[done.area].state):
-                    await asyncio.to_thread(self._client.send, done.area, command)
+                for command in commands_to_undo(action, self._views[action.area].state):
+                    await asyncio.to_thread(self._client.send, action.area, command)
             except (ValueError, ServiceError) as error:
                 self._reply(Reply(str(error), refused=True))
             else:
-                self._reply(Reply(f"Undone: {sentence(done.record)}"))
+                self._reply(Reply(f"Undone: {sentence(action.record)}"))
 
     def _before(self, area: str, command: c.Command) -> Occupant | Note | None:
+        """What a command is about to overwrite, which is needed to undo it."""
         state = self._views[area].state
         if isinstance(command, c.WriteNote | c.RemoveNote):
             return state.notes.get(command.id or 0)
-        return (
-            state.berths.get(command.berth) if isinstance(command, c.Interpose | c.Detach) else None
-        )
+        if isinstance(command, c.Interpose | c.Detach):
+            return state.berths.get(command.berth)
+        return None
 
-    def _elsewhere(self, area: str, record: object) -> str:
+    def _duplicates_warning(self, area: str, record: Record) -> str:
+        """Words to add to the reply if another train already has a description just keyed."""
         if not isinstance(record, Interposed | Queued):
             return ""
-        others = {
-            (found.berth if name == area else f"{name} {found.berth}"): None
+        others = dict.fromkeys(
+            berth_label(found, area)
             for name, view in self._views.items()
             for found in interrogate(name, view.state, (), record.description, "description")
             if found.description == record.description
             and (name, found.train) != (area, record.train)
-        }
+        )
         return f". {record.description} is also in {', '.join(others)}" if others else ""

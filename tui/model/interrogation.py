@@ -9,7 +9,7 @@ from tui.model.area_view import AreaView
 
 
 def sightings(query: str, shown: AreaView, others: Iterable[AreaView]) -> list[Sighting]:
-    """Those in the area on the panel come first. Other areas are asked only for descriptions."""
+    """Finds a berth or a description in the area shown, and then a description in the others."""
     found = interrogate(shown.plan.id, shown.state, shown.plan.berths, query)
     for view in others:
         if view.plan.id != shown.plan.id:
@@ -17,24 +17,38 @@ def sightings(query: str, shown: AreaView, others: Iterable[AreaView]) -> list[S
     return found
 
 
-def answer(query: str, found: list[Sighting], area: str) -> str:
-    return "; ".join(_words(each, area) for each in found) or f"{query} is not in any berth"
+def names_a_berth(query: str, view: AreaView) -> bool:
+    return bool(interrogate(view.plan.id, view.state, view.plan.berths, query, "berth"))
 
 
-def _words(found: Sighting, area: str) -> str:
-    berth = found.berth if found.area == area else f"{found.area} {found.berth}"
-    held = " (held)" if found.held else ""
-    if found.description is None:
-        return f"{berth} is empty{held}"
-    where = f"in {berth}" if found.position == 1 else f"{ordinal(found.position)} at {berth}"
-    partner = f" with {found.travelling_with}" if found.travelling_with else ""
-    return f"{found.description} is {'copied ' * found.copy}{where}{partner}{held}"
+def answer(query: str, found: list[Sighting], shown_area: str) -> str:
+    """Puts what an interrogation found into words."""
+    parts = [_in_words(sighting, shown_area) for sighting in found]
+    return "; ".join(parts) or f"{query} is not in any berth"
 
 
 def neighbours_answer(answers: Iterable[NeighbourAnswer], known: Container[str]) -> str:
-    """Areas that are `known` have been answered for already."""
+    """Puts the neighbours' answers into words, less what is in areas that are `known` already."""
     parts = []
-    for each in answers:
-        found, missing = each.beyond(known)
-        parts += [_words(sighting, "") for sighting in found] + ([missing] if missing else [])
+    for neighbour in answers:
+        found, missing = neighbour.beyond(known)
+        parts += [_in_words(sighting, shown_area="") for sighting in found]
+        if missing:
+            parts.append(missing)
     return "; ".join(parts)
+
+
+def berth_label(found: Sighting, shown_area: str) -> str:
+    """A sighting's berth, with its area in front unless that is the one shown."""
+    return found.berth if found.area == shown_area else f"{found.area} {found.berth}"
+
+
+def _in_words(found: Sighting, shown_area: str) -> str:
+    berth = berth_label(found, shown_area)
+    held = " (held)" if found.held else ""
+    if found.description is None:
+        return f"{berth} is empty{held}"
+    copied = "copied " if found.copy else ""
+    where = f"in {berth}" if found.position == 1 else f"{ordinal(found.position)} at {berth}"
+    partner = f" with {found.travelling_with}" if found.travelling_with else ""
+    return f"{found.description} is {copied}{where}{partner}{held}"

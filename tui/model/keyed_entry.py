@@ -5,12 +5,14 @@ from typing import Final, Literal
 
 from describer.messages import commands as c
 from describer.messages.interrogation import MAX_QUERY_LENGTH
+from describer.messages.state import Place
 from stepping_tables.findings import suggestion
 from stepping_tables.names import berth_name
-from tui.model.area_view import AreaView, Place
+from tui.model.area_view import AreaView
 
 Verb = Literal["interpose", "move", "queue", "attach", "transmit"]
 
+# The caption of the second field, for each verb.
 SECOND_FIELD: Final = {
     "interpose": "Description",
     "move": "Move to",
@@ -22,19 +24,29 @@ SECOND_FIELD: Final = {
 
 @dataclass
 class KeyedEntry:
-    first: str = ""
+    """The control unit's set-up: two fields, and a verb that says what the second is for.
+
+    The methods that make a command raise ValueError, with words for the signaller, if they cannot.
+    """
+
+    first: str = ""  # a berth, or a description to interrogate or transmit
     second: str | None = None  # None until the signaller has moved on to it
     verb: Verb = "interpose"
-    # The berth, and what it held at the moment when it was chosen.
+    # The berth, and what it held when it was chosen. A command is refused if that has changed.
     place: Place | None = None
     seen: c.Expectation | None = None
 
     def choose(self, view: AreaView, place: Place) -> None:
+        """Makes a place the subject of the command, and notes what it holds now."""
         occupant = view.occupant(place)
         self.place = place
-        self.seen = c.Expectation(*(occupant.description, occupant.train) if occupant else [None])
+        if occupant:
+            self.seen = c.Expectation(occupant.description, occupant.train)
+        else:
+            self.seen = c.Expectation(None)
 
     def click(self, view: AreaView, place: Place) -> None:
+        """Takes a clicked berth: as the second name of a move or attach, or else as the first."""
         if self.verb in ("move", "attach") and self.place:
             self.second = place.berth
         else:
@@ -42,6 +54,7 @@ class KeyedEntry:
             self.choose(view, place)
 
     def key_in(self, view: AreaView, character: str) -> None:
+        """Adds a character to the field in use. Space moves on to the second."""
         if character == " ":
             self.move_on()
         elif self.second is None:
@@ -50,6 +63,7 @@ class KeyedEntry:
             self.second = (self.second + character.upper())[:MAX_QUERY_LENGTH]
 
     def rub_out(self, view: AreaView) -> None:
+        """Removes the last character, or goes back to the first field if the second is empty."""
         if self.second is None:
             self._set_first(view, self.first[:-1])
         elif self.second:
@@ -75,12 +89,13 @@ class KeyedEntry:
         return next((name[len(typed) :] for name in names if name.startswith(typed)), "")
 
     def complete(self, view: AreaView) -> None:
+        """Keys the rest of the suggested name, and moves on to the second field."""
         for character in self.completion(view):
             self.key_in(view, character)
         self.move_on()
 
     def chosen(self, view: AreaView) -> Place:
-        """Raises ValueError, with words for the signaller, as do the methods below."""
+        """The place that has been keyed or clicked. Raises ValueError if there is none."""
         if self.place:
             return self.place
         if not self.first:
@@ -90,27 +105,22 @@ class KeyedEntry:
         )
 
     def command(self, view: AreaView) -> c.Command:
+        """The command that the verb and the two fields make."""
         second = self.second or ""
-        if self.verb == "queue":
-            return c.Queue(self.chosen(view).berth, second)
-        if self.verb == "transmit":
-            link, _, to = (second or " ".join(view.plan.links)).partition(":")
-            if not link or " " in link:
-                raise ValueError(f"key the link: {', '.join(view.plan.links) or 'there is none'}")
-            if self.place is None:
-                return c.Transmit(link, description=self.first, to=to or None)
-            return c.Transmit(link, self._berth_itself(view), to=to or None, expect=self.seen)
-        berth = self._berth_itself(view)
-        if self.verb == "move":
-            return c.Move(berth, second, expect=self.seen)
-        if self.verb == "interpose":
-            return c.Interpose(berth, second, expect=self.seen)
-        other = _known_berth(view, second)
-        if (pair := view.state.berths.get(berth)) and pair.attached:
-            return c.Detach(berth, None if other else second or None, other, expect=self.seen)
-        return c.Attach(berth, None if other else second, other, expect=self.seen)
+        match self.verb:
+            case "interpose":
+                return c.Interpose(self._berth_itself(view), second, expect=self.seen)
+            case "move":
+                return c.Move(self._berth_itself(view), second, expect=self.seen)
+            case "queue":
+                return c.Queue(self.chosen(view).berth, second)
+            case "attach":
+                return self._attach_or_detach(view, second)
+            case "transmit":
+                return self._transmission(view, second)
 
     def cancellation(self, view: AreaView) -> c.Command:
+        """The command that removes the chosen train, from its berth or from a queue."""
         berth, position = self.chosen(view)
         if self.seen and self.seen.description is None:
             raise ValueError(f"there was nothing in {berth} to cancel when it was chosen")
@@ -120,27 +130,58 @@ class KeyedEntry:
 
     def hold_or_release(self, view: AreaView) -> c.Command:
         berth = self._berth_itself(view)
-        return (c.Release if berth in view.state.held else c.Hold)(berth, expect=self.seen)
+        if view.state.is_held(berth):
+            return c.Release(berth, expect=self.seen)
+        return c.Hold(berth, expect=self.seen)
 
     def reordering(self, view: AreaView, by: int) -> c.Reorder:
+        """The command that moves the chosen train `by` places towards the back of its queue."""
         berth, position = self.chosen(view)
         if not 1 <= position + by <= len(view.state.approaching(berth)):
             raise ValueError("choose a train in a queue, that has room to move that way")
         return c.Reorder(berth, position, position + by, expect=self.seen)
 
+    def _transmission(self, view: AreaView, destination: str) -> c.Command:
+        """Transmits to `LINK` or `LINK:BERTH`. The link may be left out if there is only one."""
+        links = view.plan.links
+        if not destination and len(links) == 1:
+            destination = links[0]
+        link, _, to = destination.partition(":")
+        if not link or " " in link:
+            raise ValueError(f"key the link: {', '.join(links) or 'there is none'}")
+        if self.place is None:
+            return c.Transmit(link, description=self.first, to=to or None)
+        return c.Transmit(link, self._berth_itself(view), to=to or None, expect=self.seen)
+
+    def _attach_or_detach(self, view: AreaView, second: str) -> c.Command:
+        """Detaches if the berth holds two trains, and otherwise attaches.
+
+        `second` is taken as a berth if there is one of that name, and otherwise as a description.
+        """
+        berth = self._berth_itself(view)
+        other_berth = _known_berth(view, second)
+        description = None if other_berth else second
+        occupant = view.state.berths.get(berth)
+        if occupant and occupant.attached:
+            return c.Detach(berth, description or None, to=other_berth, expect=self.seen)
+        return c.Attach(berth, description, source=other_berth, expect=self.seen)
+
     def _berth_itself(self, view: AreaView) -> str:
+        """The chosen berth. Raises ValueError if a place in its queue is chosen instead."""
         berth, position = self.chosen(view)
         if position > 1:
             raise ValueError("a train waiting in a queue can only be cancelled or reordered")
         return berth
 
     def _set_first(self, view: AreaView, text: str) -> None:
-        self.first, self.place, self.seen = text[:MAX_QUERY_LENGTH], None, None
+        self.first = text[:MAX_QUERY_LENGTH]
+        self.place = self.seen = None
         if berth := _known_berth(view, self.first):
             self.choose(view, Place(berth))
 
 
 def _known_berth(view: AreaView, text: str) -> str | None:
+    """The berth that some text names, in its proper spelling, if the area has it."""
     try:
         berth = berth_name(text)
     except ValueError:

@@ -13,10 +13,14 @@ from describer.messages.stream import AreaPlan, Change
 from stepping_tables.files.times import parse_moment
 from tui.model.area_view import AreaView
 
-SPEEDS: Final = (0.5, 1, 2, 5, 10, 30, 60, 300)
+SPEEDS: Final = (0.5, 1, 2, 5, 10, 30, 60, 300)  # times as fast as life
+
+_MINUTES: Final = re.compile(r"\s*(?P<sign>[+-]?)(?P<minutes>\d{1,6})\s*")
 
 
 class HistorySource(Protocol):
+    """Where the past is read from: a service's client, or the journal of a recording."""
+
     def page(
         self, area: str, at: datetime | None = None, seq: int | None = None
     ) -> HistoryPage: ...
@@ -25,47 +29,57 @@ class HistorySource(Protocol):
 
 
 class ReplayPlayer:
-    def __init__(self, past: HistorySource, plan: AreaPlan, time: datetime) -> None:
+    """Moves a view of an area through its history, which it fetches a page at a time."""
+
+    def __init__(self, history: HistorySource, plan: AreaPlan, time: datetime) -> None:
         self.view = AreaView(plan, AreaState())
         self.time = time
         self.speed: float = 1
         self.paused = False
         self.at_end = False
-        self._past = past
-        self._seq = 0
-        self._ahead: deque[Change] = deque()
-        self._turn = asyncio.Lock()
+        self._history = history
+        self._seq = 0  # of the last journal entry that has been applied
+        self._ahead: deque[Change] = deque()  # fetched, and not yet applied
+        self._lock = asyncio.Lock()
 
     def change_speed(self, by: int) -> None:
+        """Goes `by` steps up the list of speeds, stopping at either end."""
         self.speed = SPEEDS[max(0, min(SPEEDS.index(self.speed) + by, len(SPEEDS) - 1))]
 
-    def moment_meant(self, text: str) -> datetime:
-        """Minutes back from here, a time of day, or a date and time. Raises ValueError."""
-        if minutes := re.fullmatch(r"\s*([+-]?)(\d{1,6})\s*", text):
-            return self.time + timedelta(minutes=int(minutes[2]) * (1 if minutes[1] == "+" else -1))
+    def parse_destination(self, text: str) -> datetime:
+        """Reads where to go: minutes back, `+` and minutes on, a time of day, or a date and time.
+
+        Raises ValueError if it is none of these.
+        """
+        if match := _MINUTES.fullmatch(text):
+            jump = timedelta(minutes=int(match["minutes"]))
+            return self.time + (jump if match["sign"] == "+" else -jump)
         zone = ZoneInfo(self.view.plan.timezone)
         return parse_moment(text, zone, today=self.view.local(self.time).date())
 
     async def seek(self, time: datetime) -> None:
-        async with self._turn:
+        """Goes to a time, or to the nearer end of the record if the time is outside it."""
+        async with self._lock:
             page = await self._load(at=time)
             self.time = time
             if page.time is None and self._ahead:
                 self._take_next()  # nothing was recorded so early
             elif page.time and not self._ahead:
-                self.time = page.time
+                self.time = page.time  # nor so late
 
     async def step(self, by: int) -> None:
-        """To the next change or the one before, and pauses there."""
-        async with self._turn:
+        """Goes to the next change, or to the one before if `by` is negative, and pauses there."""
+        async with self._lock:
             self.paused = True
             if by < 0:
-                self.time = (await self._load(seq=max(self._seq - 1, 1))).time or self.time
+                page = await self._load(seq=max(self._seq - 1, 1))
+                self.time = page.time or self.time
             elif await self._has_more():
                 self._take_next()
 
     async def play(self, seconds: float) -> None:
-        async with self._turn:
+        """Plays on for some seconds of real time, unless paused. It pauses at the end."""
+        async with self._lock:
             if self.paused:
                 return
             until = self.time + timedelta(seconds=seconds * self.speed)
@@ -77,6 +91,7 @@ class ReplayPlayer:
             self.paused = True
 
     async def _has_more(self) -> bool:
+        """True if there is another change to apply. It fetches the next page if need be."""
         if not self._ahead:
             await self._load(seq=self._seq)
         return not self.at_end
@@ -88,7 +103,10 @@ class ReplayPlayer:
         self._seq, self.time = change.seq, change.time
 
     async def _load(self, at: datetime | None = None, seq: int | None = None) -> HistoryPage:
-        page = await asyncio.to_thread(self._past.page, self.view.plan.id, at, seq)
-        self.view.state, self._seq, self._ahead = page.state, page.seq, deque(page.changes)
+        """Replaces the state with that at a time, or that after a journal entry."""
+        page = await asyncio.to_thread(self._history.page, self.view.plan.id, at, seq)
+        self.view.state = page.state
+        self._seq = page.seq
+        self._ahead = deque(page.changes)
         self.at_end = not page.changes
         return page

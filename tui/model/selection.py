@@ -4,28 +4,35 @@ from time import monotonic
 from typing import Final
 
 from describer.messages.records import Occupant
-from tui.model.area_view import AreaView, Place
+from describer.messages.state import Place
+from tui.model.area_view import AreaView
 from tui.model.interrogation import sightings
 
+# How long the panel marks what an interrogation found.
 POINTING_SECONDS: Final = 15
 
 
 class Selection:
+    """Remembers the latest interrogation, and the train whose running is listed."""
+
     def __init__(self) -> None:
-        self._query, self._asked_at = "", 0.0
+        self._query = ""
+        self._asked_at = 0.0
         self._train: int | None = None
 
     def point_at(self, query: str) -> None:
-        """An empty query points at nothing."""
-        self._query, self._asked_at = query, monotonic()
+        """Starts marking whatever matches an interrogation. An empty query marks nothing."""
+        self._query = query
+        self._asked_at = monotonic()
 
     def found(self, view: AreaView) -> list[Place]:
+        """The places to mark now. They are looked up afresh, so the marks follow the trains."""
         if not self._query or monotonic() - self._asked_at >= POINTING_SECONDS:
             return []
-        return [Place(each.berth, each.position) for each in sightings(self._query, view, ())]
+        return [Place(found.berth, found.position) for found in sightings(self._query, view, ())]
 
     def choose(self, view: AreaView, place: Place) -> bool:
-        """False if there is no train there that the timetable knows of."""
+        """Chooses the train at a place. False if there is none that the timetable knows of."""
         occupant = view.occupant(place)
         if occupant is None or occupant.train not in view.state.runs:
             return False
@@ -36,5 +43,6 @@ class Selection:
         self._train = None
 
     def chosen(self, view: AreaView) -> Occupant | None:
+        """The chosen train, if it is still in the area."""
         place = None if self._train is None else view.state.place_of(self._train)
-        return view.occupant(Place(*place)) if place else None
+        return view.occupant(place) if place else None

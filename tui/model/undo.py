@@ -6,11 +6,13 @@ from msgspec.structs import replace
 
 from describer.messages import commands as c
 from describer.messages import records as r
-from describer.messages.state import AreaState
+from describer.messages.state import AreaState, Place
 
 
 @dataclass(frozen=True)
-class Done:
+class PastAction:
+    """A command that this console has sent, with what is needed to undo it."""
+
     area: str
     # The record of the command itself, without what followed from it.
     record: r.Record
@@ -18,22 +20,28 @@ class Done:
     before: r.Occupant | r.Note | None
 
 
-def undoing(done: Done, state: AreaState) -> list[c.Command]:
-    """Follows the train if it has moved on. Raises ValueError if it is too late."""
-    record, before = done.record, done.before
+def commands_to_undo(action: PastAction, state: AreaState) -> list[c.Command]:
+    """The commands that take an action back, following its train if that has stepped on.
+
+    Raises ValueError, with words for the signaller, if it is too late or cannot be undone.
+    """
+    record, before = action.record, action.before
     if isinstance(record, r.TrainRecord):
-        return _for_train(record, before if isinstance(before, r.Occupant) else None, state)
-    if isinstance(record, r.Held | r.Released):
-        return [(c.Release if isinstance(record, r.Held) else c.Hold)(record.berth)]
+        return _undo_for_train(record, before if isinstance(before, r.Occupant) else None, state)
+    if isinstance(record, r.Held):
+        return [c.Release(record.berth)]
+    if isinstance(record, r.Released):
+        return [c.Hold(record.berth)]
     if isinstance(record, r.Note | r.NoteRemoved):
         if not isinstance(before, r.Note):
             return [c.RemoveNote(record.id)]
-        number = record.id if isinstance(record, r.Note) else None
-        return [c.WriteNote(before.title, before.text, before.x, before.y, number)]
+        # A note that was removed comes back as a new one.
+        note_id = record.id if isinstance(record, r.Note) else None
+        return [c.WriteNote(before.title, before.text, before.x, before.y, note_id)]
     raise ValueError("that cannot be undone")
 
 
-def _for_train(
+def _undo_for_train(
     record: r.TrainRecord, before: r.Occupant | None, state: AreaState
 ) -> list[c.Command]:
     match record:
@@ -44,10 +52,14 @@ def _for_train(
         case r.Unqueued():
             return [c.Restore(record.berth, record.occupant, record.position)]
         case r.Detached() if before:
-            stayed = before.attached if before.attached and before.train == record.train else before
-            berth, _ = _place(state, stayed.train, stayed.description)
-            leaver = _place(state, record.train, record.description)[0] if record.to else None
-            return [c.Attach(berth, None if leaver else record.description, leaver)]
+            return [_reattachment(record, before, state)]
+    return _undo_where_train_is(record, before, state)
+
+
+def _undo_where_train_is(
+    record: r.TrainRecord, before: r.Occupant | None, state: AreaState
+) -> list[c.Command]:
+    """Undoes an action that left its train in the area, by finding that train first."""
     if isinstance(record, r.Stepped) and record.copy:
         berth, position = record.to, 1
     else:
@@ -71,7 +83,17 @@ def _for_train(
     raise ValueError("that cannot be undone")
 
 
-def _place(state: AreaState, train: int, description: str) -> tuple[str, int]:
+def _reattachment(record: r.Detached, pair: r.Occupant, state: AreaState) -> c.Attach:
+    """Joins a detached train to the one that stayed, wherever each has got to."""
+    stayed = pair.attached if pair.attached and pair.train == record.train else pair
+    berth = _place(state, stayed.train, stayed.description).berth
+    if record.to:
+        return c.Attach(berth, source=_place(state, record.train, record.description).berth)
+    return c.Attach(berth, record.description)
+
+
+def _place(state: AreaState, train: int, description: str) -> Place:
+    """Where a train is now. Raises ValueError if it has left the area."""
     if place := state.place_of(train):
         return place
     raise ValueError(f"too late to undo: {description} is no longer in the area")

@@ -1,56 +1,69 @@
 """How a berth looks, on the panel and in the list."""
 
 from describer.messages.alarms import AlarmKind
+from describer.messages.record_text import both_descriptions
 from describer.messages.records import Occupant
+from describer.messages.state import Place
 from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.files.text import printable
 from stepping_tables.names import MARKER
-from tui.colours import lateness_colour
-from tui.model.area_view import AreaView, Look, Place
+from tui.colours import ColouredText, is_on_time, lateness_colour
+from tui.model.area_view import AreaView, DrawOptions
 
 
-def berth_face(view: AreaView, place: Place, look: Look, width: int = 0) -> tuple[str, str]:
-    """The text, and the name of its colour."""
+def berth_face(view: AreaView, place: Place, options: DrawOptions, width: int = 0) -> ColouredText:
+    """The text and colour of a berth, or of a place in its queue, centred in `width`."""
     if occupant := view.occupant(place):
-        text, colour = _description_face(view, place, occupant, look)
-        if not look.valid:
+        text, colour = _description_face(view, place, occupant, options)
+        if not options.valid:
             colour = "description_invalid"
     else:
         name = place.berth if place.position == 1 else "····"
-        held = place.position == 1 and place.berth in view.state.held
-        text, colour = f"{{{name}}}" if held else name, "berth_empty"
-    if place == look.selected or place in look.found:
-        text, colour = f"»{text[1:-1] if text[0] + text[-1] == '[]' else text}«", "selected"
-    return text.center(width), colour
+        text = f"{{{name}}}" if view.state.is_held(*place) else name
+        colour = "berth_empty"
+    if place == options.selected or place in options.found:
+        # The marks replace plain brackets, but not those that tell of a state.
+        is_plain = text.startswith("[") and text.endswith("]")
+        text = f"»{text[1:-1] if is_plain else text}«"
+        colour = "selected"
+    return ColouredText(text.center(width), colour)
 
 
 def _description_face(
-    view: AreaView, place: Place, occupant: Occupant, look: Look
-) -> tuple[str, str]:
-    berth = view.plan.berths.get(place.berth)
+    view: AreaView, place: Place, occupant: Occupant, options: DrawOptions
+) -> ColouredText:
+    """A description in its brackets, with its lateness before it and any further marks after."""
     run = None if occupant.copy else view.state.runs.get(occupant.train)
-    late = run.late_at(look.now) if run and look.now else None
-    brackets, colour = "[]", lateness_colour(late)
-    if place.position == 1 and place.berth in view.state.held:
-        brackets, colour = "{}", "description_held"
-    elif occupant.copy or place.position > 1 or (berth and berth.shows_departed):
-        brackets, colour = "()", "description_other"
+    late_seconds = run.late_at(options.now) if run and options.now else None
+    text, colour = _in_brackets(view, place, occupant, late_seconds)
     if occupant.description == MARKER:
         colour = "alarm"
-    description = printable(occupant.description)
-    if occupant.attached:
-        description += f"+{printable(occupant.attached.description)}"
-    text = brackets[0] + description + brackets[1]
-    if any(
-        a.berth == place.berth and a.alarm == AlarmKind.MAY_HAVE_MOVED
-        for a in view.state.alarms.values()
-    ):
+    if _may_have_moved(view, place.berth):
         text, colour = f"{text}?", "warning"
-    if late is not None and abs(late) >= 180:
-        text = f"{int(late / 60):+}{text}"
+    if late_seconds is not None and not is_on_time(late_seconds):
+        text = f"{int(late_seconds / 60):+}{text}"
     elif run and run.standing == "ambiguous":
         text = f"?{text}"
     if place.position == DISPLAYED_APPROACHES:
-        blind = len(view.state.approaching(place.berth)) - DISPLAYED_APPROACHES
-        text += f"+{blind}" if blind else ""
-    return text, colour
+        in_blind_storage = len(view.state.approaching(place.berth)) - DISPLAYED_APPROACHES
+        text += f"+{in_blind_storage}" if in_blind_storage else ""
+    return ColouredText(text, colour)
+
+
+def _in_brackets(
+    view: AreaView, place: Place, occupant: Occupant, late_seconds: int | None
+) -> ColouredText:
+    description = printable(both_descriptions(occupant))
+    berth = view.plan.berths.get(place.berth)
+    if view.state.is_held(*place):
+        return ColouredText(f"{{{description}}}", "description_held")
+    if occupant.copy or place.position > 1 or (berth and berth.shows_departed):
+        return ColouredText(f"({description})", "description_other")
+    return ColouredText(f"[{description}]", lateness_colour(late_seconds))
+
+
+def _may_have_moved(view: AreaView, berth: str) -> bool:
+    return any(
+        alarm.berth == berth and alarm.alarm == AlarmKind.MAY_HAVE_MOVED
+        for alarm in view.state.alarms.values()
+    )

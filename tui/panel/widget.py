@@ -1,8 +1,8 @@
-"""The track diagram."""
+"""The widget that shows the track diagram."""
 
 from dataclasses import dataclass
 from itertools import groupby
-from operator import itemgetter
+from typing import Final
 
 from rich.segment import Segment
 from textual import events
@@ -11,26 +11,41 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
+from describer.messages.state import Place
 from tui.colours import Colours
-from tui.model.area_view import AreaView, Look, Place
-from tui.panel.renderer import Canvas, Spot, paint
+from tui.model.area_view import AreaView, DrawOptions, Spot
+from tui.panel.canvas import Canvas, ClickTarget
+from tui.panel.renderer import paint
+
+# So much of a row must be in view for a berth to count as seen.
+_BERTH_WIDTH: Final = 8
 
 
 class Panel(ScrollView, can_focus=False):
+    """Shows an area's diagram, and scrolls if that is bigger than the screen."""
+
     ALLOW_SELECT = False
 
     @dataclass
-    class Clicked(Message):
+    class SpotClicked(Message):
+        """The panel has been clicked, perhaps on a berth or a note."""
+
         spot: Spot
-        target: Place | int | None
+        target: ClickTarget | None
 
     def __init__(self, colours: Colours) -> None:
         super().__init__()
         self._colours = {name: colours["background"] + style for name, style in colours.items()}
         self._canvas = Canvas()
 
-    def show(self, view: AreaView, look: Look) -> None:
-        before, self._canvas = self._canvas.rows, paint(view, look)
+    @property
+    def top_left(self) -> Spot:
+        """The first spot that is in view."""
+        return Spot(*self.scroll_offset)
+
+    def show(self, view: AreaView, options: DrawOptions) -> None:
+        """Paints the area afresh, and redraws the rows that have changed."""
+        before, self._canvas = self._canvas.rows, paint(view, options)
         rows = self._canvas.rows
         if len(rows) != len(before):
             self.refresh()
@@ -40,29 +55,35 @@ class Panel(ScrollView, can_focus=False):
                 self.refresh_line(y)
 
     def spot_of(self, place: Place) -> Spot | None:
+        """Where a place is drawn. For one in blind storage, it is where its berth is drawn."""
         targets = self._canvas.targets.items()
-        near = [(t != place, s) for s, t in targets if isinstance(t, Place) and t[0] == place.berth]
-        return min(near)[1] if near else None
+        exact = [spot for spot, target in targets if target == place]
+        same_berth = [
+            spot
+            for spot, target in targets
+            if isinstance(target, Place) and target.berth == place.berth
+        ]
+        return min(exact or same_berth, default=None)
 
     def reveal(self, spot: Spot) -> None:
-        region = Region(*spot, 8, 1)
+        """Pans so that a spot is in the middle, unless it is already in view."""
+        region = Region(*spot, _BERTH_WIDTH, 1)
         if not self.scrollable_content_region.at_offset(self.scroll_offset).contains_region(region):
             width, height = self.scrollable_content_region.size
-            self.scroll_to(spot[0] - width // 2, spot[1] - height // 2, animate=False)
+            self.scroll_to(spot.x - width // 2, spot.y - height // 2, animate=False)
 
     def render_line(self, y: int) -> Strip:
         left, top = self.scroll_offset
         rows = self._canvas.rows
+        row = rows[top + y] if top + y < len(rows) else []
         segments = [
-            Segment("".join(character for character, _ in cells), self._colours[colour])
-            for colour, cells in groupby(
-                rows[top + y] if top + y < len(rows) else (), itemgetter(1)
-            )
+            Segment("".join(cell.text for cell in cells), self._colours[colour])
+            for colour, cells in groupby(row, lambda cell: cell.colour)
         ]
         return Strip(segments).crop_extend(
             left, left + self.size.width, self._colours["background"]
         )
 
     def on_click(self, event: events.Click) -> None:
-        x, y = event.offset + self.scroll_offset
-        self.post_message(self.Clicked((x, y), self._canvas.targets.get((x, y))))
+        spot = self.top_left.moved(*event.offset)
+        self.post_message(self.SpotClicked(spot, self._canvas.targets.get(spot)))

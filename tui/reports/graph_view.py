@@ -1,6 +1,6 @@
 """The train graph in text, drawn with Braille dots: two across and four down in each character."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Final
@@ -9,82 +9,133 @@ from rich.text import Text
 
 from describer.messages.api_responses import Graph
 from stepping_tables.files.text import printable
-from tui.colours import Colours
+from tui.colours import ColouredText, Colours
 from tui.lists.lines import Line
+from tui.model.area_view import Spot
 
-_NAMES: Final = 17
-_DOTS: Final = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
-_BRAILLE: Final = 0x2800
+_NAME_WIDTH: Final = 16  # of the place names, down the left
+_MARGIN_COLUMNS: Final = _NAME_WIDTH + 3  # with a space, and room for the scroll bar
+_MARGIN_ROWS: Final = 4  # the search box, the title, the marks and the times
+_LEAST_COLUMNS: Final = 20
+_LEAST_ROWS: Final = 6
+
+_DOTS_ACROSS: Final = 2
+_DOTS_DOWN: Final = 4
+# A Braille character is the blank one, plus a bit for each dot: by column, then by row.
+_NO_DOTS: Final = ColouredText("\u2800", "")
+_DOT_BITS: Final = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
+_BOOKED_DOT_SPACING: Final = 3
+
 _MARKS: Final = {"alarm": "▲", "warning": "△", "note": "✎"}
+_MARKS_ROW: Final = -1  # above the first place
+# The time axis takes the shortest of these intervals that gives each label its room, or a day.
+_TICK_INTERVALS: Final = tuple(timedelta(minutes=minutes) for minutes in (5, 10, 30, 60, 180))
+_COLUMNS_PER_TICK: Final = 8
 
 
 def graph_lines(graph: Graph, width: int, height: int, colours: Colours) -> Iterator[Line]:
-    columns, rows = max(width - _NAMES - 2, 20), max(height - 4, 6)
-    span = graph.end - graph.start
-
-    def dot(time: datetime, position: float) -> tuple[int, int]:
-        return round((time - graph.start) / span * (columns * 2 - 1)), round(
-            position * (rows - 1) * 4
-        ) + 1
-
-    cells: dict[tuple[int, int], tuple[str, str]] = {}
-    for dashed in (True, False):
-        for path in graph.paths:
-            colour = "name" if dashed else f"{path.direction}_train"
-            for (x0, y0), (x1, y1) in pairwise(
-                dot(*point) for point in (path.booked if dashed else path.actual)
-            ):
-                steps = max(abs(x1 - x0), abs(y1 - y0), 1)
-                for step in range(0, steps + 1, 3 if dashed else 1):
-                    x, y = (
-                        round(x0 + (x1 - x0) * step / steps),
-                        round(y0 + (y1 - y0) * step / steps),
-                    )
-                    dots = (
-                        ord(cells.get((x // 2, y // 4), (chr(_BRAILLE), ""))[0])
-                        | _DOTS[x % 2][y % 4]
-                    )
-                    cells[x // 2, y // 4] = chr(dots), colour
-    for path in graph.paths:
-        x, y = dot(*path.actual[0])
-        for offset, character in enumerate(printable(path.description)):
-            cells[x // 2 + offset, y // 4] = character, f"{path.direction}_train"
+    """Draws a graph to fit a pane, with time across and places down, and lists its marks below."""
+    plot = _Plot(
+        graph,
+        columns=max(width - _MARGIN_COLUMNS, _LEAST_COLUMNS),
+        rows=max(height - _MARGIN_ROWS, _LEAST_ROWS),
+    )
+    plot.draw_trains()
+    plot.draw_marks()
+    plot.draw_time_axis()
+    title = (printable(graph.title), "bold")
+    yield Line(Text.assemble(title, "  solid is actual, dotted is booked"))
+    yield from plot.lines(colours)
     for mark in graph.marks:
-        cells[dot(mark.time, 0)[0] // 2, -1] = _MARKS[mark.kind], mark.kind
-    every = timedelta(
-        minutes=next(
-            (m for m in (5, 10, 30, 60, 180) if span / timedelta(minutes=m) * 8 < columns), 1440
+        time = mark.time.astimezone(graph.start.tzinfo)
+        yield Line(Text(printable(f"{_MARKS[mark.kind]} {time:%H:%M} {mark.text}")))
+
+
+class _Plot:
+    """The characters of a graph. A point on it is a time, and a position from 0 to 1."""
+
+    def __init__(self, graph: Graph, columns: int, rows: int) -> None:
+        self._graph = graph
+        self._span = graph.end - graph.start
+        self._columns = columns
+        self._rows = rows
+        self._cells: dict[Spot, ColouredText] = {}
+
+    def draw_trains(self) -> None:
+        """Draws all the booked paths, then the actual ones over them, then the descriptions."""
+        paths = self._graph.paths
+        for path in paths:
+            self._draw_path(path.booked, "name", spacing=_BOOKED_DOT_SPACING)
+        for path in paths:
+            self._draw_path(path.actual, f"{path.direction}_train", spacing=1)
+        for path in paths:
+            start = self._cell_at(*path.actual[0])
+            self._write(start, printable(path.description), f"{path.direction}_train")
+
+    def draw_marks(self) -> None:
+        for mark in self._graph.marks:
+            spot = Spot(self._column_at(mark.time), _MARKS_ROW)
+            self._write(spot, _MARKS[mark.kind], mark.kind)
+
+    def draw_time_axis(self) -> None:
+        """Labels round times, in the row under the last place."""
+        roomy = (
+            interval
+            for interval in _TICK_INTERVALS
+            if self._span / interval * _COLUMNS_PER_TICK < self._columns
         )
-    )
-    tick = (
-        graph.start
-        + (graph.start.replace(hour=0, minute=0, second=0, microsecond=0) - graph.start) % every
-    )
-    while tick <= graph.end:
-        cells.update(
-            {(dot(tick, 0)[0] // 2 + n, rows): (c, "label") for n, c in enumerate(f"╵{tick:%H:%M}")}
-        )
-        tick += every
-    names = {
-        dot(graph.start, place.position)[1] // 4: printable(place.name) for place in graph.places
-    }
-    yield Line(
-        Text.assemble((printable(graph.title), "bold"), "  solid is actual, dotted is booked")
-    )
-    for row in range(-1, rows + 1):
-        line = Text(f"{names.get(row, '')[: _NAMES - 1]:>{_NAMES - 1}} ")
-        for column in range(columns):
-            character, colour = cells.get(
-                (column, row), ("─" if row in names else " ", "track_unlit")
-            )
-            line.append(character, colours.get(colour, ""))
-        yield Line(line)
-    for mark in graph.marks:
-        yield Line(
-            Text(
-                printable(
-                    f"{_MARKS[mark.kind]} {mark.time.astimezone(graph.start.tzinfo):%H:%M} "
-                    + mark.text
-                )
-            )
-        )
+        interval = next(roomy, timedelta(days=1))
+        start = self._graph.start
+        midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
+        tick = start + (midnight - start) % interval
+        while tick <= self._graph.end:
+            self._write(Spot(self._column_at(tick), self._rows), f"╵{tick:%H:%M}", "label")
+            tick += interval
+
+    def lines(self, colours: Colours) -> Iterator[Line]:
+        """What has been drawn, with each place's name beside a rule across its row."""
+        names = {
+            self._cell_at(self._graph.start, place.position).y: printable(place.name)
+            for place in self._graph.places
+        }
+        for row in range(_MARKS_ROW, self._rows + 1):
+            text = Text(f"{names.get(row, '')[:_NAME_WIDTH]:>{_NAME_WIDTH}} ")
+            background = ColouredText("─" if row in names else " ", "track_unlit")
+            for column in range(self._columns):
+                cell = self._cells.get(Spot(column, row), background)
+                text.append(cell.text, colours.get(cell.colour, ""))
+            yield Line(text)
+
+    def _draw_path(
+        self, points: Iterable[tuple[datetime, float]], colour: str, *, spacing: int
+    ) -> None:
+        """Joins points with straight lines, setting one dot in every `spacing`."""
+        for (x0, y0), (x1, y1) in pairwise(self._dot_at(*point) for point in points):
+            steps = max(abs(x1 - x0), abs(y1 - y0), 1)
+            for step in range(0, steps + 1, spacing):
+                x = round(x0 + (x1 - x0) * step / steps)
+                y = round(y0 + (y1 - y0) * step / steps)
+                self._set_dot(x, y, colour)
+
+    def _set_dot(self, x: int, y: int, colour: str) -> None:
+        spot = Spot(x // _DOTS_ACROSS, y // _DOTS_DOWN)
+        dots = ord(self._cells.get(spot, _NO_DOTS).text)
+        dots |= _DOT_BITS[x % _DOTS_ACROSS][y % _DOTS_DOWN]
+        self._cells[spot] = ColouredText(chr(dots), colour)
+
+    def _write(self, start: Spot, text: str, colour: str) -> None:
+        for offset, character in enumerate(text):
+            self._cells[start.moved(across=offset)] = ColouredText(character, colour)
+
+    def _dot_at(self, time: datetime, position: float) -> tuple[int, int]:
+        """A point, in dots across and down. The first place is one dot down, near its rule."""
+        x = round((time - self._graph.start) / self._span * (self._columns * _DOTS_ACROSS - 1))
+        y = round(position * (self._rows - 1) * _DOTS_DOWN) + 1
+        return x, y
+
+    def _cell_at(self, time: datetime, position: float) -> Spot:
+        x, y = self._dot_at(time, position)
+        return Spot(x // _DOTS_ACROSS, y // _DOTS_DOWN)
+
+    def _column_at(self, time: datetime) -> int:
+        return self._cell_at(time, 0).x

@@ -12,17 +12,21 @@ from stepping_tables.files.text import printable
 from tui.colours import Colours
 from tui.lists.lines import Line
 
+# Shown in the empty search box. The first kind is the register itself.
 HINT: Final = "Words to find; train: at: date: from: to: time: by: area:all; or " + ", ".join(
     get_args(Kind)[1:]
 )
 
 _FILTERS: Final = ("area", "train", "at", "date", "from", "to", "time", "by", "via")
-_ROWS: Final = 500
+_MAX_ROWS: Final = 500
 
 
-def typed_enquiry(text: str, area: str, **defaults: str) -> Enquiry:
-    """Raises ValueError."""
-    fields: dict[str, object] = {"area": area, "limit": _ROWS}
+def typed_enquiry(text: str, area: str, default_period: dict[str, str] | None = None) -> Enquiry:
+    """Reads a search such as `at:midford 1A23`: filters, the kind of report, and words to find.
+
+    `default_period` is used if no date or times are typed. Raises ValueError for a mistake.
+    """
+    fields: dict[str, object] = {"area": area, "limit": _MAX_ROWS}
     words = []
     for word in shlex.split(text):
         name, colon, value = word.partition(":")
@@ -32,15 +36,17 @@ def typed_enquiry(text: str, area: str, **defaults: str) -> Enquiry:
             fields["kind"] = word.lower()
         else:
             words.append(word)
+    fields["search"] = " ".join(words)
+    if default_period and not fields.keys() & {"date", "from", "to"}:
+        fields.update(default_period)
     try:
-        period = {} if fields.keys() & {"date", "from", "to"} else defaults
-        return msgspec.convert(period | fields | {"search": " ".join(words)}, Enquiry)
+        return msgspec.convert(fields, Enquiry)
     except msgspec.ValidationError as error:
         raise ValueError(str(error)) from None
 
 
 def table_lines(table: Table, colours: Colours) -> Iterator[Line]:
-    """Newest first. Down trains are yellow, and up trains blue."""
+    """Lays a report out in columns, coloured by direction, and newest first if it has times."""
     yield Line(
         Text.assemble((printable(table.title), "bold"), "" if table.rows else ": nothing to report")
     )
@@ -52,7 +58,8 @@ def table_lines(table: Table, colours: Colours) -> Iterator[Line]:
 
     yield Line(Text.assemble((laid_out(headings).upper(), "dim")))
     pairs = list(zip(table.rows, rows, strict=True))
-    for row, cells in reversed(pairs) if "time" in table.columns else pairs:
-        yield Line(
-            Text.assemble((laid_out(cells), colours.get(f"{row.get('direction')}_train", "")))
-        )
+    if "time" in table.columns:
+        pairs.reverse()
+    for row, cells in pairs:
+        style = colours.get(f"{row.get('direction')}_train", "")
+        yield Line(Text.assemble((laid_out(cells), style)))

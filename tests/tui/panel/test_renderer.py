@@ -5,7 +5,7 @@ from describer.messages.api_responses import NeighbourAnswer
 from describer.messages.interrogation import Sighting
 from describer.messages.stream import AreaPlan
 from tui.colours import load_colours
-from tui.model.area_view import AreaView, Look
+from tui.model.area_view import AreaView, DrawOptions
 from tui.model.interrogation import neighbours_answer
 from tui.panel.renderer import paint
 
@@ -25,7 +25,7 @@ def junction(box):
 
 
 def drawn(b, **look):
-    canvas = paint(AreaView(AreaPlan.of(b.area), b.state), Look(**look))
+    canvas = paint(AreaView(AreaPlan.of(b.area), b.state), DrawOptions(**look))
     return ["".join(character for character, _ in row) for row in canvas.rows], canvas
 
 

@@ -1,0 +1,7 @@
+"""The console's jobs that take more than one widget.
+
+- `presenter`: chooses what is on the screen, and redraws it when anything changes.
+- `commands`: sends the signaller's commands, or says why they cannot be sent.
+- `interrogator`: answers an interrogation, and points at what it finds.
+- `palette`: lists what the command palette offers.
+"""

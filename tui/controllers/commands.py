@@ -1,0 +1,61 @@
+"""Sends the signaller's commands, or says at the control unit why they cannot be sent."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from textual.app import App
+
+from describer.client.api import Client
+from describer.messages.commands import Acknowledge, Command
+from tui.desk.desk import Desk
+from tui.model.command_sender import CommandSender, Reply
+from tui.model.live_areas import LiveAreas
+from tui.model.outstanding import ListedAlarm
+
+
+class CommandGate:
+    """Passes commands to a `CommandSender` in the background, if this console may send them.
+
+    A console that is view only is given no `client`.
+    """
+
+    def __init__(self, app: App[None], desk: Desk, live: LiveAreas, client: Client | None) -> None:
+        self._app = app
+        self._desk = desk
+        self._live = live
+        self._sender = CommandSender(client, live.views, desk.control.say) if client else None
+
+    def send(self, area: str | None, command: Command) -> None:
+        if area and (sender := self._sender_or_refuse(area)):
+            self._app.run_worker(sender.send(area, command))
+
+    def acknowledge(self, alarms: Iterable[ListedAlarm]) -> None:
+        """Acknowledges alarms by their ids, so that one that has not yet been seen is left new."""
+        ids_by_area = defaultdict(list)
+        for listed in alarms:
+            ids_by_area[listed.alarm.area].append(listed.alarm.id)
+        for area, ids in ids_by_area.items():
+            self.send(area, Acknowledge(ids))
+
+    def undo(self, shown_area: str | None) -> None:
+        """Undoes this console's last action, in whichever area that was."""
+        if sender := self._sender_or_refuse(shown_area):
+            self._app.run_worker(sender.undo())
+
+    def forget_actions(self) -> None:
+        """Leaves nothing to undo."""
+        if self._sender:
+            self._sender.forget_actions()
+
+    def _sender_or_refuse(self, area: str | None) -> CommandSender | None:
+        """Returns the sender if a command can go now. Otherwise it tells the signaller why not."""
+        if self._sender is None:
+            refusal = "this console is view only"
+        elif self._desk.sign_on.is_signed_off:
+            refusal = "sign on first, with Ctrl+S"
+        elif reason := self._live.why_invalid(area):
+            refusal = f"not sent: {reason}"
+        else:
+            return self._sender
+        self._desk.control.say(Reply(refusal, refused=True))
+        return None

@@ -1,0 +1,282 @@
+"""Chooses what is on the console's screen, and keeps it drawn."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Final
+
+from textual.app import App
+from textual.widget import Widget
+
+from describer.client.api import Client
+from describer.messages.records import Alarm, Note, Record
+from describer.messages.state import Place
+from describer.messages.stream import is_notable
+from tui.annunciator import FLASH_SECONDS, Annunciator
+from tui.colours import ColouredText, Colours
+from tui.desk.desk import Desk
+from tui.lists.lines import Lines
+from tui.lists.listings import alarm_lines, berth_lines
+from tui.lists.panes import Panes
+from tui.model.area_view import AreaView, DrawOptions
+from tui.model.live_areas import LiveAreas
+from tui.model.outstanding import ListedAlarm, outstanding_alarms
+from tui.model.replay_player import HistorySource, ReplayPlayer
+from tui.model.selection import Selection
+from tui.panel.widget import Panel
+from tui.reports.screens import Reports
+from tui.title_bar import TitleBar
+
+_CLOCK_SECONDS: Final = 0.2
+# A train that is overdue grows later with no record to say so, so all is redrawn this often.
+_LATENESS_SECONDS: Final = 5
+
+
+@dataclass(frozen=True)
+class DataSources:
+    """Where a console gets what it shows."""
+
+    live: LiveAreas
+    history: HistorySource
+    client: Client | None  # None when a recording is being watched
+
+
+class Presenter:
+    """Knows which area is shown, live or in replay, and draws it on the widgets round the desk."""
+
+    def __init__(
+        self,
+        app: App[None],
+        desk: Desk,
+        sources: DataSources,
+        colours: Colours,
+        *,
+        view_only: bool,
+        approach_sound: bool,
+    ) -> None:
+        self.area: str | None = None  # until one is chosen, or the first is heard of
+        self.selection = Selection()
+        self.annunciator = Annunciator(lambda: app.bell(), approach_sound=approach_sound)
+        self.panes = Panes(sources.history, sources.client, colours)
+        self.reports = Reports(sources.client, colours)
+        self._app = app
+        self._desk = desk
+        self._live = sources.live
+        self._history = sources.history
+        self._is_recording = sources.client is None
+        self._colours = colours
+        self._view_only = view_only
+        self._title_bar = TitleBar(colours)
+        self._panel = Panel(colours)
+        self._berth_list = Lines(id="berths")
+        self._wants_names = False
+        self._wants_list = False
+        self._was_valid = False
+        self._redraw_due = False
+
+    def widgets(self) -> Iterator[Widget]:
+        """All the widgets, from the top of the screen down."""
+        yield self._title_bar
+        yield from (self._panel, self._berth_list, self.reports)  # one of these is shown at a time
+        yield from self._desk.units
+        yield self.panes
+
+    def start_timers(self) -> None:
+        self._app.set_interval(FLASH_SECONDS, self._flash)
+        self._app.set_interval(_CLOCK_SECONDS, self._draw_title)
+        self._app.set_interval(_LATENESS_SECONDS, self.redraw_soon)
+
+    @property
+    def view(self) -> AreaView | None:
+        """What is on the panel: the replay if there is one, and otherwise the live area."""
+        return self._player.view if self._player else self._live.views.get(self.area or "")
+
+    @property
+    def is_replaying(self) -> bool:
+        return self._player is not None
+
+    @property
+    def alarms(self) -> list[ListedAlarm]:
+        """The live alarms of every area, whichever is shown."""
+        return outstanding_alarms(self._live.views.values())
+
+    # Choosing what is shown.
+
+    def show_area(self, area: str) -> None:
+        """Changes area. A replay goes on there, from the time that it had reached."""
+        self.area = area
+        self.selection.forget_choice()
+        self._desk.control.action_reset()
+        self._panel.scroll_to(0, 0, animate=False)
+        if self._player:
+            self.start_replay(self._player.time)
+        self.panes.fetch(self.view)
+
+    def show_next_area(self) -> None:
+        if areas := list(self._live.views):
+            index = areas.index(self.area) + 1 if self.area in areas else 0
+            self.show_area(areas[index % len(areas)])
+
+    def start_replay(self, time: datetime) -> None:
+        view = self._live.views[self.area or ""]
+        self._desk.control.action_reset()
+        self._desk.show_only(self._desk.replay)
+        self._desk.replay.start(ReplayPlayer(self._history, view.plan, time), time)
+        self.panes.fetch(view)
+
+    def show_train_in(self, place: Place) -> None:
+        """Brings up the running of the train at a place, if the timetable knows of it."""
+        if self.view and self.selection.choose(self.view, place):
+            self.panes.turn_to("train")
+
+    def show_report(self, name: str) -> None:
+        """Puts a report in the panel's place. "why" starts from whatever has been keyed."""
+        set_up = self._desk.control.set_up
+        subject = set_up.place.berth if set_up.place else set_up.first
+        self.reports.turn_to(name, self.view, subject if name == "why" else "")
+        self.redraw()
+
+    def open_note(self, note: Note | None) -> None:
+        """Opens the form on a note. A new one starts under the keyed berth, or at the top left."""
+        place = self._desk.control.set_up.place
+        if place and (berth := self._panel.spot_of(place)):
+            spot = berth.moved(down=1)
+        else:
+            spot = self._panel.top_left.moved(across=2, down=1)
+        self._desk.show_only(self._desk.note_form)
+        self._desk.note_form.open(spot, note)
+        self.redraw()
+
+    def back_to_panel(self) -> None:
+        """Closes any report or form."""
+        self.reports.turn_to(None, None)
+        self._desk.close_forms()
+        self.redraw()
+
+    def toggle_names(self) -> None:
+        self._wants_names = not self._wants_names
+        self.redraw()
+
+    def toggle_list(self) -> None:
+        self._wants_list = not self._wants_list
+        self.redraw()
+
+    def pan(self, across: int, down: int) -> None:
+        shown = self._berth_list if self._berth_list.display else self._panel
+        shown.scroll_relative(across, down, animate=False)
+
+    def reveal(self, place: Place) -> None:
+        """Scrolls the panel and the list of berths, if need be, so that a place can be seen."""
+        self._berth_list.reveal(place)
+        if spot := self._panel.spot_of(place):
+            self._panel.reveal(spot)
+
+    # Drawing it.
+
+    def area_changed(self, area: str | None, records: list[Record] | None) -> None:
+        """Brings the screen up to date after a message from the stream. See `LiveAreas.follow`."""
+        self.area = self.area or area
+        self._ring_if_newly_invalid()
+        affects_lists = records is None or any(map(is_notable, records))
+        if area and area == self.area:
+            self.annunciator.ring_for_approach(self._live.views[area], records or ())
+            if affects_lists:
+                self.panes.fetch(self.view)
+        if any(isinstance(record, Alarm) for record in records or ()):
+            self.panes.bring_up_alarms()
+        if area == self.area or affects_lists:
+            self.redraw_soon()
+
+    def set_up_changed(self) -> None:
+        """Marks the berth that has been keyed, in place of whatever an interrogation found."""
+        set_up = self._desk.control.set_up
+        if set_up.first:
+            self.selection.point_at("")
+        if set_up.place:
+            self.show_train_in(set_up.place)
+        self.redraw()
+        if set_up.place:
+            self.reveal(set_up.place)
+
+    def redraw_soon(self) -> None:
+        """Asks for a redraw. A burst of changes is then drawn once."""
+        if not self._redraw_due:
+            self._redraw_due = True
+            self._app.call_later(self.redraw)
+
+    def redraw(self) -> None:
+        self._redraw_due = False
+        self._draw_title()
+        self._draw_alarms()
+        if (view := self.view) is None:
+            return
+        now = self._now()
+        note_form = self._desk.note_form
+        options = DrawOptions(
+            now=now,
+            names=self._wants_names,
+            valid=self.is_replaying or not self._live.why_invalid(self.area),
+            selected=self._desk.control.set_up.place,
+            found=frozenset(self.selection.found(view)),
+            cursor=note_form.spot if note_form.display else None,
+        )
+        self._draw_railway(view, options)
+        self.panes.show(view, self.selection.chosen(view), now)
+        if options.selected:
+            self._desk.control.refresh()  # its prompt says what the berth holds
+
+    def _draw_railway(self, view: AreaView, options: DrawOptions) -> None:
+        """Draws the panel, or the list if that is wanted or the diagram shows no berths."""
+        as_list = self._wants_list or not view.plan.diagram.windows
+        is_uncovered = self.reports.showing is None
+        self._berth_list.display = is_uncovered and as_list
+        self._panel.display = is_uncovered and not as_list
+        if as_list:
+            self._berth_list.show(list(berth_lines(view, options, self._colours)))
+        else:
+            self._panel.show(view, options)
+
+    def _draw_title(self) -> None:
+        view, now = self.view, self._now()
+        self._title_bar.show(
+            title=f"{view.plan.name} ({view.plan.id})" if view else "",
+            status=self._status(),
+            alarms=self.annunciator.summary(self.alarms),
+            time=view.local(now) if view else now.astimezone(),
+        )
+
+    def _status(self) -> ColouredText:
+        """Says whether the panel can be believed."""
+        if self.is_replaying:
+            return ColouredText("REPLAY: NOT LIVE", "replay")
+        if reason := self._live.why_invalid(self.area):
+            return ColouredText(f"NOT VALID: {reason}", "alarm")
+        if self.view and (feeds := self.view.lost_feeds):
+            return ColouredText(f"NOT VALID: the {', '.join(feeds)} feed is lost", "alarm")
+        parts = ["LIVE", "VIEW ONLY" if self._view_only else "", self._desk.sign_on.status]
+        return ColouredText(", ".join(filter(None, parts)), "live")
+
+    def _draw_alarms(self) -> None:
+        """Lists the live alarms, even during a replay. A recording has only its own."""
+        view = self.view
+        views = {view.plan.id: view} if self._is_recording and view else self._live.views
+        self.panes.alarms.show(list(alarm_lines(views, self._colours, self.annunciator.lit)))
+
+    def _flash(self) -> None:
+        # A console that cannot acknowledge could never be silenced.
+        self.annunciator.flash(self.alarms, audible=not self._view_only)
+        self._draw_title()
+        self._draw_alarms()
+
+    def _ring_if_newly_invalid(self) -> None:
+        is_valid = not self._live.why_invalid(self.area)
+        if self._was_valid and not is_valid and not self._view_only:
+            self._app.bell()
+        self._was_valid = is_valid
+
+    def _now(self) -> datetime:
+        return self._player.time if self._player else self._live.now(self.area)
+
+    @property
+    def _player(self) -> ReplayPlayer | None:
+        return self._desk.replay.player
