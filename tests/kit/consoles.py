@@ -5,13 +5,18 @@ from contextlib import asynccontextmanager
 
 from describer.client.address import Address
 from describer.client.api import Client
+from describer.messages.stream import AreaPlan
 from tests.kit.processes import TOKEN
 from tui.console import Console, Preferences
+from tui.model.area_view import AreaView
 
 
 class Seat:
-    def __init__(self, pilot):
+    """A place in front of a running program: its keyboard, mouse, screen and bell."""
+
+    def __init__(self, pilot, rings):
         self.pilot, self.app = pilot, pilot.app
+        self.rings = rings  # an item for each ring of the bell
 
     @property
     def strips(self):
@@ -26,8 +31,9 @@ class Seat:
 
     async def key(self, *keys):
         """Each is the name of a key in angle brackets, or text to type."""
-        for each in keys:
-            await self.pilot.press(*([each[1:-1]] if each[0] + each[-1] == "<>" else each))
+        for key in keys:
+            is_named = key.startswith("<") and key.endswith(">")
+            await self.pilot.press(*([key[1:-1]] if is_named else key))
 
     async def click(self, text):
         y, row = next((y, row) for y, row in enumerate(self.screen.split("\n")) if text in row)
@@ -41,7 +47,11 @@ class Seat:
         raise AssertionError(f"it never happened; the screen is:\n{self.screen}")
 
     async def sees(self, *texts):
-        await self.until(lambda: all(text in self.screen for text in texts))
+        def shows_all():
+            screen = self.screen  # which is slow to draw
+            return all(text in screen for text in texts)
+
+        await self.until(shows_all)
 
     async def loses_sight_of(self, text):
         await self.until(lambda: text not in self.screen)
@@ -49,18 +59,29 @@ class Seat:
 
 @asynccontextmanager
 async def seated(app, size=(160, 48)):
+    """Runs any Textual program without a terminal."""
     rings = []
     app.bell = lambda: rings.append(1)
     async with app.run_test(size=size) as pilot:
-        seat = Seat(pilot)
-        seat.rings = rings
-        yield seat
+        yield Seat(pilot, rings)
 
 
 @asynccontextmanager
 async def console_on(service, size=(160, 48), token=TOKEN, **preferences):
+    """Runs a console on a service, and waits until it shows an area."""
     client = Client(Address.find(service.url, token))
     async with seated(Console(client, Preferences(**preferences)), size) as seat:
         await seat.until(lambda: seat.app.view)
         await seat.pilot.pause()
         yield seat
+
+
+def view_of(box):
+    """What a console would know of a `Box`. It follows the box's state as that changes."""
+    return AreaView(AreaPlan.of(box.area), box.state)
+
+
+def occupy(service, track):
+    """Makes a track go from clear to occupied, whatever it showed before."""
+    for state in ("unknown", "clear", "occupied"):
+        service.see(f"track {track} {state}")

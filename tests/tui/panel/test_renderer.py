@@ -1,12 +1,8 @@
 import pytest
 
-from describer import AreaError
-from describer.messages.api_responses import NeighbourAnswer
-from describer.messages.interrogation import Sighting
-from describer.messages.stream import AreaPlan
-from tui.colours import load_colours
-from tui.model.area_view import AreaView, DrawOptions
-from tui.model.interrogation import neighbours_answer
+from describer.messages.commands import WriteNote
+from tests.kit.consoles import view_of
+from tui.model.area_view import DrawOptions
 from tui.panel.renderer import paint
 
 STEPS = "1,2,B,1A(M)\n1,3,B,1B(S)"
@@ -24,8 +20,8 @@ def junction(box):
     return box(STEPS, diagram_txt=PICTURE)
 
 
-def drawn(b, **look):
-    canvas = paint(AreaView(AreaPlan.of(b.area), b.state), DrawOptions(**look))
+def drawn(b, **options):
+    canvas = paint(view_of(b), DrawOptions(**options))
     return ["".join(character for character, _ in row) for row in canvas.rows], canvas
 
 
@@ -60,16 +56,17 @@ def test_what_is_not_known_looks_so(junction):
     assert "■" not in "".join(drawn(junction, valid=False)[0])
 
 
-def test_colours_can_be_changed_and_mistakes_are_named(tmp_path):
-    (path := tmp_path / "colours.toml").write_text('track_occupied = "bold blue"')
-    assert load_colours(path)["track_occupied"].color.name == "blue"
-    path.write_text('track_ocupied = "red"\nalarm = "loud"')
-    with pytest.raises(AreaError, match=r"(?s):2: .*not a style.*did you mean track_occupied"):
-        load_colours(path)
+def test_a_note_takes_the_nearest_free_row_and_hides_no_track(junction):
+    before, _ = drawn(junction)
+    junction.do(WriteNote("Possession", x=0, y=1))
+    rows, canvas = drawn(junction)
+    assert rows[0].startswith("✎ Posses├")
+    assert rows[1:] == before[1:]
+    assert canvas.targets[0, 0] == 1
 
 
-def test_a_neighbour_that_is_one_of_our_own_areas_adds_nothing():
-    shown = [Sighting(area="EA", berth="0401", description="2B00")]
-    answers = [NeighbourAnswer("EAST", True, 5, shown), NeighbourAnswer("WEST", False, 0, [])]
-    assert neighbours_answer(answers, {"EA"}) == "WEST could not be asked"
-    assert neighbours_answer(answers[:1], ()) == "2B00 is in EA 0401; EAST has 4 more"
+def test_where_no_routes_are_reported_a_signal_that_is_off_lights_the_way(box):
+    b = box("1,2,B,,1", diagram_txt="        1>\n-A-[0001]:-B-[0002]")
+    assert "═" not in drawn(b)[0][1]
+    b.see("signal 1 off")
+    assert drawn(b)[0][1] == "─── 0001  ═══ 0002 "

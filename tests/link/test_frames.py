@@ -1,3 +1,5 @@
+"""Frames and their fields, against the standard in docs/link-protocol.md."""
+
 import re
 from binascii import crc32
 from pathlib import Path
@@ -7,9 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.link_faults import cross
 from describer.link import frame_types as m
-from describer.link.frames import MAX_FRAME, Frame, FrameDecoder, encode
+from describer.link.frames import Frame, FrameDecoder, encode
 from describer.link.station import Station
 from stepping_tables.settings.serial_lines import SerialLine
 
@@ -62,63 +63,45 @@ def test_fuzzing_in_bounded_memory():
         decoder.feed(data)
         for meaning in station.receive(data, 0):
             assert m.in_words(meaning)
-        assert len(decoder.held) < MAX_FRAME
+        assert len(decoder.held) < 255
     assert len(station.traffic) <= 500
     assert min(station.counts[what] for what in ("received", "damaged", "not understood")) > 1000
 
 
-def talk(one, other, start, seconds, one_is_heard=True):
-    for tenth in range(start * 10, (start + seconds) * 10):
-        said = one.poll(tenth / 10, None)
-        other.receive(said if one_is_heard else b"", tenth / 10)
-        one.receive(other.poll(tenth / 10, None), tenth / 10)
+def test_a_frame_is_at_most_255_characters():
+    def sound(length):
+        body = b"Z" + b"x" * (length - 11)
+        return b"[%s]%08X" % (body, crc32(body))
+
+    assert [len(frame.raw) for frame in frames(sound(255) + sound(256))] == [255]
+    assert encode(Frame("Z", ("x" * 244,))) == sound(255) + b"\r\n"
+    with pytest.raises(ValueError, match="too long"):
+        encode(Frame("Z", ("x" * 245,)))
 
 
-def test_one_cut_wire_is_known_at_both_ends_within_10_seconds():
-    east, west = Station("EA", LINE, 0), Station("WE", LINE, 0)
-    talk(east, west, 0, 20)
-    assert (east.trouble(20), west.trouble(20)) == (None, None)
-    talk(east, west, 20, 9, one_is_heard=False)
-    assert "cannot hear" in east.trouble(29)
-    assert "nothing is heard" in west.trouble(29)
-    talk(east, west, 29, 2)
-    assert (east.trouble(31), west.trouble(31)) == (None, None)
+def test_what_is_escaped_in_a_field():
+    data = encode(Frame("Z", ("a b[]%é\n~", "")))
+    assert data.startswith(b"[Za%20b%5B%5D%25%C3%A9%0A~ %]")
 
 
-@pytest.mark.parametrize(
-    ("heartbeat", "trouble"),
-    [(m.HeartbeatFrame(2, "WE", True), "version 2"), (m.HeartbeatFrame(1, "EA", True), "looped")],
-)
-def test_a_wrong_neighbour_is_not_listened_to(heartbeat, trouble):
-    station = Station("EA", LINE, 0)
-    assert station.receive(encode(m.to_frame(heartbeat)) + encode(m.to_frame(OFFER)), 0) == [
-        heartbeat
-    ]
-    assert trouble in station.trouble(0)
+def test_a_check_in_lower_case_is_not_sound():
+    assert frames(b"[H1 NT +]cd296bec") == []
 
 
-def test_retries_follow_the_baud_rate():
-    def tries(baud):
-        station, sent = Station("EA", SerialLine("none", baud), 0), b""
-        for tenth in range(300):
-            station.receive(encode(m.to_frame(m.HeartbeatFrame(1, "WE", True))), tenth / 10)
-            sent += station.poll(tenth / 10, OFFER)
-        return sent.count(b"[I")
-
-    assert tries(300) < tries(1200) / 2 < tries(9600) / 4
+@pytest.mark.parametrize("text", [text for text, _ in VECTORS if text[1] in "XTAQCS"])
+def test_extra_fields_are_ignored(text):
+    [frame] = frames(text.encode())
+    assert m.from_frame(Frame(frame.type, (*frame.fields, "new"))) == m.from_frame(frame)
 
 
-@pytest.mark.parametrize("seed", [2, 3])
-def test_descriptions_cross_a_bad_line_once_and_in_order(seed):
-    crossing = cross(2000, seed)
-    assert crossing.is_perfect
-    assert [len(box.received) for box in crossing.boxes] == [1000, 1000]
-    assert set(crossing.faults) == {
-        "lost",
-        "damaged",
-        "doubled",
-        "replayed",
-        "delayed",
-        "cut",
-        "restarts",
-    }
+def test_a_serial_has_a_series_of_1_to_8_and_up_to_15_digits():
+    longest = m.from_frame(Frame("A", ("ABCDEFG8." + "9" * 15,)))
+    assert longest.serial == ("ABCDEFG8", 999_999_999_999_999)
+    for serial in (".1", "ABCDEFGH9.1", "a.1", "A.", "A." + "9" * 16):
+        with pytest.raises(ValueError, match="not a serial"):
+            m.from_frame(Frame("A", (serial,)))
+
+
+def test_100_bytes_of_a_multiplexer_fit_in_a_frame():
+    state = m.StateFrame(m.Serial("ABCDEFG8", 10**15 - 1), 65535, bytes(range(100)))
+    assert [m.from_frame(frame) for frame in frames(encode(m.to_frame(state)))] == [state]
