@@ -1,4 +1,4 @@
-"""Who may do what. Every route under the guard says which right it needs."""
+"""Works out who is calling, and whether they have the right that a route needs."""
 
 import asyncio
 import os
@@ -21,23 +21,28 @@ from describer.paths import token_file
 # How long a token that has been revoked may still be taken.
 RECHECK_SECONDS: Final = 1
 
-_MAX_REMEMBERED: Final = 10_000
-_LOOK_UP_PATIENCE_SECONDS: Final = 0.5
-_OWNER: Final = Account("owner", "", "supervisor", ())
+_MAX_CACHED: Final = 10_000
+# How long to wait for the database before going by what was last known of a token.
+_RECHECK_TIMEOUT_SECONDS: Final = 0.5
+_TOKEN_BYTES: Final = 32
+_OWNER: Final = Account("owner", "", "supervisor", ())  # whoever has the service's own token
 _NOBODY: Final = Account("nobody", "", "none", ())
 
 
 class Caller(NamedTuple):
+    """Whoever made a request."""
+
     account: Account = _NOBODY
     token: str = ""
-    is_local: bool = False  # and so may see the live panel
+    is_local: bool = False  # on this machine, and so may see the live panel
 
     @property
     def origin(self) -> str:
-        """For the journal."""
+        """How the journal names the caller."""
         return f"{self.account.kind} {self.account.name}" if self.account.name else "api"
 
     def may(self, right: Right, area: str | None = None) -> bool:
+        """Whether the caller has a right: in this area or, with none given, in any."""
         if right == "view" and self.is_local:
             return True
         areas = self.account.areas
@@ -45,6 +50,7 @@ class Caller(NamedTuple):
         return has_area and right in RIGHTS.get(self.account.role, ())
 
     def require(self, right: Right, area: str | None = None) -> None:
+        """Raises 401 or 403, with the reason, unless the caller has the right."""
         if self.may(right, area):
             return
         if self.account is _NOBODY:
@@ -53,28 +59,38 @@ class Caller(NamedTuple):
                 "Authorization: Bearer TOKEN",
                 headers={"WWW-Authenticate": "Bearer"},
             )
+        name = self.account.name
+        if self.may(right):
+            raise PermissionDeniedException(f"{name} is only for {', '.join(self.account.areas)}")
         raise PermissionDeniedException(
-            f"{self.account.name} is only for {', '.join(self.account.areas)}"
-            if self.may(right)
-            else f"{self.account.name} has the role {self.account.role}, which may not do that"
+            f"{name} has the role {self.account.role}, which may not do that"
         )
 
 
+# The caller of the request that is being handled. The guard sets it.
 caller: ContextVar[Caller] = ContextVar("caller")
 
 
-class _Needs(TypedDict):
+class _RouteOptions(TypedDict):
+    """Keyword arguments for a route's decorator."""
+
     opt: dict[str, Any]
     security: list[dict[str, list[str]]]
 
 
-def needs(right: Right) -> _Needs:
-    """A route that says nothing needs `view` to GET, and otherwise `supervise`."""
+def needs(right: Right) -> _RouteOptions:
+    """Marks a route as needing a right, for the guard and for the OpenAPI description.
+
+    A route that is not marked needs `view` to GET, and otherwise `supervise`.
+    """
     return {"opt": {"right": right}, "security": [{"token": []}]}
 
 
 def service_token() -> str:
-    """From the environment, or else from a file that only its owner can read, made if need be."""
+    """Gives the service's own token, which allows everything.
+
+    It is `DESCRIBER_TOKEN`, or else is in a file that only its owner can read, made if need be.
+    """
     if token := checked_token(os.environ.get("DESCRIBER_TOKEN", "")):
         return token
     path = token_file()
@@ -85,66 +101,86 @@ def service_token() -> str:
         path.chmod(0o600)
         if stored_token() is None:
             file.truncate(0)
-            file.write(secrets.token_urlsafe(32) + "\n")
+            file.write(secrets.token_urlsafe(_TOKEN_BYTES) + "\n")
     return stored_token() or ""
 
 
+class _CachedAccount(NamedTuple):
+    """What the database last said of a token, and when it was last asked."""
+
+    account: Account
+    asked_at: float
+
+
 class Access:
+    """Identifies callers by their tokens, with a short-lived cache in front of the database."""
+
     def __init__(self, token: str, accounts: Accounts, *, loopback_only: bool) -> None:
         self.accounts = accounts
-        self._token, self._loopback_only = token, loopback_only
-        self._known: dict[str | None, tuple[Account, float]] = {}
+        self._service_token = token
+        self._loopback_only = loopback_only
+        self._cache: dict[str | None, _CachedAccount] = {}
 
     async def identify(self, connection: ASGIConnection[Any, Any, Any, Any]) -> Caller:
+        """Says who made a request. One with no token, or a wrong one, is nobody."""
         # A request for another host name came through a proxy, or from a page that has pointed
         # its own name at this machine.
         is_local = self._loopback_only and _is_local(connection.headers.get("host", ""))
         scheme, _, token = connection.headers.get("authorization", "").partition(" ")
-        if not scheme and connection.scope.get("method", "GET") == "GET":
+        if not scheme and _is_get(connection):
             # A browser cannot put a header on a link or a WebSocket.
             scheme, token = "bearer", connection.query_params.get("token", "")
-        if scheme.lower() != "bearer" or not (token := token.strip()):
+        token = token.strip()
+        if scheme.lower() != "bearer" or not token:
             return Caller(is_local=is_local)
-        if not secrets.compare_digest(token.encode(), self._token.encode()):
+        if not secrets.compare_digest(token.encode(), self._service_token.encode()):
             return Caller(await self._account(token), token, is_local)
         if SHARED_SEAT in connection.headers and await self._account(None) is _NOBODY:
             return Caller(is_local=True)
         return Caller(_OWNER, token, is_local)
 
     def forget(self, token: str) -> None:
-        self._known.pop(token, None)
+        """Drops a token from the cache, so that signing off takes effect at once."""
+        self._cache.pop(token, None)
 
     async def _account(self, token: str | None) -> Account:
-        """What was last known stands while the database is out of reach."""
-        account, asked_at = self._known.get(token, (None, 0.0))
-        if account and monotonic() - asked_at < RECHECK_SECONDS:
-            return account
-        if account:
-            self._known[token] = account, monotonic()
+        """Finds a token's account. While the database is out of reach, the last answer stands."""
+        cached = self._cache.get(token)
+        if cached:
+            if monotonic() - cached.asked_at < RECHECK_SECONDS:
+                return cached.account
+            # So that other requests do not ask as well.
+            self._cache[token] = _CachedAccount(cached.account, monotonic())
         try:
-            async with asyncio.timeout(_LOOK_UP_PATIENCE_SECONDS if account else None):
+            async with asyncio.timeout(_RECHECK_TIMEOUT_SECONDS if cached else None):
                 account = await asyncio.to_thread(self._look_up, token)
         except (StorageError, TimeoutError):
-            return account or _NOBODY
-        if len(self._known) >= _MAX_REMEMBERED:
-            self._known = {key: each for key, each in self._known.items() if each[0].name}
-        self._known[token] = account, monotonic()
+            return cached.account if cached else _NOBODY
+        if len(self._cache) >= _MAX_CACHED:  # forget the wrong tokens
+            self._cache = {key: kept for key, kept in self._cache.items() if kept.account.name}
+        self._cache[token] = _CachedAccount(account, monotonic())
         return account
 
     def _look_up(self, token: str | None) -> Account:
-        """With None: a console that has only the token file. Once there are users, it is nobody."""
+        """Asks the database whose a token is.
+
+        None stands for a console that has only the token file. That is the owner until there are
+        users, and then nobody.
+        """
         if token is None:
             return _NOBODY if self.accounts.listed("user") else _OWNER
         return self.accounts.holder_of(token) or _NOBODY
 
 
 async def guard(connection: ASGIConnection[Any, Any, Any, Any], handler: BaseRouteHandler) -> None:
+    """Sets `caller`, and refuses a request that lacks the route's right in any area it names."""
     origin = connection.headers.get("origin")
     host = connection.headers.get("host", "")
     if origin is not None and origin.partition("://")[2].lower() != host.lower():
         raise PermissionDeniedException("pages from other origins may not use this service")
-    caller.set(who := await connection.app.state.access.identify(connection))
-    usual = "view" if connection.scope.get("method", "GET") == "GET" else "supervise"
+    who = await connection.app.state.access.identify(connection)
+    caller.set(who)
+    usual = "view" if _is_get(connection) else "supervise"
     if right := handler.opt.get("right", usual):
         named = [
             connection.path_params.get("area"),
@@ -154,7 +190,13 @@ async def guard(connection: ASGIConnection[Any, Any, Any, Any], handler: BaseRou
             who.require(right, area or None)
 
 
+def _is_get(connection: ASGIConnection[Any, Any, Any, Any]) -> bool:
+    """Whether a request only reads. A WebSocket has no method, and counts as a GET."""
+    return connection.scope.get("method", "GET") == "GET"
+
+
 def _is_local(host: str) -> bool:
+    """Whether a Host header names this machine by its loopback address."""
     try:
         return is_loopback(urlsplit(f"//{host}").hostname or "")
     except ValueError:

@@ -25,12 +25,15 @@ MAX_BODY_BYTES: Final = 1024 * 1024
 _log = logging.getLogger(__name__)
 
 
-def _explain(request: Request[Any, Any, Any], error: Exception) -> Response[dict[str, object]]:
+def _error_response(
+    request: Request[Any, Any, Any], error: Exception
+) -> Response[dict[str, object]]:
+    """Answers any error with its status and a reason. A fault's details go only to the log."""
     headers = None
     if isinstance(error, HTTPException):
         status, detail, headers = error.status_code, error.detail, error.headers
-        if isinstance(error.extra, list):
-            detail = "; ".join(f"{each.get('key')}: {each.get('message')}" for each in error.extra)
+        if isinstance(error.extra, list):  # the fields that were not valid
+            detail = "; ".join(f"{bad.get('key')}: {bad.get('message')}" for bad in error.extra)
     elif isinstance(error, UnavailableError | StorageError):
         status, detail = 503, str(error)
     elif isinstance(error, RecursionError | UnicodeError):
@@ -42,8 +45,9 @@ def _explain(request: Request[Any, Any, Any], error: Exception) -> Response[dict
 
 
 def application(
-    service: Service, past: HistoryStore, supervisor: AreaSupervisor, access: Access
+    service: Service, history_store: HistoryStore, supervisor: AreaSupervisor, access: Access
 ) -> Litestar:
+    """Makes the ASGI application. Handlers find what they need in its `state`."""
     api = Router(
         "/api/v1",
         route_handlers=[
@@ -69,13 +73,13 @@ def application(
         state=State(
             {
                 "service": service,
-                "past": past,
+                "past": history_store,
                 "supervisor": supervisor,
                 "access": access,
-                "attempts": sign_on.Attempts(),
+                "throttle": sign_on.SignOnThrottle(),
             }
         ),
-        exception_handlers={Exception: _explain},
+        exception_handlers={Exception: _error_response},
         request_max_body_size=MAX_BODY_BYTES,
         logging_config=None,
         openapi_config=OpenAPIConfig(

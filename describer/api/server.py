@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import uvicorn
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
@@ -29,25 +29,32 @@ from describer.errors import UnavailableError, UserError
 from describer.history.store import HistoryStore
 from describer.messages.inputs import Tick
 from describer.paths import token_file
-from describer.service.failover import AreaSupervisor, check_wiring, grouped
+from describer.service.failover import AreaSupervisor
 from describer.service.feed_sink import ServiceSink
 from describer.service.jobs.archive import DEFAULT_KEEP_DAYS, ArchiveJob
 from describer.service.jobs.timetable import TimetableJobs
 from describer.service.leadership import Leadership, LeasedLeadership
+from describer.service.reloading import Reloader
 from describer.service.service import Service
 from describer.service.steady_clock import SteadyClock
 from describer.service.watchdog import Watchdog
+from describer.service.wiring import Wiring, check_wiring, group_areas
 from stepping_tables.area import Area
 
-MAX_CONNECTIONS = 1000
+MAX_CONNECTIONS: Final = 1000
 
+_MAX_PORT: Final = 65535
+_MAX_CLIENT_MESSAGE_BYTES: Final = 4096  # the stream's clients have nothing to say
+_SHUTDOWN_SECONDS: Final = 2  # for requests that are under way
 # A job that is late still runs, once; one that is still running is not complained of.
-_JOB_DEFAULTS = {"misfire_grace_time": None, "coalesce": True}
+_JOB_DEFAULTS: Final = {"misfire_grace_time": None, "coalesce": True}
 logging.getLogger("apscheduler.scheduler").setLevel(logging.ERROR)
 
 
 @dataclass(frozen=True)
 class ListenAddress:
+    """Where to listen, and the certificate and key if it is to be HTTPS."""
+
     host: str
     port: int
     certificate: Path | None = None
@@ -64,9 +71,10 @@ class ListenAddress:
         *,
         insecure: bool = False,
     ) -> "ListenAddress":
+        """Reads HOST:PORT. Beyond loopback it needs a certificate, unless `insecure`."""
         host, _, port = text.strip().rpartition(":")
         host = host.strip("[]") or "127.0.0.1"
-        if not (port.isdecimal() and len(port) <= 5 and int(port) < 65536):
+        if not (port.isdecimal() and len(port) <= 5 and int(port) <= _MAX_PORT):
             raise UserError(f"--listen needs HOST:PORT, not {text!r}")
         if not (is_loopback(host) or certificate or insecure):
             raise UserError(
@@ -75,13 +83,22 @@ class ListenAddress:
             )
         return cls(host, int(port), certificate, key)
 
+    def url(self, bound_port: int) -> str:
+        scheme = "https" if self.certificate else "http"
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{scheme}://{host}:{bound_port}"
+
 
 class Retention(NamedTuple):
+    """How many days of history stay in the database, and the folder that older days go to."""
+
     days: int = DEFAULT_KEEP_DAYS
     archive: Path | None = None
 
 
 class RunningServer(NamedTuple):
+    """A service that is listening, with its address and its own token."""
+
     service: Service
     url: str
     token: str
@@ -89,10 +106,11 @@ class RunningServer(NamedTuple):
     vital: list[asyncio.Task[None]]
 
 
-class _Server(uvicorn.Server):
+class _UvicornServer(uvicorn.Server):
+    """A server that leaves signals to the command, which has the journal to close as well."""
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """Signals are the command's to handle: it has the journal to close as well."""
         yield
 
 
@@ -105,7 +123,11 @@ async def serve(
     keeping: Retention | None = None,
     folders: Mapping[str, str] | None = None,
 ) -> AsyncIterator[RunningServer]:
-    """`folders` are where each area may be read again."""
+    """Runs the whole service, on the database at `location`, until the block ends.
+
+    Whatever stops it from starting is a UserError. `folders` says where each area may be read
+    again, to reload it.
+    """
     try:
         token = service_token()
     except OSError as error:
@@ -114,50 +136,53 @@ async def serve(
         check_wiring(areas)
     except ValueError as error:
         raise UserError(str(error)) from None
+    retention = keeping or Retention()
     async with AsyncExitStack() as stack:
         try:
             database = stack.enter_context(closing(Database(location)))
-            leadership = (Leadership if database.path else LeasedLeadership)(
-                database, grouped(areas)
-            )
+            leadership_type = Leadership if database.path else LeasedLeadership
+            leadership = leadership_type(database, group_areas(areas))
             service = Service(areas, Journal(database), clock or SteadyClock(), leadership)
-            keeping = keeping or Retention()
-            past = stack.enter_context(closing(HistoryStore(service.journal, keeping.archive)))
-            timetables = cache(lambda: stack.enter_context(closing(Timetables(location))))
-            jobs, sink = (
-                TimetableJobs(service, timetables, location),
-                ServiceSink(service, timetables),
-            )
-            supervisor = AreaSupervisor(service, past.live, sink, folders or {}, jobs.book_for)
+            history = stack.enter_context(closing(HistoryStore(service.journal, retention.archive)))
+
+            @cache
+            def timetables() -> Timetables:
+                """Opens the timetables when they are first needed, as many areas have none."""
+                return stack.enter_context(closing(Timetables(location)))
+
+            jobs = TimetableJobs(service, timetables, location)
+            wiring = Wiring(service, history.live, ServiceSink(service, timetables))
+            reloader = Reloader(service, wiring, folders or {}, jobs.book_for)
+            supervisor = AreaSupervisor(service, wiring, reloader)
             listener = stack.enter_context(_bind(where))
             access = Access(token, Accounts(database), loopback_only=is_loopback(where.host))
-            server = _server(application(service, past, supervisor, access), where)
+            server = _http_server(application(service, history, supervisor, access), where)
             await jobs.keep_books_current()
-            # Only now, when nothing else can stop it from serving.
-            stack.enter_context(leadership.kept())
+            # The areas are claimed only now, when nothing else can stop it from serving.
+            stack.enter_context(leadership.running())
             vital = [await stack.enter_async_context(service.running())]
             vital += await stack.enter_async_context(supervisor.running())
+            # Wait until all that starting has done is stored.
             await asyncio.gather(*(service.submit(a, Tick(), "service") for a in service.areas))
         except (StorageError, UnavailableError) as error:
             raise UserError(str(error)) from None
         scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
         jobs.schedule(scheduler)
-        ArchiveJob(service, past, keeping.days).schedule(scheduler)
+        ArchiveJob(service, history, retention.days).schedule(scheduler)
         scheduler.start()
         stack.callback(scheduler.shutdown, wait=False)
-        vital.append(asyncio.create_task(Watchdog(service, supervisor).run()))
-        stack.callback(vital[-1].cancel)
+        watching = asyncio.create_task(Watchdog(service, wiring).run())
+        stack.callback(watching.cancel)
         serving = asyncio.create_task(server.serve([listener]))
-        host = f"[{where.host}]" if ":" in where.host else where.host
-        url = f"{'https' if where.certificate else 'http'}://{host}:{listener.getsockname()[1]}"
+        url = where.url(bound_port=listener.getsockname()[1])
         try:
-            yield RunningServer(service, url, token, [*vital, serving])
+            yield RunningServer(service, url, token, [*vital, watching, serving])
         finally:
             server.should_exit = True
             await serving
 
 
-def _server(routes: Litestar, where: ListenAddress) -> _Server:
+def _http_server(routes: Litestar, where: ListenAddress) -> _UvicornServer:
     config = uvicorn.Config(
         routes,
         limit_concurrency=MAX_CONNECTIONS,
@@ -166,9 +191,9 @@ def _server(routes: Litestar, where: ListenAddress) -> _Server:
         access_log=False,
         proxy_headers=False,
         ws=BatchingWebSocket,
-        ws_max_size=4096,
+        ws_max_size=_MAX_CLIENT_MESSAGE_BYTES,
         ws_per_message_deflate=False,
-        timeout_graceful_shutdown=2,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
         ssl_certfile=where.certificate,
         ssl_keyfile=where.key,
     )
@@ -176,10 +201,11 @@ def _server(routes: Litestar, where: ListenAddress) -> _Server:
         config.load()
     except (OSError, ssl.SSLError) as error:
         raise UserError(f"cannot use the certificate {where.certificate}: {error}") from None
-    return _Server(config)
+    return _UvicornServer(config)
 
 
 def _bind(where: ListenAddress) -> socket.socket:
+    """Opens the listening socket, or raises UserError to say why it cannot."""
     family = socket.AF_INET6 if ":" in where.host else socket.AF_INET
     try:
         listener = socket.create_server((where.host, where.port), family=family)

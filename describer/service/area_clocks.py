@@ -7,30 +7,42 @@ from time import monotonic
 from msgspec import Struct
 
 
-class _Setting(Struct, gc=False):
+class _FeedTime(Struct, gc=False):
+    """The time that a feed last gave."""
+
     time: datetime
-    made_at: float
+    heard_at: float  # by the monotonic clock
     rate: float
 
 
 class AreaClocks:
+    """Gives the time in each area. A feed's clock, such as SimSig's, may be fast or paused."""
+
     def __init__(self, machine: Callable[[], datetime]) -> None:
         self._machine = machine
-        self._settings: dict[str, _Setting] = {}
+        self._feed_times: dict[str, _FeedTime] = {}
 
     def time_in(self, area: str) -> datetime:
-        if (setting := self._settings.get(area)) is None:
+        if (last := self._feed_times.get(area)) is None:
             return self._machine()
-        elapsed = (monotonic() - setting.made_at) * setting.rate
-        return setting.time + timedelta(milliseconds=int(elapsed * 1000))
+        elapsed = (monotonic() - last.heard_at) * last.rate
+        return last.time + timedelta(milliseconds=int(elapsed * 1000))
 
     def rate_in(self, area: str) -> float:
-        return setting.rate if (setting := self._settings.get(area)) else 1
+        """How many of the area's seconds pass in a real one."""
+        last = self._feed_times.get(area)
+        return last.rate if last else 1
 
     def set(self, area: str, time: datetime, rate: float) -> bool:
-        """True if a wait that was worked out before is now wrong."""
-        before, self._settings[area] = self._settings.get(area), _Setting(time, monotonic(), rate)
+        """Sets an area's clock. Returns True if it is new or its rate is, so timers are wrong."""
+        before = self._feed_times.get(area)
+        self._feed_times[area] = _FeedTime(time, monotonic(), rate)
         return before is None or before.rate != rate
 
     def kept_by_feeds(self, areas: Iterable[str]) -> dict[str, tuple[datetime, float]]:
-        return {a: (self.time_in(a), self.rate_in(a)) for a in areas if a in self._settings}
+        """The time and rate in each of these areas that goes by a feed's clock."""
+        return {
+            area: (self.time_in(area), self.rate_in(area))
+            for area in areas
+            if area in self._feed_times
+        }

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Final
+from typing import Final, NamedTuple
 
 from msgspec import Struct
 
@@ -16,13 +16,16 @@ from describer.service.served_area import ServedArea
 
 MAX_WAITING: Final = 50_000
 
-# News of the railway, which nobody will send again. A command is refused instead, because by the
-# time that it could be obeyed it might be wrong.
+# News of the railway, which is held through an outage because nobody will send it again. A command
+# is refused instead, because by the time that it could be obeyed it might be wrong.
 News = i.Scan | i.Foreign | i.FeedLost | i.FeedRestored | i.Written | i.AlarmStarts | i.AlarmEnds
+# Has an input's outcome once that is durable, or UnavailableError if it was refused.
 Answer = asyncio.Future[Outcome]
 
 
 class PendingInput(Struct, gc=False):
+    """An input that has been taken, with its time, and its answer if anyone is waiting for one."""
+
     area: str
     time: datetime
     given: i.Input
@@ -32,65 +35,102 @@ class PendingInput(Struct, gc=False):
     def refuse(self, reason: str) -> None:
         if self.answer and not self.answer.done():
             self.answer.set_exception(UnavailableError(reason))
-            self.answer.exception()  # a feed may not be waiting for it
+            self.answer.exception()  # or asyncio complains, if nobody is waiting for it
 
 
 class AppliedInput(Struct):
-    arrival: PendingInput
+    """An input that an engine has worked, with what came of it."""
+
+    pending: PendingInput
     served: ServedArea
     records: list[Record]
-    entry: JournalEntry | None
+    entry: JournalEntry | None  # None if it changed nothing
+
+
+class _HeldInput(NamedTuple):
+    """An input that is waiting for an outage to end."""
+
+    pending: PendingInput
+    # If it was in a commit of unknown fate, the area's last entry in that commit. Should the
+    # journal turn out to have that entry, the input was stored after all.
+    commit_seq: int | None = None
 
 
 class Backlog:
+    """Every input that has been taken and is not yet known to be stored, in order."""
+
     def __init__(self) -> None:
-        self.worked: list[AppliedInput] = []
-        self._batch: list[AppliedInput] = []
-        # Each with the entry that, if the journal has it, shows that it was stored after all.
-        self._held: list[tuple[PendingInput, int | None]] = []
+        self._applied: list[AppliedInput] = []  # waiting for the next commit
+        self._committing: list[AppliedInput] = []
+        self._held: list[_HeldInput] = []
 
     def __len__(self) -> int:
-        return len(self._batch) + len(self.worked) + len(self._held)
+        return len(self._committing) + len(self._applied) + len(self._held)
 
     @property
     def is_full(self) -> bool:
         return len(self) >= MAX_WAITING
 
+    def add(self, applied: AppliedInput) -> None:
+        self._applied.append(applied)
+
     def begin_commit(self) -> list[AppliedInput]:
-        self._batch, self.worked = self.worked, []
-        return self._batch
+        """Gives all that has been applied, as a batch. It stays here until it is `committed`."""
+        self._committing, self._applied = self._applied, []
+        return self._committing
 
     def committed(self) -> None:
-        self._batch = []
+        self._committing = []
 
-    def hold(self, arrival: PendingInput) -> None:
-        self._held.append((arrival, None))
+    def hold(self, pending: PendingInput) -> None:
+        """Keeps news that came during an outage, and has not been applied."""
+        self._held.append(_HeldInput(pending))
 
-    def hold_back(self, reason: str) -> None:
-        """After a commit that failed, or whose fate is not known."""
-        last = {each.entry.area: each.entry.seq for each in self._batch if each.entry}
-        held = [(each.arrival, last.get(each.arrival.area)) for each in self._batch]
-        held += [(each.arrival, None) for each in self.worked]
-        for arrival, seq in held:
-            if not isinstance(arrival.given, News):
-                arrival.refuse(f"{reason}; look before trying again" if seq else reason)
-        self._held[:0] = [each for each in held if isinstance(each[0].given, News)]
-        self._batch, self.worked = [], []
+    def hold_uncommitted(self, reason: str) -> None:
+        """Sorts out what was applied before an outage: news is held, and the rest is refused.
+
+        The news goes ahead of what is already held, which came later.
+        """
+        entries = [applied.entry for applied in self._committing if applied.entry]
+        last_seq = {entry.area: entry.seq for entry in entries}
+        uncommitted = [
+            *(_HeldInput(a.pending, last_seq.get(a.pending.area)) for a in self._committing),
+            *(_HeldInput(a.pending) for a in self._applied),
+        ]
+        news = []
+        for held in uncommitted:
+            if isinstance(held.pending.given, News):
+                news.append(held)
+            elif held.commit_seq:
+                held.pending.refuse(f"{reason}; look before trying again")
+            else:
+                held.pending.refuse(reason)
+        self._held = news + self._held
+        self._committing = []
+        self._applied = []
 
     def release(self, areas: Mapping[str, ServedArea]) -> list[PendingInput]:
-        held, self._held, again = self._held, [], []
-        for arrival, seq in held:
-            if (served := areas.get(arrival.area)) is None:
-                arrival.refuse(f"another node has taken over {arrival.area}")
-            elif seq is None or served.seq < seq:
-                again.append(arrival)
-            elif arrival.answer and not arrival.answer.done():
-                arrival.answer.set_result(Outcome(served.seq, []))
-        return again
+        """Gives up the held inputs, to be applied to `areas` as rebuilt from the journal.
+
+        One that was stored after all is answered instead, and one whose area has gone is refused.
+        """
+        held, self._held = self._held, []
+        to_apply = []
+        for pending, commit_seq in held:
+            if (served := areas.get(pending.area)) is None:
+                pending.refuse(f"another node has taken over {pending.area}")
+            elif commit_seq is None or served.seq < commit_seq:
+                to_apply.append(pending)
+            elif pending.answer and not pending.answer.done():
+                pending.answer.set_result(Outcome(served.seq, []))
+        return to_apply
 
     def discard(self, area: str, reason: str) -> None:
-        for arrival in [each.arrival for each in self.worked] + [each[0] for each in self._held]:
-            if arrival.area == area:
-                arrival.refuse(reason)
-        self.worked = [each for each in self.worked if each.arrival.area != area]
-        self._held = [each for each in self._held if each[0].area != area]
+        """Refuses and drops an area's inputs, apart from any that are being committed."""
+        waiting = [applied.pending for applied in self._applied]
+        waiting += [held.pending for held in self._held]
+        for pending in waiting:
+            if pending.area == area:
+                pending.refuse(reason)
+        self._applied = [applied for applied in self._applied if applied.pending.area != area]
+        self._held = [held for held in self._held if held.pending.area != area]

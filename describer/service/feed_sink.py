@@ -22,12 +22,19 @@ from stepping_tables.settings.area_settings import DEFAULT_ZONE
 
 
 class ServiceSink:
+    """The `Sink` that live feeds deliver to. Make it on the loop, and call it on their threads."""
+
     def __init__(self, service: Service, timetables: Callable[[], Timetables]) -> None:
         self._service = service
         self._timetables = timetables
         self._loop = asyncio.get_running_loop()
 
     def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
+        """Hands inputs to the service, to be stored together. Raises OSError if it refuses them.
+
+        `once` has the digest of a broker's frame for each area that must not take it twice. With
+        any, this waits until all is stored, so that the frame may then be acknowledged.
+        """
         try:
             asyncio.run_coroutine_threadsafe(self._submit(heard, once), self._loop).result()
         except (UnavailableError, StorageError, CancelledError, RuntimeError) as error:
@@ -35,36 +42,40 @@ class ServiceSink:
 
     async def _submit(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]]) -> None:
         service = self._service
-        areas = {each.area.id: each.area for each in heard}
+        areas = {news.area.id: news.area for news in heard}
         for name in [name for name in areas if name not in service.areas]:
             await service.adopt(areas[name])
         # With no wait from here on, they are all in one transaction.
         service.require_room()
-        for each in heard:
-            if each.time:
-                service.set_clock(each.area.id, each.time, each.rate)
-            service.take(each.area.id, each.given, "feed", each.time)
+        for news in heard:
+            if news.time:
+                service.set_clock(news.area.id, news.time, news.rate)
+            service.take(news.area.id, news.given, "feed", news.time)
         stored: list[Answer] = []
         for area, digest in once:
-            stored.append(self._loop.create_future())
+            answer: Answer = self._loop.create_future()
+            stored.append(answer)
             mark = FrameHeard(service.time_in(area.id), area.id, digest)
-            service.take(area.id, Written(mark), "feed", None, stored[-1])
-        # Other feeds go on being heard through an outage, for no broker keeps their news.
+            service.take(area.id, Written(mark), "feed", time=None, answer=answer)
+        # Other feeds do not wait. No broker keeps their news, so they must go on in an outage.
         await asyncio.gather(*stored)
 
     def has_heard(self, once: tuple[Area, str]) -> bool:
-        served = self._service.areas.get(once[0].id)
-        return served is not None and once[1] in served.durable.frames
+        """Whether an area has already stored the frame with this digest."""
+        area, digest = once
+        served = self._service.areas.get(area.id)
+        return served is not None and digest in served.durable.frames
 
     def hear_raw(self, frame: str) -> None:
-        """The journal has what was made of it."""
+        """Does nothing: the journal keeps the inputs that were made from the frame."""
 
     def hear_timetable(self, message: str) -> None:
-        reading = ImportContext(FileReport(Path("VSTP"), []), DEFAULT_ZONE)
+        """Loads a VSTP message into the timetable. Raises ValueError if it is not one."""
+        context = ImportContext(FileReport(Path("VSTP"), []), DEFAULT_ZONE)
         try:
             with self._timetables().database.writing() as connection:
                 TimetableLoader(connection, lambda _: None, force=True).load(
-                    "VSTP", "", read_json(io.StringIO(message), reading)
+                    "VSTP", "", read_json(io.StringIO(message), context)
                 )
         except TimetableError:
             raise ValueError("not a VSTP message") from None
@@ -72,6 +83,8 @@ class ServiceSink:
             raise OSError(str(error)) from None
 
     def berths(self, area: Area) -> dict[str, str]:
+        """The description in each busy berth, for a feed that publishes them."""
         if (served := self._service.areas.get(area.id)) is None:
             raise OSError("this node is on standby")
-        return {name: each.description for name, each in served.state.berths.copy().items()}
+        berths = served.state.berths.copy()  # the event loop may change them meanwhile
+        return {name: occupant.description for name, occupant in berths.items()}

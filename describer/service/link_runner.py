@@ -17,13 +17,21 @@ from drivers.port_on_loop import port_on_loop
 from stepping_tables.settings.links import Boundary
 
 _POLL_SECONDS: Final = 0.1
-_MAX_UNCOMMITTED: Final = 16
+_ANSWER_POLL_SECONDS: Final = 0.01
+_MAX_UNCOMMITTED: Final = 16  # inputs from one link that are waiting to be stored
 _QUESTION_TRIES: Final = 2
+_QUESTION_TAGS: Final = 100  # a tag pairs an answer with its question
 
 Submit = Callable[[Input], asyncio.Future[Outcome] | None]
 
 
 class LinkRunner:
+    """Keeps one link working, from the moment that it is made until it is stopped.
+
+    It sends only from `state`, the area's committed state, and only while `is_sure` says that no
+    other node can be running the area. `submit` gives None if the service cannot take an input.
+    """
+
     def __init__(
         self,
         area: str,
@@ -32,7 +40,6 @@ class LinkRunner:
         submit: Submit,
         is_sure: Callable[[], bool],
     ) -> None:
-        """`state` is the committed state. `submit` gives None if it cannot take the input."""
         self.settings = boundary.link
         self.end = BoxEnd(area, boundary, monotonic())
         self._state = state
@@ -40,9 +47,9 @@ class LinkRunner:
         self._is_sure = is_sure
         self._uncommitted = 0
         self._tags = count(1)
-        self._asking = asyncio.Lock()
+        self._question_lock = asyncio.Lock()
         self._stopped = False
-        self.port = port_on_loop(boundary.link.line, self._received, self._troubled)
+        self.port = port_on_loop(boundary.link.line, self._on_data, self._on_port_change)
         self._polling = asyncio.create_task(self._poll_regularly())
 
     def stop(self) -> None:
@@ -51,6 +58,7 @@ class LinkRunner:
         self.port.close()
 
     def poll(self) -> None:
+        """Sends whatever is due, and submits any news of the link, such as its failure."""
         if self._stopped or not self._is_sure():
             return
         data, inputs = self.end.poll(monotonic(), self._state)
@@ -59,7 +67,8 @@ class LinkRunner:
             self._hand_in(given)
 
     def status(self) -> LinkStatus:
-        link, station = self._state.link(self.settings.name), self.end.station
+        link = self._state.link(self.settings.name)
+        station = self.end.station
         return LinkStatus(
             name=self.settings.name,
             port=self.settings.line.port,
@@ -73,9 +82,11 @@ class LinkRunner:
         )
 
     async def ask(self, pattern: str) -> NeighbourAnswer:
-        name, station = self.settings.name, self.end.station
-        async with self._asking:  # one question at a time leaves the line to descriptions
-            tag = next(self._tags) % 100
+        """Asks the neighbour where descriptions that fit a pattern are. It may not answer."""
+        name = self.settings.name
+        station = self.end.station
+        async with self._question_lock:  # one question at a time leaves the line to descriptions
+            tag = next(self._tags) % _QUESTION_TAGS
             self.end.answers.pop(tag, None)
             for _ in range(_QUESTION_TRIES):
                 if station.trouble(monotonic()) or not station.peer:
@@ -84,13 +95,13 @@ class LinkRunner:
                 self.poll()
                 deadline = monotonic() + self.settings.line.retry_seconds
                 while tag not in self.end.answers and monotonic() < deadline:
-                    await asyncio.sleep(0.01)
+                    await asyncio.sleep(_ANSWER_POLL_SECONDS)
                 if answer := self.end.answers.get(tag):
                     found = [Sighting(station.peer.name, *place) for place in answer.places]
                     return NeighbourAnswer(name, True, answer.total, found)
         return NeighbourAnswer(name, False, 0, [])
 
-    def _received(self, data: bytes) -> None:
+    def _on_data(self, data: bytes) -> None:
         if self._stopped or not self._is_sure():
             return
         for given in self.end.receive(data, monotonic(), self._state):
@@ -99,18 +110,19 @@ class LinkRunner:
                 self._hand_in(given)
         self.poll()
 
-    def _troubled(self, trouble: str | None) -> None:
-        self.end.station.port_changed(trouble, monotonic())
+    def _on_port_change(self, error: str | None) -> None:
+        self.end.station.port_changed(error, monotonic())
         self.poll()
 
     def _hand_in(self, given: LinkInput) -> None:
+        """Submits an input. The link's end learns when it is stored, and then may check back."""
         if stored := self._submit(given):
             self._uncommitted += 1
-            stored.add_done_callback(partial(self._committed, given))
+            stored.add_done_callback(partial(self._on_stored, given))
         else:
             self.end.not_committed(given)
 
-    def _committed(self, given: LinkInput, stored: asyncio.Future[Outcome]) -> None:
+    def _on_stored(self, given: LinkInput, stored: asyncio.Future[Outcome]) -> None:
         self._uncommitted -= 1
         if not stored.cancelled() and stored.exception() is None:
             self.end.committed(given, monotonic(), self._state)

@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 
 
 class _JsonLines(logging.Formatter):
+    """Formats each log record as one JSON object."""
+
     def format(self, record: logging.LogRecord) -> str:
         fields = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
@@ -19,11 +21,12 @@ class _JsonLines(logging.Formatter):
 
 
 def start_logging(*, as_json: bool) -> None:
+    """Logs our own messages from INFO up, and those of libraries from WARNING up."""
     handler = logging.StreamHandler()
     plain = logging.Formatter("%(asctime)s %(levelname)s %(message)s")
     handler.setFormatter(_JsonLines() if as_json else plain)
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     logging.getLogger("describer").setLevel(logging.INFO)
-    # It gives a traceback for each connection that a failed database leaves behind.
+    # These give a traceback for each connection that a failed database leaves behind.
     logging.getLogger("sqlalchemy.pool").setLevel(logging.CRITICAL)
     logging.getLogger("psycopg").setLevel(logging.CRITICAL)

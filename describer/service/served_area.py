@@ -19,74 +19,91 @@ from stepping_tables.area import Area
 
 
 class ServedArea:
+    """An area that is on load, with two copies of its memory.
+
+    The engine's copy changes as each input is applied. The `durable` copy changes only as entries
+    are committed, so it is the one that may be shown.
+    """
+
     def __init__(self, area: Area, recovered: Recovered) -> None:
         self.area = area
         self.engine = Engine(area, recovered.memory.duplicate(), wired=True)
         self.timetabled = TimetabledEngine(self.engine)
-        self.seq = self.last_report_seq = recovered.seq
+        self.durable = recovered.memory
+        self.seq = recovered.seq  # of the last entry committed
+        # Outputs need look in the journal only when this has moved.
+        self.last_report_seq = recovered.seq
         self.timer: asyncio.TimerHandle | None = None
         self.timer_due: datetime | None = None
         self.http_feed: HttpFeedMonitor | None = None
-        self.strangers: Counter[str] = Counter()  # posted inputs that it does not name
+        # How often each input that the area does not name has been posted.
+        self.unnamed_inputs: Counter[str] = Counter()
         self.links: dict[str, LinkRunner] = {}
-        self.durable = recovered.memory
         self._plan: msgspec.Raw | None = None
-        self._numbered = recovered.seq
+        self._applied_seq = recovered.seq
         self._snapshot_seq = recovered.snapshot_seq
 
     @property
     def plan(self) -> msgspec.Raw:
-        """An AreaPlan, which is far smaller once it is JSON."""
+        """The area's `AreaPlan`. It is kept as JSON, which takes far less memory."""
         self._plan = self._plan or msgspec.Raw(msgspec.json.encode(AreaPlan.of(self.area)))
         return self._plan
 
     @property
     def state(self) -> AreaState:
-        """As of entry `seq`. This is all that anyone outside is shown."""
+        """The state as of entry `seq`. This is all that anyone outside is shown."""
         return self.durable.state
 
-    def run(
+    def apply(
         self, time: datetime, given: Input, origin: str
     ) -> tuple[list[Record], JournalEntry | None]:
-        """The records, and the entry to journal if anything changed."""
+        """Works an input. Gives its records, and the entry to journal if anything changed."""
         records = self.timetabled.apply(time, given)
         changes = [record for record in records if type(record) is not Refused]
         if not changes:
             return records, None
-        self._numbered += 1
+        self._applied_seq += 1
         return records, JournalEntry(
-            self.area.id, self._numbered, self.engine.now, origin, given, changes
+            self.area.id, self._applied_seq, self.engine.now, origin, given, changes
         )
 
     def confirm(self, entry: JournalEntry) -> None:
+        """Brings the durable memory up to an entry that has been committed."""
         self.durable.recall(entry.time, entry.records)
         self.seq = entry.seq
         if self.area.settings.outputs and any(getattr(r, "outputs", None) for r in entry.records):
             self.last_report_seq = entry.seq
 
     def snapshot_if_due(self, every: int = SNAPSHOT_EVERY) -> MemorySnapshot | None:
+        """Takes a snapshot of the durable memory, if `every` entries have followed the last."""
         if self.seq - self._snapshot_seq < every:
             return None
         self._snapshot_seq = self.seq
         return MemorySnapshot.of(self.area.id, self.seq, self.durable)
 
-    def take_up(self, area: Area) -> None:
-        """Follow it with TakeUpTable."""
-        self.area, self._plan = area, None
+    def redefine(self, area: Area) -> None:
+        """Makes a new engine for a changed definition of the area, with the same memory.
+
+        The memory is checked against the new table when `TakeUpTable` is next applied.
+        """
+        self.area = area
+        self._plan = None
         self.engine = Engine(area, self.engine.memory, wired=True)
         self.timetabled = TimetabledEngine(self.engine)
 
-    async def ports_closed(self) -> None:
-        for link in list(self.links.values()):
-            await asyncio.to_thread(link.port.wait_closed)
-
     def stop(self) -> None:
+        """Stops its timers and links, so that it makes no more inputs of its own."""
         self.cancel_timer()
         if self.http_feed:
             self.http_feed.stop()
             self.http_feed = None
         for link in self.links.values():
             link.stop()
+
+    async def ports_closed(self) -> None:
+        """Waits until the ports of its stopped links are free to be opened again."""
+        for link in list(self.links.values()):
+            await asyncio.to_thread(link.port.wait_closed)
 
     def cancel_timer(self) -> None:
         if self.timer:

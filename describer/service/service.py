@@ -1,31 +1,22 @@
-"""Runs the areas that are on load. Nothing is answered, shown or sent until it is in the journal.
-
-Engines run on the event loop, ahead of the disk. One thread commits whatever has gathered
-meanwhile as one transaction. If a commit fails, commands are refused and the railway's news is
-held. The engines are later rebuilt from the journal and given that news, at its own times.
-"""
+"""Takes inputs and applies them to the areas that are on load, and starts and stops those areas."""
 
 import asyncio
-import logging
-from collections.abc import AsyncIterator, Callable, Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager
+from collections.abc import Callable, Collection, Sequence
+from contextlib import AbstractAsyncContextManager
 from datetime import datetime
 from functools import partial
-from time import monotonic
-from typing import Final, TypeVar
 
 from db.database import StorageError
-from db.journal import SNAPSHOT_EVERY, Journal, Recovered
+from db.journal import Journal, Recovered
 from describer.errors import UnavailableError
 from describer.messages import inputs as i
 from describer.messages.alarms import AlarmKind
 from describer.messages.api_responses import Outcome
 from describer.messages.records import Setting
-from describer.messages.stream import public
 from describer.service.area_clocks import AreaClocks
 from describer.service.backlog import Answer, AppliedInput, Backlog, News, PendingInput
 from describer.service.http_feed import HttpFeedMonitor
+from describer.service.journal_writer import JournalWriter
 from describer.service.leadership import Leadership
 from describer.service.link_runner import LinkRunner
 from describer.service.recovery import FOLLOWING, Recovery
@@ -36,14 +27,13 @@ from stepping_tables.area import Area
 from stepping_tables.settings.area_settings import EVERY_AREA
 from stepping_tables.settings.feeds import HttpFeed, SimSigFeed
 
-RETRY_SECONDS: Final = 0.25
-
-_log = logging.getLogger(__name__)
-
-Result = TypeVar("Result")
-
 
 class Service:
+    """The one way in to the engines of this node's areas. Call it only on the event loop.
+
+    An input's `origin` says who gave it, and is journalled with it.
+    """
+
     def __init__(
         self,
         areas: Sequence[Area],
@@ -51,49 +41,62 @@ class Service:
         clock: Callable[[], datetime],
         leadership: Leadership,
     ) -> None:
-        self.journal, self.clock, self.leadership = journal, clock, leadership
-        self.definitions = {area.id: area for area in areas}
+        self.journal = journal
+        self.clock = clock
+        self.leadership = leadership
+        self.definitions = {area.id: area for area in areas}  # on load or not
         self.areas: dict[str, ServedArea] = {}  # those on load
         self.subscribers = Subscribers()
-        self.backlog = Backlog()
         self.recovery = Recovery(journal, areas)
-        # Why nothing can be stored; None while all is well.
-        self.trouble: str | None = None
         self.clocks = AreaClocks(clock)
         self._books: dict[str, Book] = {}
-        self._woken = asyncio.Event()
-        self._rebuilding = asyncio.Lock()
-        self._stopping = False
-        self._disk = ThreadPoolExecutor(1, thread_name_prefix="journal")
+        self._writer = JournalWriter(
+            journal,
+            leadership,
+            self.subscribers,
+            self.areas,
+            rebuild=self._rebuild,
+            apply=self._apply,
+            resume=self._resume,
+        )
 
-    @asynccontextmanager
-    async def running(self) -> AsyncIterator[asyncio.Task[None]]:
-        """Gives the task that writes, which ends early only by a fault."""
-        with self._disk:
-            writer = asyncio.create_task(self._write_until_stopped())
-            try:
-                yield writer
-            finally:
-                self._stopping = True
-                self.suspend("the service is stopping")
-                await writer
-                for served in self.areas.values():
-                    await served.ports_closed()
+    def running(self) -> AbstractAsyncContextManager[asyncio.Task[None]]:
+        """Runs the journal's writer, and gives its task, which ends early only by a fault."""
+        return self._writer.running()
+
+    @property
+    def outage(self) -> str | None:
+        """Why nothing can be stored, or None while all is well."""
+        return self._writer.outage
+
+    @property
+    def backlog(self) -> Backlog:
+        return self._writer.backlog
 
     def is_serving(self, area: str) -> bool:
-        return not self.trouble and area in self.areas and self.leadership.is_sure(area)
+        """Whether the area's state may be shown: it is on load here, and is being recorded."""
+        return not self.outage and area in self.areas and self.leadership.is_sure(area)
+
+    def suspend(self, reason: str) -> None:
+        """Begins an outage. The writer ends it, once the database and the leases are sound."""
+        self._writer.suspend(reason)
+
+    # Taking inputs
 
     def submit(
         self, area: str, given: i.Input, origin: str, time: datetime | None = None
     ) -> Answer:
-        """The future is done when the input's effects are durable."""
+        """Takes an input, and gives a future that has its outcome once that is durable.
+
+        Raises UnavailableError if the input cannot be taken.
+        """
         self.require_room()
         answer: Answer = asyncio.get_running_loop().create_future()
         self.take(area, given, origin, time, answer)
         return answer
 
     def require_room(self) -> None:
-        """Call once before inputs that must be taken all together or not at all."""
+        """Raises UnavailableError if the backlog is full."""
         if self.backlog.is_full:
             raise UnavailableError("too many inputs are waiting to be stored")
 
@@ -105,78 +108,105 @@ class Service:
         time: datetime | None,
         answer: Answer | None = None,
     ) -> None:
+        """Applies an input or, in an outage, holds it if it is news and refuses it if not.
+
+        It does not look for room. For inputs that must be taken all together or not at all, call
+        `require_room` once, and then this for each.
+        """
         if (served := self.areas.get(area)) is None:
             raise UnavailableError(f"this node is on standby for {area}")
-        if self.trouble and (self._stopping or not isinstance(given, News)):
-            raise UnavailableError(self.trouble)
-        arrival = PendingInput(area, time or self.time_in(area), given, origin, answer)
-        if self.trouble:
-            self.backlog.hold(arrival)
+        if self.outage and (self._writer.stopping or not isinstance(given, News)):
+            raise UnavailableError(self.outage)
+        pending = PendingInput(area, time or self.time_in(area), given, origin, answer)
+        if self.outage:
+            self.backlog.hold(pending)
             return
-        self._run(served, arrival)
+        self._apply(served, pending)
         if served.http_feed and origin != "feed" and isinstance(given, i.Scan):
             served.http_feed.heard()
 
-    def tell(self, area: str, given: i.Input, origin: str = "service") -> None:
-        """For the service's own news, which nobody waits for."""
-        if area in self.areas and not self.trouble:
-            self._do(self.areas[area], given, origin)
-        elif area in self.areas and isinstance(given, News) and not self.backlog.is_full:
-            self.backlog.hold(PendingInput(area, self.time_in(area), given, origin))
+    def notify(self, area: str, given: i.Input) -> None:
+        """Takes one of the service's own inputs, such as an alarm, which nobody waits for.
+
+        It never raises: an input that can be neither applied nor held is dropped.
+        """
+        if area not in self.areas:
+            return
+        if not self.outage:
+            self._apply_now(self.areas[area], given)
+        elif isinstance(given, News) and not self.backlog.is_full:
+            self.backlog.hold(PendingInput(area, self.time_in(area), given, "service"))
+
+    def forget_fed_inputs(self, area: str) -> None:
+        """Makes an area's indications unknown, for its feeds to report again when they connect.
+
+        An area with no such feed keeps them, because a program that posts cannot be asked.
+        """
+        if self.definitions[area].settings.has_wired_feeds:
+            self.notify(area, i.FeedLost("", None))
+
+    # Clocks and timetables
 
     def time_in(self, area: str) -> datetime:
         return self.clocks.time_in(area)
 
     def set_clock(self, area: str, time: datetime, rate: float) -> None:
+        """Sets an area's time by its feed. A `rate` of 1 is real time, and 0 is paused."""
         if self.clocks.set(area, time, rate) and area in self.areas:
             self.areas[area].cancel_timer()  # the next input sets it again, at the new rate
 
-    def forget_fed_inputs(self, area: str) -> None:
-        """Before its feeds connect. What a program posted stands, for it cannot be asked."""
-        if self.definitions[area].settings.has_wired_feeds:
-            self.tell(area, i.FeedLost("", None))
-
     def use_book(self, area: str, book: Book) -> None:
+        """Replaces an area's timetable. If it is not running, it gets the book when it starts."""
         self._books[area] = book
-        if area in self.areas and not self.trouble:
+        if area in self.areas and not self.outage:
             self.areas[area].timetabled.use(book)
-            self.tell(area, i.TakeUpBook())
+            self.notify(area, i.TakeUpBook())
+
+    # Starting and stopping areas
 
     async def take_load(self, areas: Sequence[Area]) -> None:
-        """Raises StorageError, and then has taken none."""
-        async with self._rebuilding:
-            recovered = await self._on_disk(lambda: self.recovery.recover(areas))
-            if self.trouble:
-                raise StorageError(self.trouble)
-            for area, each in recovered:
+        """Recovers areas from the journal, and starts them. After a StorageError none is taken."""
+        async with self._writer.rebuild_lock:
+            recoveries = await self._writer.in_thread(lambda: self.recovery.recover(areas))
+            if self.outage:
+                raise StorageError(self.outage)
+            for area, recovered in recoveries:
                 if area.id in self.areas:
                     continue
                 self.definitions[area.id] = area
-                served, feeds = self._rebuild(area, each), area.settings.feeds
-                if each.memory.clock and any(isinstance(feed, SimSigFeed) for feed in feeds):
-                    self.clocks.set(area.id, each.memory.clock, rate=0)
+                served = self._rebuild(area.id, recovered)
+                is_simsig = any(isinstance(feed, SimSigFeed) for feed in area.settings.feeds)
+                if is_simsig and recovered.memory.clock:
+                    # Its time stands where it was, until SimSig says what it is now.
+                    self.clocks.set(area.id, recovered.memory.clock, rate=0)
                 self.forget_fed_inputs(area.id)
-                self._begin(served)
+                self._start(served)
 
     async def adopt(self, area: Area) -> None:
-        """Takes on an area that `id = "*"` has come across."""
+        """Takes on an area that `id = "*"` has come across, and notes it for the next start."""
         if EVERY_AREA in self.areas and self.leadership.lease_of(area.id) == EVERY_AREA:
             await self.take_load([area])
             setting = Setting(self.time_in(EVERY_AREA), EVERY_AREA, FOLLOWING + area.id, 1)
-            self.tell(EVERY_AREA, i.Written(setting))
+            self.notify(EVERY_AREA, i.Written(setting))
 
     async def shed_load(self, leases: Collection[str], *, deposed: bool) -> None:
-        """Unless it has been deposed, what it has already taken in is stored first."""
+        """Stops the areas that come under these leases.
+
+        What they have taken in is stored first. If another node has already taken over, or there
+        is an outage, it is refused instead.
+        """
         going = [s for name, s in self.areas.items() if self.leadership.lease_of(name) in leases]
         stored: list[Answer] = []
         for served in going:
             name = served.area.id
-            if deposed or self.trouble:
+            if deposed or self.outage:
                 self.backlog.discard(name, f"another node has taken over {name}")
             else:
-                stored.append(asyncio.get_running_loop().create_future())
-                self._run(
-                    served, PendingInput(name, self.time_in(name), i.Tick(), "service", stored[-1])
+                # Inputs are committed in order, so this one's answer stands for all before it.
+                last: Answer = asyncio.get_running_loop().create_future()
+                stored.append(last)
+                self._apply(
+                    served, PendingInput(name, self.time_in(name), i.Tick(), "service", last)
                 )
             del self.areas[name]
             served.stop()
@@ -185,160 +215,89 @@ class Service:
         await asyncio.gather(*(served.ports_closed() for served in going))
 
     async def change_area(self, area: Area, book: Book | None, origin: str) -> Outcome:
-        """Descriptions stay where they are."""
+        """Puts a new definition of a running area in force. Descriptions stay where they are."""
         if not self.is_serving(area.id):
-            raise UnavailableError(self.trouble or f"this node is on standby for {area.id}")
+            raise UnavailableError(self.outage or f"this node is on standby for {area.id}")
         served = self.areas[area.id]
         served.stop()
-        served.take_up(area)
+        served.redefine(area)
         self.definitions[area.id] = area
         self._books.pop(area.id, None)
         if book:
-            served.timetabled.use(self._books.setdefault(area.id, book))
+            self._books[area.id] = book
+            served.timetabled.use(book)
         stored = self.submit(area.id, i.TakeUpTable(), origin)
         await served.ports_closed()
-        if self.areas.get(area.id) is served and not self.trouble:
-            self._begin(served)
+        if self.areas.get(area.id) is served and not self.outage:
+            self._start(served)
         return await stored
 
-    def suspend(self, trouble: str) -> None:
-        """Until the database, and the leases, are known to be sound."""
-        self.trouble = trouble
-        for served in self.areas.values():
-            served.stop()
-        self._woken.set()
-
-    def _rebuild(self, area: Area, recovered: Recovered) -> ServedArea:
-        self.areas[area.id] = served = ServedArea(area, recovered)
-        if book := self._books.get(area.id):
+    def _rebuild(self, name: str, recovered: Recovered) -> ServedArea:
+        """Puts an area on load with a new engine, made from what the journal holds."""
+        self.areas[name] = served = ServedArea(self.definitions[name], recovered)
+        if book := self._books.get(name):
             served.timetabled.use(book)
         return served
 
-    def _begin(self, served: ServedArea) -> None:
+    def _start(self, served: ServedArea) -> None:
+        """Puts an area's table and timetable in force, opens its links, and offers it to view."""
         area = served.area
-        self._do(served, i.TakeUpTable())
+        self._apply_now(served, i.TakeUpTable())
         if area.id in self._books:
-            self._do(served, i.TakeUpBook())
-        for feed in (feed for feed in area.settings.feeds if isinstance(feed, HttpFeed)):
-            take = partial(self._do, served, origin="feed")
-            served.http_feed = HttpFeedMonitor(feed.name, feed.silence_seconds, take)
-        is_sure = partial(self.leadership.is_sure, area.id)
+            self._apply_now(served, i.TakeUpBook())
+        for feed in area.settings.feeds:
+            if isinstance(feed, HttpFeed):
+                apply = partial(self._apply_now, served, origin="feed")
+                served.http_feed = HttpFeedMonitor(feed.name, feed.silence_seconds, apply)
         served.links = {
             name: LinkRunner(
-                area.id, each, served.state, partial(self._take_from_link, area.id, name), is_sure
+                area.id,
+                boundary,
+                served.state,
+                submit=partial(self._submit_from_link, area.id, name),
+                is_sure=partial(self.leadership.is_sure, area.id),
             )
-            for name, each in area.boundaries.items()
+            for name, boundary in area.boundaries.items()
         }
         self.subscribers.add_area(area.id)
 
-    def _take_from_link(self, area: str, link: str, given: i.Input) -> Answer | None:
+    def _resume(self, served: ServedArea, message: str) -> None:
+        """Starts an area again after an outage, with an alarm to say that there was one."""
+        self._apply_now(served, i.AlarmStarts(AlarmKind.NOT_RECORDED, served.area.id, message))
+        self._start(served)
+
+    # Applying inputs
+
+    def _submit_from_link(self, area: str, link: str, given: i.Input) -> Answer | None:
         try:
             return self.submit(area, given, f"link {link}")
         except UnavailableError:
             return None
 
-    def _do(self, served: ServedArea, given: i.Input, origin: str = "service") -> None:
-        self._run(served, PendingInput(served.area.id, self.time_in(served.area.id), given, origin))
+    def _apply_now(self, served: ServedArea, given: i.Input, origin: str = "service") -> None:
+        name = served.area.id
+        self._apply(served, PendingInput(name, self.time_in(name), given, origin))
 
-    def _run(self, served: ServedArea, arrival: PendingInput) -> None:
-        records, entry = served.run(arrival.time, arrival.given, arrival.origin)
-        # Even an input that changed nothing waits its turn: its answer rests on those before it.
-        self.backlog.worked.append(AppliedInput(arrival, served, records, entry))
-        self._woken.set()
-        if not self.trouble and (due := served.timetabled.next_tick) != served.timer_due:
-            served.cancel_timer()
-            rate = self.clocks.rate_in(served.area.id)
-            if due and rate:
-                delay = (due - self.time_in(served.area.id)).total_seconds() / rate
-                served.timer = asyncio.get_running_loop().call_later(delay, self._tick, served)
-                served.timer_due = due
+    def _apply(self, served: ServedArea, pending: PendingInput) -> None:
+        """Works an input through the area's engine, and queues the result to be committed."""
+        records, entry = served.apply(pending.time, pending.given, pending.origin)
+        # Even an input that changed nothing is queued: its answer rests on those before it.
+        self._writer.add(AppliedInput(pending, served, records, entry))
+        if not self.outage:
+            self._set_timer(served)
+
+    def _set_timer(self, served: ServedArea) -> None:
+        """Arranges a `Tick` for when the area next has something due."""
+        due = served.timetabled.next_tick
+        if due == served.timer_due:
+            return
+        served.cancel_timer()
+        rate = self.clocks.rate_in(served.area.id)
+        if due and rate:
+            delay = (due - self.time_in(served.area.id)).total_seconds() / rate
+            served.timer = asyncio.get_running_loop().call_later(delay, self._tick, served)
+            served.timer_due = due
 
     def _tick(self, served: ServedArea) -> None:
         served.cancel_timer()
-        self._do(served, i.Tick(), "timer")
-
-    async def _write_until_stopped(self) -> None:
-        sound = True
-        while not self._stopping:
-            await self._woken.wait()
-            self._woken.clear()
-            if self.trouble and not self._stopping:
-                sound = await self._ride_out(self.trouble)
-                continue
-            try:
-                await self._commit()
-            except StorageError as error:
-                sound = False
-                self.suspend(f"not being recorded: {error}")
-        try:
-            if sound:
-                await self._commit(snapshot_every=1)
-        except StorageError as error:
-            _log.error("%s", error)
-        self.backlog.hold_back("the service is stopping")
-        if lost := len(self.backlog):
-            _log.error("%d inputs were never stored", lost)
-        self.backlog.release({})
-
-    async def _commit(self, snapshot_every: int = SNAPSHOT_EVERY) -> None:
-        batch = self.backlog.begin_commit()
-        entries = [each.entry for each in batch if each.entry]
-        touched = list(self.areas.values()) if self._stopping else {each.served for each in batch}
-        taken = [shot for served in touched if (shot := served.snapshot_if_due(snapshot_every))]
-        if entries or taken:
-            await self._on_disk(lambda: self.journal.append(entries, taken))
-        elif unsure := [s.area.id for s in touched if not self.leadership.is_sure(s.area.id)]:
-            # Even "nothing changed" must not be said by a node that has been deposed.
-            await self._on_disk(lambda: self.journal.check_fences(unsure))
-        self.backlog.committed()
-        for each in batch:
-            if each.entry:
-                each.served.confirm(each.entry)
-                self.subscribers.publish(each.entry)
-            if (answer := each.arrival.answer) and not answer.done():
-                answer.set_result(Outcome(each.served.seq, public(each.records)))
-        for served in touched:
-            for link in served.links.values():
-                link.poll()
-
-    async def _ride_out(self, trouble: str) -> bool:
-        """False if it is told to stop first."""
-        _log.error("%s", trouble)
-        began = monotonic()
-        while not self._stopping:
-            self.backlog.hold_back(trouble)
-            await asyncio.sleep(RETRY_SECONDS)
-            if not all(map(self.leadership.is_sure, self.areas)):
-                continue
-            try:
-                async with self._rebuilding:
-                    await self._catch_up(f"For {monotonic() - began:.0f} s the area was {trouble}")
-            except StorageError:
-                continue
-            _log.warning("recording again")
-            return True
-        return False
-
-    async def _catch_up(self, message: str) -> None:
-        """The trouble stands until what was held is stored: a full disk can still be read."""
-        names = list(self.areas)
-        recovered = await self._on_disk(lambda: [self.journal.recover(name) for name in names])
-        for name, each in zip(names, recovered, strict=True):
-            if name in self.areas:
-                self._rebuild(self.definitions[name], each)
-        self._run_held()
-        await self._commit()
-        await self._on_disk(lambda: self.journal.check_fences(names, writing=True))
-        if not self._stopping:
-            self._run_held()
-            self.trouble = None
-            for served in self.areas.values():
-                self._do(served, i.AlarmStarts(AlarmKind.NOT_RECORDED, served.area.id, message))
-                self._begin(served)
-
-    def _run_held(self) -> None:
-        for arrival in self.backlog.release(self.areas):
-            self._run(self.areas[arrival.area], arrival)
-
-    async def _on_disk(self, work: Callable[[], Result]) -> Result:
-        return await asyncio.get_running_loop().run_in_executor(self._disk, work)
+        self._apply_now(served, i.Tick(), "timer")

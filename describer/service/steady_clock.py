@@ -3,39 +3,58 @@
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from time import monotonic
-from typing import Final
+from typing import Final, NamedTuple
 
+# A change in the machine's clock of more than this is a jump.
 JUMP: Final = timedelta(seconds=2)
 
-_SLEW: Final = 0.1
+_MAX_SLEW: Final = 0.1  # how much fast or slow it may run
+_SLEW_SECONDS: Final = 2  # a small error is made up over about this long
 _LONGEST_WAIT_TO_STEP_SECONDS: Final = 60
 
 
 def wall_clock() -> datetime:
+    """The machine's own time, in UTC, to the millisecond."""
     return _to_milliseconds(datetime.now(UTC))
 
 
+class _Anchor(NamedTuple):
+    """A time of day, the monotonic clock's reading at that time, and the rate since."""
+
+    time: datetime
+    ticks: float
+    rate: float
+
+
 class SteadyClock:
-    """It never goes back: it runs a tenth slow until the machine's clock catches up. It goes
-    forward in one step, but when no timer would be cut short by that."""
+    """A clock that follows the machine's, but never goes back. Call it for the time.
+
+    If the machine's clock goes back, this one runs a tenth slow until they agree. If that jumps
+    forward, this one follows in one step: when no timer would be cut short, or after a minute.
+    """
 
     def __init__(
         self, wall: Callable[[], datetime] = wall_clock, ticks: Callable[[], float] = monotonic
     ) -> None:
-        self._wall, self._ticks = wall, ticks
-        self._anchor = wall(), ticks(), 1.0  # a time, when it was so, and the rate since
-        self._error = timedelta()
+        self._wall = wall
+        self._ticks = ticks
+        self._anchor = _Anchor(wall(), ticks(), rate=1.0)
+        self._error = timedelta()  # how far it was behind the machine's, at the last adjustment
         self._behind_since: float | None = None
 
     def __call__(self) -> datetime:
         return _to_milliseconds(self._at(self._ticks()))
 
     def adjust(self, *, timers_running: bool) -> timedelta | None:
-        """Call every second or so. Gives the size of any jump since the last call."""
-        ticks, wall = self._ticks(), self._wall()
+        """Steers towards the machine's clock, and gives the size of any jump since the last call.
+
+        Call it every second or so.
+        """
+        ticks = self._ticks()
+        wall = self._wall()
         now = self._at(ticks)
         error = wall - now
-        slewed = timedelta(seconds=(ticks - self._anchor[1]) * (self._anchor[2] - 1))
+        slewed = timedelta(seconds=(ticks - self._anchor.ticks) * (self._anchor.rate - 1))
         jump = error - self._error + slewed
         if error <= JUMP:
             self._behind_since = None
@@ -44,14 +63,16 @@ class SteadyClock:
         if self._behind_since is not None and (
             not timers_running or ticks - self._behind_since > _LONGEST_WAIT_TO_STEP_SECONDS
         ):
-            now, error = wall, timedelta()
+            now = wall
+            error = timedelta()
         self._error = error
-        self._anchor = now, ticks, 1 + max(-_SLEW, min(error.total_seconds() / 2, _SLEW))
+        slew = max(-_MAX_SLEW, min(error.total_seconds() / _SLEW_SECONDS, _MAX_SLEW))
+        self._anchor = _Anchor(now, ticks, rate=1 + slew)
         return jump if abs(jump) > JUMP else None
 
     def _at(self, ticks: float) -> datetime:
-        time, then, rate = self._anchor
-        return time + timedelta(seconds=(ticks - then) * rate)
+        anchor = self._anchor
+        return anchor.time + timedelta(seconds=(ticks - anchor.ticks) * anchor.rate)
 
 
 def _to_milliseconds(time: datetime) -> datetime:

@@ -11,65 +11,74 @@ import msgspec
 from db.journal import JournalEntry
 from describer.messages.stream import Change, public
 
-MAX_BACKLOG: Final = 5000
+# A client that is this many changes behind is sent fresh snapshots instead.
+MAX_QUEUED: Final = 5000
 
 
 class Subscriber:
+    """What is waiting to be sent to one client of the stream."""
+
     def __init__(self, areas: frozenset[str], wants: Callable[[str], bool]) -> None:
-        self.wants = wants
-        self.dismissed = False
         self.areas = areas
-        self.backlog: deque[bytes] = deque()
+        self.wants = wants
+        self.queue: deque[bytes] = deque()  # messages, as JSON
         # The areas that it needs a snapshot of before any more of their changes.
         self.stale = set(areas)
-        self.woken = asyncio.Event()
+        # True once one of its areas has gone off load, so that it must connect again.
+        self.dismissed = False
+        self.woken = asyncio.Event()  # set whenever any of these changes
 
     def start_afresh(self) -> None:
-        self.backlog.clear()
+        """Drops the queued changes, in favour of a new snapshot of each area."""
+        self.queue.clear()
         self.stale.update(self.areas)
         self.woken.set()
 
 
 class Subscribers:
+    """All the clients of the stream."""
+
     def __init__(self) -> None:
-        self.listeners: set[Subscriber] = set()
+        self.connected: set[Subscriber] = set()
 
     @contextmanager
-    def listening(
+    def subscribe(
         self, areas: frozenset[str], wants: Callable[[str], bool] = lambda _: False
     ) -> Iterator[Subscriber]:
-        """`wants` says whether it is to hear of an area that comes on load later."""
-        listener = Subscriber(areas, wants)
-        self.listeners.add(listener)
+        """Adds a subscriber to `areas`, and to any that it `wants` of those that start later."""
+        subscriber = Subscriber(areas, wants)
+        self.connected.add(subscriber)
         try:
-            yield listener
+            yield subscriber
         finally:
-            self.listeners.remove(listener)
+            self.connected.remove(subscriber)
 
     def add_area(self, area: str) -> None:
-        """Or one whose plan or state must be sent again."""
-        for listener in self.listeners:
-            if area in listener.areas or listener.wants(area):
-                listener.areas |= {area}
-                listener.stale.add(area)
-                listener.woken.set()
+        """Has a snapshot sent of an area that has just been started, or started again."""
+        for subscriber in self.connected:
+            if area in subscriber.areas or subscriber.wants(area):
+                subscriber.areas |= {area}
+                subscriber.stale.add(area)
+                subscriber.woken.set()
 
     def remove_area(self, area: str) -> None:
-        for listener in self.listeners:
-            if area in listener.areas:
-                listener.dismissed = True
-                listener.woken.set()
+        """Dismisses the subscribers to an area that has gone off load."""
+        for subscriber in self.connected:
+            if area in subscriber.areas:
+                subscriber.dismissed = True
+                subscriber.woken.set()
 
     def publish(self, entry: JournalEntry) -> None:
-        message = b""
-        for listener in self.listeners:
-            if entry.area not in listener.areas or entry.area in listener.stale:
+        """Queues a committed entry, as a `Change`, for each subscriber to its area."""
+        message = b""  # encoded once, and only if somebody wants it
+        for subscriber in self.connected:
+            if entry.area not in subscriber.areas or entry.area in subscriber.stale:
                 continue
-            if len(listener.backlog) >= MAX_BACKLOG:
-                listener.start_afresh()
+            if len(subscriber.queue) >= MAX_QUEUED:
+                subscriber.start_afresh()
                 continue
             message = message or msgspec.json.encode(
                 Change(entry.area, entry.seq, entry.time, public(entry.records))
             )
-            listener.backlog.append(message)
-            listener.woken.set()
+            subscriber.queue.append(message)
+            subscriber.woken.set()

@@ -114,7 +114,7 @@ async def test_a_full_buffer_refuses_more_and_is_a_gap_in_the_feed(cable, tmp_pa
         with closing(sqlite3.connect(tmp_path / "d.db", isolation_level=None)) as rival:
             rival.execute("BEGIN IMMEDIATE")
             far.byte = 1
-            await until(lambda: service.trouble)
+            await until(lambda: service.outage)
             with pytest.raises(backlog.UnavailableError, match="too many inputs"):
                 for _ in range(20):
                     service.submit("NT", scan(), "test")

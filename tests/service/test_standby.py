@@ -64,11 +64,11 @@ def test_a_node_that_has_handed_over_is_at_once_a_standby(postgresql, monkeypatc
     monkeypatch.setattr(leadership, "HAND_OVER_SECONDS", 1000)
     with closing(Database(postgresql)) as ours, closing(Database(postgresql)) as theirs:
         first, second = (leadership.LeasedLeadership(db, [("NT",)]) for db in (ours, theirs))
-        with first.kept():
+        with first.running():
             eventually(lambda: first.held)
-            with second.kept():
+            with second.running():
                 first.release(("NT",))
-                eventually(lambda: second.held and first.is_anothers("NT"))
+                eventually(lambda: second.held and first.is_held_elsewhere("NT"))
             eventually(lambda: first.held)
 
 

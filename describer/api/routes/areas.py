@@ -1,4 +1,4 @@
-"""The routes that show and change an area."""
+"""The routes that show and change an area, and the ways in which any route finds its area."""
 
 from datetime import datetime
 from typing import Annotated, Final, cast
@@ -25,10 +25,12 @@ from drivers.feeds.sources import MAX_STRANGERS
 from stepping_tables.findings import quoted
 from stepping_tables.names import berth_name, key_of, typed_description
 
-MAX_SCAN: Final = 10_000
+MAX_SCAN: Final = 10_000  # indications
 
 
 class Interposal(Struct, forbid_unknown_fields=True):
+    """The body of a request to interpose."""
+
     description: str
     expect: Expectation | None = None
 
@@ -37,6 +39,8 @@ class Interposal(Struct, forbid_unknown_fields=True):
 
 
 class OutstandingAlarm(Struct):
+    """An alarm or a warning that has not cleared."""
+
     id: int
     time: datetime
     alarm: str
@@ -49,16 +53,21 @@ class OutstandingAlarm(Struct):
 
 
 def serving(state: State) -> Service:
+    """Gives the service, or raises 503 if it is serving no area."""
     service: Service = state.service
     if not any(map(service.is_serving, service.areas)):
-        raise UnavailableError(service.trouble or ON_STANDBY)
+        raise UnavailableError(service.outage or ON_STANDBY)
     return service
 
 
 def loaded_area(state: State, area: str) -> ServedArea:
-    """It may be out of date, and is not to be shown."""
+    """Finds an area that is on load here, or raises 404 or 503.
+
+    It is for giving inputs to. In an outage its state is out of date, so show `served_area`'s.
+    """
     service: Service = state.service
-    if served := service.areas.get(name := area.strip().upper()):
+    name = area.strip().upper()
+    if served := service.areas.get(name):
         return served
     if name in service.definitions or not service.areas:
         raise UnavailableError(ON_STANDBY)
@@ -66,6 +75,7 @@ def loaded_area(state: State, area: str) -> ServedArea:
 
 
 def served_area(state: State, area: str) -> ServedArea:
+    """Finds an area whose state may be shown, or raises 404 or 503."""
     served = loaded_area(state, area)
     if not serving(state).is_serving(served.area.id):
         raise UnavailableError(ON_STANDBY)
@@ -73,9 +83,12 @@ def served_area(state: State, area: str) -> ServedArea:
 
 
 def visible_areas(state: State) -> list[ServedArea]:
-    service, may = serving(state), caller.get().may
+    """The areas that are being served, and that the caller may view."""
+    service = serving(state)
     return [
-        s for name, s in service.areas.items() if service.is_serving(name) and may("view", name)
+        served
+        for name, served in service.areas.items()
+        if service.is_serving(name) and caller.get().may("view", name)
     ]
 
 
@@ -84,17 +97,19 @@ def time_in(state: State, area: str) -> datetime:
 
 
 def _berth(name: str) -> str:
+    """Reads the name of a berth from a path, or raises 404."""
     try:
         return berth_name(name)
     except ValueError as error:
         raise NotFoundException(str(error)) from None
 
 
-async def change(state: State, area: str, given: Input) -> Outcome:
+async def submit(state: State, area: str, given: Input) -> Outcome:
+    """Gives an area the caller's input, and waits until it is stored. A refusal is 404 or 409."""
     service: Service = state.service
     stored = service.submit(loaded_area(state, area).area.id, given, caller.get().origin)
-    if service.trouble:
-        raise UnavailableError(f"{service.trouble}; this has been kept, to be stored when it can")
+    if service.outage:
+        raise UnavailableError(f"{service.outage}; this has been kept, to be stored when it can")
     outcome = await stored
     for record in outcome.records:
         if isinstance(record, Refused):
@@ -123,17 +138,17 @@ async def list_alarms(state: State, area: FromPath[str]) -> list[OutstandingAlar
     shown = served_area(state, area).state
     return [
         OutstandingAlarm(
-            a.id,
-            a.time,
-            a.alarm,
-            a.severity,
-            a.berth,
-            a.description,
-            a.message,
-            a.count,
-            acknowledged=a.id in shown.acknowledged,
+            id=alarm.id,
+            time=alarm.time,
+            alarm=alarm.alarm,
+            severity=alarm.severity,
+            berth=alarm.berth,
+            description=alarm.description,
+            message=alarm.message,
+            count=alarm.count,
+            acknowledged=alarm.id in shown.acknowledged,
         )
-        for a in shown.alarms.values()
+        for alarm in shown.alarms.values()
     ]
 
 
@@ -145,21 +160,25 @@ async def answer_interrogation(
     by: FromQuery[By | None] = None,
 ) -> list[Sighting]:
     areas = [served_area(state, area)] if area else visible_areas(state)
-    return [s for a in areas for s in interrogate(a.area.id, a.state, a.area.berths, text, by)]
+    return [
+        found
+        for served in areas
+        for found in interrogate(served.area.id, served.state, served.area.berths, text, by)
+    ]
 
 
 @put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", **needs("signal"))
 async def interpose(
     state: State, area: FromPath[str], berth: FromPath[str], data: JSONBody[Interposal]
 ) -> Outcome:
-    return await change(state, area, Interpose(_berth(berth), data.description, expect=data.expect))
+    return await submit(state, area, Interpose(_berth(berth), data.description, expect=data.expect))
 
 
 @delete(
     "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, **needs("signal")
 )
 async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Outcome:
-    return await change(state, area, Cancel(_berth(berth)))
+    return await submit(state, area, Cancel(_berth(berth)))
 
 
 @post(
@@ -169,7 +188,7 @@ async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Out
     **needs("signal"),
 )
 async def obey(state: State, area: FromPath[str], data: JSONBody[Command]) -> Outcome:
-    return await change(state, area, data)
+    return await submit(state, area, data)
 
 
 @post(
@@ -186,11 +205,13 @@ async def take_scan(
 ) -> Outcome:
     if len(data) > MAX_SCAN:
         raise ValidationException(f"a scan holds at most {MAX_SCAN} indications")
-    known = loaded_area(state, area).area.inputs
-    ignored = sorted({key_of(each.kind, each.name) for each in data} - known)
-    strangers = loaded_area(state, area).strangers
-    strangers.update(key for key in ignored if key in strangers or len(strangers) < MAX_STRANGERS)
-    return replace(await change(state, area, Scan(data, refresh)), ignored=ignored)
+    served = loaded_area(state, area)
+    posted = {key_of(indication.kind, indication.name) for indication in data}
+    ignored = sorted(posted - served.area.inputs)
+    for key in ignored:
+        if key in served.unnamed_inputs or len(served.unnamed_inputs) < MAX_STRANGERS:
+            served.unnamed_inputs[key] += 1
+    return replace(await submit(state, area, Scan(data, refresh)), ignored=ignored)
 
 
 ROUTES: Final = [

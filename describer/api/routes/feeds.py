@@ -7,10 +7,11 @@ from litestar.datastructures import State
 from litestar.params import FromPath, JSONBody
 
 from describer.api.access import needs
-from describer.api.routes.areas import change, served_area
+from describer.api.routes.areas import served_area, submit
 from describer.messages.alarms import AlarmKind
 from describer.messages.api_responses import AreaInputs, FeedStatus, Outcome
 from describer.messages.inputs import Foreign
+from describer.service.wiring import Wiring
 
 
 @get(
@@ -24,23 +25,27 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
         for alarm in served.state.alarms.values()
         if alarm.alarm == AlarmKind.FEED_LOST
     }
-    taps = {tap.feed.name: tap for tap in state.supervisor.taps if tap.area.id == served.area.id}
+    wiring: Wiring = state.supervisor.wiring
+    taps = {tap.feed.name: tap for tap in wiring.taps if tap.area.id == served.area.id}
     statuses = []
     for feed in served.area.settings.feeds:
-        tap = taps.get(feed.name)
-        trouble = tap.trouble if tap else lost.get(feed.name)
-        counts, strangers = (
-            (dict(tap.counts), dict(tap.strangers)) if tap else ({}, dict(served.strangers))
-        )
+        if tap := taps.get(feed.name):
+            reason = tap.trouble
+            counts = dict(tap.counts)
+            unnamed = dict(tap.strangers)
+        else:  # a program posts to it, so it has no driver
+            reason = lost.get(feed.name)
+            counts = {}
+            unnamed = dict(served.unnamed_inputs)
         statuses.append(
             FeedStatus(
-                feed.name,
-                feed.type,
-                feed.address,
-                trouble is None,
-                trouble or "",
-                counts,
-                strangers,
+                name=feed.name,
+                type=feed.type,
+                where=feed.address,
+                up=reason is None,
+                reason=reason or "",
+                counts=counts,
+                unnamed=unnamed,
             )
         )
     return statuses
@@ -59,7 +64,7 @@ async def list_inputs(state: State, area: FromPath[str]) -> AreaInputs:
     **needs("feed"),
 )
 async def take_move(state: State, area: FromPath[str], data: JSONBody[Foreign]) -> Outcome:
-    return await change(state, area, data)
+    return await submit(state, area, data)
 
 
 ROUTES: Final = [list_feeds, list_inputs, take_move]

@@ -15,7 +15,7 @@ from stepping_tables.area import Area
 
 
 def _in_zone(at: datetime, area: Area) -> datetime:
-    """A time with no offset is the area's own."""
+    """Takes a time with no offset as the area's own, and none as earlier than `LONG_AGO`."""
     return max(at if at.tzinfo else at.replace(tzinfo=area.settings.zone), LONG_AGO)
 
 

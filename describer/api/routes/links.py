@@ -27,13 +27,15 @@ async def list_links(state: State, area: FromPath[str]) -> list[LinkStatus]:
 async def show_traffic(
     state: State, area: FromPath[str], link: FromPath[str], after: FromQuery[int] = 0
 ) -> list[TrafficLine]:
-    if (served := served_area(state, area).links.get(link.upper())) is None:
+    if (runner := served_area(state, area).links.get(link.upper())) is None:
         raise NotFoundException(f"the area has no link {quoted(link)}")
-    traffic = served.end.station.traffic
+    traffic = runner.end.station.traffic
     if traffic and after > traffic[-1].serial:
         after = 0  # the service has been restarted
     return [
-        TrafficLine(t.serial, t.sent, t.data.decode("latin-1")) for t in traffic if t.serial > after
+        TrafficLine(frame.serial, frame.sent, frame.data.decode("latin-1"))
+        for frame in traffic
+        if frame.serial > after
     ]
 
 

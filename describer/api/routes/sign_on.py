@@ -4,7 +4,7 @@ import asyncio
 import logging
 from math import ceil
 from time import monotonic
-from typing import Annotated, Any, Final
+from typing import Annotated, Any, Final, NamedTuple
 
 from litestar import Request, get, post
 from litestar.datastructures import State
@@ -16,16 +16,20 @@ from describer.api.access import Access, caller
 from describer.messages.api_responses import Identity
 from describer.messages.permissions import PASSWORD_LENGTHS, account_name
 
-FREE_FAILURES: Final = 3
+# After this many failures the next try must wait, and the wait doubles with each further one.
+FAILURES_BEFORE_WAIT: Final = 3
+FIRST_WAIT_SECONDS: Final = 2
 LONGEST_WAIT_SECONDS: Final = 60
 
-_MAX_REMEMBERED: Final = 10_000
+_MAX_REMEMBERED: Final = 10_000  # pairs of a name and a machine that have failed
 _MAX_QUEUED: Final = 20
-_ANYONE: Final = {"right": None}
+_ANYONE: Final = {"right": None}  # tells the guard that a route needs no right
 _log = logging.getLogger(__name__)
 
 
 class Credentials(Struct, forbid_unknown_fields=True):
+    """The body of a request to sign on."""
+
     user: str
     password: Annotated[str, Meta(max_length=PASSWORD_LENGTHS[-1])]
 
@@ -33,38 +37,59 @@ class Credentials(Struct, forbid_unknown_fields=True):
         self.user = account_name(self.user)
 
 
-class Attempts:
-    """Failures count by name and machine together, so that nobody can lock out a signaller."""
+class _Failures(NamedTuple):
+    """How many tries in a row have failed, and when the next may be made."""
+
+    tries: int = 0
+    not_before: float = 0.0
+
+
+class SignOnThrottle:
+    """Checks passwords one at a time, and makes whoever keeps failing wait.
+
+    Failures count by name and machine together, so that nobody can lock out a signaller.
+    """
 
     def __init__(self) -> None:
-        self._failures: dict[tuple[str, str], tuple[int, float]] = {}
-        self._turn = asyncio.Lock()  # each hash takes 64 MiB
+        self._failures: dict[tuple[str, str], _Failures] = {}
+        self._lock = asyncio.Lock()  # each hash takes 64 MiB
         self._queued = 0
 
-    async def sign_on(self, access: Access, given: Credentials, machine: str) -> str | None:
+    async def sign_on(self, access: Access, credentials: Credentials, machine: str) -> str | None:
+        """Gives a token, or None if the name or password is wrong. Raises 429 if it is too soon."""
         if self._queued >= _MAX_QUEUED:
             raise _too_many(1)
         self._queued += 1
         try:
-            async with self._turn:
-                return await self._try(access, given, (given.user, machine))
+            async with self._lock:
+                return await self._try(access, credentials, machine)
         finally:
             self._queued -= 1
 
-    async def _try(self, access: Access, given: Credentials, key: tuple[str, str]) -> str | None:
-        failures, not_before = self._failures.get(key, (0, 0.0))
-        if (wait := not_before - monotonic()) > 0:
+    async def _try(self, access: Access, credentials: Credentials, machine: str) -> str | None:
+        key = credentials.user, machine
+        failures = self._failures.get(key, _Failures())
+        if (wait := failures.not_before - monotonic()) > 0:
             raise _too_many(wait)
-        token = await asyncio.to_thread(access.accounts.sign_on, given.user, given.password)
-        self._failures.pop(key, None)
+        token = await asyncio.to_thread(
+            access.accounts.sign_on, credentials.user, credentials.password
+        )
+        self._failures.pop(key, None)  # which also keeps them in order of age
         if token is None:
-            failures += 1
-            beyond = failures - FREE_FAILURES
-            wait = min(2 ** min(beyond + 1, 10), LONGEST_WAIT_SECONDS) if beyond >= 0 else 0
-            self._failures[key] = failures, monotonic() + wait
+            tries = failures.tries + 1
+            self._failures[key] = _Failures(tries, monotonic() + _wait_after(tries))
             if len(self._failures) > _MAX_REMEMBERED:
-                del self._failures[next(iter(self._failures))]
+                oldest = next(iter(self._failures))
+                del self._failures[oldest]
         return token
+
+
+def _wait_after(failures: int) -> int:
+    """The seconds that must pass before the next try."""
+    doublings = failures - FAILURES_BEFORE_WAIT
+    if doublings < 0:
+        return 0
+    return min(FIRST_WAIT_SECONDS << doublings, LONGEST_WAIT_SECONDS)
 
 
 def _too_many(seconds: float) -> TooManyRequestsException:
@@ -77,7 +102,7 @@ async def sign_on(
     state: State, request: Request[Any, Any, Any], data: JSONBody[Credentials]
 ) -> Identity:
     machine = request.client.host if request.client else ""
-    token = await state.attempts.sign_on(state.access, data, machine)
+    token = await state.throttle.sign_on(state.access, data, machine)
     account = token and await asyncio.to_thread(state.access.accounts.holder_of, token)
     if not account:
         # Not the name, which may be a password typed in the wrong place.

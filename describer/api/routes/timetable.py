@@ -15,6 +15,7 @@ from describer.timetable.matching import Timetable
 
 
 def timetable_of(state: State, area: str) -> Timetable | None:
+    """An area's timetable with its amendments, or None if the area has no use for one."""
     served = served_area(state, area)
     reporter = served.timetabled.reporter
     return Timetable(reporter.book, served.state) if reporter else None

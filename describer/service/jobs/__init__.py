@@ -1,0 +1,5 @@
+"""The work that the service does on a schedule, with APScheduler.
+
+- `timetable`: keeps each area's timetable current, and imports files from watched folders.
+- `archive`: moves old history out of the database.
+"""

@@ -21,53 +21,54 @@ _log = logging.getLogger(__name__)
 
 
 class ArchiveJob:
-    def __init__(self, service: Service, past: HistoryStore, keep_days: int) -> None:
-        self._service, self._past = service, past
+    """Archives the days that are more than `keep_days` old, in each area that is being served."""
+
+    def __init__(self, service: Service, history: HistoryStore, keep_days: int) -> None:
+        self._service = service
+        self._history = history
         self._keep = timedelta(days=keep_days)
 
     def schedule(self, scheduler: AsyncIOScheduler) -> None:
-        """By UTC, which never repeats an hour; and on starting, for a box that is off at night."""
+        """Has it run each night, and also soon after starting, for a box that is off at night."""
         scheduler.add_job(
             self.run,
             "cron",
             hour=2,
             minute=15,
-            timezone=UTC,
+            timezone=UTC,  # which never skips or repeats an hour
             next_run_time=datetime.now(UTC) + _AFTER_START,
         )
 
     async def run(self) -> None:
-        for area in list(self._service.definitions.values()):
-            if not self._service.is_serving(area.id):
+        service = self._service
+        kind = AlarmKind.ARCHIVE_FAILED
+        for area in list(service.definitions.values()):
+            if not service.is_serving(area.id):
                 continue
             try:
-                await asyncio.to_thread(self._archive, area, self._service.areas[area.id].seq)
+                await asyncio.to_thread(self._archive, area, service.areas[area.id].seq)
             except StorageError as error:
                 _log.error("%s", error)
                 message = f"Old history could not be archived, and has been kept: {error}"
-                self._service.tell(area.id, AlarmStarts(AlarmKind.ARCHIVE_FAILED, area.id, message))
+                service.notify(area.id, AlarmStarts(kind, area.id, message))
             else:
-                self._service.tell(
-                    area.id, AlarmEnds(AlarmKind.ARCHIVE_FAILED, area.id, "it has been archived")
-                )
+                service.notify(area.id, AlarmEnds(kind, area.id, "it has been archived"))
 
-    def _archive(self, area: Area, latest: int) -> None:
-        """What an output has still to be sent stays in the database."""
-        register = self._past.live
-        outputs = (
-            output.name
-            for output in area.settings.outputs.values()
-            if output.type in ("file", "printer", "link")
-        )
-        waiting = [
-            each
-            for name in outputs
-            for each in register.reports_for(area.id, name, register.cursor(area.id, name), 1)
-        ]
-        published = [
-            register.cursor(area.id, each.name)[0]
-            for each in area.settings.outputs.values()
-            if each.broker
-        ]
-        upto = min([latest, *published, *(each.position[0] - 1 for each in waiting)])
-        self._past.archives.archive_before(area.id, self._service.clock() - self._keep, upto)
+    def _archive(self, area: Area, latest_seq: int) -> None:
+        upto = min([latest_seq, *self._sent_upto(area)])
+        self._history.archives.archive_before(area.id, self._service.clock() - self._keep, upto)
+
+    def _sent_upto(self, area: Area) -> list[int]:
+        """For each output that may have more to be sent, the last entry that it has no need of."""
+        register = self._history.live
+        limits = []
+        for output in area.settings.outputs.values():
+            if output.broker:
+                seq, _ = register.cursor(area.id, output.name)
+                limits.append(seq)
+            elif output.type in ("file", "printer", "link"):
+                cursor = register.cursor(area.id, output.name)
+                for next_report in register.reports_for(area.id, output.name, cursor, 1):
+                    seq, _ = next_report.position
+                    limits.append(seq - 1)
+        return limits

@@ -26,113 +26,141 @@ from describer.timetable.book import Book, books_for
 from describer.timetabled_engine import has_timetable_work
 from stepping_tables.area import Area
 
-CHECK_SECONDS: Final = 1
-WATCH_SECONDS: Final = 2
+CHECK_SECONDS: Final = 1  # between looks for a new day or a changed timetable
+WATCH_SECONDS: Final = 2  # between looks in the watched folders
 
-_PARTIAL: Final = (".part", ".tmp", ".crdownload")
+_HIDDEN_PREFIXES: Final = (".", "~")
+_PARTIAL_SUFFIXES: Final = (".part", ".tmp", ".crdownload")
 _log = logging.getLogger(__name__)
 
 
 class TimetableJobs:
+    """Keeps each area's book of workings current, and imports the files in its watched folder.
+
+    `store` opens the timetables when they are first needed. `location` is their database's.
+    """
+
     def __init__(self, service: Service, store: Callable[[], Timetables], location: str) -> None:
         self._service = service
         self._store = store
         self._location = location
-        self._loaded: dict[str, tuple[int, date]] = {}
-        # Each file's size and time when last looked at, and those that have been dealt with.
-        self._seen: dict[Path, tuple[int, int]] = {}
-        self._done: set[Path] = set()
-        self._failed: dict[Path, int] = {}
-
-    @property
-    def _areas(self) -> list[Area]:
-        return [area for area in self._service.definitions.values() if has_timetable_work(area)]
+        # The store's revision, and the day, that each area's book was made for.
+        self._book_made_for: dict[str, tuple[int, date]] = {}
+        self._stamps: dict[Path, tuple[int, int]] = {}  # each file's time and size, when last seen
+        self._imported: set[Path] = set()
+        self._failed_at_revision: dict[Path, int] = {}
 
     def schedule(self, scheduler: AsyncIOScheduler) -> None:
         scheduler.add_job(self.keep_books_current, "interval", seconds=CHECK_SECONDS)
         scheduler.add_job(self.watch_folders, "interval", seconds=WATCH_SECONDS)
 
     async def book_for(self, area: Area) -> Book | None:
+        """Makes today's book for an area, if it has any use for one."""
         if not has_timetable_work(area):
             return None
-        day = self._service.time_in(area.id).astimezone(area.settings.zone).date()
-        return (await asyncio.to_thread(books_for, self._store(), [area], day))[area.id]
+        books = await self._make_books([area], self._today_in(area))
+        return books[area.id]
 
     async def keep_books_current(self) -> None:
-        if not self._areas:
+        """Gives an area a new book if its day has changed, or the stored timetable has."""
+        if not self._timetabled_areas():
             return
         with suppress(StorageError):  # the old books serve until the database is back
-            revision = await asyncio.to_thread(self._store().revision)
-            days = {
-                area.id: self._service.time_in(area.id).astimezone(area.settings.zone).date()
-                for area in self._areas
-            }
-            stale = [
-                area
-                for area in self._areas
-                if self._loaded.get(area.id) != (revision, days[area.id])
-            ]
-            for day in {days[area.id] for area in stale}:
-                areas = [area for area in stale if days[area.id] == day]
-                for area, book in (
-                    await asyncio.to_thread(books_for, self._store(), areas, day)
-                ).items():
-                    if self._service.definitions[area] in areas:  # not reloaded meanwhile
-                        self._service.use_book(area, book)
-                        self._loaded[area] = revision, day
+            revision = await self._revision()
+            stale: dict[date, list[Area]] = {}
+            for area in self._timetabled_areas():
+                day = self._today_in(area)
+                if self._book_made_for.get(area.id) != (revision, day):
+                    stale.setdefault(day, []).append(area)
+            for day, areas in stale.items():
+                books = await self._make_books(areas, day)
+                for name, book in books.items():
+                    if self._service.definitions[name] in areas:  # not reloaded meanwhile
+                        self._service.use_book(name, book)
+                        self._book_made_for[name] = revision, day
 
     async def watch_folders(self) -> None:
+        """Imports each new or changed file in the watched folders of the areas on load."""
         for area in [served.area for served in self._service.areas.values()]:
-            if not area.settings.timetable.watch:
+            if not (folder := area.settings.timetable.watch):
                 continue
             with suppress(OSError, StorageError):
-                revision = await asyncio.to_thread(self._store().revision)
-                for path in await asyncio.to_thread(self._settled_files, area):
-                    # An update that came out of turn is tried again once something else has loaded.
-                    if path not in self._done and self._failed.get(path) != revision:
+                revision = await self._revision()
+                for path in await asyncio.to_thread(self._settled_files, folder):
+                    # An update that came too soon is tried again once something else has loaded.
+                    has_failed = self._failed_at_revision.get(path) == revision
+                    if path not in self._imported and not has_failed:
                         await self._take_up(area, path)
 
-    def _settled_files(self, area: Area) -> list[Path]:
-        """Oldest first, and not while they are still being written."""
-        folder, settled = area.settings.timetable.watch, []
-        for path in folder.iterdir() if folder and folder.is_dir() else ():
-            if (
-                path.is_file()
-                and not path.name.startswith((".", "~"))
-                and path.suffix not in _PARTIAL
-            ):
-                status = path.stat()
-                if self._seen.get(path) == (stamp := (status.st_mtime_ns, status.st_size)):
-                    settled.append(path)
-                else:
-                    self._seen[path] = stamp
-                    self._done.discard(path)
-                    self._failed.pop(path, None)
-        return sorted(settled, key=lambda path: (self._seen[path], path))
+    def _timetabled_areas(self) -> list[Area]:
+        return [area for area in self._service.definitions.values() if has_timetable_work(area)]
+
+    def _today_in(self, area: Area) -> date:
+        return self._service.time_in(area.id).astimezone(area.settings.zone).date()
+
+    async def _revision(self) -> int:
+        return await asyncio.to_thread(self._store().revision)
+
+    async def _make_books(self, areas: list[Area], day: date) -> dict[str, Book]:
+        return await asyncio.to_thread(books_for, self._store(), areas, day)
+
+    def _settled_files(self, folder: Path) -> list[Path]:
+        """The files that have not changed since the last look, oldest first.
+
+        One that has changed may still be being written. It is treated as new once it has settled.
+        """
+        if not folder.is_dir():
+            return []
+        settled = []
+        for path in filter(_may_be_a_timetable, folder.iterdir()):
+            status = path.stat()
+            stamp = status.st_mtime_ns, status.st_size
+            if self._stamps.get(path) == stamp:
+                settled.append(path)
+            else:
+                self._stamps[path] = stamp
+                self._imported.discard(path)
+                self._failed_at_revision.pop(path, None)
+        return sorted(settled, key=lambda path: (self._stamps[path], path))
 
     async def _take_up(self, area: Area, path: Path) -> None:
-        if not await asyncio.to_thread(lambda: self._store().has_loaded(content_digest(path))):
-            # In a process of its own, so that parsing cannot delay a step.
-            process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-m", "describer", "timetable", "import"),
-                *("--timezone", area.settings.zone.key, "--", str(path)),
-                env=os.environ | {"DESCRIBER_DB": self._location},
-                stdout=asyncio.subprocess.DEVNULL,
-                stderr=asyncio.subprocess.PIPE,
-            )
-            said = (await process.communicate())[1].decode(errors="replace")
-            if process.returncode:
-                self._failed[path] = await asyncio.to_thread(self._store().revision)
-                cause = next((line for line in said.splitlines() if "error" in line), said)
-                message = (
-                    f"The timetable {path.name} was not loaded: {cause.rpartition('error: ')[2]}"
-                )
-                _log.warning("%s", message)
-                self._service.tell(
-                    area.id, AlarmStarts(AlarmKind.TIMETABLE_NOT_LOADED, path.name, message)
-                )
-                return
-        self._done.add(path)
-        self._service.tell(
-            area.id, AlarmEnds(AlarmKind.TIMETABLE_NOT_LOADED, path.name, "it has been loaded")
+        """Imports a file unless the store already has it, and raises or clears its alarm."""
+        kind = AlarmKind.TIMETABLE_NOT_LOADED
+        is_loaded = await asyncio.to_thread(lambda: self._store().has_loaded(content_digest(path)))
+        cause = None if is_loaded else await self._run_import(area, path)
+        if cause is None:
+            self._imported.add(path)
+            self._service.notify(area.id, AlarmEnds(kind, path.name, "it has been loaded"))
+        else:
+            self._failed_at_revision[path] = await self._revision()
+            message = f"The timetable {path.name} was not loaded: {cause}"
+            _log.warning("%s", message)
+            self._service.notify(area.id, AlarmStarts(kind, path.name, message))
+
+    async def _run_import(self, area: Area, path: Path) -> str | None:
+        """Runs `describer timetable import`, and gives the cause if that fails.
+
+        It has a process of its own, so that parsing cannot delay a step.
+        """
+        process = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-m", "describer", "timetable", "import"),
+            *("--timezone", area.settings.zone.key, "--", str(path)),
+            env=os.environ | {"DESCRIBER_DB": self._location},
+            stdout=asyncio.subprocess.DEVNULL,
+            stderr=asyncio.subprocess.PIPE,
         )
+        _, stderr = await process.communicate()
+        if not process.returncode:
+            return None
+        output = stderr.decode(errors="replace")
+        first_error = next((line for line in output.splitlines() if "error" in line), output)
+        _, _, cause = first_error.rpartition("error: ")
+        return cause
+
+
+def _may_be_a_timetable(path: Path) -> bool:
+    return (
+        path.is_file()
+        and not path.name.startswith(_HIDDEN_PREFIXES)
+        and path.suffix not in _PARTIAL_SUFFIXES
+    )

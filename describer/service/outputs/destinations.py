@@ -1,12 +1,12 @@
-"""Daily log files, and adjacent boxes."""
+"""Two destinations for reports: daily log files, and an adjacent box."""
 
 import asyncio
 import os
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import date, tzinfo
 from itertools import groupby
 from pathlib import Path
-from typing import Final
+from typing import BinaryIO, Final
 
 from db.register import Filed
 from describer.messages.inputs import SendReport
@@ -15,14 +15,20 @@ from describer.service.outputs.delivery import OutputError
 from describer.service.outputs.report_lines import report_line
 from describer.service.service import Service
 
-_TAIL_BYTES: Final = 64 * 1024
+_TAIL_BYTES: Final = 64 * 1024  # how much of a log is searched for lines already written
+_IDLE_POLL_SECONDS: Final = 0.02
 
 
 class LogFiles:
-    batch = 200
+    """Appends reports to a file for each local day, named `STEM-DATE.log`."""
+
+    batch_size = 200
 
     def __init__(self, folder: Path, stem: str, zone: tzinfo) -> None:
-        self._folder, self._stem, self._zone = folder, stem, zone
+        self._folder = folder
+        self._stem = stem
+        self._zone = zone
+        # True after a start or a failure, when the next batch may have been written already.
         self._may_repeat = True
 
     async def deliver(self, reports: Sequence[Filed]) -> None:
@@ -34,37 +40,52 @@ class LogFiles:
 
     def _append(self, reports: Sequence[Filed]) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        for day, group in groupby(
-            (each.record for each in reports), lambda r: r.time.astimezone(self._zone).date()
-        ):
+        for day, of_day in groupby(reports, self._day_of):
             with (self._folder / f"{self._stem}-{day}.log").open("a+b") as file:
-                lines = [report_line(report, self._zone).encode() + b"\n" for report in group]
-                if self._may_repeat:  # written, perhaps in part, just before a crash
-                    file.seek(max(file.tell() - _TAIL_BYTES, 0))
-                    tail = file.read().splitlines(keepends=True)
-                    lines = [b"\n"] * bool(tail and not tail[-1].endswith(b"\n")) + [
-                        line for line in lines if line not in tail
-                    ]
+                lines = [report_line(filed.record, self._zone).encode() + b"\n" for filed in of_day]
+                if self._may_repeat:
+                    lines = _still_to_write(file, lines)
                 file.writelines(lines)
                 file.flush()
                 os.fsync(file.fileno())
         self._may_repeat = False
 
+    def _day_of(self, filed: Filed) -> date:
+        return filed.record.time.astimezone(self._zone).date()
 
-class Neighbour:
-    """A report is handed to the link only when it is idle, so it never holds up a description."""
 
-    batch = 1
+def _still_to_write(file: BinaryIO, lines: list[bytes]) -> list[bytes]:
+    """Leaves out the lines that a log already ends with, and ends any line that was cut short."""
+    file.seek(max(file.tell() - _TAIL_BYTES, 0))
+    tail = file.read().splitlines(keepends=True)
+    missing = [line for line in lines if line not in tail]
+    if tail and not tail[-1].endswith(b"\n"):
+        return [b"\n", *missing]
+    return missing
+
+
+class NeighbourRegulator:
+    """Sends reports over a link, to the adjacent box's Regulator list.
+
+    A report is handed to the link only when it is idle, so it never holds up a description.
+    """
+
+    batch_size = 1
 
     def __init__(self, service: Service, area: str, output: str, link: str) -> None:
-        self._service, self._area, self._output, self._link = service, area, output, link
+        self._service = service
+        self._area = area
+        self._output = output
+        self._link = link
 
     async def deliver(self, reports: Sequence[Filed]) -> None:
         for position, report in reports:
-            while (
-                link := self._service.areas[self._area].state.link(self._link)
-            ).owed or not link.up:
-                await asyncio.sleep(0.02)
+            while not self._link_is_idle():
+                await asyncio.sleep(_IDLE_POLL_SECONDS)
             if isinstance(report, Report):
                 given = SendReport(self._link, self._output, position, report)
                 await self._service.submit(self._area, given, "service")
+
+    def _link_is_idle(self) -> bool:
+        link = self._service.areas[self._area].state.link(self._link)
+        return link.up and not link.owed

@@ -1,54 +1,68 @@
 """Starts and stops the areas' outputs."""
 
 import asyncio
-from collections.abc import AsyncIterator, Coroutine, Sequence
+from collections.abc import AsyncIterator, Coroutine, Iterator, Sequence
 from contextlib import asynccontextmanager
+from typing import NamedTuple
 
 from db.register import Register
-from describer.service.outputs.delivery import Destination, keep_delivering
-from describer.service.outputs.destinations import LogFiles, Neighbour
+from describer.service.outputs.delivery import Destination, ReportSender
+from describer.service.outputs.destinations import LogFiles, NeighbourRegulator
 from describer.service.outputs.printer import Printer
 from describer.service.outputs.publisher import Publisher
 from describer.service.outputs.terminal import RemoteTerminal
 from describer.service.service import Service
 from stepping_tables.area import Area
+from stepping_tables.settings.outputs import Output
+
+
+class OutputTask(NamedTuple):
+    """A task that works for an output. It ends early only by a fault."""
+
+    area: str
+    name: str
+    task: asyncio.Task[None]
 
 
 @asynccontextmanager
 async def outputs_running(
     service: Service, register: Register, areas: Sequence[Area]
-) -> AsyncIterator[list[tuple[str, str, asyncio.Task[None]]]]:
-    """Gives each task, with its area and its output's name."""
-    tasks, printers = [], []
+) -> AsyncIterator[list[OutputTask]]:
+    """Runs the outputs of these areas until the block ends, and gives their tasks."""
+    printers: list[Printer] = []
 
-    def start(work: Coroutine[None, None, None]) -> None:
-        tasks.append((area.id, output.name, asyncio.create_task(work)))
+    def work_for(area: Area, output: Output) -> Iterator[Coroutine[None, None, None]]:
+        """The coroutines that an output needs. A regulator's list is in the state, so has none."""
+        zone = area.settings.zone
 
-    for area, output in [(a, o) for a in areas for o in a.settings.outputs.values()]:
-        destination: Destination
+        def send_to(destination: Destination) -> Coroutine[None, None, None]:
+            return ReportSender(service, register, area.id, output.name, destination).run()
+
         if output.broker:
-            start(Publisher(service, register, area.id, output).run())
-            continue
-        if output.folder:
-            destination = LogFiles(output.folder, f"{area.id}-{output.name}", area.settings.zone)
+            yield Publisher(service, register, area.id, output).run()
+        elif output.folder:
+            yield send_to(LogFiles(output.folder, f"{area.id}-{output.name}", zone))
         elif output.link:
-            destination = Neighbour(service, area.id, output.name, output.link)
+            yield send_to(NeighbourRegulator(service, area.id, output.name, output.link))
         elif output.line:
-            printers.append(destination := Printer(output.line, output.ready, area.settings.zone))
+            printer = Printer(output.line, output.ready, zone)
+            printers.append(printer)
             if output.keyboard:
-                start(
-                    printers[-1].answer_keyboard(
-                        RemoteTerminal(service, area.id, output.name).answer
-                    )
-                )
-        else:
-            continue  # the regulator's list is part of the area's state
-        start(keep_delivering(service, register, area.id, output.name, destination))
+                yield printer.answer_keyboard(RemoteTerminal(service, area.id, output.name).answer)
+            yield send_to(printer)
+
+    running = [
+        OutputTask(area.id, output.name, asyncio.create_task(work))
+        for area in areas
+        for output in area.settings.outputs.values()
+        for work in work_for(area, output)
+    ]
     try:
-        yield tasks
+        yield running
     finally:
-        for *_, task in tasks:
+        tasks = [output.task for output in running]
+        for task in tasks:
             task.cancel()
         for printer in printers:
             printer.port.close()
-        await asyncio.gather(*(task for *_, task in tasks), return_exceptions=True)
+        await asyncio.gather(*tasks, return_exceptions=True)

@@ -9,11 +9,12 @@ from typing import Final
 import msgspec
 
 from db.database import StorageError
-from db.register import Register
+from db.register import Position, Register
 from describer.messages.alarms import AlarmKind
-from describer.messages.inputs import AlarmEnds, AlarmStarts
+from describer.messages.inputs import AlarmStarts
 from describer.messages.records import Report
 from describer.messages.state import AreaState
+from describer.service.outputs.delivery import output_works
 from describer.service.service import Service
 from drivers.brokers import Session, connect
 from drivers.network_rail.publishing import heartbeat, messages_for, whole_picture
@@ -22,84 +23,101 @@ from stepping_tables.settings.outputs import Output
 HEARTBEAT_SECONDS: Final = 10
 
 _POLL_SECONDS: Final = 0.05
+_FIRST_RETRY_SECONDS: Final = 0.5
 _LONGEST_RETRY_SECONDS: Final = 10
 _ENTRIES_AT_ONCE: Final = 200
 
+# A publisher's cursor is the last entry that it sent, and one of these marks. A new output owes
+# the broker the whole picture of the berths.
+_PICTURE_SENT: Final = 0
+_PICTURE_OWED: Final = 1
+_NO_CURSOR: Final = (0, 0)
+
 
 class Publisher:
+    """Keeps a broker up to date with one area, and raises an alarm while it cannot."""
+
     def __init__(self, service: Service, register: Register, area: str, output: Output) -> None:
-        self._service, self._register, self._area, self._output = service, register, area, output
-        self._began_at = service.areas[area].seq
+        self._service = service
+        self._register = register
+        self._area = area
+        self._output = output
+        self._seq_at_start = service.areas[area].seq
         self._failing = False
 
     async def run(self) -> None:
+        """Connects and publishes. After each failure it waits longer, and connects again."""
         assert self._output.broker is not None
-        name, wait = self._output.name, 0.5
+        wait = _FIRST_RETRY_SECONDS
         while True:
             try:
-                seq = await asyncio.to_thread(self._place)
+                cursor = await asyncio.to_thread(self._cursor)
                 with closing(await asyncio.to_thread(connect, self._output.broker)) as session:
-                    self._failing, wait = False, 0.5
-                    self._service.tell(
-                        self._area, AlarmEnds(AlarmKind.OUTPUT_FAILED, name, "it is working")
-                    )
-                    await self._keep_up(session, seq)
+                    self._failing = False
+                    wait = _FIRST_RETRY_SECONDS
+                    self._service.notify(self._area, output_works(self._output.name))
+                    await self._keep_up(session, cursor)
             except (OSError, ValueError, StorageError) as error:
-                if not self._failing:
-                    self._failing = True
-                    message = (
-                        f"Moves are waiting for the output {name}: {self._output.broker}: {error}"
-                    )
-                    self._service.tell(
-                        self._area, AlarmStarts(AlarmKind.OUTPUT_FAILED, name, message)
-                    )
+                self._note_failure(error)
                 await asyncio.sleep(wait)
                 wait = min(wait * 2, _LONGEST_RETRY_SECONDS)
 
-    def _place(self) -> tuple[int, int]:
-        """A new output starts from now. The second number is 1 until it has sent the berths."""
-        if (place := self._register.cursor(self._area, self._output.name)) == (0, 0):
-            self._register.move_cursor(self._area, self._output.name, place := (self._began_at, 1))
-        return place
+    def _note_failure(self, error: Exception) -> None:
+        if not self._failing:
+            self._failing = True
+            name = self._output.name
+            message = f"Moves are waiting for the output {name}: {self._output.broker}: {error}"
+            self._service.notify(self._area, AlarmStarts(AlarmKind.OUTPUT_FAILED, name, message))
 
-    async def _keep_up(self, session: Session, place: tuple[int, int]) -> None:
-        (seq, is_new), area = place, self._area
-        memory = (await asyncio.to_thread(self._register.journal.recover, area, seq)).memory
-        if is_new and (
-            picture := whole_picture(
-                area, memory.clock or self._service.time_in(area), memory.state
-            )
-        ):
-            await asyncio.to_thread(
-                session.publish, self._output.topic, msgspec.json.encode(picture)
-            )
-        beat_at = 0.0
+    def _cursor(self) -> Position:
+        """Reads the output's cursor. A new output is given one, at the entry where it started."""
+        cursor = self._register.cursor(self._area, self._output.name)
+        if cursor == _NO_CURSOR:
+            cursor = self._seq_at_start, _PICTURE_OWED
+            self._register.move_cursor(self._area, self._output.name, cursor)
+        return cursor
+
+    async def _keep_up(self, session: Session, cursor: Position) -> None:
+        """Publishes each new entry, and heartbeats between them, until the session fails."""
+        service, area = self._service, self._area
+        seq, mark = cursor
+        recovered = await asyncio.to_thread(self._register.journal.recover, area, seq)
+        state = recovered.memory.state
+        if mark != _PICTURE_SENT:
+            time = recovered.memory.clock or service.time_in(area)
+            if picture := whole_picture(area, time, state):
+                await self._publish(session, picture)
+        heartbeat_due = 0.0
         while True:
-            if not self._service.is_serving(area):
+            if not service.is_serving(area):
                 await asyncio.sleep(_POLL_SECONDS)
-            elif self._service.areas[area].seq > seq:
-                seq = await asyncio.to_thread(self._publish_after, session, seq, memory.state)
-            elif monotonic() >= beat_at:
-                beat_at = monotonic() + HEARTBEAT_SECONDS
-                beat = msgspec.json.encode([heartbeat(area, self._service.time_in(area))])
-                await asyncio.to_thread(session.publish, self._output.topic, beat)
+            elif service.areas[area].seq > seq:
+                seq = await asyncio.to_thread(self._publish_after, session, seq, state)
+            elif monotonic() >= heartbeat_due:
+                heartbeat_due = monotonic() + HEARTBEAT_SECONDS
+                await self._publish(session, [heartbeat(area, service.time_in(area))])
             else:
                 session.receive(0)  # raises if the broker has gone
                 await asyncio.sleep(_POLL_SECONDS)
 
+    async def _publish(self, session: Session, messages: object) -> None:
+        await asyncio.to_thread(session.publish, self._output.topic, msgspec.json.encode(messages))
+
     def _publish_after(self, session: Session, seq: int, state: AreaState) -> int:
-        """One frame for each entry, so that one sent again after a crash is known as a repeat."""
+        """Publishes a batch of the entries after `seq`, and gives the number of the last.
+
+        Each entry makes one frame, so that one sent again after a crash is known as a repeat.
+        """
         output = self._output
-        for entry in islice(
-            self._register.journal.entries(self._area, seq, page=_ENTRIES_AT_ONCE), _ENTRIES_AT_ONCE
-        ):
+        entries = self._register.journal.entries(self._area, seq, page=_ENTRIES_AT_ONCE)
+        for entry in islice(entries, _ENTRIES_AT_ONCE):
             if not self._service.is_serving(self._area):
                 break
-            if moves := [each for record in entry.records for each in messages_for(record, state)]:
+            if moves := [move for record in entry.records for move in messages_for(record, state)]:
                 session.publish(output.topic, msgspec.json.encode(moves))
             for record in entry.records:
                 if isinstance(record, Report) and output.name in record.outputs:
                     session.publish(output.report_topic, msgspec.json.encode(record))
             seq = entry.seq
-        self._register.move_cursor(self._area, output.name, (seq, 0))
+        self._register.move_cursor(self._area, output.name, (seq, _PICTURE_SENT))
         return seq

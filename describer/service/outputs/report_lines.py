@@ -8,10 +8,11 @@ from describer.messages.record_text import lateness
 from describer.messages.records import Report, Speed
 from stepping_tables.files.text import printable
 
-COLUMNS: Final = 80
+COLUMNS: Final = 80  # the width of the paper
 
 
 def report_line(report: Report | Speed, zone: tzinfo) -> str:
+    """A report or a speed as one line, in local time. A report keyed by hand is marked `*`."""
     start = f"{report.time.astimezone(zone):%Y-%m-%d %H:%M:%S} {report.description[:8]:8}"
     if isinstance(report, Speed):
         return printable(
@@ -29,8 +30,7 @@ def report_line(report: Report | Speed, zone: tzinfo) -> str:
 
 
 def for_printer(line: str) -> bytes:
-    """Plain ASCII, so that nothing in a name can be taken for a control code."""
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", printable(line)) if not unicodedata.combining(c)
-    )
-    return letters.encode("ascii", "replace")[:COLUMNS] + b"\r\n"
+    """Encodes a line as plain ASCII, so that nothing in a name can be taken for a control code."""
+    decomposed = unicodedata.normalize("NFKD", printable(line))
+    unaccented = "".join(c for c in decomposed if not unicodedata.combining(c))
+    return unaccented.encode("ascii", "replace")[:COLUMNS] + b"\r\n"
