@@ -1,21 +1,32 @@
 """Brokers of the tests' own, on loopback, that may be killed and started again."""
 
+import json
 import os
 import shutil
 import signal
-import socket
 import subprocess
+from contextlib import closing
 
-from benchmarks.ports import free_port
+from drivers.brokers import connect
 from stepping_tables.settings.feeds import Broker
-from tests.kit.processes import absent, eventually
+from tests.kit.processes import absent, eventually, is_listening, reserved_port
 
 PASSWORD = "s3cret-for-tests"
 
 
+def send(server, topic, *bodies, retain=False):
+    """Publishes each body: text as it is, and anything else as JSON."""
+    with closing(connect(server.broker)) as session:
+        for body in bodies:
+            text = body if isinstance(body, str) else json.dumps(body)
+            session.publish(topic, text.encode(), retain=retain)
+
+
 class _Server:
+    """A broker's process. `broker` and `toml` are the settings for reaching it."""
+
     def __init__(self, folder, scheme):
-        self.folder, self.port, self.environment = folder, free_port(), {}
+        self.folder, self.port, self.environment = folder, reserved_port(), {}
         self.url = f"{scheme}://127.0.0.1:{self.port}"
         (folder / "password").write_text(PASSWORD)
         self.broker = Broker(scheme, "127.0.0.1", self.port, "box", "", folder / "password")
@@ -35,8 +46,7 @@ class _Server:
 
     def _answers(self):
         assert self.process.poll() is None, (self.folder / "log").read_text()
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+        return is_listening(self.port)
 
     def signal(self, number):
         os.killpg(self.process.pid, number)
@@ -76,13 +86,15 @@ class RabbitMq(_Server):
             f"default_user = box\ndefault_pass = {PASSWORD}\n"
             "distribution.listener.interface = 127.0.0.1\n"
         )
-        names = str(free_port())
+        names = str(reserved_port())
         self.names = subprocess.Popen([_program("epmd"), "-address", "127.0.0.1", "-port", names])
         self.environment = {
             "HOME": str(folder),
             "ERL_EPMD_PORT": names,
             "RABBITMQ_NODENAME": "describer-tests@localhost",
-            "RABBITMQ_DIST_PORT": str(free_port()),
+            "RABBITMQ_DIST_PORT": str(reserved_port()),
+            # One scheduler that does not spin: by default Erlang keeps every core busy.
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": "+S 1:1 +sbwt none +sbwtdcpu none +sbwtdio none",
             "RABBITMQ_CONF_ENV_FILE": str(folder / "none"),
             "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
             "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),

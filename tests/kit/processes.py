@@ -1,16 +1,24 @@
 """Runs the real command, and the real service."""
 
+import io
 import os
 import re
+import socket
+import ssl
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr, redirect_stdout
 
 import httpx
 import pytest
 
+from describer.cli.main import main
+
 COMMAND = [sys.executable, "-m", "describer"]
 TOKEN = "token-for-tests"
+
+_reservations = []
 
 
 def absent(reason):
@@ -21,6 +29,7 @@ def absent(reason):
 
 
 def eventually(probe, seconds=20):
+    """Waits until `probe` gives something true, and gives that."""
     deadline = time.monotonic() + seconds
     while not (found := probe()):
         assert time.monotonic() < deadline, "it never happened"
@@ -28,7 +37,30 @@ def eventually(probe, seconds=20):
     return found
 
 
+def reserved_port():
+    """A loopback port for a server that starts later, or is killed and started again.
+
+    On Linux it stays bound, without listening. The server can share it, but no test that is running
+    alongside can be given it.
+    """
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    _, port = holder.getsockname()
+    if sys.platform == "linux":
+        _reservations.append(holder)
+    else:
+        holder.close()
+    return port
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def describer(*arguments, status=0, stdin=None, **environment):
+    """Runs the command as a process, and checks its exit status."""
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         capture_output=True,
@@ -42,41 +74,45 @@ def describer(*arguments, status=0, stdin=None, **environment):
     return done
 
 
-class ServiceProcess:
-    def __init__(self, arguments, log, environment):
-        self.arguments, self.log, self.environment = arguments, log, environment
-        self.listen = "127.0.0.1:0"
-        self.start()
+def describer_here(*arguments, status=0, stdin="", **environment):
+    """As `describer`, but in this process, which is far quicker. It is for commands that end."""
+    argv = ["describer", *map(str, arguments)]
+    out, err = io.StringIO(), io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
+        patch.setattr(sys, "argv", argv)
+        piped = io.BufferedReader(io.BytesIO(stdin.encode()))
+        patch.setattr(sys, "stdin", io.TextIOWrapper(piped, encoding="utf-8"))
+        for tuning in ("gc.freeze", "gc.set_threshold"):
+            patch.setattr(tuning, lambda *_: None)
+        for name, value in environment.items():
+            patch.setenv(name, value)
+        with pytest.raises(SystemExit) as ended:
+            main()
+    assert (ended.value.code or 0) == status, out.getvalue() + err.getvalue()
+    return subprocess.CompletedProcess(argv, status, out.getvalue(), err.getvalue())
 
-    def start(self):
-        """Starting again uses the same port."""
-        with self.log.open("w") as log:
-            self.process = subprocess.Popen(
-                [*COMMAND, "run", "--listen", self.listen, *map(str, self.arguments)],
-                stderr=log,
-                env=os.environ | self.environment,
-            )
-        self.url = eventually(self._announced_url, 60)
-        self.listen = self.url.partition("://")[2]
-        self.http = httpx.Client(
-            base_url=f"{self.url}/api/v1",
-            headers={"Authorization": f"Bearer {TOKEN}"},
-            trust_env=False,
-            timeout=30,
-        )
 
-    def _announced_url(self):
-        found = re.search(r" at (https?://[^\s,]+)", self.log.read_text())
-        assert found or self.process.poll() is None, self.log.read_text()
-        return found and found[1]
+def http_client(url, **options):
+    """A client for plain HTTP, which spends no time on loading certificates."""
+    untrusting = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    return httpx.Client(base_url=url, trust_env=False, timeout=30, verify=untrusting, **options)
 
-    def kill(self):
-        self.process.kill()
-        self.process.wait()
-        self.http.close()
+
+class ServiceUnderTest:
+    """What a test can ask of a running service, over HTTP and with the master key."""
+
+    def connect(self, url):
+        self.url = url
+        self.listen = url.partition("://")[2]
+        self.http = http_client(f"{url}/api/v1", headers={"Authorization": f"Bearer {TOKEN}"})
 
     def get(self, path, **query):
         return self.http.get(path, params=query).raise_for_status().json()
+
+    def status(self, area=None):
+        """What /healthz says."""
+        query = {"area": area} if area else {}
+        return self.http.get(f"{self.url}/healthz", params=query).json()["status"]
 
     def berths(self, area="NT"):
         return self.get(f"/areas/{area}/berths")
@@ -100,3 +136,37 @@ class ServiceProcess:
 
     def shell(self, *arguments, status=0):
         return describer(*arguments, status=status, DESCRIBER_URL=self.url, DESCRIBER_TOKEN=TOKEN)
+
+    def shell_here(self, *arguments, status=0):
+        return describer_here(
+            *arguments, status=status, DESCRIBER_URL=self.url, DESCRIBER_TOKEN=TOKEN
+        )
+
+
+class ServiceProcess(ServiceUnderTest):
+    """`describer run`, as a process that can be killed and started again."""
+
+    def __init__(self, arguments, log, environment):
+        self.arguments, self.log, self.environment = arguments, log, environment
+        self.listen = f"127.0.0.1:{reserved_port()}"
+        self.start()
+
+    def start(self):
+        """Starting again uses the same port."""
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*COMMAND, "run", "--listen", self.listen, *map(str, self.arguments)],
+                stderr=log,
+                env=os.environ | self.environment,
+            )
+        self.connect(eventually(self._announced_url, 60))
+
+    def _announced_url(self):
+        found = re.search(r" at (https?://[^\s,]+)", self.log.read_text())
+        assert found or self.process.poll() is None, self.log.read_text()
+        return found and found[1]
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+        self.http.close()
