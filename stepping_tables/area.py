@@ -20,7 +20,11 @@ from stepping_tables.steps.rows import Row, tests_of
 
 
 class Area:
-    """What `load_area` returns. Only `id` and `name` are public."""
+    """An area's files, checked and indexed, as `load_area` gives them.
+
+    It never changes once it is made. The indexes lead from each input and berth to the rows that it
+    can fire, so that the engine never searches the table. Only `id` and `name` are public.
+    """
 
     def __init__(
         self,
@@ -42,7 +46,9 @@ class Area:
             self.berths.setdefault(name, Berth(name))
         self.berths |= {b.name: b for b in link_berths(settings.links, self.rows, self.berths)}
         self.boundaries = {name: Boundary(link, self.rows) for name, link in settings.links.items()}
+        # The keys of the routes and points whose change can withdraw an early transmission.
         self.boundary_routes = {k for each in self.boundaries.values() for k in each.route_keys}
+        # The key of every input that any of the files names.
         self.inputs = frozenset(
             [test.key for row in self.rows for test in tests_of(row) if test.kind != "berth"]
             + [bit.key for bit in self.bits]
@@ -56,11 +62,9 @@ class Area:
         self.adjacency = adjacency_of(drawn) if drawn else None
         self.row_meaning = {row.meaning: row for row in self.rows}
         # Input key -> the rows whose trigger names it.
-        self.triggered_by = _index(
-            (test.key, row) for row in self.rows for test in tests_in(row.trigger)
-        )
-        # By state, and then by key. A trigger can only come true when one of its tests does.
         tests = [(test, row) for row in self.rows for test in tests_in(row.trigger)]
+        self.triggered_by = _index((test.key, row) for test, row in tests)
+        # State, then input key -> the rows whose trigger tests for that input in that state.
         self.fired_on = {
             state: _index((test.key, row) for test, row in tests if test.state == state)
             for state in {test.state for test, _ in tests}
@@ -72,12 +76,18 @@ class Area:
 
     @property
     def diagram(self) -> Diagram:
-        """Not kept, for it is several times the size of all the rest."""
+        """The drawn diagram, or else one laid out from the table.
+
+        The second is made afresh each time, for it is several times the size of all the rest.
+        """
         return self._drawn or lay_out(self.berths, self.rows, self.inputs)
 
     @cached_property
     def digest(self) -> str:
-        """Changes whenever an edit could change how the area steps."""
+        """A short hash that changes whenever an edit could change how the area steps.
+
+        It is stored in the journal, so the same files must give the same digest in every release.
+        """
         settings = self.settings
         parts = [
             (settings.follows, float(settings.grace_seconds), float(settings.bob_seconds)),
@@ -91,14 +101,15 @@ class Area:
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
     def has_berth(self, name: str) -> bool:
-        """A followed area has whatever berths the other describer speaks of."""
+        """True if the area has this berth. One that follows has whichever it is told of."""
         return self.settings.follows or name in self.berths
 
     def with_settings(self, settings: Settings) -> "Area":
+        """The same area under other settings."""
         return Area(settings, self.rows, self.berths, self.bits, self._drawn, self.reporting)
 
     def followed_as(self, area_id: str) -> "Area":
-        """One of the areas that `id = "*"` stands for."""
+        """Makes one of the areas that `id = "*"` stands for."""
         own = [point for point in self.reporting if point.area == area_id]
         return Area(
             replace(self.settings, id=area_id, name=area_id, links={}, feeds=(), outputs={}),
@@ -114,6 +125,7 @@ class Area:
 
 
 def _watched(ripple: Row) -> Iterator[str]:
+    """The keys of the berths and inputs in which a change could let a ripple go."""
     yield key_of("berth", ripple.source)
     if ripple.local_target:
         yield key_of("berth", ripple.local_target)
@@ -121,6 +133,7 @@ def _watched(ripple: Row) -> Iterator[str]:
 
 
 def _index(entries: Iterable[tuple[str, Row]]) -> dict[str, tuple[Row, ...]]:
+    """Groups rows by key, each once and in the order given."""
     index: defaultdict[str, dict[Row, None]] = defaultdict(dict)
     for key, row in entries:
         index[key][row] = None

@@ -5,12 +5,16 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Final
 
+from describer.engine.alarms import Alarms
+from describer.engine.berths import Berths
 from describer.engine.context import EngineContext
 from describer.engine.memory import Memory
 from describer.engine.stepping.conditions import ConditionEvaluator
+from describer.engine.stepping.indications import Earlier
 from describer.messages import records as r
 from describer.messages.api_responses import Occasion
 from describer.messages.record_text import sentence
+from describer.messages.records import Occupant
 from stepping_tables.area import Area
 from stepping_tables.names import berth_name, key_of
 from stepping_tables.steps.conditions import Test, tests_in
@@ -22,129 +26,165 @@ _Move = r.Stepped | r.Interposed | r.Cancelled | r.Transmitted
 
 
 class Explainer:
-    """`subject` is a berth or a description. `memory` is as it was before the first records."""
+    """Collects the times when one berth or description moved, or might have, with the reasons.
+
+    It adds up the records as recovery does. To learn why a row did not fire, it puts the same
+    questions to the engine's own parts that the engine put, and so has no rules of its own.
+    """
 
     def __init__(self, area: Area, memory: Memory, subject: str) -> None:
-        self._area, self._memory, self._state = area, memory, memory.state
-        self._ledger = EngineContext(area, memory)
-        self._judge = ConditionEvaluator(self._ledger)
+        """`subject` is a berth or a description. `memory` is as it was before the first records."""
+        self._area = area
+        self._memory = memory
+        self._state = memory.state
+        self._context = context = EngineContext(area, memory)
+        self._conditions = ConditionEvaluator(context)
+        self._berths = Berths(context, Alarms(context))
         self._description = subject.strip().upper()
         try:
             self._berth = berth_name(subject)
         except ValueError:
             self._berth = ""
         self._occasions: deque[Occasion] = deque(maxlen=OCCASIONS)
+        # The scan being read: the states that it brought, and what was seen to change.
+        self._indicated: dict[Test, None] = {}
+        self._earlier: Earlier = {}
 
     def take(self, records: list[r.Record]) -> None:
-        """Those of one input."""
-        moves = [each for each in records if isinstance(each, _Move)]
-        changed: dict[Test, bool] = {}
+        """Takes in the records of one input."""
+        moved = {record.train for record in records if isinstance(record, _Move) and record.row}
         for record in records:
             if not isinstance(record, r.Indicated):
-                self._note_rows_that_did_not_fire(changed, moves)
-            self._ledger.now = record.time
+                self._end_scan(moved)
+            self._context.now = record.time
             if isinstance(record, r.Indicated):
-                was = self._state.inputs.get(key_of(record.kind, record.name))
-                bobbed = record.state == "occupied" and self._judge.may_be_bobbing(was)
-                changed[Test(record.kind, record.name, record.state)] = bobbed
+                self._note_indication(record)
             elif isinstance(record, _Move):
                 self._note_move(record)
             self._memory.apply(record)
-        self._note_rows_that_did_not_fire(changed, moves)
+        self._end_scan(moved)
 
     def occasions(self, now: datetime) -> list[Occasion]:
-        """The latest, and then what each row is waiting for."""
-        self._ledger.now = now
-        waiting = []
+        """The latest occasions, and then what each row from its berth is waiting for."""
+        self._context.now = now
+        occasions = list(self._occasions)
         for berth, occupant in self._state.berths.items():
-            if self._concerns(occupant.description, berth):
-                rows = [row for row in self._area.rows if row.source == berth]
-                held = ", where it is held" if berth in self._state.held else ""
-                words = f"{occupant.description} is in {berth}{held}"
-                waiting += [self._occasion(f"{words}, and waits for this row", row) for row in rows]
-                waiting += [] if rows else [Occasion(now, f"{words}, and no row leads from there")]
-        return [*self._occasions, *waiting]
-
-    def _concerns(self, description: str, *berths: str | None) -> bool:
-        return description.upper() == self._description or self._berth in berths
-
-    def _note_move(self, move: _Move) -> None:
-        source, target = getattr(move, "source", None), getattr(move, "to", None)
-        if not self._concerns(move.description, source, target):
-            return
-        rows = [
-            row
-            for row in (self._area.rows if move.row and self._is_same_table else ())
-            if source in (None, row.source) and (target or "") == row.target
-        ]
-        if row := next((row for row in rows if row.line == move.row), rows[0] if rows else None):
-            self._occasions.append(self._occasion(sentence(move), row))
-        else:
-            why = f"line {move.row} of an earlier table" if move.row else getattr(move, "cause", "")
-            self._occasions.append(Occasion(move.time, f"{sentence(move)} ({why or 'by hand'})"))
+            if not self._concerns(occupant.description, berth):
+                continue
+            held = "" if self._berths.may_leave(berth) else ", where it is held"
+            words = f"{occupant.description} is in {berth}{held}"
+            rows = [row for row in self._area.rows if row.source == berth]
+            occasions += [self._occasion(f"{words}, and waits for this row", row) for row in rows]
+            if not rows:
+                occasions.append(Occasion(now, f"{words}, and no row leads from there"))
+        return occasions
 
     @property
     def _is_same_table(self) -> bool:
         return self._memory.table_digest in (None, self._area.digest)
 
-    def _note_rows_that_did_not_fire(self, changed: dict[Test, bool], moves: list[_Move]) -> None:
-        for test, bobbed in changed.items() if self._is_same_table else ():
-            for row in self._area.triggered_by.get(test.key, ()):
-                occupant = self._state.berths.get(row.source)
-                if not (occupant and self._concerns(occupant.description, row.source)):
-                    continue
-                gone = [m for m in moves if m.train == occupant.train and m.row]
-                if test in tests_in(row.trigger) and not gone:
-                    why = self._why_not(row, test, bobbed=bobbed)
-                    words = f"{occupant.description} did not move from {row.source}: {why}"
-                    self._occasions.append(self._occasion(words, row))
-        changed.clear()
+    def _concerns(self, description: str, *berths: str | None) -> bool:
+        return description.upper() == self._description or self._berth in berths
 
-    def _why_not(self, row: Row, test: Test, *, bobbed: bool) -> str:
-        judge = self._judge
-        if row.source in self._state.held:
+    def _note_indication(self, record: r.Indicated) -> None:
+        self._indicated[Test(record.kind, record.name, record.state)] = None
+        if not record.learnt:
+            key = key_of(record.kind, record.name)
+            self._earlier[key] = self._state.inputs[key]
+
+    def _note_move(self, move: _Move) -> None:
+        source, target = getattr(move, "source", None), getattr(move, "to", None)
+        if not self._concerns(move.description, source, target):
+            return
+        if row := self._row_that_made(move, source, target or ""):
+            self._occasions.append(self._occasion(sentence(move), row))
+        else:
+            why = f"line {move.row} of an earlier table" if move.row else getattr(move, "cause", "")
+            self._occasions.append(Occasion(move.time, f"{sentence(move)} ({why or 'by hand'})"))
+
+    def _row_that_made(self, move: _Move, source: str | None, target: str) -> Row | None:
+        """The row on the move's line, or else a like one: a comment can shift the lines."""
+        if not (move.row and self._is_same_table):
+            return None
+        rows = [
+            row for row in self._area.rows if source in (None, row.source) and row.target == target
+        ]
+        return min(rows, key=lambda row: row.line != move.row, default=None)
+
+    def _end_scan(self, moved: set[int]) -> None:
+        """Notes each row whose trigger the scan touched, where the train did not then move."""
+        if self._is_same_table:
+            for test in self._indicated:
+                for row in self._area.fired_on.get(test.state, {}).get(test.key, ()):
+                    occupant = self._state.berths.get(row.source)
+                    if occupant and occupant.train not in moved:
+                        self._note_no_move(row, test, occupant)
+        self._indicated.clear()
+        self._earlier.clear()
+
+    def _note_no_move(self, row: Row, test: Test, occupant: Occupant) -> None:
+        if self._concerns(occupant.description, row.source):
+            why = self._why_not(row, test, occupant)
+            words = f"{occupant.description} did not move from {row.source}: {why}"
+            self._occasions.append(self._occasion(words, row))
+
+    def _why_not(self, row: Row, test: Test, occupant: Occupant) -> str:
+        """Puts the engine's answers about a row into words. `test` is what the scan made true."""
+        if not self._berths.may_leave(row.source):
             return "the berth is held"
-        if self._state.inputs[test.key].was is None:
+        if test.key not in self._earlier:
             return f"{test.key} was found to be {test.state}, and not seen to change"
-        if bobbed:
+        change = self._conditions.trigger_change(row, self._earlier)
+        if change != "came true" and self._conditions.may_be_bobbing(self._earlier[test.key]):
             return f"{test.key} had only bobbed"
-        if not judge.holds(row.trigger, trust_clearing=True):
+        if change == "not true":
             return "the rest of its trigger does not hold"
-        if not judge.holds(row.guard, grace=True, trust_clearing=row.waits_for_clearing):
+        if self._conditions.guard_result(row, change) == "fails":
             return "a condition does not hold"
-        if row.waits_for_clearing:
+        if change == "clearing":
             return f"the track must first stay clear for {self._area.settings.bob_seconds:g} s"
-        if row.target in self._state.held:
-            return f"{row.target} is held"
+        if change == "came true" and row.local_target:
+            obstacle = self._berths.obstacle(row.target, occupant.train)
+            if obstacle and self._berths.is_entry(row.target):
+                return obstacle
+            if obstacle:
+                return f"{row.target} is held"
         return "its trigger held already, or another train took the berth"
 
     def _occasion(self, words: str, row: Row) -> Occasion:
-        to = row.action.value + (
-            f" to {row.link}:{row.target}" if row.link else f" to {row.target}" * bool(row.target)
-        )
-        rule = f"{row.source} {to}" + (f" on {row.trigger}" if row.trigger else ", a ripple")
-        rule += f" if {row.guard}" if row.guard else ""
-        return Occasion(self._ledger.now, words, row.line, rule, list(self._conditions(row)))
+        tests = list(self._tests_in_words(row))
+        return Occasion(self._context.now, words, row.line, _row_in_words(row), tests)
 
-    def _conditions(self, row: Row) -> Iterator[tuple[str, bool, str]]:
-        room = [] if row.trigger or not row.local_target else [Test("berth", row.target, "clear")]
-        for test in dict.fromkeys([*tests_of(row), *room]):
-            graced = bool(row.trigger) and test in tests_in(row.guard)
-            holds = self._judge.holds(test, grace=graced)
-            if test.kind == "berth":
-                occupant = self._state.berths.get(test.name)
-                yield (
-                    str(test),
-                    holds,
-                    f"it holds {occupant.description}" if occupant else "it is empty",
-                )
-            elif (reading := self._state.inputs.get(test.key)) is None:
-                yield str(test), holds, "it is unknown"
-            else:
-                age = (self._ledger.now - reading.since).total_seconds()
-                words = f"{reading.state} for {age:.1f} s"
-                if self._judge.may_be_bobbing(reading):
-                    words += ", so it may be bobbing"
-                elif holds and reading.state != test.state:
-                    words += ", which is within grace"
-                yield str(test), holds, words
+    def _tests_in_words(self, row: Row) -> Iterator[tuple[str, bool, str]]:
+        """Each test that a row makes, whether it holds now, and the state of what it tests."""
+        tests = list(tests_of(row))
+        if row.trigger is None and row.local_target:
+            tests.append(Test("berth", row.target, "clear"))  # a ripple needs room
+        for test in dict.fromkeys(tests):
+            has_grace = row.trigger is not None and test in tests_in(row.guard)
+            holds = self._conditions.holds(test, grace=has_grace)
+            yield str(test), holds, self._state_in_words(test, holds=holds)
+
+    def _state_in_words(self, test: Test, *, holds: bool) -> str:
+        if test.kind == "berth":
+            occupant = self._state.berths.get(test.name)
+            return f"it holds {occupant.description}" if occupant else "it is empty"
+        reading = self._state.inputs.get(test.key)
+        if reading is None:
+            return "it is unknown"
+        age = (self._context.now - reading.since).total_seconds()
+        words = f"{reading.state} for {age:.1f} s"
+        if self._conditions.may_be_bobbing(reading):
+            return f"{words}, so it may be bobbing"
+        if holds and reading.state != test.state:
+            return f"{words}, which is within grace"
+        return words
+
+
+def _row_in_words(row: Row) -> str:
+    words = [row.source, row.action.value]
+    if row.target:
+        words.append(f"to {row.link}:{row.target}" if row.link else f"to {row.target}")
+    trigger = f" on {row.trigger}" if row.trigger else ", a ripple"
+    guard = f" if {row.guard}" if row.guard else ""
+    return " ".join(words) + trigger + guard

@@ -8,14 +8,20 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.records import Alarm, AlarmAcknowledged, AlarmCleared
 
 # With nobody to acknowledge them, the oldest give way. They stay in the journal.
-MAX_PASSING_WARNINGS: Final = 200
+MAX_ONE_OFF_ALARMS: Final = 200
 
 
 class Alarms:
-    def __init__(self, ledger: EngineContext) -> None:
-        self._ledger = ledger
-        self._outstanding = ledger.state.alarms
-        self._ids = {(a.alarm, a.subject): a.id for a in self._outstanding.values()}
+    """Raises, acknowledges and clears an area's alarms.
+
+    An alarm is known by its kind and its subject, such as a berth or a link. So raising it again
+    counts a repeat, and the part that raised it can clear it without keeping its id.
+    """
+
+    def __init__(self, context: EngineContext) -> None:
+        self._context = context
+        self._outstanding = context.state.alarms
+        self._ids = {(alarm.alarm, alarm.subject): alarm.id for alarm in self._outstanding.values()}
 
     def raise_alarm(
         self,
@@ -25,46 +31,55 @@ class Alarms:
         message: str,
         description: str | None = None,
     ) -> None:
-        ledger = self._ledger
-        number = self._ids.setdefault((kind.value, subject), ledger.state.last_alarm + 1)
+        """Raises an alarm, or repeats the outstanding one of this kind and subject."""
+        context = self._context
+        number = self._ids.setdefault((kind.value, subject), context.state.last_alarm + 1)
         earlier = self._outstanding.get(number)
-        count = earlier.count + 1 if earlier else 1
-        ledger.write(
+        context.write(
             Alarm(
-                ledger.now,
-                ledger.id,
+                context.now,
+                context.area_id,
                 id=number,
                 alarm=kind.value,
                 severity=kind.severity,
                 berth=berth,
                 message=message,
                 subject=subject,
-                count=count,
+                count=earlier.count + 1 if earlier else 1,
                 description=description,
             )
         )
-        if kind.is_one_off and len(self._outstanding) > MAX_PASSING_WARNINGS:
-            passing = [
-                alarm for alarm in self._outstanding.values() if AlarmKind(alarm.alarm).is_one_off
-            ]
-            if len(passing) > MAX_PASSING_WARNINGS:
-                self._clear(passing[0], "too many warnings are waiting")
+        if kind.is_one_off and len(self._outstanding) > MAX_ONE_OFF_ALARMS:
+            one_offs = [alarm for alarm in self._outstanding.values() if _is_one_off(alarm)]
+            if len(one_offs) > MAX_ONE_OFF_ALARMS:
+                self._clear(one_offs[0], "too many warnings are waiting")
 
     def clear(self, kind: AlarmKind, subject: str, cause: str) -> None:
-        if (number := self._ids.get((kind.value, subject))) is not None:
+        """Clears the alarm of this kind and subject, if there is one."""
+        number = self._ids.get((kind.value, subject))
+        if number is not None:
             self._clear(self._outstanding[number], cause)
 
     def acknowledge(self, numbers: Iterable[int] | None) -> None:
-        ledger = self._ledger
+        """Acknowledges the alarms with these ids, or all. That clears those that are one-offs."""
+        context = self._context
         for number in list(self._outstanding if numbers is None else numbers):
             alarm = self._outstanding.get(number)
-            if alarm is None or number in ledger.state.acknowledged:
+            if alarm is None or number in context.state.acknowledged:
                 continue
-            ledger.write(AlarmAcknowledged(ledger.now, ledger.id, number, alarm.alarm, alarm.berth))
-            if AlarmKind(alarm.alarm).is_one_off:
+            context.write(
+                AlarmAcknowledged(context.now, context.area_id, number, alarm.alarm, alarm.berth)
+            )
+            if _is_one_off(alarm):
                 self._clear(alarm, "acknowledged")
 
     def _clear(self, alarm: Alarm, cause: str) -> None:
-        ledger = self._ledger
+        context = self._context
         del self._ids[alarm.alarm, alarm.subject]
-        ledger.write(AlarmCleared(ledger.now, ledger.id, alarm.id, alarm.alarm, alarm.berth, cause))
+        context.write(
+            AlarmCleared(context.now, context.area_id, alarm.id, alarm.alarm, alarm.berth, cause)
+        )
+
+
+def _is_one_off(alarm: Alarm) -> bool:
+    return AlarmKind(alarm.alarm).is_one_off

@@ -1,7 +1,4 @@
-"""Puts descriptions into berths and takes them out, telling the signaller of any that is lost.
-
-Rule 8 (overwrite) is here, and the clearing of not-described alarms.
-"""
+"""Puts descriptions into berths and takes them out: rules 8 (overwrite) and 9 (hold)."""
 
 from datetime import datetime, timedelta
 from typing import Final, Literal, TypedDict
@@ -10,29 +7,23 @@ from msgspec.structs import replace
 
 from describer.engine.alarms import Alarms
 from describer.engine.context import EngineContext
+from describer.messages import records as r
 from describer.messages.alarms import AlarmKind
 from describer.messages.record_text import both_descriptions
-from describer.messages.records import (
-    Cancelled,
-    Companion,
-    Interposed,
-    Occupant,
-    Queued,
-    Redescribed,
-    Stepped,
-    Unqueued,
-)
+from describer.messages.records import Companion, Occupant
 from stepping_tables.berths import Berth
 from stepping_tables.names import MARKER, key_of
 from stepping_tables.steps.rows import Row
 
-# A full queue alarms and goes on taking trains. Only here does it turn them away.
+# A full queue alarms and goes on taking trains. Only at this length does it turn them away.
 QUEUE_LIMIT: Final = 1000
 
-_ORDINARY = Berth("")
+_ORDINARY: Final = Berth("")
 
 
 class TrainFields(TypedDict):
+    """The fields by which a record says which train it is about."""
+
     description: str
     train: int
     copy: bool
@@ -40,6 +31,7 @@ class TrainFields(TypedDict):
 
 
 def fields_of(occupant: Occupant) -> TrainFields:
+    """An occupant as keyword arguments for a `TrainRecord`."""
     return {
         "description": occupant.description,
         "train": occupant.train,
@@ -48,16 +40,27 @@ def fields_of(occupant: Occupant) -> TrainFields:
     }
 
 
+def replaced_text(occupant: Occupant | None) -> str | None:
+    """What a berth held, as a record's `replaced` gives it."""
+    return both_descriptions(occupant) if occupant else None
+
+
 class Berths:
-    def __init__(self, ledger: EngineContext, alarms: Alarms) -> None:
-        self._ledger = ledger
+    """Changes what the berths hold, and tells the signaller of any description that is lost.
+
+    The table, the signaller, links and follow mode all come here, so that queues, exits, holds
+    and markers work alike for each of them.
+    """
+
+    def __init__(self, context: EngineContext, alarms: Alarms) -> None:
+        self._context = context
         self._alarms = alarms
-        self._state = ledger.state
-        self._berths = ledger.state.berths
-        area = ledger.area
+        self._state = context.state
+        self._occupants = context.state.berths
+        area = context.area
         self._entries = {name for name, berth in area.berths.items() if berth.role == "entry"}
         # The berths in which a change can set anything else off.
-        self._lively = {
+        self._watched = {
             name
             for name, berth in area.berths.items()
             if berth.role
@@ -65,25 +68,37 @@ class Berths:
             or key_of("berth", name) in area.ripples_watching
         }
 
-    def berth(self, name: str) -> Berth:
-        return self._ledger.area.berths.get(name, _ORDINARY)
+    # Questions
+
+    def is_entry(self, berth: str) -> bool:
+        return berth in self._entries
+
+    def may_leave(self, berth: str) -> bool:
+        """True unless a hold stops the berth from being emptied other than by hand."""
+        return not self._state.is_held(berth)
+
+    def movable(self, berth: str) -> Occupant | None:
+        """The train in a berth, unless it is held there."""
+        return self._occupants.get(berth) if self.may_leave(berth) else None
 
     def would_queue(self, berth: str, train: int | None) -> bool:
         """True if a train that arrives in this berth must wait behind others."""
         if berth not in self._entries:
             return False
-        first = self._berths.get(berth)
+        first = self._occupants.get(berth)
         return first.train != train if first else berth in self._state.queues
 
     def obstacle(self, berth: str, train: int | None) -> str | None:
-        """Why the table may not put this train in the berth, if it may not."""
-        first = self._berths.get(berth)
+        """Why a row or a link may not put this train in the berth. None if it may."""
         if self.would_queue(berth, train):
             waiting = len(self._state.queues.get(berth, ())) + 1
             return f"{QUEUE_LIMIT} trains are waiting there" if waiting >= QUEUE_LIMIT else None
-        if first and first.train != train and berth in self._state.held:
+        first = self._occupants.get(berth)
+        if first and first.train != train and not self.may_leave(berth):
             return f"{first.description} is held there"
         return None
+
+    # Changes
 
     def step(
         self,
@@ -96,23 +111,28 @@ class Berths:
         refilled: bool = False,
         target_is_leaving: bool = False,
     ) -> None:
-        ledger = self._ledger
-        self.stir(source)
-        if target in self._entries and self.would_queue(target, occupant.train):
+        """Moves a train to another berth, or to the end of its queue.
+
+        The last two are for a circle of trains: another has already entered `source`, or the one
+        in `target` is about to leave and so is not overwritten.
+        """
+        context = self._context
+        self.mark_changed(source)
+        if self.would_queue(target, occupant.train):
             self.queue(target, occupant, source, row, refilled=refilled)
             return
-        displaced = None if target_is_leaving else self._berths.get(target)
-        if displaced and displaced.train == occupant.train and not displaced.copy:
+        displaced = None if target_is_leaving else self._occupants.get(target)
+        if displaced and _is_original(displaced, occupant.train):
             occupant = replace(occupant, copy=False)  # a copy that catches up with its train
-        ledger.write(
-            Stepped(
-                ledger.now,
-                ledger.id,
+        context.write(
+            r.Stepped(
+                context.now,
+                context.area_id,
                 source,
                 target,
                 cause,
                 row,
-                both_descriptions(displaced) if displaced else None,
+                replaced_text(displaced),
                 refilled,
                 description=occupant.description,
                 train=occupant.train,
@@ -120,108 +140,116 @@ class Berths:
                 attached=occupant.attached,
             )
         )
-        self.stir(target)
+        self.mark_changed(target)
         if displaced:
-            self._tell_of_loss(target, displaced, occupant)
+            self._report_overwritten(target, displaced, occupant)
 
     def copy(self, row: Row, original: Occupant) -> None:
-        ledger = self._ledger
-        copy = Occupant(original.description, original.train, True, original.attached)
+        """Shows a copy of a train in a row's `to` berth, unless the train itself is there."""
+        copy = replace(original, copy=True)
         if self.would_queue(row.target, copy.train):
             self.queue(row.target, copy, row=row.line)
             return
-        displaced = self._berths.get(row.target)
-        if displaced and displaced.train == copy.train and not displaced.copy:
+        displaced = self._occupants.get(row.target)
+        if displaced and _is_original(displaced, copy.train):
             return
-        replaced = both_descriptions(displaced) if displaced else None
-        ledger.write(
-            Interposed(
-                ledger.now, ledger.id, row.target, "copy", row.line, replaced, **fields_of(copy)
-            )
-        )
-        self.stir(row.target)
+        self.show(row.target, copy, "copy", row.line)
         # A berth that is filled by copying is there to show the latest copy.
         if displaced and not displaced.copy:
-            self._tell_of_loss(row.target, displaced, copy)
+            self._report_overwritten(row.target, displaced, copy)
 
     def admit(self, berth: str, occupant: Occupant) -> None:
-        """Shows what a link has brought, or has taken."""
-        ledger = self._ledger
+        """Shows a train that a link has brought or taken, or queues it."""
         if self.would_queue(berth, None):
             self.queue(berth, occupant)
             return
-        displaced = self._berths.get(berth)
-        replaced = both_descriptions(displaced) if displaced else None
-        ledger.write(
-            Interposed(ledger.now, ledger.id, berth, "link", None, replaced, **fields_of(occupant))
-        )
-        self.stir(berth)
+        displaced = self._occupants.get(berth)
+        self.show(berth, occupant, "link")
         if displaced:
-            self._tell_of_loss(berth, displaced, occupant)
+            self._report_overwritten(berth, displaced, occupant)
 
-    def redescribe(self, berth: str, position: int, occupant: Occupant) -> None:
-        ledger, fields = self._ledger, fields_of(occupant)
-        old = self._state.approaching(berth)[position - 1]
-        replaced = both_descriptions(old)
-        if position == 1:
-            ledger.write(Interposed(ledger.now, ledger.id, berth, "link", None, replaced, **fields))
-        else:
-            ledger.write(Redescribed(ledger.now, ledger.id, berth, position, replaced, **fields))
-        self.stir(berth)
-        if occupant.description != MARKER:
-            self.forget_marker(old, f"described as {occupant.description}")
-
-    def remove(
-        self, berth: str, position: int, cause: Literal["signaller", "link", "timetable"]
-    ) -> None:
-        """From a berth, or from the queue behind it."""
-        if position == 1:
-            self.cancel(berth, cause)
-            return
-        ledger = self._ledger
-        occupant = self._state.approaching(berth)[position - 1]
-        ledger.write(Unqueued(ledger.now, ledger.id, berth, position, **fields_of(occupant)))
-        self.stir(berth)
-        self.forget_marker(occupant, "the marker was cancelled")
-
-    def interpose(
+    def show(
         self,
         berth: str,
-        description: str,
-        cause: Literal["signaller", "followed", "timetable"] = "signaller",
+        occupant: Occupant,
+        cause: Literal["copy", "link", "undo"],
+        row: int | None = None,
     ) -> None:
-        ledger = self._ledger
-        old = self._berths.get(berth)
-        if (
-            old
-            and not old.copy
-            and (old.description == MARKER or not self.berth(berth).shows_departed)
-        ):
-            new = Occupant(description, old.train, attached=old.attached)
+        """Puts a numbered train in a berth. The caller answers for whatever that replaces."""
+        context, fields = self._context, fields_of(occupant)
+        replaced = replaced_text(self._occupants.get(berth))
+        context.write(
+            r.Interposed(context.now, context.area_id, berth, cause, row, replaced, **fields)
+        )
+        self.mark_changed(berth)
+
+    def redescribe(self, berth: str, position: int, occupant: Occupant) -> None:
+        """Corrects a train that a link has brought or taken, in a berth or in its queue."""
+        context = self._context
+        old = self._state.approaching(berth)[position - 1]
+        if position == 1:
+            self.show(berth, occupant, "link")
+        else:
+            replaced, fields = both_descriptions(old), fields_of(occupant)
+            context.write(
+                r.Redescribed(context.now, context.area_id, berth, position, replaced, **fields)
+            )
+            self.mark_changed(berth)
+        if occupant.description != MARKER:
+            self.clear_not_described(old, f"described as {occupant.description}")
+
+    def interpose(
+        self, berth: str, description: str, cause: Literal["signaller", "followed", "timetable"]
+    ) -> None:
+        """Renames the train in a berth, or starts a new train if none is really there."""
+        context = self._context
+        old = self._occupants.get(berth)
+        if old and self._is_present(berth, old):
+            new = replace(old, description=description)
             replaced: str | None = old.description
         else:
-            new = ledger.new_train(description)
-            replaced = both_descriptions(old) if old else None
-        ledger.write(
-            Interposed(ledger.now, ledger.id, berth, cause, replaced=replaced, **fields_of(new))
+            new = context.new_train(description)
+            replaced = replaced_text(old)
+        fields = fields_of(new)
+        context.write(
+            r.Interposed(context.now, context.area_id, berth, cause, replaced=replaced, **fields)
         )
-        self.stir(berth)
-        if old and (description != MARKER or new.train != old.train):
-            self.forget_marker(old, f"described as {description}")
+        self.mark_changed(berth)
+        if old and description != MARKER:
+            self.clear_not_described(old, f"described as {description}")
 
     def cancel(
         self,
         berth: str,
-        cause: Literal["signaller", "clear-out", "exit", "followed", "link", "timetable"],
+        cause: r.CancelCause,
         row: int | None = None,
         occupant: Occupant | None = None,
     ) -> None:
-        ledger = self._ledger
-        occupant = occupant or self._berths[berth]
-        ledger.write(Cancelled(ledger.now, ledger.id, berth, cause, row, **fields_of(occupant)))
-        self.stir(berth)
+        """Empties a berth. `occupant` is for a followed cancel of a train that was never seen."""
+        context = self._context
+        occupant = occupant or self._occupants[berth]
+        context.write(
+            r.Cancelled(context.now, context.area_id, berth, cause, row, **fields_of(occupant))
+        )
+        self.mark_changed(berth)
         left = cause in ("clear-out", "exit")
-        self.forget_marker(occupant, "the train has gone" if left else "the marker was cancelled")
+        why = "the train has gone" if left else "the marker was cancelled"
+        self.clear_not_described(occupant, why)
+
+    def remove(
+        self, berth: str, position: int, cause: Literal["signaller", "link", "timetable"]
+    ) -> None:
+        """Takes a train out of a berth, or out of the queue behind it."""
+        if position == 1:
+            self.cancel(berth, cause)
+            return
+        context = self._context
+        occupant = self._state.approaching(berth)[position - 1]
+        context.write(
+            r.Unqueued(context.now, context.area_id, berth, position, **fields_of(occupant))
+        )
+        self.mark_changed(berth)
+        self.clear_not_described(occupant, "the marker was cancelled")
 
     def queue(
         self,
@@ -232,66 +260,100 @@ class Berths:
         *,
         refilled: bool = False,
     ) -> None:
-        ledger = self._ledger
+        """Puts a train at the end of an entry's queue, with an alarm if that is full."""
+        context, fields = self._context, fields_of(occupant)
         position = len(self._state.approaching(berth)) + 1
-        ledger.write(
-            Queued(
-                ledger.now, ledger.id, berth, position, source, row, refilled, **fields_of(occupant)
-            )
+        context.write(
+            r.Queued(context.now, context.area_id, berth, position, source, row, refilled, **fields)
         )
-        self.stir(berth)
-        if position > (size := self.berth(berth).queue_size):
+        self.mark_changed(berth)
+        size = self._definition(berth).queue_size
+        if position > size:
             message = f"{position} trains are approaching {berth}, whose queue is for {size}"
             self._alarms.raise_alarm(
                 AlarmKind.QUEUE_FULL, berth, berth, message, occupant.description
             )
 
-    def stir(self, berth: str) -> None:
-        if berth in self._lively or self._state.alarms or berth in self._state.queues:
-            self._ledger.stirred_berths[berth] = None
+    def set_hold(self, berth: str, held: bool) -> None:
+        """Holds or releases a berth, unless it is so already."""
+        if held != self._state.is_held(berth):
+            record = r.Held if held else r.Released
+            self._context.write(record(self._context.now, self._context.area_id, berth))
+            self.mark_changed(berth)
 
-    def tend(self, berth: str) -> None:
-        """Does what a berth's role asks for after a change: moves a queue up, or times an exit."""
-        ledger = self._ledger
-        definition = self.berth(berth)
-        if berth not in self._berths and (waiting := self._state.queues.get(berth)):
-            ledger.write(Interposed(ledger.now, ledger.id, berth, "queue", **fields_of(waiting[0])))
-        if due := self.exit_due(berth):
-            if due > ledger.now:
-                ledger.remind(due, "exit", berth)
-            self.clear_exit_if_due(berth)
-        if self._state.alarms:
-            if len(self._state.approaching(berth)) <= definition.queue_size:
-                self._alarms.clear(AlarmKind.QUEUE_FULL, berth, "the queue has room")
-            self._alarms.clear(AlarmKind.MAY_HAVE_MOVED, berth, "the berth has changed")
-            if berth not in self._berths:
-                self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth was emptied")
+    # What follows a change
 
-    def exit_due(self, berth: str) -> datetime | None:
-        """When an exit berth will clear by itself."""
-        seconds = self.berth(berth).clear_seconds
-        if seconds is None or berth not in self._berths or berth in self._state.held:
-            return None
-        return self._state.filled_at[berth] + timedelta(seconds=seconds)
+    def mark_changed(self, berth: str) -> None:
+        """Asks for `after_change` and the ripples to look at a berth, if either could care."""
+        if berth in self._watched or self._state.alarms or berth in self._state.queues:
+            self._context.changed_berths[berth] = None
+
+    def after_change(self, berth: str) -> None:
+        """Moves a berth's queue up, times its exit, and clears the alarms that no longer apply."""
+        context = self._context
+        if berth not in self._occupants and berth in self._state.queues:
+            fields = fields_of(self._state.queues[berth][0])
+            context.write(r.Interposed(context.now, context.area_id, berth, "queue", **fields))
+        self._time_exit(berth)
+        self.clear_exit_if_due(berth)
+        if len(self._state.approaching(berth)) <= self._definition(berth).queue_size:
+            self._alarms.clear(AlarmKind.QUEUE_FULL, berth, "the queue has room")
+        self._alarms.clear(AlarmKind.MAY_HAVE_MOVED, berth, "the berth has changed")
+        if berth not in self._occupants:
+            self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth was emptied")
 
     def clear_exit_if_due(self, berth: str) -> None:
-        if (due := self.exit_due(berth)) and due <= self._ledger.now:
+        due = self._exit_due(berth)
+        if due and due <= self._context.now:
             self.cancel(berth, "exit")
 
+    def restore_timers(self) -> None:
+        for berth in self._occupants:
+            self._time_exit(berth)
+
     def raise_not_described(self, berth: str, marker: Occupant) -> None:
+        """Raises the alarm for a train that has entered a berth under the marker."""
         message = f"Train not described entering {berth}"
         self._alarms.raise_alarm(AlarmKind.NOT_DESCRIBED, str(marker.train), berth, message, MARKER)
 
-    def forget_marker(self, occupant: Occupant, cause: str) -> None:
+    def clear_not_described(self, occupant: Occupant, cause: str) -> None:
+        """Clears a train's `not-described` alarm, if this occupant was its marker."""
         if occupant.description == MARKER and not occupant.copy:
             self._alarms.clear(AlarmKind.NOT_DESCRIBED, str(occupant.train), cause)
 
-    def _tell_of_loss(self, berth: str, displaced: Occupant, arrival: Occupant) -> None:
+    def _report_overwritten(self, berth: str, displaced: Occupant, arrival: Occupant) -> None:
+        """Warns that a description was overwritten, unless nothing was lost by it."""
         if displaced == arrival or (displaced.copy and displaced.train == arrival.train):
             return
-        self.forget_marker(displaced, "the marker was overwritten")
-        if self.berth(berth).shows_departed:
+        self.clear_not_described(displaced, "the marker was overwritten")
+        if self._definition(berth).shows_departed:
             return
         lost = both_descriptions(displaced)
         message = f"{lost} in {berth} was overwritten by {arrival.description}"
         self._alarms.raise_alarm(AlarmKind.OVERWRITTEN, f"{berth} {lost}", berth, message, lost)
+
+    def _is_present(self, berth: str, occupant: Occupant) -> bool:
+        """False of a copy, and of a train that has gone. A marker can be named even then."""
+        has_gone = self._definition(berth).shows_departed and occupant.description != MARKER
+        return not (occupant.copy or has_gone)
+
+    def _time_exit(self, berth: str) -> None:
+        due = self._exit_due(berth)
+        if due and due > self._context.now:
+            self._context.set_timer(due, "exit", berth)
+
+    def _exit_due(self, berth: str) -> datetime | None:
+        """When a berth with `clear_seconds` will clear by itself."""
+        seconds = self._definition(berth).clear_seconds
+        if seconds is None or not self.movable(berth):
+            return None
+        return self._state.filled_at[berth] + timedelta(seconds=seconds)
+
+    def _definition(self, berth: str) -> Berth:
+        """A berth's settings. One that the area does not list is an ordinary berth."""
+        return self._context.area.berths.get(berth, _ORDINARY)
+
+
+def _is_original(occupant: Occupant, train: int) -> bool:
+    """True if the occupant is this train itself, and not a copy."""
+    return occupant.train == train and not occupant.copy

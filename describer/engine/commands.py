@@ -11,11 +11,14 @@ from describer.messages import commands as c
 from describer.messages import records as r
 from describer.messages.record_text import both_descriptions, ordinal
 from describer.messages.records import Occupant
+from describer.messages.state import Place
 from stepping_tables.findings import suggestion
 from stepping_tables.names import MARKER
 
 
 class _RefusalError(Exception):
+    """Why a command cannot be carried out. It is raised before anything has changed."""
+
     def __init__(
         self, reason: str, code: Literal["no-such-berth", "conflict"] = "conflict"
     ) -> None:
@@ -24,63 +27,66 @@ class _RefusalError(Exception):
 
 
 class CommandHandler:
+    """Checks each command against the state, and then carries it out or refuses it."""
+
     def __init__(
-        self, ledger: EngineContext, placing: Berths, alarms: Alarms, transmitting: OutboundLinks
+        self, context: EngineContext, berths: Berths, alarms: Alarms, outbound: OutboundLinks
     ) -> None:
-        self._transmitting = transmitting
+        self._outbound = outbound
         self._cause: Literal["signaller", "timetable"] = "signaller"
-        self._ledger = ledger
-        self._state = ledger.state
-        self._placing = placing
+        self._context = context
+        self._state = context.state
+        self._berths = berths
         self._alarms = alarms
 
-    def obey(
-        self, command: c.Command, cause: Literal["signaller", "timetable"] = "signaller"
-    ) -> None:
+    def obey(self, command: c.Command, cause: Literal["signaller", "timetable"]) -> None:
+        """Carries out a command. Only a signaller's is answered with a `Refused` record."""
         self._cause = cause
         try:
             self._dispatch(command)
         except _RefusalError as refusal:
             if cause == "signaller":  # the timetable looks to see what came of its commands
-                ledger = self._ledger
-                ledger.write(r.Refused(ledger.now, ledger.id, refusal.code, refusal.reason))
+                context = self._context
+                context.write(r.Refused(context.now, context.area_id, refusal.code, refusal.reason))
 
     def _dispatch(self, command: c.Command) -> None:
         if isinstance(command, c.Acknowledge):
             self._alarms.acknowledge(command.alarms)
-            return
-        if isinstance(command, c.WriteNote | c.RemoveNote):
-            take_note(self._ledger, command)
-            return
-        if isinstance(command, c.TimetableCommand):
+        elif isinstance(command, c.WriteNote | c.RemoveNote):
+            take_note(self._context, command)
+        elif isinstance(command, c.TimetableCommand):
+            # Where there is a timetable, its `Reporter` takes these and the engine never sees them.
             raise _RefusalError("this area has no reporting points, and so no timetable")
-        if isinstance(command, c.Transmit):
+        elif isinstance(command, c.Transmit):
             self._transmit(command)
-            return
+        else:
+            self._change_berth(command)
+
+    def _change_berth(self, command: c.BerthChange) -> None:
         berth = command.berth
         # A berth that has gone from the table can still be emptied and released.
-        if berth not in self._state.berths and berth not in self._state.held:
+        if berth not in self._state.berths and not self._state.is_held(berth):
             self._require_berth(berth)
         position = command.position if isinstance(command, c.Unqueue | c.Reorder) else 1
         self._require_unchanged(berth, position, command.expect)
         match command:
             case c.Interpose():
                 self._require_berth(berth)
-                self._placing.interpose(berth, command.description, self._cause)
+                self._berths.interpose(berth, command.description, self._cause)
             case c.Cancel():
                 if berth in self._state.berths:
-                    self._placing.cancel(berth, self._cause)
+                    self._berths.cancel(berth, self._cause)
             case c.Hold() | c.Release():
-                self._hold(berth, isinstance(command, c.Hold))
+                self._berths.set_hold(berth, isinstance(command, c.Hold))
             case c.Move():
                 occupant = self._occupant(berth)
                 self._require_empty(command.to)
-                self._placing.step(berth, command.to, occupant, "signaller")
+                self._berths.step(berth, command.to, occupant, "signaller")
             case c.Queue():
                 self._queue(command)
             case c.Unqueue():
                 self._occupant(berth, position)
-                self._placing.remove(berth, position, self._cause)
+                self._berths.remove(berth, position, self._cause)
             case c.Reorder():
                 self._reorder(berth, position, command.to_position)
             case c.Attach():
@@ -92,70 +98,62 @@ class CommandHandler:
             case _:
                 assert_never(command)
 
-    def _hold(self, berth: str, hold: bool) -> None:
-        if hold != (berth in self._state.held):
-            ledger = self._ledger
-            ledger.write((r.Held if hold else r.Released)(ledger.now, ledger.id, berth))
-            self._placing.stir(berth)
-
     def _queue(self, command: c.Queue) -> None:
         berth = command.berth
-        if self._placing.berth(berth).role != "entry":
+        if not self._berths.is_entry(berth):
             raise _RefusalError(f"{berth} is not an entry berth, so it has no queue")
         if berth in self._state.berths:
-            self._join_queue(berth, self._ledger.new_train(command.description), command.position)
+            self._join_queue(berth, self._context.new_train(command.description), command.position)
         else:
-            self._placing.interpose(berth, command.description, self._cause)
+            self._berths.interpose(berth, command.description, self._cause)
 
     def _join_queue(self, berth: str, occupant: Occupant, position: int | None) -> None:
+        """Queues a train at a position, or last. It joins the end, and is then moved up."""
         last = len(self._state.approaching(berth)) + 1
         if last > QUEUE_LIMIT:
             raise _RefusalError(f"{QUEUE_LIMIT} trains are already waiting at {berth}")
         position = min(position or last, last)
         self._require_not_held(berth, position)
-        self._placing.queue(berth, occupant)
+        self._berths.queue(berth, occupant)
         self._reorder(berth, last, position)
 
     def _restore(self, berth: str, occupant: Occupant, position: int) -> None:
-        ledger = self._ledger
+        """Undoes a cancel or a renaming, giving the train back its own number."""
         self._require_berth(berth)
         present = self._state.berths.get(berth)
-        renaming = present is not None and present.train == occupant.train
-        if occupant.attached and occupant.attached.train == occupant.train:
-            raise _RefusalError(f"{occupant.description} cannot be attached to itself")
-        for each in occupant.trains:
-            if not 0 < each.train <= self._state.last_train:
-                raise _RefusalError(f"there has been no train numbered {each.train}")
-            place = None if occupant.copy else self._state.place_of(each.train)
-            if place and not (renaming and place == (berth, 1)):
-                raise _RefusalError(f"that train is now in {place[0]}")
-        if (
-            present
-            and renaming
-            and (present.attached, present.copy) != (occupant.attached, occupant.copy)
-        ):
-            raise _RefusalError(f"{berth} has changed: it now holds {both_descriptions(present)}")
-        if present and not renaming and self._placing.berth(berth).role == "entry":
+        renamed = present if present and present.train == occupant.train else None
+        self._require_restorable(berth, occupant, renamed)
+        if renamed:
+            self._berths.show(berth, occupant, "undo")
+            self._berths.clear_not_described(renamed, f"described as {occupant.description}")
+        elif present and self._berths.is_entry(berth):
             self._join_queue(berth, occupant, position)
         else:
-            if not renaming:
-                self._require_empty(berth)
-            replaced = both_descriptions(present) if present else None
-            fields = fields_of(occupant)
-            ledger.write(
-                r.Interposed(ledger.now, ledger.id, berth, "undo", None, replaced, **fields)
-            )
-            self._placing.stir(berth)
-        if present and renaming:
-            self._placing.forget_marker(present, f"described as {occupant.description}")
+            self._require_empty(berth)
+            self._berths.show(berth, occupant, "undo")
         if occupant.description == MARKER and not occupant.copy:
-            self._placing.raise_not_described(berth, occupant)
+            self._berths.raise_not_described(berth, occupant)
+
+    def _require_restorable(self, berth: str, occupant: Occupant, renamed: Occupant | None) -> None:
+        """Refuses to restore a train that never was, or one that would then be in two places."""
+        if occupant.attached and occupant.attached.train == occupant.train:
+            raise _RefusalError(f"{occupant.description} cannot be attached to itself")
+        for train in occupant.numbers:
+            if not 0 < train <= self._state.last_train:
+                raise _RefusalError(f"there has been no train numbered {train}")
+            place = None if occupant.copy else self._state.place_of(train)
+            if place and not (renamed and place == Place(berth)):
+                raise _RefusalError(f"that train is now in {place.berth}")
+        if renamed and (renamed.attached, renamed.copy) != (occupant.attached, occupant.copy):
+            raise _RefusalError(f"{berth} has changed: it now holds {both_descriptions(renamed)}")
 
     def _transmit(self, command: c.Transmit) -> None:
-        ledger, link, berth = self._ledger, command.link, command.berth
-        boundaries = ledger.area.boundaries
+        context, link, berth = self._context, command.link, command.berth
+        boundaries = context.area.boundaries
         if link not in boundaries:
-            raise _RefusalError(f"{ledger.id} has no link {link}{suggestion(link, boundaries)}")
+            raise _RefusalError(
+                f"{context.area_id} has no link {link}{suggestion(link, boundaries)}"
+            )
         targets = boundaries[link].targets
         if not command.to and len(targets) != 1:
             raise _RefusalError(f"say which of the neighbour's berths, as in {link}:0101")
@@ -163,36 +161,38 @@ class CommandHandler:
             raise _RefusalError(f"{link} is a satellite, and has no berth {command.to}")
         if berth:
             self._require_unchanged(berth, 1, command.expect)
-        occupant = self._occupant(berth) if berth else ledger.new_train(command.description or "")
-        if self._transmitting.has_offered(link, occupant.train):
+        occupant = self._occupant(berth) if berth else context.new_train(command.description or "")
+        if self._outbound.has_offered(link, occupant.train):
             raise _RefusalError(f"{occupant.description} has already been sent to {link}")
-        self._transmitting.send(link, command.to or targets[0], occupant, "manual", berth)
+        self._outbound.send(link, command.to or targets[0], occupant, "manual", berth)
 
     def _reorder(self, berth: str, position: int, to_position: int) -> None:
-        ledger = self._ledger
+        context = self._context
         fields = fields_of(self._occupant(berth, position))
         self._occupant(berth, to_position)
         if position != to_position:
             self._require_not_held(berth, min(position, to_position))
-            ledger.write(r.Reordered(ledger.now, ledger.id, berth, position, to_position, **fields))
-            self._placing.stir(berth)
+            context.write(
+                r.Reordered(context.now, context.area_id, berth, position, to_position, **fields)
+            )
+            self._berths.mark_changed(berth)
 
     def _attach(self, command: c.Attach) -> None:
-        ledger = self._ledger
+        context = self._context
         berth, source = command.berth, command.source
         first = self._single_train(berth)
         if source:
             second = self._single_train(source)
             if second.train == first.train:
                 raise _RefusalError(f"{first.description} cannot be attached to itself")
-            self._placing.stir(source)
+            self._berths.mark_changed(source)
         else:
-            second = ledger.new_train(command.description or "")
-        ledger.write(r.Attached(ledger.now, ledger.id, berth, source, **fields_of(second)))
-        self._placing.forget_marker(second, f"attached to {first.description}")
+            second = context.new_train(command.description or "")
+        context.write(r.Attached(context.now, context.area_id, berth, source, **fields_of(second)))
+        self._berths.clear_not_described(second, f"attached to {first.description}")
 
     def _detach(self, command: c.Detach) -> None:
-        ledger = self._ledger
+        context = self._context
         berth, to = command.berth, command.to
         pair = self._occupant(berth)
         if pair.attached is None:
@@ -205,21 +205,23 @@ class CommandHandler:
             raise _RefusalError(f"{command.description} is not in {berth}")
         if to:
             self._require_empty(to)
-            self._placing.stir(to)
-        ledger.write(r.Detached(ledger.now, ledger.id, berth, to, **fields_of(leaver)))
+            self._berths.mark_changed(to)
+        context.write(r.Detached(context.now, context.area_id, berth, to, **fields_of(leaver)))
         if not to:
-            self._placing.forget_marker(leaver, "the marker was cancelled")
+            self._berths.clear_not_described(leaver, "the marker was cancelled")
 
     def _at(self, berth: str, position: int) -> Occupant | None:
         trains = self._state.approaching(berth)
         return trains[position - 1] if 0 < position <= len(trains) else None
 
     def _occupant(self, berth: str, position: int = 1) -> Occupant:
+        """The train at a place. The command is refused if there is none."""
         if occupant := self._at(berth, position):
             return occupant
-        raise _RefusalError(f"{_place(berth, position)} is empty")
+        raise _RefusalError(f"{_place_name(berth, position)} is empty")
 
     def _single_train(self, berth: str) -> Occupant:
+        """The train in a berth. The command is refused if it is a pair or a copy."""
         occupant = self._occupant(berth)
         if occupant.attached:
             raise _RefusalError(f"{berth} already holds two descriptions")
@@ -228,7 +230,7 @@ class CommandHandler:
         return occupant
 
     def _require_berth(self, berth: str) -> None:
-        area = self._ledger.area
+        area = self._context.area
         if not area.has_berth(berth):
             reason = f"{area.id} has no berth {berth}{suggestion(berth, area.berths)}"
             raise _RefusalError(reason, "no-such-berth")
@@ -239,14 +241,15 @@ class CommandHandler:
             raise _RefusalError(f"{berth} already holds {occupant.description}")
 
     def _require_not_held(self, berth: str, position: int) -> None:
-        if position == 1 and berth in self._state.held:
+        if self._state.is_held(berth, position):
             raise _RefusalError(f"{berth} is held: release it to change which train is first")
 
     def _require_unchanged(self, berth: str, position: int, expect: c.Expectation | None) -> None:
+        """Refuses the command if the place no longer holds what its sender saw there."""
         if expect is None:
             return
         occupant = self._at(berth, position)
-        place = _place(berth, position)
+        place = _place_name(berth, position)
         if occupant is None:
             if expect.description is not None:
                 raise _RefusalError(f"{place} has changed: {expect.description} is no longer there")
@@ -256,5 +259,5 @@ class CommandHandler:
             raise _RefusalError(f"{place} has changed: it now holds another {occupant.description}")
 
 
-def _place(berth: str, position: int) -> str:
+def _place_name(berth: str, position: int) -> str:
     return berth if position == 1 else f"the {ordinal(position)} place at {berth}"

@@ -1,7 +1,6 @@
 """One area's engine: an input with its time goes in, and records come out."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from heapq import heappop
 from typing import Final
@@ -10,69 +9,64 @@ from describer.engine.alarms import Alarms
 from describer.engine.berths import Berths
 from describer.engine.commands import CommandHandler
 from describer.engine.context import EngineContext, TimerKind
-from describer.engine.feed_gaps import mark_doubtful
+from describer.engine.equipment import Equipment
+from describer.engine.feed_gaps import FeedGaps
 from describer.engine.follow_mode import FollowMode
 from describer.engine.links.inbound import InboundLinks
 from describer.engine.links.outbound import OutboundLinks
 from describer.engine.memory import Memory
 from describer.engine.sequence_checks import SequenceChecks
 from describer.engine.stepping.conditions import ConditionEvaluator
+from describer.engine.stepping.indications import Indications
 from describer.engine.stepping.moves import Moves
 from describer.engine.stepping.ripples import Ripples
 from describer.engine.stepping.triggers import Triggers
-from describer.messages.alarms import AlarmKind
-from describer.messages.inputs import (
-    AlarmStarts,
-    ByTimetable,
-    FeedLost,
-    FeedRestored,
-    Foreign,
-    FromOutside,
-    Indication,
-    Input,
-    LinkInput,
-    Scan,
-    TakeUpBook,
-    TakeUpTable,
-    Tick,
-    Written,
-)
-from describer.messages.record_text import both_descriptions
-from describer.messages.records import Indicated, Record, TableTakenUp
+from describer.engine.table_change import take_up_table
+from describer.messages import inputs as i
+from describer.messages.inputs import Input
+from describer.messages.records import Record
 from stepping_tables.area import Area
-from stepping_tables.names import UNDETECTED, UNKNOWN, key_of, split_key
 
 # Feeds deliver a little out of order, and such an input is taken as happening now. A longer step
 # back is a clock that has been put right, and is followed.
 MAX_LATENESS: Final = timedelta(minutes=5)
+
 _MAX_LINK_ROUNDS: Final = 10
-_LINK_ALARMS: Final = (AlarmKind.LINK_FAILED, AlarmKind.TRANSMISSION_FAULT)
+_END_OF_TIME: Final = datetime.max.replace(tzinfo=UTC)
 
 
 class Engine:
-    """Public: `Engine(area)`, `apply`, `tick`, `next_tick` and `berths`."""
+    """Steps one area's descriptions. The package's docstring says how.
+
+    What is public is `Engine(area)`, `apply`, `tick`, `next_tick` and `berths`.
+    """
 
     def __init__(self, area: Area, memory: Memory | None = None, *, wired: bool = False) -> None:
-        """Unless its links are `wired`, every transmission is taken as checked back at once."""
-        self._wired = wired
-        self._reviewed = 0
+        """Starts with empty berths, or carries on from `memory`.
+
+        Unless its links are `wired`, every transmission is taken as checked back at once.
+        """
         self.area = area
         self.memory = memory or Memory()
-        self._ledger = ledger = EngineContext(area, self.memory)
-        self._judge = ConditionEvaluator(ledger)
-        self._alarms = Alarms(ledger)
-        self._triggers = Triggers(ledger, self._judge)
-        self._sequence = SequenceChecks(ledger, self._judge, self._alarms)
-        self._placing = Berths(ledger, self._alarms)
-        self._transmitting = sending = OutboundLinks(ledger, self._judge, self._alarms)
-        self._neighbours = InboundLinks(ledger, self._placing, self._alarms, sending)
-        self._moves = Moves(ledger, self._placing, self._alarms, sending)
-        self._ripples = Ripples(ledger, self._judge, self._placing, self._moves, sending)
-        self._signaller = CommandHandler(ledger, self._placing, self._alarms, sending)
-        self._following = FollowMode(ledger, self._placing)
-        kinds = {split_key(key)[0] for key in area.inputs}
-        self._watches_inputs = bool(area.boundary_routes or kinds & {"points", "alarm"})
-        self._rebuild_timers()
+        self._wired = wired
+        self._reviewed = 0  # how many of this input's records the links have seen
+        self._context = context = EngineContext(area, self.memory)
+        self._alarms = alarms = Alarms(context)
+        self._berths = berths = Berths(context, alarms)
+        conditions = ConditionEvaluator(context)
+        self._outbound = outbound = OutboundLinks(context, conditions, alarms)
+        self._inbound = InboundLinks(context, berths, alarms, outbound)
+        self._indications = Indications(context, conditions)
+        self._triggers = Triggers(context, conditions)
+        self._moves = Moves(context, berths, alarms, outbound)
+        self._ripples = Ripples(context, conditions, berths, self._moves, outbound)
+        self._sequence_checks = SequenceChecks(context, conditions, berths, alarms)
+        self._equipment = Equipment(context, alarms)
+        self._feed_gaps = FeedGaps(context, conditions, berths, alarms)
+        self._commands = CommandHandler(context, berths, alarms, outbound)
+        self._follow_mode = FollowMode(context, berths)
+        for part in (self._indications, self._equipment, outbound, berths):
+            part.restore_timers()
 
     @property
     def berths(self) -> dict[str, str]:
@@ -82,209 +76,135 @@ class Engine:
     @property
     def next_tick(self) -> datetime | None:
         """When to call `tick`, if no input comes first."""
-        return self._ledger.timers[0][0] if self._ledger.timers else None
+        timers = self._context.timers
+        return timers[0][0] if timers else None
 
     @property
     def now(self) -> datetime:
-        return self._ledger.now
+        """The time at which the latest input was taken to happen."""
+        return self._context.now
 
     def tick(self, time: datetime) -> list[Record]:
-        return self.apply(time, Tick())
+        """Runs the timers that are due by `time`."""
+        return self.apply(time, i.Tick())
 
     def apply(self, time: datetime, given: Input) -> list[Record]:
-        """Runs the timers that are due by `time`, and then the input."""
-        ledger = self._ledger
+        """Runs the timers that are due by `time`, and then the input. Gives what happened."""
+        context = self._context
         if time.tzinfo is not UTC:
-            if time.utcoffset() is None:
-                raise ValueError("the time needs a time zone")
-            time = time.astimezone(UTC)
-        if type(given) is TakeUpTable:
-            self._triggers.disarm_removed_rows()
-        if ledger.timers or time < ledger.now:
-            self._advance(time)
-        else:
-            ledger.now = time
-        if type(given) is Scan:
-            self._scan(given)
-        else:
-            self._take(given)
-        if ledger.stirred_berths or ledger.stirred_inputs or self.area.boundaries:
-            self._come_to_rest()
-        self.memory.clock = ledger.now
-        records, ledger.records, self._reviewed = ledger.records, [], 0
+            time = _in_utc(time)
+        if type(given) is i.TakeUpTable:
+            self._triggers.disarm_removed_rows()  # before a timer can look for them
+        self._advance(time)
+        self._take(given)
+        self._come_to_rest()
+        self.memory.clock = context.now
+        self._reviewed = 0
+        records, context.records = context.records, []
         return records
 
     def _take(self, given: Input) -> None:
-        if isinstance(given, Scan):
+        """Hands an input to the part that deals with it."""
+        if isinstance(given, i.Scan):
             self._scan(given)
-        elif isinstance(given, FeedLost):
-            self._lose_feed(given)
-        elif isinstance(given, FeedRestored):
-            self._restore_feed(given)
-        elif isinstance(given, LinkInput):
-            self._neighbours.take(given)
-        elif isinstance(given, Foreign):
-            self._following.take(given)
-        elif isinstance(given, TakeUpTable):
-            self._take_up_table()
-        elif isinstance(given, FromOutside):
-            self._from_outside(given)
-        elif not isinstance(given, Tick | TakeUpBook):
-            self._signaller.obey(given)
+        elif isinstance(given, i.Foreign):
+            self._follow_mode.take(given)
+        elif isinstance(given, i.LinkInput):
+            self._inbound.take(given)
+        elif isinstance(given, i.FeedLost):
+            self._scan(self._feed_gaps.as_scan(given))
+            self._feed_gaps.lost(given)
+        elif isinstance(given, i.FeedRestored):
+            self._feed_gaps.restored(given)
+        elif isinstance(given, i.TakeUpTable):
+            if take_up_table(self._context, self._berths, self._alarms):
+                self._settle(sorted(self.memory.state.inputs))
+        elif isinstance(given, i.Written):
+            self._context.write(given.record)
+        elif isinstance(given, i.AlarmStarts):
+            self._alarms.raise_alarm(
+                given.alarm, given.subject, given.berth, given.message, given.description
+            )
+        elif isinstance(given, i.AlarmEnds):
+            self._alarms.clear(given.alarm, given.subject, given.cause)
+        elif isinstance(given, i.ByTimetable):
+            self._commands.obey(given.command, "timetable")
+        elif not isinstance(given, i.Tick | i.TakeUpBook):
+            self._commands.obey(given, "signaller")
+
+    def _scan(self, scan: i.Scan) -> None:
+        changed, earlier = self._indications.apply(scan)
+        firings = self._triggers.fired_by(changed, earlier)
+        self._sequence_checks.check_scan(earlier, firings)
+        if firings:
+            self._moves.make(firings)
+        for key in changed:
+            if key in self._equipment.inputs:
+                self._equipment.changed(key)
+            if key in self.area.boundary_routes:
+                self._outbound.time_route(key)
 
     def _come_to_rest(self) -> None:
-        ledger = self._ledger
-        if ledger.stirred_berths or ledger.stirred_inputs:
+        """Lets ripples and links follow up what has happened, until neither has more to do."""
+        context = self._context
+        if context.changed_berths or context.changed_inputs:
             self._ripples.run()
-        # What a link does can stir a berth, and a ripple can give a link more to do.
-        for _ in range(_MAX_LINK_ROUNDS if self.area.boundaries else 0):
-            unreviewed, self._reviewed = ledger.records[self._reviewed :], len(ledger.records)
+        if not self.area.boundaries:
+            return
+        for _ in range(_MAX_LINK_ROUNDS):
+            unreviewed = context.records[self._reviewed :]
             if not unreviewed:
                 break
-            self._transmitting.review(unreviewed)
+            self._reviewed = len(context.records)
+            self._outbound.review(unreviewed)
             if not self._wired:
-                self._neighbours.answer_all()
+                self._inbound.check_back_all()
             self._ripples.run()
 
-    def _from_outside(self, given: FromOutside) -> None:
-        if isinstance(given, Written):
-            self._ledger.write(given.record)
-        elif isinstance(given, ByTimetable):
-            self._signaller.obey(given.command, "timetable")
-        elif isinstance(given, AlarmStarts):
-            kind = AlarmKind(given.alarm)
-            self._alarms.raise_alarm(
-                kind, given.subject, given.berth, given.message, given.description
-            )
-        else:
-            self._alarms.clear(AlarmKind(given.alarm), given.subject, given.cause)
-
-    def _scan(self, scan: Scan) -> None:
-        records = self._ledger.records
-        first = len(records)
-        earlier = self._triggers.take_in(scan)
-        last = len(records)
-        if earlier:
-            firings = self._triggers.fired_by(earlier)
-            if self.area.adjacency or (self._sequence.knows_signals and not firings):
-                self._sequence.check_scan(earlier)
-            if firings:
-                self._moves.make(firings)
-        if self._watches_inputs:
-            self._watch(records[first:last])
-
-    def _watch(self, records: list[Record]) -> None:
-        routes = self.area.boundary_routes
-        for change in records:
-            if type(change) is not Indicated:
-                continue
-            if change.kind == "points":
-                self._sequence.watch(key_of("points", change.name))
-            elif change.kind == "alarm" and change.state == "active":
-                self._alarms.raise_alarm(
-                    AlarmKind.EQUIPMENT, change.name, None, f"Equipment alarm: {change.name}"
-                )
-            elif change.kind == "alarm" and change.state != UNKNOWN:
-                self._alarms.clear(AlarmKind.EQUIPMENT, change.name, "it is normal again")
-            if routes and (key := key_of(change.kind, change.name)) in routes:
-                self._transmitting.watch_route(key)
-
-    def _lose_feed(self, loss: FeedLost) -> None:
-        self._forget(self.memory.state.inputs if loss.inputs is None else loss.inputs)
-        if loss.reason:
-            message = f"The {loss.feed} feed is lost: {loss.reason}"
-            self._alarms.raise_alarm(AlarmKind.FEED_LOST, loss.feed, None, message)
-
-    def _restore_feed(self, news: FeedRestored) -> None:
-        self._alarms.clear(AlarmKind.FEED_LOST, news.feed, "the feed is back")
-        if news.missed:
-            mark_doubtful(self._ledger, self._judge, self._alarms, news.inputs)
-
-    def _forget(self, keys: Iterable[str]) -> None:
-        self._scan(Scan([Indication(*split_key(key), UNKNOWN) for key in keys]))
-
     def _advance(self, time: datetime) -> None:
-        ledger = self._ledger
-        if time >= ledger.now:
-            self._run_timers(time)
-            ledger.now = time
-        elif ledger.now - time > MAX_LATENESS:
-            self._run_timers(datetime.max.replace(tzinfo=UTC))
-            ledger.now = time
+        """Moves the clock to an input's time, running the timers on the way."""
+        context = self._context
+        if time >= context.now:
+            until = time
+        elif context.now - time > MAX_LATENESS:
+            until = _END_OF_TIME  # they were set by the wrong clock, and would wait too long
+        else:
+            return
+        while context.timers and context.timers[0][0] <= until:
+            self._run_timers()
+        context.now = time
 
-    def _run_timers(self, until: datetime) -> None:
-        ledger = self._ledger
-        timers = ledger.timers
-        while timers and timers[0][0] <= until:
-            ledger.now = due = timers[0][0]
-            names: defaultdict[TimerKind, dict[str, None]] = defaultdict(dict)
-            while timers and timers[0][0] == due:
-                _, kind, name = heappop(timers)
-                names[kind][name] = None
-            inputs = ledger.state.inputs
-            tracks = [
-                key for key in names["track"] if self._judge.settles_at(inputs.get(key)) == due
-            ]
-            self._settle(tracks)
-            for key in tracks:
-                self._sequence.check_clearing(key)
-            for key in names["points"]:
-                self._sequence.check_points(key)
-            for berth in names["exit"]:
-                self._placing.clear_exit_if_due(berth)
-            for key in names["route"]:
-                self._transmitting.check_route(key)
-            for link in names["link"]:
-                self._transmitting.check_for_check_backs(link)
-            self._come_to_rest()
+    def _run_timers(self) -> None:
+        """Runs the earliest timers: all that are due at one moment, as one scan would be."""
+        context, timers = self._context, self._context.timers
+        context.now = timers[0][0]
+        due: defaultdict[TimerKind, dict[str, None]] = defaultdict(dict)
+        while timers and timers[0][0] == context.now:
+            _, kind, name = heappop(timers)
+            due[kind][name] = None
+        tracks = [key for key in due["track"] if self._indications.has_just_settled(key)]
+        self._settle(tracks)
+        for key in tracks:
+            self._sequence_checks.check_clearing(key)
+        for key in due["points"]:
+            self._equipment.check_points(key)
+        for berth in due["exit"]:
+            self._berths.clear_exit_if_due(berth)
+        for key in due["route"]:
+            self._outbound.check_route(key)
+        for link in due["link"]:
+            self._outbound.check_for_check_backs(link)
+        self._come_to_rest()
 
-    def _settle(self, tracks: list[str]) -> None:
-        if firings := self._triggers.fired_by_settling(tracks):
+    def _settle(self, keys: list[str]) -> None:
+        """Fires the rows that were waiting for these tracks to stay clear."""
+        if firings := self._triggers.fired_by_settling(keys):
             self._moves.make(firings)
             self._triggers.follow_late_steps(firings)
-        self._ledger.stirred_inputs.update(dict.fromkeys(tracks))
+        self._context.changed_inputs.update(dict.fromkeys(keys))
 
-    def _rebuild_timers(self) -> None:
-        state = self.memory.state
-        for key, reading in state.inputs.items():
-            self._triggers.watch_clearing(key)
-            if reading.state == UNDETECTED:
-                self._sequence.watch(key)
-        for key in self.area.boundary_routes:
-            self._transmitting.watch_route(key)
-        for link in self.area.boundaries:
-            self._transmitting.watch_check_backs(link)
-        for berth in state.berths:
-            if (due := self._placing.exit_due(berth)) and due > self.now:
-                self._ledger.remind(due, "exit", berth)
 
-    def _take_up_table(self) -> None:
-        ledger, area, state = self._ledger, self.area, self.memory.state
-        if self.memory.table_digest == area.digest:
-            return
-        ledger.write(TableTakenUp(ledger.now, ledger.id, area.digest))
-        # Nothing will report these any more, so what was last heard must not be believed later.
-        for key in [key for key in state.inputs if key not in area.inputs]:
-            ledger.write(Indicated(ledger.now, ledger.id, *split_key(key), UNKNOWN, learnt=True))
-        for alarm in list(state.alarms.values()):
-            link = area.settings.links.get(alarm.subject)
-            gone = {
-                AlarmKind.FEED_LOST: all(
-                    feed.name != alarm.subject for feed in area.settings.feeds
-                ),
-                AlarmKind.EQUIPMENT: key_of("alarm", alarm.subject) not in area.inputs,
-                **dict.fromkeys(_LINK_ALARMS, link is None or link.optional),
-            }
-            if gone.get(AlarmKind(alarm.alarm)):
-                self._alarms.clear(AlarmKind(alarm.alarm), alarm.subject, "the area was changed")
-        for berth, occupant in list(state.berths.items()):
-            if area.has_berth(berth):
-                self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth is back")
-            else:
-                description = both_descriptions(occupant)
-                message = f"{description} is in {berth}, which the area no longer has"
-                self._alarms.raise_alarm(
-                    AlarmKind.BERTH_REMOVED, berth, berth, message, description
-                )
-            self._placing.stir(berth)
-        self._settle(sorted(state.inputs))
+def _in_utc(time: datetime) -> datetime:
+    if time.utcoffset() is None:
+        raise ValueError("the time needs a time zone")
+    return time.astimezone(UTC)

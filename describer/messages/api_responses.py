@@ -25,6 +25,8 @@ class Outcome(Struct):
 
 
 class Reloaded(Struct):
+    """The answer to reading an area's files again."""
+
     table: str  # its version, as the journal has it
     changed: bool
     warnings: list[str]
@@ -41,15 +43,18 @@ class Occasion(Struct):
     conditions: list[tuple[str, bool, str]] = []  # each test, whether it held, and its state
 
     def lines(self, zone: tzinfo) -> list[str]:
+        """The occasion as lines of text, with its row and a line for each condition."""
         lines = [f"{self.time.astimezone(zone):%H:%M:%S}  {self.what}"]
-        lines += [f"{'':10}line {self.row}: {self.rule}"] if self.row else []
-        return lines + [
-            f"{'':12}{'yes' if holds else 'NO ':3}  {test}: {state}"
-            for test, holds, state in self.conditions
-        ]
+        if self.row:
+            lines.append(f"{'':10}line {self.row}: {self.rule}")
+        for test, holds, state in self.conditions:
+            lines.append(f"{'':12}{'yes' if holds else 'NO '}  {test}: {state}")
+        return lines
 
 
 class Identity(Struct, omit_defaults=True):
+    """Who the service takes a caller to be, and where they may act."""
+
     role: str
     name: str = ""  # empty unless it is a user or a named token
     areas: tuple[str, ...] = ()  # empty: all
@@ -57,11 +62,15 @@ class Identity(Struct, omit_defaults=True):
 
 
 class GraphPlace(Struct):
+    """A location on a train graph's distance axis."""
+
     name: str
     position: float  # from 0 to 1
 
 
 class GraphPath(Struct):
+    """One train's line on a graph, as times and positions."""
+
     description: str
     direction: str | None
     actual: list[tuple[datetime, float]]
@@ -69,12 +78,16 @@ class GraphPath(Struct):
 
 
 class GraphMark(Struct):
+    """An alarm or a note, marked on a graph at its time."""
+
     time: datetime
     kind: Literal["alarm", "warning", "note"]
     text: str
 
 
 class Graph(Struct):
+    """A train graph: time against distance, booked beside actual."""
+
     title: str
     start: datetime
     end: datetime
@@ -84,6 +97,8 @@ class Graph(Struct):
 
 
 class TrainRunning(Struct):
+    """A train in the area, and how it is running against the timetable."""
+
     train: int
     description: str
     berth: str
@@ -97,6 +112,8 @@ class TrainRunning(Struct):
 
 
 class Expected(Struct):
+    """A booked train that has not yet been reported here."""
+
     working: str
     description: str
     journey: str
@@ -108,6 +125,8 @@ class Expected(Struct):
 
 
 class FeedStatus(Struct):
+    """A feed's health, with counts of what it has sent and of the inputs that nothing names."""
+
     name: str
     type: str
     where: str
@@ -118,11 +137,15 @@ class FeedStatus(Struct):
 
 
 class AreaInputs(Struct):
+    """The inputs that an area has, and the bits that carry them."""
+
     keys: list[str]
     bits: list[Bit]
 
 
 class LinkStatus(Struct):
+    """A link's health, what is owed on it, and counts of its frames."""
+
     name: str
     port: str
     up: bool
@@ -135,12 +158,16 @@ class LinkStatus(Struct):
 
 
 class TrafficLine(Struct):
+    """Some bytes that were sent or received on a link."""
+
     serial: int
     sent: bool
     data: str
 
 
 class NeighbourAnswer(Struct):
+    """A neighbour's answer to an interrogation."""
+
     link: str
     answered: bool
     total: int
@@ -148,12 +175,13 @@ class NeighbourAnswer(Struct):
     sightings: list[Sighting]
 
     def beyond(self, known: Container[str]) -> tuple[list[Sighting], str]:
-        """Those in areas that have not been answered for already, and what is missing."""
+        """The sightings outside the `known` areas, and a remark on any that are missing."""
         new = [each for each in self.sightings if each.area not in known]
         if not self.answered:
             return new, f"{self.link} could not be asked"
         more = self.total - len(self.sightings)
-        return new, f"{self.link} has {more} more" if more and (new or not self.sightings) else ""
+        all_known = bool(self.sightings) and not new  # then so are the rest
+        return new, f"{self.link} has {more} more" if more and not all_known else ""
 
 
 class HistoryPage(Struct):
@@ -166,6 +194,8 @@ class HistoryPage(Struct):
 
 
 class LogLine(Struct):
+    """A line of the signaller's log: an alarm, or something that was done by hand."""
+
     time: datetime
     kind: str
     text: str
@@ -173,6 +203,7 @@ class LogLine(Struct):
 
     @classmethod
     def all_of(cls, records: list[Record], origin: str) -> list["LogLine"]:
+        """The lines that one input's records give."""
         return [
             cls(record.time, getattr(record, "severity", record.type), sentence(record), origin)
             for record in records
@@ -181,5 +212,6 @@ class LogLine(Struct):
         ]
 
     def matches(self, search: str) -> bool:
+        """True if the line has every word of `search`."""
         text = f"{self.kind} {self.text} {self.origin}".lower()
         return all(word in text for word in search.lower().split())

@@ -23,10 +23,12 @@ class Expectation(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
 
 class BaseCommand(Struct, tag_field="command", forbid_unknown_fields=True, omit_defaults=True):
-    pass
+    """What all commands share. In JSON, `command` says which one it is."""
 
 
 class BerthCommand(BaseCommand, kw_only=True):
+    """A command that can be made to depend on what its sender saw in the berth."""
+
     expect: Expectation | None = None
 
 
@@ -149,7 +151,10 @@ class Transmit(BerthCommand, tag="transmit"):
         if (self.berth is None) == (self.description is None):
             raise ValueError("transmit needs either a berth or a description")
         self.link = area_id(self.link)
-        self.berth, self.to = (n if n is None else berth_name(n) for n in (self.berth, self.to))
+        if self.berth is not None:
+            self.berth = berth_name(self.berth)
+        if self.to is not None:
+            self.to = berth_name(self.to)
         if self.description is not None:
             self.description = typed_description(self.description)
 
@@ -165,6 +170,8 @@ class WriteNote(BaseCommand, tag="note"):
 
 
 class RemoveNote(BaseCommand, tag="remove-note"):
+    """Takes a note off the diagram."""
+
     id: int
 
 
@@ -179,6 +186,8 @@ class Match(BaseCommand, tag="match"):
 
 
 class CancelTrain(BaseCommand, tag="cancel-train"):
+    """Marks a working as cancelled in the day's timetable, or reinstates it."""
+
     train: Words
     reinstate: bool = False
 
@@ -192,13 +201,15 @@ class Retime(BaseCommand, tag="retime"):
 
 
 class Replatform(BaseCommand, tag="replatform"):
+    """Changes a working's booked platform at a location."""
+
     train: Words
     location: Words
     platform: Annotated[str, Meta(max_length=8)]
 
 
 class TypedCall(Struct, forbid_unknown_fields=True, omit_defaults=True):
-    """Times are of the day, as in a typed timetable."""
+    """One call of an added train. Its times are of the day, as in a typed timetable."""
 
     location: Words
     arrive: str = ""
@@ -208,6 +219,8 @@ class TypedCall(Struct, forbid_unknown_fields=True, omit_defaults=True):
 
 
 class AddTrain(BaseCommand, tag="add-train"):
+    """Adds a working to the day's timetable."""
+
     description: str
     calls: Annotated[list[TypedCall], Meta(min_length=2, max_length=200)]
 
@@ -216,7 +229,7 @@ class AddTrain(BaseCommand, tag="add-train"):
 
 
 class ReportByHand(BaseCommand, tag="report"):
-    """An arrival, a departure or a pass that no step has reported. The time is of the day."""
+    """Reports an arrival, a departure or a pass that no step has. The time is of the day."""
 
     description: str
     location: Words
@@ -229,13 +242,15 @@ class ReportByHand(BaseCommand, tag="report"):
 
 
 class SetMargin(BaseCommand, tag="margin"):
-    """How late a train must be for an output that reports by exception."""
+    """Sets how late a train must be for an output that reports by exception."""
 
     output: Words
     minutes: Annotated[float, Meta(ge=0, le=1440)]
 
 
 class SwitchSpeed(BaseCommand, tag="speed"):
+    """Turns the measuring of speeds over a section on or off."""
+
     section: Words
     on: bool
 
@@ -246,10 +261,12 @@ class Acknowledge(BaseCommand, tag="acknowledge"):
     alarms: list[int] | None = None
 
 
+# Those that `describer.reporting` carries out.
 TimetableCommand = (
     Match | CancelTrain | Retime | Replatform | AddTrain | ReportByHand | SetMargin | SwitchSpeed
 )
-BoxCommand = (
+# Those that change one berth, or its queue.
+BerthChange = (
     Interpose
     | Cancel
     | Hold
@@ -261,9 +278,7 @@ BoxCommand = (
     | Attach
     | Detach
     | Restore
-    | Transmit
-    | WriteNote
-    | RemoveNote
-    | Acknowledge
 )
+# Those that the engine carries out itself.
+BoxCommand = BerthChange | Transmit | WriteNote | RemoveNote | Acknowledge
 Command = BoxCommand | TimetableCommand

@@ -39,7 +39,7 @@ class Indication(Struct, forbid_unknown_fields=True):
 
 
 class _Input(Struct, tag_field="input", omit_defaults=True):
-    pass
+    """What all inputs share. Each is stored in the journal under its tag."""
 
 
 class Scan(_Input, tag="scan"):
@@ -54,11 +54,11 @@ class Tick(_Input, tag="tick"):
 
 
 class TakeUpTable(_Input, tag="table"):
-    """The area's files may have been edited since the state was recorded."""
+    """Puts the area's table in force, for its files may have changed since the last record."""
 
 
 class FeedLost(_Input, tag="feed-lost"):
-    """Its inputs become unknown: those with these keys, or all."""
+    """A feed has failed, so its inputs become unknown: those with these keys, or all."""
 
     feed: str
     reason: str | None  # None: the service is starting, and that is no alarm
@@ -66,6 +66,8 @@ class FeedLost(_Input, tag="feed-lost"):
 
 
 class FeedRestored(_Input, tag="feed-restored"):
+    """A feed that was lost is working again."""
+
     feed: str
     # Trains may have moved unseen, over these inputs or any.
     missed: bool = False
@@ -73,6 +75,8 @@ class FeedRestored(_Input, tag="feed-restored"):
 
 
 class LinkMessage(_Input, tag="link-message"):
+    """A numbered message from a neighbour, which may be a repeat."""
+
     link: str
     series: str
     number: int
@@ -84,6 +88,8 @@ class LinkMessage(_Input, tag="link-message"):
 
 
 class SendReport(_Input, tag="send-report"):
+    """An output asks for a report, at this `position` in the journal, to go over a link."""
+
     link: str
     output: str
     position: tuple[int, int]
@@ -91,6 +97,8 @@ class SendReport(_Input, tag="send-report"):
 
 
 class CheckBack(_Input, tag="check-back"):
+    """A neighbour's answer to our message with this series and number."""
+
     link: str
     series: str
     number: int
@@ -98,6 +106,8 @@ class CheckBack(_Input, tag="check-back"):
 
 
 class LinkHealth(_Input, tag="link-health"):
+    """How a link is: `trouble` is why it has failed, or None if it is working."""
+
     link: str
     trouble: str | None
 
@@ -107,6 +117,8 @@ class TakeUpBook(_Input, tag="book"):
 
 
 class ByTimetable(_Input, tag="by-timetable"):
+    """A signaller's command that the timetable gives for itself."""
+
     command: BoxCommand
 
 
@@ -117,6 +129,8 @@ class Written(_Input, tag="written"):
 
 
 class AlarmStarts(_Input, tag="alarm-starts"):
+    """Raises an alarm that something outside the engine has noticed."""
+
     alarm: AlarmKind
     subject: str
     message: str
@@ -125,6 +139,8 @@ class AlarmStarts(_Input, tag="alarm-starts"):
 
 
 class AlarmEnds(_Input, tag="alarm-ends"):
+    """Clears the alarm of this kind and subject, if there is one."""
+
     alarm: AlarmKind
     subject: str
     cause: str
@@ -152,11 +168,11 @@ class _ForeignChange(_Input):
 
 
 class ForeignInterpose(_ForeignChange, tag="foreign-interpose"):
-    pass
+    """Another describer's interpose."""
 
 
 class ForeignCancel(_ForeignChange, tag="foreign-cancel"):
-    pass
+    """Another describer's cancel."""
 
 
 def _require_short(description: str) -> None:
@@ -165,6 +181,7 @@ def _require_short(description: str) -> None:
 
 
 LinkInput = LinkMessage | CheckBack | LinkHealth | SendReport
+# What the timetable and the service have the engine do or record for them.
 FromOutside = ByTimetable | Written | AlarmStarts | AlarmEnds
 Foreign = ForeignStep | ForeignInterpose | ForeignCancel
 Input = (

@@ -7,7 +7,6 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-from describer.messages.records import Occupant
 from describer.messages.state import AreaState
 from stepping_tables.names import MARKER, berth_name
 
@@ -17,6 +16,8 @@ By = Literal["berth", "description"]
 
 
 class Sighting(Struct, frozen=True):
+    """One description in one place, or an empty berth: a line of the answer to an interrogation."""
+
     area: str
     berth: str
     description: str | None  # None: the berth is empty
@@ -30,13 +31,17 @@ class Sighting(Struct, frozen=True):
 def interrogate(
     area: str, state: AreaState, berths: Container[str], query: str, by: By | None = None
 ) -> list[Sighting]:
-    """Answers both ways unless told which, because `B700` could be a berth or a description."""
+    """Finds what is in the berth `query`, and the descriptions that match it.
+
+    It answers both ways unless `by` says which, because `B700` could be either. `berths` are those
+    that the area has.
+    """
     found: list[Sighting] = []
-    if by != "description" and (berth := _as_berth(query)) in berths:
+    if by != "description":
+        berth = _as_berth(query)
         found += _sightings(area, state, berth)
-        found = found or [Sighting(area, berth, None, held=state.is_held(berth))]
-    elif by != "description":
-        found += _sightings(area, state, berth)
+        if not found and berth in berths:
+            found.append(Sighting(area, berth, None, held=state.is_held(berth)))
     if by != "berth":
         pattern = _pattern(query)
         found += [
@@ -56,19 +61,17 @@ def _as_berth(query: str) -> str:
 
 
 def _pattern(query: str) -> re.Pattern[str]:
-    """`?` is any one character and `*` any run of them, but `****` means the marker itself."""
+    """A query as a pattern. `?` is any one character and `*` any run, but `****` is the marker."""
     query = query.strip()
     glob = "[*]" * len(MARKER) if query == MARKER else query.replace("[", "[[]")
     return re.compile(translate(glob), re.IGNORECASE)
 
 
 def _sightings(area: str, state: AreaState, berth: str) -> Iterator[Sighting]:
-    for position, first in enumerate(state.approaching(berth), 1):
-        held = state.is_held(berth, position)
-        second = first.attached and Occupant(first.attached.description, first.attached.train)
-        for one, other in ((first, second), (second, first)):
-            if one:
-                partner = other.description if other else None
-                yield Sighting(
-                    area, berth, one.description, one.train, position, held, first.copy, partner
-                )
+    for position, occupant in enumerate(state.approaching(berth), 1):
+        held, trains = state.is_held(berth, position), occupant.trains
+        for train, other in zip(trains, reversed(trains), strict=True):
+            partner = other.description if occupant.attached else None
+            yield Sighting(
+                area, berth, train.description, train.train, position, held, occupant.copy, partner
+            )

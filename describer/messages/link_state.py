@@ -5,7 +5,7 @@ on whenever that message changes, so that no number is ever used for two differe
 """
 
 from datetime import datetime
-from typing import Final
+from typing import Final, assert_never
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -18,6 +18,8 @@ MAX_REMEMBERED: Final = 200
 
 
 class Owed(Struct, frozen=True):
+    """A message that the neighbour has not yet checked back: a train, a withdrawal or a report."""
+
     ref: int
     to: str
     occupant: Occupant
@@ -29,6 +31,7 @@ class Owed(Struct, frozen=True):
 
     @property
     def content(self) -> object:
+        """All that goes on the line. If this changes, it is a different message."""
         return self.ref, self.occupant, self.withdrawal, self.advice
 
 
@@ -39,27 +42,33 @@ class Offer(Struct, frozen=True):
     to: str
     occupant: Occupant
     timing: Timing
-    source: str | None
-    confirmed: bool = False
-    given_up: bool = False
+    source: str | None  # the berth that it was sent from
+    confirmed: bool = False  # it has been checked back
+    given_up: bool = False  # it was too late to be delivered
 
 
 class Arrival(Struct, frozen=True):
+    """A train that the neighbour sent: its number here, and the description that they gave it."""
+
     train: int
     description: str
 
 
 class LinkState(Struct):
+    """One link, as its records leave it. It is stored as JSON, so field names may not change."""
+
     up: bool = False
     reason: str = "not heard yet"
+    # Outwards. A ref names one train to the neighbour, and goes up with each.
     series: str = ""
     number: int = 0
     last_ref: int = 0
-    highest_ref_sent: int = 0
+    highest_ref_sent: int = 0  # that has been checked back
     owed: list[Owed] = []
     offers: dict[int, Offer] = {}  # by train
     last_sent: str | None = None
-    heard: r.Received | None = None
+    # Inwards.
+    heard: r.Received | None = None  # the latest message
     highest_ref_heard: int = 0
     arrivals: dict[int, Arrival] = {}  # by the neighbour's ref
     last_received: str | None = None
@@ -67,6 +76,7 @@ class LinkState(Struct):
     advised_upto: dict[str, tuple[int, int]] = {}
 
     def apply(self, record: r.LinkRecord) -> None:
+        """Makes the change that a record tells of, and numbers any new first message."""
         first = self.owed[0].content if self.owed else None
         match record:
             case r.Transmitted():
@@ -95,11 +105,19 @@ class LinkState(Struct):
                 self.series = record.series
             case r.LinkChanged():
                 self.up, self.reason = record.up, record.reason
+            case _:
+                assert_never(record)
         if self.owed and (self.owed[0].content != first or isinstance(record, r.AdviceTaken)):
             self.number += 1
 
     def _owed_at(self, ref: int) -> int | None:
+        """Where in `owed` the message about this train is, if there is one."""
         return next((at for at, owed in enumerate(self.owed) if owed.ref == ref), None)
+
+    def _offer_for(self, record: r.Withdrawn | r.CheckedBack) -> Offer | None:
+        """The train's offer, unless it has been closed or the train has been offered again."""
+        offer = self.offers.get(record.train)
+        return offer if offer and offer.ref == record.ref else None
 
     def _transmitted(self, record: r.Transmitted) -> None:
         self.last_ref = max(self.last_ref, record.ref)
@@ -116,7 +134,7 @@ class LinkState(Struct):
 
     def _withdrawn(self, record: r.Withdrawn) -> None:
         withdrawal = Owed(record.ref, record.to, record.occupant, withdrawal=True)
-        if (offer := self.offers.get(record.train)) and offer.ref == record.ref:
+        if offer := self._offer_for(record):
             self.offers[record.train] = replace(offer, given_up=True)
         at = self._owed_at(record.ref)
         if at is None:
@@ -132,13 +150,13 @@ class LinkState(Struct):
         if record.refusal or record.withdrawal:
             return
         self.last_sent = record.description
-        if (offer := self.offers.get(record.train)) and offer.ref == record.ref:
+        if offer := self._offer_for(record):
             self.offers[record.train] = replace(offer, confirmed=True)
 
     def _received(self, record: r.Received) -> None:
-        if self.heard and (
-            self.heard.series != record.series or self.heard.number == record.number
-        ):
+        last = self.heard
+        if last and (last.series != record.series or last.number == record.number):
+            # The neighbour has started afresh, so its refs no longer name the same trains.
             self.arrivals.clear()
             self.highest_ref_heard = 0
         self.heard = record

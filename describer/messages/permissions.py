@@ -17,6 +17,8 @@ PASSWORD_LENGTHS: Final = range(8, 257)
 
 
 def account_name(text: str) -> str:
-    if not re.fullmatch(r"[\w.@-]{1,32}", name := text.strip().lower()):
+    """The one spelling of a user's or a token's name. Raises ValueError if it is not one."""
+    name = text.strip().lower()
+    if not re.fullmatch(r"[\w.@-]{1,32}", name):
         raise ValueError("a name is 1 to 32 letters, digits and . _ @ -")
     return name

@@ -1,35 +1,43 @@
 """Each record in the railway's words, for people."""
 
 from collections.abc import Iterable
+from typing import Final, assert_never
 
 from describer.messages import records as r
 from describer.messages.records import Record
 
-_CANCELLED = {"clear-out": "cleared out of", "exit": "cleared from"}
-_INTERPOSED = {
+# By the record's cause, or its event.
+_CANCELLED: Final = {"clear-out": "cleared out of", "exit": "cleared from"}
+_INTERPOSED: Final = {
     "copy": "copied to",
     "queue": "moved up into",
     "undo": "put back in",
     "link": "shown in",
 }
+_REPORTED: Final = {"arrive": "arrived at", "depart": "departed from", "pass": "passed"}
 
 
 def ordinal(number: int) -> str:
+    """1st, 2nd, 3rd and so on."""
     suffix = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
     return f"{number}{suffix}"
 
 
 def both_descriptions(train: r.Occupant | r.TrainRecord) -> str:
+    """A train's description, with that of any attached to it, as in 6M11+0B01."""
     if train.attached:
         return f"{train.description}+{train.attached.description}"
     return train.description
 
 
 def lateness(seconds: int | None) -> str:
+    """How a train is running, in whole minutes: "3 late", "1 early" or "on time"."""
     if seconds is None:
         return "not yet reported"
     minutes = abs(seconds) // 60
-    return f"{minutes} {'late' if seconds > 0 else 'early'}" if minutes else "on time"
+    if not minutes:
+        return "on time"
+    return f"{minutes} late" if seconds > 0 else f"{minutes} early"
 
 
 def answer_to_command(records: Iterable[Record]) -> Record | None:
@@ -39,6 +47,9 @@ def answer_to_command(records: Iterable[Record]) -> Record | None:
 
 
 def sentence(record: Record) -> str:
+    """Says what a record tells of. mypy refuses a type of record that has no words here."""
+    if isinstance(record, r.Housekeeping | r.Bookkeeping):
+        return record.type  # they are not meant for people
     if isinstance(record, r.TrainRecord):
         return f"{both_descriptions(record)} {_what_the_train_did(record)}"
     match record:
@@ -55,24 +66,12 @@ def sentence(record: Record) -> str:
         case r.AlarmCleared():
             return f"{_alarm_name(record)} cleared: {record.cause}"
         case r.LinkChanged():
-            return f"link {record.link} " + (
-                "is working" if record.up else f"is down: {record.reason}"
-            )
+            health = "is working" if record.up else f"is down: {record.reason}"
+            return f"link {record.link} {health}"
         case r.Report():
-            verb = {"arrive": "arrived at", "depart": "departed from", "pass": "passed"}[
-                record.event
-            ]
-            platform = f" platform {record.platform}" if record.platform else ""
-            late = "" if record.late_seconds is None else f", {lateness(record.late_seconds)}"
-            return f"{record.description} {verb} {record.name or record.location}{platform}{late}"
-        case r.Matched() if record.working:
-            return f"{record.description} is {record.working.uid}, {record.working.journey}"
+            return _report(record)
         case r.Matched():
-            return f"{record.description} " + (
-                f"could be {' or '.join(record.candidates)}"
-                if record.candidates
-                else "is not matched to the timetable"
-            )
+            return _match(record)
         case r.Speed():
             speed = f"{record.mph:g} ± {record.plus_or_minus:g} mph"
             return f"{record.description} ran at {speed} over {record.section}"
@@ -81,12 +80,8 @@ def sentence(record: Record) -> str:
             return f"stand clear: {record.description} will not stop at {where}"
         case r.Advised():
             return f"{record.link} reports {record.advice.description} at {record.advice.location}"
-        case r.Setting() if record.name.startswith("speed"):
-            return f"{record.name} is {'on' if record.value else 'off'}"
-        case r.Setting() if record.name.startswith("following"):
-            return record.name
         case r.Setting():
-            return f"{record.name} is {record.value:g} minutes"
+            return _setting(record)
         case r.Amended():
             return f"{record.working.description} ({record.working.uid}) {record.change}"
         case r.Note():
@@ -97,14 +92,11 @@ def sentence(record: Record) -> str:
             return record.reason
         case r.TableTakenUp():
             return f"stepping table {record.digest} in force"
-    return record.type
+        case _:
+            assert_never(record)
 
 
-def _alarm_name(record: r.AlarmAcknowledged | r.AlarmCleared) -> str:
-    return f"{record.alarm} at {record.berth}" if record.berth else record.alarm
-
-
-def _what_the_train_did(record: r.TrainRecord) -> str:
+def _what_the_train_did(record: r.AnyTrainRecord) -> str:
     match record:
         case r.Stepped():
             verb = "moved" if record.cause == "signaller" else "stepped"
@@ -114,26 +106,20 @@ def _what_the_train_did(record: r.TrainRecord) -> str:
             return f"{verb} {record.to}{_replacing(record.replaced)}"
         case r.Cancelled():
             return f"{_CANCELLED.get(record.cause, 'cancelled from')} {record.source}"
+        case r.Transmitted() if record.correction:
+            return f"corrected at {record.link}:{record.to}"
         case r.Transmitted():
-            how = (
-                "corrected at"
-                if record.correction
-                else "sent ahead to"
-                if record.timing == "early"
-                else "sent to"
-            )
-            return f"{how} {record.link}:{record.to}"
+            verb = "sent ahead" if record.timing == "early" else "sent"
+            return f"{verb} to {record.link}:{record.to}"
         case r.Withdrawn():
             return f"withdrawn from {record.link}: {record.cause}"
         case r.CheckedBack():
-            what = "withdrawal " * record.withdrawal + (
-                "refused" if record.refusal else "checked back"
-            )
-            return f"{what} by {record.link}"
+            what = "withdrawal " if record.withdrawal else ""
+            answer = "refused" if record.refusal else "checked back"
+            return f"{what}{answer} by {record.link}"
         case r.Redescribed():
-            return (
-                f"is now {ordinal(record.position)} at {record.berth}{_replacing(record.replaced)}"
-            )
+            place = f"{ordinal(record.position)} at {record.berth}"
+            return f"is now {place}{_replacing(record.replaced)}"
         case r.Queued():
             return f"queued {ordinal(record.position)} at {record.to}"
         case r.Unqueued():
@@ -144,7 +130,35 @@ def _what_the_train_did(record: r.TrainRecord) -> str:
             return f"attached in {record.to}" + (f" from {record.source}" if record.source else "")
         case r.Detached():
             return f"detached in {record.source}" + (f" to {record.to}" if record.to else "")
-    return record.type
+        case _:
+            assert_never(record)
+
+
+def _report(report: r.Report) -> str:
+    place = report.name or report.location
+    platform = f" platform {report.platform}" if report.platform else ""
+    late = "" if report.late_seconds is None else f", {lateness(report.late_seconds)}"
+    return f"{report.description} {_REPORTED[report.event]} {place}{platform}{late}"
+
+
+def _match(match: r.Matched) -> str:
+    if match.working:
+        return f"{match.description} is {match.working.uid}, {match.working.journey}"
+    if match.candidates:
+        return f"{match.description} could be {' or '.join(match.candidates)}"
+    return f"{match.description} is not matched to the timetable"
+
+
+def _setting(setting: r.Setting) -> str:
+    if setting.name.startswith("speed"):
+        return f"{setting.name} is {'on' if setting.value else 'off'}"
+    if setting.name.startswith("following"):
+        return setting.name
+    return f"{setting.name} is {setting.value:g} minutes"
+
+
+def _alarm_name(record: r.AlarmAcknowledged | r.AlarmCleared) -> str:
+    return f"{record.alarm} at {record.berth}" if record.berth else record.alarm
 
 
 def _replacing(description: str | None) -> str:

@@ -12,6 +12,8 @@ from msgspec import Struct, field
 from describer.messages.alarms import Severity
 from describer.messages.workings import Event, Standing, Working
 
+CancelCause = Literal["signaller", "clear-out", "exit", "followed", "link", "timetable"]
+# When a train was sent: ahead of it, as it passed the last transmission point, or by hand.
 Timing = Literal["early", "final", "manual"]
 
 
@@ -44,15 +46,20 @@ class Occupant(Struct, frozen=True, omit_defaults=True):
 
 
 class BaseRecord(Struct, frozen=True, tag_field="type", omit_defaults=True, gc=False):
+    """Something that happened in an area, at a time in UTC."""
+
     time: datetime
     area: str
 
     @property
     def type(self) -> str:
+        """Its tag in JSON, such as "step"."""
         return str(self.__struct_config__.tag)
 
 
 class TrainRecord(BaseRecord, frozen=True, kw_only=True):
+    """A record about one occupant of a berth, whose fields it carries."""
+
     description: str
     train: int
     copy: bool = False
@@ -64,6 +71,8 @@ class TrainRecord(BaseRecord, frozen=True, kw_only=True):
 
 
 class Stepped(TrainRecord, frozen=True, tag="step"):
+    """A description moved from one berth to another."""
+
     source: str = field(name="from")
     to: str
     cause: Literal["table", "ripple", "signaller", "followed"]
@@ -80,6 +89,8 @@ class Stepped(TrainRecord, frozen=True, tag="step"):
 
 
 class Interposed(TrainRecord, frozen=True, tag="interpose"):
+    """A description was put into a berth, other than by a step."""
+
     to: str
     cause: Literal["signaller", "copy", "queue", "followed", "undo", "link", "timetable"]
     row: int | None = None
@@ -88,13 +99,15 @@ class Interposed(TrainRecord, frozen=True, tag="interpose"):
 
 
 class Cancelled(TrainRecord, frozen=True, tag="cancel"):
+    """A description was taken out of a berth, and went nowhere."""
+
     source: str = field(name="from")
-    cause: Literal["signaller", "clear-out", "exit", "followed", "link", "timetable"]
+    cause: CancelCause
     row: int | None = None
 
 
 class Transmitted(TrainRecord, frozen=True, tag="transmit"):
-    """The description is now owed to the neighbour."""
+    """A description, or a correction of one, is now owed to a neighbour."""
 
     source: str | None = field(name="from")
     link: str
@@ -115,6 +128,8 @@ class Passed(BaseRecord, frozen=True, tag="transmit-due"):
 
 
 class Withdrawn(TrainRecord, frozen=True, tag="withdraw"):
+    """A train that was transmitted is no longer coming, or is too late to be delivered."""
+
     link: str
     to: str
     ref: int
@@ -122,6 +137,8 @@ class Withdrawn(TrainRecord, frozen=True, tag="withdraw"):
 
 
 class CheckedBack(TrainRecord, frozen=True, tag="check-back"):
+    """The neighbour has taken, or refused, a transmission or a withdrawal."""
+
     link: str
     ref: int
     withdrawal: bool = False
@@ -129,6 +146,8 @@ class CheckedBack(TrainRecord, frozen=True, tag="check-back"):
 
 
 class OfferClosed(BaseRecord, frozen=True, tag="offer-closed"):
+    """A transmitted train is no longer followed here, so it will not be corrected."""
+
     link: str
     train: int
 
@@ -157,6 +176,8 @@ class Advice(Struct, frozen=True):
 
 
 class AdviceOwed(BaseRecord, frozen=True, tag="advice-owed"):
+    """A report is now owed to a neighbour."""
+
     link: str
     output: str
     position: tuple[int, int]  # the report's, in the journal
@@ -164,22 +185,28 @@ class AdviceOwed(BaseRecord, frozen=True, tag="advice-owed"):
 
 
 class AdviceTaken(BaseRecord, frozen=True, tag="advice-taken"):
+    """The neighbour has checked back the report that was owed first."""
+
     link: str
 
 
 class Advised(BaseRecord, frozen=True, tag="advice"):
-    """A neighbour's report."""
+    """A neighbour has sent a report."""
 
     link: str
     advice: Advice
 
 
 class SeriesBegun(BaseRecord, frozen=True, tag="series"):
+    """A link's messages are numbered in a new series from now on."""
+
     link: str
     series: str
 
 
 class LinkChanged(BaseRecord, frozen=True, tag="link"):
+    """A link has failed, or is working."""
+
     link: str
     up: bool
     reason: str
@@ -204,35 +231,49 @@ class Queued(TrainRecord, frozen=True, tag="queue"):
 
 
 class Unqueued(TrainRecord, frozen=True, tag="unqueue"):
+    """A train was taken out of the queue behind an entry berth."""
+
     berth: str
     position: int
 
 
 class Reordered(TrainRecord, frozen=True, tag="reorder"):
+    """A train at an entry changed its position among those approaching."""
+
     berth: str
     position: int
     to_position: int
 
 
 class Attached(TrainRecord, frozen=True, tag="attach"):
+    """A second description now travels with the one in `to`."""
+
     to: str
     source: str | None = field(default=None, name="from")
 
 
 class Detached(TrainRecord, frozen=True, tag="detach"):
+    """One of two descriptions left the other, for the berth `to` or for nowhere."""
+
     source: str = field(name="from")
     to: str | None = None
 
 
 class Held(BaseRecord, frozen=True, tag="hold"):
+    """A berth was held, so the table will not move its description."""
+
     berth: str
 
 
 class Released(BaseRecord, frozen=True, tag="release"):
+    """A hold has ended."""
+
     berth: str
 
 
 class Indicated(BaseRecord, frozen=True, tag="indication"):
+    """An input has a new state."""
+
     kind: str
     name: str
     state: str
@@ -244,7 +285,7 @@ class Alarm(BaseRecord, frozen=True, tag="alarm"):
     """An alarm or warning was raised. A repeat has the same id and a higher count."""
 
     id: int
-    alarm: str
+    alarm: str  # an `AlarmKind`, kept as text so that a client can show a kind that is new to it
     severity: Severity
     berth: str | None
     message: str
@@ -255,12 +296,16 @@ class Alarm(BaseRecord, frozen=True, tag="alarm"):
 
 
 class AlarmAcknowledged(BaseRecord, frozen=True, tag="alarm-acknowledged"):
+    """A signaller has acknowledged an alarm."""
+
     id: int
     alarm: str
     berth: str | None
 
 
 class AlarmCleared(BaseRecord, frozen=True, tag="alarm-cleared"):
+    """An alarm is over."""
+
     id: int
     alarm: str
     berth: str | None
@@ -268,6 +313,8 @@ class AlarmCleared(BaseRecord, frozen=True, tag="alarm-cleared"):
 
 
 class Note(BaseRecord, frozen=True, tag="note"):
+    """A signaller's note was placed on the diagram, or changed."""
+
     id: int
     title: str
     text: str
@@ -276,6 +323,8 @@ class Note(BaseRecord, frozen=True, tag="note"):
 
 
 class NoteRemoved(BaseRecord, frozen=True, tag="note-removed"):
+    """A note was taken off the diagram."""
+
     id: int
     title: str
 
@@ -305,6 +354,8 @@ class Report(BaseRecord, frozen=True, tag="report"):
 
 
 class Speed(BaseRecord, frozen=True, tag="speed"):
+    """A train's speed was measured over a section."""
+
     description: str
     train: int
     section: str
@@ -324,11 +375,19 @@ class StandClear(BaseRecord, frozen=True, tag="stand-clear"):
 
 
 class Setting(BaseRecord, frozen=True, tag="setting"):
+    """A value was changed while running.
+
+    Its name is "margin OUTPUT", "speed SECTION", or "following AREA" for an area that `id = "*"`
+    has come across.
+    """
+
     name: str
     value: float
 
 
 class Matched(BaseRecord, frozen=True, tag="match"):
+    """A train was matched to a working in the timetable, or could not be."""
+
     train: int
     description: str
     standing: Standing
@@ -340,6 +399,8 @@ class Matched(BaseRecord, frozen=True, tag="match"):
 
 
 class RunEnded(BaseRecord, frozen=True, tag="run-ended"):
+    """A train has left the area or, if not `finished`, its offer was taken back."""
+
     train: int
     finished: bool = True
 
@@ -352,6 +413,8 @@ class Trail(BaseRecord, frozen=True, tag="trail"):
 
 
 class Amended(BaseRecord, frozen=True, tag="amend"):
+    """A signaller changed the day's timetable, and this is the working as it now is."""
+
     working: Working
     change: str
 
@@ -364,13 +427,15 @@ class Refused(BaseRecord, frozen=True, tag="refused"):
 
 
 class TableTakenUp(BaseRecord, frozen=True, tag="table"):
+    """The stepping table with this digest is in force from now on."""
+
     digest: str
 
 
 class Armed(BaseRecord, frozen=True, tag="armed"):
     """A row's tracks have cleared; it fires if they stay clear."""
 
-    meaning: str
+    meaning: str  # the row's, which outlasts edits to the rest of the table
     train: int | None
     graced: bool = False
     # Tracks in its other cells that had only just cleared, and may yet prove to be bobbing.
@@ -378,11 +443,13 @@ class Armed(BaseRecord, frozen=True, tag="armed"):
 
 
 class Disarmed(BaseRecord, frozen=True, tag="disarmed"):
+    """An armed row has fired, or no longer will."""
+
     meaning: str
 
 
 class FrameHeard(BaseRecord, frozen=True, tag="frame"):
-    """So that a broker's message is known if it comes again, even after a restart."""
+    """A broker's message was taken in. So it is known if it comes again, even after a restart."""
 
     digest: str
 
@@ -392,6 +459,7 @@ Bookkeeping = Armed | Disarmed | FrameHeard
 # Those that change the engine's `Memory`, and not the area's state.
 MemoryRecord = Bookkeeping | TableTakenUp
 
+# Those that change a `LinkState`.
 LinkRecord = (
     Transmitted
     | Passed
@@ -409,20 +477,27 @@ Housekeeping = (
     Passed | OfferClosed | Received | SeriesBegun | RunEnded | Trail | AdviceOwed | AdviceTaken
 )
 
+# Those that change the `TimetableState`, or that reporting makes.
 TimetableRecord = (
     Report | Matched | RunEnded | Trail | Amended | Speed | StandClear | Setting | Advised
 )
-Record = (
+AnyTrainRecord = (
     Stepped
     | Interposed
     | Cancelled
-    | LinkRecord
+    | Transmitted
+    | Withdrawn
+    | CheckedBack
     | Redescribed
     | Queued
     | Unqueued
     | Reordered
     | Attached
     | Detached
+)
+Record = (
+    AnyTrainRecord
+    | LinkRecord
     | Held
     | Released
     | Indicated
@@ -439,6 +514,8 @@ Record = (
 
 
 def trains_in(record: Record) -> list[int]:
-    """The trains whose story this record is part of."""
+    """The numbers of the trains whose story this record is part of."""
     train, attached = getattr(record, "train", None), getattr(record, "attached", None)
-    return [] if not train else [train, attached.train] if attached else [train]
+    if not train:
+        return []
+    return [train, attached.train] if attached else [train]

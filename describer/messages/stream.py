@@ -18,10 +18,15 @@ HEARTBEAT_SECONDS: Final = 0.5
 ON_STANDBY: Final = "this node is on standby"
 
 _MOVES: Final = (r.Stepped, r.Interposed, r.Cancelled)
+_ROUTINE: Final = (
+    r.Indicated | r.Speed | r.StandClear | r.Advised | r.CheckedBack | r.Housekeeping | Bookkeeping
+)
 _UNSHOWN: Final = frozenset(get_args(Bookkeeping))
 
 
 class AreaSummary(Struct):
+    """An area, as the list of them gives it."""
+
     id: str
     name: str
 
@@ -52,7 +57,7 @@ class AreaPlan(AreaSummary):
 
 
 class _StreamMessage(Struct, tag_field="type"):
-    pass
+    """What all messages on the stream share. In JSON, `type` says which one it is."""
 
 
 class Snapshot(_StreamMessage, tag="snapshot"):
@@ -66,6 +71,8 @@ class Snapshot(_StreamMessage, tag="snapshot"):
 
 
 class Change(_StreamMessage, tag="change"):
+    """The records of one journal entry. `seq` goes up by one each time, with no gaps."""
+
     area: str
     seq: int
     time: datetime
@@ -73,12 +80,16 @@ class Change(_StreamMessage, tag="change"):
 
 
 class Heartbeat(_StreamMessage, tag="heartbeat", omit_defaults=True):
+    """Sent every half second, so that a client can tell a quiet area from a dead service."""
+
     time: datetime
     # For each area that keeps a feed's time: that time, and how fast it is running.
     clocks: dict[str, tuple[datetime, float]] = {}
 
 
 class BoardRow(Struct):
+    """One train on a departure board."""
+
     working: str
     description: str
     origin: str
@@ -91,6 +102,8 @@ class BoardRow(Struct):
 
 
 class Board(_StreamMessage, tag="board"):
+    """A station's arrivals and departures."""
+
     area: str
     location: str
     name: str
@@ -103,24 +116,16 @@ StreamMessage = Snapshot | Change | Heartbeat
 
 
 def is_notable(record: Record) -> bool:
-    """True of alarms and of what signallers did; false of the railway's ordinary working."""
+    """True of alarms and of what signallers did; false of ordinary working."""
     if isinstance(record, _MOVES):
         return record.cause in ("signaller", "undo", "timetable")
     if isinstance(record, r.Matched | r.Report):
         return record.by_hand
     if isinstance(record, r.Queued | r.Transmitted):
         return record.row is None
-    return not isinstance(
-        record,
-        r.Indicated
-        | r.Speed
-        | r.StandClear
-        | r.Advised
-        | r.CheckedBack
-        | r.Housekeeping
-        | Bookkeeping,
-    )
+    return not isinstance(record, _ROUTINE)
 
 
 def public(records: list[Record]) -> list[Record]:
+    """The records that may be shown or sent, which leaves out the engine's notes to itself."""
     return [record for record in records if type(record) not in _UNSHOWN]

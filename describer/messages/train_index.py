@@ -1,5 +1,6 @@
 """An index from each train to the berths that hold it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from describer.messages.records import Occupant
@@ -13,18 +14,20 @@ class TrainIndex:
     """
 
     def __init__(self) -> None:
-        self._berths: dict[int, tuple[str, ...]] = {}
+        self._berths: defaultdict[int, list[str]] = defaultdict(list)
 
     def berths_of(self, train: int) -> Sequence[str]:
         return self._berths.get(train, ())
 
     def add(self, berth: str, occupant: Occupant) -> None:
-        for train in occupant.numbers:
-            self._berths[train] = (*self._berths.get(train, ()), berth)
+        self._berths[occupant.train].append(berth)
+        if occupant.attached:
+            self._berths[occupant.attached.train].append(berth)
 
     def remove(self, berth: str, occupant: Occupant) -> None:
-        for train in occupant.numbers:
-            berths = self._berths.pop(train)
-            if len(berths) > 1:
-                at = berths.index(berth)
-                self._berths[train] = berths[:at] + berths[at + 1 :]
+        berths = self._berths[occupant.train]
+        berths.remove(berth)
+        if not berths:
+            del self._berths[occupant.train]
+        if occupant.attached:
+            self.remove(berth, Occupant(occupant.attached.description, occupant.attached.train))

@@ -3,7 +3,7 @@
 import pytest
 
 from describer import Engine, load_area
-from describer.engine.alarms import MAX_PASSING_WARNINGS
+from describer.engine.alarms import MAX_ONE_OFF_ALARMS
 from describer.messages import commands as c
 from describer.messages.inputs import ForeignCancel, ForeignInterpose, ForeignStep, TakeUpTable
 from describer.messages.interrogation import interrogate
@@ -189,10 +189,10 @@ def test_a_repeat_is_counted_and_needs_acknowledging_again(b):
 
 
 def test_unattended_warnings_are_bounded(b):
-    for number in range(MAX_PASSING_WARNINGS + 20):
+    for number in range(MAX_ONE_OFF_ALARMS + 20):
         b.put(f"1 A{number}")
         pass_over(b, "A")
-    assert len(b.alarms) == MAX_PASSING_WARNINGS
+    assert len(b.alarms) == MAX_ONE_OFF_ALARMS
 
 
 def test_following_mirrors_each_message(box):

@@ -16,15 +16,21 @@ from stepping_tables.names import MARKER
 
 
 class InboundLinks:
+    """Acts once on each thing that a neighbour sends, however often it is repeated.
+
+    The signaller is warned of every train that arrives, changes or is withdrawn, and is never
+    overruled: a train that they have renamed or moved on is left as it is.
+    """
+
     def __init__(
-        self, ledger: EngineContext, placing: Berths, alarms: Alarms, transmitting: OutboundLinks
+        self, context: EngineContext, berths: Berths, alarms: Alarms, outbound: OutboundLinks
     ) -> None:
-        self._ledger = ledger
-        self._state = ledger.state
-        self._boundaries = ledger.area.boundaries
-        self._placing = placing
+        self._context = context
+        self._state = context.state
+        self._boundaries = context.area.boundaries
+        self._berths = berths
         self._alarms = alarms
-        self._transmitting = transmitting
+        self._outbound = outbound
 
     def take(self, given: LinkInput) -> None:
         if isinstance(given, LinkHealth):
@@ -37,52 +43,57 @@ class InboundLinks:
             self._message(given)
 
     def _owe_report(self, given: SendReport) -> None:
-        ledger, state = self._ledger, self._state.link(given.link)
+        """Adds a report to what is owed, unless its output has handed it over before."""
+        context, state = self._context, self._state.link(given.link)
         if given.position > state.advised_upto.get(given.output, (0, 0)):
             if not state.series:
-                self._transmitting.begin_series(given.link)
+                self._outbound.begin_series(given.link)
             advice = advice_of(given.report)
-            ledger.write(
+            context.write(
                 r.AdviceOwed(
-                    ledger.now, ledger.id, given.link, given.output, given.position, advice
+                    context.now, context.area_id, given.link, given.output, given.position, advice
                 )
             )
 
-    def answer_all(self) -> None:
+    def check_back_all(self) -> None:
         """Stands in for neighbours that answer at once, where there is no wire."""
         for link in self._boundaries:
             while (state := self._state.link(link)).owed:
                 self._check_back(CheckBack(link, state.series, state.number))
 
     def _health(self, health: LinkHealth) -> None:
-        ledger, link = self._ledger, health.link
-        state, up = self._state.link(link), health.trouble is None
-        if (state.up, state.reason) != (up, health.trouble or ""):
-            ledger.write(r.LinkChanged(ledger.now, ledger.id, link, up, health.trouble or ""))
+        """Records that a link has failed or is working, with its alarm."""
+        context, link = self._context, health.link
+        state = self._state.link(link)
+        up, reason = health.trouble is None, health.trouble or ""
+        if (state.up, state.reason) != (up, reason):
+            context.write(r.LinkChanged(context.now, context.area_id, link, up, reason))
             if not (up or self._boundaries[link].link.optional):
-                message = f"The link to {link} has failed: {health.trouble}"
+                message = f"The link to {link} has failed: {reason}"
                 self._alarms.raise_alarm(AlarmKind.LINK_FAILED, link, None, message)
         if up:
             self._alarms.clear(AlarmKind.LINK_FAILED, link, "the link is working")
-            self._transmitting.give_up_on_stale(link)
+            self._outbound.give_up_on_stale(link)
 
     def _check_back(self, answer: CheckBack) -> None:
-        ledger, link = self._ledger, answer.link
+        """Takes the neighbour's answer to the first message owed. A stale one is ignored."""
+        context, link = self._context, answer.link
         state = self._state.link(link)
         if answer.series != state.series or answer.number < state.number or not state.owed:
             return
         if answer.number > state.number:
             # The neighbour remembers more than we do: our records are from a backup.
-            self._transmitting.begin_series(link)
+            self._outbound.begin_series(link)
             return
-        if (owed := state.owed[0]).advice:
-            ledger.write(r.AdviceTaken(ledger.now, ledger.id, link))
+        owed = state.owed[0]
+        if owed.advice:
+            context.write(r.AdviceTaken(context.now, context.area_id, link))
             return
         correction = owed.ref <= state.highest_ref_sent
-        ledger.write(
+        context.write(
             r.CheckedBack(
-                ledger.now,
-                ledger.id,
+                context.now,
+                context.area_id,
                 link,
                 owed.ref,
                 owed.withdrawal,
@@ -91,7 +102,7 @@ class InboundLinks:
             )
         )
         if answer.refusal:
-            self._transmitting.fault(
+            self._outbound.raise_fault(
                 link, owed.occupant.description, f"was refused: {answer.refusal}"
             )
             return
@@ -100,42 +111,39 @@ class InboundLinks:
         settings = self._boundaries[link].link
         if settings.last_sent:
             self._show_sent(settings.last_sent, owed, correction)
-        if settings.satellite and ledger.area.has_berth(owed.to):
+        if settings.satellite and context.area.has_berth(owed.to):
             self._show_sent(owed.to, owed, correction)
 
     def _show_sent(self, berth: str, owed: Owed, correction: bool) -> None:
-        """In the last-sent berth, or in the list of trains that a satellite shows."""
+        """Shows what was checked back: in the last-sent berth, or in a satellite's list."""
         copy = replace(owed.occupant, copy=True)
-        trains = [each.train for each in self._state.approaching(berth)]
+        trains = [occupant.train for occupant in self._state.approaching(berth)]
         if copy.train in trains and (correction or owed.withdrawal):
-            position = len(trains) - trains[::-1].index(copy.train)
+            position = len(trains) - trains[::-1].index(copy.train)  # the last, from 1
             if owed.withdrawal:
-                self._placing.remove(berth, position, "link")
+                self._berths.remove(berth, position, "link")
             else:
-                self._placing.redescribe(berth, position, copy)
+                self._berths.redescribe(berth, position, copy)
         elif not (correction or owed.withdrawal):
-            self._placing.admit(berth, copy)
+            self._berths.admit(berth, copy)
 
     def _message(self, message: LinkMessage) -> None:
-        ledger, link = self._ledger, message.link
-        state = self._state.link(link)
-        content = " ".join(
-            map(str, (message.verb, message.ref, message.berth, *message.descriptions))
-        )
-        content += f" {message.advice.description} {message.advice.time}" if message.advice else ""
-        heard = state.heard if state.heard and state.heard.series == message.series else None
-        if heard and (
-            message.number < heard.number
-            or (message.number, content) == (heard.number, heard.content)
-        ):
+        """Acts on a numbered message, unless it is a repeat, and records that it was received."""
+        context, link = self._context, message.link
+        state, content = self._state.link(link), _content(message)
+        last = state.heard if state.heard and state.heard.series == message.series else None
+        if last and message.number < last.number:
             return
-        if heard and message.number == heard.number:
-            heard = None  # one number for two messages: the neighbour's records are from a backup
-        arrival = state.arrivals.get(message.ref) if heard else None
-        is_new = not heard or message.ref > state.highest_ref_heard
+        if last and message.number == last.number:
+            if content == last.content:
+                return
+            last = None  # one number for two messages: the neighbour's records are from a backup
+        # What is remembered of the neighbour's trains holds only within one series.
+        arrival = state.arrivals.get(message.ref) if last else None
+        is_new = not last or message.ref > state.highest_ref_heard
         refusal, train = None, None
         if message.advice:
-            ledger.write(r.Advised(ledger.now, ledger.id, link, message.advice))
+            context.write(r.Advised(context.now, context.area_id, link, message.advice))
         elif message.verb == "clear":
             self._clear_approach(message)
         elif message.verb == "withdraw":
@@ -143,15 +151,15 @@ class InboundLinks:
                 self._withdraw(link, arrival)
         elif not is_new:
             train = self._correct(message, arrival)
-        elif (refusal := self._refusal(message)) is None:
-            train = self._admit(message)
-        else:
+        elif refusal := self._refusal(message):
             self._warn(link, None, message.descriptions[0], f"was refused: {refusal}")
+        else:
+            train = self._admit(message)
         description = message.descriptions[0] if train else None
-        ledger.write(
+        context.write(
             r.Received(
-                ledger.now,
-                ledger.id,
+                context.now,
+                context.area_id,
                 link,
                 message.series,
                 message.number,
@@ -164,72 +172,88 @@ class InboundLinks:
         )
 
     def _berth_for(self, message: LinkMessage) -> str:
+        """The berth that an offer names, or else the first that the link accepts."""
         return message.berth or next(iter(self._boundaries[message.link].link.accept), "")
 
     def _refusal(self, message: LinkMessage) -> str | None:
+        """Why an offered train cannot be taken. None if it can."""
         berth = self._berth_for(message)
         if berth not in self._boundaries[message.link].link.accept:
-            return f"{berth or 'no berth'} is not accepted" if berth else "no berth is accepted"
+            return f"{berth} is not accepted" if berth else "no berth is accepted"
         if len(self._state.approaching(berth)) >= QUEUE_LIMIT:
             return f"{berth} is full"
-        return self._placing.obstacle(berth, None)
+        return self._berths.obstacle(berth, None)
 
     def _occupant(self, message: LinkMessage, train: int, spare: int) -> Occupant:
+        """The train that a message describes. `spare` numbers its second description, if any."""
         first, *others = message.descriptions
         return Occupant(first, train, attached=Companion(others[0], spare) if others else None)
 
     def _admit(self, message: LinkMessage) -> int:
+        """Shows a new train from the neighbour, and gives its number here."""
         berth, last = self._berth_for(message), self._state.last_train
         occupant = self._occupant(message, last + 1, last + 2)
-        self._placing.admit(berth, occupant)
+        self._berths.admit(berth, occupant)
         if occupant.description == MARKER:
-            self._placing.raise_not_described(berth, occupant)
+            self._berths.raise_not_described(berth, occupant)
         else:
             self._warn(message.link, berth, occupant.description, f"is approaching {berth}")
         return occupant.train
 
     def _correct(self, message: LinkMessage, arrival: Arrival | None) -> int | None:
+        """Renames a train that the neighbour sent, and gives its number if it is still here."""
         link, description = message.link, message.descriptions[0]
-        place = arrival and self._state.place_of(arrival.train)
+        place = self._state.place_of(arrival.train) if arrival else None
         if not (arrival and place):
             self._warn(link, None, description, "is the new description of a train no longer here")
             return None
-        present = self._state.approaching(place[0])[place[1] - 1]
-        if (present.train, present.description) != (arrival.train, arrival.description):
+        berth = place.berth
+        present = self._state.approaching(berth)[place.position - 1]
+        changed_here = (present.train, present.description) != (arrival.train, arrival.description)
+        if changed_here:
             if present.description != description:
-                self._warn(
-                    link,
-                    place[0],
-                    description,
-                    f"is their new name for {present.description}, which is unchanged",
-                )
+                what = f"is their new name for {present.description}, which is unchanged"
+                self._warn(link, berth, description, what)
             return arrival.train
         spare = present.attached.train if present.attached else self._state.last_train + 1
-        if (corrected := self._occupant(message, present.train, spare)) != present:
-            self._placing.redescribe(*place, corrected)
-            self._warn(link, place[0], description, f"replaces {present.description} in {place[0]}")
+        corrected = self._occupant(message, present.train, spare)
+        if corrected != present:
+            self._berths.redescribe(berth, place.position, corrected)
+            self._warn(link, berth, description, f"replaces {present.description} in {berth}")
         return arrival.train
 
     def _withdraw(self, link: str, arrival: Arrival) -> None:
-        if (place := self._state.place_of(arrival.train)) is None:
+        """Takes away a train that is no longer coming, unless it has already left the entry."""
+        place = self._state.place_of(arrival.train)
+        if place is None:
             return
-        berth = place[0]
+        berth = place.berth
         if berth in self._boundaries[link].link.accept:
-            self._placing.remove(*place, "link")
+            self._berths.remove(berth, place.position, "link")
             self._warn(link, berth, arrival.description, f"is no longer coming to {berth}")
         else:
             self._warn(link, berth, arrival.description, f"was withdrawn, but is kept in {berth}")
 
     def _clear_approach(self, message: LinkMessage) -> None:
-        """A satellite's signaller has seen the first train arrive."""
+        """Takes the first train off a satellite's list, when its signaller has seen it arrive."""
         boundary = self._boundaries[message.link]
-        for berth in boundary.targets if boundary.link.satellite else ():
+        if not boundary.link.satellite:
+            return
+        for berth in boundary.targets:
             first = self._state.berths.get(berth)
             if first and first.description == message.descriptions[0]:
-                self._placing.remove(berth, 1, "link")
+                self._berths.remove(berth, 1, "link")
 
     def _warn(self, link: str, berth: str | None, description: str, what: str) -> None:
         message = f"{description} from {link} {what}"
         self._alarms.raise_alarm(
             AlarmKind.RECEIVED, f"{link} {description}", berth, message, description
         )
+
+
+def _content(message: LinkMessage) -> str:
+    """What a message says, as text by which a repeat is known. It is stored, so cannot change."""
+    words = [message.verb, str(message.ref), message.berth, *message.descriptions]
+    if message.advice:
+        words += [message.advice.description, str(message.advice.time)]
+    return " ".join(words)

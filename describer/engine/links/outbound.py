@@ -1,9 +1,4 @@
-"""Sends descriptions to neighbours, and keeps each neighbour's copy true.
-
-A triggered LINK row is the last transmission point. A LINK ripple is an early transmission: it is
-withdrawn if the route is changed or the train goes another way. A train goes once, whichever rows
-fire for it.
-"""
+"""Sends descriptions to neighbours, and keeps each neighbour's copy true."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -15,30 +10,42 @@ from describer.engine.context import EngineContext
 from describer.engine.stepping.conditions import ConditionEvaluator
 from describer.messages import records as r
 from describer.messages.alarms import AlarmKind
-from describer.messages.link_state import Offer
+from describer.messages.link_state import Offer, Owed
 from describer.messages.records import Occupant, Record, Timing
 from stepping_tables.settings.links import Boundary
 from stepping_tables.steps.rows import Row
 
-MAX_OWED: Final = 1000
+MAX_OWED: Final = 1000  # messages on one link
 
 _TRIES_BEFORE_FAULT: Final = 3
 _SERIES_DIGITS: Final = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+_SERIES_LENGTH: Final = 4
+# The causes of a step or a cancel that say nothing about where the train has run.
 _BY_HAND: Final = ("signaller", "link", "timetable")
 
 
 class OutboundLinks:
-    def __init__(self, ledger: EngineContext, judge: ConditionEvaluator, alarms: Alarms) -> None:
-        self._ledger = ledger
-        self._state = ledger.state
-        self._boundaries = ledger.area.boundaries
-        self._judge = judge
+    """Offers trains to neighbours, and corrects or withdraws each offer as its train changes.
+
+    A LINK row with a trigger is the last transmission point. One with none is an early
+    transmission, which is withdrawn if the route is changed or the train goes another way. A train
+    goes once, whichever rows fire for it.
+    """
+
+    def __init__(
+        self, context: EngineContext, conditions: ConditionEvaluator, alarms: Alarms
+    ) -> None:
+        self._context = context
+        self._state = context.state
+        self._boundaries = context.area.boundaries
+        self._conditions = conditions
         self._alarms = alarms
 
     def has_offered(self, link: str, train: int) -> bool:
         return train in self._state.link(link).offers
 
-    def by_row(self, row: Row, occupant: Occupant) -> None:
+    def send_by_row(self, row: Row, occupant: Occupant) -> None:
+        """Sends a train for a row that has fired, or notes that one sent early has now passed."""
         offer = self._state.link(row.link).offers.get(occupant.train)
         if offer is None:
             timing: Timing = "final" if row.trigger else "early"
@@ -55,173 +62,215 @@ class OutboundLinks:
         source: str | None,
         row: int | None = None,
     ) -> None:
-        ledger = self._ledger
+        """Offers a train for the neighbour's berth `to`. It is owed until it is checked back."""
+        context = self._context
         if not self._state.link(link).series:
             self.begin_series(link)
         self.give_up_on_stale(link)
         ref = self._state.link(link).last_ref + 1
         fields = fields_of(occupant)
-        ledger.write(
-            r.Transmitted(ledger.now, ledger.id, source, link, to, ref, timing, row, **fields)
+        context.write(
+            r.Transmitted(
+                context.now, context.area_id, source, link, to, ref, timing, row, **fields
+            )
         )
         self._await_check_back(link)
 
     def begin_series(self, link: str) -> None:
-        """Named after the time, so that a box which has lost its records starts a different one."""
-        ledger = self._ledger
-        value = int(ledger.now.timestamp() * 1000) + self._state.link(link).number
-        series = "".join(_SERIES_DIGITS[value // 36**place % 36] for place in (3, 2, 1, 0))
-        ledger.write(r.SeriesBegun(ledger.now, ledger.id, link, series))
+        """Starts a new series of message numbers.
+
+        It is named after the time, so that a box which has lost its records starts a different one.
+        """
+        context = self._context
+        value = int(context.now.timestamp() * 1000) + self._state.link(link).number
+        series = ""
+        for _ in range(_SERIES_LENGTH):
+            value, digit = divmod(value, len(_SERIES_DIGITS))
+            series = _SERIES_DIGITS[digit] + series
+        context.write(r.SeriesBegun(context.now, context.area_id, link, series))
 
     def give_up_on_stale(self, link: str) -> None:
-        """Delivered long after its train had gone by, a description would land on the next one."""
-        ledger, state = self._ledger, self._state.link(link)
-        settings = self._boundaries[link].link
-        oldest = ledger.now - timedelta(minutes=settings.stale_minutes)
-        for owed in [owed for owed in state.owed if owed.due and owed.ref > state.highest_ref_sent]:
-            if len(state.owed) >= MAX_OWED or (owed.due and owed.due < oldest):
-                fields = fields_of(owed.occupant)
-                cause = "too late to be of use"
-                ledger.write(
-                    r.Withdrawn(ledger.now, ledger.id, link, owed.to, owed.ref, cause, **fields)
-                )
-                if not settings.optional:
-                    self.fault(
-                        link, owed.occupant.description, f"was never delivered, and is now {cause}"
-                    )
+        """Withdraws the undelivered trains that are too old, or the oldest if too many are owed.
 
-    def fault(self, link: str, description: str, what: str) -> None:
+        Delivered long after its train had gone by, a description would land on the next one.
+        """
+        state, settings = self._state.link(link), self._boundaries[link].link
+        oldest = self._context.now - timedelta(minutes=settings.stale_minutes)
+        for owed in list(state.owed):
+            is_correction = owed.ref <= state.highest_ref_sent
+            if owed.due is None or is_correction:
+                continue
+            if len(state.owed) >= MAX_OWED or owed.due < oldest:
+                cause = "too late to be of use"
+                self._write_withdrawal(link, owed, cause)
+                if not settings.optional:
+                    what = f"was never delivered, and is now {cause}"
+                    self.raise_fault(link, owed.occupant.description, what)
+
+    def raise_fault(self, link: str, description: str, what: str) -> None:
         message = f"Transmission fault to {link}: {description} {what}"
         self._alarms.raise_alarm(AlarmKind.TRANSMISSION_FAULT, link, None, message, description)
 
-    def watch_check_backs(self, link: str) -> None:
-        for owed in self._state.link(link).owed:
-            if owed.due and (deadline := self._deadline(link, owed.due)) > self._ledger.now:
-                self._ledger.remind(deadline, "link", link)
-
-    def _await_check_back(self, link: str) -> None:
-        self._ledger.remind(self._deadline(link, self._ledger.now), "link", link)
+    def restore_timers(self) -> None:
+        for key in self._context.area.boundary_routes:
+            self.time_route(key)
+        for link in self._boundaries:
+            for owed in self._state.link(link).owed:
+                deadline = self._deadline(link, owed.due) if owed.due else None
+                if deadline and deadline > self._context.now:
+                    self._context.set_timer(deadline, "link", link)
 
     def check_for_check_backs(self, link: str) -> None:
+        """Raises a fault for each train whose time to be checked back has just run out."""
         state = self._state.link(link)
         if self._boundaries[link].link.optional and not state.up:
             return
         for owed in state.owed:
-            if owed.due and self._deadline(link, owed.due) == self._ledger.now:
-                self.fault(link, owed.occupant.description, "has not been checked back")
+            if owed.due and self._deadline(link, owed.due) == self._context.now:
+                self.raise_fault(link, owed.occupant.description, "has not been checked back")
 
-    def watch_route(self, key: str) -> None:
-        """The train drops its own route, so a change counts only once grace has run out."""
-        if (due := self._judge.grace_ends(key)) and due > self._ledger.now:
-            self._ledger.remind(due, "route", key)
+    def time_route(self, key: str) -> None:
+        """Sets a timer to look at a changed route or points again when grace has run out.
+
+        A train drops its own route as it takes it, so the change cannot be believed at once.
+        """
+        due = self._conditions.grace_ends(key)
+        if due and due > self._context.now:
+            self._context.set_timer(due, "route", key)
 
     def check_route(self, key: str) -> None:
-        if self._judge.grace_ends(key) != self._ledger.now:
+        """Withdraws the early offers of the trains that this route or points no longer lead out."""
+        if self._conditions.grace_ends(key) != self._context.now:
             return
         for link, boundary in self._boundaries.items():
-            offers = self._state.link(link).offers if key in boundary.route_keys else {}
-            for offer in [offer for offer in offers.values() if offer.timing == "early"]:
-                berth, _ = self._locate(link, offer.occupant.train) or ("", None)
+            for offer in list(self._state.link(link).offers.values()):
+                found = self._locate(boundary, offer.occupant.train)
+                if offer.timing != "early" or found is None:
+                    continue
+                berth, _ = found
                 rows = boundary.rows_from.get(berth, [])
                 if any(key in row.guard_keys for row in rows) and not self._is_routed(rows):
                     self._withdraw(link, offer, "the route was changed")
 
     def review(self, records: Sequence[Record]) -> None:
         """Follows up whatever has just happened to trains that have been offered."""
+        about_trains = [record for record in records if isinstance(record, r.TrainRecord)]
+        if not about_trains:
+            return
         for link, boundary in self._boundaries.items():
             offers = self._state.link(link).offers
-            for record in records if offers else ():
-                if not isinstance(record, r.TrainRecord):
-                    continue
-                if (offer := offers.get(record.train)) and record.copy == offer.occupant.copy:
+            for record in about_trains:
+                offer = offers.get(record.train)
+                if offer and record.copy == offer.occupant.copy:
                     self._follow_up(boundary, offer, record)
-            if offers and any(isinstance(record, r.TrainRecord) for record in records):
-                for offer in list(offers.values()):
-                    self._keep_true(link, offer)
+            for offer in list(offers.values()):
+                self._keep_true(boundary, offer)
 
     def _follow_up(self, boundary: Boundary, offer: Offer, record: r.TrainRecord) -> None:
+        """Withdraws, closes or finishes an offer, as one record about its train calls for."""
         link = boundary.link.name
-        by_hand = isinstance(record, r.Cancelled | r.Stepped) and record.cause in _BY_HAND
-        if isinstance(record, r.Unqueued) or (by_hand and isinstance(record, r.Cancelled)):
+        if _is_cancelled_by_hand(record):
             # Once it has passed and been received, it is the neighbour's train.
             if not (offer.timing == "final" and offer.confirmed):
                 self._withdraw(link, offer, "it was cancelled")
-        elif (
-            isinstance(record, r.Interposed)
-            and offer.timing == "final"
-            and record.to == offer.source
-        ):
-            # The train has gone and left its description behind, so this is the next train's.
-            self._close(link, offer)
+        elif isinstance(record, r.Interposed):
+            if offer.timing == "final" and record.to == offer.source:
+                # The train has gone and left its description behind, so this is the next train's.
+                self._close(link, offer)
         elif isinstance(record, r.Stepped | r.Cancelled) and offer.timing == "early":
-            onward = isinstance(record, r.Stepped) and record.to in boundary.approach
-            rows = boundary.rows_from.get(record.source, [])
-            if rows and not self._is_routed(rows):
-                self._withdraw(link, offer, "it went another way")
-            elif onward:
-                return
-            elif rows and not by_hand and not any(row.trigger for row in rows):
-                self._pass(link, offer, record.source, None)
-            else:
-                self._withdraw(link, offer, "it went another way")
+            self._follow_early_train(boundary, offer, record)
 
-    def _keep_true(self, link: str, offer: Offer) -> None:
-        ledger = self._ledger
-        found = self._locate(link, offer.occupant.train)
+    def _follow_early_train(
+        self, boundary: Boundary, offer: Offer, move: r.Stepped | r.Cancelled
+    ) -> None:
+        """Decides whether a train that was sent early is still coming, has passed, or is not."""
+        link = boundary.link.name
+        rows = boundary.rows_from.get(move.source, [])
+        on_course = not rows or self._is_routed(rows)
+        if on_course and isinstance(move, r.Stepped) and move.to in boundary.approach:
+            return
+        # Where no row has a trigger, leaving the last berth is what passes the last point.
+        is_last_point = bool(rows) and not any(row.trigger for row in rows)
+        if on_course and is_last_point and move.cause not in _BY_HAND:
+            self._pass(link, offer, move.source, None)
+        else:
+            self._withdraw(link, offer, "it went another way")
+
+    def _keep_true(self, boundary: Boundary, offer: Offer) -> None:
+        """Corrects the offer if its train has changed, and closes it if the train has gone."""
+        context, link = self._context, boundary.link.name
+        found = self._locate(boundary, offer.occupant.train)
         if found is None:
             self._close(link, offer)
             return
         berth, occupant = found
-        if (
-            occupant.copy == offer.occupant.copy
-            and occupant != offer.occupant
-            and not offer.given_up
-        ):
-            ledger.write(
-                r.Transmitted(
-                    ledger.now,
-                    ledger.id,
-                    berth,
-                    link,
-                    offer.to,
-                    offer.ref,
-                    offer.timing,
-                    correction=True,
-                    **fields_of(occupant),
-                )
+        if offer.given_up or occupant == offer.occupant or occupant.copy != offer.occupant.copy:
+            return
+        context.write(
+            r.Transmitted(
+                context.now,
+                context.area_id,
+                berth,
+                link,
+                offer.to,
+                offer.ref,
+                offer.timing,
+                correction=True,
+                **fields_of(occupant),
             )
-            self._await_check_back(link)
+        )
+        self._await_check_back(link)
 
-    def _locate(self, link: str, train: int) -> tuple[str, Occupant] | None:
-        """The train itself, or else a copy of it where a row could transmit it again."""
-        copy = None
-        for berth in self._state.berths:
-            for occupant in self._state.approaching(berth):
-                if occupant.train == train and not occupant.copy:
-                    return berth, occupant
-                if occupant.train == train and berth in self._boundaries[link].rows_from:
-                    copy = berth, occupant
-        return copy
+    def _locate(self, boundary: Boundary, train: int) -> tuple[str, Occupant] | None:
+        """Finds a train, or a copy of it in a berth from which a row could send it again."""
+        copies = {}
+        for place, occupant in self._state.showings_of(train):
+            if occupant.train != train:
+                continue  # it is attached to another, and travels under that one's offer
+            if not occupant.copy:
+                return place.berth, occupant
+            if place.berth in boundary.rows_from:
+                copies[place.berth] = occupant
+        if len(copies) > 1:  # rare; the state's order decides, for that outlasts a restart
+            copies = {berth: copies[berth] for berth in self._state.berths if berth in copies}
+        return copies.popitem() if copies else None
 
     def _is_routed(self, rows: Sequence[Row]) -> bool:
-        return any(self._judge.is_routed(row.guard) for row in rows)
+        return any(self._conditions.is_routed(row.guard) for row in rows)
 
     def _pass(self, link: str, offer: Offer, source: str, row: int | None) -> None:
-        ledger = self._ledger
-        ledger.write(r.Passed(ledger.now, ledger.id, link, offer.occupant.train, source, row))
+        """Notes that an offered train has passed the last point, so its check-back is now due."""
+        context = self._context
+        context.write(
+            r.Passed(context.now, context.area_id, link, offer.occupant.train, source, row)
+        )
         self._await_check_back(link)
 
     def _withdraw(self, link: str, offer: Offer, cause: str) -> None:
-        ledger = self._ledger
-        fields = fields_of(offer.occupant)
-        ledger.write(r.Withdrawn(ledger.now, ledger.id, link, offer.to, offer.ref, cause, **fields))
+        self._write_withdrawal(link, offer, cause)
         self._close(link, offer)
 
-    def _close(self, link: str, offer: Offer) -> None:
-        self._ledger.write(
-            r.OfferClosed(self._ledger.now, self._ledger.id, link, offer.occupant.train)
+    def _write_withdrawal(self, link: str, sent: Offer | Owed, cause: str) -> None:
+        context, fields = self._context, fields_of(sent.occupant)
+        context.write(
+            r.Withdrawn(context.now, context.area_id, link, sent.to, sent.ref, cause, **fields)
         )
+
+    def _close(self, link: str, offer: Offer) -> None:
+        """Stops following an offered train. Whatever is still owed for it is still sent."""
+        self._context.write(
+            r.OfferClosed(self._context.now, self._context.area_id, link, offer.occupant.train)
+        )
+
+    def _await_check_back(self, link: str) -> None:
+        self._context.set_timer(self._deadline(link, self._context.now), "link", link)
 
     def _deadline(self, link: str, due: datetime) -> datetime:
         seconds = self._boundaries[link].link.line.retry_seconds * _TRIES_BEFORE_FAULT
         return due + timedelta(seconds=seconds)
+
+
+def _is_cancelled_by_hand(record: r.TrainRecord) -> bool:
+    return isinstance(record, r.Unqueued) or (
+        isinstance(record, r.Cancelled) and record.cause in _BY_HAND
+    )

@@ -1,11 +1,6 @@
-"""Carries out the rows that fired together: rules 1 (scans), 4 (choice), 6 and 9 (hold).
-
-Every move reads the berths as they stood before any was made. The records are ordered so that a
-train leaves a berth before the next one enters it.
-"""
+"""Carries out the rows that fired together: rules 1 (scans), 4 (choice) and 6 (not described)."""
 
 from collections import defaultdict
-from typing import NamedTuple
 
 from describer.engine.alarms import Alarms
 from describer.engine.berths import Berths
@@ -17,64 +12,47 @@ from describer.messages.records import Occupant
 from stepping_tables.names import MARKER
 from stepping_tables.steps.rows import Action, Row
 
-_STEP = Action.STEP  # an enum is slow to look in
-
-
-class _Move(NamedTuple):
-    row: Row
-    graced: bool
-    occupant: Occupant | None  # None: a train with no description
-
-    @property
-    def train(self) -> int | None:
-        return self.occupant.train if self.occupant else None
-
-    @property
-    def description(self) -> str:
-        return self.occupant.description if self.occupant else MARKER
-
 
 class Moves:
+    """Decides which of a scan's firings take effect, and makes them in a safe order.
+
+    Each firing has the train that its berth held before any move was made. The records are ordered
+    so that a train leaves a berth before the next one enters it.
+    """
+
     def __init__(
-        self, ledger: EngineContext, placing: Berths, alarms: Alarms, transmitting: OutboundLinks
+        self, context: EngineContext, berths: Berths, alarms: Alarms, outbound: OutboundLinks
     ) -> None:
-        self._transmitting = transmitting
-        self._ledger = ledger
-        self._placing = placing
+        self._context = context
+        self._berths = berths
         self._alarms = alarms
-        self._state = ledger.state
+        self._outbound = outbound
 
     def make(self, firings: list[Firing]) -> None:
-        state, row = self._state, firings[0].row
-        # The usual case: one step, which has no rival and cannot be held up.
-        is_alone = len(firings) == 1 and row.action is _STEP and not (state.held or state.queues)
-        if is_alone and (occupant := state.berths.get(row.source)):
-            self._placing.step(row.source, row.target, occupant, "table", row.line)
-        else:
-            self._make_together(firings)
-
-    def _make_together(self, firings: list[Firing]) -> None:
-        rivals: defaultdict[str, list[_Move]] = defaultdict(list)
+        """Makes the steps and clear-outs, and then the copies and transmissions."""
+        moves: list[Firing] = []
         copies: list[tuple[Row, Occupant]] = []
         for firing in firings:
-            row, graced, sees_train = firing.row, firing.graced, firing.sees_train
-            occupant = self._state.berths.get(row.source)
-            if row.source in self._state.held:
+            row, occupant = firing.row, firing.occupant
+            if not self._berths.may_leave(row.source):
                 continue
             if occupant and not row.moves:
                 copies.append((row, occupant))
-            elif occupant or (sees_train and row.action is Action.STEP):
-                rivals[row.source].append(_Move(row, graced, occupant))
-        moves = self._one_into_each_berth([self._choose(each) for each in rivals.values()])
-        self._carry_out(moves)
-        entered = {move.row.target: move for move in moves}
+            elif occupant or firing.undescribed:
+                moves.append(firing)
+        if len(moves) > 1:
+            moves = self._one_from_each_berth(moves)
+        moves = self._one_into_each_berth(moves)
+        if len(moves) > 1:
+            moves = self._front_first(moves)
+        for move in moves:
+            self._move(move)
         for row, occupant in copies:
-            self._copy(row, occupant, entered.get(row.target))
+            self._copy(row, occupant, moves)
 
     def warn_of_rivals(self, rows: list[Row], description: str) -> None:
-        """`rows` would all move one description, and the first is taken."""
+        """Warns that several rows would move one description, if they disagree on where to."""
         taken = rows[0]
-        # Rows that agree on where it goes are not in conflict.
         if others := [str(row.line) for row in rows if row.target != taken.target]:
             self.warn_of_conflict(
                 taken.source,
@@ -86,30 +64,44 @@ class Moves:
     def warn_of_conflict(self, berth: str, description: str, message: str) -> None:
         self._alarms.raise_alarm(AlarmKind.TABLE_CONFLICT, berth, berth, message, description)
 
-    def _choose(self, rivals: list[_Move]) -> _Move:
-        if len(rivals) > 1:
-            rivals = [move for move in rivals if not move.graced] or rivals
-            self.warn_of_rivals([move.row for move in rivals], rivals[0].description)
-        return rivals[0]
+    def _one_from_each_berth(self, moves: list[Firing]) -> list[Firing]:
+        """Chooses each description's move: one that needs no grace, and then the earliest row.
 
-    def _one_into_each_berth(self, moves: list[_Move]) -> list[_Move]:
-        """Trains that move in one scan never overwrite each other, so the weaker claim stays."""
-        if len(moves) > 1:
-            moves.sort(key=lambda move: (move.graced, move.occupant is None, move.row.line))
-        winners: dict[str, _Move] = {}
+        They are given in order of their claims to a berth, the strongest first.
+        """
+        by_source: defaultdict[str, list[Firing]] = defaultdict(list)
+        for move in moves:
+            by_source[move.row.source].append(move)
+        chosen = []
+        for every in by_source.values():
+            rivals = [move for move in every if not move.graced] or every
+            self.warn_of_rivals([move.row for move in rivals], rivals[0].description)
+            chosen.append(rivals[0])
+        return sorted(chosen, key=lambda move: (move.graced, move.undescribed, move.row.line))
+
+    def _one_into_each_berth(self, moves: list[Firing]) -> list[Firing]:
+        """Drops the moves that are blocked, or whose berth an earlier one in the list has taken.
+
+        So trains that move in one scan never overwrite each other.
+        """
+        taken: dict[str, Firing] = {}
         allowed = []
         for move in moves:
-            target = move.row.target
-            if target and self._is_obstructed(move.row, move.train, move.description):
+            row = move.row
+            if self._is_blocked(row, move.occupant):
                 continue
-            takes_many = not target or self._placing.berth(target).role == "entry"
-            if takes_many or (winner := winners.setdefault(target, move)) is move:
+            if row.target not in taken or not self._takes_only_one(row.target):
+                taken[row.target] = move
                 allowed.append(move)
             elif move.occupant:
-                self._warn_of_taken_berth(move.row, move.description, winner)
-        return sorted(allowed, key=lambda move: move.row.line)
+                self._warn_of_taken_berth(row, move.description, taken[row.target])
+        return allowed
 
-    def _warn_of_taken_berth(self, row: Row, description: str, winner: _Move) -> None:
+    def _takes_only_one(self, target: str) -> bool:
+        """False of an entry, where trains queue, and of the empty target of a clear-out."""
+        return bool(target) and not self._berths.is_entry(target)
+
+    def _warn_of_taken_berth(self, row: Row, description: str, winner: Firing) -> None:
         self.warn_of_conflict(
             row.source,
             description,
@@ -117,55 +109,65 @@ class Moves:
             f"entered it at the same moment (lines {row.line} and {winner.row.line} of the table)",
         )
 
-    def _is_obstructed(self, row: Row, train: int | None, description: str) -> bool:
-        if (obstacle := self._placing.obstacle(row.target, train)) is None:
+    def _is_blocked(self, row: Row, occupant: Occupant | None) -> bool:
+        """True, with a warning, if the row's `to` berth cannot take the train."""
+        obstacle = self._berths.obstacle(row.target, occupant.train if occupant else None)
+        if obstacle is None:
             return False
+        description = occupant.description if occupant else MARKER
         message = f"{description} could not go from {row.source} to {row.target}: {obstacle}"
         subject = f"{row.target} {description}"
         self._alarms.raise_alarm(AlarmKind.STEP_BLOCKED, subject, row.target, message, description)
         return True
 
-    def _carry_out(self, moves: list[_Move]) -> None:
-        waiting = {move.row.source: move for move in moves}
-        refilled: set[str] = set()
-        for move in moves:
-            chain: dict[str, _Move] = {}
-            berth = move.row.source
-            while berth in waiting and berth not in chain:
-                chain[berth] = waiting[berth]
-                berth = chain[berth].row.target
-            for source, link in reversed(chain.items()):
-                del waiting[source]
-                # Only in a circle of trains is the berth ahead still to be left.
-                circle = link.row.target in waiting
-                queues = self._placing.would_queue(link.row.target, link.train)
-                self._move(link, refilled=source in refilled, target_is_leaving=circle)
-                if circle and not queues:
-                    refilled.add(link.row.target)
+    def _front_first(self, moves: list[Firing]) -> list[Firing]:
+        """Orders moves by their rows, but with each after that of the train in front of it.
 
-    def _move(self, move: _Move, *, refilled: bool, target_is_leaving: bool) -> None:
+        In a circle of trains, as when two change places, one has to go first. It enters a berth
+        that is still to be left, and the move that then leaves that berth must not empty it.
+        """
+        waiting = {move.row.source: move for move in sorted(moves, key=lambda move: move.row.line)}
+        ordered: list[Firing] = []
+        for berth in list(waiting):
+            # This train and those in front of it, as far as one with nothing in its way.
+            chain: dict[str, Firing] = {}
+            ahead = berth
+            while ahead in waiting:
+                chain[ahead] = front = waiting.pop(ahead)
+                ahead = front.row.target
+            if ahead in chain:
+                front.target_is_leaving = True
+                chain[ahead].refilled = not self._berths.would_queue(ahead, front.train)
+            ordered += reversed(chain.values())
+        return ordered
+
+    def _move(self, move: Firing) -> None:
+        """Makes one step or clear-out. A train with no description is given the marker."""
         row = move.row
-        if row.action is Action.CLEAR_OUT:
-            self._placing.cancel(row.source, "clear-out", row.line)
+        if not row.target:
+            self._berths.cancel(row.source, "clear-out", row.line)
             return
-        occupant = move.occupant or self._ledger.new_train(MARKER)
-        self._placing.step(
+        occupant = move.occupant or self._context.new_train(MARKER)
+        self._berths.step(
             row.source,
             row.target,
             occupant,
             "table",
             row.line,
-            refilled=refilled,
-            target_is_leaving=target_is_leaving,
+            refilled=move.refilled,
+            target_is_leaving=move.target_is_leaving,
         )
-        if move.occupant is None:
-            self._placing.raise_not_described(row.target, occupant)
+        if move.undescribed:
+            self._berths.raise_not_described(row.target, occupant)
 
-    def _copy(self, row: Row, occupant: Occupant, arrival: _Move | None) -> None:
+    def _copy(self, row: Row, occupant: Occupant, moves: list[Firing]) -> None:
+        """Makes a copy or a transmission. A copy gives way to a train that has just stepped in."""
         if row.action is Action.TRANSMIT:
-            self._transmitting.by_row(row, occupant)
-        elif arrival and self._placing.berth(row.target).role != "entry":
+            self._outbound.send_by_row(row, occupant)
+            return
+        arrival = next((move for move in moves if move.row.target == row.target), None)
+        if arrival and self._takes_only_one(row.target):
             if arrival.train != occupant.train:
                 self._warn_of_taken_berth(row, occupant.description, arrival)
-        elif not self._is_obstructed(row, occupant.train, occupant.description):
-            self._placing.copy(row, occupant)
+        elif not self._is_blocked(row, occupant):
+            self._berths.copy(row, occupant)

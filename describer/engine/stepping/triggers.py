@@ -1,216 +1,159 @@
-"""Decides which rows fire: rules 1 (scans), 3 (trigger) and 5 (bobbing).
-
-A row that waits for tracks to clear is armed when they do, if its other cells hold then, and
-fires when the tracks have stayed clear.
-"""
+"""Finds the rows that fire: rules 3 (trigger), 5 (bobbing) and 6 (not described)."""
 
 from collections.abc import Iterable
-from itertools import compress
+from typing import Final
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from describer.engine.context import EngineContext
 from describer.engine.stepping.conditions import ConditionEvaluator
-from describer.messages.inputs import Indication, Scan
-from describer.messages.records import Armed, Disarmed, Indicated
-from describer.messages.state import Reading
-from stepping_tables.names import STATES, UNKNOWN
-from stepping_tables.settings.derived_inputs import DerivedInput
-from stepping_tables.steps.conditions import Test, tests_in
-from stepping_tables.steps.rows import Row
+from describer.engine.stepping.indications import Changed, Earlier
+from describer.messages.records import Armed, Disarmed, Occupant
+from stepping_tables.names import MARKER
+from stepping_tables.steps.conditions import tests_in
+from stepping_tables.steps.rows import Action, Row
 
-_SIGNS_OF_A_TRAIN = ("occupied", "on")
+_SIGNS_OF_A_TRAIN: Final = ("occupied", "on")
 
 
 class Firing(Struct, gc=False):
+    """A row that has fired, with what its `from` berth held at that moment."""
+
     row: Row
-    graced: bool
-    # The trigger shows that a train is there, described or not.
-    sees_train: bool
+    graced: bool  # its conditions held only by grace
+    occupant: Occupant | None
+    # The berth was empty, but the trigger shows that a train has left it.
+    undescribed: bool = False
+    # In a circle of trains: another has already entered `from`, or `to` is still to be left.
+    refilled: bool = False
+    target_is_leaving: bool = False
+
+    @property
+    def train(self) -> int | None:
+        return self.occupant.train if self.occupant else None
+
+    @property
+    def description(self) -> str:
+        return self.occupant.description if self.occupant else MARKER
 
 
 class Triggers:
-    def __init__(self, ledger: EngineContext, judge: ConditionEvaluator) -> None:
-        self._ledger = ledger
-        self._judge = judge
-        self._area = ledger.area
-        self._inputs = ledger.state.inputs
-        self._armed = ledger.memory.armed
-        # The tracks whose staying clear could matter to anything.
-        area = ledger.area
-        awaited = {
-            key
-            for key, rows in area.triggered_by.items()
-            if any(r.waits_for_clearing for r in rows)
-        }
-        self._timed = area.inputs if area.adjacency else awaited | area.ripples_watching.keys()
+    """Turns changes of inputs into firings. It moves nothing itself.
 
-    def take_in(self, scan: Scan) -> dict[str, Reading]:
-        """Applies a scan. Returns the earlier readings of the inputs that were seen to change."""
-        earlier: dict[str, Reading] = {}
-        changed: dict[str, Reading | None] = {}
-        area = self._area
-        indications = scan.indications
-        if len(indications) > 1:
-            indications = list({(i.kind, i.name): i for i in indications}.values())
-        for new in indications:
-            key = f"{new.kind} {new.name}"
-            if (key in self._inputs or key in area.inputs) and key not in area.derived_keys:
-                self._note(key, new, new.state, scan.refresh, earlier, changed)
-        if area.derived_keys and changed:
-            self._derive(earlier, changed)
+    Most rows fire as their trigger comes true. A row that waits for tracks to clear is armed when
+    they do, if its other cells hold then, and fires when the tracks have stayed clear.
+    """
+
+    def __init__(self, context: EngineContext, conditions: ConditionEvaluator) -> None:
+        self._context = context
+        self._conditions = conditions
+        self._area = context.area
+        self._readings = context.state.inputs
+        self._occupants = context.state.berths
+        self._armed = context.memory.armed
+
+    def fired_by(self, changed: Changed, earlier: Earlier) -> list[Firing]:
+        """The rows that a scan fires, in the table's order. It also arms and disarms rows."""
         if self._armed:
-            for key, old in changed.items():
-                self._disarm_undermined(key, bobbed=self._judge.may_be_bobbing(old))
-        return earlier
-
-    def _derive(self, earlier: dict[str, Reading], changed: dict[str, Reading | None]) -> None:
-        for derived in self._area.settings.derived:
-            if moved := derived.sources & changed.keys():
-                holds = (
-                    self._judge.holds(each, trust_clearing=True)
-                    for each in (derived.when, derived.unless)
-                )
-                state = next(compress(STATES[derived.kind], holds), UNKNOWN)
-                learnt = not moved <= earlier.keys()
-                self._note(derived.key, derived, state, learnt, earlier, changed)
-
-    def _note(
-        self,
-        key: str,
-        what: Indication | DerivedInput,
-        state: str,
-        learnt: bool,
-        earlier: dict[str, Reading],
-        changed: dict[str, Reading | None],
-    ) -> None:
-        ledger, old = self._ledger, self._inputs.get(key)
-        if state == (old.state if old else UNKNOWN):
-            return
-        learnt = learnt or old is None or state == UNKNOWN
-        ledger.write(Indicated(ledger.now, ledger.id, what.kind, what.name, state, learnt))
-        changed[key] = old
-        if key in self._area.ripples_watching:
-            ledger.stirred_inputs[key] = None
-        if old and not learnt:
-            earlier[key] = old
-            if state == "clear" and key in self._timed:
-                self.watch_clearing(key)
-
-    def watch_clearing(self, key: str) -> None:
-        """Asks for a tick when this track has stayed clear, if anything could care."""
-        reading = self._inputs.get(key)
-        if (
-            key in self._timed
-            and self._judge.may_be_bobbing(reading)
-            and (due := self._judge.settles_at(reading))
-        ):
-            self._ledger.remind(due, "track", key)
-
-    def fired_by(self, earlier: dict[str, Reading]) -> list[Firing]:
-        judge = self._judge
-        firings: list[Firing] = []
+            self._disarm_undermined(changed)
         rows: tuple[Row, ...] = ()
         for key in earlier:
-            if by_key := self._area.fired_on.get(self._inputs[key].state):
+            # A trigger can come true only when one of its tests does.
+            if by_key := self._area.fired_on.get(self._readings[key].state):
                 rows += by_key.get(key, ())
         if len(earlier) > 1:
-            rows = tuple(sorted(set(rows), key=lambda row: row.line))
+            rows = _in_table_order(rows)
+        firings = []
         for row in rows:
-            if type(trigger := row.trigger) is Test and trigger.state == "occupied":
-                # The usual row, judged as below but sooner.
-                if not judge.may_be_bobbing(earlier[trigger.key]):
-                    graced = self._needs_grace(row, trust_clearing=False) if row.guard else False
-                    if graced is not None:
-                        firings.append(Firing(row, graced, True))
-            elif judge.holds(row.trigger):
-                if judge.holds(row.trigger, earlier=earlier):
-                    continue
-                self._disarm(row.meaning)
-                if (graced := self._needs_grace(row, trust_clearing=False)) is not None:
-                    firings.append(Firing(row, graced, self._sees_train(row, earlier)))
-            elif (
-                row.waits_for_clearing
-                and judge.holds(row.trigger, trust_clearing=True)
-                and not judge.holds(row.trigger, trust_clearing=True, earlier=earlier)
-            ):
+            change = self._conditions.trigger_change(row, earlier)
+            if change == "clearing":
                 self._arm(row)
+            elif change == "came true":
+                self._disarm(row.meaning)
+                guard = self._conditions.guard_result(row, change)
+                if guard != "fails":
+                    occupant = self._occupants.get(row.source)
+                    undescribed = occupant is None and self._sees_train(row, earlier)
+                    firings.append(Firing(row, guard == "holds by grace", occupant, undescribed))
         return firings
 
     def fired_by_settling(self, keys: Iterable[str]) -> list[Firing]:
         """The armed rows whose tracks have now stayed clear."""
         firings = []
-        for row in self._rows_triggered_by(keys):
+        rows = [row for key in keys for row in self._area.triggered_by.get(key, ())]
+        for row in _in_table_order(rows):
             armed = self._armed.get(row.meaning)
-            if armed and self._judge.holds(row.trigger):
+            if armed and self._conditions.holds(row.trigger):
                 self._disarm(row.meaning)
+                occupant = self._occupants.get(row.source)
                 # A train that has entered the berth since is not the one that cleared the tracks.
-                if armed.train is not None and armed.train == self._train_in(row.source):
-                    firings.append(Firing(row, armed.graced, sees_train=False))
+                if occupant and occupant.train == armed.train:
+                    firings.append(Firing(row, armed.graced, occupant))
         return firings
 
     def follow_late_steps(self, firings: list[Firing]) -> None:
-        """A step that waited for its tracks really happened before the rows armed since then."""
-        if not self._armed:
-            return
-        ledger = self._ledger
+        """Gives armed rows the trains that these firings have just stepped into their berths.
+
+        A step that waited for its tracks really happened before the rows that were armed since.
+        """
+        context = self._context
         targets = {firing.row.target for firing in firings if firing.row.moves}
         for armed in list(self._armed.values()):
             source = self._area.row_meaning[armed.meaning].source
-            if source in targets and (train := self._train_in(source)) != armed.train:
-                ledger.write(replace(armed, time=ledger.now, train=train))
+            train = self._train_in(source)
+            if source in targets and train != armed.train:
+                context.write(replace(armed, time=context.now, train=train))
 
     def disarm_removed_rows(self) -> None:
+        """Forgets the armed rows that an edit has taken out of the table."""
         for meaning in list(self._armed):
             if meaning not in self._area.row_meaning:
                 self._disarm(meaning)
 
-    def _rows_triggered_by(self, keys: Iterable[str]) -> list[Row]:
-        rows = {row.line: row for key in keys for row in self._area.triggered_by.get(key, ())}
-        return [rows[line] for line in sorted(rows)]
-
-    def _needs_grace(self, row: Row, *, trust_clearing: bool) -> bool | None:
-        """None if the row's other cells do not hold even with grace."""
-        for grace in (False, True):
-            if self._judge.holds(row.guard, grace=grace, trust_clearing=trust_clearing):
-                return grace
-        return None
-
-    def _sees_train(self, row: Row, earlier: dict[str, Reading]) -> bool:
-        return any(
+    def _sees_train(self, row: Row, earlier: Earlier) -> bool:
+        """True if a step was fired by a track occupying or a signal going on."""
+        return row.action is Action.STEP and any(
             test.state in _SIGNS_OF_A_TRAIN
             and test.key in earlier
-            and self._inputs[test.key].state == test.state
+            and self._readings[test.key].state == test.state
             for test in tests_in(row.trigger)
         )
 
     def _train_in(self, berth: str) -> int | None:
-        occupant = self._ledger.state.berths.get(berth)
+        occupant = self._occupants.get(berth)
         return occupant.train if occupant else None
 
     def _arm(self, row: Row) -> None:
-        if (graced := self._needs_grace(row, trust_clearing=True)) is None:
+        """Notes that a row will fire if its tracks stay clear, provided that its guard holds."""
+        context, conditions = self._context, self._conditions
+        guard = conditions.guard_result(row, "clearing")
+        if guard == "fails":
             return
+        graced = guard == "holds by grace"
         relies_on: tuple[str, ...] = ()
-        if not self._judge.holds(row.guard, grace=graced):
+        if not conditions.holds(row.guard, grace=graced):
             keys = (test.key for test in tests_in(row.guard))
-            relies_on = tuple(k for k in keys if self._judge.may_be_bobbing(self._inputs.get(k)))
-        ledger = self._ledger
+            relies_on = tuple(k for k in keys if conditions.may_be_bobbing(self._readings.get(k)))
         train = self._train_in(row.source)
-        ledger.write(Armed(ledger.now, ledger.id, row.meaning, train, graced, relies_on))
+        context.write(Armed(context.now, context.area_id, row.meaning, train, graced, relies_on))
 
-    def _disarm_undermined(self, key: str, *, bobbed: bool) -> None:
-        for row in self._area.triggered_by.get(key, ()):
-            if row.meaning in self._armed and not self._judge.holds(
-                row.trigger, trust_clearing=True
-            ):
-                self._disarm(row.meaning)
-        if bobbed:
-            for armed in list(self._armed.values()):
-                if key in armed.relies_on:
-                    self._disarm(armed.meaning)
+    def _disarm_undermined(self, changed: Changed) -> None:
+        """Disarms each row whose tracks, or those that its guard relied on, did not stay clear."""
+        for key, old in changed.items():
+            for row in self._area.triggered_by.get(key, ()):
+                if not self._conditions.holds(row.trigger, trust_clearing=True):
+                    self._disarm(row.meaning)
+            if self._conditions.may_be_bobbing(old):
+                for armed in list(self._armed.values()):
+                    if key in armed.relies_on:
+                        self._disarm(armed.meaning)
 
     def _disarm(self, meaning: str) -> None:
         if meaning in self._armed:
-            self._ledger.write(Disarmed(self._ledger.now, self._ledger.id, meaning))
+            self._context.write(Disarmed(self._context.now, self._context.area_id, meaning))
+
+
+def _in_table_order(rows: Iterable[Row]) -> tuple[Row, ...]:
+    """Each row once, by its line."""
+    return tuple(sorted(set(rows), key=lambda row: row.line))
