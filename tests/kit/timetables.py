@@ -1,6 +1,15 @@
-"""Writes timetables: typed, or as CIF records by their columns."""
+"""Writes timetables, typed or as CIF records, and imports them."""
 
-from datetime import UTC, datetime, timedelta
+import io
+import zipfile
+from contextlib import closing, contextmanager
+from datetime import UTC, date, datetime, timedelta
+
+from db.timetables import Timetables
+from describer.offline.timetable_import import ImportOptions, import_files
+from describer.timetable.days import workings_on
+
+MONDAY = "2026-03-02"
 
 
 def typed_train(description, minutes_from_now):
@@ -10,6 +19,7 @@ def typed_train(description, minutes_from_now):
 
 
 def record(kind, *fields):
+    """Makes an 80-column CIF record. Each field is a column, counted from 0, and its text."""
     line = [*kind.ljust(80)]
     for at, text in fields:
         line[at : at + len(text)] = text
@@ -38,13 +48,14 @@ def basic(
     days="1111111",
     status="P",
 ):
+    """Makes a BS record. `do` is its transaction: "N" new, "R" revise or "D" delete."""
     fields = (2, do), (3, uid), (9, start), (79, stp)
     more = (15, end), (21, days), (29, status), (32, description), (36, "9999")
     return record("BS", *fields, *(() if do == "D" else more))
 
 
 def journey(*calls):
-    """Each is "PLACE 1000", "PLACE 1000-1001" for a stop, or "CR 2B45"."""
+    """Makes the records of calls, each "PLACE 1000", "PLACE 1000-1001" or "CR 2B45"."""
     lines = []
     for number, call in enumerate(calls):
         place, times = call.split()
@@ -77,3 +88,42 @@ def association(main, other, kind, place, *, day="S", stp="P", do="N", start="26
 
 def cif(*records, **heading):
     return header(**heading) + "".join(records) + record("ZZ")
+
+
+def zipped(**members):
+    """Makes a zip, in which a member given as stops_txt is named stops.txt."""
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(".".join(name.rsplit("_", 1)), text)
+    return packed.getvalue()
+
+
+class Shelf:
+    """A store of timetables, which loads files from their contents and says what runs."""
+
+    def __init__(self, store, folder):
+        self.store, self.folder = store, folder
+
+    def load(self, *contents, name="file", **options):
+        """Imports these files together, and returns the summary of the last."""
+        paths = [self.folder / f"{name}{number}" for number in range(len(contents))]
+        for path, content in zip(paths, contents, strict=True):
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return import_files(self.store, paths, ImportOptions(**options))[-1]
+
+    def on(self, day=MONDAY):
+        return workings_on(self.store, date.fromisoformat(day))
+
+    def descriptions(self, day=MONDAY):
+        return sorted(working.description for working in self.on(day))
+
+    def times(self, day=MONDAY):
+        """Returns the times of the day's only train, from the day of the month onwards."""
+        [working] = self.on(day)
+        return [moment.isoformat()[8:] for _, moment in working.events()]
+
+
+@contextmanager
+def open_shelf(folder, location=None):
+    with closing(Timetables(location or str(folder / "d.db"))) as store:
+        yield Shelf(store, folder)

@@ -1,5 +1,6 @@
 """The pages, in a real browser."""
 
+import json
 import os
 from datetime import UTC, datetime, timedelta
 from shutil import which
@@ -7,6 +8,8 @@ from shutil import which
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from benchmarks.ports import free_port
+from describer.rendering.templating import render
 from tests.kit.areas import write_area
 from tests.kit.processes import TOKEN, absent, eventually
 
@@ -25,18 +28,23 @@ QUIET = [
 ]
 
 
-@pytest.fixture
-def page():
-    if not (
-        browser := os.environ.get("TEST_BROWSER") or which("chromium") or which("google-chrome")
-    ):
+@pytest.fixture(scope="module")
+def browser():
+    program = os.environ.get("TEST_BROWSER") or which("chromium") or which("google-chrome")
+    if not program:
         absent("no Chromium on the path (or set TEST_BROWSER)")
     with sync_playwright() as playwright:
-        opened = playwright.chromium.launch(executable_path=browser, args=QUIET).new_page()
-        asked, faults = [], []
-        opened.on("request", lambda request: asked.append(request.url))
-        opened.on("pageerror", faults.append)
-        yield opened
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    opened = browser.new_page()
+    asked, faults = [], []
+    opened.on("request", lambda request: asked.append(request.url))
+    opened.on("pageerror", faults.append)
+    yield opened
+    opened.close()
     assert faults == []
     assert all(url.startswith("http://127.0.0.1:") for url in asked)
 
@@ -113,3 +121,22 @@ def test_the_register_and_the_graph_show_text_as_text_and_print(page, service):
     expect(page.locator("table")).to_contain_text("<script>")
     assert page.locator("b, img, script").count() == 0
     assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") in (1, 2)
+
+
+def test_the_board_says_within_3_s_that_it_is_out_of_date(page):
+    """The page's clock is stopped and moved by hand, and its stream is a stand-in."""
+    board = {"type": "board", "name": "Mid", "timezone": "UTC", "departures": []}
+    page.clock.install(time=0)
+    page.clock.pause_at(1000)
+    page.route(
+        "**/*", lambda route: route.fulfill(content_type="text/html", body=render("board.html"))
+    )
+    page.add_init_script(
+        "window.WebSocket = class { constructor() { window.stream = this } close() {} }"
+    )
+    page.goto(f"http://127.0.0.1:{free_port()}/boards/NT/MID")
+    page.evaluate("data => stream.onmessage({data})", json.dumps(board))
+    page.clock.run_for(2000)
+    expect(page.locator("#stale")).to_be_hidden()
+    page.clock.run_for(1000)
+    expect(page.locator("#stale")).to_be_visible()
