@@ -32,7 +32,7 @@ _CHECKPOINT_PAGES: Final = 1000
 _CHECKPOINT_PAGES_IN_BULK: Final = 10_000
 # From this many rows, PostgreSQL's COPY is used in place of INSERT.
 _MIN_ROWS_TO_COPY: Final = 20
-# Rows share an INSERT, because after each one the driver waits for the GIL behind the engines.
+# Rows share a statement: after each statement, the driver waits for the GIL behind the engines.
 _ROWS_IN_A_STATEMENT: Final = 64
 _MIGRATION_LOCK: Final = 0x7464_0001  # the key of a PostgreSQL advisory lock
 _OPENING_LOCK_SECONDS: Final = 30
