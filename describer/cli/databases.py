@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from describer.cli.options import Dates, database_location, date_order
-from describer.cli.printing import tell
+from describer.cli.printing import print_stderr
 from describer.errors import UserError
 from stepping_tables.files.text import printable
 
@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 
 def _is_absent(location: str) -> bool:
-    """Opening a SQLite file that is not there would make it, and hide a mistyped name."""
+    """Whether this is a SQLite file that does not exist.
+
+    Opening one would create it, and so hide a mistyped name.
+    """
     from db.database import resolved
 
     url = resolved(location)
@@ -26,11 +29,18 @@ def _is_absent(location: str) -> bool:
 
 
 @contextmanager
-def opened(db: str | None, *, existing: bool = True, hint: str = "") -> "Iterator[Database]":
+def opened_database(
+    db: str | None, *, existing: bool = True, hint: str = ""
+) -> "Iterator[Database]":
+    """Opens the database that `--db` names, and turns its failures into UserError.
+
+    With `existing`, a missing file is a mistake, and `hint` is added to the message.
+    """
     from db.database import Database, StorageError
 
     try:
-        if _is_absent(location := database_location(db)) and existing:
+        location = database_location(db)
+        if _is_absent(location) and existing:
             raise UserError(f"there is no database at {location}{hint}")
         with closing(Database(location)) as database:
             yield database
@@ -42,6 +52,7 @@ def opened(db: str | None, *, existing: bool = True, hint: str = "") -> "Iterato
 
 @contextmanager
 def opened_timetables(location: str, *, existing: bool = False) -> Iterator["Timetables"]:
+    """Opens the timetables of the database at a location, and turns failures into UserError."""
     from db.database import StorageError
     from db.timetables import Timetables, timetable_location
 
@@ -56,6 +67,10 @@ def opened_timetables(location: str, *, existing: bool = False) -> Iterator["Tim
 
 @contextmanager
 def progress_bar(paths: Sequence[Path]) -> Iterator[Callable[[Path, int], None]]:
+    """Shows a bar for each file, if there is a terminal to show it on.
+
+    It yields a function to call with a file and the number of its bytes that have been read.
+    """
     if not sys.stderr.isatty():
         yield lambda path, done: None
         return
@@ -65,7 +80,9 @@ def progress_bar(paths: Sequence[Path]) -> Iterator[Callable[[Path, int], None]]
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         tasks = {
-            p: bar.add_task(printable(p.name), total=p.stat().st_size) for p in paths if p.is_file()
+            path: bar.add_task(printable(path.name), total=path.stat().st_size)
+            for path in paths
+            if path.is_file()
         }
         yield lambda path, done: bar.update(tasks[path], completed=done)
 
@@ -74,7 +91,7 @@ def progress_bar(paths: Sequence[Path]) -> Iterator[Callable[[Path, int], None]]
 def temporary_timetables(
     files: Sequence[Path], areas: Sequence["Area"], dates: Dates | None
 ) -> Iterator["Timetables | None"]:
-    """For work off line. None if there are no files."""
+    """Loads `--timetable` files into a store that lasts for the block. With none, it is None."""
     if not files:
         yield None
         return
@@ -89,6 +106,7 @@ def temporary_timetables(
     ):
         with progress_bar(files) as progress:
             summaries = import_files(store, files, options, progress)
-        for finding in (finding for summary in summaries for finding in summary.findings):
-            tell(finding)
+        for summary in summaries:
+            for finding in summary.findings:
+                print_stderr(finding)
         yield store

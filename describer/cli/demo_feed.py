@@ -4,7 +4,6 @@ The first area is the user's. Any others are its neighbours, whose signallers ar
 """
 
 import asyncio
-import csv
 import socket
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -12,7 +11,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Final
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 from db.timetables import Timetables
 from describer.errors import UnavailableError
@@ -26,61 +25,86 @@ from drivers.serial_port import LISTEN
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import Layout
 from drivers.simulator.railway import Happening, Railway
-from drivers.simulator.timetable import COLUMNS, timetable_rows
+from drivers.simulator.timetable import write_timetable
 from stepping_tables.area import Area
 
 # The railway is run from this long ago, so that trains are on the move and there is a past.
 HEAD_START: Final = timedelta(minutes=45)
 FAULTS: Final = Faults(bobbing=0.02, undescribed=0.03, late_train=0.25)
 
-_LINK_PATIENCE_SECONDS: Final = 5
+_LOOPBACK: Final = "127.0.0.1"
+_LONGEST_SLEEP_SECONDS: Final = 0.2
+_LINK_TIMEOUT_SECONDS: Final = 5
+_LINK_POLL_SECONDS: Final = 0.002
 
 
 def on_free_ports(areas: Sequence[Area]) -> list[Area]:
-    """Moves links off any port that is in use, as it is when another demo is running."""
+    """Moves both ends of each link off a port that is in use, as when another demo is running."""
     moved = {}
     for link in (link for area in areas for link in area.settings.links.values()):
-        address = urlsplit(link.line.port)
-        if link.line.port.startswith(f"{LISTEN}127.0.0.1:"):
-            try:
-                socket.create_server(("127.0.0.1", address.port or 0)).close()
-            except (OSError, ValueError):
-                with socket.create_server(("127.0.0.1", 0)) as spare:
-                    moved[address.netloc] = f"127.0.0.1:{spare.getsockname()[1]}"
+        if link.line.port.startswith(f"{LISTEN}{_LOOPBACK}:"):
+            address = urlsplit(link.line.port)
+            if not _is_free(address):
+                with socket.create_server((_LOOPBACK, 0)) as spare:
+                    _, port = spare.getsockname()
+                moved[address.netloc] = f"{_LOOPBACK}:{port}"
+    return [_with_links_moved(area, moved) for area in areas]
 
-    def rewired(area: Area) -> Area:
-        links = {}
-        for name, link in area.settings.links.items():
-            scheme, mark, where = link.line.port.partition("://")
-            links[name] = replace(
-                link, line=replace(link.line, port=scheme + mark + moved.get(where, where))
-            )
-        return area.with_settings(replace(area.settings, links=links))
 
-    return [rewired(area) for area in areas]
+def _is_free(address: SplitResult) -> bool:
+    try:
+        socket.create_server((_LOOPBACK, address.port or 0)).close()
+    except (OSError, ValueError):
+        return False
+    return True
+
+
+def _with_links_moved(area: Area, moved: dict[str, str]) -> Area:
+    """Returns the area with each old HOST:PORT of its links replaced by the new one."""
+    links = {}
+    for name, link in area.settings.links.items():
+        scheme, separator, address = link.line.port.partition("://")
+        port = scheme + separator + moved.get(address, address)
+        links[name] = replace(link, line=replace(link.line, port=port))
+    return area.with_settings(replace(area.settings, links=links))
 
 
 class DemoFeed:
+    """Runs a simulated railway, and submits what it does to a service.
+
+    Call `load_timetable` before the service starts, and then `catch_up` and `keep_up`.
+    """
+
     def __init__(self, areas: Sequence[Area], layout: Layout, seed: int) -> None:
         self._areas = areas
         self._own = areas[0]
-        self._catching_up: datetime | None = wall_clock() - HEAD_START
-        self._railway = Railway(layout, self._catching_up, seed, FAULTS)
+        self._neighbours = areas[1:]
+        # How far the railway has got through its head start, or None once it is up to date.
+        self._catch_up_time: datetime | None = wall_clock() - HEAD_START
+        self._railway = Railway(layout, self._catch_up_time, seed, FAULTS)
         # A train that comes from a neighbour is described there, and reaches the user by the link.
+        # For each such entry berth, this has the neighbour and its berth.
         self._described_at = {
-            row.target: (area.id, row.source) for area in areas[1:] for row in area.rows if row.link
+            row.target: (area.id, row.source)
+            for area in self._neighbours
+            for row in area.rows
+            if row.link
         }
 
     def clock(self) -> datetime:
-        return self._catching_up or wall_clock()
+        """The service's clock: the railway's time while it catches up, and then the real time."""
+        return self._catch_up_time or wall_clock()
 
     def load_timetable(self, scratch: Path, location: str) -> None:
-        with (path := scratch / "timetable.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([COLUMNS, *timetable_rows(self._railway.layout)])
+        """Loads the railway's timetable into a database, by way of a file in `scratch`."""
+        path = scratch / "timetable.csv"
+        with path.open("w", newline="", encoding="utf-8") as file:
+            write_timetable(self._railway.layout, file)
         with closing(Timetables(location)) as store:
             import_files(store, [path], ImportOptions())
 
     def welcome(self, url: str) -> str:
+        """Returns the line that the console opens with."""
         words = f"Simulated trains; the service is at {url}. F1 for help."
         for link in self._own.settings.links.values():
             if link.satellite and link.line.port.startswith(LISTEN):
@@ -89,49 +113,54 @@ class DemoFeed:
         return words
 
     async def catch_up(self, service: Service) -> None:
+        """Runs the head start as fast as it will go, and acknowledges the warnings from it."""
         for time, heard in self._railway.run_until(wall_clock()):
-            self._catching_up = time
+            self._catch_up_time = time
             stored = self._submit(service, heard)
             await asyncio.sleep(0)  # or the watchdog would take this for a stall
             if self._links_are_busy(service):
                 await asyncio.gather(*stored)
                 await self._let_links_finish(service)
-        self._catching_up = None
+        self._catch_up_time = None
         alarms = service.areas[self._own.id].engine.memory.state.alarms.values()
-        old_news = [alarm.id for alarm in alarms if alarm.severity == "warning"]
-        await service.submit(self._own.id, Acknowledge(old_news), "simulator")
+        warnings = [alarm.id for alarm in alarms if alarm.severity == "warning"]
+        await service.submit(self._own.id, Acknowledge(warnings), "simulator")
 
     async def keep_up(self, service: Service) -> None:
+        """Runs the railway in real time, until it is cancelled."""
         while True:
-            await asyncio.sleep(min((self._railway.next_time - wall_clock()).total_seconds(), 0.2))
-            heard = [given for _, each in self._railway.run_until(wall_clock()) for given in each]
-            with suppress(UnavailableError):  # the console is saying so
+            until_next = (self._railway.next_time - wall_clock()).total_seconds()
+            await asyncio.sleep(min(until_next, _LONGEST_SLEEP_SECONDS))
+            heard = [given for _, batch in self._railway.run_until(wall_clock()) for given in batch]
+            with suppress(UnavailableError):  # the console already shows that the service is down
                 await asyncio.gather(*self._submit(service, heard))
 
     def _submit(self, service: Service, heard: list[Happening]) -> list[asyncio.Future[Outcome]]:
+        """Submits each happening to its areas, and acknowledges the neighbours' alarms."""
         inputs: list[tuple[str, Input]] = []
         for given in heard:
             if isinstance(given, Scan):
                 inputs += [(area.id, given) for area in self._areas]
-            elif isinstance(given, Queue) and (there := self._described_at.get(given.berth)):
-                inputs.append((there[0], Queue(there[1], given.description)))
-            elif not self._is_shown(service, given):
+            elif isinstance(given, Queue) and given.berth in self._described_at:
+                neighbour, berth = self._described_at[given.berth]
+                inputs.append((neighbour, Queue(berth, given.description)))
+            elif not self._is_already_shown(service, given):
                 inputs.append((self._own.id, given))
-        for area in self._areas[1:]:
+        for area in self._neighbours:
             state = service.areas[area.id].engine.memory.state
             if state.alarms.keys() - state.acknowledged:
                 inputs.append((area.id, Acknowledge()))
         return [service.submit(area, given, "simulator") for area, given in inputs]
 
-    def _is_shown(self, service: Service, given: Interpose | Queue) -> bool:
-        """A next working that the timetable has put in already."""
+    def _is_already_shown(self, service: Service, given: Interpose | Queue) -> bool:
+        """Whether this interposes a next working that the timetable has put in already."""
         shown = service.areas[self._own.id].engine.memory.state.berths.get(given.berth)
-        return isinstance(given, Interpose) and bool(
-            shown and shown.description == given.description
-        )
+        is_same = shown is not None and shown.description == given.description
+        return isinstance(given, Interpose) and is_same
 
     def _links_are_busy(self, service: Service) -> bool:
-        return len(self._areas) > 1 and any(
+        """Whether any of the areas has still to deliver something to another."""
+        return bool(self._neighbours) and any(
             served.engine.memory.state.link(name).owed
             for served in service.areas.values()
             for name, link in served.links.items()
@@ -139,7 +168,8 @@ class DemoFeed:
         )
 
     async def _let_links_finish(self, service: Service) -> None:
+        """Waits for the links, which run in real time, so that no train outruns its message."""
         with suppress(TimeoutError):
-            async with asyncio.timeout(_LINK_PATIENCE_SECONDS):
+            async with asyncio.timeout(_LINK_TIMEOUT_SECONDS):
                 while self._links_are_busy(service):
-                    await asyncio.sleep(0.002)
+                    await asyncio.sleep(_LINK_POLL_SECONDS)

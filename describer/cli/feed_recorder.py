@@ -1,4 +1,4 @@
-"""Writes what feeds send to a file."""
+"""Writes what feeds send to a file, for `describer record`."""
 
 import gzip
 import signal
@@ -8,32 +8,45 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TextIO
+from typing import Any, NamedTuple, TextIO
 
-from msgspec.structs import astuple
-
-from describer.cli.printing import tell
+from describer.cli.printing import print_stderr
+from describer.cli.user_errors import reporting_bad_values, reporting_file_errors
 from describer.errors import UserError
 from describer.messages.inputs import FeedLost, FeedRestored
 from drivers.feeds.registry import check_feeds, sources_for, sources_running
 from drivers.feeds.sources import Heard
 from drivers.recordings.feed_log import OPENING, feed_log_line
 from stepping_tables.area import Area
-from stepping_tables.settings.feeds import NetworkRailFeed
+from stepping_tables.settings.feeds import Feed, NetworkRailFeed
+
+
+class _FeedClock(NamedTuple):
+    """The time that a feed last gave for its area, when that arrived, and how fast it runs."""
+
+    time: datetime
+    heard_at: datetime
+    rate: float
 
 
 class _FileSink:
+    """Takes the place of the service for the feeds' sources, and writes a line for what they hear.
+
+    With `raw` it writes Network Rail's frames as they came, and otherwise a feed log.
+    """
+
     def __init__(self, *, raw: bool) -> None:
         self.file: TextIO | None = None
         self.lines = 0
         self.failure: OSError | None = None
         self.ended = threading.Event()
-        self.turn = threading.Lock()
+        self._lock = threading.Lock()  # each source has its own thread
         self._raw = raw
-        self._clocks: dict[str, tuple[datetime, datetime, float]] = {}
+        self._clocks: dict[str, _FeedClock] = {}
 
     def write(self, line: str) -> None:
-        with self.turn:
+        """Writes a line through to the file. A failure ends the recording."""
+        with self._lock:
             try:
                 if self.file:
                     self.file.write(line + "\n")
@@ -43,19 +56,29 @@ class _FileSink:
                 self.failure = error
                 self.ended.set()
 
+    def stop_writing(self) -> None:
+        """Waits for any line that is being written, and drops all later ones."""
+        with self._lock:
+            self.file = None
+
     def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
         now = datetime.now(UTC)
-        for area, given, time, rate in map(astuple, heard):
-            if isinstance(given, FeedLost | FeedRestored):
-                tell(
-                    f"{area.id}: the {given.feed} feed "
-                    + (f"is lost: {given.reason}" if isinstance(given, FeedLost) else "is working")
-                )
-            if time:
-                self._clocks[area.id] = time, now, rate
-            then, set_at, rate = self._clocks.get(area.id, (now, now, 1))
+        for item in heard:
+            area, given = item.area.id, item.given
+            if isinstance(given, FeedLost):
+                print_stderr(f"{area}: the {given.feed} feed is lost: {given.reason}")
+            elif isinstance(given, FeedRestored):
+                print_stderr(f"{area}: the {given.feed} feed is working")
+            if item.time:
+                self._clocks[area] = _FeedClock(item.time, now, item.rate)
             if not self._raw:
-                self.write(feed_log_line(then + (now - set_at) * rate, area.id, given))
+                self.write(feed_log_line(self._time_in(area, now), area, given))
+
+    def _time_in(self, area: str, now: datetime) -> datetime:
+        """Returns the time by the area's feed, if that keeps its own, as a simulation does."""
+        if (clock := self._clocks.get(area)) is None:
+            return now
+        return clock.time + (now - clock.heard_at) * clock.rate
 
     def hear_raw(self, frame: str) -> None:
         if self._raw:
@@ -65,44 +88,49 @@ class _FileSink:
         return False
 
     def hear_timetable(self, message: str) -> None:
-        """A recording is of signalling."""
+        """Ignores a schedule, because a recording holds only signalling."""
 
     def berths(self, area: Area) -> dict[str, str]:
         return {}
 
 
 def record_feeds(areas: Sequence[Area], path: Path, name: str | None, seconds: float | None) -> int:
-    """The number of lines. Network Rail's feed alone is kept as it came, to be mapped later."""
+    """Records the areas' feeds, or those of one name, to a new file. Returns the lines written.
 
-    def for_recording(area: Area) -> Area:
-        # It must take nothing from the service's subscription, and publish nothing.
-        feeds = [
-            replace(each, durable="", publish="")
-            for each in area.settings.feeds
-            if name in (None, each.name)
-        ]
-        return area.with_settings(replace(area.settings, feeds=tuple(feeds)))
-
-    areas = [for_recording(area) for area in areas]
+    It runs for `seconds`, or until Ctrl+C or SIGTERM. If all the feeds are Network Rail's, their
+    messages are kept as they came, so that they can be replayed through a later bit map.
+    """
+    areas = [_for_recording(area, name) for area in areas]
     raw = all(isinstance(feed, NetworkRailFeed) for area in areas for feed in area.settings.feeds)
     sink = _FileSink(raw=raw)
-    try:
+    open_file = gzip.open if path.suffix == ".gz" else open
+    with reporting_file_errors(path), reporting_bad_values():
         check_feeds(areas)
-        if not (sources := sources_for(areas, sink)):
-            raise ValueError("there is no such feed to record")
-        with (gzip.open if path.suffix == ".gz" else open)(
-            path, "xt", encoding="utf-8"
-        ) as sink.file:
+        sources = sources_for(areas, sink)
+        if not sources:
+            raise UserError("there is no such feed to record")
+        with open_file(path, "xt", encoding="utf-8") as file:
+            sink.file = file
             if not raw:
                 sink.write(OPENING)
             signal.signal(signal.SIGTERM, lambda *_: sink.ended.set())
             with sources_running(sources), suppress(KeyboardInterrupt):
                 sink.ended.wait(seconds)
-            sink.turn.acquire()  # and never released: nothing more may be written
+            sink.stop_writing()
         if sink.failure:
             raise sink.failure
-    except ValueError as error:
-        raise UserError(str(error)) from None
-    except OSError as error:
-        raise UserError(f"{path}: {error.strerror}") from None
     return sink.lines
+
+
+def _for_recording(area: Area, name: str | None) -> Area:
+    """Returns the area with only the feeds that are to be recorded."""
+    feeds = tuple(
+        _listening_only(feed) for feed in area.settings.feeds if name in (None, feed.name)
+    )
+    return area.with_settings(replace(area.settings, feeds=feeds))
+
+
+def _listening_only(feed: Feed) -> Feed:
+    """Returns a feed that takes nothing from the service's subscription, and publishes nothing."""
+    blanked: dict[str, Any] = {key: "" for key in ("durable", "publish") if hasattr(feed, key)}
+    return replace(feed, **blanked)

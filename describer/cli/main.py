@@ -1,21 +1,23 @@
-"""The `describer` command."""
+"""The entry point of the `describer` command, and the list of its commands."""
 
 import gc
 import io
 import os
 import sys
 from importlib import import_module
+from itertools import chain
 from typing import Annotated, Any, Final
 
 import typer
 from typer.core import TyperGroup
 
-from describer.cli.printing import tell
+from describer.cli.printing import print_stderr
 from describer.client.address import ServiceError
 from describer.errors import UserError
 from stepping_tables.findings import AreaError
 
-# By the part of the help that lists them, and then by their module in `commands`.
+# Every command, under its heading in the help and then its module in `commands`. Each is the
+# function, or the Typer group, of that name in that module.
 _COMMANDS: Final = {
     "For the signaller": {
         "consoles": ("demo", "console"),
@@ -40,16 +42,18 @@ _COMMANDS: Final = {
         "links": ("link",),
     },
 }
-# Python's usual 700 spends a tenth of the time to start on finding no garbage.
+# With Python's usual 700, a tenth of the time to start goes on collections that find no garbage.
 _OBJECTS_BETWEEN_COLLECTIONS: Final = 20_000
 # In these, a description such as -T3- must not be taken for an option.
 _TAKE_DESCRIPTIONS: Final = ("interpose", "interrogate", "transmit", "explain")
 
 
-class _ByReader(TyperGroup):
+class _GroupedHelp(TyperGroup):
+    """Lists the commands in `--help` under the headings of `_COMMANDS`."""
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for heading, modules in _COMMANDS.items():
-            names = [name for each in modules.values() for name in each if name in self.commands]
+            names = [name for name in chain(*modules.values()) if name in self.commands]
             with formatter.section(heading):
                 formatter.write_dl([(name, self.commands[name].help) for name in names])
 
@@ -62,7 +66,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-def _describer(
+def _top_level_options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
@@ -71,23 +75,27 @@ def _describer(
 
 
 def application(first_word: str = "") -> typer.Typer:
-    """If the word names a command, it has only that one: loading them all is slow."""
+    """Builds the Typer application.
+
+    If the first word of the command line names a command, only that one is loaded, to save time.
+    """
     app = typer.Typer(
-        cls=_ByReader,
+        cls=_GroupedHelp,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,  # loading Rich would take longer than all the rest
     )
-    app.callback()(_describer)
-    listed = [
-        (module, name)
+    app.callback()(_top_level_options)
+    module_of = {
+        name: module
         for modules in _COMMANDS.values()
         for module, names in modules.items()
         for name in names
-    ]
-    for module, name in [each for each in listed if each[1] == first_word] or listed:
-        command = getattr(import_module(f"describer.cli.commands.{module}"), name)
+    }
+    wanted = [first_word] if first_word in module_of else list(module_of)
+    for name in wanted:
+        command = getattr(import_module(f"describer.cli.commands.{module_of[name]}"), name)
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
@@ -97,21 +105,23 @@ def application(first_word: str = "") -> typer.Typer:
 
 
 def main() -> None:
+    """Runs the command line. An expected error becomes a message and exit status 1."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # On Windows, what is piped to a file would otherwise be in a legacy code page.
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    first_word = sys.argv[1] if len(sys.argv) > 1 else ""
     try:
         try:
-            application("".join(sys.argv[1:2]))(prog_name="describer")
+            application(first_word)(prog_name="describer")
         finally:
             gc.freeze()  # or Python would look through every module's objects on its way out
             sys.stdout.flush()
     except AreaError as error:
-        tell(error)
+        print_stderr(error)
         sys.exit(1)
     except (UserError, ServiceError) as error:
-        tell(f"error: {error}")
+        print_stderr(f"error: {error}")
         sys.exit(1)
     except BrokenPipeError:
         # Python would try the flush again on its way out, and complain.

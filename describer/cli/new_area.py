@@ -5,20 +5,25 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Final
 
-from describer.commissioning.drafts import Draft
+from describer.cli.user_errors import reporting_bad_values, reporting_file_errors
+from describer.commissioning.drafts import Draft, DraftRow
 from describer.errors import UserError
 from describer.rendering.csv_text import csv_text
+from stepping_tables.bit_maps import Bit
 from stepping_tables.files.text import printable
 from stepping_tables.loading import BUNDLED
 from stepping_tables.names import area_id
 
+_MAX_ID_LENGTH: Final = 16
 
-def id_for(folder: Path, given: str | None) -> str:
-    try:
-        return area_id(given or re.sub(r"[^A-Za-z0-9]", "", folder.resolve().name)[:16] or "AREA")
-    except ValueError as error:
-        raise UserError(str(error)) from None
+
+def id_for(folder: Path, chosen: str | None) -> str:
+    """Returns a new area's id: the one chosen, or else one made from its folder's name."""
+    from_folder = re.sub(r"[^A-Za-z0-9]", "", folder.resolve().name)[:_MAX_ID_LENGTH]
+    with reporting_bad_values():
+        return area_id(chosen or from_folder or "AREA")
 
 
 def require_new(folder: Path) -> None:
@@ -27,20 +32,21 @@ def require_new(folder: Path) -> None:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    try:
+    """Writes files into a new or empty folder. None is put in place until all are written."""
+    with reporting_file_errors(folder):
         require_new(folder)
         folder.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=folder) as scratch:
             for name, content in files.items():
-                (path := Path(scratch, name)).parent.mkdir(exist_ok=True)
+                path = Path(scratch, name)
+                path.parent.mkdir(exist_ok=True)
                 path.write_bytes(content)
             for path in list(Path(scratch).iterdir()):
                 path.rename(folder / path.name)
-    except OSError as error:
-        raise UserError(f"{folder}: {error.strerror}") from None
 
 
 def starter_files(identifier: str, name: str) -> dict[str, bytes]:
+    """Returns the files that `describer init` writes: the tutorial's, under a new id and name."""
     tutorial = BUNDLED / "tutorial"
     paths = (path for path in tutorial.rglob("*") if path.is_file())
     files = {path.relative_to(tutorial).as_posix(): path.read_bytes() for path in paths}
@@ -60,34 +66,50 @@ def starter_files(identifier: str, name: str) -> dict[str, bytes]:
 
 
 def draft_files(draft: Draft, identifier: str, bit_map: Path | None = None) -> dict[str, bytes]:
-    """`bit_map` is one that was given, and is copied."""
-    rows = [
-        {
-            "from": row.source if row.in_force else f"# {row.source}",
-            "to": row.target,
-            **{cell: getattr(row, cell) for cell in ("track", "route", "signal", "when")},
-            **row.remarks,
-        }
-        for row in draft.rows
-    ]
-    for row in rows:  # a berth's name may start with the mark of a comment
-        if re.match(r"#\S", row["from"]):
-            row["from"] = f"'{row['from']}'"
+    """Returns the files of a drafted area, by name.
+
+    The area gets the bit map that the draft proposes, or else a copy of the file `bit_map`.
+    """
+    rows = [_cells(row) for row in draft.rows]
     roles = [{"role": role, "berth": berth} for berth, role in draft.roles.items()]
-    texts = {
-        "area.toml": f'id = "{identifier}"\n',
-        "steps.csv": csv_text(rows, list(rows[0])),
-        "berths.csv": csv_text(roles, ("role", "berth")),
+    files = {
+        "steps.csv": csv_text(rows, list(rows[0])).encode(),
+        "berths.csv": csv_text(roles, ("role", "berth")).encode(),
     }
-    copied = {}
+    map_name = None
     if draft.bits:
-        bits = [
-            {"address": f"0x{b.address:02X}", "bit": b.bit, "kind": b.kind, "name": b.name}
-            for b in draft.bits
-        ]
-        texts["inputs.csv"] = csv_text(bits, list(bits[0]))
-        texts["area.toml"] += '\n[inputs]\nmap = "inputs.csv"\n'
+        map_name = "inputs.csv"
+        files[map_name] = _bit_map_text(draft.bits).encode()
     elif bit_map:
-        copied[name := f"inputs{bit_map.suffix.lower()}"] = bit_map.read_bytes()
-        texts["area.toml"] += f"\n[inputs]\nmap = {json.dumps(name)}\n"
-    return {name: text.encode() for name, text in texts.items()} | copied
+        map_name = f"inputs{bit_map.suffix.lower()}"
+        files[map_name] = bit_map.read_bytes()
+    settings = f'id = "{identifier}"\n'
+    if map_name:
+        settings += f"\n[inputs]\nmap = {json.dumps(map_name)}\n"
+    return {"area.toml": settings.encode(), **files}
+
+
+def _cells(row: DraftRow) -> dict[str, str]:
+    if not row.in_force:
+        source = f"# {row.source}"
+    elif re.match(r"#\S", row.source):
+        source = f"'{row.source}'"  # or a berth such as #1 would be read as a comment
+    else:
+        source = row.source
+    return {
+        "from": source,
+        "to": row.target,
+        "track": row.track,
+        "route": row.route,
+        "signal": row.signal,
+        "when": row.when,
+        **row.remarks,
+    }
+
+
+def _bit_map_text(bits: list[Bit]) -> str:
+    rows = [
+        {"address": f"0x{bit.address:02X}", "bit": bit.bit, "kind": bit.kind, "name": bit.name}
+        for bit in bits
+    ]
+    return csv_text(rows, ("address", "bit", "kind", "name"))

@@ -1,5 +1,6 @@
-"""Arguments and options that several commands share."""
+"""The arguments and options that several commands share, and the functions that read them."""
 
+import math
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from describer.cli.printing import Format, tell
+from describer.cli.printing import Format, print_stderr
 from describer.errors import UserError
 
 if TYPE_CHECKING:
@@ -16,12 +17,15 @@ if TYPE_CHECKING:
 
 
 class Dates(StrEnum):
+    """The choices of `--dates`."""
+
     DAY_FIRST = "day-first"
     MONTH_FIRST = "month-first"
 
 
 AREA_HELP = "An area's folder, or the name of a bundled one: demo or tutorial."
 
+AreaFolder = Annotated[str, typer.Argument(help=AREA_HELP)]
 Areas = Annotated[list[str], typer.Argument(metavar="AREA...", help=AREA_HELP)]
 AreasAndLog = Annotated[
     list[str],
@@ -75,13 +79,17 @@ def database_location(db: str | None) -> str:
 
 
 def areas_and_log(paths: Sequence[str]) -> tuple[list["Area"], str]:
+    """Loads the areas of an `AreasAndLog` argument, and returns them with the log's path."""
     if len(paths) < 2:
         raise typer.BadParameter("give one or more areas, and then a log")
-    return loaded_areas(paths[:-1]), paths[-1]
+    return load_areas(paths[:-1]), paths[-1]
 
 
-def loaded_areas(locations: Sequence[str]) -> list["Area"]:
-    """Tells every warning, and raises with every error in all of the areas."""
+def load_areas(locations: Sequence[str]) -> list["Area"]:
+    """Loads areas, and prints their warnings.
+
+    If any cannot be loaded, it raises AreaError with the findings of them all.
+    """
     from stepping_tables.findings import AreaError
     from stepping_tables.loading import check_area
 
@@ -91,7 +99,7 @@ def loaded_areas(locations: Sequence[str]) -> list["Area"]:
     if len(areas) < len(checked):
         raise AreaError(findings)
     for warning in findings:
-        tell(warning)
+        print_stderr(warning)
     folders: dict[str, str] = {}
     for location, area in zip(locations, areas, strict=True):
         if area.id in folders:
@@ -100,8 +108,13 @@ def loaded_areas(locations: Sequence[str]) -> list["Area"]:
     return areas
 
 
-def a_number(value: float | None) -> float | None:
-    """A range does not keep out "nan", which is neither less nor more than anything."""
-    if value != value:
+def load_one_area(location: str) -> "Area":
+    [area] = load_areas([location])
+    return area
+
+
+def reject_nan(value: float | None) -> float | None:
+    """Refuses "nan" for an option. A range lets it through, as it compares false with anything."""
+    if value is not None and math.isnan(value):
         raise typer.BadParameter("it must be a number")
     return value

@@ -20,42 +20,62 @@ CSV_COLUMNS: Final = (
     *("location", "event", "direction", "platform", "booked", "late_seconds", "text"),
 )
 
+# Prints one record, with its times in this zone.
 RecordPrinter = Callable[[Record, tzinfo], object]
 
 
 @lru_cache(maxsize=64)
-def _local(time: datetime, zone: tzinfo) -> str:
+def _local_time_text(time: datetime, zone: tzinfo) -> str:
     return time.astimezone(zone).isoformat()
 
 
 def _localised(record: Record, zone: tzinfo) -> Record:
-    """For printing only: its times are now text."""
+    """Returns a copy of the record with its times as local text. It is fit only for printing."""
     if type(record) is Report and record.booked:
-        record = replace(record, booked=_local(record.booked, zone))
-    return replace(record, time=_local(record.time, zone))
+        record = replace(record, booked=_local_time_text(record.booked, zone))
+    return replace(record, time=_local_time_text(record.time, zone))
 
 
 def record_printer(form: Format, areas: Iterable[str]) -> RecordPrinter:
+    """Returns a function that prints one record. `areas` are the ids that a table must fit."""
     if form is Format.JSON:
-        encode, write = msgspec.json.Encoder().encode, sys.stdout.write
-        return lambda record, zone: write(encode(_localised(record, zone)).decode() + "\n")
+        return _json_printer()
     if form is Format.CSV:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(CSV_COLUMNS)
+        return _csv_printer()
+    return _table_printer(areas)
 
-        def write_row(record: Record, zone: tzinfo) -> None:
-            fields = msgspec.to_builtins(_localised(record, zone)) | {"text": sentence(record)}
-            writer.writerow(csv_cell(fields.get(column)) for column in CSV_COLUMNS)
 
-        return write_row
-    widths = 19, max(map(len, ["AREA", *areas])), len("acknowledged"), 0
-    headings = [table_line(("TIME", "AREA", "TYPE", "WHAT HAPPENED"), widths)]
+def _json_printer() -> RecordPrinter:
+    encode = msgspec.json.Encoder().encode
+    write = sys.stdout.write
+    return lambda record, zone: write(encode(_localised(record, zone)).decode() + "\n")
 
-    def write_line(record: Record, zone: tzinfo) -> None:
-        if headings:
-            print(headings.pop())
+
+def _csv_printer() -> RecordPrinter:
+    """Prints the headings at once, and returns the printer of the rows."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(CSV_COLUMNS)
+
+    def print_row(record: Record, zone: tzinfo) -> None:
+        fields = msgspec.to_builtins(_localised(record, zone)) | {"text": sentence(record)}
+        writer.writerow(csv_cell(fields.get(column)) for column in CSV_COLUMNS)
+
+    return print_row
+
+
+def _table_printer(areas: Iterable[str]) -> RecordPrinter:
+    """Returns a printer with fixed columns, which prints the headings before its first record."""
+    area_width = max(map(len, ["AREA", *areas]))
+    widths = len("2026-03-02 08:00:00"), area_width, len("acknowledged"), 0
+    has_headings = False
+
+    def print_line(record: Record, zone: tzinfo) -> None:
+        nonlocal has_headings
+        if not has_headings:
+            print(table_line(("TIME", "AREA", "TYPE", "WHAT HAPPENED"), widths))
+            has_headings = True
         kind = getattr(record, "severity", record.type.removeprefix("alarm-"))
         cells = (record.time.astimezone(zone), record.area, kind, sentence(record))
         print(table_line(map(table_cell, cells), widths))
 
-    return write_line
+    return print_line

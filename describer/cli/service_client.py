@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 
 def client_for(url: str | None, token: str | None) -> "Client":
+    """Returns a client for the service at `--url`, or else for the one on this machine."""
     from describer.client.address import Address
     from describer.client.api import Client
 
@@ -16,20 +17,40 @@ def client_for(url: str | None, token: str | None) -> "Client":
 
 
 def chosen_areas(client: "Client", area: str | None) -> list[str]:
-    return [area.upper()] if area else [each.id for each in client.areas()]
+    """Returns the id given with `--area`, or else the id of every area that is served."""
+    return [area.upper()] if area else [summary.id for summary in client.areas()]
 
 
 def only_area(client: "Client", area: str | None) -> str:
+    """Returns the id given with `--area`, which may be left out if only one area is served."""
     if len(names := chosen_areas(client, area)) != 1:
         raise UserError(f"say which with --area: {', '.join(names)}")
     return names[0]
 
 
+def area_with_berth(client: "Client", berth: str) -> str:
+    """Returns the id of the only area that is served, or of the only one that has this berth."""
+    areas = chosen_areas(client, None)
+    if len(areas) > 1:
+        areas = sorted({found.area for found in client.interrogate(berth, None, "berth")})
+    if not areas:
+        raise UserError(f"no area has a berth {berth}")
+    return _only_one(areas, f"a berth {berth}")
+
+
 def area_with_link(client: "Client", area: str | None, link: str) -> str:
-    links = {name: client.plan(name).links for name in chosen_areas(client, area)}
-    if not (having := [name for name in links if link in links[name]]):
-        known = ", ".join(sorted({each for names in links.values() for each in names}))
+    """Returns the id of the only one of the chosen areas that has this link."""
+    links_of = {
+        name: {status.name for status in client.links(name)} for name in chosen_areas(client, area)
+    }
+    areas = [name for name, links in links_of.items() if link in links]
+    if not areas:
+        known = ", ".join(sorted(set().union(*links_of.values())))
         raise UserError(f"there is no link {link}" + (f"; there is {known}" if known else ""))
-    if len(having) > 1:
-        raise UserError(f"{' and '.join(having)} each have a link {link}: say which with --area")
-    return having[0]
+    return _only_one(areas, f"a link {link}")
+
+
+def _only_one(areas: list[str], what_they_have: str) -> str:
+    if len(areas) > 1:
+        raise UserError(f"{' and '.join(areas)} each have {what_they_have}: say which with --area")
+    return areas[0]

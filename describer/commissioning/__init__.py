@@ -1,1 +1,10 @@
-"""Tools for writing and proving a stepping table."""
+"""Tools for drafting a stepping table, and for proving that it is right.
+
+- `drafts` is the form of a drafted table, and `derivation` drafts one from a list of routes.
+- `real_describer` reads from a recording what the describer that made it did.
+- `observations`, `learner` and `learnt_table` draft a table from such a recording. In turn, they
+  gather the evidence, find the rules that fit it, and write them as rows.
+- `shadow` runs a table beside that describer, and compares their steps.
+- `explainer` says why a description moved, or did not.
+- `schematic` draws a table as a block schematic.
+"""

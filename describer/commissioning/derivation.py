@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from describer.commissioning.drafts import Draft, DraftRow, cell_name
 from stepping_tables.files.sheets import Columns, read_sheet_file
 from stepping_tables.findings import FileReport
 from stepping_tables.names import berth_name, input_name
 
-COLUMNS = Columns(
+COLUMNS: Final = Columns(
     required=("entry", "exit", "tracks"),
     optional=("route", "id"),
     other_headings={
@@ -21,66 +21,118 @@ COLUMNS = Columns(
     },
 )
 
+# Tracks may be parted by spaces, commas or semicolons, or written as a list: ['KA', 'KB'].
+_TRACK_NAME: Final = re.compile(r"[^\s,;\[\]'\"]+")
 
-class _Route(NamedTuple):
+
+class _ListedRoute(NamedTuple):
+    """One line of the route list."""
+
     line: int
-    name: str
+    name: str  # blank if it has none
     entry: str
     exit: str
     tracks: tuple[str, ...]
 
+    @property
+    def first_track(self) -> str:
+        return self.tracks[0] if self.tracks else ""
+
+
+class _Doubt(NamedTuple):
+    """What could not be decided about a route, and whether its row is in force all the same."""
+
+    words: str
+    in_force: bool = False
+
+
+_NO_DOUBT: Final = _Doubt("", in_force=True)
+
 
 def derive(path: Path, report: FileReport) -> Draft:
-    """What it cannot decide is a warning, and a note beside the row."""
+    """Drafts a step for each route in the list. Routes that make the same step share a row.
+
+    Whatever it cannot decide is a warning in the report, and a note beside the row.
+    """
     routes = _read(path, report)
-    chosen: dict[str, _Route] = {}
-    for route in sorted(routes, key=lambda each: (each.entry == each.exit, not each.tracks)):
-        chosen.setdefault(route.name, route)
-    exits = defaultdict(set)
-    for route in routes:
-        exits[route.entry, route.tracks[:1]].add(route.exit)
-        exits[route.entry, ()].add(route.exit)
+    chosen = _best_of_each_name(routes)
+    exits = _exits_by_trigger(routes)
     rows: dict[object, DraftRow] = {}
     for route in routes:
-        doubt, in_force = _doubt(
-            route, chosen[route.name] if route.name else route, exits[route.entry, route.tracks[:1]]
-        )
-        if doubt:
-            report.warning(route.line, f"{route.name or 'the route'} {doubt}")
-        track = cell_name(route.tracks[0]) if route.tracks else ""
-        signal = "" if track else f"{cell_name(input_name(route.entry))} ON"
-        row = DraftRow(route.entry, route.exit, track, "", signal, "", in_force, {"notes": doubt})
-        row = rows.setdefault((route.entry, route.exit, track, doubt, bool(route.name)), row)
+        namesake = chosen[route.name] if route.name else route
+        doubt = _doubt(route, namesake, exits[route.entry, route.first_track])
+        if doubt.words:
+            report.warning(route.line, f"{route.name or 'the route'} {doubt.words}")
+        # A named route cannot share a row with an unnamed one, which needs no route to be set.
+        key = route.entry, route.exit, route.first_track, doubt, bool(route.name)
+        row = rows.setdefault(key, _row_for(route, doubt))
         if route.name and (name := cell_name(route.name)) not in row.route.split(" OR "):
             row.route = f"{row.route} OR {name}" if row.route else name
     return Draft(list(rows.values()))
 
 
-def _doubt(route: _Route, chosen: _Route, exits: set[str]) -> tuple[str, bool]:
-    """Words, and whether the row is to be in force. `exits` are those of its trigger."""
+def _best_of_each_name(routes: list[_ListedRoute]) -> dict[str, _ListedRoute]:
+    """Picks the first line of each name, preferring one that goes somewhere and has tracks."""
+    best: dict[str, _ListedRoute] = {}
+    for route in sorted(routes, key=lambda route: (route.entry == route.exit, not route.tracks)):
+        best.setdefault(route.name, route)
+    return best
+
+
+def _exits_by_trigger(routes: list[_ListedRoute]) -> dict[tuple[str, str], set[str]]:
+    """Lists where the routes go, by entry and first track. A blank track stands for any."""
+    exits = defaultdict(set)
+    for route in routes:
+        exits[route.entry, route.first_track].add(route.exit)
+        exits[route.entry, ""].add(route.exit)
+    return exits
+
+
+def _row_for(route: _ListedRoute, doubt: _Doubt) -> DraftRow:
+    """Makes the route's row, with its trigger but with the route cell still blank."""
+    row = DraftRow(route.entry, route.exit, in_force=doubt.in_force, remarks={"notes": doubt.words})
+    if route.tracks:
+        row.track = cell_name(route.first_track)
+    else:
+        row.signal = f"{cell_name(input_name(route.entry))} ON"
+    return row
+
+
+def _doubt(route: _ListedRoute, chosen: _ListedRoute, exits: set[str]) -> _Doubt:
+    """Says what, if anything, is doubtful about a route.
+
+    `chosen` is the line that was taken for its name. `exits` are those of all the routes that
+    its trigger could mean.
+    """
     if route.entry == route.exit:
-        return "ends where it starts, so it is left out: give it its exit signal", False
+        return _Doubt("ends where it starts, so it is left out: give it its exit signal")
     if (route.entry, route.exit) != (chosen.entry, chosen.exit):
         other = f"{chosen.entry} to {chosen.exit} on line {chosen.line}"
-        return f"also runs from {other}, which was taken: swap them if this is right", False
+        return _Doubt(f"also runs from {other}, which was taken: swap them if this is right")
     if not route.name and len(exits) > 1:
-        return f"has no name to tell it from others from {route.entry}, so it is left out", False
-    if not route.tracks:
-        if chosen.tracks:
-            return f"is on line {chosen.line} with its tracks, so this is left out", False
-        return "has no tracks, so it steps as its signal goes on: give it its first track", True
-    return "", True
+        return _Doubt(f"has no name to tell it from others from {route.entry}, so it is left out")
+    if route.tracks:
+        return _NO_DOUBT
+    if chosen.tracks:
+        return _Doubt(f"is on line {chosen.line} with its tracks, so this is left out")
+    return _Doubt(
+        "has no tracks, so it steps as its signal goes on: give it its first track", in_force=True
+    )
 
 
-def _read(path: Path, report: FileReport) -> list[_Route]:
+def _read(path: Path, report: FileReport) -> list[_ListedRoute]:
     routes = []
     for line, cells in read_sheet_file(path, COLUMNS, report):
         try:
-            tracks = tuple(map(input_name, re.findall(r"[^\s,;\[\]'\"]+", cells["tracks"])))
-            name = cells["route"] and input_name(cells["route"])
-            routes.append(
-                _Route(line, name, berth_name(cells["entry"]), berth_name(cells["exit"]), tracks)
+            route = _ListedRoute(
+                line=line,
+                tracks=tuple(map(input_name, _TRACK_NAME.findall(cells["tracks"]))),
+                name=cells["route"] and input_name(cells["route"]),
+                entry=berth_name(cells["entry"]),
+                exit=berth_name(cells["exit"]),
             )
         except ValueError as error:
             report.error(line, str(error))
+        else:
+            routes.append(route)
     return routes

@@ -2,16 +2,20 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import Final
 
 from stepping_tables.bit_maps import Bit
 
-CLEAR_OUT = "CLEAR OUT"
+CLEAR_OUT: Final = "CLEAR OUT"
 
-_PLAIN_NAME = re.compile(r"(?!(?:AND|OR|NOT|[A-Z]{5,})$)[\w./-]+(?:\(\w+\))*")
+# A name that needs no quotes. A word of five letters or more could be taken for a state or a kind.
+_PLAIN_NAME: Final = re.compile(r"(?!(?:AND|OR|NOT|[A-Z]{5,})$)[\w./-]+(?:\(\w+\))*")
 
 
 @dataclass
 class DraftRow:
+    """One row of steps.csv, as the text of its cells."""
+
     source: str
     target: str
     track: str = ""
@@ -19,25 +23,27 @@ class DraftRow:
     signal: str = ""
     when: str = ""
     in_force: bool = True  # or else written as a comment, for the engineer to decide
-    remarks: dict[str, str] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)  # further cells, by their headings
 
 
 @dataclass
 class Draft:
+    """A drafted area, ready to be written to a folder."""
+
     rows: list[DraftRow]
-    bits: list[Bit] = field(default_factory=list)
+    bits: list[Bit] = field(default_factory=list)  # a bit map, if one is proposed
 
     @property
     def roles(self) -> dict[str, str]:
-        """The ends of the table are taken for the area's entries and exits."""
+        """The role of each berth that no row leads to (an entry), or that none leaves (an exit)."""
         rows = [row for row in self.rows if row.in_force]
-        sources, targets = {row.source for row in rows}, {row.target for row in rows}
-        roles = dict.fromkeys(sources - targets, "entry")
-        return dict(
-            sorted((roles | dict.fromkeys(targets - sources - {CLEAR_OUT}, "exit")).items())
-        )
+        sources = {row.source for row in rows}
+        targets = {row.target for row in rows}
+        entries = dict.fromkeys(sources - targets, "entry")
+        exits = dict.fromkeys(targets - sources - {CLEAR_OUT}, "exit")
+        return dict(sorted((entries | exits).items()))
 
 
 def cell_name(name: str) -> str:
-    """Quoted if it could be taken for anything but a name."""
+    """Returns an input's name for a cell, in quotes if it could be read as anything else."""
     return name if _PLAIN_NAME.fullmatch(name) else f'"{name}"'

@@ -3,174 +3,273 @@
 For each path between two berths, every change of an input near its steps is tried as the trigger.
 The times that it came with no such step are then ruled out, one condition at a time. The rule that
 leaves fewest errors is taken, and any steps that it does not make are given another.
+
+Sets of a trigger's changes are held as integers, with bit n standing for its nth change. The set of
+the changes at which a fact held is that fact's "column".
 """
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Final, NamedTuple
 
 from describer.commissioning.drafts import CLEAR_OUT
-from describer.commissioning.observations import Observations, Path, SeenStep
+from describer.commissioning.observations import BerthPath, Observations, SeenStep
 from describer.commissioning.real_describer import WINDOW
 from stepping_tables.names import STATES
 from stepping_tables.steps.conditions import Test
 
+_TRIGGER_KINDS: Final = ("track", "signal")
 _TRIGGERS_TRIED: Final = 24
 _MAX_CONDITIONS: Final = 3
 _MAX_RULES_FOR_A_PATH: Final = 4
-# What each of these costs a rule, in steps. A wrong step is worse than a missing one.
-_EXTRA_STEP: Final = 1.2
-_CONDITION: Final = 0.3
-_SECOND_OF_LAG: Final = 0.08
-_SHARED_TRIGGER: Final = 0.15
+
+# A rule's worth is counted in steps made. A wrong step is worse than a missing one.
+_EXTRA_STEP_COST: Final = 1.2
+_CONDITION_COST: Final = 0.3
+_LAG_COST: Final = 0.08  # for each step, and each second from its trigger
+_SHARED_TRIGGER_COST: Final = 0.15  # if it triggers steps from another berth already
+_USUAL_TRIGGER_BONUS: Final = 0.3  # a track becoming occupied, or a signal going on
+_OWN_SIGNAL_BONUS: Final = 0.2  # an input that has the berth's name
+_LIKELIER_EDGE_BONUS: Final = 0.1  # for raw bits, in place of the two above
+# A path's second rule, or a later one, must be more than a coincidence.
+_FURTHER_RULE_WORTH: Final = 1
+# About this many steps, or fewer, are thin evidence.
+_FEW_STEPS: Final = 5
+
+# A path is a ripple if more than this share of its steps were prompt, and it seldom waited.
+_RIPPLE_PROMPT_SHARE: Final = 0.8
+_RIPPLE_WAITING_SHARE: Final = 0.05
 # Signallers cancel too, so a clear-out needs more evidence than a step.
-_SURE_CLEAR_OUT: Final = 0.9
+_CLEAR_OUT_CONFIDENCE: Final = 0.9
+# How common each fact is, is judged from one change in this many.
+_SAMPLE_EVERY: Final = 7
 
 
-class Rule(NamedTuple):
-    path: Path
+class LearntRule(NamedTuple):
+    """A trigger and conditions for a path, and how well they fit the recording."""
+
+    path: BerthPath
     trigger: Test | None  # None for a ripple
     conditions: tuple[Test, ...]
-    made: frozenset[int]  # which of the path's steps
-    extra: int
-    lag: float  # of the step behind the trigger, on average
+    made: frozenset[int]  # the indexes of the path's steps that it makes
+    extra: int  # how many steps it would make that were not seen
+    lag: float  # in seconds, of the step behind the trigger, on average
 
     @property
     def confidence(self) -> float:
-        """Two more trials are assumed to have gone wrong, so one sighting gives a third."""
+        """The share of its steps that were right, supposing that two more had been wrong.
+
+        One sighting therefore gives a third.
+        """
         return len(self.made) / (len(self.made) + self.extra + 2)
 
 
-class Learner:
-    def __init__(self, seen: Observations, *, raw: bool) -> None:
-        """With `raw` bits, each is given as a track whatever it really is."""
-        self._seen, self._raw = seen, raw
-        self._columns = cache(self._columns_of)
-        everything = [change.facts for each in seen.changes.values() for change in each[::7]]
-        self._commonness = {
-            fact: column.bit_count() for fact, column in self._transposed(everything).items()
-        }
-        self._triggers_of: dict[Test, set[str]] = {}
+class _Merit(NamedTuple):
+    """How good a fact would be as a rule's next condition. The later fields only break ties."""
 
-    def rules(self) -> Iterator[tuple[Path, list[Rule]]]:
-        """The busiest paths first, for they have the best claim to their triggers."""
-        for path, steps in sorted(self._seen.steps.items(), key=lambda each: -len(each[1])):
-            rules = self._rules_for(path, steps) if path[0] != path[1] else []
-            if path[1] == CLEAR_OUT:
-                rules = [rule for rule in rules if rule.confidence >= _SURE_CLEAR_OUT]
+    gain: float  # in steps
+    is_set_route: bool
+    # On thin evidence some input or other will always seem to fit, and a berth is a safer guess.
+    is_berth_on_thin_evidence: bool
+    is_active_input: bool
+    is_berth: bool
+    rarity: int  # a route is seldom set
+
+
+class Learner:
+    """Finds the rules for every path that was seen.
+
+    `raw` says that there was no bit map, so every input is given as a track, whatever it is.
+    """
+
+    def __init__(self, seen: Observations, *, raw: bool) -> None:
+        self._seen = seen
+        self._raw = raw
+        self._columns = cache(self._columns_of)
+        sample = [
+            change.facts for changes in seen.changes.values() for change in changes[::_SAMPLE_EVERY]
+        ]
+        self._commonness = {
+            fact: column.bit_count() for fact, column in self._transposed(sample).items()
+        }
+        # For each trigger of the rules found so far, the berths that they step from.
+        self._sources_of: dict[Test, set[str]] = {}
+
+    def rules(self) -> Iterator[tuple[BerthPath, list[LearntRule]]]:
+        """Yields each path with its rules, if any. A clear-out with none is left out.
+
+        The busiest paths go first, because they have the best claim to their triggers.
+        """
+        seen_steps = self._seen.steps
+        for path in sorted(seen_steps, key=lambda path: -len(seen_steps[path])):
+            rules = self._rules_for(path, seen_steps[path]) if path.source != path.target else []
+            if path.target == CLEAR_OUT:
+                rules = [rule for rule in rules if rule.confidence >= _CLEAR_OUT_CONFIDENCE]
             for rule in rules:
                 if rule.trigger:
-                    self._triggers_of.setdefault(rule.trigger, set()).add(path[0])
-            if rules or path[1] != CLEAR_OUT:
+                    self._sources_of.setdefault(rule.trigger, set()).add(path.source)
+            if rules or path.target != CLEAR_OUT:
                 yield path, rules
 
-    def _rules_for(self, path: Path, steps: list[SeenStep]) -> list[Rule]:
-        prompt = frozenset(at for at, step in enumerate(steps) if step.at_once)
-        waits = self._seen.waits[path]
-        if len(prompt) > 0.8 * len(steps) and waits <= 0.05 * len(prompt):
-            return [Rule(path, None, (), prompt, waits, 0)]
-        rules: list[Rule] = []
-        left = set(range(len(steps)))
-        while left and len(rules) < _MAX_RULES_FOR_A_PATH:
-            near = Counter(test for at in left for test in self._seen.near(steps[at].seconds))
-            likely = sorted(
-                filter(self._could_trigger, near),
-                key=lambda test: (-near[test], len(self._seen.changes[test]), str(test)),
-            )
-            tried = [self._rule(path, test, steps, left) for test in likely[:_TRIGGERS_TRIED]]
+    def _rules_for(self, path: BerthPath, steps: list[SeenStep]) -> list[LearntRule]:
+        if ripple := self._ripple(path, steps):
+            return [ripple]
+        rules: list[LearntRule] = []
+        unexplained = set(range(len(steps)))
+        while unexplained and len(rules) < _MAX_RULES_FOR_A_PATH:
+            triggers = self._likely_triggers(steps[index] for index in unexplained)
+            tried = [self._rule(path, trigger, steps, unexplained) for trigger in triggers]
             best = max(tried, key=self._worth, default=None)
-            # A further row must be more than a coincidence.
-            if best is None or self._worth(best) <= (1 if rules else 0):
+            if best is None or self._worth(best) <= (_FURTHER_RULE_WORTH if rules else 0):
                 break
             rules.append(best)
-            left -= best.made
+            unexplained -= best.made
         return rules
 
-    def _could_trigger(self, test: Test) -> bool:
-        return test.kind in ("track", "signal")
+    def _ripple(self, path: BerthPath, steps: list[SeenStep]) -> LearntRule | None:
+        """Returns a rule with no trigger, if the path's steps came as soon as they could."""
+        prompt = frozenset(index for index, step in enumerate(steps) if step.is_prompt)
+        waits = self._seen.waits[path]
+        is_usually_prompt = len(prompt) > _RIPPLE_PROMPT_SHARE * len(steps)
+        if is_usually_prompt and waits <= _RIPPLE_WAITING_SHARE * len(prompt):
+            return LearntRule(path, trigger=None, conditions=(), made=prompt, extra=waits, lag=0)
+        return None
 
-    def _worth(self, rule: Rule) -> float:
-        assert rule.trigger is not None
+    def _likely_triggers(self, steps: Iterable[SeenStep]) -> list[Test]:
+        """Returns the changes that came near most of the steps, and of equals the rarest."""
+        near = Counter(test for step in steps for test in self._seen.changes_near(step.seconds))
+        likely = sorted(
+            (test for test in near if test.kind in _TRIGGER_KINDS),
+            key=lambda test: (-near[test], len(self._seen.changes[test]), str(test)),
+        )
+        return likely[:_TRIGGERS_TRIED]
+
+    def _worth(self, rule: LearntRule) -> float:
+        """Scores a rule that has a trigger, so that the best for a path can be chosen."""
+        trigger = rule.trigger
+        assert trigger is not None
+        source = rule.path.source
         made = len(rule.made)
-        worth = made * (1 - _SECOND_OF_LAG * abs(rule.lag)) - _EXTRA_STEP * rule.extra
-        worth -= _CONDITION * len(rule.conditions)
-        worth -= _SHARED_TRIGGER * bool(self._triggers_of.get(rule.trigger, set()) - {rule.path[0]})
-        is_own_signal = rule.trigger.name.lstrip("0") == rule.path[0].lstrip("0")
+        worth = made * (1 - _LAG_COST * abs(rule.lag)) - _EXTRA_STEP_COST * rule.extra
+        worth -= _CONDITION_COST * len(rule.conditions)
+        if self._sources_of.get(trigger, set()) - {source}:
+            worth -= _SHARED_TRIGGER_COST
         if self._raw:
             # Few real feeds have tracks, so on thin evidence a bit that drops is the likelier.
-            rising = rule.trigger.state == "occupied"
-            return worth + 0.1 * (rising == (made > 5))
-        return worth + 0.2 * is_own_signal + 0.3 * (rule.trigger.state in ("occupied", "on"))
+            likelier_state = "occupied" if made > _FEW_STEPS else "clear"
+            return worth + _LIKELIER_EDGE_BONUS if trigger.state == likelier_state else worth
+        if trigger.name.lstrip("0") == source.lstrip("0"):
+            worth += _OWN_SIGNAL_BONUS
+        if trigger.state in ("occupied", "on"):
+            worth += _USUAL_TRIGGER_BONUS
+        return worth
 
-    def _rule(self, path: Path, trigger: Test, steps: list[SeenStep], left: set[int]) -> Rule:
-        """Sets of the trigger's changes are whole numbers too, with a bit for each change."""
+    def _rule(
+        self, path: BerthPath, trigger: Test, steps: list[SeenStep], unexplained: set[int]
+    ) -> LearntRule:
+        """Builds the best rule with this trigger for the steps that no other rule makes."""
         times = [change.seconds for change in self._seen.changes[trigger]]
-        paired: dict[int, int] = {}
-        for at, step in enumerate(steps):
-            after = bisect_left(times, step.seconds)
-            beside = [n for n in (after - 1, after) if 0 <= n < len(times)]
-            nearest = min(beside, key=lambda n: abs(times[n] - step.seconds))
-            if abs(times[nearest] - step.seconds) <= WINDOW.total_seconds():
-                paired.setdefault(nearest, at)
-        wanted = sum(1 << n for n, at in paired.items() if at in left)
-        unwanted = (1 << len(times)) - 1 - sum(1 << n for n in paired)
-        # The step may have been heard first, and so have emptied its berth already.
-        busy, columns = Test("berth", path[0], "busy"), dict(self._columns(trigger))
-        described = sum(1 << n for n, at in paired.items() if steps[at].described)
-        own = columns.get(busy, 0) & unwanted | described
-        near = self._seen.beside(path[0]) - set(path)
-        columns = {
-            fact: column
-            for fact, column in columns.items()
-            if fact.key != trigger.key and (fact.kind != "berth" or fact.name in near)
-        }
-        if path[1] == CLEAR_OUT:  # from an empty berth it does nothing
-            unwanted &= own
+        step_at = _pair_with_steps(times, steps)
+        # The changes at which the rule should fire, and those at which it should not.
+        wanted = _bit_set(change for change, step in step_at.items() if step in unexplained)
+        every_change = (1 << len(times)) - 1
+        unwanted = every_change & ~_bit_set(step_at)
+        # The step may have been heard before its trigger, and so have emptied its berth already.
+        # At a change that has a step, it is therefore the step that says if the source was busy.
+        source_busy = Test("berth", path.source, "busy")
+        when_busy = self._columns(trigger).get(source_busy, 0) & unwanted
+        when_busy |= _bit_set(change for change, step in step_at.items() if steps[step].described)
+        candidates = self._candidate_conditions(path, trigger)
+        if path.target == CLEAR_OUT:
+            unwanted &= when_busy  # from an empty berth it does nothing
         else:
-            columns[busy] = own
+            candidates[source_busy] = when_busy
         conditions: list[Test] = []
         while unwanted and len(conditions) < _MAX_CONDITIONS:
-            gain, fact = max(
-                self._gains(columns, wanted, unwanted),
-                key=lambda each: each[0],
-                default=((0,), None),
-            )
-            if fact is None or gain[0] <= _CONDITION:
+            if (fact := self._best_condition(candidates, wanted, unwanted)) is None:
                 break
             conditions.append(fact)
-            wanted, unwanted = wanted & columns[fact], unwanted & columns[fact]
-        made = {n: at for n, at in paired.items() if wanted >> n & 1}
-        lag = sum(steps[at].seconds - times[n] for n, at in made.items()) / (len(made) or 1)
-        return Rule(
-            path, trigger, tuple(conditions), frozenset(made.values()), unwanted.bit_count(), lag
+            wanted &= candidates[fact]
+            unwanted &= candidates[fact]
+        made = {change: step for change, step in step_at.items() if wanted >> change & 1}
+        total_lag = sum(steps[step].seconds - times[change] for change, step in made.items())
+        return LearntRule(
+            path,
+            trigger,
+            tuple(conditions),
+            made=frozenset(made.values()),
+            extra=unwanted.bit_count(),
+            lag=total_lag / (len(made) or 1),
         )
 
-    def _gains(
-        self, columns: dict[Test, int], wanted: int, unwanted: int
-    ) -> Iterator[tuple[tuple[float, ...], Test]]:
-        """Between equals, what looks most like a route: it is set, and seldom so."""
-        for fact, column in columns.items():
+    def _candidate_conditions(self, path: BerthPath, trigger: Test) -> dict[Test, int]:
+        """Returns the columns of all other inputs, and of the other berths beside the source."""
+        berths = self._seen.berths_beside(path.source) - set(path)
+        return {
+            fact: column
+            for fact, column in self._columns(trigger).items()
+            if fact.key != trigger.key and (fact.kind != "berth" or fact.name in berths)
+        }
+
+    def _best_condition(
+        self, candidates: dict[Test, int], wanted: int, unwanted: int
+    ) -> Test | None:
+        """Returns the fact that best parts wanted changes from unwanted, if it earns its cost."""
+        best: Test | None = None
+        best_merit: _Merit | None = None
+        for fact, column in candidates.items():
             if wanted & column:
-                gain = (
-                    _EXTRA_STEP * (unwanted & ~column).bit_count() - (wanted & ~column).bit_count()
-                )
-                is_route = fact.kind == "route" and fact.state == "set"
-                is_set = fact.kind != "berth" and fact.state == STATES[fact.kind][0]
-                # On thin evidence, some bit or other will always seem to tell the two apart.
-                is_safe = fact.kind == "berth" and wanted.bit_count() < 5
-                rarity = -self._commonness.get(fact, 0)
-                yield (gain, is_route, is_safe, is_set, fact.kind == "berth", rarity), fact
+                merit = self._merit(fact, column, wanted, unwanted)
+                if best_merit is None or merit > best_merit:
+                    best, best_merit = fact, merit
+        return best if best_merit and best_merit.gain > _CONDITION_COST else None
+
+    def _merit(self, fact: Test, column: int, wanted: int, unwanted: int) -> _Merit:
+        extra_steps_saved = (unwanted & ~column).bit_count()
+        steps_lost = (wanted & ~column).bit_count()
+        is_berth = fact.kind == "berth"
+        active_state, _ = STATES[fact.kind]
+        return _Merit(
+            gain=_EXTRA_STEP_COST * extra_steps_saved - steps_lost,
+            is_set_route=fact.kind == "route" and fact.state == "set",
+            is_berth_on_thin_evidence=is_berth and wanted.bit_count() < _FEW_STEPS,
+            is_active_input=not is_berth and fact.state == active_state,
+            is_berth=is_berth,
+            rarity=-self._commonness.get(fact, 0),
+        )
 
     def _columns_of(self, trigger: Test) -> dict[Test, int]:
         return self._transposed([change.facts for change in self._seen.changes[trigger]])
 
     def _transposed(self, moments: list[int]) -> dict[Test, int]:
-        """For each fact, the moments at which it held."""
+        """Turns the facts that held at each moment into the moments at which each fact held.
+
+        It goes by way of binary text, which is far quicker than testing each bit in Python.
+        """
         width = len(self._seen.facts)
         rows = [f"{facts:0{width}b}" for facts in reversed(moments)]
         columns = [int("".join(column), 2) for column in zip(*rows, strict=True)][::-1]
         return {
             fact: column for fact, column in zip(self._seen.facts, columns, strict=False) if column
         }
+
+
+def _pair_with_steps(times: list[float], steps: list[SeenStep]) -> dict[int, int]:
+    """Pairs each step with the nearest of a trigger's changes, if that is within `WINDOW`.
+
+    Returns the index of the step, by the index of the change. A change keeps its first step.
+    """
+    step_at: dict[int, int] = {}
+    for index, step in enumerate(steps):
+        after = bisect_left(times, step.seconds)
+        either_side = [change for change in (after - 1, after) if 0 <= change < len(times)]
+        nearest = min(either_side, key=lambda change: abs(times[change] - step.seconds))
+        if abs(times[nearest] - step.seconds) <= WINDOW.total_seconds():
+            step_at.setdefault(nearest, index)
+    return step_at
+
+
+def _bit_set(numbers: Iterable[int]) -> int:
+    return sum(1 << number for number in numbers)

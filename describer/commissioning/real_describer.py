@@ -1,27 +1,36 @@
-"""What a recording says of the describer that made it."""
+"""Reads from a recording what the describer that made it did: the "real" describer."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Final
 
+from describer.engine.follow_mode import OUTSIDE
 from describer.messages.commands import Cancel, Interpose, Queue
 from describer.messages.inputs import Foreign, ForeignCancel, ForeignInterpose, ForeignStep, Input
 from stepping_tables.names import MARKER
 
 # A feed can report a signal this long after the step that it goes with.
 WINDOW: Final = timedelta(seconds=6)
-OUT_OF_AREA: Final = "COUT"
+# The berths that a feed names for a step from outside the area, and for a step out of it.
+INTO_AREA, OUT_OF_AREA = OUTSIDE
 
-Heard = tuple[datetime, Input]
+TimedInput = tuple[datetime, Input]
 
 
-def as_foreign(heard: Iterable[Heard]) -> list[Heard]:
-    """Each change of a berth as the other describer's, after the berths as they began."""
+def as_foreign(heard: Iterable[TimedInput]) -> list[TimedInput]:
+    """Returns the inputs, with each change of a berth given as the real describer's own.
+
+    It starts with an interpose for each description that must have been there already.
+    """
     events = [(time, _foreign(given)) for time, given in heard]
-    return [(events[0][0], each) for each in _opening(events)] + events
+    if not events:
+        return []
+    start, _ = events[0]
+    return [(start, interpose) for interpose in _already_in_berths(events)] + events
 
 
-def follow(berths: dict[str, str], move: Foreign) -> None:
+def apply_move(berths: dict[str, str], move: Foreign) -> None:
+    """Makes a step, interpose or cancel in a mapping from berth to description."""
     if isinstance(move, ForeignStep):
         berths.pop(move.source, None)
         berths[move.target] = move.description
@@ -32,18 +41,19 @@ def follow(berths: dict[str, str], move: Foreign) -> None:
 
 
 def _foreign(given: Input) -> Input:
+    """Turns a signaller's command, or a step into the area, into a foreign interpose or cancel."""
     if isinstance(given, Interpose | Queue):
         return ForeignInterpose(given.berth, given.description)
     if isinstance(given, Cancel):
         return ForeignCancel(given.berth, "")
-    if isinstance(given, ForeignStep) and given.source == "STIN":
+    if isinstance(given, ForeignStep) and given.source == INTO_AREA:
         return ForeignInterpose(given.target, given.description)
     return given
 
 
-def _opening(events: Sequence[Heard]) -> list[ForeignInterpose]:
-    """A train that leaves a berth before any has entered it was there from the start."""
-    first: dict[str, str | None] = {}
+def _already_in_berths(events: Sequence[TimedInput]) -> list[ForeignInterpose]:
+    """Returns an interpose for each train that leaves a berth before any has entered it."""
+    first: dict[str, str | None] = {}  # None for a berth that is first seen any other way
     for _, given in events:
         if isinstance(given, ForeignStep):
             first.setdefault(given.source, given.description)

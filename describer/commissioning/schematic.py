@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from html import escape
 from itertools import pairwise
-from typing import Final
+from typing import Final, NamedTuple
 
 from stepping_tables.area import Area
 from stepping_tables.berths import Berth
@@ -16,11 +16,24 @@ from stepping_tables.files.text import printable
 from stepping_tables.steps.conditions import Condition
 from stepping_tables.steps.rows import Action, Row
 
-_PER_LINE: Final = 7
+_BERTHS_PER_LINE: Final = 7
+
+# Lengths are in pixels.
 _BOX_HEIGHT: Final = 28
-_ROW_HEIGHT: Final = 16
-_CHARACTER: Final = 7.3
+_BOX_PADDING: Final = 12  # on each side of a berth's name
+_MIN_ARROW_LENGTH: Final = 70
+_ROW_HEIGHT: Final = 16  # of a stub, and of a row of the table
+_LABEL_HEIGHT: Final = 12  # of each line of small text above a berth
+_LINE_GAP: Final = 20
+_CHARACTER_WIDTH: Final = 7.3
+_SMALL_CHARACTER_WIDTH: Final = 6.1
 _MARGIN: Final = 24
+_TITLE_Y: Final = 32
+_KEY_Y: Final = 52  # the table starts level with it
+_KEY_LINE_HEIGHT: Final = 14
+_KEY_WIDTH: Final = 680
+_DRAWING_Y: Final = 84.0
+
 _STYLE: Final = """
 text { font: 12px "DejaVu Sans Mono", monospace; fill: #111 }
 .small { font-size: 10px; fill: #555 }
@@ -35,104 +48,167 @@ _KEY: Final = (
 )
 
 
+class _DrawnTable(NamedTuple):
+    """The drawn table: its SVG elements, and where its edges are."""
+
+    elements: list[str]
+    right: float
+    bottom: float
+
+
 def schematic(area: Area) -> str:
-    rows_from, rows_to = defaultdict(list), defaultdict(list)
-    for row in area.rows:
-        rows_from[row.source].append(row)
-        rows_to[row.local_target].append(row)
-    box = max([4, *map(len, area.berths)]) * _CHARACTER + 24
-    pitch = max([box + 70, *(len(_stub_label(row)) * 6.1 + 44 for row in area.rows)])
-    parts = [_text(_MARGIN, 32, f"{area.name} ({area.id}): block schematic", "title")]
-    parts += [_text(_MARGIN, 52 + 14 * n, words, "small") for n, words in enumerate(_KEY)]
-    y = 84.0
-    for line in _lines(area, rows_from):
-        onward = dict(pairwise(line))
-        direct = {
-            r
-            for b in line
-            for r in rows_from[b]
-            if r.action is Action.STEP and onward.get(b) == r.target
-        }
-        sources = {b: _sources(area, b, [r for r in rows_to[b] if r not in direct]) for b in line}
-        y += 12 * max(map(len, sources.values())) + 12
-        deepest = 0
-        for place, name in enumerate(line):
-            x = _MARGIN + place * pitch
-            parts += _berth(area.berths[name], x, y, box, sources[name])
-            parts += _steps([r for r in rows_from[name] if r in direct], x + box, y, pitch - box)
-            stubs = [row for row in rows_from[name] if row not in direct]
-            for depth, row in enumerate(stubs, 1):
-                level = y + _BOX_HEIGHT + depth * _ROW_HEIGHT
-                parts.append(_arrow(f"M{x + 8} {y + _BOX_HEIGHT}V{level}", x + 30, level, row))
-                parts.append(_text(x + 34, level + 4, _stub_label(row), "small"))
-            deepest = max(deepest, len(stubs))
-        y += _BOX_HEIGHT + deepest * _ROW_HEIGHT + 20
-    table, right, bottom = _table(area, _MARGIN * 2 + max(_PER_LINE * pitch, 680))
-    width, height = round(right + _MARGIN), round(max(y, bottom) + _MARGIN)
+    """Returns the area's block schematic, as an SVG document."""
+    drawing = _BerthDrawing(area)
+    table = _table(area, _MARGIN * 2 + max(drawing.width, _KEY_WIDTH))
+    width = round(table.right + _MARGIN)
+    height = round(max(drawing.bottom, table.bottom) + _MARGIN)
+    key = [
+        _text(_MARGIN, _KEY_Y + _KEY_LINE_HEIGHT * number, words, "small")
+        for number, words in enumerate(_KEY)
+    ]
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
             f'width="{width}" height="{height}"><style>{_STYLE}</style>',
             f'<rect class="paper" width="{width}" height="{height}"/>',
-            *parts,
-            *table,
+            _text(_MARGIN, _TITLE_Y, f"{area.name} ({area.id}): block schematic", "title"),
+            *key,
+            *drawing.elements,
+            *table.elements,
             "</svg>\n",
         ]
     )
 
 
-def _lines(area: Area, rows_from: dict[str, list[Row]]) -> Iterator[list[str]]:
-    entered = {row.local_target for row in area.rows}
-    placed: set[str] = set()
-    in_order = dict.fromkeys([*(row.source for row in area.rows), *area.berths])
-    loose = []
-    for start in sorted(in_order, key=lambda name: name in entered):
-        chain: list[str] = []
+class _BerthDrawing:
+    """The berths and arrows of the schematic, drawn line by line from the top."""
+
+    def __init__(self, area: Area) -> None:
+        self._area = area
+        self._rows_from: defaultdict[str, list[Row]] = defaultdict(list)
+        self._rows_to: defaultdict[str | None, list[Row]] = defaultdict(list)
+        for row in area.rows:
+            self._rows_from[row.source].append(row)
+            self._rows_to[row.local_target].append(row)
+        longest_name = max([4, *map(len, area.berths)])
+        self._box_width = longest_name * _CHARACTER_WIDTH + 2 * _BOX_PADDING
+        # From one berth to the next: enough for an arrow, or for the widest stub.
+        self._pitch = max([self._box_width + _MIN_ARROW_LENGTH, *map(_stub_width, area.rows)])
+        self.width = _BERTHS_PER_LINE * self._pitch
+        self.bottom = _DRAWING_Y
+        self.elements: list[str] = []
+        for line in self._lines():
+            self._draw_line(line)
+
+    def _lines(self) -> Iterator[list[str]]:
+        """Yields the berths of each line: first the chains of steps, then those left over."""
+        area = self._area
+        entered = {row.local_target for row in area.rows}
+        in_order = dict.fromkeys([*(row.source for row in area.rows), *area.berths])
+        placed: set[str] = set()
+        left_over = []
+        for start in sorted(in_order, key=lambda name: name in entered):
+            chain = self._chain_from(start, placed)
+            if len(chain) > 1:
+                yield from _in_lines(chain)
+            else:
+                left_over += chain
+        yield from _in_lines(left_over)
+
+    def _chain_from(self, start: str, placed: set[str]) -> list[str]:
+        """Follows steps through berths that are not yet placed, and adds them to `placed`."""
+        chain = []
         berth: str | None = start
         while berth and berth not in placed:
             placed.add(berth)
             chain.append(berth)
-            steps = (row.target for row in rows_from[berth] if row.action is Action.STEP)
-            berth = next((target for target in steps if target not in placed), None)
-        if len(chain) > 1:
-            yield from (chain[at : at + _PER_LINE] for at in range(0, len(chain), _PER_LINE))
-        else:
-            loose += chain
-    yield from (loose[at : at + _PER_LINE] for at in range(0, len(loose), _PER_LINE))
+            targets = (row.target for row in self._rows_from[berth] if row.action is Action.STEP)
+            berth = next((target for target in targets if target not in placed), None)
+        return chain
+
+    def _draw_line(self, line: list[str]) -> None:
+        # These rows are drawn as arrows along the line, and all others as stubs.
+        along = {
+            row
+            for berth, next_berth in pairwise(line)
+            for row in self._rows_from[berth]
+            if row.action is Action.STEP and row.target == next_berth
+        }
+        ways_in = {berth: self._other_ways_in(berth, along) for berth in line}
+        label_lines = max(map(len, ways_in.values())) + 1  # one more, for a berth's role
+        y = self.bottom + _LABEL_HEIGHT * label_lines
+        most_stubs = 0
+        for place, name in enumerate(line):
+            x = _MARGIN + place * self._pitch
+            steps = [row for row in self._rows_from[name] if row in along]
+            stubs = [row for row in self._rows_from[name] if row not in along]
+            self.elements += _berth(self._area.berths[name], x, y, self._box_width, ways_in[name])
+            self.elements += _steps(steps, x + self._box_width, y, self._pitch - self._box_width)
+            self.elements += _stubs(stubs, x, y + _BOX_HEIGHT)
+            most_stubs = max(most_stubs, len(stubs))
+        self.bottom = y + _BOX_HEIGHT + most_stubs * _ROW_HEIGHT + _LINE_GAP
+
+    def _other_ways_in(self, berth: str, along: set[Row]) -> list[str]:
+        """Returns a label for each link and berth that leads here, other than along the line."""
+        links = self._area.settings.links.values()
+        names = [f"link {link.name}" for link in links if berth in link.accept]
+        names += [row.source for row in self._rows_to[berth] if row not in along]
+        return [f"from {name}" for name in dict.fromkeys(names)]
 
 
-def _sources(area: Area, berth: str, rows: list[Row]) -> list[str]:
-    links = [f"link {k.name}" for k in area.settings.links.values() if berth in k.accept]
-    return [f"from {name}" for name in dict.fromkeys([*links, *(row.source for row in rows)])]
+def _in_lines(berths: list[str]) -> Iterator[list[str]]:
+    for start in range(0, len(berths), _BERTHS_PER_LINE):
+        yield berths[start : start + _BERTHS_PER_LINE]
 
 
-def _berth(berth: Berth, x: float, y: float, width: float, sources: list[str]) -> Iterator[str]:
+def _berth(berth: Berth, x: float, y: float, width: float, ways_in: list[str]) -> Iterator[str]:
+    """Draws a berth's box, with its role and its other ways in stacked above it."""
     kind = "blind" if berth.blind else "displayed"
     yield f'<rect class="{kind}" x="{x}" y="{y}" width="{width}" height="{_BOX_HEIGHT}"/>'
-    yield _text(x + 12, y + 18, berth.name, "name")
-    for number, words in enumerate([*filter(None, [berth.role]), *sources]):
-        yield _text(x, y - 5 - 12 * number, words, "small")
+    yield _text(x + _BOX_PADDING, y + 18, berth.name, "name")
+    labels = [berth.role, *ways_in] if berth.role else ways_in
+    for number, words in enumerate(labels):
+        yield _text(x, y - 5 - _LABEL_HEIGHT * number, words, "small")
 
 
 def _steps(rows: list[Row], x: float, y: float, length: float) -> Iterator[str]:
-    kinds = [
-        [row for row in rows if bool(row.trigger) == controlled] for controlled in (True, False)
-    ]
-    for number, alike in enumerate(filter(None, kinds)):
+    """Draws the rows to the next berth: one arrow for those with triggers, and one for ripples."""
+    triggered = [row for row in rows if row.trigger]
+    ripples = [row for row in rows if not row.trigger]
+    for number, alike in enumerate(filter(None, [triggered, ripples])):
         level = y + _BOX_HEIGHT / 2 + 13 * number
         yield _arrow(f"M{x} {level}", x + length - 2, level, alike[0])
         yield _text(x + 6, level - 3, ",".join(str(row.line) for row in alike), "small")
 
 
+def _stubs(rows: list[Row], x: float, y: float) -> Iterator[str]:
+    """Draws a short labelled arrow for each row, down from a box's bottom left corner."""
+    for depth, row in enumerate(rows, 1):
+        level = y + depth * _ROW_HEIGHT
+        yield _arrow(f"M{x + 8} {y}V{level}", x + 30, level, row)
+        yield _text(x + 34, level + 4, _stub_label(row), "small")
+
+
+def _stub_width(row: Row) -> float:
+    return len(_stub_label(row)) * _SMALL_CHARACTER_WIDTH + 44
+
+
 def _arrow(start: str, x: float, y: float, row: Row) -> str:
-    heads = "".join(
-        f"M{x - back - 6} {y - 4}l6 4l-6 4" for back in ([0] if row.trigger else [0, 6])
-    )
-    kind = row.action.name.lower() + ("" if row.trigger else " ripple")
+    """Continues the SVG path `start` to the right, to end in an arrowhead at x and y."""
+    kind = row.action.name.lower()
+    heads = _arrowhead(x, y)
+    if not row.trigger:
+        kind += " ripple"
+        heads += _arrowhead(x - 6, y)
     return f'<path class="{kind}" d="{start}H{x}{heads}"/>'
 
 
+def _arrowhead(x: float, y: float) -> str:
+    return f"M{x - 6} {y - 4}l6 4l-6 4"
+
+
 def _destination(row: Row) -> str:
+    """Writes where a row sends its description, as the table's `to` cell would."""
     words = {Action.CLEAR_OUT: "CLEAR OUT", Action.COPY: "COPY ", Action.TRANSMIT: f"{row.link}:"}
     return words.get(row.action, "") + row.target
 
@@ -142,25 +218,26 @@ def _stub_label(row: Row) -> str:
 
 
 def _cell(condition: Condition | None) -> str:
+    """Writes a condition without its outer brackets."""
     words = str(condition or "")
     return words[1:-1] if words.startswith("(") else words
 
 
-def _table(area: Area, x: float) -> tuple[list[str], float, float]:
-    """Its parts, and its right and bottom edges."""
+def _table(area: Area, x: float) -> _DrawnTable:
+    """Draws the stepping table, with its left edge at x."""
     lines = [("LINE", "FROM", "TO", "ON", "IF")]
     for row in area.rows:
         trigger = _cell(row.trigger) or "(ripple)"
         lines.append((str(row.line), row.source, _destination(row), trigger, _cell(row.guard)))
-    parts = []
+    elements = []
     for column in zip(*lines, strict=True):
-        parts += [
-            _text(x, 52 + _ROW_HEIGHT * n, cell, "" if n else "name")
-            for n, cell in enumerate(column)
+        elements += [
+            _text(x, _KEY_Y + _ROW_HEIGHT * number, cell, "" if number else "name")
+            for number, cell in enumerate(column)
             if cell
         ]
-        x += (max(map(len, column)) + 2) * _CHARACTER
-    return parts, x, 52 + _ROW_HEIGHT * len(lines)
+        x += (max(map(len, column)) + 2) * _CHARACTER_WIDTH
+    return _DrawnTable(elements, right=x, bottom=_KEY_Y + _ROW_HEIGHT * len(lines))
 
 
 def _text(x: float, y: float, words: str, kind: str) -> str:

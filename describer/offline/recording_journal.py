@@ -17,13 +17,17 @@ def journal_recording(
     journal: Journal,
     timetables: ScheduleStore | None = None,
 ) -> list[Area]:
-    """Returns the areas that it touched."""
+    """Replays the events into the journal, and returns the areas that had any records.
+
+    Playback needs only the records, so each entry's input is stored as a `Tick`.
+    """
     replay = Replay(report, timetables)
-    seqs: Counter[str] = Counter()
+    seqs: Counter[str] = Counter()  # the number of each area's latest entry
     entries: list[JournalEntry] = []
     snapshots: list[MemorySnapshot] = []
     for records in filter(None, replay.run(events)):
-        engine = replay.areas[area := records[0].area].engine
+        area = records[0].area
+        engine = replay.areas[area].engine
         seqs[area] += 1
         entries.append(JournalEntry(area, seqs[area], engine.now, "recording", Tick(), records))
         if seqs[area] % SNAPSHOT_EVERY == 0:

@@ -14,55 +14,70 @@ from drivers.recordings.events import Event, RecordingReport
 
 
 class Replay:
+    """Gives each event to its area's engine, and fires every area's timers in between."""
+
     def __init__(self, report: RecordingReport, timetables: ScheduleStore | None = None) -> None:
-        self.areas: dict[str, TimetabledEngine] = {}
+        self.areas: dict[str, TimetabledEngine] = {}  # each is added at its first event
         self._report = report
         self._timetables = timetables
-        self._book_days: dict[str, date] = {}
+        self._book_days: dict[str, date] = {}  # the day whose timetable each area has
+        # A heap of times and areas. An entry is stale unless `_tick_due` has the same time.
         self._ticks: list[tuple[datetime, str]] = []
         self._tick_due: dict[str, datetime | None] = {}
 
     def run(self, events: Iterable[Event]) -> Iterator[list[Record]]:
-        """The records of each input. The engine's timers still running at the end run out."""
+        """Yields the records of each event and each timer.
+
+        After the last event, the engines' own timers run out, but the reporters' do not.
+        """
         for event in events:
             time = event.time
             if self._ticks and self._ticks[0][0] <= time:
                 yield from self._run_timers(time)
-            if (worked := self.areas.get(event.area.id)) is None:
-                worked = self.areas[event.area.id] = TimetabledEngine(Engine(event.area))
-            if self._timetables and worked.reporter:
-                yield from self._turn_to_day(worked, self._timetables, time)
-            records = (worked if worked.reporter else worked.engine).apply(time, event.given)
+            if (timetabled := self.areas.get(event.area.id)) is None:
+                timetabled = self.areas[event.area.id] = TimetabledEngine(Engine(event.area))
+            if self._timetables and timetabled.reporter:
+                yield from self._load_days_timetable(timetabled, self._timetables, time)
+            # Without a reporter there is nothing to add, and this saves a call for each event.
+            engine = timetabled if timetabled.reporter else timetabled.engine
+            records = engine.apply(time, event.given)
             if event.line:
-                for refusal in [record for record in records if type(record) is Refused]:
-                    self._report.warning(event.line, f"refused: {refusal.reason}")
-                    records.remove(refusal)
-            if worked.reporter or worked.engine.next_tick:
-                self._note_next_tick(worked)
+                self._move_refusals_to_report(records, event.line)
+            if timetabled.reporter or timetabled.engine.next_tick:
+                self._schedule_tick(timetabled)
             yield records
-        for worked in self.areas.values():
-            while due := worked.engine.next_tick:
-                yield worked.apply(due, Tick())
+        for timetabled in self.areas.values():
+            while due := timetabled.engine.next_tick:
+                yield timetabled.apply(due, Tick())
 
-    def _turn_to_day(
-        self, worked: TimetabledEngine, timetables: ScheduleStore, time: datetime
+    def _move_refusals_to_report(self, records: list[Record], line: int) -> None:
+        for refusal in [record for record in records if type(record) is Refused]:
+            self._report.warning(line, f"refused: {refusal.reason}")
+            records.remove(refusal)
+
+    def _load_days_timetable(
+        self, timetabled: TimetabledEngine, timetables: ScheduleStore, time: datetime
     ) -> Iterator[list[Record]]:
-        area = worked.area
-        if self._book_days.get(area.id) != (day := time.astimezone(area.settings.zone).date()):
+        """Gives the area the timetable for the local day of this time, unless it has it."""
+        area = timetabled.area
+        day = time.astimezone(area.settings.zone).date()
+        if self._book_days.get(area.id) != day:
             self._book_days[area.id] = day
-            worked.use(books_for(timetables, [area], day)[area.id])
-            yield worked.apply(time, TakeUpBook())
+            timetabled.use(books_for(timetables, [area], day)[area.id])
+            yield timetabled.apply(time, TakeUpBook())
 
     def _run_timers(self, until: datetime) -> Iterator[list[Record]]:
         while self._ticks and self._ticks[0][0] <= until:
             due, area = heappop(self._ticks)
             if self._tick_due[area] == due:
-                worked, self._tick_due[area] = self.areas[area], None
-                yield worked.apply(due, Tick())
-                self._note_next_tick(worked)
+                self._tick_due[area] = None
+                timetabled = self.areas[area]
+                yield timetabled.apply(due, Tick())
+                self._schedule_tick(timetabled)
 
-    def _note_next_tick(self, worked: TimetabledEngine) -> None:
-        due, area = worked.next_tick, worked.area.id
+    def _schedule_tick(self, timetabled: TimetabledEngine) -> None:
+        due = timetabled.next_tick
+        area = timetabled.area.id
         if due != self._tick_due.get(area):
             self._tick_due[area] = due
             if due:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Final
 
 from db.timetables import TimetableLoader, Timetables
 from describer.errors import UserError
@@ -18,37 +19,45 @@ from stepping_tables.files.times import DateOrder
 from stepping_tables.findings import AreaError, FileReport, Finding
 from stepping_tables.settings.area_settings import DEFAULT_ZONE
 
-MAX_FINDINGS_KEPT = 50
+MAX_FINDINGS_KEPT: Final = 50  # of each severity, for each file
 
 
 @dataclass(frozen=True)
 class ImportOptions:
+    """How timetable files are to be read, and which of their trains to keep."""
+
     # Keep only the trains that touch these.
     areas: Sequence[Area] = ()
-    zone: str = DEFAULT_ZONE
+    zone: str = DEFAULT_ZONE  # of the files' times
     dates: DateOrder | None = None
-    describe_by_trip_id: bool = False
-    force: bool = False
+    describe_by_trip_id: bool = False  # for GTFS
+    force: bool = False  # load an update out of turn, or a file again
 
 
 @dataclass
 class ImportSummary:
+    """What became of one file: counts of what was loaded and skipped, and any warnings."""
+
     file: Path
     loaded: Counter[str] | None = None  # None: it was loaded already
     skipped: Counter[str] = field(default_factory=Counter)
     findings: list[Finding] = field(default_factory=list)
 
 
-class _Report(FileReport):
+class _CappedReport(FileReport):
+    """A report that keeps only the first findings, for a bad file may have one on every line."""
+
     def add(self, finding: Finding) -> None:
-        if sum(each.severity == finding.severity for each in self.findings) < MAX_FINDINGS_KEPT:
+        so_far = sum(kept.severity == finding.severity for kept in self.findings)
+        if so_far < MAX_FINDINGS_KEPT:
             super().add(finding)
 
 
 def content_digest(path: Path) -> str:
+    """Hashes a file, or the text files of a GTFS folder."""
     digest = hashlib.sha256()
-    for each in sorted(path.glob("*.txt")) if path.is_dir() else [path]:
-        with each.open("rb") as file:
+    for part in sorted(path.glob("*.txt")) if path.is_dir() else [path]:
+        with part.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
 
@@ -59,7 +68,12 @@ def import_files(
     options: ImportOptions,
     progress: Callable[[Path, int], None] = lambda path, done: None,
 ) -> list[ImportSummary]:
-    """Raises AreaError with the findings, or UserError, having loaded nothing."""
+    """Loads the files in one transaction, and returns a summary of each.
+
+    If any has an error it loads nothing, and raises AreaError with that file's findings. It raises
+    UserError for an area with no reporting points. `progress` is called with a file and the number
+    of its bytes that have been read.
+    """
     for area in options.areas:
         if not Places(area, {}).all:
             raise UserError(f"{area.id} has no reporting points, so no train would be kept")
@@ -68,22 +82,20 @@ def import_files(
     with store.database.writing() as connection:
         for summary in summaries:
             path = summary.file
-            report = _Report(path, summary.findings)
-            reading = ImportContext(
+            report = _CappedReport(path, summary.findings)
+            context = ImportContext(
                 report,
                 options.zone,
                 options.dates,
                 options.describe_by_trip_id,
                 summary.skipped,
             )
-            edits = read_timetable(path, reading, partial(progress, path))
+            edits = read_timetable(path, context, partial(progress, path))
             if options.areas:
-                edits = _touching(edits, options.areas, known, reading)
-            loading = TimetableLoader(
-                connection, partial(report.warning, None), force=options.force
-            )
+                edits = _limited_to_areas(edits, options.areas, known, context)
+            loader = TimetableLoader(connection, partial(report.warning, None), force=options.force)
             try:
-                summary.loaded = loading.load(path.name, _digest(path, options), edits)
+                summary.loaded = loader.load(path.name, _import_digest(path, options), edits)
             except TimetableError as error:
                 report.error(None, str(error))
             if any(finding.severity == "error" for finding in summary.findings):
@@ -91,8 +103,8 @@ def import_files(
     return summaries
 
 
-def _digest(path: Path, options: ImportOptions) -> str:
-    """The same file, loaded another way, is not a repeat."""
+def _import_digest(path: Path, options: ImportOptions) -> str:
+    """Hashes a file with its options, so that loading it another way is not taken for a repeat."""
     try:
         content = content_digest(path)
     except OSError as error:
@@ -102,17 +114,21 @@ def _digest(path: Path, options: ImportOptions) -> str:
     return f"{content} {hashlib.sha256(way.encode()).hexdigest()[:12]}"
 
 
-def _touching(
-    edits: Iterable[Edit], areas: Sequence[Area], known: dict[str, Location], reading: ImportContext
+def _limited_to_areas(
+    edits: Iterable[Edit], areas: Sequence[Area], known: dict[str, Location], context: ImportContext
 ) -> Iterator[Edit]:
-    """One for elsewhere is kept without its calls: it may be an overlay that diverts a train."""
+    """Strips the calls from each schedule that does not touch the areas.
+
+    The schedule itself is kept, because it may be an overlay that diverts a train away from them.
+    """
     codes: set[str] | None = None
     for edit in edits:
         if isinstance(edit, Location):
-            known[edit.code], codes = edit, None
+            known[edit.code] = edit
+            codes = None  # the new location may be one of the areas'
         elif isinstance(edit, Schedule) and edit.stops:
             codes = codes or set().union(*(Places(area, known).all for area in areas))
             if not touches(edit, codes):
-                reading.skip("schedules that do not touch the area")
+                context.skip("schedules that do not touch the area")
                 edit = edit._replace(stops="")
         yield edit

@@ -1,4 +1,4 @@
-"""Our records as Network Rail's C-class messages, such that a follower's berths equal ours."""
+"""Writes our records as C-class messages, so that a follower's berths stay the same as ours."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -9,7 +9,8 @@ from describer.messages.state import AreaState
 Message = dict[str, dict[str, str]]
 
 
-def message(kind: str, area: str, time: datetime, **fields: str) -> Message:
+def td_message(kind: str, area: str, time: datetime, **fields: str) -> Message:
+    """Builds a message of any type. Give the field `from` as `from_`."""
     fields = {name.rstrip("_"): value for name, value in fields.items()}
     return {
         f"{kind}_MSG": {
@@ -22,32 +23,36 @@ def message(kind: str, area: str, time: datetime, **fields: str) -> Message:
 
 
 def heartbeat(area: str, time: datetime) -> Message:
-    return message("CT", area, time, report_time=f"{time.astimezone(UTC):%H%M}")
+    return td_message("CT", area, time, report_time=f"{time.astimezone(UTC):%H%M}")
 
 
 def whole_picture(area: str, time: datetime, state: AreaState) -> list[Message]:
+    """Returns an interpose for each busy berth, to bring a follower up to date."""
     return [
-        message("CC", area, time, to=berth, descr=text)
+        td_message("CC", area, time, to=berth, descr=text)
         for berth, text in state.descriptions().items()
     ]
 
 
 def messages_for(record: r.Record, state: AreaState) -> Iterator[Message]:
-    """Applies the record to the state, and gives the messages that do the same to a follower."""
-    berths = [name for field in ("source", "to", "berth") if (name := getattr(record, field, None))]
-    before = (
-        {name: state.berths.get(name) for name in berths}
-        if isinstance(record, r.TrainRecord)
-        else {}
-    )
+    """Applies the record to the state, and yields the messages that do the same to a follower."""
+    before = {name: state.berths.get(name) for name in _berths_affected(record)}
     state.apply(record)
     area, time = record.area, record.time
     if isinstance(record, r.Stepped) and not record.refilled:
-        yield message("CA", area, time, from_=record.source, to=record.to, descr=record.description)
+        yield td_message(
+            "CA", area, time, from_=record.source, to=record.to, descr=record.description
+        )
         return
     for name, old in before.items():
         new = state.berths.get(name)
         if old and not new:
-            yield message("CB", area, time, from_=name, descr=old.description)
+            yield td_message("CB", area, time, from_=name, descr=old.description)
         elif new and (not old or (old.description, old.train) != (new.description, new.train)):
-            yield message("CC", area, time, to=name, descr=new.description)
+            yield td_message("CC", area, time, to=name, descr=new.description)
+
+
+def _berths_affected(record: r.Record) -> list[str]:
+    if not isinstance(record, r.TrainRecord):
+        return []
+    return [name for field in ("source", "to", "berth") if (name := getattr(record, field, None))]

@@ -10,88 +10,104 @@ from describer.messages.inputs import Indication, Scan
 from stepping_tables.bit_maps import Bit
 from stepping_tables.names import STATES, UNDETECTED
 
-# The usual news is that one bit has changed.
-_BIT_NUMBERS: Final = {1 << number: number for number in range(8)}
+# For each value of a byte, the numbers of the bits that are set in it.
+_BITS_SET_IN: Final = [tuple(n for n in range(8) if value >> n & 1) for value in range(256)]
 
 
 class _Byte(Struct, gc=False):
-    # What each bit means, if it is named: at twice its number when unset, and next when set.
+    """One address of the bit map: what its bits mean, and what it last held."""
+
+    # What bit n indicates: at 2n when it is 0, and at 2n + 1 when it is 1. None if it has no name.
     meanings: list[Indication | None] = field(default_factory=lambda: [None] * 16)
     value: int | None = None
-    updated_at: datetime | None = None
+    updated_at: datetime | None = None  # by an SF message
 
 
 class SignallingBytes:
+    """Remembers an area's signalling bytes, and gives an indication for each bit that changes."""
+
     def __init__(self, bits: Sequence[Bit]) -> None:
-        # Points that have a contact for each lie.
-        self._detection: dict[str, list[Bit]] = {}
-        for bit in (bit for bit in bits if bit.lie):
-            self._detection.setdefault(bit.name, []).append(bit)
         self._bytes = {bit.address: _Byte() for bit in bits}
+        # The bits of each set of points that has one contact for normal and another for reverse.
+        self._lie_contacts: dict[str, list[Bit]] = {}
         for bit in bits:
-            states = (bit.lie, UNDETECTED) if bit.lie else STATES[bit.kind]
-            unset, set_ = states if bit.inverted else reversed(states)
-            self._bytes[bit.address].meanings[bit.bit * 2 : bit.bit * 2 + 2] = (
-                Indication(bit.kind, bit.name, state) for state in (unset, set_)
-            )
+            self._bytes[bit.address].meanings[bit.bit * 2 : bit.bit * 2 + 2] = _meanings(bit)
+            if bit.lie:
+                self._lie_contacts.setdefault(bit.name, []).append(bit)
+        # The kind and name of each input that has been given a first state.
         self._known: set[tuple[str, str]] = set()
         # While a refresh is under way: its last address, and the bytes updated since it began.
         self._refreshing: int | None = None
         self._overtaken: set[int] = set()
 
     def update(self, time: datetime, address: int, value: int) -> Scan | None:
-        """An SF message. The first sight of a byte is news of its state, and not of a change.
-        None if the byte has no named bits."""
+        """Takes a new value for one byte (an SF message). Returns None if it is not in the map.
+
+        The first value of a byte shows its state and not a change, so that scan is a refresh.
+        """
         if (byte := self._bytes.get(address)) is None:
             return None
-        byte.updated_at, old = time, byte.value
+        byte.updated_at = time
         if self._refreshing is not None:
             self._overtaken.add(address)
-        if old is not None and not self._detection and (old ^ value) in _BIT_NUMBERS:
-            byte.value = value
-            meaning = byte.meanings[_BIT_NUMBERS[old ^ value] * 2 + (value > old)]
-            return Scan([meaning] if meaning else [])
-        return Scan(self._changes(byte, value), refresh=old is None)
+        is_first_value = byte.value is None
+        return Scan(self._store(byte, value), is_first_value)
 
     def refresh(self, time: datetime, address: int, values: bytes, *, last: bool) -> Scan:
-        """An SG or SH message. It can be older than an SF that came before it; the SF stands."""
+        """Takes a run of bytes from a refresh (an SG message, or SH for the last of them).
+
+        A refresh can be older than an update that arrived before it, and then the update stands.
+        """
         if self._refreshing is None or address <= self._refreshing:
-            self._overtaken.clear()
+            self._overtaken.clear()  # a new refresh has begun
         self._refreshing = None if last else address
         indications = []
-        for each, value in enumerate(values, address):
-            if (byte := self._bytes.get(each)) is None or each in self._overtaken:
+        for byte_address, value in enumerate(values, address):
+            byte = self._bytes.get(byte_address)
+            if byte is None or byte_address in self._overtaken:
                 continue
             if byte.updated_at is None or byte.updated_at < time:
-                indications += self._changes(byte, value)
+                indications += self._store(byte, value)
         return Scan(indications, refresh=True)
 
-    def _changes(self, byte: _Byte, value: int) -> list[Indication]:
-        changes = self._bits_changed(byte, value)
-        return [self._as_detected(each) for each in changes] if self._detection else changes
+    def _store(self, byte: _Byte, value: int) -> list[Indication]:
+        """Stores a byte's value, and returns the indications of its bits that changed.
 
-    def _as_detected(self, change: Indication) -> Indication:
-        if change.kind != "points" or change.name not in self._detection:
+        Unchanged bits give none, so where two bits have one name the latest change stands.
+        """
+        old = byte.value
+        byte.value = value
+        changes = []
+        for number in _BITS_SET_IN[0xFF if old is None else old ^ value]:
+            if meaning := byte.meanings[number * 2 + (value >> number & 1)]:
+                changes.append(meaning)
+        if old is None:
+            changes = self._first_states(changes)
+        if self._lie_contacts:
+            changes = list(map(self._with_both_contacts, changes))
+        return changes
+
+    def _first_states(self, indications: list[Indication]) -> list[Indication]:
+        """Leaves out the inputs that another byte has given a state already, apart from points."""
+        new = [i for i in indications if (i.kind, i.name) not in self._known or i.kind == "points"]
+        self._known.update((indication.kind, indication.name) for indication in new)
+        return new
+
+    def _with_both_contacts(self, change: Indication) -> Indication:
+        """Gives points with a contact for each lie as undetected, unless just one is made."""
+        if change.kind != "points" or change.name not in self._lie_contacts:
             return change
         lies = [
             bit.lie
-            for bit in self._detection[change.name]
+            for bit in self._lie_contacts[change.name]
             if (value := self._bytes[bit.address].value) is not None
             and bool(value >> bit.bit & 1) != bit.inverted
         ]
         return Indication(change.kind, change.name, lies[0] if len(lies) == 1 else UNDETECTED)
 
-    def _bits_changed(self, byte: _Byte, value: int) -> list[Indication]:
-        """Only changed bits speak, so where two bits have one name the latest change stands."""
-        old, byte.value = byte.value, value
-        changed = 0xFF if old is None else old ^ value
-        news = [
-            meaning
-            for number in range(8)
-            if changed >> number & 1
-            and (meaning := byte.meanings[number * 2 + (value >> number & 1)])
-        ]
-        if old is None:
-            news = [n for n in news if (n.kind, n.name) not in self._known or n.kind == "points"]
-            self._known.update((each.kind, each.name) for each in news)
-        return news
+
+def _meanings(bit: Bit) -> list[Indication]:
+    """Returns what the bit indicates when it is 0, and when it is 1."""
+    made, broken = (bit.lie, UNDETECTED) if bit.lie else STATES[bit.kind]
+    states = (made, broken) if bit.inverted else (broken, made)
+    return [Indication(bit.kind, bit.name, state) for state in states]

@@ -19,75 +19,76 @@ MAX_FOLLOWED_AREAS: Final = 2000
 
 _EARLIEST_MS: Final = 631_152_000_000  # 1990
 _LATEST_MS: Final = 4_102_444_800_000  # 2100
+_MAX_TIME_DIGITS: Final = 19
 
 _NOT_MAPPED: Final = "for bits not mapped"
-# As the feed spells them. Anything else is read the slow way.
-_BYTES: Final[dict[str | None, int]] = {f"{value:02X}": value for value in range(256)}
 
 _area_id = lru_cache(maxsize=4096)(area_id)
 
 
 class Translation:
+    """Translates one stream of messages, keeping each area's signalling bytes as it goes."""
+
     def __init__(self, areas: Iterable[Area]) -> None:
         self._areas = {area.id: area for area in areas}
+        # The area whose id is "*", if there is one: the pattern for following any other.
         self._every_area = self._areas.pop(EVERY_AREA, None)
         self._bytes = {area.id: SignallingBytes(area.bits) for area in self._areas.values()}
-        self.passed_over: Counter[str] = Counter()
-        wide = {bit.address for area in self._areas.values() for bit in area.bits}
-        self._numbers = _BYTES | {f"{address:04X}": address for address in wide if address > 255}
-        # Messages come in runs that have one time.
+        self.passed_over: Counter[str] = Counter()  # by the reason, as it is printed
+        # Messages come in runs that have one time, so the latest is kept, as sent and as read.
         self._stamp: str | int | None = None
         self._time = datetime.min
 
     def translate(self, message: TdMessage) -> Event | None:
-        """None if the message is passed over. Raises ValueError if it is damaged."""
+        """Returns the message as an event, or None if it is passed over.
+
+        Raises ValueError if the message is damaged.
+        """
         if message.time != self._stamp:
-            self._time, self._stamp = _time(message.time), message.time
-        time = self._time
+            self._time = _time(message.time)
+            self._stamp = message.time
         area = self._areas.get(message.area_id) or self._area(_area_id(message.area_id))
         if area is None:
-            given: Input | str = "for other areas"
-        elif message.msg_type == "SF":
-            address, value = self._numbers.get(message.address), _BYTES.get(message.data)
-            if address is None or value is None:
-                address, value = _one_byte(message.address, message.data)
+            self.passed_over["for other areas"] += 1
+            return None
+        given: Input | str  # or the reason that there is none
+        if message.msg_type == "SF":
+            address = _address(message.address)
+            value = _one_byte(message.data)
             signalling = self._bytes.get(area.id)
-            if signalling and (scan := signalling.update(time, address, value)):
-                return Event(area, time, scan)
+            if signalling and (scan := signalling.update(self._time, address, value)):
+                return Event(area, self._time, scan)
             given = _NOT_MAPPED
         elif message.msg_type in ("SG", "SH"):
-            given = self._refresh(area, time, message)
+            given = self._refresh(area, message)
         else:
             given = description_move(area, message)
-        if area is None or isinstance(given, str):
-            self.passed_over[str(given)] += 1
+        if isinstance(given, str):
+            self.passed_over[given] += 1
             return None
-        return Event(area, time, given)
+        return Event(area, self._time, given)
 
     def _area(self, name: str) -> Area | None:
+        """Finds the area with this id, starting to follow it if every area is wanted."""
         if name not in self._areas and self._every_area:
             if len(self._areas) >= MAX_FOLLOWED_AREAS:
                 raise ValueError(f"more than {MAX_FOLLOWED_AREAS} areas to follow")
             self._areas[name] = self._every_area.followed_as(name)
         return self._areas.get(name)
 
-    def _refresh(self, area: Area, time: datetime, message: TdMessage) -> Input | str:
-        address, data = _hex(message.address, "address"), _hex(message.data, "data")
+    def _refresh(self, area: Area, message: TdMessage) -> Input | str:
+        address = _address(message.address)
+        values = _hex(message.data, "data")
         if (signalling := self._bytes.get(area.id)) is None:
             return _NOT_MAPPED
-        return signalling.refresh(
-            time, int.from_bytes(address), data, last=message.msg_type == "SH"
-        )
-
-
-def _one_byte(address: str | None, data: str | None) -> tuple[int, int]:
-    where, value = _hex(address, "address"), _hex(data, "data")
-    if len(value) != 1:
-        raise ValueError(f"an SF message carries one byte, not {quoted(data or '')}")
-    return int.from_bytes(where), value[0]
+        return signalling.refresh(self._time, address, values, last=message.msg_type == "SH")
 
 
 def description_move(area: Area, message: TdMessage) -> Input | str:
+    """Returns a C-class message as a step, cancel or interpose, or the reason to pass it over.
+
+    Raises ValueError if a field is missing, or a berth's name cannot be used.
+    """
     kind = message.msg_type
     if kind == "CT":
         return "heartbeats"
@@ -110,6 +111,19 @@ def _required(value: str | None, name: str) -> str:
     return value
 
 
+@lru_cache(maxsize=4096)
+def _address(text: str | None) -> int:
+    return int.from_bytes(_hex(text, "address"))
+
+
+@lru_cache(maxsize=512)
+def _one_byte(text: str | None) -> int:
+    data = _hex(text, "data")
+    if len(data) != 1:
+        raise ValueError(f"an SF message carries one byte, not {quoted(text or '')}")
+    return data[0]
+
+
 def _hex(value: str | None, name: str) -> bytes:
     text = _required(value, name)
     try:
@@ -122,6 +136,7 @@ def _hex(value: str | None, name: str) -> bytes:
 
 def _time(milliseconds: str | int) -> datetime:
     text = str(milliseconds)
-    if not (text.isdecimal() and len(text) < 20 and _EARLIEST_MS <= int(text) < _LATEST_MS):
+    is_number = text.isdecimal() and len(text) <= _MAX_TIME_DIGITS
+    if not (is_number and _EARLIEST_MS <= int(text) < _LATEST_MS):
         raise ValueError(f"the time {quoted(text)} is not milliseconds from 1990 to 2100")
     return datetime.fromtimestamp(int(text) / 1000, UTC)

@@ -14,14 +14,16 @@ from stepping_tables.settings.area_settings import DEFAULT_ZONE, Settings
 
 
 class _AnyInput(frozenset[str]):
+    """Stands in for an area's set of inputs, and claims to have every one."""
+
     def __contains__(self, key: object) -> bool:
         return True
 
 
-def listen_to(
+def read_area_events(
     path: str, area: str, bits: Sequence[Bit], report: RecordingReport, order: DateOrder | None
 ) -> list[tuple[datetime, Input]]:
-    """For an area that has no table yet."""
+    """Returns each time and input for the area with this id, which need have no files."""
     listener = Area(Settings(area, area, ZoneInfo(DEFAULT_ZONE), follows=True), bits=bits)
     listener.inputs = _AnyInput()
     return [(event.time, event.given) for event in read_recording(path, [listener], report, order)]

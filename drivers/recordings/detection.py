@@ -4,18 +4,18 @@ import gzip
 import io
 import sys
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Final, cast
 
-from drivers.network_rail.messages import MESSAGE_START, Damage, MessageReader
-from drivers.network_rail.translation import Translation
+from drivers.network_rail.messages import MESSAGE_START
 from drivers.recordings.events import Event, RecordingReport
 from drivers.recordings.feed_log import OPENING, read_feed_log
 from drivers.recordings.plain_log import PlainLog
+from drivers.recordings.td_recording import read_td_recording
 from stepping_tables.area import Area
 from stepping_tables.files.text import text_stream
 from stepping_tables.files.times import DateOrder
@@ -24,18 +24,16 @@ from stepping_tables.files.workbooks import is_workbook, workbook_lines
 STANDARD_INPUT: Final = "-"
 MAX_LINE_LENGTH: Final = 64 * 1024
 
-_CHUNK: Final = 32 * 1024
-# The processor is a fifth quicker at many of one job and then many of another, than turn about.
-_READ_AHEAD: Final = 256
+_CHUNK_LENGTH: Final = 32 * 1024
 _GZIP_MARK: Final = b"\x1f\x8b"
 
 
 class _SalvagedGzip(io.RawIOBase):
-    """Gives all that can be unpacked of a file that was cut off, and then ends."""
+    """Unpacks a gzip file. If it is cut off or damaged, this warns and ends without an error."""
 
-    def __init__(self, packed: io.BufferedReader, tell: Callable[[str], None]) -> None:
+    def __init__(self, packed: io.BufferedReader, warn: Callable[[str], None]) -> None:
         self._unpacked = gzip.GzipFile(fileobj=packed)
-        self._tell = tell
+        self._warn = warn
         self._broken = False
 
     def readable(self) -> bool:
@@ -46,7 +44,7 @@ class _SalvagedGzip(io.RawIOBase):
             return 0 if self._broken else self._unpacked.readinto1(buffer)
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             self._broken = True
-            self._tell(f"the gzip file is cut off or damaged, so its end is missing ({error})")
+            self._warn(f"the gzip file is cut off or damaged, so its end is missing ({error})")
             return 0
 
 
@@ -56,6 +54,11 @@ def read_recording(
     report: RecordingReport,
     order: DateOrder | None = None,
 ) -> Iterator[Event]:
+    """Yields the events that a recording has for these areas. The path `-` is standard input.
+
+    Whatever cannot be read goes to the report, and nothing is raised. `order` says how to read a
+    date such as 02/03/2026.
+    """
     try:
         if path != STANDARD_INPUT and Path(path).is_file() and is_workbook(Path(path)):
             yield from PlainLog(areas, report, order).read(workbook_lines(Path(path), report))
@@ -78,46 +81,16 @@ def _events_in(
     report: RecordingReport,
     order: DateOrder | None,
 ) -> Iterator[Event]:
-    head = stream.read(_CHUNK)
+    """Chooses the reader from the first chunk of the text."""
+    head = stream.read(_CHUNK_LENGTH)
     if not head.strip("[], \t\r\n"):
         report.warning(None, "there is nothing in it")
         return iter(())
     if MESSAGE_START.search(head) and not head.startswith(OPENING):
-        return _read_td(chain([head], iter(partial(stream.read, _CHUNK), "")), areas, report)
+        chunks = chain([head], iter(partial(stream.read, _CHUNK_LENGTH), ""))
+        return read_td_recording(chunks, areas, report)
     head += stream.readline(MAX_LINE_LENGTH)
     lines = chain(io.StringIO(head), iter(partial(stream.readline, MAX_LINE_LENGTH), ""))
     if head.startswith(OPENING):
         return read_feed_log(lines, areas, report)
     return PlainLog(areas, report, order).read(lines)
-
-
-def _read_td(
-    chunks: Iterable[str], areas: Sequence[Area], report: RecordingReport
-) -> Iterator[Event]:
-    reader = MessageReader()
-    translation = Translation(areas)
-    report.passed_over = translation.passed_over
-
-    def skip(cause: str) -> None:
-        report.passed_over["damaged"] += 1
-        report.warning(
-            reader.line, f"damaged message skipped (near number {reader.count}): {cause}"
-        )
-
-    translate, events = translation.translate, list[Event]()
-    for message in reader.read(chunks):
-        report.messages += 1
-        if isinstance(message, Damage):
-            skip(message.cause)
-            continue
-        try:
-            event = translate(message)
-        except ValueError as error:
-            skip(str(error))
-            continue
-        if event is not None:
-            events.append(event)
-            if len(events) == _READ_AHEAD:
-                yield from events
-                events.clear()
-    yield from events

@@ -1,4 +1,4 @@
-"""The plain event log: a CSV of time, event, name and value."""
+"""Reads the plain event log: a CSV of time, event, name and value."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -25,10 +25,17 @@ from stepping_tables.settings.area_settings import EVERY_AREA
 COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", "area"))
 _COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
 _EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge", "expect", "step")
-_MAX_NAMES_NOTED: Final = 100
+# Looking for a near miss is slow, so it is done for only this many names.
+_MAX_UNKNOWN_INPUTS_CHECKED: Final = 100
+_NEAR_MISS_LIKENESS: Final = 0.85
+
+# The reason under which a report counts the rows for unknown inputs.
+FOR_UNKNOWN_INPUTS: Final = "for inputs that no area names"
 
 
-class _Expectation(NamedTuple):
+class _ExpectRow(NamedTuple):
+    """What a scenario says that a berth should hold. The description is blank for nothing."""
+
     berth: str
     description: str
 
@@ -36,7 +43,7 @@ class _Expectation(NamedTuple):
 _Row = (
     Indication
     | ForeignStep
-    | _Expectation
+    | _ExpectRow
     | c.Interpose
     | c.Cancel
     | c.Hold
@@ -50,38 +57,49 @@ _Row = (
 
 
 def at_rest(area: Area) -> Scan:
-    """Tracks clear, routes unset, signals on. Nothing is assumed of points."""
-    inputs = map(split_key, sorted(area.inputs - area.derived_keys))
-    resting = [Indication(kind, name, STATES[kind][1]) for kind, name in inputs if kind != "points"]
+    """Returns the refresh that a plain log starts from: tracks clear, routes unset, signals on.
+
+    Nothing is assumed of points.
+    """
+    resting = []
+    for kind, name in map(split_key, sorted(area.inputs - area.derived_keys)):
+        if kind != "points":
+            _, resting_state = STATES[kind]
+            resting.append(Indication(kind, name, resting_state))
     return Scan(resting, refresh=True)
 
 
 def row_for(given: Indication | c.Interpose | c.Queue) -> tuple[str, str, str]:
-    """The event, name and value that `PlainLog` would read back as this."""
+    """Returns the event, name and value that `PlainLog` would read back as this input."""
     if isinstance(given, Indication):
         return given.kind, given.name, given.state
     return str(given.__struct_config__.tag), given.berth, given.description
 
 
 class PlainLog:
+    """Turns the rows of one plain log into events. Indications with one time make one scan."""
+
     def __init__(
         self, areas: Sequence[Area], report: RecordingReport, order: DateOrder | None
     ) -> None:
         self._areas = areas
         self._report = report
         self._order = order
+        # The time of each area's latest row, as written and as read.
         self._latest: dict[Area, tuple[str, datetime]] = {}
-        self._scans: dict[Area, tuple[datetime, list[Indication]]] = {}
-        self._strangers: set[str] = set()
+        # The time and indications of each area's scan that later rows may still add to.
+        self._open_scans: dict[Area, tuple[datetime, list[Indication]]] = {}
+        self._unknown_inputs: set[str] = set()
 
     def read(self, lines: Iterable[str]) -> Iterator[Event]:
+        """Yields the events. A bad row is reported and skipped; an ambiguous date ends the log."""
         if any(area.id == EVERY_AREA for area in self._areas):
             self._report.error(None, 'id = "*" needs a Network Rail recording, and this is not one')
             return
         for line, cells in read_sheet(lines, COLUMNS, self._report):
             self._report.messages += 1
             try:
-                yield from self._row(line, cells)
+                yield from self._events_of_row(line, cells)
             except AmbiguousDateError as error:
                 self._report.error(line, f"{error}, or say which with --dates")
                 return
@@ -89,8 +107,8 @@ class PlainLog:
                 self._report.error(line, str(error))
         yield from self._finish_scans()
 
-    def _row(self, line: int, cells: dict[str, str]) -> Iterator[Event]:
-        given = _input(cells["event"].lower(), cells["name"], cells["value"])
+    def _events_of_row(self, line: int, cells: dict[str, str]) -> Iterator[Event]:
+        given = _parse_row(cells["event"].lower(), cells["name"], cells["value"])
         areas = self._areas
         if cells["area"]:
             areas = [area for area in areas if area.id == area_id(cells["area"])]
@@ -99,28 +117,36 @@ class PlainLog:
                 return
         # Read before the row can be passed over, so that a bad time is always reported.
         times = {area: self._time(area, cells["time"], line) for area in areas}
-        for area in self._concerned(areas, given, line):
+        for area in self._areas_concerned(areas, given, line):
             time = times[area]
             if area not in self._latest:
                 yield Event(area, time, at_rest(area))
             self._latest[area] = cells["time"], time
-            if not isinstance(given, Indication):
-                yield from self._finish_scans()
-                if isinstance(given, _Expectation):
-                    self._report.expectation = given
-                yield Event(area, time, Tick() if isinstance(given, _Expectation) else given, line)
+            if isinstance(given, Indication):
+                yield from self._add_to_scan(area, time, given)
                 continue
-            if any(begun != time for begun, _ in self._scans.values()):
-                yield from self._finish_scans()
-            self._scans.setdefault(area, (time, []))[1].append(given)
+            yield from self._finish_scans()
+            if isinstance(given, _ExpectRow):
+                self._report.expectation = given
+                yield Event(area, time, Tick(), line)
+            else:
+                yield Event(area, time, given, line)
 
-    def _concerned(self, areas: Sequence[Area], given: _Row, line: int) -> Sequence[Area]:
+    def _add_to_scan(self, area: Area, time: datetime, indication: Indication) -> Iterator[Event]:
+        """Adds to the area's open scan, first yielding the open scans if the time has changed."""
+        if any(begun != time for begun, _ in self._open_scans.values()):
+            yield from self._finish_scans()
+        _, indications = self._open_scans.setdefault(area, (time, []))
+        indications.append(indication)
+
+    def _areas_concerned(self, areas: Sequence[Area], given: _Row, line: int) -> Sequence[Area]:
+        """Returns the areas that have the row's input or berth. A berth must be in just one."""
         if isinstance(given, c.Acknowledge):
             return areas
         if isinstance(given, Indication):
             key = key_of(given.kind, given.name)
             if not (having := [area for area in areas if key in area.inputs]):
-                self._note_stranger(key, areas, line)
+                self._pass_over_unknown_input(key, areas, line)
             return having
         berth = given.source if isinstance(given, ForeignStep) else given.berth
         having = [area for area in areas if area.has_berth(berth)]
@@ -132,17 +158,22 @@ class PlainLog:
             raise ValueError(f"there is no berth {berth}{hint}")
         return having
 
-    def _note_stranger(self, key: str, areas: Sequence[Area], line: int) -> None:
-        self._report.passed_over["for inputs that no area names"] += 1
-        if key not in self._strangers and len(self._strangers) < _MAX_NAMES_NOTED:
-            self._strangers.add(key)
+    def _pass_over_unknown_input(self, key: str, areas: Sequence[Area], line: int) -> None:
+        """Counts a row for an input that no area has, and warns once if it looks mistyped."""
+        self._report.passed_over[FOR_UNKNOWN_INPUTS] += 1
+        if (
+            key not in self._unknown_inputs
+            and len(self._unknown_inputs) < _MAX_UNKNOWN_INPUTS_CHECKED
+        ):
+            self._unknown_inputs.add(key)
             kind, name = split_key(key)
             known = {n for area in areas for k, n in map(split_key, area.inputs) if k == kind}
-            # Logs often hold inputs that the table has no need of, so only near misses are told.
-            if hint := suggestion(name, known, cutoff=0.85):
+            # Logs often hold inputs that the table has no need of, so only near misses warn.
+            if hint := suggestion(name, known, cutoff=_NEAR_MISS_LIKENESS):
                 self._report.warning(line, f"no area names {key}{hint}")
 
     def _time(self, area: Area, text: str, line: int) -> datetime:
+        """Reads a row's time in the area's zone, and warns if it is before the row above."""
         last_text, last_time = self._latest.get(area, ("", None))
         if last_time and text == last_text:
             return last_time
@@ -152,12 +183,12 @@ class PlainLog:
         return time
 
     def _finish_scans(self) -> Iterator[Event]:
-        for area, (time, indications) in self._scans.items():
+        for area, (time, indications) in self._open_scans.items():
             yield Event(area, time, Scan(indications))
-        self._scans.clear()
+        self._open_scans.clear()
 
 
-def _input(event: str, name: str, value: str) -> _Row:
+def _parse_row(event: str, name: str, value: str) -> _Row:
     if value and event in ("interpose", "queue", "attach", "detach", "expect"):
         value = sheet_description(value)
     match event:
@@ -180,7 +211,7 @@ def _input(event: str, name: str, value: str) -> _Row:
         case "detach":
             return c.Detach(name, value or None)
         case "expect":
-            return _Expectation(berth_name(name), value)
+            return _ExpectRow(berth_name(name), value)
         case "step":
             target, _, description = value.partition(" ")
             return ForeignStep(berth_name(name), berth_name(target), sheet_description(description))

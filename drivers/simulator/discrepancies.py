@@ -1,4 +1,4 @@
-"""Holds a describer's berths against where the simulated trains truly are."""
+"""Compares a describer's berths with where the simulated trains truly are."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,7 +8,11 @@ from stepping_tables.berths import Berth
 
 
 def discrepancies(railway: Railway, berths: Mapping[str, Berth], state: AreaState) -> Iterator[str]:
-    """Nothing, if every description is with its own train and no other is in the area."""
+    """Yields a sentence for each description that is missing, or is not with its train.
+
+    Copies, and berths that go on showing a train that has departed, are allowed for.
+    """
+    # The descriptions for which no train has been found yet.
     unexplained = {
         name: occupant.description
         for name, occupant in state.berths.items()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Faults:
-    """Each is a chance, from 0 to 1."""
+    """The chance of each kind of fault, from 0 to 1."""
 
     # For each track that a train enters: detection is lost for under 2.5 s.
     bobbing: float = 0

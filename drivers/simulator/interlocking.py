@@ -12,6 +12,7 @@ from drivers.simulator.faults import Faults
 from drivers.simulator.layout import Layout, Route
 from stepping_tables.names import UNDETECTED
 
+# A SimPy process: a generator that yields each event that it waits for.
 Process = Generator[simpy.Event, Any, None]
 
 # Stands in for the overlap: a track is free only this long after a train has left it.
@@ -20,9 +21,21 @@ POINTS_SECONDS: Final = 4
 # How long a driver waits at a failed track before being talked past the signal.
 CAUTION_SECONDS: Final = 45
 
+_ROUTE_LOCKING_SECONDS: Final = 0.5
+_SIGNAL_CLEARING_SECONDS: Final = 1
+# The least and the most that each fault is drawn from.
+_LATE_ROUTE_SECONDS: Final = (5, 40)
+_FAILED_TRACK_SECONDS: Final = (120, 600)
+_BOBS_UNDER_A_TRAIN: Final = (1, 3)
+_SECONDS_BEFORE_A_BOB: Final = (0.2, 8)
+_BOB_SECONDS: Final = (0.2, 2.5)
+
 
 class Interlocking:
-    """Trains are known here by number. A track is booked for a train until it has left it."""
+    """Books tracks for trains, sets their routes, and indicates each change of state.
+
+    Trains are known here by number. A track is booked for a train until the train has left it.
+    """
 
     def __init__(
         self,
@@ -30,49 +43,58 @@ class Interlocking:
         layout: Layout,
         random: Random,
         faults: Faults,
-        tell: Callable[[Indication], None],
+        on_indication: Callable[[Indication], None],
     ) -> None:
         self._clock = clock
         self._layout = layout
         self._random = random
         self._faults = faults
-        self._tell = tell
-        self._shown: dict[tuple[str, str], str] = {}
+        self._on_indication = on_indication
+        self._shown: dict[tuple[str, str], str] = {}  # the latest state, by kind and name
         self._changed = clock.event()
-        self._lies: dict[str, str] = {}
+        self._lies: dict[str, str] = {}  # of each set of points
         self._set_routes: set[str] = set()
-        self._tokens: dict[str, int] = {}
+        self._tokens: dict[str, int] = {}  # the train that holds each
         self._bobbing: set[str] = set()
         self.failed: set[str] = set()
+        # For each track, in order of arrival: the trains that have booked it, and those on it.
         self.booked: dict[str, list[int]] = {track: [] for track in layout.track_metres}
         self.occupied: dict[str, list[int]] = {track: [] for track in layout.track_metres}
         # Trains at rest in a platform, which another may be called on behind.
         self.standing: set[int] = set()
+        # For each track, the routes over it whose signals are automatic.
         self._automatics: defaultdict[str, list[Route]] = defaultdict(list)
         for route in layout.routes.values():
-            for track in route.tracks if route.automatic else ():
-                self._automatics[track].append(route)
+            if route.automatic:
+                for track in route.tracks:
+                    self._automatics[track].append(route)
 
     def show_everything(self) -> None:
+        """Indicates the starting state of every input."""
         for track in self._layout.track_metres:
             self._show("track", track, "clear")
         for route in self._layout.routes.values():
             self._show("signal", route.signal, "off" if route.automatic else "on")
-            for name in () if route.automatic else (route.name, route.call_on or route.name):
-                self._show("route", name, "unset")
+            if not route.automatic:
+                self._show("route", route.name, "unset")
+                if route.call_on:
+                    self._show("route", route.call_on, "unset")
             for points, _ in route.points:
                 self._lies[points] = "normal"
                 self._show("points", points, "normal")
 
-    def change(self) -> simpy.Event:
-        """Happens when something that a waiting train needs may have come free."""
+    def next_change(self) -> simpy.Event:
+        """Returns the event to wait on for a track, a platform or a token to come free."""
         return self._changed
 
     def announce_change(self) -> None:
-        changed, self._changed = self._changed, self._clock.event()
+        """Wakes every train that is waiting on `next_change`."""
+        changed = self._changed
+        self._changed = self._clock.event()
         changed.succeed()
 
     def take_token(self, name: str, train: int) -> bool:
+        """Gives the train the token if it is free, and returns whether the train now holds it."""
         return self._tokens.setdefault(name, train) == train
 
     def give_token(self, name: str, train: int) -> None:
@@ -81,13 +103,20 @@ class Interlocking:
             self.announce_change()
 
     def book(self, route: Route, train: int) -> str | None:
-        """Books the route if it is free, and returns the name that it will be set under."""
-        *approach, last = ([t for t in self.booked[track] if t != train] for track in route.tracks)
-        if any(approach):
+        """Books the route for the train, or returns None if it is not free.
+
+        Returns the name to set it under: its own, or its call-on's if a train stands in the
+        platform.
+        """
+        *on_approach, in_last_track = (
+            [other for other in self.booked[track] if other != train] for track in route.tracks
+        )
+        if any(on_approach):
             return None
         name = route.name
-        if last:
-            if not route.call_on or len(last) >= len(route.berths) or set(last) - self.standing:
+        if in_last_track:
+            has_room = len(in_last_track) < len(route.berths)
+            if not (route.call_on and has_room and self.standing.issuperset(in_last_track)):
                 return None
             name = route.call_on
         for track in route.tracks:
@@ -95,6 +124,7 @@ class Interlocking:
         return name
 
     def set_route(self, route: Route, name: str) -> Process:
+        """Moves the points, sets the route and clears the signal. It ends when the train may go."""
         if moving := [(p, lie) for p, lie in route.points if self._lies[p] != lie]:
             for points, _ in moving:
                 self._show("points", points, UNDETECTED)
@@ -103,17 +133,19 @@ class Interlocking:
                 self._lies[points] = lie
                 self._show("points", points, lie)
         if not route.automatic:
-            yield self._clock.timeout(0.5)
+            yield self._clock.timeout(_ROUTE_LOCKING_SECONDS)
             self._set_routes.add(name)
             late = self._random.random() < self._faults.late_route
-            self._after(self._random.uniform(5, 40) if late else 0, lambda: self._show_route(name))
-            yield self._clock.timeout(1)
+            delay = self._random.uniform(*_LATE_ROUTE_SECONDS) if late else 0
+            self._after(delay, lambda: self._show_route(name))
+            yield self._clock.timeout(_SIGNAL_CLEARING_SECONDS)
         if self.failed.intersection(route.tracks):
             yield self._clock.timeout(CAUTION_SECONDS)
         elif not route.automatic:
             self._show("signal", route.signal, "off")
 
     def replace_signal(self, route: Route) -> None:
+        """Puts the route's signal back to danger."""
         self._show("signal", route.signal, "on")
 
     def release_route(self, name: str) -> None:
@@ -131,7 +163,7 @@ class Interlocking:
         self.occupied[track].remove(train)
         if self._random.random() < self._faults.failed_track and track not in self.failed:
             self.failed.add(track)
-            self._after(self._random.uniform(120, 600), lambda: self._mend(track))
+            self._after(self._random.uniform(*_FAILED_TRACK_SECONDS), lambda: self._mend(track))
         self._show_track(track)
         self._after(RELEASE_SECONDS, lambda: self._free(track, train))
 
@@ -146,23 +178,25 @@ class Interlocking:
         self._clear_automatics(track)
 
     def _clear_automatics(self, track: str) -> None:
+        """Clears each automatic signal over this track, if its whole route is now clear."""
         for route in self._automatics.get(track, ()):
-            if not any(self.occupied[each] or each in self.failed for each in route.tracks):
+            if not any(self.occupied[name] or name in self.failed for name in route.tracks):
                 self._show("signal", route.signal, "off")
 
     def _bob(self, track: str) -> Process:
-        for _ in range(self._random.randint(1, 3)):
-            yield self._clock.timeout(self._random.uniform(0.2, 8))
+        """Makes a track lose its train for a moment, a few times, while the train is on it."""
+        for _ in range(self._random.randint(*_BOBS_UNDER_A_TRAIN)):
+            yield self._clock.timeout(self._random.uniform(*_SECONDS_BEFORE_A_BOB))
             if track in self._bobbing or not self.occupied[track]:
                 return
             self._bobbing.add(track)
             self._show_track(track)
-            yield self._clock.timeout(self._random.uniform(0.2, 2.5))
+            yield self._clock.timeout(self._random.uniform(*_BOB_SECONDS))
             self._bobbing.remove(track)
             self._show_track(track)
 
-    def _after(self, seconds: float, act: Callable[[], None]) -> None:
-        self._clock.timeout(seconds).callbacks.append(lambda _: act())
+    def _after(self, seconds: float, callback: Callable[[], None]) -> None:
+        self._clock.timeout(seconds).callbacks.append(lambda _: callback())
 
     def _show_track(self, track: str) -> None:
         detected = bool(self.occupied[track]) and track not in self._bobbing
@@ -172,6 +206,7 @@ class Interlocking:
         self._show("route", name, "set" if name in self._set_routes else "unset")
 
     def _show(self, kind: str, name: str, state: str) -> None:
+        """Indicates an input's state, if it has changed."""
         if self._shown.get((kind, name)) != state:
             self._shown[kind, name] = state
-            self._tell(Indication(kind, name, state))
+            self._on_indication(Indication(kind, name, state))

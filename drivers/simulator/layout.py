@@ -19,15 +19,17 @@ _berths = each(named(berth_name))
 
 @dataclass(frozen=True, slots=True)
 class Route:
+    """The way from one signal to the next."""
+
     name: str
     signal: str
     tracks: tuple[str, ...]
     # Where a train's description belongs once it has passed the signal. For a permissive
     # platform, one berth for each train, from the buffer stop out.
     berths: tuple[str, ...]
-    points: tuple[tuple[str, str], ...]
+    points: tuple[tuple[str, str], ...]  # the name of each set, and the lie that it needs
     metres_per_second: float
-    automatic: bool
+    automatic: bool  # no route is indicated, and the signal clears with the track
     # The route to use in its place when a train already stands in the last track.
     call_on: str | None
     # The track that a train stands on at the signal, where a journey has a choice of signals.
@@ -36,22 +38,33 @@ class Route:
 
 @dataclass(frozen=True, slots=True)
 class RunLeg:
+    """A part of a journey: run over one of these routes."""
+
     choices: tuple[Route, ...]
+
+    @property
+    def has_choice_of_signals(self) -> bool:
+        """Whether the routes start at different signals, as from the platforms of a station."""
+        return len({route.signal for route in self.choices}) > 1
 
 
 @dataclass(frozen=True, slots=True)
 class StopLeg:
+    """A part of a journey: stand for about this long."""
+
     seconds: float
 
 
 @dataclass(frozen=True, slots=True)
 class ReverseLeg:
+    """A part of a journey: change ends, and take a new description with this stem, if any."""
+
     description: str | None
 
 
 @dataclass(frozen=True, slots=True)
 class TokenLeg:
-    """Takes or gives up the sole right to a stretch where trains could meet head on."""
+    """A part of a journey: take or give up the token for a line where trains could meet."""
 
     name: str
     take: bool
@@ -62,21 +75,23 @@ Leg = RunLeg | StopLeg | ReverseLeg | TokenLeg
 
 @dataclass(frozen=True, slots=True)
 class TrainService:
-    """`description` is the two characters before the running number."""
+    """A journey that a train makes at regular intervals."""
 
-    description: str
-    entry: str
-    track: str
+    description: str  # the stem, such as 1A, to which a running number is added
+    entry: str  # the berth at which its trains come in
+    track: str  # the track at that berth
     legs: tuple[Leg, ...]
     every_minutes: int
     first_minute: int
-    metres: float
+    metres: float  # the length of a train
     metres_per_second: float
 
 
 @dataclass(frozen=True, slots=True)
 class TimingPoint:
-    event: str
+    """A timetable location that a train reaches a fixed time after passing a route's signal."""
+
+    event: str  # arrive, depart or pass
     location: str
     seconds_after_signal: int
     platform: str
@@ -84,6 +99,8 @@ class TimingPoint:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
+    """All that railway.toml says."""
+
     track_metres: dict[str, float]
     routes: dict[str, Route]
     services: tuple[TrainService, ...]
@@ -93,7 +110,7 @@ class Layout:
 
 
 def load_layout(folder: Path) -> Layout:
-    """Raises AreaError with every mistake."""
+    """Reads the railway.toml in an area's folder. Raises AreaError with every mistake in it."""
     findings: list[Finding] = []
     path = file_in(folder, LAYOUT_FILE)
     if path is None:
@@ -124,7 +141,8 @@ def _layout(table: TomlTable) -> Layout:
 def _timing_point(value: Any) -> TimingPoint:
     if not (match := re.fullmatch(r"(arrive|depart|pass) (\S+) (-?\d+) ?(\S*)", text(value))):
         raise ValueError(f'{quoted(value)} is not such as "arrive MIDFORD 20 1"')
-    return TimingPoint(match[1], match[2].upper(), int(match[3]), match[4])
+    event, location, seconds, platform = match.groups()
+    return TimingPoint(event, location.upper(), int(seconds), platform)
 
 
 def _speed(table: TomlTable, default_mph: float) -> float:
@@ -175,18 +193,20 @@ def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route
     if service.legs and not isinstance(service.legs[-1], RunLeg):
         table.error("journey", "a journey must end with a route")
     for leg in service.legs:
-        if isinstance(leg, RunLeg) and len({route.signal for route in leg.choices}) > 1:
-            for route in (route for route in leg.choices if route.from_track is None):
-                table.error("journey", f"route {route.name} needs `from`, to be one of a choice")
+        if isinstance(leg, RunLeg) and leg.has_choice_of_signals:
+            for name in [route.name for route in leg.choices if route.from_track is None]:
+                table.error("journey", f"route {name} needs `from`, to be one of a choice")
     table.refuse_other_keys()
     return service
 
 
 def _description_stem(stem: str) -> str:
+    """Returns the stem in capitals, having checked that two digits make it a description."""
     return typed_description(stem + "00")[:-2]
 
 
 def _leg(step: Any, routes: dict[str, Route]) -> Leg:
+    """Reads one item of a journey, such as `stop 40` or `5A or 5B`."""
     words = text(step).split()
     match [words[0].lower(), *words[1:]] if words else []:
         case ["stop", seconds] if seconds.isdecimal():

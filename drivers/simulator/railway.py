@@ -15,7 +15,7 @@ from describer.messages.inputs import Indication, Scan
 from drivers.simulator.faults import Faults
 from drivers.simulator.interlocking import Interlocking, Process
 from drivers.simulator.layout import Layout, TrainService
-from drivers.simulator.trains import Surroundings, Train
+from drivers.simulator.trains import Train, TrainContext
 from stepping_tables.names import MARKER
 
 # How long before it reaches the area a train is described at its entry.
@@ -27,16 +27,27 @@ CLEAR_OUT_SECONDS: Final = 5
 
 DAY_MINUTES: Final = 1440
 
+# A train is due up to this long after the start of its booked minute.
+_JITTER_SECONDS: Final = 30
+_LATE_TRAIN_SECONDS: Final = (120, 720)  # the least and the most
+
+# What a describer hears: indications, and the descriptions that signallers put in.
 Happening = Scan | Interpose | Queue
 
 
 def description_for(layout: Layout, stem: str, slot: int) -> str:
-    """The running number tells the time of day, and comes round again as real ones do."""
-    minutes_each = max(min(service.every_minutes for service in layout.services) // 3, 1)
-    return f"{stem}{slot % DAY_MINUTES // minutes_each % 100:02}"
+    """Returns the description of the train that is booked for the minute `slot`.
+
+    Its running number follows the time of day, and comes round again as real ones do.
+    """
+    shortest_interval = min(service.every_minutes for service in layout.services)
+    minutes_per_number = max(shortest_interval // 3, 1)
+    return f"{stem}{slot % DAY_MINUTES // minutes_per_number % 100:02}"
 
 
 class Railway:
+    """One run of a layout's trains, from a start time and a seed."""
+
     def __init__(
         self,
         layout: Layout,
@@ -52,13 +63,14 @@ class Railway:
         # Every train that has run, if that is asked for.
         self.history: list[Train] = []
         self._keep_history = keep_history
-        self.trains: dict[int, Train] = {}
+        self.trains: dict[int, Train] = {}  # those approaching or in the area, by number
         self.journeys_completed = 0
         # The last berth and the description of each train that has only just left the track.
         self.just_gone: deque[tuple[str | None, str]] = deque()
         self._faults = faults or Faults()
         self._random = Random(seed)
         self._clock = simpy.Environment((start - self._midnight).total_seconds())
+        # What has happened since `run_until` last yielded.
         self._indications: list[Indication] = []
         self._commands: list[Interpose | Queue] = []
         self._numbers = count(1)
@@ -67,28 +79,34 @@ class Railway:
         self._interlocking = Interlocking(
             self._clock, layout, self._random, self._faults, self._indications.append
         )
-        self._around = Surroundings(
-            self._clock,
-            layout,
-            self._interlocking,
-            self._random,
-            self._commands.append,
-            partial(description_for, layout),
+        self._context = TrainContext(
+            clock=self._clock,
+            layout=layout,
+            interlocking=self._interlocking,
+            random=self._random,
+            interpose=self._commands.append,
+            describe=partial(description_for, layout),
         )
         self._started = False
         for service in layout.services:
-            self._clock.process(self._timetable(service))
+            self._clock.process(self._run_service(service))
 
     @property
     def seconds(self) -> float:
+        """The simulated time, in seconds since midnight UTC on the first day."""
         return self._clock.now
 
     @property
     def next_time(self) -> datetime:
+        """When the next thing is due to happen, whether or not a describer would hear it."""
         return self._time(self._clock.peek())
 
     def run_until(self, end: datetime) -> Iterator[tuple[datetime, list[Happening]]]:
-        """Each moment at which something is heard. The truth is as of the moment last given."""
+        """Runs the railway, and yields each moment at which a describer hears something.
+
+        The first is a refresh of every input. `trains` and `approaching` always show the railway as
+        it is at the moment last yielded. It can be called again with a later end.
+        """
         if not self._started:
             self._started = True
             self._interlocking.show_everything()
@@ -106,7 +124,7 @@ class Railway:
                 yield time, heard
 
     def approaching(self) -> dict[str, list[str]]:
-        """The descriptions that belong at each entry, in order."""
+        """Returns the descriptions that belong at each entry, in order."""
         return {
             entry: [t.description for t in self._waiting_at(entry) if t.is_described]
             for entry in self._approaching
@@ -116,33 +134,35 @@ class Railway:
         return self._midnight + timedelta(milliseconds=round(seconds * 1000))
 
     def _waiting_at(self, entry: str) -> deque[Train]:
+        """Returns the trains that have still to pass an entry's signal, dropping any that have."""
         trains = self._approaching[entry]
         while trains and trains[0].passed_signal_at is not None:
             trains.popleft()
         return trains
 
-    def _timetable(self, service: TrainService) -> Process:
-        """Services run at the same minutes every day, counted from midnight UTC."""
+    def _run_service(self, service: TrainService) -> Process:
+        """Starts a service's trains, at the same minutes every day, counted from midnight UTC."""
         for slot in count(service.first_minute % service.every_minutes, service.every_minutes):
             if self._time(slot * 60) < self.start:
                 continue
-            due = slot * 60 + self._random.uniform(0, 30)
+            due = slot * 60 + self._random.uniform(0, _JITTER_SECONDS)
             yield self._clock.timeout(max(due - self._clock.now, 0))
             if len(self._waiting_at(service.entry)) < MAX_WAITING:
                 self._clock.process(self._run_train(service, slot))
 
     def _run_train(self, service: TrainService, slot: int) -> Process:
+        """Describes a train at its entry, waits for its turn to come in, and runs its journey."""
         if self._random.random() < self._faults.late_train:
-            yield self._clock.timeout(self._random.uniform(120, 720))
+            yield self._clock.timeout(self._random.uniform(*_LATE_TRAIN_SECONDS))
         # Nobody could tell the describer that a train it has not heard of is ahead of this one.
         while not all(train.is_described for train in self._waiting_at(service.entry)):
-            yield self._interlocking.change()
+            yield self._interlocking.next_change()
         description = description_for(self.layout, service.description, slot)
         if self._random.random() < self._faults.undescribed:
             description = MARKER
         else:
             self._commands.append(Queue(service.entry, description))
-        train = Train(next(self._numbers), service, slot, description, self._around)
+        train = Train(next(self._numbers), service, slot, description, self._context)
         self.trains[train.number] = train
         if self._keep_history:
             self.history.append(train)
@@ -150,7 +170,7 @@ class Railway:
         yield self._clock.timeout(NOTICE_SECONDS)
         booked = self._interlocking.booked[service.track]
         while booked or self._waiting_at(service.entry)[0] is not train:
-            yield self._interlocking.change()
+            yield self._interlocking.next_change()
         booked.append(train.number)
         yield from train.journey()
         del self.trains[train.number]

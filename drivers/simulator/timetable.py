@@ -1,10 +1,11 @@
 """Writes the timetable that a simulated railway keeps when nothing goes wrong."""
 
+import csv
 import math
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
-from typing import Final
+from typing import Final, TextIO
 
 from drivers.simulator.layout import Layout
 from drivers.simulator.railway import DAY_MINUTES, Railway, description_for
@@ -27,14 +28,25 @@ _TIME_TO_FINISH: Final = timedelta(hours=1)
 
 
 def uid_for(layout: Layout, train: Train, working: int, slot: int | None = None) -> str:
+    """Returns the timetable's UID for one of a train's workings, in its own slot or another."""
     minute = (train.slot if slot is None else slot) % DAY_MINUTES
     return f"S{layout.services.index(train.service)}-{minute:04}-{working}"
 
 
+def write_timetable(layout: Layout, file: TextIO) -> None:
+    """Writes a day's timetable, as the CSV that `describer timetable import` reads."""
+    csv.writer(file, lineterminator="\n").writerows([COLUMNS, *timetable_rows(layout)])
+
+
 def timetable_rows(layout: Layout) -> Iterator[tuple[str, ...]]:
-    """The pattern repeats, so one round of it is run, after another to fill the railway."""
+    """Yields a whole day's rows, under the headings in `COLUMNS`.
+
+    The services repeat in a cycle. One cycle is run to fill the railway, and the next is timed and
+    copied round the clock.
+    """
     cycle = math.lcm(*(service.every_minutes for service in layout.services))
-    cycle = DAY_MINUTES if DAY_MINUTES % cycle else cycle
+    if DAY_MINUTES % cycle:
+        cycle = DAY_MINUTES
     railway = Railway(layout, _MIDNIGHT, seed=0, keep_history=True)
     for _ in railway.run_until(_MIDNIGHT + timedelta(minutes=2 * cycle) + _TIME_TO_FINISH):
         pass
@@ -45,38 +57,40 @@ def timetable_rows(layout: Layout) -> Iterator[tuple[str, ...]]:
 
 
 def _rows(layout: Layout, train: Train, shift_minutes: int) -> Iterator[tuple[str, ...]]:
+    """Yields a row for each call of a train that runs as this one did, some minutes later."""
     slot = train.slot + shift_minutes
-    workings = [list(each) for _, each in groupby(train.passings, lambda p: p.working)]
-
-    def at(passing: Passing) -> str:
-        halves = round(passing.seconds / 30) + shift_minutes * 2
-        return f"{halves // 120 % 24:02}:{halves // 2 % 60:02}" + "½" * (halves % 2)
-
-    for passings, following in zip(workings, [*workings[1:], None], strict=True):
-        head = (
-            description_for(layout, passings[0].stem, slot),
-            uid_for(layout, train, passings[0].working, slot),
-        )
-        calls = [list(each) for _, each in groupby(passings, lambda p: p.point.location)]
-        for call in calls if len(calls) > 1 else ():
-            times = {each.point.event: at(each) for each in call}
-            if len(call) > 1 and not call[-1].stopped:
-                times = {"pass": at(call[-1])}
-            forms = (
-                description_for(layout, following[0].stem, slot)
-                if following and call is calls[-1]
-                else ""
-            )
-            arrive, depart, passes = (
-                times.get(event, "") for event in ("arrive", "depart", "pass")
-            )
+    workings = [list(group) for _, group in groupby(train.passings, lambda p: p.working)]
+    for passings, next_working in zip(workings, [*workings[1:], None], strict=True):
+        description = description_for(layout, passings[0].stem, slot)
+        uid = uid_for(layout, train, passings[0].working, slot)
+        forms = description_for(layout, next_working[0].stem, slot) if next_working else ""
+        calls = [list(group) for _, group in groupby(passings, lambda p: p.point.location)]
+        if len(calls) < 2:
+            continue  # a timetable cannot hold a train that goes nowhere
+        for call in calls:
+            times = _call_times(call, shift_minutes)
             yield (
-                *head,
+                description,
+                uid,
                 call[0].point.location,
-                arrive,
-                depart,
-                passes,
+                times.get("arrive", ""),
+                times.get("depart", ""),
+                times.get("pass", ""),
                 call[0].point.platform,
-                forms,
+                forms if call is calls[-1] else "",
                 "UTC",
             )
+
+
+def _call_times(call: list[Passing], shift_minutes: int) -> dict[str, str]:
+    """Returns the time of each event at one location. A train that did not stop only passes."""
+    if len(call) > 1 and not call[-1].stopped:
+        return {"pass": _booked_time(call[-1], shift_minutes)}
+    return {passing.point.event: _booked_time(passing, shift_minutes) for passing in call}
+
+
+def _booked_time(passing: Passing, shift_minutes: int) -> str:
+    """Returns a time of day to the nearest half minute, such as 08:15½."""
+    minutes, has_half = divmod(round(passing.seconds / 30), 2)
+    hour, minute = divmod((minutes + shift_minutes) % DAY_MINUTES, 60)
+    return f"{hour:02}:{minute:02}{'½' if has_half else ''}"

@@ -25,31 +25,49 @@ from stepping_tables.names import MARKER
 
 # Away from a stand, a train averages this share of its speed over the first track.
 _STARTING_SHARE: Final = 0.5
-_DRIVER_SECONDS: Final = 3
+_DRIVER_SECONDS: Final = 3  # from the signal clearing to the train moving
+_REVERSING_SECONDS: Final = 15
+# The least and the most that a stop lasts, as a share of its stated time.
+_STOP_SHARE: Final = (0.9, 1.3)
 # How often the signal and the route are reported back before the track that replaced them.
 _NEWS_FIRST_CHANCE: Final = 0.3
+_NEWS_FIRST_SECONDS: Final = (0.1, 1.2)  # the least and the most by which they lead it
+_ROUNDING_METRES: Final = 0.001
 
 
 @dataclass(frozen=True, slots=True)
-class Surroundings:
+class TrainContext:
+    """The parts of the railway that every train uses."""
+
     clock: simpy.Environment
     layout: Layout
     interlocking: Interlocking
     random: Random
     interpose: Callable[[Interpose], None]
-    describe: Callable[[str, int], str]
+    describe: Callable[[str, int], str]  # makes a description from a stem and a slot
 
 
 @dataclass(frozen=True, slots=True)
 class _Authority:
+    """A route that is booked for a train, which has not yet passed its signal."""
+
     route: Route
+    name: str  # the route's own, or its call-on's
+    ready: simpy.Process  # ends when the train may pass the signal
+
+
+class _OccupiedTrack(NamedTuple):
+    """A track that is under the train."""
+
     name: str
-    ready: simpy.Process
+    clear_at_metres: float  # how far the train will have run when its rear leaves the track
 
 
 class Passing(NamedTuple):
+    """When a train really was at a timing point, and what it was running as."""
+
     point: TimingPoint
-    seconds: float
+    seconds: float  # since midnight UTC on the first day
     working: int  # 0, until it forms another
     stem: str
     description: str
@@ -57,36 +75,38 @@ class Passing(NamedTuple):
 
 
 class Train:
+    """One simulated train, which knows the berth that its description ought to be in."""
+
     def __init__(
-        self, number: int, service: TrainService, slot: int, description: str, around: Surroundings
+        self, number: int, service: TrainService, slot: int, description: str, context: TrainContext
     ):
-        """`slot` is the minute at which it is booked to be announced."""
-        self.slot = slot
+        self.slot = slot  # the minute at which it is booked to be described at its entry
         self.passings: list[Passing] = []
-        self._working, self._stem, self._stopped = 0, service.description, False
+        self._working = 0
+        self._stem = service.description
+        self._stopped = False  # since the last timing point
         self.number = number
         self.service = service
         self.description = description
         # Where its description belongs. None until it passes the first signal.
         self.berth: str | None = None
         self.passed_signal_at: float | None = None
-        self._around = around
-        self._clock = around.clock
-        self._interlocking = around.interlocking
-        self._legs: deque[Leg] = deque(service.legs)
-        self._route: Route | None = None
-        self._authority: _Authority | None = None
+        self._context = context
+        self._clock = context.clock
+        self._interlocking = context.interlocking
+        self._legs: deque[Leg] = deque(service.legs)  # those still to do
+        self._route: Route | None = None  # the one that it is on
+        self._authority: _Authority | None = None  # for the next
         self._at_rest = False
         self._speed = service.metres_per_second
         self._metres_run = 0.0
-        # The tracks under the train, rearmost first, and how far it will have run when it is clear.
-        self._behind: deque[tuple[str, float]] = deque()
+        self._tracks_under: deque[_OccupiedTrack] = deque()  # rearmost first
 
     def journey(self) -> Process:
-        """Starts with the entry track booked for this train."""
+        """Runs every leg, and then out of the area. The entry track must be booked for it."""
         yield from self._run_over(self.service.track)
         while self._legs or self._authority:
-            if self._authority or _needs_signaller(self._legs[0]):
+            if self._authority or _may_have_to_wait(self._legs[0]):
                 yield from self._run_next_route()
                 continue
             match leg := self._legs.popleft():
@@ -102,6 +122,7 @@ class Train:
                 self._interlocking.give_token(leg.name, self.number)
 
     def _ask_for_route(self) -> None:
+        """Takes any tokens that come next in the journey, and books the next route if it can."""
         while self._legs and isinstance(leg := self._legs[0], TokenLeg) and leg.take:
             if not self._interlocking.take_token(leg.name, self.number):
                 return
@@ -117,9 +138,9 @@ class Train:
                 return
 
     def _routes_ahead(self, leg: RunLeg) -> list[Route]:
-        """The leg's routes that this train can take from where it is, the booked one first."""
+        """Returns the routes that the train can take from where it is, the booked one first."""
         routes = list(leg.choices)
-        if self._route and len({route.signal for route in routes}) > 1:
+        if self._route and leg.has_choice_of_signals:
             routes = [route for route in routes if route.from_track == self._route.tracks[-1]]
         if self._route and self._route.call_on:
             platform = self._interlocking.booked[self._route.tracks[-1]]
@@ -129,12 +150,13 @@ class Train:
         return routes[booked:] + routes[:booked]
 
     def _run_next_route(self) -> Process:
+        """Waits for the next tokens and route, and runs over the route."""
         while True:
             self._ask_for_route()
-            if self._authority or not _needs_signaller(self._legs[0]):
+            if self._authority or not _may_have_to_wait(self._legs[0]):
                 break
             self._at_rest = True
-            yield self._interlocking.change()
+            yield self._interlocking.next_change()
         if (authority := self._authority) is None:
             return
         if not authority.ready.processed:
@@ -145,31 +167,48 @@ class Train:
         yield from self._pass_signal(authority)
 
     def _pass_signal(self, authority: _Authority) -> Process:
-        route, interlocking, random = authority.route, self._interlocking, self._around.random
+        """Passes the signal, and runs to the end of its route."""
+        route = authority.route
+        interlocking = self._interlocking
+        random = self._context.random
         if random.random() < _NEWS_FIRST_CHANCE:
             interlocking.replace_signal(route)
             interlocking.release_route(authority.name)
-            yield self._clock.timeout(random.uniform(0.1, 1.2))
-        self._authority, self._route = None, route
+            yield self._clock.timeout(random.uniform(*_NEWS_FIRST_SECONDS))
+        self._authority = None
+        self._route = route
         self.passed_signal_at = self._clock.now
         place = interlocking.booked[route.tracks[-1]].index(self.number) if route.call_on else 0
         self.berth = route.berths[place]
-        for point in self._around.layout.timing.get(route.name, ()):
-            seconds = self._clock.now + point.seconds_after_signal
-            self.passings.append(
-                Passing(point, seconds, self._working, self._stem, self.description, self._stopped)
-            )
-            self._stopped = False
+        self._note_passings(route)
         interlocking.replace_signal(route)
         self._speed = min(route.metres_per_second, self.service.metres_per_second)
         for track in route.tracks[:-1]:
             yield from self._run_over(track)
         yield from self._run_over(route.tracks[-1], ends_route=authority.name)
 
+    def _note_passings(self, route: Route) -> None:
+        for point in self._context.layout.timing.get(route.name, ()):
+            passing = Passing(
+                point=point,
+                seconds=self._clock.now + point.seconds_after_signal,
+                working=self._working,
+                stem=self._stem,
+                description=self.description,
+                stopped=self._stopped,
+            )
+            self.passings.append(passing)
+            self._stopped = False
+
     def _run_over(self, track: str, ends_route: str | None = None) -> Process:
-        metres = self._around.layout.track_metres[track]
+        """Runs the front of the train over one track.
+
+        Part of the way along a route's last track, it releases that route and asks for the next.
+        """
+        metres = self._context.layout.track_metres[track]
         self._interlocking.enter(track, self.number)
-        self._behind.append((track, self._metres_run + metres + self.service.metres))
+        clear_at = self._metres_run + metres + self.service.metres
+        self._tracks_under.append(_OccupiedTrack(track, clear_at))
         speed = self._speed * (_STARTING_SHARE if self._at_rest else 1)
         self._at_rest = False
         first_part = min(metres / 2, self.service.metres)
@@ -181,9 +220,12 @@ class Train:
         yield from self._run(metres - first_part, speed)
 
     def _run(self, metres: float, speed: float) -> Process:
+        """Moves the train forward, clearing each track as its rear leaves it."""
         end = self._metres_run + metres
-        while self._behind and self._behind[0][1] <= end + 0.001:
-            track, clear_at = self._behind.popleft()
+        while (
+            self._tracks_under and self._tracks_under[0].clear_at_metres <= end + _ROUNDING_METRES
+        ):
+            track, clear_at = self._tracks_under.popleft()
             yield self._clock.timeout(max(clear_at - self._metres_run, 0) / speed)
             self._metres_run = clear_at
             self._interlocking.leave(track, self.number)
@@ -194,23 +236,26 @@ class Train:
         self._at_rest = self._stopped = True
         self._interlocking.standing.add(self.number)
         self._interlocking.announce_change()
-        yield self._clock.timeout(seconds * self._around.random.uniform(0.9, 1.3))
+        yield self._clock.timeout(seconds * self._context.random.uniform(*_STOP_SHARE))
 
     def _reverse(self, stem: str | None) -> Process:
-        """The train stands wholly in its platform, and its rear becomes its front."""
-        while len(self._behind) > 1:
-            self._interlocking.leave(self._behind.popleft()[0], self.number)
-        self._behind[0] = self._behind[0][0], self._metres_run + self.service.metres
-        yield from self._stop(15)
+        """Changes ends in a platform, and takes a new description if there is a stem for one."""
+        while len(self._tracks_under) > 1:
+            self._interlocking.leave(self._tracks_under.popleft().name, self.number)
+        platform = self._tracks_under[0].name
+        self._tracks_under[0] = _OccupiedTrack(platform, self._metres_run + self.service.metres)
+        yield from self._stop(_REVERSING_SECONDS)
         if stem and self.berth:
-            self.description = self._around.describe(stem, self.slot)
-            self._working, self._stem = self._working + 1, stem
-            self._around.interpose(Interpose(self.berth, self.description))
+            self.description = self._context.describe(stem, self.slot)
+            self._working += 1
+            self._stem = stem
+            self._context.interpose(Interpose(self.berth, self.description))
 
     @property
     def is_described(self) -> bool:
         return self.description != MARKER
 
 
-def _needs_signaller(leg: Leg) -> bool:
+def _may_have_to_wait(leg: Leg) -> bool:
+    """Whether the leg needs a route or a token, which another train may have."""
     return isinstance(leg, RunLeg) or (isinstance(leg, TokenLeg) and leg.take)

@@ -17,10 +17,12 @@ _START = datetime(2026, 3, 2, tzinfo=UTC)
 
 @dataclass
 class TrialResult:
+    """What happened in a trial. A table that is right gives no discrepancies."""
+
     journeys: int = 0
     moments_judged: int = 0
-    records: Counter[str] = field(default_factory=Counter)
-    rows_used: set[int] = field(default_factory=set)
+    records: Counter[str] = field(default_factory=Counter)  # by type
+    rows_used: set[int] = field(default_factory=set)  # by their lines in the table
     alarms: list[Alarm] = field(default_factory=list)
     discrepancies: list[tuple[datetime, str]] = field(default_factory=list)
 
@@ -28,8 +30,10 @@ class TrialResult:
 def run_trial(
     area: Area, layout: Layout, seed: int, faults: Faults, hours: float = 24
 ) -> TrialResult:
+    """Runs the trains for some hours, comparing the berths with them after each moment."""
     trial = TrialResult()
-    engine, railway = Engine(area), Railway(layout, _START, seed, faults)
+    engine = Engine(area)
+    railway = Railway(layout, _START, seed, faults)
     for time, heard in railway.run_until(_START + timedelta(hours=hours)):
         for record in (record for given in heard for record in engine.apply(time, given)):
             trial.records[record.type] += 1
@@ -39,6 +43,6 @@ def run_trial(
                 trial.alarms.append(record)
         trial.moments_judged += 1
         wrong = discrepancies(railway, area.berths, engine.memory.state)
-        trial.discrepancies += [(time, each) for each in wrong]
+        trial.discrepancies += [(time, sentence) for sentence in wrong]
     trial.journeys = railway.journeys_completed
     return trial

@@ -1,6 +1,5 @@
 """describer console, demo and watch."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,49 +16,32 @@ from describer.cli.options import (
     Url,
     areas_and_log,
     date_order,
-    loaded_areas,
+    load_areas,
 )
 from describer.cli.service_client import client_for
+from describer.cli.terminal import (
+    ColoursFile,
+    chosen_colours,
+    exit_with_status_of,
+    require_terminal,
+)
 from describer.errors import UserError
 
 if TYPE_CHECKING:
-    from tui.colours import Colours
-    from tui.console import Console, Preferences
+    from tui.console import Preferences
 
-ColoursFile = Annotated[
-    Path | None,
-    typer.Option(
-        "--colours", help="A TOML file of colours. By default, colours.toml in your data folder."
-    ),
-]
 ApproachSound = Annotated[bool, typer.Option(help="Sound the bell as a train approaches.")]
-
-
-def chosen_colours(file: Path | None) -> "Colours":
-    from describer.paths import data_folder
-    from tui.colours import load_colours
-
-    usual = data_folder() / "colours.toml"
-    return load_colours(file or (usual if usual.exists() else None))
-
-
-def require_terminal() -> None:
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
-        raise UserError("this needs a terminal")
 
 
 def _preferences(
     area: str | None, colours: Path | None, *, view_only: bool = False, approach_sound: bool = True
 ) -> "Preferences":
+    """Gathers a console's options, and checks that there is a terminal to open it on."""
     from tui.console import Preferences
 
     chosen = chosen_colours(colours)
     require_terminal()
     return Preferences(area and area.upper(), view_only, approach_sound, chosen)
-
-
-def _exit_as(console: "Console") -> None:
-    raise typer.Exit(console.return_code or 0)
 
 
 def console(
@@ -76,8 +58,9 @@ def console(
     preferences = _preferences(area, colours, view_only=view_only, approach_sound=approach_sound)
     client = client_for(url, token)
     client.address.is_console = True
-    (application := Console(client, preferences)).run()
-    _exit_as(application)
+    application = Console(client, preferences)
+    application.run()
+    exit_with_status_of(application)
 
 
 def demo(
@@ -100,25 +83,26 @@ def demo(
 
     folder = area_folder(area)
     neighbours = sorted(str(path.parent) for path in folder.glob("*/area.toml"))
-    loaded = on_free_ports(loaded_areas([area, *neighbours]))
-    demonstration = DemoFeed(loaded, load_layout(folder), seed)
+    loaded = on_free_ports(load_areas([area, *neighbours]))
+    feed = DemoFeed(loaded, load_layout(folder), seed)
     preferences = _preferences(loaded[0].id, colours, approach_sound=approach_sound)
-    where = replace(ListenAddress.parse(DEFAULT_LISTEN), or_any_port=True)
+    address = replace(ListenAddress.parse(DEFAULT_LISTEN), or_any_port=True)
 
     async def run(scratch: str) -> Console:
-        demonstration.load_timetable(Path(scratch), f"{scratch}/demo.db")
-        async with serve(loaded, f"{scratch}/demo.db", where, demonstration.clock) as running:
-            await demonstration.catch_up(running.service)
-            trains = asyncio.create_task(demonstration.keep_up(running.service))
+        database = f"{scratch}/demo.db"
+        feed.load_timetable(Path(scratch), database)
+        async with serve(loaded, database, address, feed.clock) as running:
+            await feed.catch_up(running.service)
+            trains = asyncio.create_task(feed.keep_up(running.service))
             client = client_for(running.url, running.token)
-            welcome = demonstration.welcome(running.url)
+            welcome = feed.welcome(running.url)
             application = Console(client, replace(preferences, welcome=welcome))
             await application.run_async()
             trains.cancel()
         return application
 
     with TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as scratch:
-        _exit_as(asyncio.run(run(scratch)))
+        exit_with_status_of(asyncio.run(run(scratch)))
 
 
 def watch(
@@ -143,7 +127,8 @@ def watch(
     from tui.console import Console, Recording
 
     areas, log = areas_and_log(paths)
-    preferences, report = _preferences(area, colours), recording_report(log)
+    preferences = _preferences(area, colours)
+    report = recording_report(log)
     with (
         TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as folder,
         closing(Database(f"{folder}/recording.db")) as database,
@@ -151,16 +136,12 @@ def watch(
     ):
         journal = Journal(database)
         events = read_recording(log, areas, report, date_order(dates))
-        plans = [
-            AreaPlan.of(each) for each in journal_recording(events, report, journal, timetables)
-        ]
+        plans = list(map(AreaPlan.of, journal_recording(events, report, journal, timetables)))
         if report.errors:
             raise typer.Exit(1)
         if not any(preferences.area in (None, plan.id) for plan in plans):
             raise UserError(f"{log} has nothing for {preferences.area or 'these areas'}")
-        (
-            application := Console(
-                Recording(plans, JournalReader(HistoryStore(journal))), preferences
-            )
-        ).run()
-    _exit_as(application)
+        recording = Recording(plans, JournalReader(HistoryStore(journal)))
+        application = Console(recording, preferences)
+        application.run()
+    exit_with_status_of(application)

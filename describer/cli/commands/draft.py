@@ -1,14 +1,17 @@
 """describer init, derive, learn and schematic."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Final
 
 import typer
 
-from describer.cli.options import AREA_HELP, DatesOption, date_order, loaded_areas
-from describer.cli.printing import counted, tell
+from describer.cli.options import AreaFolder, DatesOption, date_order, load_one_area
+from describer.cli.printing import counted, print_stderr
 from describer.cli.recording_report import recording_report
 from describer.errors import UserError
+
+# The summary of `learn` counts the rows that are at least this sure.
+_HIGH_CONFIDENCE: Final = 0.9
 
 _Out = Annotated[Path, typer.Option(help="The new area's folder.")]
 _Id = Annotated[str | None, typer.Option("--id", help="By default, from the folder's name.")]
@@ -21,7 +24,7 @@ def init(
     from describer.cli.new_area import id_for, starter_files, write_folder
 
     write_folder(folder, starter_files(id_for(folder, identifier), folder.resolve().name))
-    tell(f"Made {folder}. Try: describer demo {folder}")
+    print_stderr(f"Made {folder}. Try: describer demo {folder}")
 
 
 def derive(
@@ -31,14 +34,18 @@ def derive(
 ) -> None:
     """Draft a table from a list of routes, and flag what it cannot decide."""
     from describer.cli.new_area import draft_files, id_for, write_folder
-    from describer.commissioning import derivation as deriving
+    from describer.commissioning import derivation
 
-    draft = deriving.derive(routes, report := recording_report(str(routes)))
-    if report.errors or not draft.rows:
-        raise UserError("nothing was made" if report.errors else f"{routes} has no routes")
+    report = recording_report(str(routes))
+    draft = derivation.derive(routes, report)
+    if report.errors:
+        raise UserError("nothing was made")
+    if not draft.rows:
+        raise UserError(f"{routes} has no routes")
     write_folder(out, draft_files(draft, id_for(out, identifier)))
     rows = counted(sum(row.in_force for row in draft.rows), "row")
-    tell(f"Made {out}, with {rows}. {counted(report.warnings, 'route')} to look at: see its notes.")
+    flagged = counted(report.warnings, "route")
+    print_stderr(f"Made {out}, with {rows}. {flagged} to look at: see its notes.")
 
 
 def learn(
@@ -55,40 +62,48 @@ def learn(
     from describer.cli.new_area import draft_files, id_for, require_new, write_folder
     from describer.commissioning import learnt_table
     from describer.messages.inputs import Scan
-    from drivers.recordings.area_events import listen_to
+    from drivers.recordings.area_events import read_area_events
     from stepping_tables.bit_maps import read_bit_map
 
     require_new(out)
-    identifier, map_report = id_for(out, area), recording_report(str(bit_map))
+    identifier = id_for(out, area)
+    map_report = recording_report(str(bit_map))
     bits = read_bit_map(bit_map, map_report) if bit_map else learnt_table.RAW_BITS
     report = recording_report(recording)
-    heard = listen_to(recording, identifier, bits, report, date_order(dates))
+    heard = read_area_events(recording, identifier, bits, report, date_order(dates))
     if report.errors or map_report.errors:
         raise UserError("nothing was made")
-    names = {i.name for _, given in heard if isinstance(given, Scan) for i in given.indications}
+    scans = (given for _, given in heard if isinstance(given, Scan))
+    names = {indication.name for scan in scans for indication in scan.indications}
+    # A plain log names its inputs, so it is not raw even though it has no map.
     raw = not bit_map and names <= {bit.name for bit in bits}
-    if not (draft := learnt_table.learn(heard, raw=raw)).rows:
+    draft = learnt_table.learn(heard, raw=raw)
+    if not draft.rows:
         raise UserError(f"{recording} has no steps in the area {identifier}")
     write_folder(out, draft_files(draft, identifier, bit_map))
-    sure = sum(float(row.remarks["confidence"]) >= 0.9 for row in draft.rows)
+    sure = sum(float(row.remarks["confidence"]) >= _HIGH_CONFIDENCE for row in draft.rows)
     rows = sum(row.in_force for row in draft.rows)
-    tell(
-        f"Made {out}, with {counted(rows, 'row')}, {sure} with a confidence of 0.9 or more; "
+    print_stderr(
+        f"Made {out}, with {counted(rows, 'row')}, "
+        f"{sure} with a confidence of {_HIGH_CONFIDENCE} or more; "
         f"{counted(len(draft.rows) - rows, 'path')} with no trigger found."
     )
 
 
 def schematic(
-    area: Annotated[str, typer.Argument(help=AREA_HELP)],
+    area: AreaFolder,
     out: Annotated[Path | None, typer.Option(help="By default, standard output.")] = None,
 ) -> None:
     """Draw the block schematic, with the table beside it, as SVG."""
     from describer.commissioning import schematic as drawing
 
-    picture = drawing.schematic(loaded_areas([area])[0])
+    picture = drawing.schematic(load_one_area(area))
     try:
-        out.write_text(picture, encoding="utf-8") if out else print(picture, end="")
+        if out:
+            out.write_text(picture, encoding="utf-8")
+        else:
+            print(picture, end="")
     except BrokenPipeError:
-        raise
+        raise  # the reader has seen enough, and `main` ends quietly
     except OSError as error:
         raise UserError(f"{out}: {error.strerror}") from None

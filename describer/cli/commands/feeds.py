@@ -1,7 +1,8 @@
 """describer status, record and inject."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
@@ -12,20 +13,22 @@ from describer.cli.options import (
     FormatOption,
     Token,
     Url,
-    a_number,
     date_order,
-    loaded_areas,
+    load_areas,
+    reject_nan,
 )
-from describer.cli.printing import Format, counted, print_rows, tell
+from describer.cli.printing import Format, counted, print_rows, print_stderr
 from describer.cli.service_client import chosen_areas, client_for
 from describer.errors import UserError
 
 if TYPE_CHECKING:
     from describer.client.api import Client
+    from drivers.recordings.events import Event
     from stepping_tables.area import Area
 
-_MAX_SECONDS = 1_000_000
-_STATUS_COLUMNS = (
+_MAX_RECORDING_SECONDS: Final = 1_000_000
+_UNNAMED_COLUMNS: Final = ("area", "feed", "input", "heard")
+_STATUS_COLUMNS: Final = (
     "area",
     "kind",
     "name",
@@ -50,48 +53,46 @@ def status(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show each feed and link of a running service."""
-    rows: list[dict[str, object]] = []
     client = client_for(url, token)
-    for name in chosen_areas(client, area):
-        for feed in client.feeds(name):
-            if unnamed:
-                rows += [
-                    {"area": name, "feed": feed.name, "input": k, "heard": n}
-                    for k, n in sorted(feed.unnamed.items())
-                ]
-                continue
-            counts = {key.replace(" ", "_"): count for key, count in feed.counts.items()}
-            health = {"state": "up" if feed.up else "down", "reason": feed.reason}
-            rows.append(
-                {
-                    "area": name,
-                    "kind": feed.type,
-                    "name": feed.name,
-                    "where": feed.where,
-                    **health,
-                    **counts,
-                }
-            )
-        for link in [] if unnamed else client.links(name):
-            health = {"state": "up" if link.up else "down", "reason": link.reason}
-            counts = {
-                "messages": link.frames.get("received", 0),
-                "malformed": link.frames.get("damaged", 0),
-            }
-            counts |= {"owed": link.owed, "retries": link.frames.get("retries", 0)}
-            rows.append(
-                {
-                    "area": name,
-                    "kind": "link",
-                    "name": link.name,
-                    "where": link.port,
-                    **health,
-                    **counts,
-                }
-            )
-    print_rows(rows, ("area", "feed", "input", "heard") if unnamed else _STATUS_COLUMNS, form)
+    rows_of = _unnamed_rows if unnamed else _status_rows
+    rows = [row for name in chosen_areas(client, area) for row in rows_of(client, name)]
+    print_rows(rows, _UNNAMED_COLUMNS if unnamed else _STATUS_COLUMNS, form)
     if not rows:
-        tell("every input that was heard is named" if unnamed else "there are no feeds or links")
+        print_stderr(
+            "every input that was heard is named" if unnamed else "there are no feeds or links"
+        )
+
+
+def _unnamed_rows(client: "Client", area: str) -> Iterator[dict[str, object]]:
+    for feed in client.feeds(area):
+        for name, times_heard in sorted(feed.unnamed.items()):
+            yield {"area": area, "feed": feed.name, "input": name, "heard": times_heard}
+
+
+def _status_rows(client: "Client", area: str) -> Iterator[dict[str, object]]:
+    for feed in client.feeds(area):
+        yield {
+            "area": area,
+            "kind": feed.type,
+            "name": feed.name,
+            "where": feed.where,
+            "state": "up" if feed.up else "down",
+            "reason": feed.reason,
+            **{name.replace(" ", "_"): count for name, count in feed.counts.items()},
+        }
+    for link in client.links(area):
+        yield {
+            "area": area,
+            "kind": "link",
+            "name": link.name,
+            "where": link.port,
+            "state": "up" if link.up else "down",
+            "reason": link.reason,
+            "messages": link.frames.get("received", 0),
+            "malformed": link.frames.get("damaged", 0),
+            "owed": link.owed,
+            "retries": link.frames.get("retries", 0),
+        }
 
 
 def record(
@@ -100,21 +101,22 @@ def record(
     feed: Annotated[str | None, typer.Option(help="Only the feeds of this name.")] = None,
     seconds: Annotated[
         float | None,
-        typer.Option(min=0, max=_MAX_SECONDS, callback=a_number, help="By default, until Ctrl+C."),
+        typer.Option(
+            min=0, max=_MAX_RECORDING_SECONDS, callback=reject_nan, help="By default, until Ctrl+C."
+        ),
     ] = None,
 ) -> None:
     """Write what the areas' feeds send to a file that replay reads."""
     from describer.cli.feed_recorder import record_feeds
 
-    tell(
-        f"{counted(record_feeds(loaded_areas(areas), out, feed, seconds), 'line')} written to {out}"
-    )
+    lines = record_feeds(load_areas(areas), out, feed, seconds)
+    print_stderr(f"{counted(lines, 'line')} written to {out}")
 
 
 def inject(
     log: Annotated[str, typer.Argument(help="Anything that replay reads.")],
     speed: Annotated[
-        float, typer.Option(min=0, callback=a_number, help="Times real speed; 0 for no waiting.")
+        float, typer.Option(min=0, callback=reject_nan, help="Times real speed; 0 for no waiting.")
     ] = 1,
     area: AreaId = None,
     dates: DatesOption = None,
@@ -122,7 +124,7 @@ def inject(
     token: Token = None,
 ) -> None:
     """Play a log into a running service, to test an installation. Its berths really change."""
-    from time import monotonic, sleep
+    from http import HTTPStatus
 
     from describer.cli.recording_report import recording_report
     from describer.client.address import ServiceError
@@ -131,42 +133,51 @@ def inject(
 
     client = client_for(url, token)
     areas = [_as_served(client, name) for name in chosen_areas(client, area)]
-    report, sent, began = recording_report(log), 0, None
     if log == "-":
         raise UserError("give a file, so that it can be read through before anything is sent")
+    # The log is read twice: first for its mistakes, and then in silence to send it.
+    report = recording_report(log)
     for _ in read_recording(log, areas, report, date_order(dates)):
         pass
     if report.errors:
         raise UserError("nothing was sent")
-    for event in read_recording(
-        log, areas, RecordingReport(log, lambda _: None), date_order(dates)
-    ):
-        began = began or (event.time, monotonic())
-        if speed:
-            due = (event.time - began[0]).total_seconds() / speed
-            sleep(max(due - (monotonic() - began[1]), 0))
+    events = read_recording(log, areas, RecordingReport(log, lambda _: None), date_order(dates))
+    sent = 0
+    for event in _paced(events, speed) if speed else events:
         try:
-            sent += client.feed_in(event.area.id, event.given)
+            if client.feed_in(event.area.id, event.given):
+                sent += 1
         except ServiceError as error:
-            if error.status != 409:
+            if error.status != HTTPStatus.CONFLICT:
                 raise
             report.warning(event.line, f"refused: {error}")
-    tell(f"{counted(sent, 'input')} sent")
+    print_stderr(f"{counted(sent, 'input')} sent")
+
+
+def _paced(events: Iterable["Event"], speed: float) -> Iterator["Event"]:
+    """Yields each event when it is due, with the log's time running at `speed` times real time."""
+    from time import monotonic, sleep
+
+    first_time = None
+    for event in events:
+        if first_time is None:
+            first_time = event.time
+            started = monotonic()
+        due = started + (event.time - first_time).total_seconds() / speed
+        sleep(max(due - monotonic(), 0))
+        yield event
 
 
 def _as_served(client: "Client", name: str) -> "Area":
-    """Enough of an area to read a log for it."""
+    """Builds enough of an area to read a log for it, from what the service says of it."""
     from zoneinfo import ZoneInfo
 
     from stepping_tables.area import Area
     from stepping_tables.settings.area_settings import Settings
 
-    plan, inputs = client.plan(name), client.inputs(name)
-    area = Area(
-        Settings(plan.id, plan.name, ZoneInfo(plan.timezone), plan.follows),
-        (),
-        plan.berths,
-        inputs.bits,
-    )
+    plan = client.plan(name)
+    inputs = client.inputs(name)
+    settings = Settings(plan.id, plan.name, ZoneInfo(plan.timezone), plan.follows)
+    area = Area(settings, (), plan.berths, inputs.bits)
     area.inputs = frozenset(inputs.keys)
     return area

@@ -6,32 +6,34 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from describer.cli.options import (
-    AREA_HELP,
+    AreaFolder,
     AreaId,
     DatesOption,
     FormatOption,
     Token,
     Url,
     date_order,
-    loaded_areas,
+    load_one_area,
 )
-from describer.cli.printing import Format, counted, print_rows, tell
+from describer.cli.printing import Format, counted, print_rows, print_stderr
 from describer.cli.recording_report import recording_report
 from describer.cli.service_client import client_for, only_area
+from describer.cli.user_errors import reporting_bad_values
 from describer.errors import UserError
 from stepping_tables.files.text import printable
 
 if TYPE_CHECKING:
     from datetime import datetime, tzinfo
 
+    from describer.commissioning.shadow import Shadow
     from describer.messages.api_responses import Occasion
+    from describer.offline.scenarios import ScenarioResult
     from stepping_tables.files.times import DateOrder
-
-_Area = Annotated[str, typer.Argument(help=AREA_HELP)]
+    from stepping_tables.steps.rows import Row
 
 
 def test(
-    area: _Area,
+    area: AreaFolder,
     scenarios: Annotated[
         list[Path] | None, typer.Argument(help="By default, all in the area's scenarios folder.")
     ] = None,
@@ -41,35 +43,40 @@ def test(
     """Run your scenarios, and list the rows that none exercised. Exits with 1 if one fails."""
     from describer.offline.scenarios import run_scenario, scenarios_in
 
-    [loaded] = loaded_areas([area])
-    if not (paths := scenarios or scenarios_in(area)):
+    loaded = load_one_area(area)
+    paths = scenarios or scenarios_in(area)
+    if not paths:
         raise UserError(f"{area} has no scenarios folder with logs in it, and none was named")
-    trials = [run_scenario(loaded, path, date_order(dates)) for path in paths]
-    used = {line for trial in trials for line in trial.rows}
-    idle = [row for row in loaded.rows if row.line not in used]
-    rows: list[dict[str, object]] = [
-        {"result": "FAILED" if t.faults else "passed", "what": str(path), "detail": detail}
-        for path, t in zip(paths, trials, strict=True)
-        for detail in t.faults or [counted(t.expectations, "expectation")]
-    ]
-    rows += [
-        {
-            "result": "not exercised",
-            "what": f"line {r.line}",
-            "detail": f"{r.source} {r.action.value} {r.target}".strip(),
-        }
-        for r in idle
-    ]
+    results = [run_scenario(loaded, path, date_order(dates)) for path in paths]
+    fired = {line for result in results for line in result.rows_fired}
+    unused = [row for row in loaded.rows if row.line not in fired]
+    rows = []
+    for path, result in zip(paths, results, strict=True):
+        rows += _scenario_rows(path, result)
+    rows += map(_not_exercised, unused)
     print_rows(rows, ("result", "what", "detail"), form)
-    failed = sum(bool(trial.faults) for trial in trials)
-    exercised = f"{len(loaded.rows) - len(idle)} of {counted(len(loaded.rows), 'row')} exercised"
-    tell(f"{counted(len(trials), 'scenario')}, {failed} failed; {exercised}")
+    failed = sum(bool(result.faults) for result in results)
+    exercised = f"{len(loaded.rows) - len(unused)} of {counted(len(loaded.rows), 'row')} exercised"
+    print_stderr(f"{counted(len(results), 'scenario')}, {failed} failed; {exercised}")
     if failed:
         raise typer.Exit(1)
 
 
+def _scenario_rows(path: Path, result: "ScenarioResult") -> list[dict[str, str]]:
+    """Returns a row to print for each of a scenario's faults, or one to say that it passed."""
+    if result.faults:
+        return [{"result": "FAILED", "what": str(path), "detail": fault} for fault in result.faults]
+    expectations = counted(result.expectations, "expectation")
+    return [{"result": "passed", "what": str(path), "detail": expectations}]
+
+
+def _not_exercised(row: "Row") -> dict[str, str]:
+    detail = f"{row.source} {row.action.value} {row.target}".strip()
+    return {"result": "not exercised", "what": f"line {row.line}", "detail": detail}
+
+
 def shadow(
-    area: _Area,
+    area: AreaFolder,
     recording: Annotated[str, typer.Argument(help="Of inputs, and another describer's steps.")],
     differences: Annotated[
         bool, typer.Option("--differences", help="List each one, instead of each row.")
@@ -83,39 +90,55 @@ def shadow(
     from describer.commissioning.shadow import Shadow
     from drivers.recordings.detection import read_recording
 
-    [loaded] = loaded_areas([area])
+    loaded = load_one_area(area)
     if loaded.settings.follows:
         raise UserError(f'{area} has no table to try, because its mode is "follow"')
-    listener = loaded.with_settings(replace(loaded.settings, follows=True))
-    events = read_recording(
-        recording, [listener], report := recording_report(recording), date_order(dates)
-    )
+    # Only an area that follows is given the other describer's steps.
+    follower = loaded.with_settings(replace(loaded.settings, follows=True))
+    report = recording_report(recording)
+    events = read_recording(recording, [follower], report, date_order(dates))
     result = Shadow(loaded).run((event.time, event.given) for event in events)
     if report.errors:
         raise typer.Exit(1)
     totals = result.totals
-    rows: list[dict[str, object]]
-    if differences:
-        rows = [
-            {"time": s.time.astimezone(loaded.settings.zone), "verdict": verdict, "row": s.row}
-            | {"from": s.source, "to": s.target, "description": s.description}
-            for verdict, s in result.differences
-        ]
-    else:
-        rows = [
-            {"row": row, "from": source, "to": target}
-            | {str(v): counts[v] for v in ("matched", "missed", "extra")}
-            for (row, source, target), counts in sorted(
-                result.counts.items(),
-                key=lambda each: (each[0][0] is None, each[0][0] or 0, each[0][1:]),
-            )
-        ]
-    print_rows(
-        [*rows, totals] if form is Format.JSON else rows, list(rows[0] if rows else totals), form
+    rows = _difference_rows(result, loaded.settings.zone) if differences else _count_rows(result)
+    columns = list(rows[0] if rows else totals)
+    print_rows([*rows, totals] if form is Format.JSON else rows, columns, form)
+    if not (totals["matched"] or totals["missed"]):
+        print_stderr(f"the recording has no steps in the area {loaded.id} to compare with")
+    print_stderr(", ".join(f"{count:,} {verdict}" for verdict, count in totals.items()))
+
+
+def _difference_rows(result: "Shadow", zone: "tzinfo") -> list[dict[str, object]]:
+    return [
+        {
+            "time": step.time.astimezone(zone),
+            "verdict": verdict,
+            "row": step.row,
+            "from": step.source,
+            "to": step.target,
+            "description": step.description,
+        }
+        for verdict, step in result.differences
+    ]
+
+
+def _count_rows(result: "Shadow") -> list[dict[str, object]]:
+    """Returns the counts for each row of the table, and then for the steps that no row makes."""
+    in_order = sorted(
+        result.counts, key=lambda key: (key.row is None, key.row or 0, key.source, key.target)
     )
-    if not totals["matched"] + totals["missed"]:
-        tell(f"the recording has no steps in the area {loaded.id} to compare with")
-    tell(", ".join(f"{count:,} {name}" for name, count in totals.items()))
+    return [
+        {
+            "row": key.row,
+            "from": key.source,
+            "to": key.target,
+            "matched": result.counts[key]["matched"],
+            "missed": result.counts[key]["missed"],
+            "extra": result.counts[key]["extra"],
+        }
+        for key in in_order
+    ]
 
 
 def explain(
@@ -142,48 +165,59 @@ def explain(
     if replayed:
         if len(replayed) != 2:
             raise typer.BadParameter("give an area and a log, or neither")
-        occasions, zone = _explain_log(subject, *replayed[:2], at=at, order=date_order(dates))
+        folder, log = replayed
+        occasions, zone = _explain_log(subject, folder, log, at, date_order(dates))
     else:
         client = client_for(url, token)
         name = only_area(client, area)
         zone = ZoneInfo(client.plan(name).timezone)
-        occasions = client.explain(name, subject, _moment(at, zone, date_order(dates), None))
-    if form is not Format.TABLE:
-        rows = [msgspec.structs.asdict(o) | {"time": o.time.astimezone(zone)} for o in occasions]
+        occasions = client.explain(name, subject, _parse_at(at, zone, date_order(dates)))
+    if form is Format.TABLE:
+        for occasion in occasions:
+            print("\n".join(map(printable, occasion.lines(zone))))
+    else:
+        rows = [
+            msgspec.structs.asdict(occasion) | {"time": occasion.time.astimezone(zone)}
+            for occasion in occasions
+        ]
         print_rows(rows, ("time", "what", "row", "rule"), form)
-    for occasion in occasions if form is Format.TABLE else ():
-        print("\n".join(map(printable, occasion.lines(zone))))
     if not occasions:
-        tell(f"nothing has happened to {subject}")
+        print_stderr(f"nothing has happened to {subject}")
 
 
-def _moment(
-    text: str | None, zone: "tzinfo", order: "DateOrder | None", day_of: "datetime | None"
+def _parse_at(
+    text: str | None, zone: "tzinfo", order: "DateOrder | None", day_of: "datetime | None" = None
 ) -> "datetime | None":
+    """Reads `--at`, if it was given. A time with no date is on the day of `day_of`, or today."""
     from datetime import UTC, datetime
 
     from stepping_tables.files.times import parse_moment
 
-    try:
+    if not text:
+        return None
+    with reporting_bad_values("--at"):
         today = (day_of or datetime.now(UTC)).astimezone(zone).date()
-        return parse_moment(text, zone, order, today=today) if text else None
-    except ValueError as error:
-        raise UserError(f"--at: {error}") from None
+        return parse_moment(text, zone, order, today=today)
 
 
 def _explain_log(
-    subject: str, *paths: str, at: str | None, order: "DateOrder | None"
+    subject: str, folder: str, log: str, at: str | None, order: "DateOrder | None"
 ) -> "tuple[list[Occasion], tzinfo]":
+    """Replays a log as far as `at`, and returns the explanation with the area's time zone."""
     from describer.commissioning.explainer import Explainer
     from describer.engine.engine import Engine
     from describer.engine.memory import Memory
     from drivers.recordings.detection import read_recording
 
-    [area], report = loaded_areas(paths[:1]), recording_report(paths[1])
-    engine, explainer, zone = Engine(area), Explainer(area, Memory(), subject), area.settings.zone
+    area = load_one_area(folder)
+    zone = area.settings.zone
+    report = recording_report(log)
+    engine = Engine(area)
+    explainer = Explainer(area, Memory(), subject)
     end = None
-    for event in read_recording(paths[1], [area], report, order):
-        if (end := end or _moment(at, zone, order, event.time)) and event.time > end:
+    for event in read_recording(log, [area], report, order):
+        end = end or _parse_at(at, zone, order, day_of=event.time)
+        if end and event.time > end:
             break
         explainer.take(engine.apply(event.time, event.given))
     if report.errors:

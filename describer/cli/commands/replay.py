@@ -16,8 +16,8 @@ from describer.cli.options import (
     areas_and_log,
     date_order,
 )
-from describer.cli.printing import Format, counted, tell
-from describer.cli.recording_report import MAX_FINDINGS_TOLD, recording_report
+from describer.cli.printing import Format, counted, print_stderr
+from describer.cli.recording_report import MAX_FINDINGS_SHOWN, recording_report
 
 if TYPE_CHECKING:
     from drivers.recordings.events import RecordingReport
@@ -39,32 +39,36 @@ def replay(
     from drivers.recordings.detection import read_recording
 
     areas, log = areas_and_log(paths)
-    hidden = {*get_args(Bookkeeping | Housekeeping), *([] if indications else [Indicated])}
+    hidden = set(get_args(Bookkeeping | Housekeeping))
+    if not indications:
+        hidden.add(Indicated)
     report = recording_report(log)
     if log != "-" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(write_through=False)  # nobody is waiting on each line of a file
-    print_record, printed = record_printer(form, (area.id for area in areas)), 0
+    print_record = record_printer(form, (area.id for area in areas))
+    printed = 0
     with temporary_timetables(timetable or [], areas, dates) as timetables:
-        run = Replay(report, timetables)
-        gc.freeze()  # the areas will last, and need not be looked through again and again
-        for records in run.run(read_recording(log, areas, report, date_order(dates))):
+        replayer = Replay(report, timetables)
+        gc.freeze()  # or every full collection would look through the areas again
+        for records in replayer.run(read_recording(log, areas, report, date_order(dates))):
             for record in records:
                 if type(record) not in hidden:
-                    print_record(record, run.areas[record.area].area.settings.zone)
+                    print_record(record, replayer.areas[record.area].area.settings.zone)
                     printed += 1
     if report.messages:
-        tell(_summary(report, printed))
+        print_stderr(_summary(report, printed))
     if report.errors:
         raise typer.Exit(1)
 
 
 def _summary(report: "RecordingReport", printed: int) -> str:
+    """Says how much was read, printed and passed over."""
     summary = f"{counted(report.messages, 'event')} read, {counted(printed, 'record')}"
     if report.passed_over:
         reasons = (f"{count:,} {reason}" for reason, count in report.passed_over.most_common())
         summary += f"; passed over: {', '.join(reasons)}"
     if report.errors:
         summary += f"; {counted(report.errors, 'row')} could not be read"
-    if max(report.errors, report.warnings) > MAX_FINDINGS_TOLD:
-        summary += f" (only the first {MAX_FINDINGS_TOLD} errors and warnings are shown)"
+    if max(report.errors, report.warnings) > MAX_FINDINGS_SHOWN:
+        summary += f" (only the first {MAX_FINDINGS_SHOWN} errors and warnings are shown)"
     return summary

@@ -2,14 +2,14 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from describer.cli.databases import opened
+from describer.cli.databases import opened_database
 from describer.cli.options import (
     ArchiveFolder,
     AreaId,
@@ -19,41 +19,72 @@ from describer.cli.options import (
     Url,
     date_order,
 )
-from describer.cli.printing import Format, print_rows, print_table, tell
+from describer.cli.printing import Format, print_rows, print_stderr, print_table
 from describer.cli.service_client import client_for
+from describer.cli.user_errors import reporting_bad_values
 from describer.errors import UserError
 from stepping_tables.files.text import printable
 
 if TYPE_CHECKING:
     from describer.history.reports import ReportQuery
-    from describer.messages.enquiries import Enquiry
-
-Kind = StrEnum("Kind", "register train positions punctuality sections alarms actions speeds graph")
-Layout = StrEnum("Layout", "table csv json html")
-By = StrEnum("By", "train class location")
+    from describer.messages.api_responses import Graph
+    from describer.messages.enquiries import Enquiry, Table
 
 
-def _words(help_text: str, *names: str) -> Any:
+class _ReportKind(StrEnum):
+    """The reports that can be asked for."""
+
+    REGISTER = "register"
+    TRAIN = "train"
+    POSITIONS = "positions"
+    PUNCTUALITY = "punctuality"
+    SECTIONS = "sections"
+    ALARMS = "alarms"
+    ACTIONS = "actions"
+    SPEEDS = "speeds"
+    GRAPH = "graph"
+
+
+class _ReportFormat(StrEnum):
+    """The choices of `--format`: the usual ones, and a page to print."""
+
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    HTML = "html"
+
+
+class _Grouping(StrEnum):
+    """The choices of `--by`."""
+
+    TRAIN = "train"
+    CLASS = "class"
+    LOCATION = "location"
+
+
+def _text_option(help_text: str, *names: str) -> Any:
     return typer.Option(*names, help=help_text, show_default=False)
 
 
 def report(
     kind: Annotated[
-        Kind, typer.Argument(metavar="REPORT", help=f"One of {', '.join(Kind)}.")
-    ] = Kind.register,
-    train: Annotated[str, _words("A description; ? and * are wildcards.")] = "",
-    at: Annotated[str, _words("A location's code or name.", "--at", "--location")] = "",
-    date: Annotated[str, _words("A day: today by default, yesterday, 2 March 2026...")] = "",
-    start: Annotated[str, _words("A time, a date, both, or such as '2 hours ago'.", "--from")] = "",
-    end: Annotated[str, _words("The same.", "--to")] = "",
-    time: Annotated[str, _words("For positions: the moment. By default, now.")] = "",
-    by: Annotated[By, typer.Option(help="For punctuality.")] = By["class"],
-    via: Annotated[str, _words("For the graph: its locations in order, with commas.")] = "",
-    search: Annotated[str, _words("Keep the rows that have all these words.")] = "",
+        _ReportKind, typer.Argument(metavar="REPORT", help=f"One of {', '.join(_ReportKind)}.")
+    ] = _ReportKind.REGISTER,
+    train: Annotated[str, _text_option("A description; ? and * are wildcards.")] = "",
+    at: Annotated[str, _text_option("A location's code or name.", "--at", "--location")] = "",
+    date: Annotated[str, _text_option("A day: today by default, yesterday, 2 March 2026...")] = "",
+    start: Annotated[
+        str, _text_option("A time, a date, both, or such as '2 hours ago'.", "--from")
+    ] = "",
+    end: Annotated[str, _text_option("The same.", "--to")] = "",
+    time: Annotated[str, _text_option("For positions: the moment. By default, now.")] = "",
+    by: Annotated[_Grouping, typer.Option(help="For punctuality.")] = _Grouping.CLASS,
+    via: Annotated[str, _text_option("For the graph: its locations in order, with commas.")] = "",
+    search: Annotated[str, _text_option("Keep the rows that have all these words.")] = "",
     area: AreaId = None,
     form: Annotated[
-        Layout, typer.Option("--format", help="html is a page to print.")
-    ] = Layout.table,
+        _ReportFormat, typer.Option("--format", help="html is a page to print.")
+    ] = _ReportFormat.TABLE,
     dates: DatesOption = None,
     db: Db = None,
     archive: ArchiveFolder = None,
@@ -63,10 +94,9 @@ def report(
     """The train register and its reports: from the database, or with --url from a service."""
     import msgspec
 
-    from describer.messages.enquiries import Enquiry
-    from describer.rendering.graph_page import graph_page
-    from describer.rendering.table_page import table_page
+    from describer.messages.enquiries import Enquiry, Table
 
+    is_graph = kind is _ReportKind.GRAPH
     fields = {
         "area": area or "",
         "train": train,
@@ -75,61 +105,68 @@ def report(
         "from": start,
         "to": end,
         "time": time,
-    }
-    fields |= {
-        "kind": "register" if kind is Kind.graph else kind.value,
+        "kind": "register" if is_graph else kind.value,  # the graph is drawn from the register
         "by": by.value,
         "via": via,
         "search": search,
+        "dates": date_order(dates),
     }
     try:
-        asked = msgspec.convert({**fields, "dates": date_order(dates)}, Enquiry)
+        enquiry = msgspec.convert(fields, Enquiry)
     except msgspec.ValidationError as error:
         raise UserError(str(error)) from None
-    with ExitStack() as stack:
-        client = client_for(url, token) if url and not db else None
-        stack.enter_context(_telling_mistakes())
-        if kind is Kind.graph:
-            graph = (
-                client.graph(asked) if client else _from_database(stack, asked, db, archive).graph()
-            )
-            sys.stdout.write(
-                msgspec.json.encode(graph).decode() + "\n"
-                if form is Layout.json
-                else graph_page(graph)
-            )
-            return
-        table = (
-            client.report(asked) if client else _from_database(stack, asked, db, archive).table()
-        )
-    if form is Layout.html:
-        sys.stdout.write(table_page(table))
-    elif form is not Layout.table:
-        print_rows(table.rows, table.columns, Format(form.value))
-    elif table.rows:
-        print(printable(table.title), end="\n\n")
-        print_table(list(table.for_people()))
+    client = client_for(url, token) if url and not db else None
+    result: Graph | Table
+    with reporting_bad_values():
+        if client:
+            result = client.graph(enquiry) if is_graph else client.report(enquiry)
+        else:
+            with _database_query(enquiry, db, archive) as query:
+                result = query.graph() if is_graph else query.table()
+    if isinstance(result, Table):
+        _print_report(result, form)
     else:
-        tell(f"{table.title}: nothing to report")
+        _print_graph(result, form)
 
 
 @contextmanager
-def _telling_mistakes() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise UserError(str(error)) from None
-
-
-def _from_database(
-    stack: ExitStack, asked: "Enquiry", db: str | None, archive: Path | None
-) -> "ReportQuery":
+def _database_query(
+    enquiry: "Enquiry", db: str | None, archive: Path | None
+) -> Iterator["ReportQuery"]:
     from datetime import UTC, datetime
 
     from db.journal import Journal
     from describer.history.reports import ReportQuery
     from describer.history.store import HistoryStore
 
-    database = stack.enter_context(opened(db, hint="; name one with --db, or a service with --url"))
-    past = stack.enter_context(closing(HistoryStore(Journal(database), archive)))
-    return ReportQuery(past, asked, datetime.now(UTC))
+    with (
+        opened_database(db, hint="; name one with --db, or a service with --url") as database,
+        closing(HistoryStore(Journal(database), archive)) as history,
+    ):
+        yield ReportQuery(history, enquiry, datetime.now(UTC))
+
+
+def _print_report(table: "Table", form: _ReportFormat) -> None:
+    if form is _ReportFormat.HTML:
+        from describer.rendering.table_page import table_page
+
+        sys.stdout.write(table_page(table))
+    elif form is not _ReportFormat.TABLE:
+        print_rows(table.rows, table.columns, Format(form.value))
+    elif table.rows:
+        print(printable(table.title), end="\n\n")
+        print_table(list(table.for_people()))
+    else:
+        print_stderr(f"{table.title}: nothing to report")
+
+
+def _print_graph(graph: "Graph", form: _ReportFormat) -> None:
+    """Prints the graph as JSON, or in any other format as a page."""
+    import msgspec
+
+    from describer.rendering.graph_page import graph_page
+
+    if form is _ReportFormat.JSON:
+        print(msgspec.json.encode(graph).decode())
+    else:
+        sys.stdout.write(graph_page(graph))

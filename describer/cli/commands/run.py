@@ -1,12 +1,16 @@
 """describer run."""
 
+from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.cli.options import ArchiveFolder, Areas, Db, database_location, loaded_areas
+from describer.cli.options import ArchiveFolder, Areas, Db, database_location, load_areas
 from describer.client.address import DEFAULT_LISTEN
+
+if TYPE_CHECKING:
+    from describer.api.server import RunningServer
 
 
 def run(
@@ -38,36 +42,40 @@ def run(
     from describer.service.logs import start_logging
     from describer.service.watchdog import tell_systemd
 
-    where = ListenAddress.parse(listen, tls_cert, tls_key, insecure=insecure)
-    loaded = loaded_areas(areas)
+    address = ListenAddress.parse(listen, tls_cert, tls_key, insecure=insecure)
+    loaded = load_areas(areas)
     folders = {area.id: folder for area, folder in zip(loaded, areas, strict=True)}
     start_logging(as_json=log_json)
 
     async def until_stopped() -> None:
-        stop, loop = asyncio.Event(), asyncio.get_running_loop()
-        for each in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(each, lambda *_: loop.call_soon_threadsafe(stop.set))
+        stop = asyncio.Event()
+        loop = asyncio.get_running_loop()
+        for signal_number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(signal_number, lambda *_: loop.call_soon_threadsafe(stop.set))
         async with serve(
             loaded,
             database_location(db),
-            where,
+            address,
             keeping=Retention(keep_days, archive),
             folders=folders,
         ) as running:
-            service = running.service
-            doing = [
-                f"{words} {', '.join(names)}"
-                for words, on_load in (("serving", True), ("on standby for", False))
-                if (names := [name for name in folders if (name in service.areas) == on_load])
-            ]
-            logging.getLogger(__name__).info(
-                "%s at %s, with %s", " and ".join(doing), running.url, service.journal.database.name
-            )
+            logging.getLogger(__name__).info("%s", _announcement(running, folders))
             gc.freeze()  # or each full collection would stop the engines to look through the areas
             tell_systemd("READY=1")
             stopping = asyncio.create_task(stop.wait())
             ended, _ = await asyncio.wait([stopping, *running.vital], return_when="FIRST_COMPLETED")
             for task in ended:
-                task.result()
+                task.result()  # raises if a vital task has failed
 
     asyncio.run(until_stopped())
+
+
+def _announcement(running: "RunningServer", areas: Collection[str]) -> str:
+    """Says which areas this node serves and which it stands by for, where, and on what database."""
+    service = running.service
+    roles = []
+    if served := [area for area in areas if area in service.areas]:
+        roles.append(f"serving {', '.join(served)}")
+    if on_standby := [area for area in areas if area not in service.areas]:
+        roles.append(f"on standby for {', '.join(on_standby)}")
+    return f"{' and '.join(roles)} at {running.url}, with {service.journal.database.name}"

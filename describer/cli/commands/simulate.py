@@ -3,23 +3,31 @@
 import csv
 import json
 import sys
-from datetime import timedelta
-from typing import Annotated
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.cli.options import AREA_HELP, a_number, loaded_areas
-from describer.errors import UserError
+from describer.cli.options import AREA_HELP, load_one_area, reject_nan
+from describer.cli.user_errors import reporting_bad_values
+
+if TYPE_CHECKING:
+    from drivers.simulator.railway import Happening
+    from stepping_tables.area import Area
+
+_Moments = Iterable[tuple[datetime, list["Happening"]]]
 
 
 def _chance(of: str) -> object:
-    return typer.Option(min=0, max=1, help=f"The chance that {of}.", callback=a_number)
+    """Returns the option for the chance of a fault."""
+    return typer.Option(min=0, max=1, help=f"The chance that {of}.", callback=reject_nan)
 
 
 def simulate(
     area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")],
     hours: Annotated[
-        float, typer.Option(min=0, max=24 * 366, callback=a_number, help="How long to run for.")
+        float, typer.Option(min=0, max=24 * 366, callback=reject_nan, help="How long to run for.")
     ] = 1,
     start: Annotated[
         str, typer.Option(help="The date and time at which the log begins.")
@@ -39,37 +47,50 @@ def simulate(
     ] = False,
 ) -> None:
     """Run simulated trains over an area, and print a plain log for replay."""
-    from describer.messages.inputs import Scan
-    from drivers.recordings.plain_log import row_for
-    from drivers.simulator.as_feed import td_messages
     from drivers.simulator.faults import Faults
     from drivers.simulator.layout import load_layout
     from drivers.simulator.railway import Railway
-    from drivers.simulator.timetable import COLUMNS, timetable_rows
+    from drivers.simulator.timetable import write_timetable
     from stepping_tables.files.times import parse_moment
     from stepping_tables.loading import area_folder
 
-    [loaded] = loaded_areas([area])
-    zone = loaded.settings.zone
-    try:
-        begin = parse_moment(start, zone)
-    except ValueError as error:
-        raise UserError(f"--start: {error}") from None
-    faults = Faults(bobbing, failed_track, undescribed, late_route, late_train)
-    layout, writer = load_layout(area_folder(area)), csv.writer(sys.stdout, lineterminator="\n")
+    loaded = load_one_area(area)
+    with reporting_bad_values("--start"):
+        begin = parse_moment(start, loaded.settings.zone)
+    layout = load_layout(area_folder(area))
     if timetable:
-        writer.writerows([COLUMNS, *timetable_rows(layout)])
+        write_timetable(layout, sys.stdout)
         return
-    railway = Railway(layout, begin, seed, faults)
-    happenings = railway.run_until(begin + timedelta(hours=hours))
+    faults = Faults(
+        bobbing=bobbing,
+        failed_track=failed_track,
+        undescribed=undescribed,
+        late_route=late_route,
+        late_train=late_train,
+    )
+    moments = Railway(layout, begin, seed, faults).run_until(begin + timedelta(hours=hours))
     if td:
-        inputs = ((time, given) for time, heard in happenings for given in heard)
-        for message in td_messages(loaded, inputs):
-            print(json.dumps(message, separators=(",", ":")))
-        return
+        _print_td_messages(loaded, moments)
+    else:
+        _print_plain_log(loaded, moments)
+
+
+def _print_td_messages(area: "Area", moments: _Moments) -> None:
+    from drivers.simulator.as_feed import td_messages
+
+    inputs = ((time, given) for time, heard in moments for given in heard)
+    for message in td_messages(area, inputs):
+        print(json.dumps(message, separators=(",", ":")))
+
+
+def _print_plain_log(area: "Area", moments: _Moments) -> None:
+    from describer.messages.inputs import Scan
+    from drivers.recordings.plain_log import row_for
+
+    writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(("time", "event", "name", "value"))
-    for time, heard in happenings:
-        stamp = time.astimezone(zone).isoformat(timespec="milliseconds")
+    for time, heard in moments:
+        stamp = time.astimezone(area.settings.zone).isoformat(timespec="milliseconds")
         for given in heard:
             events = given.indications if isinstance(given, Scan) else [given]
             writer.writerows((stamp, *row_for(event)) for event in events)

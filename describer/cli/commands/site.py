@@ -2,11 +2,11 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Final
 
 import typer
 
-from describer.cli.databases import opened
+from describer.cli.databases import opened_database
 from describer.cli.options import (
     ArchiveFolder,
     AreaId,
@@ -16,11 +16,10 @@ from describer.cli.options import (
     Url,
     database_location,
 )
-from describer.cli.printing import Format, counted, print_rows, tell
+from describer.cli.printing import Format, counted, print_rows, print_stderr
 from describer.cli.service_client import client_for, only_area
 
-if TYPE_CHECKING:
-    pass
+_MAX_ENTRY_DIGITS: Final = 18  # so that the number fits the database's 64 bits
 
 
 def reload(area: AreaId = None, url: Url = None, token: Token = None) -> None:
@@ -28,17 +27,21 @@ def reload(area: AreaId = None, url: Url = None, token: Token = None) -> None:
     from describer.messages.record_text import sentence
 
     client = client_for(url, token)
-    done = client.reload(name := only_area(client, area))
-    for line in [*done.warnings, *(sentence(r) for r in done.records if r.type != "indication")]:
-        tell(line)
+    name = only_area(client, area)
+    done = client.reload(name)
+    for warning in done.warnings:
+        print_stderr(warning)
+    for record in done.records:
+        if record.type != "indication":
+            print_stderr(sentence(record))
     when = "now" if done.changed else "still"
-    tell(f"{name} is reloaded; table {done.table} is {when} in force")
+    print_stderr(f"{name} is reloaded; table {done.table} is {when} in force")
 
 
 def handover(area: AreaId = None, url: Url = None, token: Token = None) -> None:
     """Pass the load to a standby: one area, or all that the first serving node has."""
     client = client_for(url, token)
-    tell(f"Handed over {', '.join(client.hand_over(area))}")
+    print_stderr(f"Handed over {', '.join(client.hand_over(area))}")
 
 
 def verify(
@@ -55,32 +58,39 @@ def verify(
     from db.verification import Verification, areas_with_history
     from describer.history.store import HistoryStore
 
-    noted: dict[str, dict[int, str]] = {}
-    for head in expect or ():
-        match head.strip().split(":"):
-            case [area, seq, digest] if seq.isdecimal() and len(seq) < 19:
-                noted.setdefault(area.upper(), {})[int(seq)] = digest.lower()
-            case _:
-                raise typer.BadParameter(f"{head!r} is not AREA:ENTRY:HASH")
-    with opened(db) as database:
-        archives = HistoryStore(journal := Journal(database), archive).archives
+    expected = _expected_heads(expect or [])
+    with opened_database(db) as database:
+        journal = Journal(database)
+        archives = HistoryStore(journal, archive).archives
         verdicts = [
-            Verification(journal, archives, area, noted.get(area, {})).verdict()
-            for area in sorted({*areas_with_history(journal), *noted})
+            Verification(journal, archives, area, expected.get(area, {})).verdict()
+            for area in sorted({*areas_with_history(journal), *expected})
         ]
     rows = [
         {
-            "area": each.area,
-            "state": "BROKEN" if each.fault else "sound",
-            "entries": each.entries,
-            "head": None if each.fault else f"{each.area}:{each.entries}:{each.head}",
-            "fault": each.fault,
+            "area": verdict.area,
+            "state": "BROKEN" if verdict.fault else "sound",
+            "entries": verdict.entries,
+            "head": None if verdict.fault else f"{verdict.area}:{verdict.entries}:{verdict.head}",
+            "fault": verdict.fault,
         }
-        for each in verdicts
+        for verdict in verdicts
     ]
     print_rows(rows, ("area", "state", "entries", "head", "fault"), form)
-    if any(each.fault for each in verdicts):
+    if any(verdict.fault for verdict in verdicts):
         raise typer.Exit(1)
+
+
+def _expected_heads(heads: list[str]) -> dict[str, dict[int, str]]:
+    """Reads the `--expect` options into hashes, by area and then by the number of the entry."""
+    expected: dict[str, dict[int, str]] = {}
+    for head in heads:
+        match head.strip().split(":"):
+            case [area, seq, digest] if seq.isdecimal() and len(seq) <= _MAX_ENTRY_DIGITS:
+                expected.setdefault(area.upper(), {})[int(seq)] = digest.lower()
+            case _:
+                raise typer.BadParameter(f"{head!r} is not AREA:ENTRY:HASH")
+    return expected
 
 
 def backup(
@@ -94,9 +104,10 @@ def backup(
     from db.timetables import Timetables
     from describer.history.store import HistoryStore
 
-    with opened(db) as database, closing(Timetables(database_location(db))) as timetables:
+    with opened_database(db) as database, closing(Timetables(database_location(db))) as timetables:
         archives = HistoryStore(Journal(database), archive).archives
-        tell(f"{_summary(back_up(database, timetables.database, archives, file))} in {file}")
+        counts = back_up(database, timetables.database, archives, file)
+        print_stderr(f"{_summary(counts)} in {file}")
 
 
 def restore(
@@ -110,15 +121,16 @@ def restore(
     from describer.history.store import usual_archive_folder
 
     with (
-        opened(db, existing=False) as database,
+        opened_database(db, existing=False) as database,
         closing(Timetables(database_location(db))) as timetables,
     ):
         folder = archive or usual_archive_folder(database)
         counts = backups.restore(database, timetables.database, folder, file)
-        tell(f"{_summary(counts)} restored to {database.name}")
+        print_stderr(f"{_summary(counts)} restored to {database.name}")
 
 
 def _summary(counts: dict[str, int]) -> str:
+    """Says what a backup holds, from the number of rows in each table."""
     nouns = {
         "journal": "journal row",
         "archives": "archive",

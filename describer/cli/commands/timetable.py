@@ -1,7 +1,7 @@
 """describer timetable."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
@@ -15,31 +15,47 @@ from describer.cli.options import (
     Url,
     database_location,
     date_order,
-    loaded_areas,
+    load_areas,
 )
-from describer.cli.printing import Format, counted, print_rows, tell
+from describer.cli.printing import Format, counted, print_rows, print_stderr
 from describer.cli.service_client import client_for, only_area
-from describer.errors import UserError
+from describer.cli.user_errors import reporting_bad_values
 from describer.messages.amendments import USAGE, parse_amendment
 from stepping_tables.files.text import printable
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
+    from db.timetables import Timetables
     from describer.messages.workings import Working
     from describer.offline.timetable_import import ImportSummary
+
+_TRAIN_COLUMNS: Final = ("uid", "description", "departs", "from", "arrives", "to")
+_CALL_COLUMNS: Final = (
+    "uid",
+    "description",
+    "location",
+    "name",
+    "arrive",
+    "depart",
+    "pass",
+    "platform",
+)
 
 timetable = typer.Typer(help="Load, list and amend timetables.", no_args_is_help=True)
 
 
-def _tell_summary(summary: "ImportSummary") -> None:
+def _print_summary(summary: "ImportSummary") -> None:
     for finding in summary.findings:
-        tell(finding)
+        print_stderr(finding)
     if summary.loaded is None:
         print(printable(f"{summary.file}: loaded already, so nothing changed"))
         return
     loaded = ", ".join(f"{what} {count:,}" for what, count in summary.loaded.items())
     print(printable(f"{summary.file}: {loaded or 'nothing to load'}"))
-    for why, count in (+summary.skipped).items():
-        print(f"  skipped {count:,} {why}")
+    for why, count in summary.skipped.items():
+        if count > 0:
+            print(f"  skipped {count:,} {why}")
 
 
 @timetable.command("import")
@@ -68,16 +84,17 @@ def import_(
     from describer.offline.timetable_import import ImportOptions, import_files
     from stepping_tables.settings.area_settings import DEFAULT_ZONE, time_zone
 
-    areas = loaded_areas(area or [])
-    try:
-        zone = time_zone(timezone or (areas[0].settings.zone.key if areas else DEFAULT_ZONE)).key
-    except ValueError as error:
-        raise UserError(str(error)) from None
-    options = ImportOptions(areas, zone, date_order(dates), trip_ids, force)
+    areas = load_areas(area or [])
+    usual_zone = areas[0].settings.zone.key if areas else DEFAULT_ZONE
+    with reporting_bad_values():
+        zone = time_zone(timezone or usual_zone).key
+    options = ImportOptions(
+        areas=areas, zone=zone, dates=date_order(dates), describe_by_trip_id=trip_ids, force=force
+    )
     with opened_timetables(database_location(db)) as store, progress_bar(files) as progress:
         summaries = import_files(store, files, options, progress)
     for summary in summaries:
-        _tell_summary(summary)
+        _print_summary(summary)
 
 
 @timetable.command()
@@ -92,55 +109,69 @@ def show(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """List the trains that start on a date."""
-    import datetime
+    from datetime import datetime
 
     from describer.timetable.days import workings_on
     from stepping_tables.files.times import parse_day
-    from stepping_tables.reporting_points import location_code
 
-    try:
-        day = parse_day(date, datetime.date.today(), date_order(dates))
-    except ValueError as error:
-        raise UserError(f"--date: {error}") from None
+    with reporting_bad_values("--date"):
+        day = parse_day(date, datetime.now().date(), date_order(dates))
     with opened_timetables(database_location(db), existing=True) as store:
-        codes = None
-        if place := at and location_code(at):
-            known = store.locations().values()
-            codes = {place} | {
-                each.code for each in known if place in (each.stanox, each.name.upper())
-            }
+        codes = _codes_for(store, at) if at else None
         workings = workings_on(store, day, codes)
-    if name := train and train.strip().upper():
-        workings = [
-            w
-            for w in workings
-            if name in (w.description, w.uid.upper(), *(c.becomes for c in w.calls))
-        ]
-    workings.sort(key=lambda working: (next(working.events())[1], working.uid))
+    if name := (train or "").strip().upper():
+        workings = [working for working in workings if _is_known_as(working, name)]
+    workings.sort(key=lambda working: (_times_of(working)[0], working.uid))
     if form is Format.JSON:
         print_rows(map(_as_object, workings), (), form)
-    elif form is Format.CSV or train or at:
-        rows = [
-            {"uid": w.uid, "description": w.description_at(n), **call}
-            for w in workings
-            for n, call in enumerate(_as_object(w)["calls"])
-            if form is Format.CSV or train or call["location"] in (codes or ())
-        ]
-        if form is Format.TABLE and not train:
-            rows.sort(key=lambda row: (row["arrive"] or row["depart"] or row["pass"]).timestamp())
-        columns = ("uid", "description", "location", "name", "arrive", "depart", "pass", "platform")
-        print_rows(rows, columns, form)
+    elif form is Format.CSV or train:
+        print_rows(_call_rows(workings), _CALL_COLUMNS, form)
+    elif at:
+        print_rows(_calls_at(workings, codes or set()), _CALL_COLUMNS, form)
     else:
-        print_rows(
-            map(_in_brief, workings),
-            ("uid", "description", "departs", "from", "arrives", "to"),
-            form,
-        )
+        print_rows(map(_in_brief, workings), _TRAIN_COLUMNS, form)
     if form is Format.TABLE:
-        tell(f"{counted(len(workings), 'train')} on {day:%A %d %B %Y}")
+        print_stderr(f"{counted(len(workings), 'train')} on {day:%A %d %B %Y}")
+
+
+def _codes_for(store: "Timetables", typed: str) -> set[str] | None:
+    """Returns the location codes that a code, a STANOX or a name could mean. A blank is None."""
+    from stepping_tables.reporting_points import location_code
+
+    if not (place := location_code(typed)):
+        return None
+    known = store.locations().values()
+    return {place} | {
+        location.code for location in known if place in (location.stanox, location.name.upper())
+    }
+
+
+def _is_known_as(working: "Working", name: str) -> bool:
+    """Whether this is the working's UID, or its description anywhere on its way."""
+    later_descriptions = (call.becomes for call in working.calls)
+    return name in (working.description, working.uid.upper(), *later_descriptions)
+
+
+def _times_of(working: "Working") -> list["datetime"]:
+    return [time for _, time in working.events()]
+
+
+def _call_rows(workings: list["Working"]) -> list[dict[str, Any]]:
+    return [
+        {"uid": working.uid, "description": working.description_at(index), **call}
+        for working in workings
+        for index, call in enumerate(_as_object(working)["calls"])
+    ]
+
+
+def _calls_at(workings: list["Working"], codes: set[str]) -> list[dict[str, Any]]:
+    """Returns the rows for the calls at one place, in the order in which the trains come there."""
+    rows = [row for row in _call_rows(workings) if row["location"] in codes]
+    return sorted(rows, key=lambda row: (row["arrive"] or row["depart"] or row["pass"]).timestamp())
 
 
 def _as_object(working: "Working") -> dict[str, Any]:
+    """Returns a working as `--format json` prints it."""
     calls = [
         {
             "location": call.location,
@@ -164,15 +195,15 @@ def _as_object(working: "Working") -> dict[str, Any]:
 
 
 def _in_brief(working: "Working") -> dict[str, object]:
-    times = [time for _, time in working.events()]
-    first, last = working.calls[0].title, working.calls[-1].title
+    """Returns a working as one row: where and when it starts and ends."""
+    times = _times_of(working)
     return {
         "uid": working.uid,
         "description": working.description,
         "departs": times[0],
-        "from": first,
+        "from": working.calls[0].title,
         "arrives": times[-1],
-        "to": last,
+        "to": working.calls[-1].title,
     }
 
 
@@ -186,10 +217,8 @@ def amend(
     """Change a running service's timetable, reports or margins."""
     from describer.messages.record_text import answer_to_command, sentence
 
-    try:
+    with reporting_bad_values():
         command = parse_amendment(words)
-    except ValueError as error:
-        raise UserError(str(error)) from None
     client = client_for(url, token)
     record = answer_to_command(client.send(only_area(client, area), command).records)
     print(printable(sentence(record)) if record else "nothing changed")
