@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import NamedTuple, TextIO
 
 from describer.cli.printing import print_stderr
 from describer.cli.user_errors import reporting_bad_values, reporting_file_errors
@@ -18,7 +18,7 @@ from drivers.feeds.registry import check_feeds, sources_for, sources_running
 from drivers.feeds.sources import Heard
 from drivers.recordings.feed_log import OPENING, feed_log_line
 from stepping_tables.area import Area
-from stepping_tables.settings.feeds import Feed, NetworkRailFeed
+from stepping_tables.settings.feeds import NetworkRailFeed
 
 
 class _FeedClock(NamedTuple):
@@ -123,14 +123,6 @@ def record_feeds(areas: Sequence[Area], path: Path, name: str | None, seconds: f
 
 
 def _for_recording(area: Area, name: str | None) -> Area:
-    """Returns the area with only the feeds that are to be recorded."""
-    feeds = tuple(
-        _listening_only(feed) for feed in area.settings.feeds if name in (None, feed.name)
-    )
+    """Returns the area with only the feeds to be recorded, set so as not to disturb a service."""
+    feeds = tuple(feed.for_recording() for feed in area.settings.feeds if name in (None, feed.name))
     return area.with_settings(replace(area.settings, feeds=feeds))
-
-
-def _listening_only(feed: Feed) -> Feed:
-    """Returns a feed that takes nothing from the service's subscription, and publishes nothing."""
-    blanked: dict[str, Any] = {key: "" for key in ("durable", "publish") if hasattr(feed, key)}
-    return replace(feed, **blanked)

@@ -8,7 +8,7 @@ message that it is in.
 import json
 import re
 from collections.abc import Iterable, Iterator
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, final
 
 import msgspec
 from msgspec import Struct, field
@@ -38,6 +38,7 @@ class TdMessage(Struct, gc=False):
     data: str | None = None  # in hex
 
 
+@final
 class Damage(NamedTuple):
     """Stands in for text that could not be read as a message."""
 

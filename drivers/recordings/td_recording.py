@@ -30,7 +30,7 @@ def read_td_recording(
     batch: list[Event] = []
     for message in reader.read(chunks):
         report.messages += 1
-        if isinstance(message, Damage):
+        if type(message) is Damage:
             skip(message.cause)
             continue
         try:
