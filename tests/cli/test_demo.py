@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.kit.processes import describer
+from tests.kit.command_line import run
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="uses the benchmarks' pseudo-terminal")
@@ -25,4 +25,4 @@ def test_the_demo_opens_with_trains_on_the_move_and_quits_cleanly():
 
 
 def test_without_a_terminal_it_says_so():
-    assert "needs a terminal" in describer("demo", status=1, stdin="").stderr
+    assert "needs a terminal" in run("demo", status=1).stderr

@@ -1,6 +1,5 @@
 """Stores a stretch of the demo's simulated railway, run to its timetable."""
 
-import csv
 from contextlib import closing
 from datetime import timedelta
 
@@ -14,17 +13,20 @@ from describer.offline.timetable_import import ImportOptions, import_files
 from drivers.recordings.events import Event, RecordingReport
 from drivers.simulator.layout import load_layout
 from drivers.simulator.railway import Railway
-from drivers.simulator.timetable import COLUMNS, timetable_rows
+from drivers.simulator.timetable import write_timetable
 from stepping_tables.loading import area_folder
 
 
 def store_simulation(folder, location, start, hours, faults):
-    area, layout = load_area("demo"), load_layout(area_folder("demo"))
-    with (path := folder / "timetable.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([COLUMNS, *timetable_rows(layout)])
+    """Fills the database at `location`, and returns the railway, whose `history` is the truth."""
+    area = load_area("demo")
+    layout = load_layout(area_folder("demo"))
+    path = folder / "timetable.csv"
+    with path.open("w", newline="", encoding="utf-8") as file:
+        write_timetable(layout, file)
     railway = Railway(layout, start, 1, faults, keep_history=True)
     heard = railway.run_until(start + timedelta(hours=hours))
-    events = (Event(area, time, given) for time, each in heard for given in each)
+    events = (Event(area, time, given) for time, batch in heard for given in batch)
     with closing(Timetables(location)) as timetables, closing(Database(location)) as database:
         import_files(timetables, [path], ImportOptions())
         journal_recording(events, RecordingReport("", print), Journal(database), timetables)

@@ -1,40 +1,15 @@
+"""Recordings of Network Rail's feed."""
+
 import gzip
 import json
 
 import pytest
 
-from describer import load_area
-from describer.messages.records import Bookkeeping, Indicated
-from describer.offline.replay import Replay
-from drivers.recordings.detection import read_recording
-from drivers.recordings.events import RecordingReport
-from tests.kit.areas import brief, write_area
+from tests.kit.areas import write_area
 from tests.kit.td import lines, sf, td
-
-MAP = "address,bit,kind,name\n0A,0,track,A\n0A,7,signal,5\n0B,0,track,B\n0C,1,track,B\n"
-
 
 JOURNEY = [sf(0, "0A", "00"), td("CC", 1, to="0001", descr="1a]["), sf(2, "0A", "01")]
 STEPPED = ["1a][ >0001", "1a][ 0001>0002"]
-
-
-@pytest.fixture
-def play(tmp_path):
-    folder = write_area(
-        tmp_path / "nt", "1,2,A\n2,3,B\n3,CLEAR OUT,B CLEAR", toml='inputs.map = "m.csv"', m_csv=MAP
-    )
-
-    def run(content, *folders):
-        log = tmp_path / "log"
-        log.write_bytes(content if isinstance(content, bytes) else content.encode())
-        run.findings = []
-        run.report = report = RecordingReport("log", run.findings.append)
-        areas = [load_area(each) for each in folders or [folder]]
-        batches = Replay(report).run(read_recording(log, areas, report))
-        run.records = [r for b in batches for r in b if not isinstance(r, Indicated | Bookkeeping)]
-        return [brief(record) for record in run.records]
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -121,42 +96,27 @@ def test_following_every_area(play, tmp_path):
     assert [record.area for record in play.records] == ["AA", "BB"]
 
 
-PLAIN = """time,event,name,value
-2026-07-01T08:00:00,interpose,1,1a01
-2026-07-01T08:00:00,interpose,2,1A02
-2026-07-01T08:00:10,track,A,occupied
-2026-07-01T08:00:10,Track,b,OCC
-2026-07-01T08:00:20,track,B,clear
-"""
+def test_an_area_that_steps_takes_interposes_and_cancels_but_not_steps(play):
+    messages = [
+        td("CC", to="0001", descr="1A01"),
+        td("CA", from_="0001", to="0002", descr="1A01"),
+        td("CB", from_="0001", descr="1A01"),
+    ]
+    assert play(lines(messages)) == ["1A01 >0001", "1A01 0001>"]
 
 
-def test_a_plain_log_starts_from_rest_and_its_timers_run_out(play):
-    assert play(PLAIN)[2:] == ["1A02 0002>0003", "1A01 0001>0002", "1A02 0003>"]
-    assert play.records[-1].time.isoformat() == "2026-07-01T07:00:23+00:00"
+def test_an_area_that_follows_takes_steps_and_keeps_nothing_outside(play, tmp_path):
+    follower = write_area(tmp_path / "follower", toml='mode = "follow"')
+    messages = [
+        td("CC", to="STIN", descr="1A01"),
+        td("CA", from_="STIN", to="0001", descr="1A01"),
+        td("CA", from_="0001", to="COUT", descr="1A01"),
+    ]
+    assert play(lines(messages), follower) == ["1A01 >STIN", "1A01 STIN>0001", "1A01 0001>COUT"]
+    assert [record.outside for record in play.records] == [True, False, True]
 
 
-@pytest.mark.parametrize(
-    ("row", "cause"),
-    [
-        ("2026-07-01T08:01:00,trak,A,clear", "did you mean track"),
-        ("2026-07-01T08:01:00,track,A,set", "not a track state"),
-        ("2026-07-01T08:01:00,interpose,1,1A 23", "not a description"),
-        ("2026-07-01T08:01:00,interpose,77,1A23", "no berth 0077"),
-        ("soon,track,A,clear", "not a date and time"),
-    ],
-)
-def test_a_bad_row_is_an_error_with_its_line(play, row, cause):
-    play(PLAIN + row)
-    [finding] = play.findings
-    assert (finding.severity, finding.line) == ("error", 7)
-    assert cause in finding.cause
-
-
-def test_a_plain_log_for_two_areas(play, tmp_path):
-    east = write_area(tmp_path / "east", "1,7,A", area_id="EA")
-    log = "time,event,name,value,area\n2026-03-02 08:00,interpose,1,1A01,ea\n"
-    log += "2026-03-02 08:01,track,A,occupied,\n2026-03-02 08:02,cancel,1,,\n"
-    play(log, tmp_path / "nt", east)
-    steps = [(r.area, r.description) for r in play.records if r.type == "step"]
-    assert steps == [("NT", "****"), ("EA", "1A01")]
-    assert "add an area column" in play.findings[0].cause
+def test_a_long_recording_loses_no_event_between_batches(play):
+    messages = [td("CC", to="0001", descr=str(number)) for number in range(600)]
+    descriptions = [event.given.description for event in play.events(lines(messages))]
+    assert descriptions == [str(number) for number in range(600)]

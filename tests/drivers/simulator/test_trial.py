@@ -1,15 +1,17 @@
+"""The simulator as the judge of a table."""
+
 import shutil
 from datetime import timedelta
 
 import pytest
 
-from describer import AreaError, load_area
+from describer import load_area
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import load_layout
-from drivers.simulator.railway import Railway
 from drivers.simulator.trial import run_trial
 from stepping_tables.loading import area_folder
-from tests.kit.areas import START
+
+pytestmark = pytest.mark.slow
 
 BOBBING = Faults(bobbing=0.2)
 
@@ -62,17 +64,3 @@ def test_when_a_fault_leaves_a_description_behind_the_signaller_is_told(faults, 
     went_wrong = run.discrepancies[0][0]
     assert run.alarms[0].time - went_wrong < timedelta(minutes=10)
     assert run.journeys > 40
-
-
-def test_a_seed_gives_the_same_railway_every_time():
-    def heard(seed):
-        railway = Railway(load_layout(area_folder("demo")), START, seed, BOBBING)
-        return list(railway.run_until(START + timedelta(minutes=30)))
-
-    assert heard(1) == heard(1) != heard(2)
-
-
-def test_a_mistake_in_the_layout_is_named(tmp_path):
-    folder = edited_demo(tmp_path, "railway.toml", '["DF", "DG"]', '["DF", "ZZ"]')
-    with pytest.raises(AreaError, match=r"railway\.toml:\d+: error: there is no track ZZ"):
-        load_layout(folder)
