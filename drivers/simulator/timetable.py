@@ -9,7 +9,7 @@ from typing import Final, TextIO
 
 from drivers.simulator.layout import Layout
 from drivers.simulator.railway import DAY_MINUTES, Railway, description_for
-from drivers.simulator.trains import Passing, Train
+from drivers.simulator.trains import TimedPassing, Train
 
 COLUMNS: Final = (
     "train",
@@ -82,14 +82,14 @@ def _rows(layout: Layout, train: Train, shift_minutes: int) -> Iterator[tuple[st
             )
 
 
-def _call_times(call: list[Passing], shift_minutes: int) -> dict[str, str]:
+def _call_times(call: list[TimedPassing], shift_minutes: int) -> dict[str, str]:
     """Returns the time of each event at one location. A train that did not stop only passes."""
     if len(call) > 1 and not call[-1].stopped:
         return {"pass": _booked_time(call[-1], shift_minutes)}
     return {passing.point.event: _booked_time(passing, shift_minutes) for passing in call}
 
 
-def _booked_time(passing: Passing, shift_minutes: int) -> str:
+def _booked_time(passing: TimedPassing, shift_minutes: int) -> str:
     """Returns a time of day to the nearest half minute, such as 08:15½."""
     minutes, has_half = divmod(round(passing.seconds / 30), 2)
     hour, minute = divmod((minutes + shift_minutes) % DAY_MINUTES, 60)

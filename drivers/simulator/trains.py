@@ -63,7 +63,7 @@ class _OccupiedTrack(NamedTuple):
     clear_at_metres: float  # how far the train will have run when its rear leaves the track
 
 
-class Passing(NamedTuple):
+class TimedPassing(NamedTuple):
     """When a train really was at a timing point, and what it was running as."""
 
     point: TimingPoint
@@ -81,7 +81,7 @@ class Train:
         self, number: int, service: TrainService, slot: int, description: str, context: TrainContext
     ):
         self.slot = slot  # the minute at which it is booked to be described at its entry
-        self.passings: list[Passing] = []
+        self.passings: list[TimedPassing] = []
         self._working = 0
         self._stem = service.description
         self._stopped = False  # since the last timing point
@@ -189,7 +189,7 @@ class Train:
 
     def _note_passings(self, route: Route) -> None:
         for point in self._context.layout.timing.get(route.name, ()):
-            passing = Passing(
+            passing = TimedPassing(
                 point=point,
                 seconds=self._clock.now + point.seconds_after_signal,
                 working=self._working,
