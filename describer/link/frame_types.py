@@ -177,7 +177,7 @@ def to_frame(typed: TypedFrame) -> Frame:
 
 
 def from_frame(frame: Frame) -> TypedFrame:
-    """Reads a frame's fields, ignoring any extra ones that a later version may add.
+    """Reads a frame's fields. Most types ignore extra ones, which a later version may add.
 
     Raises ValueError if its type is not known, or a field is missing or malformed.
     """

@@ -28,6 +28,24 @@ async def test_the_whole_demo_fits_at_160_by_48(service):
         await seat.sees("The control unit")
 
 
+async def test_f7_turns_through_the_lists_and_the_page_keys_scroll_them(service):
+    for number in range(12):
+        service.command("note", title=f"N{number}", text=f"Text {number}.")
+    async with console_on(service) as seat:
+        await seat.sees("Note: N11")
+        await seat.key("<f7>")
+        await seat.sees("Choose a berth with a train in it")
+        await seat.key("<f7>", "<f7>", "<f7>")
+        await seat.sees(" DOWN ")
+        await seat.key("<f7>")
+        await seat.sees("Text 0.")
+        assert "Text 11." not in seat.screen
+        await seat.key("<pagedown>")
+        await seat.sees("Text 11.")
+        await seat.key("<pageup>")
+        await seat.sees("Text 0.")
+
+
 async def test_a_small_screen_pans_jumps_and_lists(service):
     service.put("B204", "2S07")
     async with console_on(service, size=(80, 24)) as seat:

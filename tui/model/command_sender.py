@@ -10,13 +10,7 @@ from describer.client.api import Client
 from describer.messages import commands as c
 from describer.messages.interrogation import interrogate
 from describer.messages.record_text import answer_to_command, sentence
-from describer.messages.records import (
-    Interposed,
-    Note,
-    Occupant,
-    Queued,
-    Record,
-)
+from describer.messages.records import Interposed, Note, Occupant, Queued, Record
 from tui.model.area_view import AreaView
 from tui.model.interrogation import berth_label
 from tui.model.undo import PastAction, commands_to_undo
