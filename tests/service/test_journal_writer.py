@@ -10,6 +10,7 @@ import pytest
 from db.database import StorageError
 from describer import Interpose
 from describer.errors import UnavailableError
+from describer.messages.inputs import Tick
 from tests.kit.areas import START, scan
 from tests.kit.processes import eventually
 
@@ -19,6 +20,7 @@ class Disk:
 
     def __init__(self, service):
         self.commits = []  # how many entries each has had
+        self.checks = 0
         self.open = threading.Event()
         self.open.set()
         self.fails = None  # or "before" or "after" the entries are stored
@@ -35,6 +37,7 @@ class Disk:
             raise StorageError("the disk has gone")
 
     def check(self, *arguments, **options):
+        self.checks += 1
         if self.fails:
             raise StorageError("the disk has gone")
         self._check(*arguments, **options)
@@ -130,6 +133,49 @@ async def test_a_command_whose_commit_was_cut_off_may_have_been_stored(service, 
     disk.fails = None
     await until(lambda: service.is_serving("NT"))
     assert set(shown(service).values()) == ({"1A23", "2B00"} if fails == "after" else {"1A23"})
+
+
+async def test_news_held_while_a_commit_hangs_goes_after_the_news_in_that_commit(service):
+    disk = Disk(service)
+    disk.open.clear()
+    answers = [service.submit("NT", scan("track KA occupied"), "test")]
+    await until(lambda: disk.commits)
+    service.suspend("not being recorded")
+    answers.append(service.submit("NT", scan("track KB occupied"), "test"))
+    disk.fails = "before"
+    disk.open.set()
+    await until(lambda: len(disk.commits) > 1)
+    disk.fails = None
+    await asyncio.gather(*answers)
+    assert shown(service) == {"0105": "1A23"}
+
+
+async def test_news_that_comes_while_it_is_catching_up_is_not_left_behind(service):
+    disk = Disk(service)
+    disk.open.clear()
+    service.suspend("not being recorded")
+    service.submit("NT", scan("track KA occupied"), "test")
+    await until(lambda: disk.commits)
+    service.submit("NT", scan("track KB occupied"), "test")
+    disk.open.set()
+    await until(lambda: service.is_serving("NT"))
+    await service.submit("NT", scan(), "test")
+    assert shown(service) == {"0105": "1A23"}
+
+
+async def test_a_node_that_may_be_deposed_does_not_even_say_that_nothing_changed(service):
+    Disk(service).fails = "before"
+    service.leadership.is_sure = lambda _: False
+    with pytest.raises(UnavailableError):
+        await service.submit("NT", Tick(), "test")
+
+
+async def test_an_outage_stands_while_the_journal_can_be_read_but_not_written(service):
+    disk = Disk(service)
+    disk.fails = "before"
+    service.suspend("not being recorded")
+    await until(lambda: disk.checks > 1)
+    assert (service.is_serving("NT"), disk.commits) == (False, [])
 
 
 async def test_up_to_50000_inputs_wait(service):
