@@ -1,6 +1,5 @@
 """Runs the real command, and the real service."""
 
-import io
 import os
 import re
 import socket
@@ -8,12 +7,11 @@ import ssl
 import subprocess
 import sys
 import time
-from contextlib import redirect_stderr, redirect_stdout
 
 import httpx
 import pytest
 
-from describer.cli.main import main
+from tests.kit import command_line
 
 COMMAND = [sys.executable, "-m", "describer"]
 TOKEN = "token-for-tests"
@@ -76,20 +74,10 @@ def describer(*arguments, status=0, stdin=None, **environment):
 
 def describer_here(*arguments, status=0, stdin="", **environment):
     """As `describer`, but in this process, which is far quicker. It is for commands that end."""
-    argv = ["describer", *map(str, arguments)]
-    out, err = io.StringIO(), io.StringIO()
-    with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
-        patch.setattr(sys, "argv", argv)
-        piped = io.BufferedReader(io.BytesIO(stdin.encode()))
-        patch.setattr(sys, "stdin", io.TextIOWrapper(piped, encoding="utf-8"))
-        for tuning in ("gc.freeze", "gc.set_threshold"):
-            patch.setattr(tuning, lambda *_: None)
+    with pytest.MonkeyPatch.context() as patch:
         for name, value in environment.items():
             patch.setenv(name, value)
-        with pytest.raises(SystemExit) as ended:
-            main()
-    assert (ended.value.code or 0) == status, out.getvalue() + err.getvalue()
-    return subprocess.CompletedProcess(argv, status, out.getvalue(), err.getvalue())
+        return command_line.run(*arguments, status=status, stdin=stdin)
 
 
 def http_client(url, **options):
