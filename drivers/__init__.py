@@ -1,1 +1,10 @@
-"""Everything with a wire or a recording of one, and the simulated railway."""
+"""Connects the describer to the railway: live, recorded or simulated.
+
+- `feeds`: live indications, with a source for each type of feed.
+- `recordings`: reads and writes logs of indications.
+- `network_rail`: reads and writes Network Rail's TD messages, for feeds and recordings alike.
+- `simulator`: a simulated railway, with an interlocking and trains.
+- `brokers`: STOMP and MQTT behind one interface, for feeds and outputs.
+- `serial_port`: a serial port that reopens itself, for links and printers.
+- `port_on_loop`: the same port, with its callbacks made on an event loop.
+"""

@@ -1,4 +1,7 @@
-"""STOMP and MQTT behind one face. Each client library is an extra, imported when it is needed."""
+"""STOMP and MQTT behind one interface, `Session`.
+
+Each client library is an extra, so it is imported only when it is needed.
+"""
 
 import queue
 import ssl
@@ -13,37 +16,51 @@ import certifi
 
 from stepping_tables.settings.brokers import MQTT, Broker
 
-PATIENCE_SECONDS: Final = 10
-MAX_UNREAD: Final = 1000
+# How long a broker has to answer a request.
+_TIMEOUT_SECONDS: Final = 10
+# How many deliveries may wait to be received, before we stop reading from the broker.
+_MAX_UNREAD: Final = 1000
+# How many of its heartbeat intervals a STOMP broker may be silent for.
+_HEARTBEATS_BEFORE_LOST: Final = 2.5
+_MAX_REASON_LENGTH: Final = 80
 
-_CONNECTING, _SUBSCRIBING = "a connection", "a subscription"
+# Kinds of request, as an error message names them.
+_CONNECTING: Final = "a connection"
+_SUBSCRIBING: Final = "a subscription"
+# A module -> what to install to get it.
 _PACKAGES: Final = {"stomp": "stomp.py", "paho": "paho-mqtt", "pymodbus": "pymodbus>=3.16,<3.17"}
 
 
 class Delivery(NamedTuple):
+    """One message from a broker."""
+
     topic: str
     body: bytes
-    retained: bool
+    retained: bool  # True for an old message that an MQTT broker kept for new subscribers
     # Tells the broker that it need not be sent again.
     done: Callable[[], object]
 
 
 class Session(Protocol):
-    """Any method may raise OSError, after which the session is of no more use."""
+    """A connection to a broker. Any method may raise OSError, after which it is of no more use."""
 
     def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
-        """If `confirmed`, returns once nothing that is sent to the topic can be missed."""
+        """Subscribes to a topic. If `confirmed`, waits until nothing sent there can be missed."""
 
-    def receive(self, seconds: float) -> Delivery | None: ...
+    def receive(self, seconds: float) -> Delivery | None:
+        """Waits for the next message, and returns None if none comes in time."""
+
     def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
-        """Returns once the broker has it."""
+        """Sends a message, and waits until the broker has it. Only MQTT can `retain` one."""
 
-    def send_unconfirmed(self, topic: str, body: bytes) -> None: ...
+    def send_unconfirmed(self, topic: str, body: bytes) -> None:
+        """Sends a message without waiting for the broker to say that it has it."""
+
     def close(self) -> None: ...
 
 
 def require_library(module: str) -> None:
-    """Raises ValueError with the command that installs it."""
+    """Checks that an extra is installed, or raises ValueError with the command to install it."""
     if find_spec(module) is None:
         raise ValueError(
             f'it needs a library that is not installed: pip install "{_PACKAGES[module]}"'
@@ -51,26 +68,33 @@ def require_library(module: str) -> None:
 
 
 def check_ready(broker: Broker) -> None:
-    """Raises ValueError for what no amount of reconnecting would mend."""
+    """Checks that we have a broker's library and password, and raises ValueError if not.
+
+    No amount of reconnecting would mend either.
+    """
     require_library("paho" if broker.scheme in MQTT else "stomp")
     broker.password()
 
 
 def connect(broker: Broker, durable: str = "") -> Session:
-    """With a `durable` name, the broker keeps what arrives while we are away."""
-    return (_Mqtt if broker.scheme in MQTT else _Stomp)(broker, durable)
+    """Connects and logs in. With a `durable` name, the broker keeps messages while we are away."""
+    return (
+        _MqttSession(broker, durable) if broker.scheme in MQTT else _StompSession(broker, durable)
+    )
 
 
-class _Inbox:
+class _BaseSession:
+    """Carries deliveries, answers and failures from a library's thread to the session's user."""
+
     def __init__(self) -> None:
-        self._deliveries: queue.Queue[Delivery] = queue.Queue(MAX_UNREAD)
+        self._deliveries: queue.Queue[Delivery] = queue.Queue(_MAX_UNREAD)
         self._failure: str | None = None
         # The requests that the broker has answered, until each is waited for.
         self._answered: set[object] = set()
-        self._news = threading.Condition()
+        self._changed = threading.Condition()
 
     def _deliver(self, delivery: Delivery) -> None:
-        """Waits for room, which pushes back on the broker."""
+        """Queues a delivery. It waits for room, which pushes back on the broker."""
         while not self._failure:
             try:
                 self._deliveries.put(delivery, timeout=0.2)
@@ -80,6 +104,7 @@ class _Inbox:
                 return
 
     def _fail(self, reason: str) -> None:
+        """Ends the session. The first reason is the one that is kept."""
         self._failure = self._failure or reason
         self._wake()
 
@@ -88,18 +113,21 @@ class _Inbox:
         self._wake()
 
     def _wake(self) -> None:
-        with self._news:
-            self._news.notify_all()
+        with self._changed:
+            self._changed.notify_all()
 
     def _wait_for(self, request: object, what: str) -> None:
-        """An answer can be stuck behind messages that we have no room for. Those show that the
-        broker is at work on what we asked, so they end the wait too."""
+        """Waits for the answer to a request, or raises OSError. `what` is the kind of request.
+
+        The answer to a subscription can be stuck behind messages that we have no room for. Those
+        show that the broker is at work on what we asked, so they end the wait too.
+        """
 
         def is_answered() -> bool:
             return request in self._answered or (what == _SUBSCRIBING and self._deliveries.full())
 
-        with self._news:
-            self._news.wait_for(lambda: is_answered() or self._failure, PATIENCE_SECONDS)
+        with self._changed:
+            self._changed.wait_for(lambda: is_answered() or self._failure, _TIMEOUT_SECONDS)
         if not is_answered():
             raise OSError(self._failure or f"the broker did not answer {what}")
         self._answered.discard(request)
@@ -113,23 +141,27 @@ class _Inbox:
             return None
 
 
-class _Stomp(_Inbox):
-    """Version 1.1, which SimSig's known clients use."""
+class _StompSession(_BaseSession):
+    """A session on STOMP 1.1, the version that SimSig's known clients use.
+
+    stomp.py calls the `on_` methods, on its own thread.
+    """
 
     def __init__(self, broker: Broker, durable: str) -> None:
         import stomp
 
         super().__init__()
         self._durable = durable
-        beat, address = int(broker.heartbeat_seconds * 1000), [(broker.host, broker.port)]
+        heartbeat_ms = int(broker.heartbeat_seconds * 1000)
+        address = [(broker.host, broker.port)]
         self._connection: Any = stomp.Connection11(
             address,
             prefer_localhost=False,
             try_loopback_connect=False,
             reconnect_attempts_max=1,
-            timeout=PATIENCE_SECONDS,
-            heartbeats=(beat, beat),
-            heart_beat_receive_scale=2.5,
+            timeout=_TIMEOUT_SECONDS,
+            heartbeats=(heartbeat_ms, heartbeat_ms),
+            heart_beat_receive_scale=_HEARTBEATS_BEFORE_LOST,
             auto_decode=False,
         )
         if broker.scheme.endswith("ssl"):
@@ -148,6 +180,7 @@ class _Stomp(_Inbox):
             raise
 
     def _call(self, method: str, *arguments: object, **options: object) -> None:
+        """Calls a method of stomp.py's connection, turning its exceptions into OSError."""
         from stomp.exception import StompException
 
         try:
@@ -155,7 +188,10 @@ class _Stomp(_Inbox):
         except StompException:
             raise OSError(self._failure or "no connection") from None
 
-    def _confirmed(self, what: str, method: str, *arguments: object, **headers: object) -> None:
+    def _call_confirmed(
+        self, what: str, method: str, *arguments: object, **headers: object
+    ) -> None:
+        """Does `_call` with a request for a receipt, and waits for that."""
         receipt = uuid.uuid4().hex
         self._call(method, *arguments, receipt=receipt, **headers)
         self._wait_for(receipt, what)
@@ -168,7 +204,8 @@ class _Stomp(_Inbox):
 
     def on_error(self, frame: Any) -> None:
         # Not its body, in which a broker may repeat what it was sent.
-        self._fail(f"the broker said {frame.headers.get('message', 'no')[:80]!r}")
+        reason = frame.headers.get("message", "no")[:_MAX_REASON_LENGTH]
+        self._fail(f"the broker said {reason!r}")
 
     def on_disconnected(self) -> None:
         self._fail("the connection was closed")
@@ -186,15 +223,20 @@ class _Stomp(_Inbox):
         self._deliver(Delivery(headers.get("destination", ""), frame.body, False, done))
 
     def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
-        name = f"{self._durable}-{topic.rpartition('/')[2]}"
-        # ActiveMQ's way of asking, and RabbitMQ's.
-        kept = {"activemq.subscriptionName": name, "durable": "true", "auto-delete": "false"}
+        _, _, short_topic = topic.rpartition("/")
+        name = f"{self._durable}-{short_topic}"
         ack = "client-individual" if self._durable else "auto"
-        call = partial(self._confirmed, _SUBSCRIBING) if confirmed else self._call
-        call("subscribe", topic, name, ack, kept if self._durable else {})
+        headers = {}
+        if self._durable:
+            # ActiveMQ's way of asking, and RabbitMQ's.
+            headers = {"activemq.subscriptionName": name, "durable": "true", "auto-delete": "false"}
+        call = partial(self._call_confirmed, _SUBSCRIBING) if confirmed else self._call
+        call("subscribe", topic, name, ack, headers)
 
     def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
-        self._confirmed("a message", "send", topic, body, "application/json", persistent="true")
+        self._call_confirmed(
+            "a message", "send", topic, body, "application/json", persistent="true"
+        )
 
     def send_unconfirmed(self, topic: str, body: bytes) -> None:
         self._call("send", topic, body, "application/json")
@@ -204,7 +246,9 @@ class _Stomp(_Inbox):
         self._connection.transport.disconnect_socket()
 
 
-class _Mqtt(_Inbox):
+class _MqttSession(_BaseSession):
+    """A session on MQTT, in which a message is acknowledged only when its delivery is `done`."""
+
     def __init__(self, broker: Broker, durable: str) -> None:
         from paho.mqtt.client import Client
         from paho.mqtt.enums import CallbackAPIVersion
@@ -238,7 +282,8 @@ class _Mqtt(_Inbox):
                 )
             )
 
-        client.on_connect, client.on_message = on_connect, on_message
+        client.on_connect = on_connect
+        client.on_message = on_message
         client.on_subscribe = on_subscribe
         client.on_disconnect = lambda *_: self._fail("the connection was closed")
         try:
@@ -265,7 +310,8 @@ class _Mqtt(_Inbox):
     def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
         sent = self._client.publish(topic, body, qos=1, retain=retain)
         try:
-            for _ in range(PATIENCE_SECONDS * 10):
+            # In tenths of a second, so that a lost connection ends the wait.
+            for _ in range(_TIMEOUT_SECONDS * 10):
                 sent.wait_for_publish(0.1)
                 if sent.is_published() or self._failure:
                     break

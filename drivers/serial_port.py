@@ -1,7 +1,7 @@
 """A serial port that keeps itself open, and never makes its user wait.
 
-Threads serve it, because that works for every kind of pyserial URL. Besides those, `listen://HOST:PORT`
-waits for the other end to connect to it with `socket://`.
+Threads serve it, because that works for every kind of pyserial URL. Besides those,
+`listen://HOST:PORT` waits for the other end to connect to it with `socket://`.
 """
 
 import os
@@ -19,8 +19,10 @@ import serial
 from stepping_tables.settings.serial_lines import SerialLine
 
 LISTEN: Final = "listen://"
-REOPEN_SECONDS: Final = 1
 
+_REOPEN_SECONDS: Final = 1
+_MAX_READ_BYTES: Final = 4096
+_CLOSE_SECONDS: Final = 2
 _POLL_SECONDS: Final = 0.2
 _WRITE_SECONDS: Final = 10
 _MAX_WAITING_WRITES: Final = 32
@@ -30,16 +32,28 @@ _PARITIES: Final = {
     "odd": serial.PARITY_ODD,
 }
 
+DataCallback = Callable[[bytes], object]
+# Given None when the port has opened, and the reason when it has failed.
+StatusCallback = Callable[[str | None], object]
+
 
 class _Connection(Protocol):
-    def receive(self) -> bytes: ...
-    def send(self, data: bytes) -> None: ...
-    def send_through(self, data: bytes, ready: str | None) -> None: ...
+    """An open port of either kind."""
+
+    def receive(self) -> bytes:
+        """Waits briefly, and returns what has come, which may be nothing."""
+
+    def send(self, data: bytes) -> None:
+        """Sends data, which is lost if nobody is at the other end."""
+
+    def send_through(self, data: bytes, ready: str | None) -> None:
+        """Sends data, or raises if the other end is known not to be there to take it."""
+
     def close(self) -> None: ...
 
 
 def open_port(line: SerialLine, timeout: float) -> serial.Serial:
-    """Raises OSError."""
+    """Opens a port with pyserial, or raises OSError. A read waits for up to `timeout` seconds."""
     try:
         port = serial.serial_for_url(
             line.port,
@@ -59,14 +73,16 @@ def open_port(line: SerialLine, timeout: float) -> serial.Serial:
     return port
 
 
-class _Pyserial:
+class _PyserialConnection:
+    """A device, or any URL that pyserial knows."""
+
     def __init__(self, line: SerialLine) -> None:
         self._port = open_port(line, _POLL_SECONDS)
 
     def receive(self) -> bytes:
         data = self._port.read(1)
         # On a socket, in_waiting says only whether there is more.
-        while data and len(data) < 4096 and (waiting := self._port.in_waiting):
+        while data and len(data) < _MAX_READ_BYTES and (waiting := self._port.in_waiting):
             data += self._port.read(waiting)
         return data
 
@@ -86,8 +102,11 @@ class _Pyserial:
         self._port.close()
 
 
-class _Listening:
-    """A new caller takes over from the last, whose connection may have died unnoticed."""
+class _ListeningConnection:
+    """A TCP port that serves one caller at a time.
+
+    A new caller takes over from the last, whose connection may have died unnoticed.
+    """
 
     def __init__(self, line: SerialLine) -> None:
         address = urlsplit(line.port)
@@ -97,17 +116,13 @@ class _Listening:
         self._caller: socket.socket | None = None
 
     def receive(self) -> bytes:
-        waiting = [self._server, *filter(None, [self._caller])]
-        for ready in select.select(waiting, [], [], _POLL_SECONDS)[0][:1]:
-            if ready is self._server:
-                self._hang_up()
-                caller = self._server.accept()[0]
-                caller.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                caller.settimeout(_WRITE_SECONDS)
-                self._caller = caller
-                continue
+        sockets = [self._server, self._caller] if self._caller else [self._server]
+        readable, _, _ = select.select(sockets, [], [], _POLL_SECONDS)
+        if self._server in readable:
+            self._answer()
+        elif readable:
             with suppress(OSError):
-                if data := ready.recv(4096):
+                if data := readable[0].recv(_MAX_READ_BYTES):
                     return data
             self._hang_up()
         return b""
@@ -125,6 +140,13 @@ class _Listening:
         self._hang_up()
         self._server.close()
 
+    def _answer(self) -> None:
+        self._hang_up()
+        caller, _ = self._server.accept()
+        caller.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        caller.settimeout(_WRITE_SECONDS)
+        self._caller = caller
+
     def _hang_up(self) -> None:
         caller, self._caller = self._caller, None
         if caller:
@@ -132,34 +154,36 @@ class _Listening:
 
 
 class SerialPort:
-    """Both callbacks are made on the port's own thread."""
+    """A port that opens in the background, and again whenever it fails.
 
-    def __init__(
-        self,
-        line: SerialLine,
-        received: Callable[[bytes], object],
-        troubled: Callable[[str | None], object],
-    ) -> None:
+    Both callbacks are made on the port's own thread.
+    """
+
+    def __init__(self, line: SerialLine, on_data: DataCallback, on_status: StatusCallback) -> None:
         self._line = line
-        self._received = received
-        self._troubled = troubled
+        self._on_data = on_data
+        self._on_status = on_status
         self._connection: _Connection | None = None
         self._writes: queue.Queue[bytes] = queue.Queue(_MAX_WAITING_WRITES)
         self._closed = threading.Event()
-        self._threads = [
-            threading.Thread(target=run, daemon=True) for run in (self._read, self._write)
-        ]
-        for thread in self._threads:
-            thread.start()
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+        threading.Thread(target=self._write, daemon=True).start()
 
     def write(self, data: bytes) -> None:
-        """What cannot go now is dropped: whatever matters is sent again."""
+        """Queues data to be sent, without waiting.
+
+        It is dropped if the port is not open or the queue is full, so send again whatever matters.
+        """
         if data and self._connection:
             with suppress(queue.Full):
                 self._writes.put_nowait(data)
 
     def write_through(self, data: bytes, ready: str | None = None) -> None:
-        """Raises OSError if it could not go. `ready` is a handshake line that must be on."""
+        """Sends data now and waits for it to go, or raises OSError if it cannot.
+
+        `ready` names a handshake line that must be on both before and after.
+        """
         if (connection := self._connection) is None:
             raise OSError("the port is not open")
         try:
@@ -168,29 +192,39 @@ class SerialPort:
             raise OSError(_cause(error)) from None
 
     def close(self) -> None:
+        """Asks the port to close, without waiting."""
         self._closed.set()
 
     def wait_closed(self) -> None:
-        self._threads[0].join(2)
+        """Waits briefly for the port to be released after `close`."""
+        self._reader.join(_CLOSE_SECONDS)
 
     def _read(self) -> None:
-        line = self._line
+        """Keeps the port open and reads it, until it is closed."""
         while not self._closed.is_set():
             try:
-                connection = (_Listening if line.port.startswith(LISTEN) else _Pyserial)(line)
-                try:
-                    self._connection = connection
-                    self._troubled(None)
-                    while not self._closed.is_set():
-                        if data := connection.receive():
-                            self._received(data)
-                finally:
-                    self._connection = None
-                    connection.close()
+                self._open_and_read()
             except Exception as error:  # drivers raise all sorts as a device is pulled out
                 if not self._closed.is_set():
-                    self._troubled(f"{line.port}: {_cause(error)}")
-                self._closed.wait(REOPEN_SECONDS)
+                    self._on_status(f"{self._line.port}: {_cause(error)}")
+                self._closed.wait(_REOPEN_SECONDS)
+
+    def _open_and_read(self) -> None:
+        line = self._line
+        connection = (
+            _ListeningConnection(line)
+            if line.port.startswith(LISTEN)
+            else _PyserialConnection(line)
+        )
+        try:
+            self._connection = connection
+            self._on_status(None)
+            while not self._closed.is_set():
+                if data := connection.receive():
+                    self._on_data(data)
+        finally:
+            self._connection = None
+            connection.close()
 
     def _write(self) -> None:
         while not self._closed.is_set():
@@ -202,6 +236,7 @@ class SerialPort:
 
 
 def _cause(error: BaseException) -> str:
+    """The system's own short reason for an error, without pyserial's wrapping."""
     while isinstance(error.__context__, OSError):
         error = error.__context__
     number = error.errno if isinstance(error, OSError) else None

@@ -10,6 +10,7 @@ from stepping_tables.files.sheets import Columns, read_sheet_file
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name
 
+# How many of the trains queued at an entry the panel can show.
 DISPLAYED_APPROACHES: Final = 3
 DEFAULT_QUEUE_SIZE: Final = 10
 MAX_QUEUE_SIZE: Final = 100
@@ -33,24 +34,27 @@ _BLIND: Final = {
 
 
 class Berth(Struct, frozen=True):
+    """A place that holds a train's description, as berths.csv gives it."""
+
     name: str
     label: str = ""
     line: str = ""
     direction: Direction | None = None
-    blind: bool = False
+    blind: bool = False  # left off the panel
     role: Role | None = None
     # How many trains an entry holds, the one in the berth included, before it alarms.
     queue_size: int = DEFAULT_QUEUE_SIZE
-    # None keeps the last train out.
+    # How long an exit or last sent shows a train that has left. None shows it until the next.
     clear_seconds: float | None = None
 
     @property
     def shows_departed(self) -> bool:
-        """True if what it holds has left the area, and is there to be replaced."""
+        """Whether a train shown here has left the area, so that its description may be replaced."""
         return self.role in ("exit", "last-sent")
 
 
 def read_berths(path: Path, report: FileReport) -> dict[str, Berth]:
+    """Reads the berths that are listed, by name. An area also has any that its table names."""
     berths: dict[str, Berth] = {}
     lines: dict[str, int] = {}
     for line, cells in read_sheet_file(path, COLUMNS, report):
@@ -59,13 +63,16 @@ def read_berths(path: Path, report: FileReport) -> dict[str, Berth]:
         if berth.name in lines:
             causes.append(f"berth {berth.name} is already on line {lines[berth.name]}")
         elif berth.name:
-            berths[berth.name], lines[berth.name] = berth, line
+            berths[berth.name] = berth
+            lines[berth.name] = line
         for cause in causes:
             report.error(line, cause)
     return berths
 
 
 def _berth(cells: dict[str, str], causes: list[str]) -> Berth:
+    """Makes a berth from a row, adding the cause of each mistake in it to `causes`."""
+
     def choice(column: str, choices: Mapping[str, Choice]) -> Choice | None:
         word = " ".join(cells[column].lower().replace("-", " ").replace("_", " ").split())
         if word and word not in choices:

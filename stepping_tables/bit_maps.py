@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Final
+from typing import Any, Final, NamedTuple
 
-from stepping_tables.files.sheets import Columns, read_sheet
+from stepping_tables.files.sheets import Columns, read_sheet_text
 from stepping_tables.files.text import read_text
 from stepping_tables.files.workbooks import is_workbook, workbook_lines
 from stepping_tables.findings import FileReport, quoted
@@ -20,7 +20,10 @@ COLUMNS = Columns(
 )
 
 _SOP_HEADING = re.compile(r"BYTE\s*\|\s*BIT\s*\|\s*FUNCTION", re.IGNORECASE)
-_SOP_LINE = re.compile(r"\s*(?:([0-9A-F]{1,3})\s+)?([0-8])(?:\s+([A-Z]\S*))?\s*", re.IGNORECASE)
+_SOP_LINE = re.compile(
+    r"\s*(?:(?P<byte>[0-9A-F]{1,3})\s+)?(?P<bit>[0-8])(?:\s+(?P<function>[A-Z]\S*))?\s*",
+    re.IGNORECASE,
+)
 _SOP_KINDS: Final[dict[str, Kind]] = {"S": "signal", "R": "route", "T": "track"}
 _JSON_KINDS: Final[dict[str, Kind]] = {
     "SIG": "signal",
@@ -28,17 +31,21 @@ _JSON_KINDS: Final[dict[str, Kind]] = {
     "TRK": "track",
     "PTS": "points",
 }
-_SOP_LATCH = "L"
+_SOP_LATCH: Final = "L"
+_YES: Final = ("yes", "y", "true", "1")
+_NO: Final = ("", "no", "n", "false", "0")
 
 
 @dataclass(frozen=True, slots=True)
 class Bit:
+    """One bit of a feed's bytes, and the input whose state it gives."""
+
     address: int
-    bit: int
+    bit: int  # 0 is the lowest
     kind: Kind
     name: str
     inverted: bool = False
-    debounce_seconds: float | None = None
+    debounce_seconds: float | None = None  # None for the feed's own
     # For points that have a contact for each lie: the one that this detects.
     lie: str = ""
 
@@ -47,25 +54,40 @@ class Bit:
         return key_of(self.kind, self.name)
 
 
+class _SopEntry(NamedTuple):
+    """One line of a SOP table, before it is known how the table counts its bytes and bits."""
+
+    line: int
+    byte: str
+    bit: int
+    function: str  # a letter for the kind, and then the name; empty for a spare bit
+
+
 def read_bit_map(path: Path, report: FileReport) -> tuple[Bit, ...]:
+    """Reads a bit map in whichever form it is in. A bit with a mistake is reported and left out."""
     text = "".join(workbook_lines(path, report)) if is_workbook(path) else read_text(path, report)
     if text is None:
         return ()
-    is_sop = path.suffix.lower() == ".sop" or _SOP_HEADING.search(text)
+    if text.lstrip().startswith("{"):
+        numbered_bits = _json_bits(text, report)
+    elif path.suffix.lower() == ".sop" or _SOP_HEADING.search(text):
+        numbered_bits = _sop_bits(text, report)
+    else:
+        numbered_bits = _csv_bits(text, report)
     bits = []
     lines: dict[tuple[int, int], int] = {}
-    for line, bit in (
-        _json_bits if text.lstrip().startswith("{") else _sop_bits if is_sop else _listed_bits
-    )(text, report):
-        if (first := lines.setdefault((bit.address, bit.bit), line)) == line:
+    for line, bit in numbered_bits:
+        first = lines.setdefault((bit.address, bit.bit), line)
+        if first == line:
             bits.append(bit)
         else:
             report.error(line, f"address {bit.address:02X} bit {bit.bit} is also on line {first}")
     return tuple(bits)
 
 
-def _listed_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
-    for line, cells in read_sheet((f"{row}\n" for row in text.split("\n")), COLUMNS, report):
+def _csv_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
+    """Yields each bit of a CSV map, with its line number."""
+    for line, cells in read_sheet_text(text, COLUMNS, report):
         if not (cells["kind"] or cells["name"]) or cells["kind"].lower() in ("latch", "spare"):
             continue
         address = re.fullmatch(r"(?:0x)?([0-9a-f]{1,4})(?:\.0+)?", cells["address"].lower())
@@ -74,32 +96,25 @@ def _listed_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
             report.error(line, f"the address {quoted(cells['address'])} is not hex, 0 to FFFF")
         if not bit:
             report.error(line, f"the bit is {quoted(cells['bit'])}: use 0 (the lowest) to 7")
+        with_lie = re.fullmatch(r"points? (normal|reverse)", cells["kind"].lower())
+        lie = with_lie[1] if with_lie else ""
         try:
-            lie = re.fullmatch(r"points? (normal|reverse)", cells["kind"].lower())
-            kind, name = input_kind("points" if lie else cells["kind"]), input_name(cells["name"])
-            inverted, debounce = _inverted(cells["invert"]), _debounce(cells["debounce_seconds"])
+            kind = input_kind("points" if lie else cells["kind"])
+            name = input_name(cells["name"])
+            inverted = _inverted(cells["invert"])
+            debounce_seconds = _debounce(cells["debounce_seconds"])
         except ValueError as error:
             report.error(line, str(error))
             continue
         if address and bit:
-            yield (
-                line,
-                Bit(
-                    int(address[1], 16),
-                    int(bit[1]),
-                    kind,
-                    name,
-                    inverted,
-                    debounce,
-                    lie[1] if lie else "",
-                ),
-            )
+            place = int(address[1], 16), int(bit[1])
+            yield line, Bit(*place, kind, name, inverted, debounce_seconds, lie)
 
 
 def _inverted(text: str) -> bool:
-    if text.lower() not in ("", "no", "n", "false", "0", "yes", "y", "true", "1"):
+    if text.lower() not in _YES + _NO:
         raise ValueError(f"invert is {quoted(text)}: use yes or no")
-    return text.lower() in ("yes", "y", "true", "1")
+    return text.lower() in _YES
 
 
 def _debounce(text: str) -> float | None:
@@ -109,44 +124,55 @@ def _debounce(text: str) -> float | None:
 
 
 def _json_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
-    """The form of the td-sop-tables collection, in which a route is named by its two berths."""
+    """Yields each bit of a JSON map, with its place in the list for a line number.
+
+    The form is that of the td-sop-tables collection, which names a route by its two berths.
+    """
     try:
         entries = [
-            (a, b, each)
-            for a, bits in json.loads(text)["mappings"].items()
-            for b, each in bits.items()
+            (address, bit, mapping)
+            for address, bits in json.loads(text)["mappings"].items()
+            for bit, mapping in bits.items()
         ]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         report.error(
             getattr(error, "lineno", None), "expected JSON with mappings of addresses and bits"
         )
         return
-    for number, (address, bit, each) in enumerate(entries, 1):
+    for number, (address, bit, mapping) in enumerate(entries, 1):
         try:
-            if (kind := _JSON_KINDS.get(each["type"])) is None:
-                continue
-            name = (
-                f"{each['from_berth']}-{each['to_berth']}"
-                if "from_berth" in each
-                else each.get("berth") or each["name"]
-            )
-            if not 0 <= int(bit) <= 7:
-                raise ValueError(bit)
-            inverted = str(each.get("set_state", "")).lower() == STATES[kind][1]
-            yield number, Bit(int(address, 16), int(bit), kind, input_name(str(name)), inverted)
+            if named_bit := _json_bit(address, bit, mapping):
+                yield number, named_bit
         except (ValueError, KeyError, TypeError, AttributeError):
             report.error(None, f"address {quoted(address)}, bit {quoted(bit)} cannot be understood")
 
 
+def _json_bit(address: str, bit: str, mapping: Any) -> Bit | None:
+    """Makes a bit from its JSON, or returns None if it is of a type that is no input."""
+    kind = _JSON_KINDS.get(mapping["type"])
+    if kind is None:
+        return None
+    if "from_berth" in mapping:
+        name = f"{mapping['from_berth']}-{mapping['to_berth']}"
+    else:
+        name = mapping.get("berth") or mapping["name"]
+    if not 0 <= int(bit) <= 7:
+        raise ValueError(bit)
+    _, usual_unset_state = STATES[kind]
+    inverted = str(mapping.get("set_state", "")).lower() == usual_unset_state
+    return Bit(int(address, 16), int(bit), kind, input_name(str(name)), inverted)
+
+
 def _sop_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
+    """Yields each bit of a SOP table, with its line number."""
     entries = list(_sop_entries(text, report))
-    bit_numbers = {bit for _, _, bit, _ in entries}
+    bit_numbers = {entry.bit for entry in entries}
     if {0, 8} <= bit_numbers:
         report.error(None, "the table has both bit 0 and bit 8: count from 0 to 7 or from 1 to 8")
         return
     # Tables that count bits from 1 also count bytes in hex.
     first_bit = 1 if 8 in bit_numbers else 0
-    in_hex = first_bit or not all(byte.isdigit() for _, byte, _, _ in entries)
+    in_hex = first_bit or not all(entry.byte.isdigit() for entry in entries)
     for line, byte, bit, function in entries:
         if not function or function[0] == _SOP_LATCH:
             continue
@@ -161,15 +187,20 @@ def _sop_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
         yield line, Bit(int(byte, 16 if in_hex else 10), bit - first_bit, kind, name)
 
 
-def _sop_entries(text: str, report: FileReport) -> Iterator[tuple[int, str, int, str]]:
-    byte = None
+def _sop_entries(text: str, report: FileReport) -> Iterator[_SopEntry]:
+    """Yields the lines of a SOP table, past its comments and headings.
+
+    A line that gives no byte belongs to the byte above it.
+    """
+    byte = ""
     in_comment = False
     for line, row in enumerate(text.split("\n"), 1):
         if in_comment or row.lstrip().startswith("/*"):
             in_comment = "*/" not in row
         elif not row.strip() or row.lstrip().startswith(("*", "-")) or "|" in row:
             continue
-        elif (match := _SOP_LINE.fullmatch(row)) and (byte := match[1] or byte):
-            yield line, byte, int(match[2]), (match[3] or "").upper()
+        elif (match := _SOP_LINE.fullmatch(row)) and (match["byte"] or byte):
+            byte = match["byte"] or byte
+            yield _SopEntry(line, byte, int(match["bit"]), (match["function"] or "").upper())
         else:
             report.error(line, f"expected byte, bit and function, found {quoted(row.strip())}")

@@ -4,14 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Literal
+from typing import Final, Literal
+
+_MAX_QUOTED_LENGTH: Final = 60
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
+    """One error or warning. An error stops the area from being used, and a warning does not."""
+
     severity: Literal["error", "warning"]
     file: str
-    line: int | None
+    line: int | None  # None if it is about the whole file
     cause: str
 
     def __str__(self) -> str:
@@ -20,7 +24,10 @@ class Finding:
 
 
 class FileReport:
-    """Collects what is found in one file, so that reading can go on past a mistake."""
+    """Collects what is found in one file, so that reading can go on past a mistake.
+
+    The reports on an area's files all add to one list of findings.
+    """
 
     def __init__(self, file: Path | str, findings: list[Finding]) -> None:
         self.file = str(file)
@@ -45,15 +52,18 @@ class AreaError(Exception):
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float) -> str | None:
+    """The known word that is most like `word`, if its likeness, from 0 to 1, reaches `cutoff`."""
     return next(iter(get_close_matches(word, sorted(known), n=1, cutoff=cutoff)), None)
 
 
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.7) -> str:
-    """A tail for a message about a misspelt word; empty if nothing is near."""
+    """Makes " (did you mean X?)" for the end of a message, or nothing if no word is near."""
     match = nearest(word, known, cutoff)
     return f" (did you mean {match}?)" if match else ""
 
 
 def quoted(text: str) -> str:
-    """Users' text for a message: short, and with control characters spelt out."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    """Quotes a user's text for a message, cut short and with control characters spelt out."""
+    if len(text) > _MAX_QUOTED_LENGTH:
+        text = text[: _MAX_QUOTED_LENGTH - len("...")] + "..."
+    return repr(text)

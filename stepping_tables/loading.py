@@ -1,24 +1,29 @@
-"""Reads an area's folder, and holds its files against each other."""
+"""Reads an area's folder, and checks its files against each other."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Final
 
 from stepping_tables.area import Area
 from stepping_tables.berths import read_berths
-from stepping_tables.bit_maps import read_bit_map
-from stepping_tables.checks import check_link_ends, prove
+from stepping_tables.bit_maps import Bit, read_bit_map
+from stepping_tables.checks.completeness import check_completeness
+from stepping_tables.checks.cross_references import (
+    check_reporting_names,
+    check_settings_names,
+    check_table_names,
+)
+from stepping_tables.checks.link_ends import check_link_ends
+from stepping_tables.checks.logic import check_logic
 from stepping_tables.diagrams.builder import DiagramBuilder
 from stepping_tables.diagrams.checks import check_diagram
 from stepping_tables.diagrams.sketch import read_sketch
 from stepping_tables.files.text import read_text
-from stepping_tables.findings import AreaError, FileReport, Finding, suggestion
-from stepping_tables.names import key_of, split_key
+from stepping_tables.findings import AreaError, FileReport, Finding
+from stepping_tables.names import split_key
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.settings.area_settings import EVERY_AREA, Settings, read_settings
-from stepping_tables.settings.feeds import ContactFeed, NetworkRailFeed
-from stepping_tables.steps.rows import read_rows, tests_of
+from stepping_tables.steps.rows import read_rows
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
 BUNDLED_NAMES: Final = ("demo", "tutorial")
@@ -41,37 +46,51 @@ def load_area(location: Path | str) -> Area:
     """The area in a folder. Raises AreaError, listing every error, if it cannot be used."""
     area, findings = check_area(location)
     if area is None:
-        raise AreaError(finding for finding in findings if finding.severity == "error")
+        raise AreaError(_errors(findings))
     return area
 
 
 def check_area(location: Path | str) -> tuple[Area | None, list[Finding]]:
-    """The area, if it has no errors, and everything that was found."""
+    """Reads an area. Returns it, or None if it has an error, and every error and warning."""
     findings: list[Finding] = []
     folder = area_folder(location)
     try:
-        area = _read(folder, findings)
+        area = _read_area(folder, findings)
     except OSError as error:
         FileReport(folder, findings).error(None, f"not an area's folder: {error.strerror}")
         area = None
-    findings.sort(key=lambda finding: (finding.file, finding.line or 0))
-    return None if any(finding.severity == "error" for finding in findings) else area, findings
+    _sort(findings)
+    if _errors(findings):
+        return None, findings
+    return area, findings
 
 
 def prove_areas(locations: Sequence[str]) -> list[tuple[Area | None, list[Finding]]]:
-    """As `check_area`, with the faults in each table's logic and between the ends of links."""
+    """Does `check_area` for each, and then checks each table's logic and the ends of the links."""
     checked = [check_area(location) for location in locations]
-    sound = [(a, area_folder(at), f) for at, (a, f) in zip(locations, checked, strict=True) if a]
-    for area, folder, findings in sound:
-        prove(area, FileReport(_sheet_in(folder, "steps", []) or folder, findings))
-    reports = [FileReport(folder / "area.toml", findings) for _, folder, findings in sound]
-    check_link_ends([area for area, _, _ in sound], reports)
-    for _, findings in checked:
-        findings.sort(key=lambda finding: (finding.file, finding.line or 0))
+    sound_areas = [area for area, _ in checked if area]
+    for location, (area, findings) in zip(locations, checked, strict=True):
+        if area is None:
+            continue
+        folder = area_folder(location)
+        steps_report = _report_on_sheet(folder, "steps", findings)
+        check_logic(area.rows, steps_report)
+        check_completeness(area, steps_report)
+        check_link_ends(area, sound_areas, FileReport(folder / "area.toml", findings))
+        _sort(findings)
     return checked
 
 
-def _read(folder: Path, findings: list[Finding]) -> Area | None:
+def _errors(findings: list[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity == "error"]
+
+
+def _sort(findings: list[Finding]) -> None:
+    findings.sort(key=lambda finding: (finding.file, finding.line or 0))
+
+
+def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
+    """Reads every file, going on past errors. It returns None only if there are no settings."""
     settings = None
     if path := file_in(folder, "area.toml"):
         settings = read_settings(path, FileReport(path, findings))
@@ -90,24 +109,21 @@ def _read(folder: Path, findings: list[Finding]) -> Area | None:
         rows = []
     elif not (settings.follows or steps):
         steps_report.warning(None, "there is no steps.csv, so nothing will step")
-    bits = (
-        read_bit_map(settings.bit_map, FileReport(settings.bit_map, findings))
-        if settings.bit_map
-        else ()
-    )
-    for feed in settings.feeds:
-        if isinstance(feed, ContactFeed) and not settings.bit_map:
-            cause = f"the {feed.name} feed needs a bit map: name its file as map, under [inputs]"
-            FileReport(folder / "area.toml", findings).error(None, cause)
-    area = Area(settings, rows, berths, bits, reporting=_reporting(folder, settings, findings))
-    _check_timetable_names(area, folder, findings)
-    _check_names(area, set(berths), steps_report)
+    bits: tuple[Bit, ...] = ()
+    if settings.bit_map:
+        bits = read_bit_map(settings.bit_map, FileReport(settings.bit_map, findings))
+    reporting = _read_reporting_points(folder, settings, findings)
+    area = Area(settings, rows, berths, bits, reporting=reporting)
+    check_reporting_names(area, _report_on_sheet(folder, "reporting", findings))
+    check_settings_names(area, FileReport(folder / "area.toml", findings))
+    check_table_names(area, berths, steps_report)
     if path := file_in(folder, "diagram.txt"):
         return _with_diagram(area, path, FileReport(path, findings))
     return area
 
 
 def _sheet_in(folder: Path, stem: str, findings: list[Finding]) -> Path | None:
+    """Finds a sheet, which may be CSV or a workbook. It is an error to have both."""
     text, workbook = (file_in(folder, f"{stem}.{suffix}") for suffix in ("csv", "xlsx"))
     if text and workbook:
         FileReport(workbook, findings).error(
@@ -116,96 +132,36 @@ def _sheet_in(folder: Path, stem: str, findings: list[Finding]) -> Path | None:
     return text or workbook
 
 
-def _reporting(folder: Path, settings: Settings, findings: list[Finding]) -> list[ReportingPoint]:
+def _report_on_sheet(folder: Path, stem: str, findings: list[Finding]) -> FileReport:
+    """A report on a sheet that has already been read, or on the folder if it has no such sheet."""
+    return FileReport(_sheet_in(folder, stem, findings=[]) or folder, findings)
+
+
+def _read_reporting_points(
+    folder: Path, settings: Settings, findings: list[Finding]
+) -> list[ReportingPoint]:
     points: list[ReportingPoint] = []
     if path := _sheet_in(folder, "reporting", findings):
         points += read_reporting(path, FileReport(path, findings))
     if settings.smart:
-        corpus = (
-            read_corpus(settings.corpus, FileReport(settings.corpus, findings))
-            if settings.corpus
-            else {}
-        )
-        report, area = (
-            FileReport(settings.smart, findings),
-            None if settings.id == EVERY_AREA else settings.id,
-        )
-        if not (smart := list(read_smart(settings.smart, area, corpus, report))):
+        corpus = {}
+        if settings.corpus:
+            corpus = read_corpus(settings.corpus, FileReport(settings.corpus, findings))
+        report = FileReport(settings.smart, findings)
+        wanted_area = None if settings.id == EVERY_AREA else settings.id
+        from_smart = list(read_smart(settings.smart, wanted_area, corpus, report))
+        if not from_smart:
             report.warning(None, f"it has no rows for the area {settings.id}")
-        points += smart
+        points += from_smart
     return points
 
 
-def _check_timetable_names(area: Area, folder: Path, findings: list[Finding]) -> None:
-    report = FileReport(_sheet_in(folder, "reporting", []) or folder, findings)
-    for point in (point for point in area.reporting if point.file_line):
-        for berth in {point.source, point.target} - {"", "STIN", "COUT"}:
-            if not area.has_berth(berth):
-                report.error(
-                    point.file_line,
-                    f"the area has no berth {berth}{suggestion(berth, area.berths)}",
-                )
-    settings = FileReport(folder / "area.toml", findings)
-    for section in area.settings.speed_sections.values():
-        for berth in sorted({section.source, section.target} - {""}):
-            if not area.has_berth(berth):
-                settings.error(
-                    section.line, f"the area has no berth {berth}{suggestion(berth, area.berths)}"
-                )
-    known = {name for point in area.reporting for name in (point.location, point.name.upper())}
-    for output in area.settings.outputs.values():
-        for place in sorted(set(output.locations) - known):
-            settings.error(
-                None,
-                f"the output {output.name} names {place}, which has no reporting point"
-                + suggestion(place, known),
-            )
-    for entry in area.settings.timetable.entries:
-        if entry.berth and (
-            entry.berth not in area.berths or area.berths[entry.berth].role != "entry"
-        ):
-            cause = f"{entry.berth} is not an entry: give it that role in berths.csv"
-            settings.error(entry.line, cause)
-
-
 def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
+    """Makes the area again with its drawn diagram, which needs the area's routes to be built."""
     sketch = read_sketch(read_text(path, report) or "", report)
     routes = [name for kind, name in map(split_key, area.inputs) if kind == "route"]
-    diagram = DiagramBuilder(sketch, report).diagram(routes)
-    # Held against a table that was not read whole, a sound picture would seem full of mistakes.
-    if not area.settings.follows and not any(f.severity == "error" for f in report.findings):
+    diagram = DiagramBuilder(sketch, report).build(routes)
+    # Against a table that was not read whole, a sound picture would seem full of mistakes.
+    if not area.settings.follows and not _errors(report.findings):
         check_diagram(diagram, sketch.lines, area.berths, area.rows, report)
     return Area(area.settings, area.rows, area.berths, area.bits, diagram, area.reporting)
-
-
-def _check_names(area: Area, listed_berths: set[str], report: FileReport) -> None:
-    links = area.settings.links
-    shown = {row.link: row.target for row in reversed(area.rows)}
-    only_bytes = all(
-        isinstance(feed, ContactFeed | NetworkRailFeed) for feed in area.settings.feeds
-    )
-    mapped = {bit.key for bit in area.bits}
-    known = mapped | area.derived_keys
-    tested = {test.key for row in area.rows for test in tests_of(row)}
-    used = listed_berths | {name for row in area.rows for name in (row.source, row.local_target)}
-    for row in area.rows:
-        if row.link and row.link not in links:
-            hint = suggestion(row.link, links)
-            report.error(row.line, f"area.toml has no link named {row.link}{hint}")
-        elif row.link and links[row.link].satellite and row.target != shown[row.link]:
-            cause = f"a satellite shows one list of trains, and {row.link}'s is {shown[row.link]}"
-            report.error(row.line, cause)
-        for name in (row.source, row.target):
-            meant = name.replace("O", "0")
-            if meant != name and (meant in area.berths or re.fullmatch(r"[O\d]*\d[O\d]*", name)):
-                report.warning(row.line, f"berth {name} has the letter O: did you mean {meant}?")
-        for test in dict.fromkeys(tests_of(row)):
-            if test.kind == "berth":
-                if test.name not in used:
-                    report.warning(row.line, f"no row leads to or from berth {test.name}")
-            elif mapped and only_bytes and test.key not in known:
-                # One that no row uses is the likeliest to have been meant.
-                names = {bit.name for bit in area.bits if bit.kind == test.kind}
-                idle = {name for name in names if key_of(test.kind, name) not in tested}
-                hint = suggestion(test.name, idle) or suggestion(test.name, names)
-                report.warning(row.line, f"{test.key} is not in the bit map{hint}")

@@ -1,4 +1,8 @@
-"""The one spelling of each area, berth, input and description."""
+"""The one spelling of each area, berth, input and description.
+
+The functions that take `text` return its standard spelling, or raise ValueError with a message for
+the user.
+"""
 
 import re
 from functools import lru_cache
@@ -12,6 +16,7 @@ Kind = Literal["track", "route", "signal", "points", "alarm"]
 UNKNOWN: Final = "unknown"
 # Points that are moving or have failed. As with unknown, no condition on them holds.
 UNDETECTED: Final = "undetected"
+# The description that is given to a train that has none.
 MARKER: Final = "****"
 
 # For each thing that a condition can test: the state that a bare name or a 1 bit means, then
@@ -36,9 +41,14 @@ _AREA_ID = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,15}")
 _BERTH = re.compile(r"(?!\.+$)[A-Z0-9*._#+-]{1,16}")
 _DESCRIPTION = re.compile(r"[A-Z0-9*-]{1,8}")
 _WHOLE_NUMBER = re.compile(r"([0-9]+)(?:\.0+)?")
+# What a spreadsheet makes of 5E10: 5.00E+10 or 50000000000. Of 0E10 it leaves only 0.00E+00.
+_IN_SCIENTIFIC_FORM = re.compile(r"(?P<digit>[1-9])(?:[.,]0+)?E\+(?P<exponent>\d\d)")
+_WRITTEN_OUT = re.compile(r"(?P<digit>[1-9])(?P<zeros>0{8,99})")
+_SCIENTIFIC_ZERO = re.compile(r"0[.,]0+E\+00")
 
 
 def area_id(text: str) -> str:
+    """Spells the name of an area, or of a link, an output or a speed section."""
     name = text.strip().upper()
     if not _AREA_ID.fullmatch(name):
         raise ValueError(f"{quoted(text)} is not a usable name: use 1 to 16 of A-Z 0-9 _ -")
@@ -47,6 +57,7 @@ def area_id(text: str) -> str:
 
 @lru_cache(maxsize=32_768)
 def berth_name(text: str) -> str:
+    """Spells a berth's name. One that is all digits is padded to four: 210 is 0210."""
     name = text.strip().upper()
     if number := _WHOLE_NUMBER.fullmatch(name):
         name = number[1].zfill(4)
@@ -56,6 +67,7 @@ def berth_name(text: str) -> str:
 
 
 def typed_description(text: str) -> str:
+    """Spells a description that a person has typed."""
     description = text.strip().upper()
     # upper() turns some letters from other alphabets into A-Z.
     if not (text.strip().isascii() and _DESCRIPTION.fullmatch(description)):
@@ -64,12 +76,16 @@ def typed_description(text: str) -> str:
 
 
 def sheet_description(text: str) -> str:
-    """A spreadsheet takes 5E10 for a number. It is put back where only one description gives it."""
-    if number := re.fullmatch(
-        r"([1-9])(?:[.,]0+)?E\+(\d\d)|([1-9])(0{8,99})", text.strip().upper()
-    ):
-        return f"{number[1] or number[3]}E{number[2] or f'{len(number[4]):02}'}"
-    if re.fullmatch(r"0[.,]0+E\+00", text.strip().upper()):
+    """Spells a description from a spreadsheet, which may have taken 5E10 for a number.
+
+    It is put back where only one description gives that number.
+    """
+    cell = text.strip().upper()
+    if number := _IN_SCIENTIFIC_FORM.fullmatch(cell):
+        return f"{number['digit']}E{number['exponent']}"
+    if number := _WRITTEN_OUT.fullmatch(cell):
+        return f"{number['digit']}E{len(number['zeros']):02}"
+    if _SCIENTIFIC_ZERO.fullmatch(cell):
         raise ValueError(
             f"{quoted(text)} was a description such as 0E10, which a spreadsheet has spoilt"
         )
@@ -77,6 +93,7 @@ def sheet_description(text: str) -> str:
 
 
 def input_name(text: str) -> str:
+    """Spells the name of a track, route, signal, set of points or alarm."""
     name = " ".join(text.upper().split()).replace(" (", "(")
     if not 0 < len(name) <= MAX_INPUT_NAME or not name.isprintable():
         raise ValueError(
@@ -88,6 +105,7 @@ def input_name(text: str) -> str:
 
 
 def input_kind(text: str) -> Kind:
+    """Spells a kind of input: "Track Circuit" is "track"."""
     word = " ".join(text.lower().split())
     word = _KIND_SPELLINGS.get(word, word)
     if word not in KINDS:
@@ -96,11 +114,13 @@ def input_kind(text: str) -> Kind:
 
 
 def state_word(text: str) -> str:
+    """Spells out a state, so that "OCC." is "occupied". It does not check that it is one."""
     word = text.strip().lower()
     return _STATE_SPELLINGS.get(word, word)
 
 
 def input_state(kind: Kind, text: str) -> str:
+    """Spells a state, which must be one that this kind of input can have."""
     allowed = (*STATES[kind], *([UNDETECTED] if kind == "points" else []), UNKNOWN)
     if (word := state_word(text)) not in allowed:
         raise ValueError(f"{quoted(text)} is not a {kind} state: use {', '.join(allowed)}")
@@ -108,20 +128,22 @@ def input_state(kind: Kind, text: str) -> str:
 
 
 def opposite(kind: str, state: str) -> str:
+    """The other of the two states that a condition can test for."""
     first, second = STATES[kind]
     return second if state == first else first
 
 
 def key_of(kind: str, name: str) -> str:
-    """How an input or berth is indexed: a track and a signal may share a name."""
+    """The key under which an input or berth is indexed. A track and a signal may share a name."""
     return f"{kind} {name}"
 
 
 def split_key(key: str) -> tuple[Kind, str]:
+    """The kind and the name that `key_of` made a key from."""
     kind, _, name = key.partition(" ")
     return cast(Kind, kind), name
 
 
 def file_name(area: str) -> str:
-    """Windows allows no * in one."""
+    """An area's id as part of a file's name. Windows does not allow the id "*" there."""
     return area.replace("*", "_all")

@@ -1,1 +1,9 @@
-"""Track diagrams: drawn as text, or laid out from the stepping table."""
+"""Makes an area's track diagram, from a picture drawn as text or else from the stepping table.
+
+- `model`: the `Diagram` that the panel draws.
+- `sketch`: cuts diagram.txt into rails, names, berths and signals.
+- `builder`: joins those up into a `Diagram`.
+- `checks`: compares a drawn diagram with the berths and the table.
+- `adjacency`: which track circuits meet, for the engine's sequence checks.
+- `auto_layout`: lays out a `Diagram` for an area that has no picture.
+"""

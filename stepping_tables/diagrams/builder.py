@@ -2,12 +2,13 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterable
-from typing import Any, Final, cast
+from typing import Final, cast
 
 from stepping_tables.diagrams.model import (
     Diagram,
     Piece,
     RouteLine,
+    Shape,
     Side,
     SignalPost,
     entry_signal,
@@ -16,43 +17,54 @@ from stepping_tables.diagrams.model import (
 from stepping_tables.diagrams.sketch import Name, Sketch
 from stepping_tables.findings import FileReport
 
+# How the row changes as each slope goes one column to the right.
 _SLOPES: Final = {"\\": 1, "/": -1}
-_SIDES: Final[tuple[tuple[Side, int], ...]] = (("left", -1), ("right", 1))
+
+
+def _is_unnamed_points(piece: Piece) -> bool:
+    return not piece.points and 2 in (len(piece.left), len(piece.right))
 
 
 class DiagramBuilder:
+    """Turns one sketch into a diagram, reporting whatever does not join up."""
+
     def __init__(self, sketch: Sketch, report: FileReport) -> None:
         self._sketch = sketch
         self._report = report
         spots = sorted(sketch.rails)
+        # A column and a row -> the index of the piece there.
         self._index = {spot: index for index, spot in enumerate(spots)}
         self._pieces = [
-            Piece(x, y, cast(Any, sketch.rails[x, y].replace("+", "-"))) for x, y in spots
+            Piece(x, y, cast(Shape, sketch.rails[x, y].replace("+", "-"))) for x, y in spots
         ]
 
-    def diagram(self, routes: Iterable[str]) -> Diagram:
-        sketch = self._sketch
+    def build(self, routes: Iterable[str]) -> Diagram:
+        """Makes the diagram. `routes` are the names of those that the area's other files use."""
         self._link_rails()
         self._link_connectors()
         self._name_tracks()
         self._name_points()
         signals = self._place_signals()
-        lines = {}
-        for route in {*routes, *sketch.routes}:
-            named, line = sketch.routes.get(route, (None, None))
-            if named and named not in signals:
-                self._report.error(line, f"signal {named} is not in the picture")
-            elif signal := named or entry_signal(route, set(signals)):
-                lines[route] = RouteLine(signal)
         return Diagram(
-            sketch.width,
-            sketch.height,
-            self._pieces,
-            sketch.windows,
-            signals,
-            sketch.lettering,
-            dict(sorted(lines.items())),
+            width=self._sketch.width,
+            height=self._sketch.height,
+            pieces=self._pieces,
+            windows=self._sketch.windows,
+            signals=signals,
+            lettering=self._sketch.lettering,
+            routes=self._route_lines(routes, set(signals)),
         )
+
+    def _route_lines(self, routes: Iterable[str], signals: set[str]) -> dict[str, RouteLine]:
+        """Finds each route's signal: the one that the picture states, or else by its name."""
+        route_lines = {}
+        for route in sorted({*routes, *self._sketch.routes}):
+            stated, line = self._sketch.routes.get(route, (None, None))
+            if stated and stated not in signals:
+                self._report.error(line, f"signal {stated} is not in the picture")
+            elif signal := stated or entry_signal(route, signals):
+                route_lines[route] = RouteLine(signal)
+        return route_lines
 
     def _error(self, at: Piece | Name, cause: str) -> None:
         self._report.error(self._sketch.lines[at.y], f"column {at.x + 1}: {cause}")
@@ -63,6 +75,7 @@ class DiagramBuilder:
             self._pieces[right].left.append(left)
 
     def _level_at(self, x: int, y: int) -> int | None:
+        """The index of the piece at a spot, unless there is none or it is a slope."""
         index = self._index.get((x, y))
         return None if index is None or self._pieces[index].shape in _SLOPES else index
 
@@ -73,20 +86,25 @@ class DiagramBuilder:
             if piece.shape not in _SLOPES and right is not None:
                 self._link(index, right)
         for index, piece in enumerate(self._pieces):
-            for side, step in _SIDES if piece.shape in _SLOPES else ():
-                other = self._index.get((piece.x + step, piece.y + step * _SLOPES[piece.shape]))
-                if other is None:
-                    other = self._level_at(piece.x + step, piece.y)
-                if other is not None:
-                    self._link(*((index, other) if side == "right" else (other, index)))
+            if piece.shape not in _SLOPES:
+                continue
+            if (left := self._end_of_slope(piece, -1)) is not None:
+                self._link(left, index)
+            if (right := self._end_of_slope(piece, 1)) is not None:
+                self._link(index, right)
         for piece in self._pieces:
-            if (
-                len(piece.left) + len(piece.right) > 3
-                or max(map(len, (piece.left, piece.right))) > 2
-            ):
+            on_left, on_right = len(piece.left), len(piece.right)
+            if on_left + on_right > 3 or max(on_left, on_right) > 2:
                 self._error(piece, "too many lines meet: draw each set of points in its own column")
 
+    def _end_of_slope(self, slope: Piece, step: int) -> int | None:
+        """The piece that a slope joins, `step` columns along: diagonally, or else level with it."""
+        x = slope.x + step
+        diagonal = self._index.get((x, slope.y + step * _SLOPES[slope.shape]))
+        return self._level_at(x, slope.y) if diagonal is None else diagonal
+
     def _link_connectors(self) -> None:
+        """Joins the line that ends at each @A to the line that starts at the other."""
         pairs = defaultdict(list)
         for connector in self._sketch.connectors:
             pairs[connector.text].append(connector)
@@ -101,7 +119,11 @@ class DiagramBuilder:
                 self._error(ends[0], f"@{letter} must end one line on the right and start another")
 
     def _name_tracks(self) -> None:
-        """A name covers its level stretch between joints, and then whatever is nearest to it."""
+        """Gives each piece its track circuit.
+
+        A name covers its level stretch between joints, and then spreads to whatever is nearest to
+        it.
+        """
         pieces = self._pieces
         named: deque[Piece] = deque()
         for name in self._sketch.tracks:
@@ -122,6 +144,7 @@ class DiagramBuilder:
                     named.append(other)
 
     def _name_points(self) -> None:
+        """Gives each name in brackets to the nearest points just above or below it."""
         for name, inverted in self._sketch.points:
             middle = name.x + (name.width - 1) / 2
             near = [
@@ -130,11 +153,11 @@ class DiagramBuilder:
                 for y in (name.y - 1, name.y + 1)
                 if (index := self._index.get((x, y))) is not None
             ]
-            free = [p for p in near if not p.points and 2 in (len(p.left), len(p.right))]
+            free = [piece for piece in near if _is_unnamed_points(piece)]
             if not free:
                 self._error(name, f"there are no points just above or below ({name.text})")
                 continue
-            piece = min(free, key=lambda each: abs(each.x - middle))
+            piece = min(free, key=lambda candidate: abs(candidate.x - middle))
             piece.points = name.text
             side: Side = "left" if len(piece.left) == 2 else "right"
             if inverted:
@@ -142,15 +165,19 @@ class DiagramBuilder:
             for leg, lie in zip(piece.beside(side), ("normal", "reverse"), strict=True):
                 self._mark_leg(piece, leg, side, lie)
         for piece in self._pieces:
-            if not piece.points and 2 in (len(piece.left), len(piece.right)):
+            if _is_unnamed_points(piece):
                 self._report.warning(
                     self._sketch.lines[piece.y],
                     f"column {piece.x + 1}: name these points, or no route is shown over them",
                 )
 
     def _mark_leg(self, points: Piece, leg: int, side: Side, lie: str) -> None:
-        """As far as the track circuit goes, or until another line comes in."""
-        ahead, need = [leg], (points.points, lie)
+        """Notes the lie that each piece along one leg of some points needs.
+
+        The leg goes as far as the track circuit does, or until another line comes in.
+        """
+        need = points.points, lie
+        ahead = [leg]
         while ahead:
             piece = self._pieces[ahead.pop()]
             joined = len(piece.beside(other_side(side))) > 1
@@ -160,6 +187,7 @@ class DiagramBuilder:
                 ahead += piece.beside(side)
 
     def _place_signals(self) -> dict[str, SignalPost]:
+        """Stands each signal at the joint above or below its arrow."""
         signals: dict[str, SignalPost] = {}
         for name, facing in self._sketch.signals:
             x = name.x + name.width - 1 if facing == "right" else name.x

@@ -1,4 +1,4 @@
-"""Holds a drawn diagram against the berths and the stepping table."""
+"""Compares a drawn diagram with the berths and the stepping table."""
 
 from collections.abc import Mapping, Sequence
 
@@ -16,9 +16,19 @@ def check_diagram(
     rows: Sequence[Row],
     report: FileReport,
 ) -> None:
+    """Reports where the picture and the area disagree. `lines` gives each row's line number."""
+    _check_berths(diagram, lines, berths, report)
+    _check_inputs(diagram, rows, report)
+    _check_paths(diagram, lines, rows, report)
+
+
+def _check_berths(
+    diagram: Diagram, lines: Sequence[int], berths: Mapping[str, Berth], report: FileReport
+) -> None:
     shown = set()
     for window in diagram.windows:
-        line, berth = lines[window.y], berths.get(window.berth)
+        line = lines[window.y]
+        berth = berths.get(window.berth)
         if berth is None:
             hint = suggestion(window.berth, berths)
             report.error(line, f"the area has no berth {window.berth}{hint}")
@@ -31,6 +41,9 @@ def check_diagram(
     for berth in berths.values():
         if not berth.blind and berth.name not in shown:
             report.warning(None, f"berth {berth.name} is not drawn: draw it, or make it blind")
+
+
+def _check_inputs(diagram: Diagram, rows: Sequence[Row], report: FileReport) -> None:
     drawn = set(diagram.inputs())
     used = {(test.kind, test.name) for row in rows for test in tests_of(row)}
     for kind, name in sorted(used - drawn):
@@ -39,40 +52,45 @@ def check_diagram(
                 None, f"route {name} has no signal: add a line 'route {name} from SIGNAL'"
             )
         elif kind not in ("berth", "alarm"):
-            hint = suggestion(name, {n for k, n in drawn - used if k == kind})
+            unused = {other for other_kind, other in drawn - used if other_kind == kind}
+            hint = suggestion(name, unused)
             report.warning(None, f"the table uses {kind} {name}, which is not drawn{hint}")
-    _check_paths(diagram, lines, rows, report)
 
 
 def _check_paths(
     diagram: Diagram, lines: Sequence[int], rows: Sequence[Row], report: FileReport
 ) -> None:
-    """A step on a track occupying must be to a berth that a train could run to."""
-    index = {(piece.x, piece.y): at for at, piece in enumerate(diagram.pieces)}
-    on_track = {
-        window.berth: (index[window.x, window.y], window.y)
+    """Warns of a step, triggered by a track, to a berth that no train could run to."""
+    piece_at = {(piece.x, piece.y): index for index, piece in enumerate(diagram.pieces)}
+    # The piece under each berth that is drawn in a line of track.
+    piece_under = {
+        window.berth: piece_at[window.x, window.y]
         for window in diagram.windows
-        if (window.x, window.y) in index
+        if (window.x, window.y) in piece_at
     }
-    reach: dict[str, set[int]] = {}
+    reachable_from: dict[str, set[int]] = {}
     for row in rows:
         by_track = any(test.kind == "track" for test in tests_in(row.trigger))
-        if row.action is Action.STEP and by_track and {row.source, row.target} <= on_track.keys():
-            start, y = on_track[row.source]
-            if row.source not in reach:
-                reach[row.source] = _reachable(diagram, start)
-            if on_track[row.target][0] not in reach[row.source]:
-                report.warning(
-                    lines[y],
-                    f"line {row.line} of the table steps {row.source} to {row.target}, "
-                    "but no track leads there",
-                )
+        both_in_track = row.source in piece_under and row.target in piece_under
+        if not (row.action is Action.STEP and by_track and both_in_track):
+            continue
+        start = piece_under[row.source]
+        if row.source not in reachable_from:
+            reachable_from[row.source] = _reachable(diagram, start)
+        if piece_under[row.target] not in reachable_from[row.source]:
+            report.warning(
+                lines[diagram.pieces[start].y],
+                f"line {row.line} of the table steps {row.source} to {row.target}, "
+                "but no track leads there",
+            )
 
 
 def _reachable(diagram: Diagram, start: int) -> set[int]:
+    """The pieces that a train could run to from one piece, either way but without reversing."""
     reached = set()
     for side in ("left", "right"):
-        seen, ahead = {start}, [start]
+        seen = {start}
+        ahead = [start]
         while ahead:
             onward = set(diagram.pieces[ahead.pop()].beside(side)) - seen
             seen |= onward

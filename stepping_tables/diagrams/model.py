@@ -6,6 +6,8 @@ from typing import Literal
 from msgspec import Struct
 
 Side = Literal["left", "right"]
+# Level track, two slopes, a joint, a buffer stop, two arrows, and a connector to elsewhere.
+Shape = Literal["-", "/", "\\", ":", "|", "<", ">", "@"]
 
 
 class Piece(Struct, omit_defaults=True):
@@ -13,7 +15,7 @@ class Piece(Struct, omit_defaults=True):
 
     x: int
     y: int
-    shape: Literal["-", "/", "\\", ":", "|", "<", ">", "@"]
+    shape: Shape
     track: str = ""  # empty where no track circuit is named
     # Indexes of the pieces on each side. Points have two on one side: normal, then reverse.
     left: list[int] = []
@@ -23,18 +25,23 @@ class Piece(Struct, omit_defaults=True):
     needs: list[tuple[str, str]] = []
 
     def beside(self, side: Side) -> list[int]:
+        """The indexes of the pieces that this one leads to on one side."""
         return self.right if side == "right" else self.left
 
 
 class BerthWindow(Struct):
+    """Where a berth's description is shown."""
+
     x: int
     y: int
     width: int
     berth: str
-    position: int = 1
+    position: int = 1  # 2 and 3 show the trains queued behind the one in an entry
 
 
 class SignalPost(Struct):
+    """Where a signal is shown. It faces the way that the trains it controls are going."""
+
     x: int
     y: int
     name: str
@@ -43,6 +50,8 @@ class SignalPost(Struct):
 
 
 class Lettering(Struct):
+    """Fixed text. Its role decides how the panel colours it."""
+
     x: int
     y: int
     text: str
@@ -50,12 +59,16 @@ class Lettering(Struct):
 
 
 class RouteLine(Struct):
-    signal: str
+    """The track that lights up when a route is set."""
+
+    signal: str  # the one that it starts from
     # Empty if the route is to be traced from its signal over the points as they lie.
     pieces: list[int] = []
 
 
 class Diagram(Struct):
+    """All that a panel draws. Signals and routes are keyed by name."""
+
     width: int = 0
     height: int = 0
     pieces: list[Piece] = []
@@ -65,6 +78,7 @@ class Diagram(Struct):
     routes: dict[str, RouteLine] = {}
 
     def inputs(self) -> Iterator[tuple[str, str]]:
+        """Yields the kind and name of each input that is drawn, some more than once."""
         for piece in self.pieces:
             if piece.track:
                 yield "track", piece.track
@@ -74,17 +88,21 @@ class Diagram(Struct):
         yield from (("route", name) for name in self.routes)
 
     def trace(self, signal: SignalPost, lie_of: Callable[[str], str]) -> Iterator[int]:
-        """The pieces from a signal to the next that faces the same way, as the points lie."""
+        """Yields the pieces from a signal to the next that faces the same way, as the points lie.
+
+        It stops short at facing points that are not detected either way.
+        """
         ends = {post.joint for post in self.signals.values() if post.facing == signal.facing}
         at = signal.joint
         for _ in self.pieces:  # a continuous circuit has no end
             piece = self.pieces[at]
             ahead = piece.beside(signal.facing)
             if len(ahead) > 1:
-                lie = lie_of(piece.points)
-                ahead = ahead[:1] if lie == "normal" else ahead[1:] if lie == "reverse" else []
-            if not ahead or (at := ahead[0]) in ends:
+                legs = {"normal": ahead[:1], "reverse": ahead[1:]}
+                ahead = legs.get(lie_of(piece.points), [])
+            if not ahead or ahead[0] in ends:
                 return
+            at = ahead[0]
             yield at
 
 
@@ -93,8 +111,15 @@ def other_side(side: Side) -> Side:
 
 
 def entry_signal(route: str, signals: set[str]) -> str | None:
-    """A route is named after the signal that it starts from: 210B(M) from 210, but not from 21."""
-    starts = (route[:n] for n in range(len(route), 0, -1) if not route[n : n + 1].isdigit())
-    return next(
-        (name for start in starts for name in (start, start.lstrip("0")) if name in signals), None
-    )
+    """Finds the signal that a route starts from, which is the longest that its name begins with.
+
+    Route 210B(M) starts from signal 210, but not from 21.
+    """
+    for length in range(len(route), 0, -1):
+        if route[length : length + 1].isdigit():
+            continue
+        start = route[:length]
+        for name in (start, start.lstrip("0")):
+            if name in signals:
+                return name
+    return None

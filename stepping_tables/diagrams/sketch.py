@@ -13,9 +13,10 @@ from stepping_tables.names import berth_name, input_name
 MAX_WIDTH: Final = 2000
 MAX_HEIGHT: Final = 1000
 
-Spot = tuple[int, int]
+Spot = tuple[int, int]  # a column and a row
 
 _NAME = r"(?:[A-Za-z0-9][A-Za-z0-9_.]*|\{[^{}]+\})"
+# The alternatives are tried in order, so a name with an arrow is a signal and not a track.
 _PART = re.compile(
     rf"""(?P<label>"[^"]*")
       | \[(?P<berth>[^\[\]:]+)(?::(?P<position>\d))?\]
@@ -29,10 +30,14 @@ _PART = re.compile(
       | (?P<stray>\S)""",
     re.VERBOSE,
 )
-_ROUTE_LINE = re.compile(r"\s*route\s+(\S.*?)\s+from\s+(\S.*?)\s*", re.IGNORECASE)
+_ROUTE_LINE = re.compile(
+    r"\s*route\s+(?P<route>\S.*?)\s+from\s+(?P<signal>\S.*?)\s*", re.IGNORECASE
+)
 
 
 class Name(NamedTuple):
+    """A name in the picture, and the columns that it takes up with any brackets or arrow."""
+
     text: str
     x: int
     y: int
@@ -41,13 +46,17 @@ class Name(NamedTuple):
 
 @dataclass
 class Sketch:
+    """The parts of a picture, each at its place, not yet joined to each other."""
+
     width: int = 0
     height: int = 0
     # The line of the file that each row of the picture is on.
     lines: list[int] = field(default_factory=list)
     rails: dict[Spot, str] = field(default_factory=dict)
     tracks: list[Name] = field(default_factory=list)
+    # Each set of points, with True if it is reverse when set straight on.
     points: list[tuple[Name, bool]] = field(default_factory=list)
+    # Each signal, with the way that it faces.
     signals: list[tuple[Name, Side]] = field(default_factory=list)
     connectors: list[Name] = field(default_factory=list)
     windows: list[BerthWindow] = field(default_factory=list)
@@ -57,6 +66,7 @@ class Sketch:
 
 
 def read_sketch(text: str, report: FileReport) -> Sketch:
+    """Reads the text of diagram.txt. A part that makes no sense is reported and left out."""
     sketch = Sketch()
     for line, raw in enumerate(text.rstrip().split("\n"), 1):
         row = plain_typography(raw).expandtabs().rstrip()
@@ -67,7 +77,7 @@ def read_sketch(text: str, report: FileReport) -> Sketch:
             continue
         if route := _ROUTE_LINE.fullmatch(row):
             try:
-                sketch.routes[input_name(route[1])] = input_name(route[2]), line
+                sketch.routes[input_name(route["route"])] = input_name(route["signal"]), line
             except ValueError as error:
                 report.error(line, str(error))
             continue
@@ -75,27 +85,29 @@ def read_sketch(text: str, report: FileReport) -> Sketch:
             report.warning(line, "a tab is taken to the next multiple of 8 columns; use spaces")
         for part in _PART.finditer(row):
             try:
-                _take(sketch, part, len(sketch.lines))
+                _add_part(sketch, part, len(sketch.lines))
             except ValueError as error:
                 report.error(line, f"column {part.start() + 1}: {error}")
         sketch.lines.append(line)
         if row:
-            sketch.width, sketch.height = max(sketch.width, len(row)), len(sketch.lines)
+            sketch.width = max(sketch.width, len(row))
+            sketch.height = len(sketch.lines)
     _run_track_under_berths(sketch)
     return sketch
 
 
-def _take(sketch: Sketch, part: re.Match[str], y: int) -> None:
+def _add_part(sketch: Sketch, part: re.Match[str], y: int) -> None:
+    """Adds one match of `_PART` to the sketch, or raises ValueError with the cause."""
     x, width = part.start(), len(part[0])
 
     def name(group: str) -> Name:
         return Name(input_name(part[group].strip("{}")), x, y, width)
 
     def lay(shape: str) -> None:
-        sketch.rails.update({(each, y): shape for each in range(x, x + width)})
+        sketch.rails.update({(column, y): shape for column in range(x, x + width)})
 
     if part["label"]:
-        sketch.lettering.append(Lettering(x + 1, y, printable(part[0][1:-1]), "label"))
+        sketch.lettering.append(Lettering(x + 1, y, printable(part["label"].strip('"')), "label"))
     elif part["berth"]:
         position = int(part["position"] or 1)
         if not 1 <= position <= DISPLAYED_APPROACHES:
@@ -107,8 +119,9 @@ def _take(sketch: Sketch, part: re.Match[str], y: int) -> None:
     elif part["platform"]:
         sketch.lettering.append(Lettering(x, y, part[0], "platform"))
     elif part["connector"]:
-        sketch.connectors.append(Name(part[0][1].upper(), x, y, width))
-        sketch.lettering.append(Lettering(x + 1, y, part[0][1].upper(), "label"))
+        letter = part["connector"].removeprefix("@").upper()
+        sketch.connectors.append(Name(letter, x, y, width))
+        sketch.lettering.append(Lettering(x + 1, y, letter, "label"))
         lay("@")
     elif part["right"] or part["left"]:
         facing: Side = "right" if part["right"] else "left"
@@ -127,8 +140,12 @@ def _take(sketch: Sketch, part: re.Match[str], y: int) -> None:
 
 
 def _run_track_under_berths(sketch: Sketch) -> None:
-    """A berth that touches track is in the line. Berths side by side touch through each other."""
+    """Lays rails under each berth that touches track, which puts it in the line.
+
+    Berths side by side touch through each other, so they are gone over in both directions.
+    """
     for window in [*sketch.windows, *reversed(sketch.windows)]:
-        y, end = window.y, window.x + window.width
+        y = window.y
+        end = window.x + window.width
         if (window.x - 1, y) in sketch.rails or (end, y) in sketch.rails:
             sketch.rails.update({(x, y): "-" for x in range(window.x, end)})

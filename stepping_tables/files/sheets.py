@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 from stepping_tables.files.text import plain_typography, read_text
 from stepping_tables.files.workbooks import is_workbook, workbook_lines
@@ -14,6 +14,7 @@ from stepping_tables.findings import FileReport, nearest, quoted
 
 HEADER_SEARCH_LINES: Final = 30
 _SEPARATORS = ",;\t|"
+# Columns that are passed over without a warning.
 _REMARK_COLUMNS = {
     "",
     "note",
@@ -26,13 +27,17 @@ _REMARK_COLUMNS = {
     "evidence",
 }
 
+# A row's line number, and its cells by column name.
 SheetRow = tuple[int, dict[str, str]]
 
 
 @dataclass(frozen=True)
 class Columns:
+    """The columns that one kind of sheet has."""
+
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
+    # Another heading that is accepted -> the column that it means.
     other_headings: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -40,30 +45,50 @@ class Columns:
         return self.required + self.optional
 
     def column_for(self, heading: str) -> str:
+        """The column name that a heading stands for: "Route Set" might be "route"."""
         word = re.sub(r"[\s_-]+", "_", plain_typography(heading).strip().lower())
         return self.other_headings.get(word, word)
 
 
+class _Header(NamedTuple):
+    """A sheet's header row, and the separator that it was found to use."""
+
+    line: int
+    separator: str
+    headings: list[str]
+
+
 def read_sheet_file(path: Path, columns: Columns, report: FileReport) -> Iterator[SheetRow]:
+    """Reads the rows of a CSV file or an xlsx workbook, as `read_sheet` does."""
     if is_workbook(path):
         yield from read_sheet(workbook_lines(path, report), columns, report)
     elif (text := read_text(path, report)) is not None:
-        yield from read_sheet((f"{line}\n" for line in text.split("\n")), columns, report)
+        yield from read_sheet_text(text, columns, report)
+
+
+def read_sheet_text(text: str, columns: Columns, report: FileReport) -> Iterator[SheetRow]:
+    """Reads the rows of a sheet that is already in memory, as `read_sheet` does."""
+    return read_sheet((f"{line}\n" for line in text.split("\n")), columns, report)
 
 
 def read_sheet(lines: Iterable[str], columns: Columns, report: FileReport) -> Iterator[SheetRow]:
-    """Each row under the header, with its line number and a cell for every column."""
+    """Yields each row under the header, with its line number and a cell for every column.
+
+    Blank rows and comments are passed over. A row that cannot be read is reported and left out.
+    """
     lines = iter(lines)
     head = list(islice(lines, HEADER_SEARCH_LINES))
-    if (found := _find_header(head, columns)) is None:
+    if (header := _find_header(head, columns)) is None:
         report.error(1, f"no header row: expected the columns {', '.join(columns.names)}")
         return
-    header_line, separator, headings = found
-    positions = _positions(headings, columns, header_line, report)
+    header_line, separator, headings = header
+    positions = _column_positions(headings, columns, header_line, report)
     if positions is None:
         return
     blank = dict.fromkeys(columns.names, "")
-    for line, cells in _rows(chain(head[header_line:], lines), separator, header_line, report):
+    for line, cells in _split_rows(
+        chain(head[header_line:], lines), separator, header_line, report
+    ):
         if not any(cells) or cells[0].startswith(("#", "```")):
             continue
         if [columns.column_for(cell) for cell in cells[:2]] == headings[:2]:
@@ -73,27 +98,32 @@ def read_sheet(lines: Iterable[str], columns: Columns, report: FileReport) -> It
                 line, f"more cells than columns: put a cell that holds {separator!r} in quotes"
             )
             continue
-        yield line, blank | {name: cells[at] for name, at in positions.items() if at < len(cells)}
+        yield (
+            line,
+            blank | {name: cells[index] for name, index in positions.items() if index < len(cells)},
+        )
 
 
 def has_header(lines: list[str], columns: Columns) -> bool:
+    """Whether lines from the top of a file include a header with the required columns."""
     return _find_header(lines[:HEADER_SEARCH_LINES], columns) is not None
 
 
-def _rows(
+def _split_rows(
     lines: Iterator[str], separator: str, lines_before: int, report: FileReport
 ) -> Iterator[tuple[int, list[str]]]:
-    taken: list[str] = []
+    """Splits lines into rows of cells, each with the number of the line that it starts on."""
+    row_lines: list[str] = []
 
-    def remembered() -> Iterator[str]:
+    def remembering_lines() -> Iterator[str]:
         for text in lines:
-            taken.append(text)
+            row_lines.append(text)
             yield text
 
-    reader = csv.reader(remembered(), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(remembering_lines(), delimiter=separator, skipinitialspace=True)
     while True:
         line = lines_before + reader.line_num + 1
-        taken.clear()
+        row_lines.clear()
         try:
             cells = next(reader)
         except StopIteration:
@@ -102,13 +132,14 @@ def _rows(
             report.error(line, "a cell is far too long: is a quotation mark left open?")
             return
         # An open quote would otherwise swallow the rows below it without a word.
-        if len(taken) > 1 and sum(text.count('"') for text in taken) % 2:
+        if len(row_lines) > 1 and sum(text.count('"') for text in row_lines) % 2:
             report.error(line, "a quotation mark is not closed")
         else:
             yield line, [plain_typography(cell).strip() for cell in cells]
 
 
-def _find_header(head: list[str], columns: Columns) -> tuple[int, str, list[str]] | None:
+def _find_header(head: list[str], columns: Columns) -> _Header | None:
+    """Finds the first line that, with some separator, has all the required columns."""
     for line, text in enumerate(head, 1):
         for separator in _SEPARATORS:
             try:
@@ -117,22 +148,25 @@ def _find_header(head: list[str], columns: Columns) -> tuple[int, str, list[str]
                 continue
             headings = [columns.column_for(cell) for cell in cells]
             if set(columns.required) <= set(headings):
-                return line, separator, headings
+                return _Header(line, separator, headings)
     return None
 
 
-def _positions(
+def _column_positions(
     headings: list[str], columns: Columns, line: int, report: FileReport
 ) -> dict[str, int] | None:
+    """Finds where each column is. If the headings could be misread, it reports why and returns
+    None.
+    """
     positions: dict[str, int] = {}
     absent = set(columns.names) - set(headings)
     usable = True
-    for at, heading in enumerate(headings):
+    for index, heading in enumerate(headings):
         if heading in positions:
             report.error(line, f"there are two {heading} columns")
             usable = False
         elif heading in columns.names:
-            positions[heading] = at
+            positions[heading] = index
         elif heading in _REMARK_COLUMNS:
             continue
         elif meant := nearest(heading, absent, cutoff=0.75):

@@ -14,32 +14,40 @@ _SPREADSHEET_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(
-    r"(?:^|[\sT,]+)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]\.?m\.?)?"
-    r"\s*(Z|UTC|GMT|[+-]\d\d:?\d\d)?$",
+    r"(?:^|[\sT,]+)(?P<clock>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*(?P<am_pm>[ap]\.?m\.?)?"
+    r"\s*(?P<offset>Z|UTC|GMT|[+-]\d\d:?\d\d)?$",
     re.IGNORECASE,
 )
+# Longer text is not searched for a time of day, which would be slow.
+_MAX_MOMENT_LENGTH = 100
 
 
 class AmbiguousDateError(ValueError):
-    pass
+    """A date could be day first or month first, and no order was given."""
 
 
 def parse_date(text: str, order: DateOrder | None = None) -> date:
-    """Raises ValueError, rather than guess between 2 March and 3 February."""
+    """Parses a date in any common spelling, or raises ValueError.
+
+    Without an `order`, it does not guess whether 02/03/2026 is in March or February.
+    """
     if _SPREADSHEET_SERIAL.fullmatch(text.strip()):
         return _SPREADSHEET_EPOCH.date() + timedelta(int(text.strip()[:5]))
     text = re.sub(r"[T ]00:00(:00)?$", "", text.strip())  # a spreadsheet's dates have a time
     parts = re.findall(r"\d+|[a-z]{3,}", _WEEKDAY.sub("", text.strip()).lower())
-    if len(parts) == 1 and len(parts[0]) == 8:
-        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    if len(parts) == 1 and len(parts[0]) == len("20260302"):
+        [digits] = parts
+        parts = [digits[:4], digits[4:6], digits[6:]]
     numbers = [part for part in parts if part.isdigit() and len(part) <= 4]
     months = [_MONTHS.index(part[:3]) + 1 for part in parts if part[:3] in _MONTHS]
     if len(parts) != 3 or len(numbers) + len(months) != 3 or len(months) > 1:
         raise ValueError(f"{quoted(text)} is not a date such as 2026-03-02")
     if len(numbers[0]) == 4:
-        year, month, day = int(numbers[0]), (months or [int(numbers[1])])[0], int(numbers[-1])
+        year, day = int(numbers[0]), int(numbers[-1])
+        month = months[0] if months else int(numbers[1])
     elif months:
-        year, month, day = int(numbers[1]), months[0], int(numbers[0])
+        [month] = months
+        day, year = map(int, numbers)
     else:
         day, month, year = map(int, numbers)
         if order is None and day != month and max(day, month) <= 12:
@@ -56,10 +64,10 @@ def parse_date(text: str, order: DateOrder | None = None) -> date:
 
 
 def parse_day(text: str, today: date, order: DateOrder | None = None) -> date:
+    """Parses a date, or one of the words "yesterday", "today" and "tomorrow"."""
     days = {"yesterday": -1, "today": 0, "tomorrow": 1}.get(text.strip().lower())
     day = parse_date(text, order) if days is None else today + timedelta(days)
-    if not 1900 <= day.year < 2200:
-        raise ValueError(f"{quoted(text)} is not between the years 1900 and 2200")
+    _check_year(day.year, text)
     return day
 
 
@@ -71,14 +79,14 @@ def parse_moment(
     today: date | None = None,
     after: datetime | None = None,
 ) -> datetime:
-    """A date and time, in UTC. With no offset it is in `zone`, and with no date it is `today`.
+    """Parses a date and time into UTC. With no offset it is in `zone`, and with no date it is on
+    `today`.
 
-    In the hour that comes twice when the clocks go back, the first is meant, unless that is well
-    before `after`.
+    In the hour that comes twice when the clocks go back, the first is meant, unless that is more
+    than a minute before `after`.
     """
     moment = _as_written(text.strip(), order, today)
-    if not 1900 <= moment.year < 2200:
-        raise ValueError(f"{quoted(text)} is not between the years 1900 and 2200")
+    _check_year(moment.year, text)
     if moment.tzinfo:
         return moment.astimezone(UTC)
     first = moment.replace(tzinfo=zone).astimezone(UTC)
@@ -89,7 +97,13 @@ def parse_moment(
     return first
 
 
+def _check_year(year: int, text: str) -> None:
+    if not 1900 <= year < 2200:
+        raise ValueError(f"{quoted(text)} is not between the years 1900 and 2200")
+
+
 def _as_written(text: str, order: DateOrder | None, today: date | None) -> datetime:
+    """Parses a date and time, which is left naive unless the text gives an offset."""
     if serial := _SPREADSHEET_SERIAL.fullmatch(text):
         return _SPREADSHEET_EPOCH + timedelta(
             seconds=round(float(serial[0].replace(",", ".")) * 86400)
@@ -99,17 +113,25 @@ def _as_written(text: str, order: DateOrder | None, today: date | None) -> datet
             return datetime.fromisoformat(text)
         except ValueError:
             pass
-    match = _TIME_OF_DAY.search(text) if len(text) < 100 else None
+    match = _TIME_OF_DAY.search(text) if len(text) < _MAX_MOMENT_LENGTH else None
     if match is None or not (match.start() or today):
         raise ValueError(f"{quoted(text)} is not a date and time such as 2026-03-02T08:00:00")
-    hours, _, rest = match[1].partition(":")
-    hour = int(hours)
-    if match[2] and hour <= 12:
-        hour = hour % 12 + (12 if match[2][0] in "pP" else 0)
-    offset = "Z" if (match[3] or "").isalpha() else match[3] or ""
-    try:
-        time_of_day = time.fromisoformat(f"{hour:02}:{rest}{offset}")
-    except ValueError:
-        raise ValueError(f"{quoted(match[1])} is not a time of day") from None
-    day = today if today and not match.start() else parse_date(text[: match.start()], order)
+    time_of_day = _time_of_day(match)
+    date_text = text[: match.start()]
+    day = today if today and not date_text else parse_date(date_text, order)
     return datetime.combine(day, time_of_day)
+
+
+def _time_of_day(match: re.Match[str]) -> time:
+    hours, _, rest = match["clock"].partition(":")
+    hour = int(hours)
+    if match["am_pm"] and hour <= 12:
+        is_pm = match["am_pm"].lower().startswith("p")
+        hour = hour % 12 + (12 if is_pm else 0)
+    offset = match["offset"] or ""
+    if offset.isalpha():
+        offset = "Z"
+    try:
+        return time.fromisoformat(f"{hour:02}:{rest}{offset}")
+    except ValueError:
+        raise ValueError(f"{quoted(match['clock'])} is not a time of day") from None

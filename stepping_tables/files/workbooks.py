@@ -17,6 +17,7 @@ _MAX_COLUMNS: Final = 100
 
 
 def is_workbook(path: Path) -> bool:
+    """Whether a file is an xlsx workbook, going by its contents and not its name."""
     try:
         with zipfile.ZipFile(path) as archive:
             return "xl/workbook.xml" in archive.namelist()
@@ -25,7 +26,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def workbook_lines(path: Path, report: FileReport) -> Iterator[str]:
-    """One line for each row, so that line numbers are row numbers."""
+    """Yields a line of CSV for each row of the first sheet, so line numbers are row numbers."""
     import openpyxl  # slow to import, and seldom needed
 
     try:
@@ -40,13 +41,15 @@ def workbook_lines(path: Path, report: FileReport) -> Iterator[str]:
             for number, row in enumerate(rows, 1):
                 if number > MAX_ROWS:
                     raise ValueError(f"it has more than {MAX_ROWS:,} rows")
-                csv.writer(line := io.StringIO(), lineterminator="\n").writerow(map(_as_typed, row))
+                line = io.StringIO()
+                csv.writer(line, lineterminator="\n").writerow(map(_as_typed, row))
                 yield line.getvalue()
     except Exception as error:  # openpyxl passes on whatever its XML parser raises
         report.error(None, f"the workbook cannot be read: {error}")
 
 
 def _as_typed(value: object) -> str:
+    """A cell's value as a person would have typed it, on one line."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, timedelta):

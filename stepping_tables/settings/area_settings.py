@@ -14,24 +14,33 @@ from stepping_tables.settings.links import Link, read_links
 from stepping_tables.settings.outputs import Output, SpeedSection, read_outputs, read_speed_sections
 from stepping_tables.settings.timetable import TimetableSettings, read_timetable_settings
 
+# The id of an area that stands for every area in a feed or a recording.
 EVERY_AREA: Final = "*"
 DEFAULT_ZONE: Final = "Europe/London"
 DEFAULT_GRACE_SECONDS: Final = 2
 DEFAULT_BOB_SECONDS: Final = 3
 MAX_ALLOWANCE_SECONDS: Final = 60
 
+_MAX_FILE_NAME: Final = 255
+
 
 @dataclass(frozen=True, slots=True)
 class Settings:
+    """Everything that area.toml says."""
+
     id: str
     name: str
     zone: ZoneInfo
+    # True if it has no table, and mirrors another describer's steps.
     follows: bool = False
+    # How long a route still counts as set, or a signal as off, after it has dropped.
     grace_seconds: float = DEFAULT_GRACE_SECONDS
+    # How long a track must stay clear before it counts as clear.
     bob_seconds: float = DEFAULT_BOB_SECONDS
     bit_map: Path | None = None
     outputs: dict[str, Output] = field(default_factory=dict)
     speed_sections: dict[str, SpeedSection] = field(default_factory=dict)
+    # Network Rail's files of reporting points and of locations.
     smart: Path | None = None
     corpus: Path | None = None
     timetable: TimetableSettings = field(default_factory=TimetableSettings)
@@ -41,11 +50,14 @@ class Settings:
 
     @property
     def has_wired_feeds(self) -> bool:
-        """True if the service itself connects to any."""
+        """Whether the service itself connects to any of the area's feeds."""
         return any(feed.connection for feed in self.feeds)
 
 
 def read_settings(path: Path, report: FileReport) -> Settings | None:
+    """Reads area.toml and reports its mistakes. It returns None only if the file is not TOML at
+    all, or cannot be read.
+    """
     if (table := read_toml(path, report)) is None:
         return None
     table.require("id")
@@ -55,7 +67,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         table.error("id", 'id = "*" needs mode = "follow"')
     inputs = table.table("inputs")
     derived = read_derived(inputs)
-    smart, corpus = _files(table.table("reporting"), path.parent, "smart", "corpus")
+    smart, corpus = _read_files(table.table("reporting"), path.parent, "smart", "corpus")
     links = read_links(table)
     allowance = number(0, MAX_ALLOWANCE_SECONDS)
     settings = Settings(
@@ -65,7 +77,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         follows=follows,
         grace_seconds=table.value("grace_seconds", allowance, DEFAULT_GRACE_SECONDS),
         bob_seconds=table.value("bob_seconds", allowance, DEFAULT_BOB_SECONDS),
-        bit_map=_files(inputs, path.parent, "map")[0],
+        bit_map=_read_files(inputs, path.parent, "map")[0],
         smart=smart,
         corpus=corpus,
         timetable=read_timetable_settings(table.table("timetable"), path.parent),
@@ -84,6 +96,7 @@ def _id_or_every_area(name: str) -> str:
 
 
 def time_zone(value: Any) -> ZoneInfo:
+    """Parses the name of a time zone, typed in any case."""
     name = text(value).strip()
     try:
         return ZoneInfo(name)
@@ -94,15 +107,20 @@ def time_zone(value: Any) -> ZoneInfo:
     return ZoneInfo(zones[name.lower()])
 
 
-def _files(section: TomlTable, folder: Path, *keys: str) -> list[Path | None]:
-    paths: list[Path | None] = []
-    for key in keys:
-        name = section.value(key, text, None)
-        paths.append(None if name is None else folder / name.replace("\\", "/"))
-        if name is not None and (
-            "\0" in name or len(name) > 255 or not (folder / name.replace("\\", "/")).is_file()
-        ):
-            section.error(key, f"the file {quoted(name)} is not there")
-            paths[-1] = None
+def _read_files(section: TomlTable, folder: Path, *keys: str) -> list[Path | None]:
+    """Reads the last settings of a section, which name files, and refuses any that are left."""
+    paths = [_read_file(section, folder, key) for key in keys]
     section.refuse_other_keys()
     return paths
+
+
+def _read_file(section: TomlTable, folder: Path, key: str) -> Path | None:
+    """Reads a setting that names a file, which must exist. Backslashes work on every system."""
+    name = section.value(key, text, None)
+    if name is None:
+        return None
+    path = folder / name.replace("\\", "/")
+    if "\0" in name or len(name) > _MAX_FILE_NAME or not path.is_file():
+        section.error(key, f"the file {quoted(name)} is not there")
+        return None
+    return path

@@ -10,13 +10,17 @@ from stepping_tables.steps.conditions import Condition, negated, tests_in
 
 @dataclass(frozen=True, slots=True)
 class DerivedInput:
-    """Occupied, set, off, normal or active if `when` holds; the opposite if `unless` does."""
+    """An input whose state is worked out from other inputs.
+
+    It is occupied, set, off, normal or active if `when` holds, and the opposite if `unless` does.
+    If neither holds it is unknown.
+    """
 
     kind: Kind
     name: str
     when: Condition
     unless: Condition
-    sources: frozenset[str]
+    sources: frozenset[str]  # the keys of the inputs that it is worked out from
 
     @property
     def key(self) -> str:
@@ -24,28 +28,26 @@ class DerivedInput:
 
 
 def read_derived(inputs: TomlTable) -> tuple[DerivedInput, ...]:
+    """Reads the derived inputs. Each may use only those above it, so they can be worked out in
+    order.
+    """
     derived: dict[str, DerivedInput] = {}
     for entry in inputs.tables("derived"):
         entry.require("kind", "name", "when")
-        kind, name = (
-            entry.value("kind", named(input_kind), None),
-            entry.value("name", named(input_name), None),
-        )
+        kind = entry.value("kind", named(input_kind), None)
+        name = entry.value("name", named(input_name), None)
         when = entry.value("when", named(parse_when), None)
         entry.refuse_other_keys()
         if not (kind and name and when):
             continue
-        one = DerivedInput(
-            kind, name, when, negated(when), frozenset(test.key for test in tests_in(when))
-        )
+        key = key_of(kind, name)
+        sources = frozenset(test.key for test in tests_in(when))
+        is_source = key in sources or any(key in earlier.sources for earlier in derived.values())
         if any(test.kind == "berth" for test in tests_in(when)):
             entry.error("when", "an input cannot be derived from a berth")
-        elif one.key in derived or any(
-            one.key in each.sources for each in (one, *derived.values())
-        ):
-            entry.error(
-                "name", f"{one.key} must be derived once, and before anything is derived from it"
-            )
+        elif key in derived or is_source:
+            cause = f"{key} must be derived once, and before anything is derived from it"
+            entry.error("name", cause)
         else:
-            derived[one.key] = one
+            derived[key] = DerivedInput(kind, name, when, negated(when), sources)
     return tuple(derived.values())

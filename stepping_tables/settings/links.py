@@ -20,18 +20,22 @@ _APPROACH_STEPS: Final = 3
 
 @dataclass(frozen=True, slots=True)
 class Link:
+    """The settings of a link to an adjacent describer or a fringe unit."""
+
     name: str
     line: SerialLine
-    accept: tuple[str, ...] = ()
-    last_sent: str | None = None
+    accept: tuple[str, ...] = ()  # the berths that the neighbour may write to
+    last_sent: str | None = None  # the berth that shows each description once it is checked back
     # The far end is `describer fringe`, or a unit like it, which keeps nothing itself.
     satellite: bool = False
     # The far end may be switched out, so its silence is no alarm.
     optional: bool = False
+    # A description that has waited longer than this to be sent is out of date.
     stale_minutes: float = 30
 
 
 def read_links(table: TomlTable) -> dict[str, Link]:
+    """Reads every [[links]] entry, by name."""
     links: dict[str, Link] = {}
     for entry in table.tables("links"):
         entry.require("name")
@@ -55,7 +59,7 @@ def read_links(table: TomlTable) -> dict[str, Link]:
 def link_berths(
     links: Mapping[str, Link], rows: Sequence[Row], berths: Mapping[str, Berth]
 ) -> Iterator[Berth]:
-    """The berths that links need, with the role that each needs unless berths.csv gives another."""
+    """Yields the berths that links need, each in its role unless berths.csv gives it another."""
 
     def with_role(name: str, role: Role, *, blind: bool = False) -> Berth:
         berth = berths.get(name) or Berth(name, blind=blind)
@@ -75,18 +79,21 @@ class Boundary:
 
     def __init__(self, link: Link, rows: Sequence[Row]) -> None:
         self.link = link
-        own = [row for row in rows if row.link == link.name]
-        self.targets = tuple(dict.fromkeys(row.target for row in own))
+        transmitting = [row for row in rows if row.link == link.name]
+        # The neighbour's berths that trains are sent to.
+        self.targets = tuple(dict.fromkeys(row.target for row in transmitting))
         self.rows_from: defaultdict[str, list[Row]] = defaultdict(list)
-        for row in own:
+        for row in transmitting:
             self.rows_from[row.source].append(row)
+        # The routes and points that send a train this way.
         self.route_keys = {
             test.key
-            for row in own
+            for row in transmitting
             for test in tests_in(row.guard)
             if test.kind in ("route", "points")
         }
+        # The berths that transmit, and those a few steps short of them.
         self.approach = set(self.rows_from)
-        for _ in range(_APPROACH_STEPS if own else 0):
-            steps = (row for row in rows if row.action is Action.STEP)
+        steps = [row for row in rows if row.action is Action.STEP]
+        for _ in range(_APPROACH_STEPS):
             self.approach |= {row.source for row in steps if row.target in self.approach}

@@ -13,20 +13,25 @@ CHANGES: Final = ("off", "booked-platform", "any-platform")
 
 @dataclass(frozen=True, slots=True)
 class TimetableEntry:
-    """Trains timed at `at`, and later at `towards` if that is given, come in by this berth."""
+    """An entry berth whose queue is filled from the timetable.
+
+    Trains timed at `at`, and later at `towards` if that is given, come in by it.
+    """
 
     berth: str
     at: str
     towards: str | None
-    minutes_ahead: float
-    line: int
+    minutes_ahead: float  # how long before its time at `at` a train is offered
+    line: int  # in area.toml
 
 
 @dataclass(frozen=True, slots=True)
 class TimetableSettings:
-    changes: str = "off"
+    """How an area uses the timetable."""
+
+    changes: str = "off"  # where a train takes the description of its next working: see CHANGES
     overdue_minutes: float = 5
-    watch: Path | None = None
+    watch: Path | None = None  # a folder whose files are imported as they appear
     entries: tuple[TimetableEntry, ...] = ()
 
 

@@ -12,6 +12,8 @@ MAX_CELL_LENGTH: Final = 2000
 MAX_BRACKET_DEPTH: Final = 20
 
 _JOINS: Final[dict[str, type[AllOf] | type[AnyOf]]] = {"AND": AllOf, "&": AllOf, "OR": AnyOf}
+# A state word as short as ON or OCC is also a likely name for a track circuit.
+_LONGEST_STATE_USABLE_AS_NAME: Final = 3
 _STATE_WORDS = {state for pair in STATES.values() for state in pair}
 _KIND_WORDS = {kind.upper(): kind for kind in STATES} | {"POINT": "points"}
 
@@ -29,6 +31,8 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class _Token:
+    """One piece of a cell. A mark is punctuation, or one of AND, OR and NOT."""
+
     role: Literal["quoted", "mark", "word", "end"]
     text: str
 
@@ -44,6 +48,8 @@ _END = _Token("end", "")
 
 
 class _Tokens:
+    """The tokens of a cell, which a parser takes one at a time from the left."""
+
     def __init__(self, cell: str) -> None:
         if len(cell) > MAX_CELL_LENGTH:
             raise ValueError(f"the cell is longer than {MAX_CELL_LENGTH} characters")
@@ -60,7 +66,7 @@ class _Tokens:
             else:
                 tokens.append(_Token("word", match["word"]))
             position = match.end()
-        self._rest = [_END, *reversed(tokens)]
+        self._rest = [_END, *reversed(tokens)]  # the next token is last
 
     @property
     def next(self) -> _Token:
@@ -70,6 +76,7 @@ class _Tokens:
         return _END if self.next is _END else self._rest.pop()
 
     def take_mark(self, *marks: str) -> str | None:
+        """Takes and returns the next token only if it is one of these marks."""
         return self.take().text if self.next.role == "mark" and self.next.text in marks else None
 
     def take_name(self, kind: str) -> str:
@@ -79,6 +86,7 @@ class _Tokens:
         return berth_name(token.text) if kind == "berth" else input_name(token.text)
 
     def take_state(self, kind: str) -> str:
+        """Takes a state word, and any NOT before it, and returns the state that is meant."""
         negate = self.take_mark("NOT")
         token = self.take()
         if token.role != "word" or (state := state_word(token.text)) not in STATES[kind]:
@@ -86,6 +94,7 @@ class _Tokens:
         return opposite(kind, state) if negate else state
 
     def open_bracket(self, depth: int) -> bool:
+        """Takes an opening bracket if one is next, and says whether it was."""
         if depth > MAX_BRACKET_DEPTH:
             raise ValueError(f"brackets go deeper than {MAX_BRACKET_DEPTH}")
         return self.take_mark("(") is not None
@@ -95,12 +104,13 @@ class _Tokens:
             raise ValueError(f"expected AND, OR or a closing bracket, found {self.next}")
 
     def finish(self) -> None:
+        """Checks that the whole cell has been taken."""
         if self.next is not _END:
             raise ValueError(f"expected AND, OR or the end of the cell, found {self.next}")
 
 
 def parse_list(kind: str, cell: str) -> Condition:
-    """A `track`, `route` or `signal` cell. Raises ValueError with the cause."""
+    """Parses a `track`, `route` or `signal` cell, or raises ValueError with the cause."""
     tokens = _Tokens(cell)
     condition = _list(tokens, kind, depth=0)
     tokens.finish()
@@ -108,14 +118,18 @@ def parse_list(kind: str, cell: str) -> Condition:
 
 
 def _list(tokens: _Tokens, kind: str, depth: int) -> Condition:
+    """Parses names up to a closing bracket or the end of the cell.
+
+    A state word covers the names before it that have none. Any after the last state word are left
+    with an empty state, for the caller to fill in.
+    """
     items: list[Condition] = []
     joins: set[type[AllOf] | type[AnyOf]] = set()
     while True:
         if tokens.open_bracket(depth):
             items.append(_list(tokens, kind, depth + 1))
             tokens.close_bracket()
-        elif tokens.next.is_state and len(tokens.next.text) > 3:
-            # Short state words pass: ON and OCC are also likely names for track circuits.
+        elif tokens.next.is_state and len(tokens.next.text) > _LONGEST_STATE_USABLE_AS_NAME:
             raise ValueError(f"expected the name of a {kind} before {tokens.next}")
         else:
             items.append(Test(kind, tokens.take_name(kind), state=""))
@@ -144,7 +158,10 @@ def _with_state(condition: Condition, state: str) -> Condition:
 
 
 def parse_when(cell: str) -> Condition:
-    """A `when` cell: NOT binds tightest, then AND, then OR. Raises ValueError with the cause."""
+    """Parses a `when` cell, or raises ValueError with the cause.
+
+    NOT binds tightest, then AND, then OR.
+    """
     tokens = _Tokens(cell)
     condition = _alternatives(tokens, depth=0)
     tokens.finish()
@@ -152,6 +169,7 @@ def parse_when(cell: str) -> Condition:
 
 
 def _alternatives(tokens: _Tokens, depth: int) -> Condition:
+    """Parses factors joined by AND and OR."""
     alternatives = []
     while True:
         factors = [_factor(tokens, depth)]
@@ -163,6 +181,7 @@ def _alternatives(tokens: _Tokens, depth: int) -> Condition:
 
 
 def _factor(tokens: _Tokens, depth: int) -> Condition:
+    """Parses one test or one pair of brackets, with any NOTs before it."""
     negate = False
     while tokens.take_mark("NOT"):
         negate = not negate

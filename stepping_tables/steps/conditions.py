@@ -14,6 +14,8 @@ from stepping_tables.names import key_of, opposite
 
 @dataclass(frozen=True, slots=True)
 class Test:
+    """The simplest condition: that one input or berth is in one state."""
+
     kind: str
     name: str
     state: str
@@ -30,6 +32,8 @@ class Test:
 
 @dataclass(frozen=True, slots=True)
 class AllOf:
+    """Conditions joined by AND."""
+
     parts: tuple["Condition", ...]
 
     def __str__(self) -> str:
@@ -38,6 +42,8 @@ class AllOf:
 
 @dataclass(frozen=True, slots=True)
 class AnyOf:
+    """Conditions joined by OR."""
+
     parts: tuple["Condition", ...]
 
     def __str__(self) -> str:
@@ -48,11 +54,13 @@ Condition = Test | AllOf | AnyOf
 
 
 def joined(join: type[AllOf] | type[AnyOf], parts: Iterable[Condition]) -> Condition:
+    """Joins conditions by AND or OR. A single condition is returned as it is."""
     parts = tuple(parts)
     return parts[0] if len(parts) == 1 else join(parts)
 
 
 def negated(condition: Condition) -> Condition:
+    """The opposite of a condition, with every test reversed and AND and OR exchanged."""
     if isinstance(condition, Test):
         return Test(condition.kind, condition.name, opposite(condition.kind, condition.state))
     join = AnyOf if isinstance(condition, AllOf) else AllOf
@@ -60,6 +68,7 @@ def negated(condition: Condition) -> Condition:
 
 
 def tests_in(condition: Condition | None) -> Iterator[Test]:
+    """Yields every test in a condition, from left to right."""
     if isinstance(condition, Test):
         yield condition
     elif condition is not None:

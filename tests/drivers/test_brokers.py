@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from drivers.brokers import MAX_UNREAD, connect
+from drivers.brokers import connect
 
 
 @pytest.fixture(params=["rabbitmq", "mosquitto"])
@@ -29,7 +29,7 @@ def test_what_is_sent_just_after_subscribing_arrives(server):
 
 def test_a_long_backlog_does_not_hold_up_subscribing(server):
     first, second = topic(server, "BEHIND"), topic(server, "OTHER")
-    bodies = [b"%d" % number for number in range(MAX_UNREAD + 200)]
+    bodies = [b"%d" % number for number in range(1200)]
     with closing(connect(server.broker, "behind")) as listener:
         listener.subscribe(first)
     with closing(connect(server.broker)) as sender:

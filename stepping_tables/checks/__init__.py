@@ -1,0 +1,13 @@
+"""Finds what is wrong with an area whose files can each be read.
+
+Whenever an area is loaded:
+
+- `cross_references`: names that one file uses and another should define.
+
+Only for `describer check`, and only on an area with no errors:
+
+- `logic`: rows that are repeated, can never fire or can fire together, and ripples that circle.
+- `ways`: expands conditions into the sets of tests that `logic` reasons about.
+- `completeness`: berths with no way in or out, and routes that no row uses.
+- `link_ends`: disagreements between the two ends of a link.
+"""
