@@ -1,8 +1,13 @@
+import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
 
 from drivers.brokers import connect
+from stepping_tables.settings.brokers import Broker
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(params=["rabbitmq", "mosquitto"])
@@ -29,7 +34,7 @@ def test_what_is_sent_just_after_subscribing_arrives(server):
 
 def test_a_long_backlog_does_not_hold_up_subscribing(server):
     first, second = topic(server, "BEHIND"), topic(server, "OTHER")
-    bodies = [b"%d" % number for number in range(1200)]
+    bodies = [b"%d" % number for number in range(1200)]  # more than a session holds unread
     with closing(connect(server.broker, "behind")) as listener:
         listener.subscribe(first)
     with closing(connect(server.broker)) as sender:
@@ -43,3 +48,23 @@ def test_a_long_backlog_does_not_hold_up_subscribing(server):
             heard[number].done()
             heard.append(listener.receive(10))
     assert [each.body for each in heard] == bodies
+
+
+def test_a_broker_that_misses_its_heartbeats_is_lost():
+    def accept_and_fall_silent():
+        connection, _ = server.accept()
+        connection.recv(1000)
+        connection.sendall(b"CONNECTED\nversion:1.1\nheart-beat:500,500\n\n\0")
+        return connection
+
+    with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor() as pool:
+        server.settimeout(20)
+        accepted = pool.submit(accept_and_fall_silent)
+        broker = Broker("stomp", *server.getsockname(), heartbeat_seconds=0.5)
+        with (
+            closing(connect(broker)) as session,
+            accepted.result(),
+            pytest.raises(OSError, match=r"gone silent|was closed"),
+        ):
+            for _ in range(200):
+                session.receive(0.1)

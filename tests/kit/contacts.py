@@ -11,14 +11,18 @@ from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from benchmarks.ports import free_port
-from describer.link import frame_types as m
+from describer.link.frame_types import Serial, StateFrame
 from describer.link.station import Station
 from stepping_tables.settings.serial_lines import SerialLine
 
 
 class _FarEnd:
+    """A module that runs `work` on a thread. Its `toml` is the feed that reads it."""
+
     def __init__(self, cable):
-        self.cable, self.byte, self.readings = cable, 0, 0
+        self.cable = cable
+        self.byte = 0
+        self.readings = 0  # how many times the byte has been sent
 
     def start(self):
         self.cable.plug_in()
@@ -36,6 +40,8 @@ class _FarEnd:
 
 
 class ModbusTcp(_FarEnd):
+    """pymodbus's TCP server, as unit 1."""
+
     def __init__(self, cable):
         super().__init__(cable)
         self.port = free_port()
@@ -62,6 +68,8 @@ class ModbusTcp(_FarEnd):
 
 
 class ModbusRtu(ModbusTcp):
+    """pymodbus's serial server, as unit 1."""
+
     def __init__(self, cable):
         super().__init__(cable)
         self.toml = f'type = "modbus"\nport = "{cable.ends[0]}"\n'
@@ -85,27 +93,27 @@ class CmriNode(_FarEnd):
                 ready = ready or b"\xff\xff\x02CIM\x00\x00\x00\x03" in heard
                 if heard.endswith(b"\xff\xff\x02CP\x03") and ready:
                     byte, heard = self.byte, b""
-                    escape = b"\x10" * (byte in (2, 3, 16))
+                    escape = b"\x10" if byte in (2, 3, 16) else b""
                     port.write(b"\xff\xff\x02CR" + escape + bytes([byte, 0, 0]) + b"\x03")
                     self.readings += 1
 
 
 class Multiplexer(_FarEnd):
+    """A multiplexer that sends its byte again and again, whether or not it has changed."""
+
     def __init__(self, cable):
         super().__init__(cable)
         self.toml = f'type = "serial"\nport = "{cable.ends[0]}"\n'
 
     def work(self):
         station = Station("MUX", SerialLine("none"), time.monotonic())
-        serial_number = m.Serial(uuid.uuid4().hex[:8].upper(), 0)
+        serial_number = Serial(uuid.uuid4().hex[:8].upper(), 0)
         with self.opened() as port:
             while self._running:
                 station.receive(port.read(256), time.monotonic())
                 if not station.trouble(time.monotonic()):
                     serial_number = serial_number._replace(number=serial_number.number + 1)
-                    station.send(
-                        m.StateFrame(serial_number, 0, bytes([self.byte])), time.monotonic()
-                    )
+                    station.send(StateFrame(serial_number, 0, bytes([self.byte])), time.monotonic())
                     self.readings += 1
                 port.write(station.poll(time.monotonic(), None))
                 time.sleep(0.05)

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stepping_tables.loading import area_folder, check_area, load_area
+from stepping_tables.diagrams.model import entry_signal
+from stepping_tables.loading import check_area, load_area
 from tests.kit.areas import write_area
 
 STEPS = "1,2,B,1A\n1,3,B,1B"
@@ -57,28 +58,71 @@ def test_a_route_that_is_not_named_after_its_signal(tmp_path):
     assert load_area(tmp_path).diagram.routes["77"].signal == "1"
 
 
+@pytest.mark.slow
 @given(picture=st.text('-/\\:+|<>@A1() \n[]#"', max_size=80))
 def test_any_scribble_is_read_or_refused(tmp_path, picture):
     area, findings = check_area(write_area(tmp_path, STEPS, diagram_txt=picture))
     assert (area is None) == any(finding.severity == "error" for finding in findings)
 
 
-def test_with_no_picture_every_displayed_berth_is_laid_out_once(tmp_path):
-    demo = area_folder("demo")
-    links = "[[links]]" + (demo / "area.toml").read_text().partition("[[links]]")[2]
-    berths = (demo / "berths.csv").read_text().replace("0105,,Down Main,down,", "0105,,,,blind")
-    area = load_area(
-        write_area(
-            tmp_path, toml=links, steps_csv=(demo / "steps.csv").read_text(), berths_csv=berths
-        )
-    )
-    diagram = area.diagram
-    assert sorted(w.berth for w in diagram.windows if w.position == 1) == sorted(
-        set(area.berths) - {"0105", "YARD"}
-    )
-    spots = [(x, w.y) for w in diagram.windows for x in range(w.x, w.x + w.width)]
-    assert len(spots) == len(set(spots))
-    assert diagram.width <= 160
-    x = {window.berth: window.x for window in diagram.windows}
-    assert x["0103"] < x["0107"]
-    assert x["0134"] < x["0136"]
+def drawn(folder, picture, steps=STEPS, **files):
+    return load_area(write_area(folder, steps, diagram_txt=picture, **files)).diagram
+
+
+def tracks_from(diagram, signal, lie):
+    """The tracks that a route from a signal is shown over, when all points lie one way."""
+    pieces = diagram.trace(diagram.signals[signal], lambda _: lie)
+    return "".join(dict.fromkeys(diagram.pieces[index].track for index in pieces))
+
+
+@pytest.mark.parametrize(
+    ("points", "lie", "tracks"),
+    [
+        ("(9)", "normal", "BC"),
+        ("(9)", "reverse", "BD"),
+        ("(9)", "undetected", "B"),
+        ("(~9)", "normal", "BD"),
+    ],
+)
+def test_a_route_is_traced_over_the_points_as_they_lie(tmp_path, points, lie, tracks):
+    assert tracks_from(drawn(tmp_path, PICTURE.replace("(9)", points)), "1", lie) == tracks
+
+
+def test_a_route_ends_at_the_next_signal_that_faces_the_same_way(tmp_path):
+    diagram = drawn(tmp_path, "; Plain line\n  1>  3>\n-A-:-B-:-C-:-D-\n           <2", steps="")
+    assert [tracks_from(diagram, signal, "") for signal in "132"] == ["B", "CD", "CBA"]
+
+
+def test_a_connector_carries_a_line_on_and_braces_allow_any_name(tmp_path):
+    area = load_area(write_area(tmp_path, diagram_txt="-A-:-B-@Z\n\n@Z--:-{KAE/F}-"))
+    assert area.adjacency.neighbours["B"] == {"A", "KAE/F"}
+
+
+def test_labels_and_platforms_appear_where_they_are_drawn(tmp_path):
+    diagram = drawn(tmp_path, '; A comment takes no row\n"Midford" ##1##', steps="")
+    assert [(each.x, each.y, each.text, each.role) for each in diagram.lettering] == [
+        (1, 0, "Midford", "label"),
+        (10, 0, "##1##", "platform"),
+    ]
+
+
+def test_a_queue_shows_three_places(tmp_path):
+    diagram = drawn(tmp_path, "[1:3][1:2][1]", steps="", berths_csv="berth,role\n1,entry")
+    assert [window.position for window in diagram.windows] == [3, 2, 1]
+    assert any("first 3 places only" in cause for cause in causes(tmp_path, "[1:4]"))
+
+
+@pytest.mark.parametrize(
+    ("width", "height", "fits"), [(2000, 1000, True), (2001, 1, False), (1, 1001, False)]
+)
+def test_a_diagram_may_be_2000_columns_by_1000_rows(tmp_path, width, height, fits):
+    picture = "-" * width + "\n-" * (height - 1)
+    area, _ = check_area(write_area(tmp_path, diagram_txt=picture))
+    assert (area is not None) == fits
+
+
+@pytest.mark.parametrize(
+    ("route", "signal"), [("5B(M)", "5"), ("210B(M)", "210"), ("005A", "5"), ("211A", None)]
+)
+def test_a_route_is_named_after_its_signal(route, signal):
+    assert entry_signal(route, {"5", "21", "210"}) == signal

@@ -76,3 +76,11 @@ def test_a_when_cell_is_refused_or_reads_back_as_itself(cell):
     except ValueError:
         return
     assert parse_when(str(condition)) == condition
+
+
+def test_a_cell_may_be_2000_characters_long_and_20_brackets_deep():
+    assert parse_list("track", "A".ljust(2000)) == parse_list("track", "(" * 20 + "A" + ")" * 20)
+    with pytest.raises(ValueError, match="longer than"):
+        parse_list("track", "A".ljust(2001))
+    with pytest.raises(ValueError, match="deeper than"):
+        parse_list("track", "(" * 21 + "A" + ")" * 21)

@@ -6,15 +6,12 @@ import pytest
 
 from stepping_tables.loading import area_folder, prove_areas
 from tests.kit.areas import write_area
+from tests.kit.findings import causes
 
 
 @pytest.fixture
 def demo(tmp_path):
     return shutil.copytree(area_folder("demo"), tmp_path / "demo")
-
-
-def causes(*folders):
-    return [f.cause for _, findings in prove_areas(list(map(str, folders))) for f in findings]
 
 
 def test_sound_areas_get_no_findings(demo, tmp_path):

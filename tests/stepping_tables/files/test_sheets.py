@@ -1,0 +1,96 @@
+import openpyxl
+import pytest
+
+from stepping_tables.loading import load_area
+from tests.kit.areas import HEADER, write_area
+from tests.kit.findings import errors, found
+
+TABLE = HEADER + '0210,0212,\'KA\' OCC.,210A,,\n0214,CLEAR OUT,"KD & KF CLEAR","7, 8 OR 9",,\n'
+
+
+def meanings(folder):
+    return [row.meaning for row in load_area(folder).rows]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TABLE.encode("utf-8-sig"),
+        TABLE.encode("utf-16"),
+        TABLE.encode("utf-16-be"),
+        TABLE.replace("\n", "\r\n").encode(),
+        TABLE.replace("\n", "\r").encode(),
+        TABLE.lower().encode(),
+        TABLE.replace("KA", "ＫＡ").encode(),
+        TABLE.replace("'KA'", "‘KA’").encode("cp1252"),
+        TABLE.replace("021", "21").encode(),
+        ("sep=;\n" + TABLE.replace(",", ";").replace("7;", "7,")).encode(),
+        TABLE.replace(",", "\t").replace("7\t", "7,").encode(),
+        TABLE.replace(",", "|").replace("7|", "7,").encode(),
+        TABLE.replace("0214", "# 0212,0214,KB\n0214").encode(),
+        TABLE.replace("0214", HEADER + "0214").encode(),
+        ("Northgate, issue B\n\n" + TABLE.replace("\n", "\n,,,,,\n")).encode(),
+        b"ROUTE SET,Notes,TO ADDRESS,FROM ADDRESS,TRACK CIRCUIT\n"
+        b'210A,"two\nlines",212,210,KA\n"7, 8 OR 9",,Clear-out,214,KD & KF CLEAR',
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(tmp_path, saved):
+    clean = write_area(tmp_path / "clean", steps_csv=TABLE)
+    (write_area(tmp_path / "saved") / "Steps.CSV").write_bytes(saved)
+    assert len(meanings(clean)) == 2
+    assert meanings(tmp_path / "saved") == meanings(clean)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        ("from,to,track,rout\n1,2,A,7\n", 1, "did you mean route"),
+        ("from,to,track,track\n", 1, "two track columns"),
+        ("1,2,A\n", 1, "no header row"),
+        ('from,to,track,notes\n1,2,A,"open\n2,3,B,\n', 2, "not closed"),
+        ("PK\x03\x04", None, "save it as CSV"),
+    ],
+)
+def test_a_table_that_could_be_misread_is_refused(tmp_path, text, line, cause):
+    [(_, at, severity, words)] = found(write_area(tmp_path, steps_csv=text))
+    assert (at, severity) == (line, "error")
+    assert cause in words
+
+
+def test_a_guessed_code_page_is_owned_up_to(tmp_path):
+    (write_area(tmp_path, "1,2,A") / "berths.csv").write_bytes(
+        "berth,label\n1,Café".encode("cp1252")
+    )
+    assert [each[:3] for each in found(tmp_path)] == [("berths.csv", 2, "warning")]
+    assert load_area(tmp_path).berths["0001"].label == "Café"
+
+
+def test_the_header_must_be_in_the_first_30_lines(tmp_path):
+    assert found(write_area(tmp_path, steps_csv="Title\n" * 29 + TABLE)) == []
+    [cause] = errors(write_area(tmp_path, steps_csv="Title\n" * 30 + TABLE))
+    assert cause.startswith("no header row")
+
+
+def test_an_extra_column_is_only_a_warning(tmp_path):
+    write_area(tmp_path, steps_csv="from,to,SIGNAL OFF,checked by\n1,2,7,me")
+    assert found(tmp_path) == [("steps.csv", 1, "warning", "the column 'checked_by' is not used")]
+    assert meanings(tmp_path) == ["0001 step 0002 on SIGNAL 7 OFF if None"]
+
+
+@pytest.mark.parametrize(("excess", "cause"), [(0, "not a text file"), (1, "larger than 16 MiB")])
+def test_a_file_may_be_16_mib(tmp_path, excess, cause):
+    with (write_area(tmp_path) / "steps.csv").open("wb") as file:
+        file.truncate(16 * 1024 * 1024 + excess)
+    [error] = errors(tmp_path)
+    assert cause in error
+
+
+def test_the_first_sheet_of_a_workbook_is_read(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["from", "to", "track"], [], [210, 212.0, "KA"]):
+        book.active.append(row)
+    book.create_sheet("Old").append([1, 2, "KB"])
+    book.save(write_area(tmp_path) / "steps.xlsx")
+    [row] = load_area(tmp_path).rows
+    assert (row.line, row.meaning) == (3, "0210 step 0212 on TRACK KA OCCUPIED if None")
+    assert [cause for *_, cause in found(tmp_path)] == ["only the first sheet, 'Sheet', is read"]
