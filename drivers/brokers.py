@@ -78,9 +78,9 @@ def check_ready(broker: Broker) -> None:
 
 def connect(broker: Broker, durable: str = "") -> Session:
     """Connects and logs in. With a `durable` name, the broker keeps messages while we are away."""
-    return (
-        _MqttSession(broker, durable) if broker.scheme in MQTT else _StompSession(broker, durable)
-    )
+    if broker.scheme in MQTT:
+        return _MqttSession(broker, durable)
+    return _StompSession(broker, durable)
 
 
 class _BaseSession:

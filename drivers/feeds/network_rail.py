@@ -97,9 +97,8 @@ class NetworkRail(Source[NetworkRailFeed]):
             except ValueError:
                 self._count("malformed")
                 continue
-            tap = self._tap_by_area.get(message.area_id.upper()) or self._tap_by_area.get(
-                EVERY_AREA
-            )
+            area_id = message.area_id.upper()
+            tap = self._tap_by_area.get(area_id) or self._tap_by_area.get(EVERY_AREA)
             if tap is None:
                 continue
             tap.counts["messages"] += 1

@@ -5,7 +5,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, ClassVar, Final, Self
@@ -41,9 +41,6 @@ class Feed(ABC):
     type: ClassVar[str]
 
     name: str
-    # `describer record` blanks these two on every feed, whether or not its type has them.
-    durable: str = field(default="", kw_only=True)
-    publish: str = field(default="", kw_only=True)
 
     @classmethod
     @abstractmethod
