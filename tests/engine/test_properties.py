@@ -125,6 +125,9 @@ def test_no_description_vanishes_or_doubles_without_a_record(tmp_path, seeds):
 
             trains = real_trains(state)
             assert len(trains) == len(dict(trains)), (seed, "a train is in two places")
+            for train in range(1, state.last_train + 1):
+                place = state.place_of(train)
+                assert (place and place.berth) == dict(trains).get(train), (seed, "the index")
             told = any(
                 r.type in ("cancel", "unqueue", "detach")
                 or (r.type == "alarm" and r.alarm == "overwritten")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from describer import Engine
-from describer.messages.inputs import FeedLost, FeedRestored
+from describer import Hold
+from tests.kit.engines import pass_over, told
 
 PICTURE = """
             1>        2>
@@ -64,19 +64,92 @@ def test_with_no_diagram_the_table_shows_a_signal_passed_at_danger(box):
     assert b.see("track B occupied") == ["passed-at-danger 0001"]
 
 
-def test_points_undetected_for_over_15_seconds_even_across_a_restart(box):
-    b = box("1,2,B,,,POINTS 9 NORMAL")
-    b.see("points 9 undetected")
-    b.wait(14)
-    b.see("points 9 normal")
-    b.see("points 9 undetected")
-    assert b.wait(14) == []
-    b.engine = Engine(b.area, b.engine.memory.duplicate())
-    assert b.wait(1) == ["points-undetected None"]
-    assert b.see("points 9 reverse") == ["cleared points-undetected"]
+def test_each_track_has_its_own_warning(b):
+    for track in "BC":
+        b.see(f"track {track} occupied")
+        b.see(f"track {track} clear", refresh=True)
+    assert [a.subject for a in b.state.alarms.values() if a.alarm == "out-of-sequence"] == [
+        "B",
+        "C",
+    ]
 
 
-def test_a_lost_feed_is_one_alarm_and_its_inputs_are_unknown(b):
-    assert b.do(FeedLost("http", "silence")) == ["feed-lost None"]
-    assert b.state.inputs == {}
-    assert b.do(FeedRestored("http")) + b.see("track B occupied") == ["cleared feed-lost"]
+def test_a_train_may_appear_and_vanish_at_the_edge_of_the_diagram(b):
+    assert pass_over(b, "A") == []
+
+
+def test_a_short_train_that_has_already_left_the_next_track_is_in_sequence(b):
+    b.see("track C occupied", "track D occupied", refresh=True)
+    b.see("track C clear")
+    b.wait(1)
+    b.see("track D clear")
+    assert b.wait(10) == []
+
+
+def test_two_tracks_that_clear_together_leave_no_train(b):
+    b.see("track C occupied", "track D occupied", refresh=True)
+    b.see("track C clear", "track D clear")
+    assert b.wait(10) == ["out-of-sequence None"]
+
+
+def test_a_train_on_a_bobbing_track_is_still_beside_the_next(b):
+    b.see("track D occupied")
+    b.see("track D clear")
+    b.do(Hold("2"))
+    assert b.see("track C occupied") == []
+
+
+def test_the_train_ahead_does_not_excuse_a_signal_passed_at_danger(b):
+    b.put("2 1A01")
+    b.see("track B occupied", "track C occupied", "track D occupied", refresh=True)
+    b.see("track C clear")
+    b.wait(10)
+    b.see("track C occupied")
+    assert told(b) == [
+        "passed-at-danger None None: "
+        "Signal 2 may have been passed at danger: track C became occupied"
+    ]
+
+
+@pytest.mark.parametrize("has_cleared", [False, True])
+def test_a_train_that_could_have_come_the_other_way_excuses_it(b, has_cleared):
+    b.put("2 1A01")
+    if has_cleared:
+        b.see("track C occupied", refresh=True)
+        b.see("track C clear")
+    b.see("track B occupied", refresh=True)
+    b.wait(10 * has_cleared)
+    b.see("track D occupied", refresh=True)
+    b.see("track C occupied")
+    assert warnings(b) == []
+
+
+def test_a_signal_that_is_unknown_is_not_at_danger(b):
+    b.put("1 1A01")
+    b.see("signal 1 unknown", "track A occupied")
+    assert b.see("track B occupied") == ["1A01 0001>0002"]
+
+
+def test_with_no_diagram_the_warning_names_every_signal_from_the_berth(box):
+    b = box("1,2,B,,1\n1,3,B,,2\n5,COPY 6,B,,1\n7,8,C,7")
+    b.put("1 1A01")
+    b.see("track C occupied", "track B occupied")
+    assert told(b) == [
+        "passed-at-danger 0001 None: "
+        "Signal 1 or 2 may have been passed at danger: track B became occupied"
+    ]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "1,2,B,,1\n5,6,B,,2",  # two berths step on the track
+        "1,2,B,,1\n1,3,B,7",  # one way out has no signal
+        "1,2,B,,1\n5,CLEAR OUT,C",  # another row fired
+        "5,6,B,,1\n1,2,A",  # no train was at the signal
+    ],
+)
+def test_with_no_diagram_nothing_is_said_unless_it_is_plain(box, steps):
+    b = box(steps)
+    b.put("1 1A01")
+    assert b.see("track B occupied", "track C occupied") == []

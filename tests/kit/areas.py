@@ -52,6 +52,7 @@ class Box:
         self.engine = Engine(self.area)
         self.time = START
         self.records = []
+        self.wired = False
         if rest:
             self.do(at_rest(self.area))
 
@@ -67,6 +68,18 @@ class Box:
     def alarms(self):
         return [brief(alarm) for alarm in self.state.alarms.values()]
 
+    @property
+    def cleared(self):
+        """Each alarm that has been cleared, with the cause."""
+        return [f"{r.alarm}: {r.cause}" for r in self.records if r.type == "alarm-cleared"]
+
+    def last(self, kind):
+        return [record for record in self.records if record.type == kind][-1]
+
+    def restart(self):
+        """Carries on with a new engine, from what a snapshot would hold."""
+        self.engine = Engine(self.area, self.engine.memory.duplicate(), wired=self.wired)
+
     def do(self, given):
         return self._heard(self.engine.apply(self.time, given))
 
@@ -81,6 +94,7 @@ class Box:
         return self._heard(self.engine.tick(self.time))
 
     def _heard(self, records):
+        assert all(record.area == self.area.id and record.time.tzinfo for record in records)
         self.records += records
         return [
             brief(r) for r in records if not isinstance(r, Indicated | Bookkeeping | Housekeeping)

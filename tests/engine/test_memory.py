@@ -1,0 +1,21 @@
+"""What the engine remembers beside the area's state."""
+
+from describer.engine.memory import Memory
+from describer.messages import inputs as i
+from describer.messages.records import FrameHeard, Held
+from tests.kit.areas import START
+from tests.kit.engines import LINE
+
+
+def test_the_last_500_broker_messages_are_remembered(box):
+    b = box(LINE)
+    for number in range(501):
+        b.engine.apply(START, i.Written(FrameHeard(START, "NT", str(number))))
+    b.restart()
+    assert b.engine.memory.frames == {str(number): True for number in range(1, 501)}
+
+
+def test_recalling_an_entry_applies_its_records_and_sets_the_clock():
+    memory = Memory()
+    memory.recall(START, [Held(START, "NT", "0001")])
+    assert (memory.state.held, memory.clock) == ({"0001"}, START)
