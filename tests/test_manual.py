@@ -145,3 +145,10 @@ def test_the_python_example():
     [(_, _, code)] = blocks(PAGES[ROOT / "docs" / "replay.md"], "python")
     exec(code, names := {})
     assert names["engine"].berths == {"0003": "1A23"}
+
+
+def test_the_files_that_the_architecture_names_exist():
+    page = PAGES[ROOT / "docs" / "architecture.md"]
+    paths = re.findall(r"`((?:db|describer|drivers|stepping_tables|tests|tui)/[\w/.]+)`", page)
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / path).exists()] == []

@@ -481,6 +481,7 @@ Housekeeping = (
 TimetableRecord = (
     Report | Matched | RunEnded | Trail | Amended | Speed | StandClear | Setting | Advised
 )
+# Every kind of `TrainRecord`.
 AnyTrainRecord = (
     Stepped
     | Interposed
@@ -496,8 +497,16 @@ AnyTrainRecord = (
     | Detached
 )
 Record = (
-    AnyTrainRecord
+    Stepped
+    | Interposed
+    | Cancelled
     | LinkRecord
+    | Redescribed
+    | Queued
+    | Unqueued
+    | Reordered
+    | Attached
+    | Detached
     | Held
     | Released
     | Indicated
