@@ -20,7 +20,7 @@ from typing import NamedTuple
 import httpx
 
 from benchmarks.cluster import Node, PostgreSql, Wire, seconds_until
-from benchmarks.ports import free_port
+from benchmarks.ports import reserved_port
 from db.database import Database
 from db.journal import Journal
 from db.verification import Verification
@@ -61,7 +61,7 @@ class _ChangeoverRig:
     """The database, the two nodes and their neighbour, with a record of what was acknowledged."""
 
     def __init__(self, folder: Path, stack: ExitStack) -> None:
-        port = free_port()
+        port = reserved_port()
         link = '[[links]]\nname = "{}"\nport = "{}://127.0.0.1:{}"\nbaud = 115200\n'
         ours = 'id = "NT"\nbob_seconds = 0\n' + link.format("EAST", "socket", port)
         theirs = 'id = "EA"\n' + link.format("WEST", "listen", port) + 'accept = ["0301"]\n'

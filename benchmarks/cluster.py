@@ -15,7 +15,7 @@ from time import monotonic, sleep
 
 import httpx
 
-from benchmarks.ports import free_port
+from benchmarks.ports import reserved_port
 from benchmarks.rig import COMMAND, TOKEN
 
 
@@ -40,7 +40,7 @@ class PostgreSql:
     """A PostgreSQL server in a temporary folder. By default, `stop` is as abrupt as a crash."""
 
     def __init__(self) -> None:
-        self.port, self._folder = free_port(), Path(mkdtemp(prefix="describer-postgresql-"))
+        self.port, self._folder = reserved_port(), Path(mkdtemp(prefix="describer-postgresql-"))
         self._user = "postgres" if os.geteuid() == 0 else None  # it will not run as root
         if self._user:
             shutil.chown(self._folder, self._user)
@@ -112,7 +112,7 @@ class Node:
     """A `describer run` process, which keeps its port when it is started again."""
 
     def __init__(self, area: Path, database: str, log: Path) -> None:
-        address = f"127.0.0.1:{free_port()}"
+        address = f"127.0.0.1:{reserved_port()}"
         self.url = f"http://{address}"
         self.log = log
         self._command = [*COMMAND, "run", str(area), "--db", database, "--listen", address]

@@ -18,12 +18,12 @@ from typing import NamedTuple
 import httpx
 
 from benchmarks.cluster import seconds_until
-from benchmarks.ports import free_port
+from benchmarks.ports import reserved_port
 from benchmarks.rig import cpu_seconds, peak_mebibytes, service
 from benchmarks.workloads import Loops
 from describer.messages.alarms import AlarmKind
 from drivers.brokers import Session, connect
-from stepping_tables.settings.feeds import Broker
+from stepping_tables.settings.brokers import Broker
 
 AREAS, INPUTS_EACH, CLIENTS = 200, 200, 10
 MESSAGES_IN_A_FRAME = 32  # as in the national feed
@@ -84,7 +84,7 @@ class LoadedSite:
 def site(folder: Path, database: str) -> Iterator[LoadedSite]:
     """Starts a broker and a service, and checks the service's state when the block ends."""
     folder.mkdir()
-    port = free_port()
+    port = reserved_port()
     (settings := folder / "mosquitto.conf").write_text(
         f"listener {port} 127.0.0.1\nallow_anonymous true\nmax_queued_messages 0\n"
         "set_tcp_nodelay true\nlog_dest none\n"

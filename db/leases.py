@@ -62,7 +62,7 @@ class Leases:
         renewal = "UPDATE leases SET beat = beat + 1 WHERE node = :node RETURNING area, fence"
         return {row.area: row.fence for row in self._run(renewal, node=self._node)}
 
-    def look(self) -> dict[str, Lease]:
+    def read_all(self) -> dict[str, Lease]:
         """Returns every lease, by area."""
         return {row.area: Lease(*row) for row in self._run("SELECT * FROM leases")}
 

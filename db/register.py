@@ -38,7 +38,7 @@ class KnownArea(NamedTuple):
         )
 
 
-class Filed(NamedTuple):
+class FiledReport(NamedTuple):
     """A report or a speed, with its position in the journal."""
 
     position: Position
@@ -75,7 +75,7 @@ class Register:
         *,
         description: str | None = None,
         location: str | None = None,
-    ) -> list[Filed]:
+    ) -> list[FiledReport]:
         """Returns the reports and speeds from `start` until before `end`, in no particular order.
 
         `description` and `location` must be in capitals. The location may be a code or a name.
@@ -90,7 +90,7 @@ class Register:
             query = query.where(sa.or_(c.location == location, c.name == location))
         return self._filed(query)
 
-    def reports_for(self, area: str, output: str, after: Position, limit: int) -> list[Filed]:
+    def reports_for(self, area: str, output: str, after: Position, limit: int) -> list[FiledReport]:
         """Returns, in order, the next reports and speeds that are addressed to an output."""
         c = reports.c
         query = sa.select(c.seq, c.number, c.record).where(
@@ -100,10 +100,10 @@ class Register:
         )
         return self._filed(query.order_by(c.seq, c.number).limit(limit))
 
-    def _filed(self, query: sa.Executable) -> list[Filed]:
+    def _filed(self, query: sa.Executable) -> list[FiledReport]:
         with self._database.reading() as connection:
             return [
-                Filed((seq, number), _decode(text))
+                FiledReport((seq, number), _decode(text))
                 for seq, number, text in connection.execute(query)
             ]
 

@@ -8,13 +8,13 @@ from functools import cached_property
 
 from stepping_tables.berths import Berth
 from stepping_tables.bit_maps import Bit
+from stepping_tables.boundaries import Boundary, link_berths
 from stepping_tables.diagrams.adjacency import adjacency_of
 from stepping_tables.diagrams.auto_layout import lay_out
 from stepping_tables.diagrams.model import Diagram
 from stepping_tables.names import key_of
 from stepping_tables.reporting_points import ReportingPoint
 from stepping_tables.settings.area_settings import Settings
-from stepping_tables.settings.links import Boundary, link_berths
 from stepping_tables.steps.conditions import tests_in
 from stepping_tables.steps.rows import Row, tests_of
 

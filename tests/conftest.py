@@ -1,6 +1,7 @@
+import logging
 import os
 import uuid
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 import sqlalchemy as sa
@@ -9,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from tests.kit.areas import Box, write_area
 from tests.kit.brokers import Mosquitto, RabbitMq
 from tests.kit.processes import TOKEN, ServiceProcess, absent
+from tests.kit.services import ServiceThread
 
 settings.register_profile(
     "seeded",
@@ -75,6 +77,25 @@ def start_service(tmp_path):
     for service in started:
         service.kill()
         assert "Traceback" not in service.log.read_text(), service.log.read_text()
+
+
+@pytest.fixture
+def run_service(tmp_path, monkeypatch, caplog):
+    """Starts a `ServiceThread` on some areas' folders. Its log is in `caplog`.
+
+    It comes after `monkeypatch`, so that each service has stopped before any patch is undone.
+    """
+    caplog.set_level(logging.INFO, "describer")
+
+    def run(*folders, db=None, token=TOKEN, clock=None):
+        service = ServiceThread(folders, db or tmp_path / "describer.db", token, clock)
+        running.callback(service.stop)
+        return service
+
+    with ExitStack() as running:
+        yield run
+    logged = [*caplog.get_records("setup"), *caplog.get_records("call"), *caplog.records]
+    assert [record.getMessage() for record in logged if record.exc_info] == []
 
 
 @pytest.fixture

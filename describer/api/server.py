@@ -120,7 +120,7 @@ async def serve(
     location: str,
     where: ListenAddress,
     clock: Callable[[], datetime] | None = None,
-    keeping: Retention | None = None,
+    retention: Retention | None = None,
     folders: Mapping[str, str] | None = None,
 ) -> AsyncIterator[RunningServer]:
     """Runs the whole service, on the database at `location`, until the block ends.
@@ -136,7 +136,7 @@ async def serve(
         check_wiring(areas)
     except ValueError as error:
         raise UserError(str(error)) from None
-    retention = keeping or Retention()
+    retention = retention or Retention()
     async with AsyncExitStack() as stack:
         try:
             database = stack.enter_context(closing(Database(location)))

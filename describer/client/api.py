@@ -140,7 +140,7 @@ class Client:
 
     def report(self, enquiry: Enquiry) -> Table:
         table = self.call("GET", f"/reports/{enquiry.kind}", Table, **_parameters(enquiry))
-        return table.with_times()
+        return table.parse_times()
 
     def graph(self, enquiry: Enquiry) -> Graph:
         return self.call("GET", "/reports/graph", Graph, **_parameters(enquiry))
@@ -151,7 +151,7 @@ class Client:
     def inputs(self, area: str) -> AreaInputs:
         return self.call("GET", area_path(area, "inputs"), AreaInputs)
 
-    def feed_in(self, area: str, given: Input) -> bool:
+    def post_input(self, area: str, given: Input) -> bool:
         """Posts an input from a recording. False if it is of a kind that no route takes."""
         if isinstance(given, Scan):
             path = area_path(area, "indications")

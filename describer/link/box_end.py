@@ -14,8 +14,8 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import CheckBack, LinkHealth, LinkInput, LinkMessage
 from describer.messages.interrogation import interrogate
 from describer.messages.state import AreaState
+from stepping_tables.boundaries import Boundary
 from stepping_tables.names import typed_description
-from stepping_tables.settings.links import Boundary
 
 # The most descriptions in an answer, or on a satellite's display.
 MAX_LISTED: Final = 5
@@ -72,7 +72,7 @@ class BoxEnd:
     def poll(self, now: float, state: AreaState) -> tuple[bytes, list[LinkInput]]:
         """Returns the bytes to write now, and any inputs for the engine."""
         inputs: list[LinkInput] = []
-        failure = self.station.trouble(now)
+        failure = self.station.why_down(now)
         if failure not in (self._reported_health, STARTING):
             self._reported_health = failure
             self._may_send = False

@@ -29,7 +29,7 @@ class SatelliteEnd:
 
     def alarm(self, now: float) -> str | None:
         """The words of the alarm that the unit should show, if any."""
-        failure = self.station.trouble(now)
+        failure = self.station.why_down(now)
         if failure and failure != STARTING:
             return f"The link has failed: {failure}"
         if self.pending and now - self._pending_since > self._fault_after_seconds:
@@ -41,7 +41,7 @@ class SatelliteEnd:
         return None
 
     def is_working(self, now: float) -> bool:
-        return self.station.trouble(now) is None
+        return self.station.why_down(now) is None
 
     def key(self, key: str, now: float) -> None:
         """Sends a key to the main box. The set-up changes only when the echo comes back."""

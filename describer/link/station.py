@@ -62,7 +62,7 @@ class Station:
         self._pending: NumberedFrame | None = None
         self._retry_at = now
 
-    def trouble(self, now: float) -> str | None:
+    def why_down(self, now: float) -> str | None:
         """Says why messages cannot pass: None if they can, or STARTING if it is too soon to say."""
         peer = self.peer
         starting = now - self._started < SILENCE_SECONDS
@@ -120,7 +120,7 @@ class Station:
     def poll(self, now: float, owed: NumberedFrame | None) -> bytes:
         """Returns the bytes to write now. `owed` is retried for as long as it is passed in."""
         self._send_heartbeat_if_due(now)
-        if owed and self.trouble(now) is None:
+        if owed and self.why_down(now) is None:
             self._send_numbered_if_due(owed, now)
         data, self._outgoing = self._outgoing, b""
         return data

@@ -53,6 +53,8 @@ class AlarmKind(StrEnum):
 
 
 class _Traits(NamedTuple):
+    """How serious a kind of alarm is, and whether acknowledging it ends it."""
+
     severity: Severity
     is_one_off: bool
 

@@ -44,6 +44,8 @@ class Interpose(BerthCommand, tag="interpose"):
 
 
 class _OnBerth(BerthCommand):
+    """A command about one named berth."""
+
     berth: str
 
     def __post_init__(self) -> None:

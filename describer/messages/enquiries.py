@@ -50,7 +50,7 @@ class Table(Struct):
     columns: tuple[str, ...]
     rows: list[dict[str, Any]]
 
-    def with_times(self) -> "Table":
+    def parse_times(self) -> "Table":
         """Turns times that came as JSON text back into datetimes, in place. Returns the table."""
         for row in self.rows:
             for column in _TIME_COLUMNS:
@@ -58,7 +58,7 @@ class Table(Struct):
                     row[column] = datetime.fromisoformat(row[column])
         return self
 
-    def for_people(self) -> Iterator[list[str]]:
+    def as_text(self) -> Iterator[list[str]]:
         """Yields the headings and then each row, as text, without the columns that add nothing."""
         shown = self._columns_worth_showing()
         yield [_heading(column) for column in shown]

@@ -159,6 +159,8 @@ class ForeignStep(_Input, tag="foreign-step"):
 
 
 class _ForeignChange(_Input):
+    """Another describer's change to one berth."""
+
     berth: str
     description: str
 

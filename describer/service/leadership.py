@@ -157,7 +157,7 @@ class LeasedLeadership(Leadership):
         other_nodes = self._leases.others_connected()
         self.has_other_nodes = bool(other_nodes)
         if wanted := [group for group in self.groups if not set(group) <= self.held.keys()]:
-            self._observe(self._leases.look())
+            self._observe(self._leases.read_all())
         for group in wanted:
             if self._may_take(group, other_nodes):
                 self._leases.take([self._seen[area].lease for area in group])

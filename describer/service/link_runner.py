@@ -7,20 +7,19 @@ from itertools import count
 from time import monotonic
 from typing import Final
 
-from describer.link.box_end import BoxEnd
+from describer.link.box_end import QUESTION_TAGS, BoxEnd
 from describer.link.frame_types import QuestionFrame
 from describer.messages.api_responses import LinkStatus, NeighbourAnswer, Outcome
 from describer.messages.inputs import Input, LinkInput
 from describer.messages.interrogation import Sighting
 from describer.messages.state import AreaState
 from drivers.port_on_loop import port_on_loop
-from stepping_tables.settings.links import Boundary
+from stepping_tables.boundaries import Boundary
 
 _POLL_SECONDS: Final = 0.1
 _ANSWER_POLL_SECONDS: Final = 0.01
 _MAX_UNCOMMITTED: Final = 16  # inputs from one link that are waiting to be stored
 _QUESTION_TRIES: Final = 2
-_QUESTION_TAGS: Final = 100  # a tag pairs an answer with its question
 
 Submit = Callable[[Input], asyncio.Future[Outcome] | None]
 
@@ -86,10 +85,10 @@ class LinkRunner:
         name = self.settings.name
         station = self.end.station
         async with self._question_lock:  # one question at a time leaves the line to descriptions
-            tag = next(self._tags) % _QUESTION_TAGS
+            tag = next(self._tags) % QUESTION_TAGS
             self.end.answers.pop(tag, None)
             for _ in range(_QUESTION_TRIES):
-                if station.trouble(monotonic()) or not station.peer:
+                if station.why_down(monotonic()) or not station.peer:
                     break
                 station.send(QuestionFrame(tag, pattern), monotonic())
                 self.poll()

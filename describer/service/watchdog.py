@@ -28,7 +28,7 @@ _CLEARED_BECAUSE: Final = {
 _log = logging.getLogger(__name__)
 
 
-def tell_systemd(news: str) -> None:
+def notify_systemd(news: str) -> None:
     """Sends a notification such as `READY=1` to systemd, if systemd is listening for them."""
     if address := os.environ.get("NOTIFY_SOCKET"):
         if address.startswith("@"):  # a socket in Linux's abstract namespace
@@ -59,7 +59,7 @@ class Watchdog:
 
     async def run(self) -> None:
         while True:
-            tell_systemd("WATCHDOG=1")
+            notify_systemd("WATCHDOG=1")
             before = monotonic()
             await asyncio.sleep(_LOOK_SECONDS)
             self.look(late_seconds=monotonic() - before - _LOOK_SECONDS)
@@ -100,7 +100,7 @@ class Watchdog:
                 if monotonic() - source.due_back > DRIVER_STALL_SECONDS:
                     stalled = _DriverFault(AlarmKind.DRIVER_STALLED, area, f"feed {feed}")
                     faults[stalled] = f"The feed {feed} has stopped working"
-                if source.behind_seconds > FEED_BEHIND_SECONDS and not tap.trouble:
+                if source.behind_seconds > FEED_BEHIND_SECONDS and not tap.why_down:
                     faults[_DriverFault(AlarmKind.FEED_BEHIND, area, feed)] = (
                         f"The {feed} feed is coming faster than it can be stored: the panel is "
                         "behind the railway, and the broker may drop messages"

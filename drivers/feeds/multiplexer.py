@@ -28,7 +28,7 @@ class MultiplexerSource(Source[MultiplexerFeed]):
                 for frame in station.receive(port.read(max(port.in_waiting, 1)), monotonic()):
                     if isinstance(frame, StateFrame):
                         station.send(CheckBackFrame(self._take(frame)), monotonic())
-                fault = station.trouble(monotonic())
+                fault = station.why_down(monotonic())
                 if fault not in (None, STARTING):
                     raise OSError(fault)
                 for module in self._modules:

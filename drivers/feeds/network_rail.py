@@ -24,7 +24,7 @@ _POLL_SECONDS: Final = 0.2
 _MAX_FRAME_BYTES: Final = 16 << 20
 
 
-class NetworkRail(Source[NetworkRailFeed]):
+class NetworkRailSource(Source[NetworkRailFeed]):
     """Subscribes to a TD feed, and hands each message to the area that it is about."""
 
     def listen(self) -> None:

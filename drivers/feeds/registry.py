@@ -11,7 +11,7 @@ from drivers.feeds.cmri import CmriSource
 from drivers.feeds.jmri import JmriSource
 from drivers.feeds.modbus import ModbusSource
 from drivers.feeds.multiplexer import MultiplexerSource
-from drivers.feeds.network_rail import NetworkRail
+from drivers.feeds.network_rail import NetworkRailSource
 from drivers.feeds.simsig import SimSigSource
 from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area
@@ -27,7 +27,7 @@ from stepping_tables.settings.feeds import (
 
 # The source that runs each type of feed. `HttpFeed` has none, for it is posted to the service.
 SOURCES: Final[dict[type[Feed], type[Source]]] = {
-    NetworkRailFeed: NetworkRail,
+    NetworkRailFeed: NetworkRailSource,
     SimSigFeed: SimSigSource,
     JmriFeed: JmriSource,
     ModbusFeed: ModbusSource,

@@ -122,7 +122,7 @@ class SimSigSource(Source[SimSigFeed]):
             session.subscribe(_CLOCK_TOPIC, confirmed=False)
             asked_at: float | None = None
             while self.keep_running():
-                down = [tap for tap in self.taps if tap.trouble]
+                down = [tap for tap in self.taps if tap.why_down]
                 may_ask = asked_at is None or monotonic() - asked_at > _SNAPSHOT_TIMEOUT_SECONDS
                 if down and may_ask:
                     if asked_at is not None:

@@ -19,7 +19,7 @@ from stepping_tables.names import key_of
 from stepping_tables.settings.feeds import BrokerFeed, Feed
 
 # How many different unnamed inputs are listed for each feed.
-MAX_STRANGERS: Final = 5000
+MAX_UNNAMED: Final = 5000
 
 _CONNECTING: Final = "connecting"
 _FIRST_RETRY_SECONDS: Final = 0.5
@@ -70,11 +70,11 @@ class Tap(Generic[FeedT_co]):
         self.area = area
         self.feed = feed
         # Why the feed is down, or None while it is up.
-        self.trouble: str | None = _CONNECTING
+        self.why_down: str | None = _CONNECTING
         # What `describer status` shows: "messages", "malformed" and so on.
         self.counts: Counter[str] = Counter()
         # How often each input that the area does not name has been heard.
-        self.strangers: Counter[str] = Counter()
+        self.unnamed: Counter[str] = Counter()
         self._keys_heard: set[str] = set()
 
     def scan(self, indications: Iterable[Indication], *, refresh: bool = False) -> Scan:
@@ -91,14 +91,14 @@ class Tap(Generic[FeedT_co]):
 
     def count_unnamed(self, name: str) -> None:
         self.counts["not named"] += 1
-        if name in self.strangers or len(self.strangers) < MAX_STRANGERS:
-            self.strangers[name] += 1
+        if name in self.unnamed or len(self.unnamed) < MAX_UNNAMED:
+            self.unnamed[name] += 1
 
     def lose(self, reason: str, sink: Sink) -> None:
         """Marks the feed as down. The sink is told once, however often it fails thereafter."""
-        if self.trouble in (None, _CONNECTING):
+        if self.why_down in (None, _CONNECTING):
             sink.hear([Heard(self.area, FeedLost(self.feed.name, reason, self._own_inputs()))])
-        self.trouble = reason
+        self.why_down = reason
 
     def restore(self, sink: Sink, *, missed: bool = True) -> None:
         """Marks the feed as up, and tells the sink if it was not.
@@ -106,9 +106,9 @@ class Tap(Generic[FeedT_co]):
         Call it once the state of the inputs has been learnt. `missed` says that trains may have
         moved unseen.
         """
-        if self.trouble:
+        if self.why_down:
             sink.hear([Heard(self.area, FeedRestored(self.feed.name, missed, self._own_inputs()))])
-            self.trouble = None
+            self.why_down = None
 
     def _own_inputs(self) -> list[str] | None:
         """The keys that this feed has supplied, or None for all if the area has no other feed."""
@@ -172,4 +172,4 @@ class Source(ABC, Generic[FeedT_co]):
                 tap.lose(reason, self.sink)
             except OSError:
                 # The sink has raised its own alarm. It is told of this loss at the next failure.
-                tap.trouble = _CONNECTING
+                tap.why_down = _CONNECTING

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final
 
-from stepping_tables.files.toml_tables import TomlTable, each, flag, named, number, read_toml, text
+from stepping_tables.files.toml_tables import (
+    TomlTable,
+    flag,
+    list_of,
+    named,
+    number,
+    read_toml,
+    text,
+)
 from stepping_tables.findings import AreaError, FileReport, Finding, quoted, suggestion
 from stepping_tables.loading import file_in
 from stepping_tables.names import berth_name, input_name, typed_description
@@ -13,8 +21,8 @@ from stepping_tables.names import berth_name, input_name, typed_description
 LAYOUT_FILE: Final = "railway.toml"
 METRES_PER_SECOND_IN_MPH: Final = 0.44704
 
-_names = each(named(input_name))
-_berths = each(named(berth_name))
+_names = list_of(named(input_name))
+_berths = list_of(named(berth_name))
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,10 +136,10 @@ def _layout(table: TomlTable) -> Layout:
     tracks = {input_name(key): lengths.value(key, number(20, 50_000), 20.0) for key in lengths.keys}
     entries = table.table("routes")
     routes = {input_name(key): _route(key, entries.table(key), tracks) for key in entries.keys}
-    both_way = table.value("both_way", each(_berths), ())
+    both_way = table.value("both_way", list_of(_berths), ())
     services = tuple(_service(entry, tracks, routes) for entry in table.tables("services"))
     timed = table.table("timing")
-    timing = {input_name(key): timed.value(key, each(_timing_point), ()) for key in timed.keys}
+    timing = {input_name(key): timed.value(key, list_of(_timing_point), ()) for key in timed.keys}
     for name in timing.keys() - routes.keys():
         timed.error(name, f"there is no route {name}{suggestion(name, routes)}")
     table.refuse_other_keys()
@@ -182,7 +190,7 @@ def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route
         description=table.value("description", named(_description_stem), ""),
         entry=table.value("entry", named(berth_name), ""),
         track=table.value("track", named(input_name), ""),
-        legs=table.value("journey", each(lambda step: _leg(step, routes)), ()),
+        legs=table.value("journey", list_of(lambda step: _leg(step, routes)), ()),
         every_minutes=int(table.value("every_minutes", number(2, 1440), 30)),
         first_minute=int(table.value("first_minute", number(0, 1440), 0)),
         metres=table.value("metres", number(10, 1000), 100),

@@ -76,7 +76,7 @@ class TomlTable:
 
     def tables(self, key: str) -> list["TomlTable"]:
         """Each of the [[key]] sections."""
-        entries = self.value(key, each(_of_type(dict, f"[[{key}]] sections")), ())
+        entries = self.value(key, list_of(_of_type(dict, f"[[{key}]] sections")), ())
         starts = self._lines_matching(re.compile(rf"\[\[\s*(\w+\.)?{key}\s*\]\]", re.IGNORECASE))
         starts += [self.line_of(key)] * len(entries)  # for inline tables, which have no heading
         return [
@@ -167,6 +167,6 @@ def one_of(choices: Sequence[str]) -> Callable[[Any], str]:
     return parse
 
 
-def each(parse: Callable[[Any], Value]) -> Callable[[Any], tuple[Value, ...]]:
+def list_of(parse: Callable[[Any], Value]) -> Callable[[Any], tuple[Value, ...]]:
     """Makes a parser for a list, from the parser for its items."""
     return lambda values: tuple(map(parse, _of_type(list, "a list")(values)))

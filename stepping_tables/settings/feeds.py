@@ -13,8 +13,8 @@ from typing import Any, ClassVar, Final, Self
 from stepping_tables.files.times import parse_date
 from stepping_tables.files.toml_tables import (
     TomlTable,
-    each,
     flag,
+    list_of,
     named,
     number,
     one_of,
@@ -23,8 +23,7 @@ from stepping_tables.files.toml_tables import (
 )
 from stepping_tables.findings import quoted
 from stepping_tables.names import input_kind, input_name, key_of
-from stepping_tables.settings.brokers import MQTT, STOMP, read_broker
-from stepping_tables.settings.brokers import Broker as Broker
+from stepping_tables.settings.brokers import MQTT, STOMP, Broker, read_broker
 from stepping_tables.settings.serial_lines import SerialLine, read_serial_line
 
 _NETWORK_RAIL_URL: Final = "stomp://publicdatafeeds.networkrail.co.uk:61618"
@@ -251,7 +250,7 @@ class CmriFeed(PolledFeed):
 
     @classmethod
     def read(cls, name: str, table: TomlTable, folder: Path) -> Self:
-        byte_list = each(whole_number(0, 255))
+        byte_list = list_of(whole_number(0, 255))
         return cls(
             name,
             line=read_serial_line(table, baud=19_200),

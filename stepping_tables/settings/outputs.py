@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Final
 
-from stepping_tables.files.toml_tables import TomlTable, each, flag, named, number, one_of, text
+from stepping_tables.files.toml_tables import TomlTable, flag, list_of, named, number, one_of, text
 from stepping_tables.names import area_id, berth_name
 from stepping_tables.reporting_points import location_code
 from stepping_tables.settings.brokers import MQTT, STOMP, Broker, read_broker
@@ -81,15 +81,15 @@ def read_outputs(table: TomlTable, folder: Path, links: Collection[str]) -> dict
 
 def _read_filters(entry: TomlTable) -> Output:
     """Reads what every output has: its type, its name, and which reports it takes."""
-    places = each(named(location_code))
+    places = list_of(named(location_code))
     return Output(
         type=entry.value("type", one_of(OUTPUT_TYPES), ""),
         name=entry.value("name", named(area_id), ""),
         locations=entry.value("locations", places, ()),
         origins=entry.value("origins", places, ()),
         destinations=entry.value("destinations", places, ()),
-        classes=entry.value("classes", each(one_of(tuple("0123456789"))), ()),
-        events=entry.value("events", each(one_of(("arrive", "depart", "pass"))), ()),
+        classes=entry.value("classes", list_of(one_of(tuple("0123456789"))), ()),
+        events=entry.value("events", list_of(one_of(("arrive", "depart", "pass"))), ()),
         by_exception=entry.value("by_exception", flag, False),
         margin_minutes=entry.value("margin_minutes", number(0, 1440), 2),
     )

@@ -8,11 +8,10 @@ from db.accounts import Accounts
 from db.database import Database
 from tests.kit.areas import write_area
 from tests.kit.processes import http_client
-from tests.kit.services import run_service  # noqa: F401
 
 
 @pytest.fixture
-def site(run_service, tmp_path):  # noqa: F811
+def site(run_service, tmp_path):
     """It also has its `accounts`, and a `stranger`: an HTTP client with no token."""
     steps = "1,2,KA\n2,3,KB"
     service = run_service(*(write_area(tmp_path / n, steps, area_id=n) for n in ("NT", "EA")))

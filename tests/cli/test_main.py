@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.ports import free_port
+from benchmarks.ports import reserved_port
 from tests.kit.command_line import run
 from tests.kit.processes import describer
 
@@ -30,7 +30,7 @@ def test_help_and_interrogate_load_nothing_that_is_slow_to_load():
     slow = {"litestar", "pydantic", "rich", "sqlalchemy", "textual"}
     for words, status in (
         (["--help"], 0),
-        (["interrogate", "1", "--url", f"127.0.0.1:{free_port()}"], 1),
+        (["interrogate", "1", "--url", f"127.0.0.1:{reserved_port()}"], 1),
     ):
         told = describer(*words, status=status, PYTHONPROFILEIMPORTTIME="1").stderr
         loaded = {line.rpartition("|")[2].strip() for line in told.splitlines()}

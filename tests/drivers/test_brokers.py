@@ -10,7 +10,9 @@ from stepping_tables.settings.brokers import Broker
 pytestmark = pytest.mark.slow
 
 
-@pytest.fixture(params=["rabbitmq", "mosquitto"])
+@pytest.fixture(
+    params=[pytest.param("rabbitmq", marks=pytest.mark.xdist_group("rabbitmq")), "mosquitto"]
+)
 def server(request):
     return request.getfixturevalue(request.param)
 

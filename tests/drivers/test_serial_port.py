@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from benchmarks.ports import free_port
+from benchmarks.ports import reserved_port
 from drivers.port_on_loop import port_on_loop
 from drivers.serial_port import SerialPort
 from stepping_tables.settings.serial_lines import SerialLine
@@ -32,7 +32,7 @@ def test_a_missing_port_is_reported_and_tried_again_every_second(tmp_path, monke
 
 
 async def test_a_new_caller_takes_over_a_listening_port():
-    number = free_port()
+    number = reserved_port()
     events = asyncio.Queue()
     line = SerialLine(f"listen://127.0.0.1:{number}")
     with closing(port_on_loop(line, events.put_nowait, events.put_nowait)) as port:

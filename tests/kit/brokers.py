@@ -7,9 +7,10 @@ import signal
 import subprocess
 from contextlib import closing
 
+from benchmarks.ports import reserved_port
 from drivers.brokers import connect
-from stepping_tables.settings.feeds import Broker
-from tests.kit.processes import absent, eventually, is_listening, reserved_port
+from stepping_tables.settings.brokers import Broker
+from tests.kit.processes import absent, eventually, is_listening
 
 PASSWORD = "s3cret-for-tests"
 

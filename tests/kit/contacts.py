@@ -10,7 +10,7 @@ import serial
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from benchmarks.ports import free_port
+from benchmarks.ports import reserved_port
 from describer.link.frame_types import Serial, StateFrame
 from describer.link.station import Station
 from stepping_tables.settings.serial_lines import SerialLine
@@ -44,7 +44,7 @@ class ModbusTcp(_FarEnd):
 
     def __init__(self, cable):
         super().__init__(cable)
-        self.port = free_port()
+        self.port = reserved_port()
         self.toml = f'type = "modbus"\nurl = "modbus://127.0.0.1:{self.port}"\n'
 
     def server(self, device):
@@ -111,7 +111,7 @@ class Multiplexer(_FarEnd):
         with self.opened() as port:
             while self._running:
                 station.receive(port.read(256), time.monotonic())
-                if not station.trouble(time.monotonic()):
+                if not station.why_down(time.monotonic()):
                     serial_number = serial_number._replace(number=serial_number.number + 1)
                     station.send(StateFrame(serial_number, 0, bytes([self.byte])), time.monotonic())
                     self.readings += 1

@@ -11,12 +11,11 @@ import time
 import httpx
 import pytest
 
+from benchmarks.ports import reserved_port
 from tests.kit import command_line
 
 COMMAND = [sys.executable, "-m", "describer"]
 TOKEN = "token-for-tests"
-
-_reservations = []
 
 
 def absent(reason):
@@ -33,23 +32,6 @@ def eventually(probe, seconds=20):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return found
-
-
-def reserved_port():
-    """A loopback port for a server that starts later, or is killed and started again.
-
-    On Linux it stays bound, without listening. The server can share it, but no test that is running
-    alongside can be given it.
-    """
-    holder = socket.socket()
-    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    holder.bind(("127.0.0.1", 0))
-    _, port = holder.getsockname()
-    if sys.platform == "linux":
-        _reservations.append(holder)
-    else:
-        holder.close()
-    return port
 
 
 def is_listening(port):

@@ -5,16 +5,15 @@ clock. A test that kills or freezes a service needs `start_service` instead.
 """
 
 import asyncio
-import logging
 import threading
 from concurrent.futures import Future
-from contextlib import ExitStack
 
 import pytest
 
+from benchmarks.ports import reserved_port
 from describer import load_area
 from describer.api.server import ListenAddress, serve
-from tests.kit.processes import TOKEN, ServiceUnderTest, eventually, reserved_port
+from tests.kit.processes import ServiceUnderTest, eventually
 
 # A line of two steps, and the same with its tracks on bits 0 and 1 of a feed of contacts.
 STEPS = "0101,0103,KA\n0103,0105,KB\n"
@@ -85,22 +84,3 @@ class ServiceThread(ServiceUnderTest):
         if not self._ended.done():
             self._loop.call_soon_threadsafe(self._stopping.set)
         self._ended.result(60)
-
-
-@pytest.fixture
-def run_service(tmp_path, monkeypatch, caplog):
-    """Starts a `ServiceThread` on some areas' folders. Its log is in `caplog`.
-
-    It comes after `monkeypatch`, so that each service has stopped before any patch is undone.
-    """
-    caplog.set_level(logging.INFO, "describer")
-
-    def run(*folders, db=None, token=TOKEN, clock=None):
-        service = ServiceThread(folders, db or tmp_path / "describer.db", token, clock)
-        running.callback(service.stop)
-        return service
-
-    with ExitStack() as running:
-        yield run
-    logged = [*caplog.get_records("setup"), *caplog.get_records("call"), *caplog.records]
-    assert [record.getMessage() for record in logged if record.exc_info] == []

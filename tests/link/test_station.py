@@ -26,12 +26,12 @@ def talk(one, other, start, seconds, one_is_heard=True):
 def test_one_cut_wire_is_known_at_both_ends_within_10_seconds():
     east, west = Station("EA", LINE, 0), Station("WE", LINE, 0)
     talk(east, west, 0, 20)
-    assert (east.trouble(20), west.trouble(20)) == (None, None)
+    assert (east.why_down(20), west.why_down(20)) == (None, None)
     talk(east, west, 20, 9, one_is_heard=False)
-    assert "cannot hear" in east.trouble(29)
-    assert "nothing is heard" in west.trouble(29)
+    assert "cannot hear" in east.why_down(29)
+    assert "nothing is heard" in west.why_down(29)
     talk(east, west, 29, 2)
-    assert (east.trouble(31), west.trouble(31)) == (None, None)
+    assert (east.why_down(31), west.why_down(31)) == (None, None)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_a_wrong_neighbour_is_not_listened_to(heartbeat, trouble):
     assert station.receive(encode(m.to_frame(heartbeat)) + encode(m.to_frame(OFFER)), 0) == [
         heartbeat
     ]
-    assert trouble in station.trouble(0)
+    assert trouble in station.why_down(0)
 
 
 def test_retries_follow_the_baud_rate():
@@ -79,12 +79,12 @@ def test_the_heartbeat_says_plus_only_after_a_heartbeat_and_says_so_at_once():
 
 def test_the_line_fails_7_seconds_after_the_last_sound_frame_of_any_type():
     station = Station("EA", LINE, 0)
-    assert station.trouble(6.9) == STARTING
+    assert station.why_down(6.9) == STARTING
     station.receive(heartbeat_from_west(), 7)
     assert station.receive(encode(Frame("Z")), 10) == []
     station.receive(b"noise", 12)
-    assert station.trouble(16.9) is None
-    assert station.trouble(17) == "nothing is heard from the other end"
+    assert station.why_down(16.9) is None
+    assert station.why_down(17) == "nothing is heard from the other end"
     assert station.poll(17, None).startswith(b"[H1 EA -]")
 
 

@@ -8,7 +8,7 @@ from shutil import which
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.ports import free_port
+from benchmarks.ports import reserved_port
 from describer.rendering.templating import render
 from tests.kit.areas import write_area
 from tests.kit.processes import TOKEN, absent, eventually
@@ -134,7 +134,7 @@ def test_the_board_says_within_3_s_that_it_is_out_of_date(page):
     page.add_init_script(
         "window.WebSocket = class { constructor() { window.stream = this } close() {} }"
     )
-    page.goto(f"http://127.0.0.1:{free_port()}/boards/NT/MID")
+    page.goto(f"http://127.0.0.1:{reserved_port()}/boards/NT/MID")
     page.evaluate("data => stream.onmessage({data})", json.dumps(board))
     page.clock.run_for(2000)
     expect(page.locator("#stale")).to_be_hidden()

@@ -33,7 +33,7 @@ def test_values_are_put_in_words():
         "mph": 75.0,
         "within_2_percent": 0,
     }
-    assert list(table(row).for_people()) == [
+    assert list(table(row).as_text()) == [
         ["time", "booked", "running", "by hand", "mph", "within 2 min %"],
         ["2026-03-02 10:05:00", "10:00:00", "5 late", "yes", "75", "0"],
     ]
@@ -42,6 +42,6 @@ def test_values_are_put_in_words():
 def test_columns_that_add_nothing_are_left_out():
     west = {"area": "NT", "location": "WEST", "name": "Westby", "line": None, "by_hand": False}
     east = west | {"location": "EAST", "name": ""}
-    assert list(table(west, east).for_people()) == [["location"], ["Westby"], ["EAST"]]
-    assert next(table(west, east | {"area": "EA"}).for_people()) == ["area", "location"]
-    assert next(table({"type": "step", "text": "It stepped"}).for_people()) == ["text"]
+    assert list(table(west, east).as_text()) == [["location"], ["Westby"], ["EAST"]]
+    assert next(table(west, east | {"area": "EA"}).as_text()) == ["area", "location"]
+    assert next(table({"type": "step", "text": "It stepped"}).as_text()) == ["text"]

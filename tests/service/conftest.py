@@ -17,7 +17,6 @@ from tests.kit.processes import absent
 from tests.kit.services import (
     STEPS,
     contacts_toml,
-    run_service,  # noqa: F401
 )
 
 

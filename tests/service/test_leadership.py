@@ -26,7 +26,7 @@ class Table:
     def renew(self):
         return {"NT": self.lease.fence} if self.lease.node == "us" else {}
 
-    def look(self):
+    def read_all(self):
         return {"NT": self.lease}
 
     def others_connected(self):
@@ -116,15 +116,15 @@ def test_a_deposed_node_cannot_write(postgresql):
     with closing(Database(postgresql)) as old, closing(Database(postgresql)) as new:
         with closing(Leases(old)) as ours, closing(Leases(new)) as theirs:
             ours.enrol(["NT"])
-            ours.take([ours.look()["NT"]])
-            seen = theirs.look()["NT"]
+            ours.take([ours.read_all()["NT"]])
+            seen = theirs.read_all()["NT"]
             fences = ours.renew()
             old.fence = lambda connection, _: check_fences(connection, fences)
             theirs.take([seen])
             assert theirs.renew() == {}, "it was renewed after it was seen"
             entry = JournalEntry("NT", 1, START, "test", Interpose("1", "1A23"), [])
             Journal(old).append([entry])
-            theirs.take([theirs.look()["NT"]])
+            theirs.take([theirs.read_all()["NT"]])
             assert (ours.renew(), theirs.renew()) == ({}, {"NT": fences["NT"] + 1})
         with pytest.raises(StorageError, match="another node has taken over NT"):
             Journal(old).append([replace(entry, seq=2)])

@@ -27,7 +27,7 @@ async def watched(bare_service, monkeypatch):
     monkeypatch.setattr(watchdog, "monotonic", lambda: 1000)
     async with bare_service() as service:
         tap = SimpleNamespace(area=service.definitions["NT"], feed=SimpleNamespace(name="td"))
-        tap.trouble = None
+        tap.why_down = None
         feed = SimpleNamespace(taps=[tap], due_back=1000, behind_seconds=0)
         wiring = SimpleNamespace(sources=[feed], outputs=[])
 

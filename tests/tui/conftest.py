@@ -11,30 +11,12 @@ from describer.messages.stream import AreaPlan
 from describer.offline.recording_journal import journal_recording
 from drivers.recordings.detection import read_recording
 from drivers.recordings.events import RecordingReport
-from tests.kit.processes import TOKEN
-from tests.kit.service_thread import ServiceThread
 from tui.console import Recording
 
 
 @pytest.fixture
-def serve_areas(tmp_path, monkeypatch, caplog):
-    """Starts a service in this process. The test fails if that logs an exception."""
-    monkeypatch.setenv("DESCRIBER_TOKEN", TOKEN)
-    started = []
-
-    def start(*folders):
-        started.append(ServiceThread(folders, tmp_path / "describer.db"))
-        return started[-1]
-
-    yield start
-    for service in started:
-        service.kill()
-    assert [record for record in caplog.get_records("call") if record.exc_info] == []
-
-
-@pytest.fixture
-def service(serve_areas):
-    return serve_areas("demo")
+def service(run_service):
+    return run_service("demo")
 
 
 @pytest.fixture

@@ -78,9 +78,9 @@ async def test_the_panel_says_when_it_cannot_be_believed_and_mends_itself(start_
         await seat.sees(" LIVE ", "[1A01]", "[2B02]")
 
 
-async def test_a_lost_feed_invalidates_the_panel(serve_areas, tmp_path):
+async def test_a_lost_feed_invalidates_the_panel(run_service, tmp_path):
     toml = '[[feeds]]\ntype = "http"\nsilence_seconds = 1'
-    service = serve_areas(write_area(tmp_path / "nt", "1,2,AB", toml=toml))
+    service = run_service(write_area(tmp_path / "nt", "1,2,AB", toml=toml))
     async with console_on(service) as seat:
         await seat.sees("NOT VALID: the http feed is lost")
         service.see("track AB occupied")

@@ -69,8 +69,8 @@ async def test_a_brief_indication_is_seen_even_if_its_news_comes_all_at_once(ser
         await seat.loses_sight_of("■")
 
 
-async def test_two_consoles_and_two_areas(serve_areas, tmp_path):
-    service = serve_areas("demo", write_area(tmp_path / "ea", "1,2,AB", area_id="EA"))
+async def test_two_consoles_and_two_areas(run_service, tmp_path):
+    service = run_service("demo", write_area(tmp_path / "ea", "1,2,AB", area_id="EA"))
     async with console_on(service, area="EA") as east, console_on(service) as north:
         await east.key("1 5E10", "<enter>")
         await east.sees("[5E10]")
@@ -90,7 +90,7 @@ async def test_notes_are_placed_kept_and_removed(service):
         await seat.key("<shift+down>", "<enter>")
         await seat.sees("✎ Possession")
         assert seat.screen.split("\n")[22].index("✎") == 20
-    service.kill()
+    service.stop()
     service.start()
     async with console_on(service) as seat:
         await seat.click("✎ Possession")
@@ -109,14 +109,14 @@ async def test_one_form_is_open_at_a_time(service):
         assert "Sign on." not in seat.screen
 
 
-async def test_users_text_is_only_ever_text(serve_areas, tmp_path, recording):
+async def test_users_text_is_only_ever_text(run_service, tmp_path, recording):
     area = write_area(
         tmp_path / "nt",
         "1,2,[/]",
         toml='name = "[/][UP]\\u001b[31m"',
         berths_csv=f"berth,label\n2,{NASTY}\n",
     )
-    service = serve_areas(area)
+    service = run_service(area)
     service.command("note", title=NASTY, text=NASTY, x=40, y=0)
     async with console_on(service) as seat:
         await seat.sees(f"Note: {NASTY_SHOWN}")

@@ -50,7 +50,7 @@ def table_lines(table: Table, colours: Colours) -> Iterator[Line]:
     yield Line(
         Text.assemble((printable(table.title), "bold"), "" if table.rows else ": nothing to report")
     )
-    headings, *rows = table.for_people()
+    headings, *rows = table.as_text()
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
 
     def laid_out(cells: list[str]) -> str:

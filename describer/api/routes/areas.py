@@ -21,7 +21,7 @@ from describer.messages.records import Refused
 from describer.messages.stream import ON_STANDBY, AreaPlan, AreaSummary
 from describer.service.served_area import ServedArea
 from describer.service.service import Service
-from drivers.feeds.sources import MAX_STRANGERS
+from drivers.feeds.sources import MAX_UNNAMED
 from stepping_tables.findings import quoted
 from stepping_tables.names import berth_name, key_of, typed_description
 
@@ -209,7 +209,7 @@ async def take_scan(
     posted = {key_of(indication.kind, indication.name) for indication in data}
     ignored = sorted(posted - served.area.inputs)
     for key in ignored:
-        if key in served.unnamed_inputs or len(served.unnamed_inputs) < MAX_STRANGERS:
+        if key in served.unnamed_inputs or len(served.unnamed_inputs) < MAX_UNNAMED:
             served.unnamed_inputs[key] += 1
     return replace(await submit(state, area, Scan(data, refresh)), ignored=ignored)
 

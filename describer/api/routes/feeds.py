@@ -30,9 +30,9 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
     statuses = []
     for feed in served.area.settings.feeds:
         if tap := taps.get(feed.name):
-            reason = tap.trouble
+            reason = tap.why_down
             counts = dict(tap.counts)
-            unnamed = dict(tap.strangers)
+            unnamed = dict(tap.unnamed)
         else:  # a program posts to it, so it has no driver
             reason = lost.get(feed.name)
             counts = {}

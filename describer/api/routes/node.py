@@ -69,7 +69,7 @@ class _MetricsCollector(Collector):
                 owed.add_metric([name, link], len(served.state.link(link).owed))
         for tap in self._wiring.taps:
             if who.may("view", tap.area.id):
-                feeds.add_metric([tap.area.id, tap.feed.name], not tap.trouble)
+                feeds.add_metric([tap.area.id, tap.feed.name], not tap.why_down)
         yield from (on_load, busy, alarms, feeds, links, owed, entries)
 
 

@@ -145,7 +145,7 @@ def inject(
     sent = 0
     for event in _paced(events, speed) if speed else events:
         try:
-            if client.feed_in(event.area.id, event.given):
+            if client.post_input(event.area.id, event.given):
                 sent += 1
         except ServiceError as error:
             if error.status != HTTPStatus.CONFLICT:

@@ -155,7 +155,7 @@ def _print_report(table: "Table", form: _ReportFormat) -> None:
         print_rows(table.rows, table.columns, Format(form.value))
     elif table.rows:
         print(printable(table.title), end="\n\n")
-        print_table(list(table.for_people()))
+        print_table(list(table.as_text()))
     else:
         print_stderr(f"{table.title}: nothing to report")
 

@@ -40,7 +40,7 @@ def run(
 
     from describer.api.server import ListenAddress, Retention, serve
     from describer.service.logs import start_logging
-    from describer.service.watchdog import tell_systemd
+    from describer.service.watchdog import notify_systemd
 
     address = ListenAddress.parse(listen, tls_cert, tls_key, insecure=insecure)
     loaded = load_areas(areas)
@@ -56,12 +56,12 @@ def run(
             loaded,
             database_location(db),
             address,
-            keeping=Retention(keep_days, archive),
+            retention=Retention(keep_days, archive),
             folders=folders,
         ) as running:
             logging.getLogger(__name__).info("%s", _announcement(running, folders))
             gc.freeze()  # or each full collection would stop the engines to look through the areas
-            tell_systemd("READY=1")
+            notify_systemd("READY=1")
             stopping = asyncio.create_task(stop.wait())
             ended, _ = await asyncio.wait([stopping, *running.vital], return_when="FIRST_COMPLETED")
             for task in ended:

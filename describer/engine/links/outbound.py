@@ -12,7 +12,7 @@ from describer.messages import records as r
 from describer.messages.alarms import AlarmKind
 from describer.messages.link_state import Offer, Owed
 from describer.messages.records import Occupant, Record, Timing
-from stepping_tables.settings.links import Boundary
+from stepping_tables.boundaries import Boundary
 from stepping_tables.steps.rows import Row
 
 MAX_OWED: Final = 1000  # messages on one link

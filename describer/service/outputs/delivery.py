@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Final, Protocol
 
 from db.database import StorageError
-from db.register import Filed, Register
+from db.register import FiledReport, Register
 from describer.errors import UnavailableError
 from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmEnds, AlarmStarts
@@ -29,7 +29,7 @@ class Destination(Protocol):
 
     batch_size: int  # how many it is given at a time
 
-    async def deliver(self, reports: Sequence[Filed]) -> None:
+    async def deliver(self, reports: Sequence[FiledReport]) -> None:
         """Returns once the reports have gone, or raises OutputError."""
 
 

@@ -8,7 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO, Final
 
-from db.register import Filed
+from db.register import FiledReport
 from describer.messages.inputs import SendReport
 from describer.messages.records import Report
 from describer.service.outputs.delivery import OutputError
@@ -31,14 +31,14 @@ class LogFiles:
         # True after a start or a failure, when the next batch may have been written already.
         self._may_repeat = True
 
-    async def deliver(self, reports: Sequence[Filed]) -> None:
+    async def deliver(self, reports: Sequence[FiledReport]) -> None:
         try:
             await asyncio.to_thread(self._append, reports)
         except OSError as error:
             self._may_repeat = True
             raise OutputError(f"{self._folder}: {error.strerror}") from None
 
-    def _append(self, reports: Sequence[Filed]) -> None:
+    def _append(self, reports: Sequence[FiledReport]) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
         for day, of_day in groupby(reports, self._day_of):
             with (self._folder / f"{self._stem}-{day}.log").open("a+b") as file:
@@ -50,7 +50,7 @@ class LogFiles:
                 os.fsync(file.fileno())
         self._may_repeat = False
 
-    def _day_of(self, filed: Filed) -> date:
+    def _day_of(self, filed: FiledReport) -> date:
         return filed.record.time.astimezone(self._zone).date()
 
 
@@ -78,7 +78,7 @@ class NeighbourRegulator:
         self._output = output
         self._link = link
 
-    async def deliver(self, reports: Sequence[Filed]) -> None:
+    async def deliver(self, reports: Sequence[FiledReport]) -> None:
         for position, report in reports:
             while not self._link_is_idle():
                 await asyncio.sleep(_IDLE_POLL_SECONDS)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import tzinfo
 from typing import Final
 
-from db.register import Filed
+from db.register import FiledReport
 from describer.service.outputs.delivery import OutputError
 from describer.service.outputs.report_lines import COLUMNS, for_printer, report_line
 from drivers.port_on_loop import port_on_loop
@@ -47,7 +47,7 @@ class Printer:
         self._print_lock = asyncio.Lock()  # keeps reports out of the middle of an answer
         self.port = port_on_loop(line, self._on_data, self._on_port_change)
 
-    async def deliver(self, reports: Sequence[Filed]) -> None:
+    async def deliver(self, reports: Sequence[FiledReport]) -> None:
         await self._print([report_line(filed.record, self._zone) for filed in reports])
 
     async def answer_keyboard(self, answer: Answerer) -> None:

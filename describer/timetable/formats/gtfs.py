@@ -27,6 +27,8 @@ _RAIL_ROUTE_HUNDREDS: Final = (1, 3, 4, 5, 6, 9)
 
 
 class _Trip(NamedTuple):
+    """What trips.txt says of one rail trip."""
+
     route: Fields
     calendar: GtfsCalendar
     description: str

@@ -64,7 +64,7 @@ def test_a_change_in_an_unnamed_contact_is_counted(tmp_path):
     [contacts] = modules(tmp_path, MODBUS)
     read(contacts, 0, 0)
     assert read(contacts, 1, 0x80) == []
-    assert contacts.tap.strangers == {"address 00 bit 7": 1}
+    assert contacts.tap.unnamed == {"address 00 bit 7": 1}
 
 
 @pytest.mark.parametrize(("setting", "size"), [("", (2, 11)), ("bytes = 4", (4, 32))])

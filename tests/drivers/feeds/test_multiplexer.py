@@ -20,7 +20,7 @@ class ScriptedMultiplexer:
 
     def read(self, _size):
         self._time.now += 1
-        if self._frames and not self._station.trouble(self._time.now):
+        if self._frames and not self._station.why_down(self._time.now):
             self._station.send(self._frames.pop(0), self._time.now)
         return self._station.poll(self._time.now, None)
 

@@ -17,7 +17,7 @@ def test_the_first_sight_of_a_byte_is_a_refresh_and_messages_keep_their_times(be
     rig.session.add(TOPIC, [sf(0, "00", "00"), sf(5, "00", "01"), sf(6, "7F", "01")])
     assert rig.listen(1) == ["restored", "refresh KA clear, KB clear", "KA occupied"]
     assert rig.sink.heard[-1].time == START + timedelta(seconds=5)
-    assert rig.tap.strangers == {"NT address 7F": 1}
+    assert rig.tap.unnamed == {"NT address 7F": 1}
 
 
 def test_a_frame_that_comes_again_does_nothing_but_is_acknowledged(bench):

@@ -36,7 +36,7 @@ def test_5000_unnamed_inputs_are_listed_and_all_are_counted(bench):
     names = [f"X{number}" for number in range(5001)] + ["X0", "KA"]
     scan = tap.scan(Indication("track", name, "clear") for name in names)
     assert [indication.name for indication in scan.indications] == ["KA"]
-    assert (len(tap.strangers), tap.strangers["track X0"]) == (5000, 2)
+    assert (len(tap.unnamed), tap.unnamed["track X0"]) == (5000, 2)
     assert tap.counts["not named"] == 5002
 
 

@@ -2,9 +2,10 @@
 
 import pytest
 
+from benchmarks.ports import reserved_port
 from describer import AreaError
 from describer.errors import UserError
-from tests.kit.processes import eventually, reserved_port
+from tests.kit.processes import eventually
 
 
 @pytest.mark.slow

@@ -10,9 +10,10 @@ import pytest
 import serial
 import serial.rfc2217
 
+from benchmarks.ports import reserved_port
 from tests.kit.boxes import approaching, dispatch, hurry_links, start_box
 from tests.kit.consoles import console_on
-from tests.kit.processes import describer_here, eventually, is_listening, reserved_port
+from tests.kit.processes import describer_here, eventually, is_listening
 
 pytestmark = pytest.mark.slow
 

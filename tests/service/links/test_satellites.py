@@ -5,13 +5,13 @@ from time import monotonic
 
 import pytest
 
+from benchmarks.ports import reserved_port
 from describer.link.satellite_end import SatelliteEnd
 from drivers.port_on_loop import port_on_loop
 from stepping_tables.settings.serial_lines import SerialLine
 from tests.kit.areas import write_area
 from tests.kit.boxes import approaching, dispatch
 from tests.kit.consoles import seated
-from tests.kit.processes import reserved_port
 from tui.colours import load_colours
 from tui.fringe import FringeUnit
 

@@ -5,14 +5,15 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from db.register import Filed
+from benchmarks.ports import reserved_port
+from db.register import FiledReport
 from describer import AreaError, load_area
 from describer.messages.records import Report
 from describer.service.outputs.destinations import LogFiles
 from tests.kit.areas import START, write_area
 from tests.kit.consoles import console_on
 from tests.kit.outputs import area_with, run_trains
-from tests.kit.processes import eventually, reserved_port
+from tests.kit.processes import eventually
 
 
 @pytest.mark.slow
@@ -54,7 +55,7 @@ def filed(description, time):
         booked=None,
         late_seconds=None,
     )
-    return Filed((1, 0), report)
+    return FiledReport((1, 0), report)
 
 
 async def test_there_is_a_log_for_each_local_day(tmp_path):
