@@ -22,7 +22,8 @@ from benchmarks.ports import reserved_port
 from benchmarks.rig import cpu_seconds, peak_mebibytes, service
 from benchmarks.workloads import Loops
 from describer.messages.alarms import AlarmKind
-from drivers.brokers import Session, connect
+from drivers.brokers.connecting import connect
+from drivers.brokers.session import Session
 from stepping_tables.settings.brokers import Broker
 
 AREAS, INPUTS_EACH, CLIENTS = 200, 200, 10

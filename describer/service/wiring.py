@@ -8,7 +8,7 @@ from db.register import Register
 from describer.service.leadership import Group
 from describer.service.outputs.lifecycle import OutputTask, outputs_running
 from describer.service.service import Service
-from drivers.brokers import check_ready
+from drivers.brokers.connecting import check_ready
 from drivers.feeds.registry import check_feeds, sources_for, sources_running
 from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area

@@ -5,7 +5,8 @@ from time import monotonic
 from typing import Final
 
 from describer.messages.inputs import Indication
-from drivers.brokers import Delivery, Session, connect
+from drivers.brokers.connecting import connect
+from drivers.brokers.session import Delivery, Session
 from drivers.feeds.sources import Heard, Source, Tap
 from stepping_tables.names import STATES, UNDETECTED, UNKNOWN, split_key
 from stepping_tables.settings.feeds import JmriFeed

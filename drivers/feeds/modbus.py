@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any, Final
 
-from drivers.brokers import require_library
+from drivers.extras import require_library
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.polled import NoAnswerError, Poll, PolledSource
 from stepping_tables.settings.brokers import Broker

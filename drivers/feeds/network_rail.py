@@ -8,7 +8,8 @@ from time import monotonic
 from typing import Final
 
 from describer.messages.inputs import Scan
-from drivers.brokers import Delivery, Session, connect
+from drivers.brokers.connecting import connect
+from drivers.brokers.session import Delivery, Session
 from drivers.feeds.lag import Lag
 from drivers.feeds.sources import Heard, Source
 from drivers.network_rail.messages import Damage, MessageReader

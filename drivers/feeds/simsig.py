@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Any, Final
 
 from describer.messages.inputs import Indication, Input, Tick
-from drivers.brokers import connect
+from drivers.brokers.connecting import connect
 from drivers.feeds.sources import Heard, Sink, Source, Tap
 from drivers.network_rail.messages import TdMessage
 from drivers.network_rail.translation import description_move

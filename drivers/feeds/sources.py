@@ -13,7 +13,7 @@ from msgspec import Struct
 from typing_extensions import TypeVar
 
 from describer.messages.inputs import FeedLost, FeedRestored, Indication, Input, Scan
-from drivers.brokers import check_ready
+from drivers.brokers.connecting import check_ready
 from stepping_tables.area import Area
 from stepping_tables.names import key_of
 from stepping_tables.settings.feeds import BrokerFeed, Feed

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from drivers.brokers import connect
+from drivers.brokers.connecting import connect
 from stepping_tables.settings.brokers import Broker
 
 pytestmark = pytest.mark.slow

@@ -8,7 +8,7 @@ import subprocess
 from contextlib import closing
 
 from benchmarks.ports import reserved_port
-from drivers.brokers import connect
+from drivers.brokers.connecting import connect
 from stepping_tables.settings.brokers import Broker
 from tests.kit.processes import absent, eventually, is_listening
 

@@ -6,7 +6,7 @@ from collections import deque
 
 from describer import load_area
 from describer.messages.inputs import FeedLost, FeedRestored, Scan
-from drivers.brokers import Delivery
+from drivers.brokers.session import Delivery
 from drivers.feeds.registry import sources_for
 from tests.kit.areas import write_area
 

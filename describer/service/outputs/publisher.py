@@ -16,7 +16,8 @@ from describer.messages.records import Report
 from describer.messages.state import AreaState
 from describer.service.outputs.delivery import output_works
 from describer.service.service import Service
-from drivers.brokers import Session, connect
+from drivers.brokers.connecting import connect
+from drivers.brokers.session import Session
 from drivers.network_rail.publishing import heartbeat, messages_for, whole_picture
 from stepping_tables.settings.outputs import Output
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from drivers import brokers
+from drivers import extras
 from drivers.feeds.registry import SOURCES, check_feeds, sources_for
 from stepping_tables.settings import feeds
 from tests.kit.feeds import RecordingSink, area_with_feeds
@@ -46,7 +46,7 @@ def test_areas_share_a_connection(tmp_path, one, other, taps):
 def test_a_missing_library_is_named(tmp_path, monkeypatch, feed, extra):
     area = area_with_feeds(tmp_path, feed)
     check_feeds([area])
-    monkeypatch.setattr(brokers, "find_spec", lambda _: None)
+    monkeypatch.setattr(extras, "find_spec", lambda _: None)
     with pytest.raises(ValueError, match=r"NT's \S+ feed: .* pip install") as refusal:
         check_feeds([area])
     project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text())["project"]

@@ -8,7 +8,7 @@ import pytest
 
 from describer.service import backlog, watchdog
 from describer.service.feed_sink import ServiceSink
-from drivers.brokers import connect
+from drivers.brokers.connecting import connect
 from tests.kit.areas import write_area
 from tests.kit.brokers import PASSWORD, send
 from tests.kit.processes import eventually

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from drivers.brokers import connect
+from drivers.brokers.connecting import connect
 from tests.kit.areas import write_area
 from tests.kit.brokers import PASSWORD, send
 from tests.kit.processes import describer_here, eventually

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from drivers.brokers import connect
+from drivers.brokers.connecting import connect
 from tests.kit.areas import write_area
 from tests.kit.processes import eventually
 from tests.kit.services import STEPS, shows, up

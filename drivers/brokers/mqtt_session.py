@@ -1,0 +1,89 @@
+"""A connection to an MQTT broker, through paho-mqtt."""
+
+from typing import Any
+
+from drivers.brokers.session import CONNECTING, SUBSCRIBING, TIMEOUT_SECONDS, BaseSession, Delivery
+from stepping_tables.settings.brokers import Broker
+
+
+class MqttSession(BaseSession):
+    """A session on MQTT, in which a message is acknowledged only when its delivery is `done`."""
+
+    def __init__(self, broker: Broker, durable: str) -> None:
+        from paho.mqtt.client import Client
+        from paho.mqtt.enums import CallbackAPIVersion
+
+        super().__init__()
+        self._client = client = Client(
+            CallbackAPIVersion.VERSION2,
+            durable,
+            clean_session=not durable,
+            reconnect_on_failure=False,
+            manual_ack=True,
+        )
+        if broker.username:
+            client.username_pw_set(broker.username, broker.password())
+        if broker.scheme == "mqtts":
+            client.tls_set()
+
+        def on_connect(_: object, __: object, ___: object, reason: Any, ____: object) -> None:
+            self._answer_or_fail(CONNECTING, reason)
+
+        def on_subscribe(_: object, __: object, number: int, reasons: Any, ___: object) -> None:
+            self._answer_or_fail(number, reasons[0])
+
+        def on_message(_: object, __: object, message: Any) -> None:
+            self._deliver(
+                Delivery(
+                    message.topic,
+                    message.payload,
+                    bool(message.retain),
+                    lambda: client.ack(message.mid, message.qos),
+                )
+            )
+
+        client.on_connect = on_connect
+        client.on_message = on_message
+        client.on_subscribe = on_subscribe
+        client.on_disconnect = lambda *_: self._fail("the connection was closed")
+        try:
+            client.connect(
+                broker.host, broker.port, keepalive=max(round(broker.heartbeat_seconds), 1)
+            )
+            client.loop_start()
+            self._wait_for(CONNECTING, CONNECTING)
+        except BaseException:
+            self.close()
+            raise
+
+    def _answer_or_fail(self, request: object, reason: Any) -> None:
+        if reason.is_failure:
+            self._fail(f"the broker said {str(reason)!r}")
+        else:
+            self._answer(request)
+
+    def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
+        _, number = self._client.subscribe(topic, qos=1)
+        if confirmed:
+            self._wait_for(number, SUBSCRIBING)
+
+    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
+        sent = self._client.publish(topic, body, qos=1, retain=retain)
+        try:
+            # In tenths of a second, so that a lost connection ends the wait.
+            for _ in range(TIMEOUT_SECONDS * 10):
+                sent.wait_for_publish(0.1)
+                if sent.is_published() or self._failure:
+                    break
+            if not sent.is_published():
+                raise OSError(self._failure or "the broker did not answer a publish")
+        except (RuntimeError, ValueError) as error:
+            raise OSError(self._failure or str(error)) from None
+
+    def send_unconfirmed(self, topic: str, body: bytes) -> None:
+        self._client.publish(topic, body)
+
+    def close(self) -> None:
+        self._fail("closed")
+        self._client.disconnect()
+        self._client.loop_stop()
