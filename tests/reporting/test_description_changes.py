@@ -10,7 +10,9 @@ from tests.kit.timetabled import TimetabledBox, passes_over, working
 ANY_PLATFORM = '[timetable]\nchanges = "any-platform"\n'
 INWARD = working("2A01", "WEST 08:05", "MID 08:10 platform=1", does=["forms 2A02 MID"])
 OUTWARD = working("2A02", "MID 08:20 platform=1", "EAST 08:30")
-RENUMBERED = working("1A23", "WEST 08:05", "MID 08:10-08:15 becomes=2B45", "EAST 08:20")
+RENUMBERED = working(
+    "1A23", "WEST 08:05", "MID 08:10-08:15 becomes=2B45", "EAST 08:20 becomes=3C67"
+)
 
 
 def changing(*workings, toml="", **variant):
@@ -113,6 +115,7 @@ def test_a_next_working_that_is_only_on_offer_is_still_given():
 def test_renumbering_on_the_way_is_done_once():
     box = changing(RENUMBERED)
     assert box.at("08:05", "1 1A23", "1>2").at("08:10", "2>3").berths == {"3": "2B45"}
+    assert box.made("match")[-1] == Matched(box.time, "NT", 1, "2B45", "matched", RENUMBERED, (), 3)
     assert box.at("08:15", "3 1A23", "3>5").berths == {"5": "1A23"}
     assert box.reports[-1].late_seconds == 0
 
@@ -135,6 +138,5 @@ def test_a_renumbered_train_goes_on_to_form_its_next_working():
 
 
 def test_a_signallers_interpose_stands_against_a_renumbering_that_is_still_ahead():
-    calls = "WEST 08:05", "MID 08:10-08:15 becomes=2B45", "EAST 08:20 becomes=3C67"
-    box = changing(working("1A23", *calls)).at("08:05", "1 1A23", "1>2", "2 3C67")
+    box = changing(RENUMBERED).at("08:05", "1 1A23", "1>2", "2 3C67")
     assert box.at("08:10", "2>3").berths == {"3": "3C67"}

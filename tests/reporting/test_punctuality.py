@@ -15,7 +15,7 @@ def worst(reports, by):
 
 
 def test_a_row_sums_up_its_trains_and_being_early_counts_as_on_time():
-    reports = journey("1A01", MID=-60) + journey("1A02", MID=200) + journey("1A03", MID=400)
+    reports = journey("1A01", MID=-60) + journey("1A02", MID=200) + journey("1A03", MID=401)
     assert punctuality(reports, "class") == [
         {
             "class": "1",
@@ -24,7 +24,7 @@ def test_a_row_sums_up_its_trains_and_being_early_counts_as_on_time():
             "within_5_percent": 67,
             "within_10_percent": 100,
             "mean_late_seconds": 200,
-            "worst_late_seconds": 400,
+            "worst_late_seconds": 401,
         }
     ]
 

@@ -78,6 +78,15 @@ def test_a_copy_is_not_reported():
     assert (box.berths, box.reports) == ({"1": "1A23", "6": "1A23"}, [])
 
 
+def test_a_step_is_reported_though_a_copy_comes_before_it():
+    box = TimetabledBox(steps="1,COPY 7,A\n2,3,B").at("08:00", "1 1A01", "2 1A02")
+    box.at("08:01", scan("track A clear", "track B clear", refresh=True))
+    batch = box.engine.apply(box.time, scan("track A occupied"))
+    batch += box.engine.apply(box.time, scan("track B occupied"))
+    written = [given.record for given in box.timetabled.reporter.observe(batch, box.time)]
+    assert [(report.description, report.location) for report in written] == [("1A02", "MID")]
+
+
 def test_yesterdays_late_runner():
     box = TimetabledBox(working("1A23", "WEST 23:50", "EAST 24:20")).at("24:40", "1 1A23", "1>2")
     assert (box.reports[0].working, box.reports[0].late_seconds) == (key("1A23"), 2990)

@@ -60,6 +60,11 @@ def test_only_the_places_still_ahead_keep_a_train_on_its_route(onward, warned):
     assert box.at("08:09", "2 1A23", "2>3", "3>7").warned == warned
 
 
+def test_every_place_after_its_origin_is_ahead_of_a_train_that_has_just_left():
+    box = TimetabledBox(THROUGH, working("2B01", "BRANCH 09:05", "MID 09:10"))
+    assert box.at("08:05", "1 1A23", "1>2", "2>7").warned == []
+
+
 def test_a_place_that_the_timetable_leaves_out_is_not_off_route():
     box = TimetabledBox(THROUGH, working("1X01", "WEST 08:00", "EAST 08:10"))
     box.at("08:00", "1 1X01", "1>2", "2>3", "3>6")

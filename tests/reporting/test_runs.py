@@ -50,7 +50,7 @@ def test_between_the_two_it_does_not_guess_and_the_signaller_says():
     box = TimetabledBox(THROUGH, SECOND).at("08:33", "1 1A23", "1>2")
     run = box.run_in("2")
     assert (run.standing, run.candidates) == ("ambiguous", (key("1A23"), key("SECOND")))
-    assert box.reports[0].booked is None
+    assert (len(box.made("match")), box.reports[0].booked) == (1, None)
     assert "could be" in box.refusal("match 2 1A23")
     box.amend(f"match 2 {key('1A23')}")
     assert box.at("08:40", "2>3").reports[1].late_seconds == 1830
@@ -140,7 +140,7 @@ def test_a_run_ends_as_its_train_leaves_or_is_taken_away_or_overwritten(actions,
     ],
 )
 def test_a_followed_run_ends_as_its_train_steps_out_or_proves_not_to_be_there(message, gone):
-    box = TimetabledBox(THROUGH, toml='mode = "follow"', steps="")
+    box = TimetabledBox(THROUGH, OTHER, toml='mode = "follow"', steps="")
     box.at("08:05", ForeignInterpose("2", "1A23"), message)
     assert [ended.train for ended in box.made("run-ended")] == gone
 

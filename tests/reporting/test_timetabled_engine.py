@@ -49,6 +49,15 @@ def test_reports_are_made_before_any_timetable_is_loaded():
     assert kinds(timetabled.apply(START, c.Move("1", "2"))) == ["step", "report"]
 
 
+def test_the_book_is_empty_until_another_is_used():
+    timetabled = TimetabledEngine(Engine(line()))
+    assert timetabled.reporter.book.by_key == {}
+    assert timetabled.reporter.book.places.all == {"WEST", "MID", "EAST", "BRANCH"}
+    book = TimetabledBox(THROUGH).book
+    timetabled.use(book)
+    assert timetabled.reporter.book is book
+
+
 def test_the_next_tick_is_the_earlier_of_the_engines_and_the_reporters():
     box = TimetabledBox(THROUGH, **CLEARING).at("08:01", "1 1A23", "6 9Z98", "7 9Z99")
     assert box.timetabled.next_tick == clock("08:02")
@@ -57,9 +66,10 @@ def test_the_next_tick_is_the_earlier_of_the_engines_and_the_reporters():
 
 
 @pytest.mark.parametrize("given", [Tick(), TakeUpBook()])
-def test_timers_that_fell_due_are_run_and_reported_one_moment_at_a_time(given):
+@pytest.mark.parametrize("time", ["08:10", "08:11"])
+def test_timers_that_fell_due_are_run_and_reported_one_moment_at_a_time(given, time):
     box = TimetabledBox(**CLEARING).at("08:00", "6 9Z98", "7 9Z99")
-    records = box.timetabled.apply(clock("08:10"), given)
+    records = box.timetabled.apply(clock(time), given)
     assert kinds(records) == ["cancel", "report", "cancel", "report"]
 
 

@@ -90,6 +90,12 @@ def test_an_amendment_that_cannot_be_made_is_refused(words, reason):
     assert TimetabledBox(THROUGH).refusal(words) == reason
 
 
+def test_a_refusal_lists_only_the_first_twelve_locations():
+    points = "to,location,event\n" + "\n".join(f"2,{name},pass" for name in "ABCDEFGHIJKLM")
+    reason = TimetabledBox(points=points).refusal("add 1Z99 north 09:00 south 10:00")
+    assert reason.endswith(": A, B, C, D, E, F, G, H, I, J, K, L")
+
+
 def test_no_more_than_1000_trains_are_amended():
     box = TimetabledBox(THROUGH)
     box.state.amended.update({key(n): due_at("09:00", str(n)) for n in range(999)})
