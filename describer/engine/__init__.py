@@ -24,19 +24,19 @@ What happens to one scan
 4. The changes are checked for any that no train could give (`sequence_checks`).
 5. Conflicts between the rows that fired are settled, and the moves are made, the train in front
    first (`stepping.moves`). Each goes through `berths`, which tells of any description it loses.
-6. Equipment alarms are raised or cleared, and undetected points and changed routes are timed.
-7. The area comes to rest. Queues move up, exits clear and ripples run (`stepping.ripples`), and
-   neighbours are told what has become of the trains sent to them (`links.outbound`). Each can set
-   the other off, so they take turns until nothing changes.
+6. Equipment alarms are raised or cleared (`equipment`), and changed routes are timed for the links.
+7. The area comes to rest. Queues move up and exits clear (`berth_upkeep`), ripples run
+   (`stepping.ripples`), and neighbours are told what has become of the trains sent to them
+   (`links.outbound`). Each can set the others off, so they take turns until nothing changes.
 
 Any other input takes the place of 2 to 6:
 
-    a signaller's command          commands, notes
-    a message over a link          links.inbound
-    another describer's move       follow_mode
-    a feed lost or restored        feed_gaps
-    an edited stepping table       table_change
-    a record or an alarm that the timetable or the service has made        Engine._take
+    a signaller's command              commands, notes
+    a message over a link              links.inbound
+    another describer's move           follow_mode
+    a feed lost or restored            feed_gaps
+    an edited stepping table           table_change
+    a record or alarm from outside     Engine._take
 
 Where each rule lives
 ---------------------

@@ -1,6 +1,5 @@
 """Puts descriptions into berths and takes them out: rules 8 (overwrite) and 9 (hold)."""
 
-from datetime import datetime, timedelta
 from typing import Final, Literal, TypedDict
 
 from msgspec.structs import replace
@@ -69,6 +68,10 @@ class Berths:
         }
 
     # Questions
+
+    def definition(self, berth: str) -> Berth:
+        """A berth's settings. One that the area does not list is an ordinary berth."""
+        return self._context.area.berths.get(berth, _ORDINARY)
 
     def is_entry(self, berth: str) -> bool:
         return berth in self._entries
@@ -267,7 +270,7 @@ class Berths:
             r.Queued(context.now, context.area_id, berth, position, source, row, refilled, **fields)
         )
         self.mark_changed(berth)
-        size = self._definition(berth).queue_size
+        size = self.definition(berth).queue_size
         if position > size:
             message = f"{position} trains are approaching {berth}, whose queue is for {size}"
             self._alarms.raise_alarm(
@@ -281,35 +284,12 @@ class Berths:
             self._context.write(record(self._context.now, self._context.area_id, berth))
             self.mark_changed(berth)
 
-    # What follows a change
-
     def mark_changed(self, berth: str) -> None:
-        """Asks for `after_change` and the ripples to look at a berth, if either could care."""
+        """Asks for `BerthUpkeep` and the ripples to look at a berth, if either could care."""
         if berth in self._watched or self._state.alarms or berth in self._state.queues:
             self._context.changed_berths[berth] = None
 
-    def after_change(self, berth: str) -> None:
-        """Moves a berth's queue up, times its exit, and clears the alarms that no longer apply."""
-        context = self._context
-        if berth not in self._occupants and berth in self._state.queues:
-            fields = fields_of(self._state.queues[berth][0])
-            context.write(r.Interposed(context.now, context.area_id, berth, "queue", **fields))
-        self._time_exit(berth)
-        self.clear_exit_if_due(berth)
-        if len(self._state.approaching(berth)) <= self._definition(berth).queue_size:
-            self._alarms.clear(AlarmKind.QUEUE_FULL, berth, "the queue has room")
-        self._alarms.clear(AlarmKind.MAY_HAVE_MOVED, berth, "the berth has changed")
-        if berth not in self._occupants:
-            self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth was emptied")
-
-    def clear_exit_if_due(self, berth: str) -> None:
-        due = self._exit_due(berth)
-        if due and due <= self._context.now:
-            self.cancel(berth, "exit")
-
-    def restore_timers(self) -> None:
-        for berth in self._occupants:
-            self._time_exit(berth)
+    # Telling the signaller
 
     def raise_not_described(self, berth: str, marker: Occupant) -> None:
         """Raises the alarm for a train that has entered a berth under the marker."""
@@ -326,7 +306,7 @@ class Berths:
         if displaced == arrival or (displaced.copy and displaced.train == arrival.train):
             return
         self.clear_not_described(displaced, "the marker was overwritten")
-        if self._definition(berth).shows_departed:
+        if self.definition(berth).shows_departed:
             return
         lost = both_descriptions(displaced)
         message = f"{lost} in {berth} was overwritten by {arrival.description}"
@@ -334,24 +314,8 @@ class Berths:
 
     def _is_present(self, berth: str, occupant: Occupant) -> bool:
         """False of a copy, and of a train that has gone. A marker can be named even then."""
-        has_gone = self._definition(berth).shows_departed and occupant.description != MARKER
+        has_gone = self.definition(berth).shows_departed and occupant.description != MARKER
         return not (occupant.copy or has_gone)
-
-    def _time_exit(self, berth: str) -> None:
-        due = self._exit_due(berth)
-        if due and due > self._context.now:
-            self._context.set_timer(due, "exit", berth)
-
-    def _exit_due(self, berth: str) -> datetime | None:
-        """When a berth with `clear_seconds` will clear by itself."""
-        seconds = self._definition(berth).clear_seconds
-        if seconds is None or not self.movable(berth):
-            return None
-        return self._state.filled_at[berth] + timedelta(seconds=seconds)
-
-    def _definition(self, berth: str) -> Berth:
-        """A berth's settings. One that the area does not list is an ordinary berth."""
-        return self._context.area.berths.get(berth, _ORDINARY)
 
 
 def _is_original(occupant: Occupant, train: int) -> bool:

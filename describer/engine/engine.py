@@ -6,6 +6,7 @@ from heapq import heappop
 from typing import Final
 
 from describer.engine.alarms import Alarms
+from describer.engine.berth_upkeep import BerthUpkeep
 from describer.engine.berths import Berths
 from describer.engine.commands import CommandHandler
 from describer.engine.context import EngineContext, TimerKind
@@ -53,19 +54,20 @@ class Engine:
         self._context = context = EngineContext(area, self.memory)
         self._alarms = alarms = Alarms(context)
         self._berths = berths = Berths(context, alarms)
+        self._upkeep = upkeep = BerthUpkeep(context, berths, alarms)
         conditions = ConditionEvaluator(context)
         self._outbound = outbound = OutboundLinks(context, conditions, alarms)
         self._inbound = InboundLinks(context, berths, alarms, outbound)
         self._indications = Indications(context, conditions)
         self._triggers = Triggers(context, conditions)
         self._moves = Moves(context, berths, alarms, outbound)
-        self._ripples = Ripples(context, conditions, berths, self._moves, outbound)
+        self._ripples = Ripples(context, conditions, berths, upkeep, self._moves, outbound)
         self._sequence_checks = SequenceChecks(context, conditions, berths, alarms)
         self._equipment = Equipment(context, alarms)
         self._feed_gaps = FeedGaps(context, conditions, berths, alarms)
         self._commands = CommandHandler(context, berths, alarms, outbound)
         self._follow_mode = FollowMode(context, berths)
-        for part in (self._indications, self._equipment, outbound, berths):
+        for part in (self._indications, self._equipment, outbound, upkeep):
             part.restore_timers()
 
     @property
@@ -189,7 +191,7 @@ class Engine:
         for key in due["points"]:
             self._equipment.check_points(key)
         for berth in due["exit"]:
-            self._berths.clear_exit_if_due(berth)
+            self._upkeep.clear_exit_if_due(berth)
         for key in due["route"]:
             self._outbound.check_route(key)
         for link in due["link"]:

@@ -126,3 +126,9 @@ def test_an_exit_clears_on_time_over_a_restart(b):
     assert b.engine.next_tick == START + timedelta(seconds=30)
     assert b.wait(20) == ["1A01 0004>"]
     assert (b.last("cancel").cause, b.engine.next_tick) == ("exit", None)
+
+
+def test_a_command_names_a_train_by_its_place_in_the_queue(b):
+    queue(b, "1A01", "1A02", "1A03")
+    b.do(c.Reorder("1", 3, 1, expect=c.Expectation("1A03")))
+    assert (approaching(b), b.last("reorder").description) == (["1A03", "1A01", "1A02"], "1A03")

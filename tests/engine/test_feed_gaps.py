@@ -82,3 +82,9 @@ def test_a_followed_area_has_one_warning_if_it_has_any_trains(box):
         "may-have-moved None None: "
         "Steps were missed while the feed was lost, so any berth may be out of date"
     ]
+
+
+def test_any_track_that_steps_trains_in_can_vouch_for_one(box):
+    b = box("1,2,A\n5,2,C\n2,3,B")
+    b.put("2 1A01")
+    assert gap(b, "track A occupied", "track B clear", "track C clear") == ["cleared feed-lost"]

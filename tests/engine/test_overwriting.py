@@ -107,3 +107,10 @@ def test_an_interpose_renames_a_train_but_starts_one_in_an_exit_or_over_a_copy(b
     expected = Occupant("1B01", 1, attached=before.attached) if renamed else Occupant("1B01", 4)
     assert b.state.berths[berth] == expected
     assert b.last("interpose").replaced == ("1A01+0B01" if before.copy else "1A01")
+
+
+def test_each_description_that_is_lost_has_its_own_warning(b):
+    for description in ("1A01", "1A02", "1A03"):
+        b.put(f"1 {description}")
+        pass_over(b, "A")
+    assert [alarm.description for alarm in b.state.alarms.values()] == ["1A01", "1A02"]

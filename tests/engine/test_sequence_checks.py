@@ -153,3 +153,10 @@ def test_with_no_diagram_nothing_is_said_unless_it_is_plain(box, steps):
     b = box(steps)
     b.put("1 1A01")
     assert b.see("track B occupied", "track C occupied") == []
+
+
+def test_each_signal_has_its_own_warning(b):
+    b.put("1 1A01")
+    for track in "ABC":
+        b.see(f"track {track} occupied")
+    assert b.alarms == ["passed-at-danger None"] * 2

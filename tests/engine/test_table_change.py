@@ -36,6 +36,13 @@ def edit(tmp_path):
     return edit
 
 
+def test_an_armed_row_that_is_edited_away_is_forgotten(box, edit):
+    b = clearing(box, "1,2,A CLEAR")
+    b.see("track A clear")
+    edit(b, "1,3,A CLEAR")
+    assert (b.wait(10), b.engine.memory.armed) == ([], {})
+
+
 def test_a_table_is_taken_up_once(box):
     b = box(LINE)
     assert b.do(TakeUpTable()) + b.do(TakeUpTable()) == ["table"]

@@ -2,6 +2,7 @@
 
 from heapq import heappop, heappush
 
+from describer.engine.berth_upkeep import BerthUpkeep
 from describer.engine.berths import Berths
 from describer.engine.context import EngineContext
 from describer.engine.links.outbound import OutboundLinks
@@ -23,6 +24,7 @@ class Ripples:
         context: EngineContext,
         conditions: ConditionEvaluator,
         berths: Berths,
+        upkeep: BerthUpkeep,
         moves: Moves,
         outbound: OutboundLinks,
     ) -> None:
@@ -30,6 +32,7 @@ class Ripples:
         self._area = context.area
         self._conditions = conditions
         self._berths = berths
+        self._upkeep = upkeep
         self._moves = moves
         self._outbound = outbound
         # These last for one run, and stop a description from going round for ever.
@@ -59,7 +62,7 @@ class Ripples:
         while berths:
             berth = next(iter(berths))
             del berths[berth]
-            self._berths.after_change(berth)
+            self._upkeep.after_change(berth)
             keys.append(key_of("berth", berth))
         return [row for key in keys for row in self._area.ripples_watching.get(key, ())]
 

@@ -175,6 +175,9 @@ def test_a_satellites_list_is_kept_here_until_it_says_that_the_first_has_arrived
     b.do(c.Attach("3", "0B01"))
     check_back(b)
     assert (approaching(b), b.last("redescribe").position) == (["1A01", "1A02", "1A03"], 3)
+    b.do(c.Attach("2", "0B02"))
+    check_back(b)
+    assert b.last("redescribe").position == 2
     for number, description in enumerate(("1A02", "1A01")):
         b.do(i.LinkMessage("FAR", "AAAA", number, "clear", descriptions=(description,)))
     assert (approaching(b), b.last("cancel").cause) == (["1A02", "1A03"], "link")
@@ -189,3 +192,9 @@ def test_a_report_is_owed_once_and_taken_by_a_check_back(box):
     assert [x.type for x in b.records[-3:]] == ["series", "advice-owed", "advice-owed"]
     assert b.records[-1] == r.AdviceOwed(START, "NT", "FAR", "NEXT", (1, 0), advice)
     assert (check_back(b), len(owed(b))) == ([], 1)
+
+
+def test_a_neighbours_berth_is_not_ours_of_the_same_name(box):
+    b = link_box(box, "2,FAR:0003,A\n2,3,B")
+    send(b, "1A01")
+    assert check_back(b) == ["check-back"]

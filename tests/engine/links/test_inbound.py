@@ -171,3 +171,16 @@ def test_a_neighbours_report_is_recorded_once(b):
     assert b.do(message) + b.do(message) == ["advice"]
     assert b.last("advice") == r.Advised(START, "NT", "FAR", advice)
     assert b.records[-1].content == "advice 0  1A01 2026-03-02 08:00:00+00:00"
+
+
+def test_a_train_that_replaces_a_marker_ends_its_alarm(b):
+    hear(b, 1, "offer", 1, "****", berth="0005")
+    hear(b, 2, "offer", 2, "1A02", berth="0005")
+    assert b.cleared == ["not-described: the marker was overwritten"]
+
+
+def test_a_correction_of_a_train_that_is_no_longer_remembered_is_told(b):
+    for number in range(1, 202):
+        hear(b, number, "offer", number, f"T{number}")
+    assert hear(b, 202, "offer", 1, "X")[0].endswith("a train no longer here")
+    assert hear(b, 203, "offer", 2, "Y")[0].endswith("replaces T2 in 0001")

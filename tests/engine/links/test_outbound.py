@@ -227,3 +227,21 @@ def test_with_no_wire_a_transmission_is_checked_back_and_followed_up_at_once(box
     toml = '[[links]]\nname = "FAR"\nport = "loop://"\nlast_sent = "LAST"'
     b = box("1,FAR:0301\nLAST,9", toml=toml)
     assert b.put("1 1A01")[1:] == ["transmit", "check-back", "1A01 >LAST", "1A01 LAST>0009"]
+
+
+def test_a_train_that_drops_its_own_route_as_it_goes_is_not_withdrawn(box):
+    b = sent_early(box)
+    b.see("route 2A unset")
+    b.wait(2)
+    b.see("track B occupied")
+    assert (b.wait(1), offers(b)) == ([], [("1A01", "final")])
+
+
+def test_of_two_copies_that_are_left_the_later_stands_for_the_train(box):
+    b = link_box(box, "1,COPY 2,A\n1,COPY 3,B\n1,CLEAR OUT,C\n2,FAR:0301\n3,FAR:0301")
+    b.put("1 1A01")
+    b.see("track A occupied")
+    b.put("1 1B01")
+    b.see("track B occupied")
+    b.see("track C occupied")
+    assert offers(b) == [("1B01", "early")]

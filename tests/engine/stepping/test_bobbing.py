@@ -170,3 +170,36 @@ def test_a_late_step_hands_its_train_only_to_rows_from_the_berth_that_it_entered
     b.see("track B clear")
     b.put("5 1A05")
     assert b.wait(10) == ["5E10 0001>0002"]
+
+
+@pytest.mark.parametrize(
+    ("then", "armed"), [("track A occupied", 0), ("track A unknown", 0), ("track C occupied", 1)]
+)
+def test_a_row_stays_armed_only_while_its_tracks_are_clear(box, then, armed):
+    b = clearing(box, "1,2,A CLEAR OR C CLEAR")
+    b.see("track C unknown")
+    b.see("track A clear")
+    b.see(then)
+    assert len(b.engine.memory.armed) == armed
+
+
+def test_a_bob_with_the_route_gone_does_not_fire_the_row_that_was_armed_before(box):
+    b = clearing(box, "1,2,A CLEAR,7")
+    b.see("track A clear")
+    b.see("track A occupied", "route 7 unset")
+    b.wait(10)
+    assert b.see("track A clear") + b.wait(10) == []
+
+
+def test_a_row_that_has_fired_is_no_longer_armed(box):
+    b = clearing(box, "1,2,A CLEAR")
+    b.see("track A clear")
+    b.wait(3)
+    assert b.engine.memory.armed == {}
+
+
+def test_a_row_that_holds_by_grace_does_not_rely_on_a_track(box):
+    b = clearing(box, "1,2,A CLEAR,7,,TRACK B OCCUPIED OR TRACK B CLEAR")
+    b.see("track A clear", "track B clear", "route 7 unset")
+    b.see("track B occupied")
+    assert b.wait(3) == ["5E10 0001>0002"]

@@ -3,6 +3,7 @@
 import pytest
 
 from describer import Hold
+from describer.messages import commands as c
 from tests.kit.engines import LINE, approaching, told
 
 
@@ -135,3 +136,27 @@ def test_one_held_or_blocked_train_does_not_stop_the_others(box):
     b.do(Hold("1"))
     b.do(Hold("4"))
     assert b.see("track A occupied") == ["step-blocked 0004", "1A05 0005>0006"]
+
+
+def test_each_berth_has_its_own_conflict_warning(box):
+    b = box("1,2,A\n1,3,A\n5,6,A\n5,7,A")
+    b.put("1 1A01", "5 1A05")
+    b.see("track A occupied")
+    assert b.alarms == ["table-conflict 0001", "table-conflict 0005"]
+
+
+def test_trains_change_places_between_two_entries(box):
+    b = box("1,2,A\n2,1,A", berths_csv="berth,role\n1,entry\n2,entry")
+    b.put("1 1A01", "2 1A02")
+    b.see("track A occupied")
+    assert (b.berths, b.state.queues) == ({"0001": "1A02", "0002": "1A01"}, {})
+
+
+def test_a_train_that_queues_does_not_empty_the_berth_that_another_has_taken(box):
+    b = box("1,2,A\n2,3,A\n3,1,A", berths_csv="berth,role\n1,\n2,entry\n3,")
+    b.put("1 1A01", "3 1A03")
+    for description in ("1A02", "1B02"):
+        b.do(c.Queue("2", description))
+    b.see("track A occupied")
+    assert b.berths == {"0001": "1A03", "0002": "1B02", "0003": "1A02"}
+    assert [train.description for train in b.state.queues["0002"]] == ["1A01"]
