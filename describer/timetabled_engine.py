@@ -31,9 +31,9 @@ class TimetabledEngine:
         # When the reporter must next look for trains to offer, or that are overdue.
         self._reporter_due: datetime | None = None
         if has_timetable_work(self.area):
-            self.use(Book(Places(self.area, {})))
+            self.use_book(Book(Places(self.area, {})))
 
-    def use(self, book: Book) -> None:
+    def use_book(self, book: Book) -> None:
         """Replaces the timetable. Trains are matched again when `TakeUpBook` is next applied."""
         self.reporter = Reporter(self.area, self.engine.memory.state, book)
 

@@ -106,7 +106,7 @@ class TrainRunning(Struct):
     candidates: tuple[str, ...]
     working: Working | None
     late_seconds: int | None
-    # By event: 2n is the arrival at the working's call n, and 2n + 1 its departure or pass.
+    # By `CallEvent.number`: 2n is the arrival at call n, and 2n + 1 its departure.
     actual: dict[int, datetime]
     expected: dict[int, datetime]
 

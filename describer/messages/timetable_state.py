@@ -1,7 +1,7 @@
 """The part of an area's state that is about the timetable, and how each record changes it."""
 
 from datetime import datetime, timedelta
-from typing import Final
+from typing import Final, assert_never
 
 from msgspec import Struct
 
@@ -76,6 +76,10 @@ class TimetableState(Struct):
                 self.trails.setdefault(record.train, {})[record.berth] = record.time
             case r.Amended():
                 self._amended(record)
+            case r.Speed() | r.StandClear():
+                pass  # they only tell
+            case _:
+                assert_never(record)
 
     def _amended(self, amendment: r.Amended) -> None:
         oldest = (amendment.time - _REMEMBERED).date()

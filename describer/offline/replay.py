@@ -63,7 +63,7 @@ class Replay:
         day = time.astimezone(area.settings.zone).date()
         if self._book_days.get(area.id) != day:
             self._book_days[area.id] = day
-            timetabled.use(books_for(timetables, [area], day)[area.id])
+            timetabled.use_book(books_for(timetables, [area], day)[area.id])
             yield timetabled.apply(time, TakeUpBook())
 
     def _run_timers(self, until: datetime) -> Iterator[list[Record]]:

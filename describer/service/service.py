@@ -159,7 +159,7 @@ class Service:
         """Replaces an area's timetable. If it is not running, it gets the book when it starts."""
         self._books[area] = book
         if area in self.areas and not self.outage:
-            self.areas[area].timetabled.use(book)
+            self.areas[area].timetabled.use_book(book)
             self.notify(area, i.TakeUpBook())
 
     # Starting and stopping areas
@@ -225,7 +225,7 @@ class Service:
         self._books.pop(area.id, None)
         if book:
             self._books[area.id] = book
-            served.timetabled.use(book)
+            served.timetabled.use_book(book)
         stored = self.submit(area.id, i.TakeUpTable(), origin)
         await served.ports_closed()
         if self.areas.get(area.id) is served and not self.outage:
@@ -236,7 +236,7 @@ class Service:
         """Puts an area on load with a new engine, made from what the journal holds."""
         self.areas[name] = served = ServedArea(self.definitions[name], recovered)
         if book := self._books.get(name):
-            served.timetabled.use(book)
+            served.timetabled.use_book(book)
         return served
 
     def _start(self, served: ServedArea) -> None:

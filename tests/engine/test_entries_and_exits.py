@@ -132,3 +132,13 @@ def test_a_command_names_a_train_by_its_place_in_the_queue(b):
     queue(b, "1A01", "1A02", "1A03")
     b.do(c.Reorder("1", 3, 1, expect=c.Expectation("1A03")))
     assert (approaching(b), b.last("reorder").description) == (["1A03", "1A01", "1A02"], "1A03")
+
+
+def test_a_ripple_sends_the_train_that_is_moved_to_the_front(box):
+    b = box(
+        "1,FAR:9",
+        berths_csv="berth,role\n1,entry",
+        toml='[[links]]\nname = "FAR"\nport = "loop://"',
+    )
+    queue(b, "1A01", "1A02")
+    assert b.do(c.Reorder("1", 2, 1)) == ["reorder", "transmit", "check-back"]

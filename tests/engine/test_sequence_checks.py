@@ -160,3 +160,11 @@ def test_each_signal_has_its_own_warning(b):
     for track in "ABC":
         b.see(f"track {track} occupied")
     assert b.alarms == ["passed-at-danger None"] * 2
+
+
+def test_a_track_that_bobs_does_not_hide_another_in_the_same_scan(box):
+    b = box("5,6,A,,5\n1,2,B,,1")
+    b.put("1 1A01")
+    b.see("track A occupied")
+    b.see("track A clear")
+    assert b.see("track A occupied", "track B occupied") == ["passed-at-danger 0001"]

@@ -1,5 +1,7 @@
 """Taking up a table that has been edited."""
 
+from datetime import timedelta
+
 import pytest
 
 from describer import Cancel, Engine, Hold, Release, load_area
@@ -120,3 +122,14 @@ def test_an_alarm_about_what_has_been_edited_away_is_cleared(box, edit, kind, su
     bits = "address,bit,kind,name\n0,0,alarm,POWER"
     edit(b, LINE, toml=f'{toml}\n[inputs]\nmap = "inputs.csv"', inputs_csv=bits)
     assert b.cleared == ([] if kept else [f"{kind}: the area was changed"])
+
+
+def test_a_row_that_is_edited_away_is_forgotten_before_its_timer_runs(box, tmp_path):
+    b = clearing(box, "1,2,A CLEAR\n5,6,B CLEAR")
+    b.see("track A clear")
+    b.wait(1)
+    b.see("track B clear")
+    b.area = load_area(write_area(tmp_path / "edited", "1,2,A CLEAR"))
+    b.restart()
+    b.time += timedelta(seconds=10)
+    assert b.do(TakeUpTable()) == ["5E10 0001>0002", "table"]

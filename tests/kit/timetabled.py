@@ -115,7 +115,7 @@ class TimetabledBox:
     def load(self, *workings):
         """Replaces the timetable, and returns the records that this makes."""
         self.book = Book(Places(self.area, {}), workings)
-        self.timetabled.use(self.book)
+        self.timetabled.use_book(self.book)
         return self.do(TakeUpBook())
 
     def restart(self):

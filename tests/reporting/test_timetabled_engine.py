@@ -54,7 +54,7 @@ def test_the_book_is_empty_until_another_is_used():
     assert timetabled.reporter.book.by_key == {}
     assert timetabled.reporter.book.places.all == {"WEST", "MID", "EAST", "BRANCH"}
     book = TimetabledBox(THROUGH).book
-    timetabled.use(book)
+    timetabled.use_book(book)
     assert timetabled.reporter.book is book
 
 
