@@ -4,7 +4,7 @@ import csv
 import math
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Final, TextIO
 
 from drivers.simulator.layout import Layout
@@ -60,7 +60,7 @@ def _rows(layout: Layout, train: Train, shift_minutes: int) -> Iterator[tuple[st
     """Yields a row for each call of a train that runs as this one did, some minutes later."""
     slot = train.slot + shift_minutes
     workings = [list(group) for _, group in groupby(train.passings, lambda p: p.working)]
-    for passings, next_working in zip(workings, [*workings[1:], None], strict=True):
+    for passings, next_working in zip_longest(workings, workings[1:]):
         description = description_for(layout, passings[0].stem, slot)
         uid = uid_for(layout, train, passings[0].working, slot)
         forms = description_for(layout, next_working[0].stem, slot) if next_working else ""

@@ -1,6 +1,8 @@
 """The timetable that the simulated trains keep."""
 
+from drivers.simulator.layout import load_layout
 from drivers.simulator.timetable import COLUMNS, timetable_rows
+from stepping_tables.loading import area_folder
 
 TIMING = """
 [timing]
@@ -25,3 +27,7 @@ def test_each_train_of_the_day_has_its_calls(line):
 def test_a_train_that_does_not_stop_at_a_station_passes_it(line):
     mid = calls(line("1A", "3A", more=TIMING))[1]
     assert (mid["arrive"], mid["depart"], mid["pass"][:4]) == ("", "", "00:0")
+
+
+def test_a_railway_with_no_timing_points_has_an_empty_timetable():
+    assert list(timetable_rows(load_layout(area_folder("tutorial")))) == []
