@@ -32,6 +32,7 @@ from stepping_tables.area import Area
 # back is a clock that has been put right, and is followed.
 MAX_LATENESS: Final = timedelta(minutes=5)
 
+# Ripples and links can set each other off, and a faulty table could keep them at it for ever.
 _MAX_LINK_ROUNDS: Final = 10
 _END_OF_TIME: Final = datetime.max.replace(tzinfo=UTC)
 

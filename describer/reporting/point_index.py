@@ -31,6 +31,8 @@ class Passing(NamedTuple):
 
 
 class _PointKey(NamedTuple):
+    """A step type, and whichever berths that type names."""
+
     step_type: str
     source: str = ""
     target: str = ""

@@ -3,6 +3,8 @@
 import json
 import socket
 from contextlib import ExitStack
+from datetime import datetime
+from itertools import pairwise
 
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
@@ -33,6 +35,14 @@ def test_the_stream_gives_a_snapshot_and_then_numbered_changes(site):
         assert [change["seq"] - snapshot["seq"] for change in changes] == [1, 2]
         assert [change["records"][0]["type"] for change in changes] == ["hold", "cancel"]
         assert json.loads(socket.recv(10))["type"] == "heartbeat"
+
+
+def test_a_heartbeat_comes_twice_a_second(site):
+    with stream(site, "?area=NT") as socket:
+        messages = [json.loads(socket.recv(10)) for _ in range(6)]
+    times = [datetime.fromisoformat(m["time"]) for m in messages if m["type"] == "heartbeat"]
+    # A busy machine can only lengthen a gap, so the shortest is the one that was meant.
+    assert 0.4 < min(later - earlier for earlier, later in pairwise(times)).total_seconds() < 0.9
 
 
 def test_with_no_area_named_it_gives_them_all(site):

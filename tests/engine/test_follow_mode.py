@@ -1,5 +1,7 @@
 """Another describer's steps, interposes and cancels."""
 
+from functools import partial
+
 import pytest
 
 from describer.messages import records as r
@@ -66,3 +68,13 @@ def test_a_followed_step_moves_a_queue_up_and_times_an_exit(box):
     queue(b, "1A01", "1A02")
     assert b.do(ForeignStep("1", "2", "1A01")) == ["1A01 0001>0002", "1A02 >0001"]
     assert b.wait(30) == ["1A01 0002>"]
+
+
+@pytest.mark.parametrize(
+    "message", [partial(ForeignStep, "1", "2"), partial(ForeignInterpose, "2")]
+)
+def test_another_systems_description_may_have_32_characters(b, message):
+    b.do(message("x" * 32))
+    assert b.state.descriptions() == {"0002": "x" * 32}
+    with pytest.raises(ValueError, match="is too long"):
+        message("x" * 33)

@@ -151,6 +151,12 @@ def test_a_cancel_withdraws_unless_the_train_has_passed_and_been_checked_back(
     assert (causes, offers(b)) == (["it was cancelled"] * withdrawn, [])
 
 
+def test_a_cancel_by_the_timetable_withdraws_as_the_signallers_does(box):
+    b = sent_early(box)
+    assert b.do(i.ByTimetable(Cancel("2"))) == ["1A01 0002>", "withdraw"]
+    assert b.last("withdraw").cause == "it was cancelled"
+
+
 def test_a_train_that_is_taken_out_of_a_queue_is_withdrawn(box):
     b = link_box(box, FINAL, berths_csv="berth,role\n2,\n3,entry")
     b.put("3 1A03", "2 1A01")
@@ -227,6 +233,14 @@ def test_with_no_wire_a_transmission_is_checked_back_and_followed_up_at_once(box
     toml = '[[links]]\nname = "FAR"\nport = "loop://"\nlast_sent = "LAST"'
     b = box("1,FAR:0301\nLAST,9", toml=toml)
     assert b.put("1 1A01")[1:] == ["transmit", "check-back", "1A01 >LAST", "1A01 LAST>0009"]
+
+
+def test_a_transmission_that_a_check_back_sets_off_is_checked_back_too(box):
+    toml = '[[links]]\nname = "FAR"\nport = "loop://"\nlast_sent = "LAST"'
+    b = box("1,FAR:0301\n2,FAR:0302,,,,BERTH LAST BUSY", toml=toml)
+    b.put("2 1A02")
+    b.put("1 1A01")
+    assert [x.description for x in b.records if x.type == "check-back"] == ["1A01", "1A02"]
 
 
 def test_a_train_that_drops_its_own_route_as_it_goes_is_not_withdrawn(box):

@@ -92,6 +92,12 @@ def test_the_warning_names_the_rows_that_disagree_and_not_those_that_agree(box):
     ]
 
 
+def test_a_train_with_no_description_is_named_by_the_marker_in_the_warning(box):
+    b = box("1,2,A\n1,3,A")
+    b.see("track A occupied")
+    assert told(b)[0].startswith("table-conflict 0001 ****: **** in 0001 could go more than one")
+
+
 def test_rows_that_agree_are_no_conflict(box):
     b = box("1,2,A\n1,2,B")
     b.put("1 1A01")
