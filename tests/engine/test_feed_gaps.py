@@ -82,6 +82,7 @@ def test_a_followed_area_has_one_warning_if_it_has_any_trains(box):
         "may-have-moved None None: "
         "Steps were missed while the feed was lost, so any berth may be out of date"
     ]
+    assert b.last("alarm").subject == "NT"
 
 
 def test_any_track_that_steps_trains_in_can_vouch_for_one(box):

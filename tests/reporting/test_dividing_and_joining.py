@@ -4,7 +4,7 @@ import pytest
 
 from describer.messages import commands as c
 from describer.messages.records import Matched
-from tests.kit.timetabled import TimetabledBox, working
+from tests.kit.timetabled import STEPS, TimetabledBox, working
 
 ANY_PLATFORM = '[timetable]\nchanges = "any-platform"'
 CALLS = "WEST 08:05", "MID 08:10-08:15", "EAST 08:20"
@@ -42,6 +42,12 @@ def test_the_portion_that_is_booked_later_stays_in_the_berth(leaves, first, seco
 def test_the_portions_stay_together_on_a_step_that_is_not_a_departure():
     box = changing(DIVIDES, PORTION).at("08:10", "2 1A23", "2>8", "8>2", "2>3")
     assert descriptions_in(box, "3") == ["1A23", "2P01"]
+
+
+def test_a_portion_is_not_put_back_into_a_berth_that_the_next_train_has_taken():
+    box = changing(DIVIDES, PORTION, steps=STEPS + "\n4,3").at("08:10", "2 1A23", "2>3", "4 5X01")
+    box.at("08:15", "3>5")
+    assert (descriptions_in(box, "3"), descriptions_in(box, "5")) == (["5X01"], ["1A23", "2P01"])
 
 
 def test_a_portion_is_not_attached_in_a_held_berth_or_as_the_train_departs():

@@ -60,6 +60,7 @@ def test_a_stop_needs_a_point_of_its_own_kind_but_any_will_report_a_pass(times, 
         ("PASSED", "pass", [CallEvent(2, True)]),
         ("END", "arrive", [CallEvent(3, False)]),
         ("END", "depart", []),
+        ("END", "pass", [CallEvent(3, False)]),
         ("AWAY", "pass", []),
     ],
 )
