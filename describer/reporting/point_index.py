@@ -31,7 +31,7 @@ class Passing(NamedTuple):
 
 
 class _PointKey(NamedTuple):
-    """A step type, and whichever berths that type names."""
+    """What a reporting point is looked up by: its step type, and the berths that it names."""
 
     step_type: str
     source: str = ""

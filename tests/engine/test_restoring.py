@@ -20,6 +20,14 @@ def test_a_cancelled_train_is_put_back_as_itself(b):
     assert (b.state.berths["0002"].train, b.records[-1].cause) == (1, "undo")
 
 
+def test_a_description_that_is_put_back_may_have_32_characters(b):
+    b.put("2 1A01")
+    b.do(c.Restore("2", Occupant("x" * 32, 1)))
+    assert b.state.descriptions() == {"0002": "x" * 32}
+    with pytest.raises(ValueError, match="1 to 32 characters"):
+        c.Restore("2", Occupant("x" * 33, 1))
+
+
 def test_a_renaming_is_undone_with_the_markers_alarm(b):
     b.see("track A occupied")
     b.put("2 1A01")

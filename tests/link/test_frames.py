@@ -102,6 +102,13 @@ def test_a_serial_has_a_series_of_1_to_8_and_up_to_15_digits():
             m.from_frame(Frame("A", (serial,)))
 
 
+def test_a_description_may_have_32_characters():
+    longest, too_long = (OFFER._replace(descriptions=("x" * length,)) for length in (32, 33))
+    assert m.from_frame(m.to_frame(longest)) == longest
+    with pytest.raises(ValueError, match="not a description"):
+        m.from_frame(m.to_frame(too_long))
+
+
 def test_100_bytes_of_a_multiplexer_fit_in_a_frame():
     state = m.StateFrame(m.Serial("ABCDEFG8", 10**15 - 1), 65535, bytes(range(100)))
     assert [m.from_frame(frame) for frame in frames(encode(m.to_frame(state)))] == [state]

@@ -65,8 +65,10 @@ def test_a_working_with_no_description_is_not_offered():
     assert TimetabledBox(nameless, FIRST, toml=HOUR_AHEAD).queue == ["1A01"]
 
 
-@pytest.mark.parametrize(("due", "queue"), [("07:58:01", ["1A23"]), ("07:57:59", [])])
-def test_a_train_that_was_due_over_two_minutes_ago_is_not_offered(due, queue):
+@pytest.mark.parametrize(
+    ("due", "queue"), [("07:58:01", ["1A23"]), ("07:58:00", []), ("07:57:59", [])]
+)
+def test_a_train_that_was_due_two_minutes_ago_or_more_is_not_offered(due, queue):
     assert TimetabledBox(working("1A23", f"WEST {due}", "EAST 08:20"), toml=ENTRY).queue == queue
 
 

@@ -11,6 +11,7 @@ from tests.kit.engines import link_box, pass_over
 
 EARLY = "1,FAR:0301,,2A\n2,FAR:0301,,2A\n1,2,A\n2,3,B\n2,9,C"
 FINAL = "2,FAR:0301,B\n2,3,B"
+WITH_LAST_SENT = '[[links]]\nname = "FAR"\nport = "loop://"\nlast_sent = "LAST"'
 
 
 def sent_early(box, steps=EARLY, berth="2"):
@@ -151,7 +152,7 @@ def test_a_cancel_withdraws_unless_the_train_has_passed_and_been_checked_back(
     assert (causes, offers(b)) == (["it was cancelled"] * withdrawn, [])
 
 
-def test_a_cancel_by_the_timetable_withdraws_as_the_signallers_does(box):
+def test_a_cancel_by_the_timetable_withdraws_the_offer_too(box):
     b = sent_early(box)
     assert b.do(i.ByTimetable(Cancel("2"))) == ["1A01 0002>", "withdraw"]
     assert b.last("withdraw").cause == "it was cancelled"
@@ -230,14 +231,12 @@ def test_a_transmission_by_hand_is_refused(box, steps, settings, command, reason
 
 
 def test_with_no_wire_a_transmission_is_checked_back_and_followed_up_at_once(box):
-    toml = '[[links]]\nname = "FAR"\nport = "loop://"\nlast_sent = "LAST"'
-    b = box("1,FAR:0301\nLAST,9", toml=toml)
+    b = box("1,FAR:0301\nLAST,9", toml=WITH_LAST_SENT)
     assert b.put("1 1A01")[1:] == ["transmit", "check-back", "1A01 >LAST", "1A01 LAST>0009"]
 
 
 def test_a_transmission_that_a_check_back_sets_off_is_checked_back_too(box):
-    toml = '[[links]]\nname = "FAR"\nport = "loop://"\nlast_sent = "LAST"'
-    b = box("1,FAR:0301\n2,FAR:0302,,,,BERTH LAST BUSY", toml=toml)
+    b = box("1,FAR:0301\n2,FAR:0302,,,,BERTH LAST BUSY", toml=WITH_LAST_SENT)
     b.put("2 1A02")
     b.put("1 1A01")
     assert [x.description for x in b.records if x.type == "check-back"] == ["1A01", "1A02"]
