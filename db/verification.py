@@ -140,7 +140,7 @@ class Verification:
 
     def _check_memory(self, text: str | bytes, what: str) -> None:
         try:
-            sound = msgspec.json.decode(text, type=Memory) == self._memory.duplicate()
+            sound = msgspec.json.decode(text, type=Memory).agrees_with(self._memory.duplicate())
         except msgspec.DecodeError:
             sound = False
         if not sound:

@@ -6,7 +6,7 @@ from datetime import datetime
 from describer.engine.engine import Engine
 from describer.messages.commands import TimetableCommand
 from describer.messages.inputs import Input, TakeUpBook
-from describer.messages.records import Record, TrainRecord
+from describer.messages.records import DoubtEnded, Record, TrainRecord
 from describer.reporting.reporter import Reporter
 from describer.timetable.book import Book, Places
 from stepping_tables.area import Area
@@ -67,7 +67,7 @@ class TimetabledEngine:
 
     def _with_reports(self, reporter: Reporter, records: list[Record]) -> list[Record]:
         """The engine's records, followed by those that come of showing them to the reporter."""
-        if not any(isinstance(record, TrainRecord) for record in records):
+        if not any(isinstance(record, TrainRecord | DoubtEnded) for record in records):
             return records
         added = self._apply_all(reporter.observe(records, self.engine.now))
         if added:

@@ -9,12 +9,12 @@ from functools import cached_property
 from stepping_tables.berths import Berth
 from stepping_tables.bit_maps import Bit
 from stepping_tables.boundaries import Boundary, link_berths
-from stepping_tables.diagrams.adjacency import adjacency_of
 from stepping_tables.diagrams.auto_layout import lay_out
 from stepping_tables.diagrams.model import Diagram
 from stepping_tables.names import key_of
+from stepping_tables.plan.model import Plan
 from stepping_tables.reporting_points import ReportingPoint
-from stepping_tables.settings.area_settings import Settings
+from stepping_tables.settings.area_settings import DEFAULT_RECOVERY, Settings
 from stepping_tables.steps.conditions import tests_in
 from stepping_tables.steps.rows import Row, tests_of
 
@@ -58,8 +58,6 @@ class Area:
         )
         self.derived_keys = frozenset(each.key for each in settings.derived)
         self._drawn = drawn
-        # Only a drawn diagram says which tracks meet.
-        self.adjacency = adjacency_of(drawn) if drawn else None
         self.row_meaning = {row.meaning: row for row in self.rows}
         # Input key -> the rows whose trigger names it.
         tests = [(test, row) for row in self.rows for test in tests_in(row.trigger)]
@@ -83,6 +81,11 @@ class Area:
         return self._drawn or lay_out(self.berths, self.rows, self.inputs)
 
     @cached_property
+    def plan(self) -> Plan:
+        """What lies next to what. It is made when it is first needed."""
+        return Plan(self.rows, self.inputs, self._drawn)
+
+    @cached_property
     def digest(self) -> str:
         """A short hash that changes whenever an edit could change how the area steps.
 
@@ -98,6 +101,8 @@ class Area:
             [feed.name for feed in settings.feeds],
             [(link.name, link.optional) for link in settings.links.values()],
         ]
+        if settings.recovery != DEFAULT_RECOVERY:
+            parts.append([settings.recovery])
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
     def has_berth(self, name: str) -> bool:

@@ -38,6 +38,7 @@ PALETTE_ONLY_ACTIONS: Final = (
     "next_area",
     "sign_on",
     "begin('transmit')",
+    "dismiss",
     "report('register')",
     "report('graph')",
     "report('why')",

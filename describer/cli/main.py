@@ -22,6 +22,7 @@ _COMMANDS: Final = {
     "For the signaller": {
         "consoles": ("demo", "console"),
         "signaller": ("interpose", "interrogate", "cancel", "hold", "release", "transmit"),
+        "recover": ("recover",),
         "links": ("fringe",),
         "report": ("report",),
     },
@@ -45,7 +46,7 @@ _COMMANDS: Final = {
 # With Python's usual 700, a tenth of the time to start goes on collections that find no garbage.
 _OBJECTS_BETWEEN_COLLECTIONS: Final = 20_000
 # In these, a description such as -T3- must not be taken for an option.
-_TAKE_DESCRIPTIONS: Final = ("interpose", "interrogate", "transmit", "explain")
+_TAKE_DESCRIPTIONS: Final = ("interpose", "interrogate", "transmit", "recover", "explain")
 
 
 class _GroupedHelp(TyperGroup):

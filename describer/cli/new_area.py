@@ -52,6 +52,8 @@ def starter_files(identifier: str, name: str) -> dict[str, bytes]:
     files = {path.relative_to(tutorial).as_posix(): path.read_bytes() for path in paths}
     files["area.toml"] = (
         f'id = "{identifier}"\nname = {json.dumps(printable(name), ensure_ascii=False)}\n\n'
+        '# When a train has gone without its description: "automatic", "offer" or "off".\n'
+        'recovery = "automatic"\n\n'
         "# Beside this file:\n"
         "#   steps.csv     the stepping table: start here\n"
         "#   berths.csv    labels, and which berths are entries and exits\n"

@@ -38,6 +38,18 @@ def area_with_berth(client: "Client", berth: str) -> str:
     return _only_one(areas, f"a berth {berth}")
 
 
+def area_with_doubt(client: "Client", description: str) -> str:
+    """Returns the id of the only area that is served, or that has this description to recover."""
+    areas = chosen_areas(client, None)
+    if len(areas) > 1:
+        warned = [a for a in areas if any(w.description == description for w in client.alarms(a))]
+        shown = client.interrogate(description, None, "description")
+        areas = warned or sorted({found.area for found in shown})
+    if not areas:
+        raise UserError(f"no {description} is in doubt")
+    return _only_one(areas, f"a {description}")
+
+
 def area_with_link(client: "Client", area: str | None, link: str) -> str:
     """Returns the id of the only one of the chosen areas that has this link."""
     links_of = {

@@ -23,6 +23,7 @@ from describer.messages.api_responses import (
     NeighbourAnswer,
     Occasion,
     Outcome,
+    OutstandingAlarm,
     Reloaded,
     TrafficLine,
 )
@@ -91,6 +92,9 @@ class Client:
 
     def plan(self, area: str) -> AreaPlan:
         return self.call("GET", area_path(area), AreaPlan)
+
+    def alarms(self, area: str) -> list[OutstandingAlarm]:
+        return self.call("GET", area_path(area, "alarms"), list[OutstandingAlarm])
 
     def send(self, area: str, command: Command) -> Outcome:
         return self.call("POST", area_path(area, "commands"), Outcome, body=command)

@@ -12,6 +12,7 @@ from describer.engine.memory import Memory
 from describer.engine.stepping.conditions import ConditionEvaluator
 from describer.engine.stepping.indications import Earlier
 from describer.messages import records as r
+from describer.messages.alarms import AlarmKind
 from describer.messages.api_responses import Occasion
 from describer.messages.record_text import sentence
 from describer.messages.records import Occupant
@@ -61,6 +62,8 @@ class Explainer:
                 self._note_indication(record)
             elif isinstance(record, _Move):
                 self._note_move(record)
+            elif isinstance(record, r.Doubted | r.DoubtEnded | r.Alarm):
+                self._note_evidence(record)
             self._memory.apply(record)
         self._end_scan(moved)
 
@@ -68,6 +71,9 @@ class Explainer:
         """The latest occasions, and then what each row from its berth is waiting for."""
         self._context.now = now
         occasions = list(self._occasions)
+        for doubt in self._state.doubts.values():
+            if self._concerns(doubt.description, *doubt.berths):
+                occasions.append(Occasion(now, f"Still in doubt: {sentence(doubt)}"))
         for berth, occupant in self._state.berths.items():
             if not self._concerns(occupant.description, berth):
                 continue
@@ -98,9 +104,31 @@ class Explainer:
             return
         if row := self._row_that_made(move, source, target or ""):
             self._occasions.append(self._occasion(sentence(move), row))
+        elif getattr(move, "cause", "") in ("recovered", "set-aside"):
+            self._occasions.append(Occasion(move.time, sentence(move)))
         else:
             why = f"line {move.row} of an earlier table" if move.row else getattr(move, "cause", "")
             self._occasions.append(Occasion(move.time, f"{sentence(move)} ({why or 'by hand'})"))
+
+    def _note_evidence(self, record: r.Doubted | r.DoubtEnded | r.Alarm) -> None:
+        """Notes what the tracker saw, and what it made of that."""
+        if isinstance(record, r.Alarm):
+            is_news = self._gives_new_evidence(record)
+        else:
+            is_news = isinstance(record, r.Doubted) or record.outcome != "recovered"
+        berths = record.berths if isinstance(record, r.Doubted) else (record.berth,)
+        if is_news and self._concerns(record.description or "", *berths):
+            self._occasions.append(Occasion(record.time, sentence(record)))
+
+    def _gives_new_evidence(self, alarm: r.Alarm) -> bool:
+        """True of the tracker's warnings that no doubt has gone before."""
+        if alarm.alarm == AlarmKind.RECOVERED:
+            recovery = self._memory.recoveries.get(int(alarm.subject))
+            return recovery is None or recovery.time != alarm.time
+        is_vetted = alarm.alarm == AlarmKind.STEP_BLOCKED and self._berths.may_leave(
+            alarm.berth or ""
+        )
+        return is_vetted or alarm.alarm == AlarmKind.OUT_OF_SEQUENCE
 
     def _row_that_made(self, move: _Move, source: str | None, target: str) -> Row | None:
         """The row on the move's line, or else a like one: a comment can shift the lines."""
@@ -132,6 +160,8 @@ class Explainer:
         """Puts the engine's answers about a row into words. `test` is what the scan made true."""
         if not self._berths.may_leave(row.source):
             return "the berth is held"
+        if (doubt := self._state.doubts.get(occupant.train)) and doubt.has_gone:
+            return "its own train had gone already"
         if test.key not in self._earlier:
             return f"{test.key} was found to be {test.state}, and not seen to change"
         change = self._conditions.trigger_change(row, self._earlier)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from typing import Final, Literal, NamedTuple
 
@@ -65,7 +66,8 @@ class Shadow:
         self.counts: defaultdict[RowAndPath, Counter[Verdict]] = defaultdict(Counter)
         self.differences: list[tuple[Verdict, ComparedStep]] = []
         self._area = area
-        self._engine = Engine(area)
+        # It is the table that is on trial, so nothing is to make up for its missed steps.
+        self._engine = Engine(area.with_settings(replace(area.settings, recovery="off")))
         # The first row for each path, against which the real describer's steps are counted.
         self._rows = {
             (row.source, row.target or OUT_OF_AREA): row.line

@@ -50,9 +50,12 @@ class Alarms:
             )
         )
         if kind.is_one_off and len(self._outstanding) > MAX_ONE_OFF_ALARMS:
-            one_offs = [alarm for alarm in self._outstanding.values() if _is_one_off(alarm)]
+            one_offs = [alarm for alarm in self._outstanding.values() if self._is_one_off(alarm)]
             if len(one_offs) > MAX_ONE_OFF_ALARMS:
                 self._clear(one_offs[0], "too many warnings are waiting")
+
+    def is_outstanding(self, kind: AlarmKind, subject: str) -> bool:
+        return (kind.value, subject) in self._ids
 
     def clear(self, kind: AlarmKind, subject: str, cause: str) -> None:
         """Clears the alarm of this kind and subject, if there is one."""
@@ -70,7 +73,7 @@ class Alarms:
             context.write(
                 AlarmAcknowledged(context.now, context.area_id, number, alarm.alarm, alarm.berth)
             )
-            if _is_one_off(alarm):
+            if self._is_one_off(alarm):
                 self._clear(alarm, "acknowledged")
 
     def _clear(self, alarm: Alarm, cause: str) -> None:
@@ -80,6 +83,8 @@ class Alarms:
             AlarmCleared(context.now, context.area_id, alarm.id, alarm.alarm, alarm.berth, cause)
         )
 
-
-def _is_one_off(alarm: Alarm) -> bool:
-    return AlarmKind(alarm.alarm).is_one_off
+    def _is_one_off(self, alarm: Alarm) -> bool:
+        """True if acknowledging it ends it. That of a train which has gone waits to be put right."""
+        doubts = self._context.state.doubts.values()
+        has_gone = any(doubt.has_gone and doubt.subject == alarm.subject for doubt in doubts)
+        return AlarmKind(alarm.alarm).is_one_off and not has_gone

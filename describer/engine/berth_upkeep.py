@@ -28,7 +28,6 @@ class BerthUpkeep:
         self.clear_exit_if_due(berth)
         if len(state.approaching(berth)) <= self._berths.definition(berth).queue_size:
             self._alarms.clear(AlarmKind.QUEUE_FULL, berth, "the queue has room")
-        self._alarms.clear(AlarmKind.MAY_HAVE_MOVED, berth, "the berth has changed")
         if berth not in state.berths:
             self._alarms.clear(AlarmKind.BERTH_REMOVED, berth, "the berth was emptied")
 

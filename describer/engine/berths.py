@@ -145,7 +145,7 @@ class Berths:
         )
         self.mark_changed(target)
         if displaced:
-            self._report_overwritten(target, displaced, occupant)
+            self.report_overwritten(target, displaced, occupant)
 
     def copy(self, row: Row, original: Occupant) -> None:
         """Shows a copy of a train in a row's `to` berth, unless the train itself is there."""
@@ -159,7 +159,7 @@ class Berths:
         self.show(row.target, copy, "copy", row.line)
         # A berth that is filled by copying is there to show the latest copy.
         if displaced and not displaced.copy:
-            self._report_overwritten(row.target, displaced, copy)
+            self.report_overwritten(row.target, displaced, copy)
 
     def admit(self, berth: str, occupant: Occupant) -> None:
         """Shows a train that a link has brought or taken, or queues it."""
@@ -169,7 +169,7 @@ class Berths:
         displaced = self._occupants.get(berth)
         self.show(berth, occupant, "link")
         if displaced:
-            self._report_overwritten(berth, displaced, occupant)
+            self.report_overwritten(berth, displaced, occupant)
 
     def show(
         self,
@@ -207,7 +207,7 @@ class Berths:
         """Renames the train in a berth, or starts a new train if none is really there."""
         context = self._context
         old = self._occupants.get(berth)
-        if old and self._is_present(berth, old):
+        if old and self._is_present(berth, old, description):
             new = replace(old, description=description)
             replaced: str | None = old.description
         else:
@@ -240,7 +240,10 @@ class Berths:
         self.clear_not_described(occupant, why)
 
     def remove(
-        self, berth: str, position: int, cause: Literal["signaller", "link", "timetable"]
+        self,
+        berth: str,
+        position: int,
+        cause: Literal["signaller", "link", "timetable", "recovered"],
     ) -> None:
         """Takes a train out of a berth, or out of the queue behind it."""
         if position == 1:
@@ -262,12 +265,23 @@ class Berths:
         row: int | None = None,
         *,
         refilled: bool = False,
+        taken_back: bool = False,
     ) -> None:
         """Puts a train at the end of an entry's queue, with an alarm if that is full."""
         context, fields = self._context, fields_of(occupant)
         position = len(self._state.approaching(berth)) + 1
         context.write(
-            r.Queued(context.now, context.area_id, berth, position, source, row, refilled, **fields)
+            r.Queued(
+                context.now,
+                context.area_id,
+                berth,
+                position,
+                source,
+                row,
+                refilled,
+                taken_back,
+                **fields,
+            )
         )
         self.mark_changed(berth)
         size = self.definition(berth).queue_size
@@ -301,21 +315,28 @@ class Berths:
         if occupant.description == MARKER and not occupant.copy:
             self._alarms.clear(AlarmKind.NOT_DESCRIBED, str(occupant.train), cause)
 
-    def _report_overwritten(self, berth: str, displaced: Occupant, arrival: Occupant) -> None:
+    def report_overwritten(self, berth: str, displaced: Occupant, arrival: Occupant) -> None:
         """Warns that a description was overwritten, unless nothing was lost by it."""
         if displaced == arrival or (displaced.copy and displaced.train == arrival.train):
             return
         self.clear_not_described(displaced, "the marker was overwritten")
-        if self.definition(berth).shows_departed:
+        # A description in doubt is kept, and its own alarm names it.
+        is_kept = displaced.train != arrival.train and self._state.doubt_about(displaced)
+        if self.definition(berth).shows_departed or is_kept:
             return
         lost = both_descriptions(displaced)
         message = f"{lost} in {berth} was overwritten by {arrival.description}"
         self._alarms.raise_alarm(AlarmKind.OVERWRITTEN, f"{berth} {lost}", berth, message, lost)
 
-    def _is_present(self, berth: str, occupant: Occupant) -> bool:
-        """False of a copy, and of a train that has gone. A marker can be named even then."""
-        has_gone = self.definition(berth).shows_departed and occupant.description != MARKER
-        return not (occupant.copy or has_gone)
+    def _is_present(self, berth: str, occupant: Occupant, description: str) -> bool:
+        """False of a copy, and of a train that has gone. A marker can be named even then.
+
+        To interpose its own description again is to say that a train in doubt has not gone.
+        """
+        has_left = self.definition(berth).shows_departed and occupant.description != MARKER
+        doubt = self._state.doubts.get(occupant.train)
+        has_gone = doubt and doubt.has_gone and description != occupant.description
+        return not (occupant.copy or has_left or has_gone)
 
 
 def _is_original(occupant: Occupant, train: int) -> bool:

@@ -7,6 +7,8 @@ from describer.engine.berths import QUEUE_LIMIT, Berths, fields_of
 from describer.engine.context import EngineContext
 from describer.engine.links.outbound import OutboundLinks
 from describer.engine.notes import take_note
+from describer.engine.refusal import RefusalError
+from describer.engine.tracking.recover_command import RecoverCommands
 from describer.messages import commands as c
 from describer.messages import records as r
 from describer.messages.record_text import both_descriptions, ordinal
@@ -16,22 +18,18 @@ from stepping_tables.findings import suggestion
 from stepping_tables.names import MARKER
 
 
-class _RefusalError(Exception):
-    """Why a command cannot be carried out. It is raised before anything has changed."""
-
-    def __init__(
-        self, reason: str, code: Literal["no-such-berth", "conflict"] = "conflict"
-    ) -> None:
-        self.reason = reason
-        self.code = code
-
-
 class CommandHandler:
     """Checks each command against the state, and then carries it out or refuses it."""
 
     def __init__(
-        self, context: EngineContext, berths: Berths, alarms: Alarms, outbound: OutboundLinks
+        self,
+        context: EngineContext,
+        berths: Berths,
+        alarms: Alarms,
+        outbound: OutboundLinks,
+        recover: RecoverCommands,
     ) -> None:
+        self._recover = recover
         self._outbound = outbound
         self._cause: Literal["signaller", "timetable"] = "signaller"
         self._context = context
@@ -44,7 +42,7 @@ class CommandHandler:
         self._cause = cause
         try:
             self._dispatch(command)
-        except _RefusalError as refusal:
+        except RefusalError as refusal:
             if cause == "signaller":  # the timetable looks to see what came of its commands
                 context = self._context
                 context.write(r.Refused(context.now, context.area_id, refusal.code, refusal.reason))
@@ -56,7 +54,9 @@ class CommandHandler:
             take_note(self._context, command)
         elif isinstance(command, c.TimetableCommand):
             # Where there is a timetable, its `Reporter` takes these and the engine never sees them.
-            raise _RefusalError("this area has no reporting points, and so no timetable")
+            raise RefusalError("this area has no reporting points, and so no timetable")
+        elif isinstance(command, c.DoubtCommand):
+            self._recover.obey(command)
         elif isinstance(command, c.Transmit):
             self._transmit(command)
         else:
@@ -72,7 +72,8 @@ class CommandHandler:
         match command:
             case c.Interpose():
                 self._require_berth(berth)
-                self._berths.interpose(berth, command.description, self._cause)
+                if not self._recover.recover_by_interposing(berth, command.description):
+                    self._berths.interpose(berth, command.description, self._cause)
             case c.Cancel():
                 if berth in self._state.berths:
                     self._berths.cancel(berth, self._cause)
@@ -101,7 +102,7 @@ class CommandHandler:
     def _queue(self, command: c.Queue) -> None:
         berth = command.berth
         if not self._berths.is_entry(berth):
-            raise _RefusalError(f"{berth} is not an entry berth, so it has no queue")
+            raise RefusalError(f"{berth} is not an entry berth, so it has no queue")
         if berth in self._state.berths:
             self._join_queue(berth, self._context.new_train(command.description), command.position)
         else:
@@ -111,7 +112,7 @@ class CommandHandler:
         """Queues a train at a position, or last. It joins the end, and is then moved up."""
         last = len(self._state.approaching(berth)) + 1
         if last > QUEUE_LIMIT:
-            raise _RefusalError(f"{QUEUE_LIMIT} trains are already waiting at {berth}")
+            raise RefusalError(f"{QUEUE_LIMIT} trains are already waiting at {berth}")
         position = min(position or last, last)
         self._require_not_held(berth, position)
         self._berths.queue(berth, occupant)
@@ -137,33 +138,33 @@ class CommandHandler:
     def _require_restorable(self, berth: str, occupant: Occupant, renamed: Occupant | None) -> None:
         """Refuses to restore a train that never was, or one that would then be in two places."""
         if occupant.attached and occupant.attached.train == occupant.train:
-            raise _RefusalError(f"{occupant.description} cannot be attached to itself")
+            raise RefusalError(f"{occupant.description} cannot be attached to itself")
         for train in occupant.numbers:
             if not 0 < train <= self._state.last_train:
-                raise _RefusalError(f"there has been no train numbered {train}")
+                raise RefusalError(f"there has been no train numbered {train}")
             place = None if occupant.copy else self._state.place_of(train)
             if place and not (renamed and place == Place(berth)):
-                raise _RefusalError(f"that train is now in {place.berth}")
+                raise RefusalError(f"that train is now in {place.berth}")
         if renamed and (renamed.attached, renamed.copy) != (occupant.attached, occupant.copy):
-            raise _RefusalError(f"{berth} has changed: it now holds {both_descriptions(renamed)}")
+            raise RefusalError(f"{berth} has changed: it now holds {both_descriptions(renamed)}")
 
     def _transmit(self, command: c.Transmit) -> None:
         context, link, berth = self._context, command.link, command.berth
         boundaries = context.area.boundaries
         if link not in boundaries:
-            raise _RefusalError(
+            raise RefusalError(
                 f"{context.area_id} has no link {link}{suggestion(link, boundaries)}"
             )
         targets = boundaries[link].targets
         if not command.to and len(targets) != 1:
-            raise _RefusalError(f"say which of the neighbour's berths, as in {link}:0101")
+            raise RefusalError(f"say which of the neighbour's berths, as in {link}:0101")
         if boundaries[link].link.satellite and command.to not in (None, *targets):
-            raise _RefusalError(f"{link} is a satellite, and has no berth {command.to}")
+            raise RefusalError(f"{link} is a satellite, and has no berth {command.to}")
         if berth:
             self._require_unchanged(berth, 1, command.expect)
         occupant = self._occupant(berth) if berth else context.new_train(command.description or "")
         if self._outbound.has_offered(link, occupant.train):
-            raise _RefusalError(f"{occupant.description} has already been sent to {link}")
+            raise RefusalError(f"{occupant.description} has already been sent to {link}")
         self._outbound.send(link, command.to or targets[0], occupant, "manual", berth)
 
     def _reorder(self, berth: str, position: int, to_position: int) -> None:
@@ -184,7 +185,7 @@ class CommandHandler:
         if source:
             second = self._single_train(source)
             if second.train == first.train:
-                raise _RefusalError(f"{first.description} cannot be attached to itself")
+                raise RefusalError(f"{first.description} cannot be attached to itself")
             self._berths.mark_changed(source)
         else:
             second = context.new_train(command.description or "")
@@ -196,13 +197,13 @@ class CommandHandler:
         berth, to = command.berth, command.to
         pair = self._occupant(berth)
         if pair.attached is None:
-            raise _RefusalError(f"nothing is attached to {pair.description} in {berth}")
+            raise RefusalError(f"nothing is attached to {pair.description} in {berth}")
         if command.description in (None, pair.attached.description):
             leaver = Occupant(pair.attached.description, pair.attached.train, pair.copy)
         elif command.description == pair.description:
             leaver = Occupant(pair.description, pair.train, pair.copy)
         else:
-            raise _RefusalError(f"{command.description} is not in {berth}")
+            raise RefusalError(f"{command.description} is not in {berth}")
         if to:
             self._require_empty(to)
             self._berths.mark_changed(to)
@@ -218,31 +219,31 @@ class CommandHandler:
         """The train at a place. The command is refused if there is none."""
         if occupant := self._at(berth, position):
             return occupant
-        raise _RefusalError(f"{_place_name(berth, position)} is empty")
+        raise RefusalError(f"{_place_name(berth, position)} is empty")
 
     def _single_train(self, berth: str) -> Occupant:
         """The train in a berth. The command is refused if it is a pair or a copy."""
         occupant = self._occupant(berth)
         if occupant.attached:
-            raise _RefusalError(f"{berth} already holds two descriptions")
+            raise RefusalError(f"{berth} already holds two descriptions")
         if occupant.copy:
-            raise _RefusalError(f"{berth} holds only a copy of {occupant.description}")
+            raise RefusalError(f"{berth} holds only a copy of {occupant.description}")
         return occupant
 
     def _require_berth(self, berth: str) -> None:
         area = self._context.area
         if not area.has_berth(berth):
             reason = f"{area.id} has no berth {berth}{suggestion(berth, area.berths)}"
-            raise _RefusalError(reason, "no-such-berth")
+            raise RefusalError(reason, "no-such-berth")
 
     def _require_empty(self, berth: str) -> None:
         self._require_berth(berth)
         if occupant := self._state.berths.get(berth):
-            raise _RefusalError(f"{berth} already holds {occupant.description}")
+            raise RefusalError(f"{berth} already holds {occupant.description}")
 
     def _require_not_held(self, berth: str, position: int) -> None:
         if self._state.is_held(berth, position):
-            raise _RefusalError(f"{berth} is held: release it to change which train is first")
+            raise RefusalError(f"{berth} is held: release it to change which train is first")
 
     def _require_unchanged(self, berth: str, position: int, expect: c.Expectation | None) -> None:
         """Refuses the command if the place no longer holds what its sender saw there."""
@@ -252,11 +253,11 @@ class CommandHandler:
         place = _place_name(berth, position)
         if occupant is None:
             if expect.description is not None:
-                raise _RefusalError(f"{place} has changed: {expect.description} is no longer there")
+                raise RefusalError(f"{place} has changed: {expect.description} is no longer there")
         elif occupant.description != expect.description:
-            raise _RefusalError(f"{place} has changed: it now holds {occupant.description}")
+            raise RefusalError(f"{place} has changed: it now holds {occupant.description}")
         elif expect.train not in (None, occupant.train):
-            raise _RefusalError(f"{place} has changed: it now holds another {occupant.description}")
+            raise RefusalError(f"{place} has changed: it now holds another {occupant.description}")
 
 
 def _place_name(berth: str, position: int) -> str:

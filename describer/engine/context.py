@@ -9,8 +9,9 @@ from describer.messages.records import Occupant, Record
 from stepping_tables.area import Area
 
 # What a timer is about: a track staying clear, an exit berth clearing itself, points staying
-# undetected, the end of a route's grace, or a check-back that has not come.
-TimerKind = Literal["track", "exit", "points", "route", "link"]
+# undetected, the end of a route's grace, a check-back that has not come, or a second look by the
+# tracker.
+TimerKind = Literal["track", "exit", "points", "route", "link", "tracker"]
 
 
 class EngineContext:

@@ -21,8 +21,9 @@ from describer.engine.stepping.conditions import ConditionEvaluator
 from describer.engine.stepping.indications import Indications
 from describer.engine.stepping.moves import Moves
 from describer.engine.stepping.ripples import Ripples
-from describer.engine.stepping.triggers import Triggers
+from describer.engine.stepping.triggers import Firing, Triggers
 from describer.engine.table_change import take_up_table
+from describer.engine.tracking.parts import TrackingParts
 from describer.messages import inputs as i
 from describer.messages.inputs import Input
 from describer.messages.records import Record
@@ -51,7 +52,8 @@ class Engine:
         self.area = area
         self.memory = memory or Memory()
         self._wired = wired
-        self._reviewed = 0  # how many of this input's records the links have seen
+        # How many of this input's records the links, and the doubts, have followed up.
+        self._reviewed = self._reviewed_for_doubts = 0
         self._context = context = EngineContext(area, self.memory)
         self._alarms = alarms = Alarms(context)
         self._berths = berths = Berths(context, alarms)
@@ -63,13 +65,16 @@ class Engine:
         self._triggers = Triggers(context, conditions)
         self._moves = Moves(context, berths, alarms, outbound)
         self._ripples = Ripples(context, conditions, berths, upkeep, self._moves, outbound)
-        self._sequence_checks = SequenceChecks(context, conditions, berths, alarms)
+        tracking = TrackingParts(context, conditions, berths, upkeep, alarms, outbound)
+        self._tracker, self._doubts = tracking.tracker, tracking.doubts
+        self._sequence_checks = SequenceChecks(context, conditions, berths, alarms, tracking.faults)
         self._equipment = Equipment(context, alarms)
-        self._feed_gaps = FeedGaps(context, conditions, berths, alarms)
-        self._commands = CommandHandler(context, berths, alarms, outbound)
+        self._feed_gaps = FeedGaps(context, alarms, self._tracker)
+        self._commands = CommandHandler(context, berths, alarms, outbound, tracking.commands)
         self._follow_mode = FollowMode(context, berths)
-        for part in (self._indications, self._equipment, outbound, upkeep):
-            part.restore_timers()
+        for part in (self._indications, self._equipment, outbound, upkeep, self._tracker):
+            if part:
+                part.restore_timers()
 
     @property
     def berths(self) -> dict[str, str]:
@@ -102,7 +107,7 @@ class Engine:
         self._take(given)
         self._come_to_rest()
         self.memory.clock = context.now
-        self._reviewed = 0
+        self._reviewed = self._reviewed_for_doubts = 0
         records, context.records = context.records, []
         return records
 
@@ -138,20 +143,31 @@ class Engine:
     def _scan(self, scan: i.Scan) -> None:
         changed, earlier = self._indications.apply(scan)
         firings = self._triggers.fired_by(changed, earlier)
-        self._sequence_checks.check_scan(earlier, firings)
+        fired = firings
+        if self._tracker:
+            firings = self._tracker.before_moves(changed, earlier, firings)
+        self._sequence_checks.check_scan(earlier, fired)
         if firings:
-            self._moves.make(firings)
+            self._make(firings)
         for key in changed:
             if key in self._equipment.inputs:
                 self._equipment.changed(key)
             if key in self.area.boundary_routes:
                 self._outbound.time_route(key)
 
+    def _make(self, firings: list[Firing]) -> None:
+        self._moves.make(firings)
+        if self._tracker:
+            self._tracker.after_moves(firings)
+
     def _come_to_rest(self) -> None:
         """Lets ripples and links follow up what has happened, until neither has more to do."""
         context = self._context
         if context.changed_berths or context.changed_inputs:
             self._ripples.run()
+        if context.state.doubts:
+            self._doubts.review(context.records[self._reviewed_for_doubts :])
+            self._reviewed_for_doubts = len(context.records)
         if not self.area.boundaries:
             return
         for _ in range(_MAX_LINK_ROUNDS):
@@ -187,6 +203,10 @@ class Engine:
             due[kind][name] = None
         tracks = [key for key in due["track"] if self._indications.has_just_settled(key)]
         self._settle(tracks)
+        if self._tracker:
+            self._tracker.tracks_settled(tracks)
+            for name in due["tracker"]:
+                self._tracker.timer_due(name)
         for key in tracks:
             self._sequence_checks.check_clearing(key)
         for key in due["points"]:
@@ -202,7 +222,9 @@ class Engine:
     def _settle(self, keys: list[str]) -> None:
         """Fires the rows that were waiting for these tracks to stay clear."""
         if firings := self._triggers.fired_by_settling(keys):
-            self._moves.make(firings)
+            if self._tracker:
+                firings = self._tracker.before_moves({}, {}, firings)
+            self._make(firings)
             self._triggers.follow_late_steps(firings)
         self._context.changed_inputs.update(dict.fromkeys(keys))
 

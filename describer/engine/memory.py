@@ -6,9 +6,14 @@ from typing import Any, Final
 
 import msgspec
 from msgspec import Struct, field
+from msgspec.structs import replace
 
+from describer.engine.sightings import SIGHTINGS_CHANGES, Sightings
+from describer.messages import records as r
 from describer.messages.records import Armed, Disarmed, FrameHeard, Record, TableTakenUp
-from describer.messages.state import AreaState
+from describer.messages.state import CHANGES, AreaState
+
+RECOVERIES_REMEMBERED: Final = 50
 
 _FRAMES_REMEMBERED: Final = 500
 
@@ -24,19 +29,35 @@ class Memory(Struct):
     frames: dict[str, bool] = {}  # digests of the latest broker messages, oldest first
     table_digest: str | None = None  # of the stepping table in force
     clock: datetime | None = None  # the time of the latest input
+    sightings: Sightings = field(default_factory=Sightings)
+    recoveries: dict[int, r.Doubted] = {}  # the latest doubts that were put right, for undo
+    track_faults: dict[str, r.TrackBlamed] = {}  # the latest of each track, by its key
+
+    def __post_init__(self) -> None:
+        # An earlier release's snapshot has readings, and no traces of them.
+        for key in self.state.inputs.keys() - self.sightings.traces.keys():
+            self.sightings.begin_trace(
+                key, self.state.inputs[key].state, self.state.inputs[key].since
+            )
 
     def apply(self, record: Record) -> None:
         """Makes the change that a record tells of."""
-        if change := MEMORY_CHANGES.get(type(record)):
+        kind = type(record)
+        if change := MEMORY_CHANGES.get(kind):
             change(self, record)
-        else:
-            self.state.apply(record)
+        elif sighting := SIGHTINGS_CHANGES.get(kind):
+            sighting(self.sightings, record)
+        CHANGES[kind](self.state, record)
 
     def recall(self, time: datetime, records: Iterable[Record]) -> None:
         """Applies one journal entry, as recovery does."""
         for record in records:
             self.apply(record)
         self.clock = time
+
+    def agrees_with(self, other: "Memory") -> bool:
+        """True if two are the same but for their sightings, which an earlier release did not keep."""
+        return replace(self, sightings=other.sightings) == other
 
     def duplicate(self) -> "Memory":
         """A copy that shares nothing with this one."""
@@ -56,11 +77,24 @@ class Memory(Struct):
     def _table_taken_up(self, record: TableTakenUp) -> None:
         self.table_digest = record.digest
 
+    def _track_blamed(self, record: r.TrackBlamed) -> None:
+        self.track_faults[record.key] = record
 
-# One for each type of `MemoryRecord`, and a test holds that.
+    def _doubt_ended(self, record: r.DoubtEnded) -> None:
+        self.sightings.vouched_for(record)
+        self.recoveries.pop(record.train, None)
+        if record.outcome == "recovered":
+            self.recoveries[record.train] = self.state.doubts[record.train]
+            if len(self.recoveries) > RECOVERIES_REMEMBERED:
+                del self.recoveries[next(iter(self.recoveries))]
+
+
+# Every type of `MemoryRecord` is here or among the sightings' changes, and a test holds that.
 MEMORY_CHANGES: Final[dict[type, Callable[[Memory, Any], None]]] = {
     Armed: Memory._armed,
     Disarmed: Memory._disarmed,
     FrameHeard: Memory._frame_heard,
     TableTakenUp: Memory._table_taken_up,
+    r.TrackBlamed: Memory._track_blamed,
+    r.DoubtEnded: Memory._doubt_ended,
 }

@@ -6,10 +6,11 @@ from describer.engine.context import EngineContext
 from describer.engine.stepping.conditions import ConditionEvaluator
 from describer.engine.stepping.indications import Earlier
 from describer.engine.stepping.triggers import Firing
+from describer.engine.tracking.track_faults import TrackFaults
 from describer.messages.alarms import AlarmKind
 from describer.messages.state import Reading
-from stepping_tables.diagrams.adjacency import Adjacency
 from stepping_tables.names import key_of, split_key
+from stepping_tables.plan.adjacency import Adjacency
 from stepping_tables.steps.conditions import Test, tests_in
 from stepping_tables.steps.rows import Row
 
@@ -22,14 +23,20 @@ class SequenceChecks:
     """
 
     def __init__(
-        self, context: EngineContext, conditions: ConditionEvaluator, berths: Berths, alarms: Alarms
+        self,
+        context: EngineContext,
+        conditions: ConditionEvaluator,
+        berths: Berths,
+        alarms: Alarms,
+        faults: TrackFaults,
     ) -> None:
         self._area = area = context.area
         self._conditions = conditions
         self._berths = berths
         self._alarms = alarms
         self._readings = context.state.inputs
-        self._layout = area.adjacency
+        self._faults = faults
+        self._layout = area.plan.adjacency
         # The inputs whose occupation there is any way to check.
         signalled = {
             key for key, rows in area.triggered_by.items() if any(map(_signals_needed, rows))
@@ -47,8 +54,12 @@ class SequenceChecks:
             if self._conditions.may_be_bobbing(earlier[key]):
                 continue
             if self._layout:
-                self._check_against_diagram(self._layout, split_key(key)[1], earlier[key])
-            elif not firings:  # a row that fired accounts for the train
+                rows = self._area.triggered_by.get(key, ())
+                fired = [
+                    f for f in firings if f.row in rows and self._berths.may_leave(f.row.source)
+                ]
+                self._check_against_diagram(self._layout, key, earlier[key], fired)
+            elif not firings and not self._faults.is_told(key):  # a firing accounts for the train
                 self._check_against_table(key)
 
     def check_clearing(self, key: str) -> None:
@@ -76,16 +87,23 @@ class SequenceChecks:
             readings[name] = reading
         return readings
 
-    def _check_against_diagram(self, layout: Adjacency, track: str, before: Reading) -> None:
+    def _check_against_diagram(
+        self, layout: Adjacency, key: str, before: Reading, fired: list[Firing]
+    ) -> None:
         """Looks beside a newly occupied track for a train that could properly have entered it."""
+        track = split_key(key)[1]
         neighbours = self._neighbours(layout, track)
         occupied = {
             name: reading
             for name, reading in neighbours.items()
             if reading.state == "occupied" or self._conditions.may_be_bobbing(reading)
         }
-        if neighbours and not occupied and track not in layout.open_ended:
+        # A marker has an alarm of its own.
+        is_from_nowhere = not (occupied or any(firing.undescribed for firing in fired))
+        if neighbours and is_from_nowhere and track not in layout.open_ended:
             self._out_of_sequence(track, "became occupied, and no track beside it is")
+        if self._faults.is_told(key) or self._may_be_entered_unseen(layout, track):
+            return
         passed = []
         for name, reading in occupied.items():
             signal = layout.signals.get((name, track))
@@ -97,6 +115,11 @@ class SequenceChecks:
                 return
         if passed:
             self._passed_at_danger(passed, track, None)
+
+    def _may_be_entered_unseen(self, layout: Adjacency, track: str) -> bool:
+        """True if a train could properly have come off a line that has no track circuit."""
+        signal = layout.signals.get(("", track))
+        return track in layout.open_ended and not (signal and self._is_at_danger(signal))
 
     def _check_against_table(self, key: str) -> None:
         """Warns if just one berth steps on this track, and every signal from it was on."""
@@ -120,7 +143,7 @@ class SequenceChecks:
         self._alarms.raise_alarm(AlarmKind.PASSED_AT_DANGER, signal, berth, message)
 
     def _out_of_sequence(self, track: str, how: str) -> None:
-        self._alarms.raise_alarm(AlarmKind.OUT_OF_SEQUENCE, track, None, f"Track {track} {how}")
+        self._faults.warn(key_of("track", track), f"Track {track} {how}")
 
 
 def _signals_needed(row: Row) -> set[str]:

@@ -24,7 +24,7 @@ MAX_ROWS: Final = 500_000
 _COLUMNS: Final = {
     "register": (
         *("time", "area", "description", "location", "name", "event", "direction", "line"),
-        *("platform", "booked", "late_seconds", "origin", "destination", "by_hand"),
+        *("platform", "booked", "late_seconds", "origin", "destination", "by_hand", "estimated"),
     ),
     "train": ("time", "area", "train", "type", "description", "from", "to", "text", "by"),
     "positions": (

@@ -38,6 +38,8 @@ class AlarmKind(StrEnum):
     TABLE_DIFFERS = "table-differs"
     EQUIPMENT = "equipment"
     MAY_HAVE_MOVED = "may-have-moved"
+    RECOVERED = "recovered"
+    TRACK_UNRELIABLE = "track-unreliable"
     PASSED_AT_DANGER = "passed-at-danger"
     OUT_OF_SEQUENCE = "out-of-sequence"
     POINTS_UNDETECTED = "points-undetected"
@@ -91,6 +93,8 @@ _TRAITS: Final = {
     AlarmKind.TABLE_DIFFERS: _ONE_OFF_ALARM,
     AlarmKind.EQUIPMENT: _ALARM,
     AlarmKind.MAY_HAVE_MOVED: _ONE_OFF_WARNING,
+    AlarmKind.RECOVERED: _ONE_OFF_WARNING,
+    AlarmKind.TRACK_UNRELIABLE: _ONE_OFF_WARNING,
     AlarmKind.PASSED_AT_DANGER: _ONE_OFF_WARNING,
     AlarmKind.OUT_OF_SEQUENCE: _ONE_OFF_WARNING,
     AlarmKind.POINTS_UNDETECTED: _WARNING,

@@ -6,6 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from describer.messages.alarms import Severity
 from describer.messages.interrogation import Sighting
 from describer.messages.record_text import sentence
 from describer.messages.records import Record
@@ -215,3 +216,17 @@ class LogLine(Struct):
         """True if the line has every word of `search`."""
         text = f"{self.kind} {self.text} {self.origin}".lower()
         return all(word in text for word in search.lower().split())
+
+
+class OutstandingAlarm(Struct):
+    """An alarm or a warning that has not cleared."""
+
+    id: int
+    time: datetime
+    alarm: str
+    severity: Severity
+    berth: str | None
+    description: str | None
+    message: str
+    count: int
+    acknowledged: bool

@@ -161,6 +161,37 @@ class Transmit(BerthCommand, tag="transmit"):
             self.description = typed_description(self.description)
 
 
+class _OnDoubt(BaseCommand):
+    """A command about a description in doubt. `train` tells apart two that are alike."""
+
+    description: str
+    train: int | None = None
+
+    def __post_init__(self) -> None:
+        self.description = self.description.strip().upper()
+        if not 0 < len(self.description) <= MAX_FOREIGN_DESCRIPTION:
+            raise ValueError(f"a description has 1 to {MAX_FOREIGN_DESCRIPTION} characters")
+
+
+class Recover(_OnDoubt, tag="recover"):
+    """Moves a description in doubt to where its train probably is, or to the berth `to`."""
+
+    to: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.to is not None:
+            self.to = berth_name(self.to)
+
+
+class UndoRecovery(_OnDoubt, tag="undo-recovery"):
+    """Takes a recovery back, so that the description is where it was, and in doubt again."""
+
+
+class Dismiss(_OnDoubt, tag="dismiss"):
+    """Ends a doubt, and moves nothing. A description that has been set aside is dropped."""
+
+
 class WriteNote(BaseCommand, tag="note"):
     """Places a note at a column and row of the diagram. With an id, changes that note."""
 
@@ -281,6 +312,7 @@ BerthChange = (
     | Detach
     | Restore
 )
+DoubtCommand = Recover | UndoRecovery | Dismiss
 # Those that the engine carries out itself.
-BoxCommand = BerthChange | Transmit | WriteNote | RemoveNote | Acknowledge
+BoxCommand = BerthChange | DoubtCommand | Transmit | WriteNote | RemoveNote | Acknowledge
 Command = BoxCommand | TimetableCommand

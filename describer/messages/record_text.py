@@ -7,7 +7,20 @@ from describer.messages import records as r
 from describer.messages.records import Record
 
 # By the record's cause, or its event.
-_CANCELLED: Final = {"clear-out": "cleared out of", "exit": "cleared from"}
+_CANCELLED: Final = {
+    "clear-out": "cleared out of",
+    "exit": "cleared from",
+    "recovered": "taken out of",
+    "set-aside": "set aside from",
+}
+_STEPPED: Final = {"signaller": "moved", "recovered": "recovered"}
+_DOUBT_ENDED: Final = {
+    "seen": "its train has been seen",
+    "left": "it has left the area",
+    "dismissed": "the doubt was dismissed",
+    "dealt with": "it has been dealt with",
+    "given up": "too many are waiting, and it has been given up",
+}
 _INTERPOSED: Final = {
     "copy": "copied to",
     "queue": "moved up into",
@@ -30,6 +43,11 @@ def both_descriptions(train: r.Occupant | r.TrainRecord) -> str:
     return train.description
 
 
+def place_in_words(berth: str) -> str:
+    """Where a path ends: "in 0105", or "out of the area"."""
+    return f"in {berth}" if berth else "out of the area"
+
+
 def lateness(seconds: int | None) -> str:
     """How a train is running, in whole minutes: "3 late", "1 early" or "on time"."""
     if seconds is None:
@@ -42,7 +60,7 @@ def lateness(seconds: int | None) -> str:
 
 def answer_to_command(records: Iterable[Record]) -> Record | None:
     """Of all that a command brought about, the record that says it was done."""
-    incidental = r.Housekeeping | r.Withdrawn | r.Alarm | r.AlarmCleared
+    incidental = r.Housekeeping | r.Withdrawn | r.Alarm | r.AlarmCleared | r.Doubted
     return next((record for record in records if not isinstance(record, incidental)), None)
 
 
@@ -59,6 +77,13 @@ def sentence(record: Record) -> str:
             return f"{record.berth} released"
         case r.Indicated():
             return f"{record.kind} {record.name} {record.state}"
+        case r.Doubted():
+            return _doubt(record)
+        case r.DoubtEnded() if record.to is not None:
+            where = f"from {record.berth} to {record.to}" if record.to else "out of the area"
+            return f"{record.description} is recovered {where}"
+        case r.DoubtEnded():
+            return f"{record.description} is no longer in doubt: {_DOUBT_ENDED[record.outcome]}"
         case r.Alarm():
             return record.message
         case r.AlarmAcknowledged():
@@ -99,7 +124,7 @@ def sentence(record: Record) -> str:
 def _what_the_train_did(record: r.AnyTrainRecord) -> str:
     match record:
         case r.Stepped():
-            verb = "moved" if record.cause == "signaller" else "stepped"
+            verb = "put back" if record.taken_back else _STEPPED.get(record.cause, "stepped")
             return f"{verb} from {record.source} to {record.to}{_replacing(record.replaced)}"
         case r.Interposed():
             verb = _INTERPOSED.get(record.cause, "interposed in")
@@ -134,11 +159,35 @@ def _what_the_train_did(record: r.AnyTrainRecord) -> str:
             assert_never(record)
 
 
+def _doubt(doubt: r.Doubted) -> str:
+    """What was seen, and where the train probably is."""
+    description = both_descriptions(doubt.occupant)
+    others = " or ".join(map(place_in_words, doubt.others))
+    if not doubt.has_gone:
+        where = f"It is there or {others}" if others else "Check it"
+        return f"{description} may have left {doubt.berth}: {doubt.evidence}. {where}"
+    where = "Where it is now is not known"
+    if doubt.path:
+        where = (
+            f"It is {'' if doubt.is_sure else 'probably '}{place_in_words(doubt.path[-1].berth)}"
+        )
+        where += f", or else {others}" if others else ""
+    what = (
+        "may not have reached"
+        if doubt.never_came
+        else "has left"
+        if doubt.is_sure
+        else "seems to have left"
+    )
+    return f"{description} {what} {doubt.berth}: {doubt.evidence}. {where}"
+
+
 def _report(report: r.Report) -> str:
     place = report.name or report.location
     platform = f" platform {report.platform}" if report.platform else ""
     late = "" if report.late_seconds is None else f", {lateness(report.late_seconds)}"
-    return f"{report.description} {_REPORTED[report.event]} {place}{platform}{late}"
+    estimated = " (estimated)" if report.estimated else ""
+    return f"{report.description} {_REPORTED[report.event]} {place}{platform}{late}{estimated}"
 
 
 def _match(match: r.Matched) -> str:

@@ -12,7 +12,11 @@ from msgspec import Struct, field
 from describer.messages.alarms import Severity
 from describer.messages.workings import Event, Standing, Working
 
-CancelCause = Literal["signaller", "clear-out", "exit", "followed", "link", "timetable"]
+CancelCause = Literal[
+    "signaller", "clear-out", "exit", "followed", "link", "timetable", "recovered", "set-aside"
+]
+# How a doubt ended. "seen" is where it was shown, and "left" is out of the area, still unsure.
+DoubtOutcome = Literal["recovered", "seen", "left", "dismissed", "dealt with", "given up"]
 # When a train was sent: ahead of it, as it passed the last transmission point, or by hand.
 Timing = Literal["early", "final", "manual"]
 
@@ -45,6 +49,14 @@ class Occupant(Struct, frozen=True, omit_defaults=True):
         return [first, self.attached] if self.attached else [first]
 
 
+class Leg(Struct, frozen=True, omit_defaults=True):
+    """One step of a path: the berth that a train entered, or "" for leaving the area, and when."""
+
+    berth: str
+    time: datetime
+    seen: bool = False  # a marker made this step, so its time is no guess
+
+
 class BaseRecord(Struct, frozen=True, tag_field="type", omit_defaults=True, gc=False):
     """Something that happened in an area, at a time in UTC."""
 
@@ -75,17 +87,22 @@ class Stepped(TrainRecord, frozen=True, tag="step"):
 
     source: str = field(name="from")
     to: str
-    cause: Literal["table", "ripple", "signaller", "followed"]
+    cause: Literal["table", "ripple", "signaller", "followed", "recovered"]
     row: int | None = None  # its line in steps.csv
     replaced: str | None = None  # what `to` held
-    # Two trains changed places, and the other's step has already filled `from`.
+    # `from` is not to be emptied: another train has filled it, or this one had been set aside.
     refilled: bool = False
     # When following: what `from` held, if it was not this description.
     vacated: str | None = None
-    # When following: `to` stands for the world outside, and holds nothing.
+    # `to` is not filled: it stands for the world outside, or shows a train that left later.
     outside: bool = False
     # When following: this is the first that was heard of the train.
     appeared: bool = False
+    # When recovered: about when the train made this step, and the busy berths that it went through.
+    estimated: datetime | None = None
+    via: tuple[Leg, ...] = ()
+    # When recovered: the train had never left `to`, so this is no movement of its own.
+    taken_back: bool = False
 
 
 class Interposed(TrainRecord, frozen=True, tag="interpose"):
@@ -228,6 +245,7 @@ class Queued(TrainRecord, frozen=True, tag="queue"):
     source: str | None = field(default=None, name="from")
     row: int | None = None
     refilled: bool = False
+    taken_back: bool = False
 
 
 class Unqueued(TrainRecord, frozen=True, tag="unqueue"):
@@ -279,6 +297,52 @@ class Indicated(BaseRecord, frozen=True, tag="indication"):
     state: str
     # The state was found out, rather than seen to change.
     learnt: bool = False
+
+
+class Doubted(BaseRecord, frozen=True, tag="doubt"):
+    """A description may not be with its train. A later one for that train replaces this."""
+
+    description: str
+    train: int
+    berth: str  # where the description is, or last was
+    evidence: str  # what was seen, in words
+    # The evidence counts from here: when the train was in `berth` or, if sure, at the end of `path`.
+    since: datetime
+    has_gone: bool = False  # the train is more likely to be elsewhere
+    is_sure: bool = False  # it has certainly gone: to the end of `path`, if there is one
+    path: tuple[Leg, ...] = ()  # to where the train most probably is
+    others: tuple[str, ...] = ()  # berths that are nearly as likely
+    marker: int | None = None  # the number of the marker that stands in for it
+    # The tracks whose occupation raised the doubt, and when each began.
+    signs: dict[str, datetime] = {}
+    declined: bool = False  # a recovery was undone, so only the signaller may make another
+    never_came: bool = False  # `path` leads back, for the last step may have been false
+    attached: Companion | None = None
+
+    @property
+    def occupant(self) -> Occupant:
+        return Occupant(self.description, self.train, attached=self.attached)
+
+    @property
+    def berths(self) -> tuple[str, ...]:
+        """Its own berth, and then those in which the train may be."""
+        return (self.berth, *(leg.berth for leg in self.path[-1:]), *self.others)
+
+    @property
+    def subject(self) -> str:
+        """That of its `may-have-moved` alarm."""
+        return f"train {self.train}"
+
+
+class DoubtEnded(BaseRecord, frozen=True, tag="doubt-ended"):
+    """A description is no longer in doubt."""
+
+    description: str
+    train: int
+    berth: str
+    outcome: DoubtOutcome
+    by_hand: bool = False
+    to: str | None = None  # where it was recovered to; "" is out of the area
 
 
 class Alarm(BaseRecord, frozen=True, tag="alarm"):
@@ -351,6 +415,7 @@ class Report(BaseRecord, frozen=True, tag="report"):
     by_hand: bool = False
     outputs: tuple[str, ...] = ()
     for_regulator: bool = False
+    estimated: bool = False  # its step was missed, and made up by a recovery
 
 
 class Speed(BaseRecord, frozen=True, tag="speed"):
@@ -454,8 +519,21 @@ class FrameHeard(BaseRecord, frozen=True, tag="frame"):
     digest: str
 
 
+class GapBegan(BaseRecord, frozen=True, tag="gap"):
+    """The inputs that have just become unknown may have changed unheard from this earlier time."""
+
+    since: datetime
+
+
+class TrackBlamed(BaseRecord, frozen=True, tag="track-fault"):
+    """A track is taken to have been wrong, and the signaller has been told."""
+
+    key: str
+    faults: tuple[datetime, ...]  # those that now count towards naming it as unreliable
+
+
 # The engine's notes to itself: journalled, for recovery, and shown to nobody.
-Bookkeeping = Armed | Disarmed | FrameHeard
+Bookkeeping = Armed | Disarmed | FrameHeard | GapBegan | TrackBlamed
 # Those that change the engine's `Memory`, and not the area's state.
 MemoryRecord = Bookkeeping | TableTakenUp
 
@@ -510,6 +588,8 @@ Record = (
     | Held
     | Released
     | Indicated
+    | Doubted
+    | DoubtEnded
     | Alarm
     | AlarmAcknowledged
     | AlarmCleared

@@ -12,7 +12,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from describer.messages import records as r
+from describer.messages.alarms import AlarmKind
 from describer.messages.link_state import LinkState
+from describer.messages.record_text import sentence
 from describer.messages.records import Companion, Occupant, Record
 from describer.messages.timetable_state import TimetableState
 from describer.messages.train_index import TrainIndex
@@ -51,6 +53,8 @@ class AreaState(TimetableState, dict=True):
     # By key, as in "track KA". An input that is absent is unknown.
     inputs: dict[str, Reading] = {}
     notes: dict[int, r.Note] = {}
+    # By train. A description in doubt may be in no berth, if another train has needed its own.
+    doubts: dict[int, r.Doubted] = {}
     links: dict[str, LinkState] = {}
     # The highest numbers given out so far.
     last_note: int = 0
@@ -96,6 +100,13 @@ class AreaState(TimetableState, dict=True):
         """Where a train itself is, leaving out its copies. None if it is not in the area."""
         showings = self.showings_of(train)
         return next((place for place, occupant in showings if not occupant.copy), None)
+
+    def doubt_about(self, occupant: Occupant) -> r.Doubted | None:
+        """The doubt that an occupant is in or, for a marker, the one that it stands in for."""
+        if occupant.copy or not self.doubts:
+            return None
+        stood_in_for = (doubt for doubt in self.doubts.values() if doubt.marker == occupant.train)
+        return self.doubts.get(occupant.train) or next(stood_in_for, None)
 
     def state_of(self, kind: str, name: str) -> str:
         """What an input shows, which may be `unknown`."""
@@ -204,6 +215,13 @@ class AreaState(TimetableState, dict=True):
         del self.alarms[record.id]
         self.acknowledged.discard(record.id)
 
+    def _doubted(self, record: r.Doubted) -> None:
+        """Keeps a doubt, and rewords its alarm. That is no repeat, so it does not sound again."""
+        self.doubts[record.train] = record
+        for alarm in self.alarms.values():
+            if (alarm.alarm, alarm.subject) == (AlarmKind.MAY_HAVE_MOVED, record.subject):
+                self.alarms[alarm.id] = replace(alarm, message=sentence(record), berth=record.berth)
+
     def _noted(self, record: r.Note) -> None:
         self.notes[record.id] = record
         self.last_note = max(self.last_note, record.id)
@@ -233,6 +251,8 @@ CHANGES: Final[dict[type, Callable[[AreaState, Any], object]]] = {
     r.Held: lambda state, record: state.held.add(record.berth),
     r.Released: lambda state, record: state.held.discard(record.berth),
     r.Indicated: AreaState._indicated,
+    r.Doubted: AreaState._doubted,
+    r.DoubtEnded: lambda state, record: state.doubts.pop(record.train),
     r.Note: AreaState._noted,
     r.NoteRemoved: lambda state, record: state.notes.pop(record.id),
     r.Alarm: AreaState._alarm_raised,

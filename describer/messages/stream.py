@@ -119,10 +119,12 @@ def is_notable(record: Record) -> bool:
     """True of alarms and of what signallers did; false of ordinary working."""
     if isinstance(record, _MOVES):
         return record.cause in ("signaller", "undo", "timetable")
-    if isinstance(record, r.Matched | r.Report):
+    if isinstance(record, r.Doubted):
+        return False  # its alarm is
+    if isinstance(record, r.Matched | r.Report | r.DoubtEnded):
         return record.by_hand
     if isinstance(record, r.Queued | r.Transmitted):
-        return record.row is None
+        return record.row is None and not getattr(record, "taken_back", False)
     return not isinstance(record, _ROUTINE)
 
 

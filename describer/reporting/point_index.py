@@ -21,6 +21,7 @@ from stepping_tables.reporting_points import ReportingPoint
 _LONG_MOVE_TYPES: Final = ("D", "E")
 # Long moves of both types are indexed together under this, by the berth in which they end.
 _LONG_MOVE: Final = "long move"
+_NO_MOVEMENT: Final = ("timetable", "recovered", "set-aside")  # the causes of such cancels
 
 
 class Passing(NamedTuple):
@@ -28,6 +29,7 @@ class Passing(NamedTuple):
 
     point: ReportingPoint
     time: datetime
+    estimated: bool = False
 
 
 class _PointKey(NamedTuple):
@@ -60,7 +62,10 @@ class ReportingPointIndex:
         for key in self._keys(record):
             for point in self._points.get(key, ()):
                 if time := _time_passed(point, record, state):
-                    passings.append(Passing(point, time + timedelta(seconds=point.offset_seconds)))
+                    time += timedelta(seconds=point.offset_seconds)
+                    passings.append(
+                        Passing(point, time, getattr(record, "estimated", None) is not None)
+                    )
         return sorted(passings, key=lambda passing: passing.time)
 
     def _keys(self, record: r.TrainRecord) -> Iterator[_PointKey]:
@@ -70,11 +75,13 @@ class ReportingPointIndex:
         such berths, so its interposes and clear outs stand for those steps.
         """
         if isinstance(record, r.Stepped | r.Queued) and record.source:
+            if record.taken_back:
+                return
             yield _PointKey("B", record.source, record.to)
             yield _PointKey("F", source=record.source)
             yield _PointKey("T", target=record.to)
             yield _PointKey(_LONG_MOVE, target=record.to)
-        elif isinstance(record, r.Cancelled) and record.cause != "timetable":
+        elif isinstance(record, r.Cancelled) and record.cause not in _NO_MOVEMENT:
             yield _PointKey("C", source=record.source)
             if not self._follows and record.cause in ("clear-out", "exit"):
                 yield _PointKey("B", record.source, "COUT")

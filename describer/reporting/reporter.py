@@ -51,11 +51,14 @@ class Reporter:
         """Matches and reports the trains in these records, and ends the runs of any that went."""
         may_have_gone: set[int] = set()
         for record in records:
+            if isinstance(record, r.DoubtEnded):
+                may_have_gone.add(record.train)
             if not isinstance(record, r.TrainRecord) or isinstance(record, r.LinkRecord):
                 continue
             if record.copy:
                 continue
-            yield from self._follow(record, now)
+            for move in _as_they_happened(record):
+                yield from self._follow(move, now)
             if self._may_remove_a_train(record):
                 # A record names a train that it overwrites only by description, so ask after all.
                 may_have_gone |= self._tracked_trains()
@@ -114,9 +117,9 @@ class Reporter:
             for train in trains:
                 if self._is_newly_described(train):
                     yield from self._match(train, now)
-        if isinstance(record, r.Stepped):
+        if isinstance(record, r.Stepped) and not record.taken_back:
             yield from map(Written, self._records_of_step(record))
-            if record.attached and any(point.event == "depart" for point, _ in passings):
+            if record.attached and any(point.event == "depart" for point, *_ in passings):
                 yield from self._changes.before_departure(record)
                 # A portion that has been left behind has not departed.
                 behind = Place(record.source, 1)
@@ -131,7 +134,8 @@ class Reporter:
         yield from self._stand_clear.warnings(step, self._state.runs.get(step.train))
         for speed in speeds(step, settings.speed_sections.values(), self._state):
             yield replace(speed, outputs=speed_outputs(speed, settings.outputs.values()))
-        starts_a_speed = step.cause != "signaller" and step.source in self._speed_starts
+        is_timed = step.cause not in ("signaller", "recovered")
+        starts_a_speed = is_timed and step.source in self._speed_starts
         if starts_a_speed or step.source in self._points.long_move_starts:
             yield r.Trail(step.time, self._area.id, step.train, step.source)
 
@@ -139,7 +143,9 @@ class Reporter:
         """Reports a train, and then changes its description if that is booked here."""
         run = self._state.runs.get(train.train)
         before = run.last_event if run else NOT_STARTED
-        yield from self._progress.report(train, passing.point, passing.time, now)
+        yield from self._progress.report(
+            train, passing.point, passing.time, now, estimated=passing.estimated
+        )
         run = self._state.runs.get(train.train)
         if run and run.last_event != before:
             yield from self._changes.after_report(train.train, before, now)
@@ -222,7 +228,9 @@ class Reporter:
 
     def _has_gone(self, train: int) -> bool:
         place = self._state.place_of(train)
-        return place is None or self._shows_departed(place.berth)
+        if place is None:
+            return train not in self._state.doubts
+        return self._shows_departed(place.berth)
 
     def _shows_departed(self, berth: str | None) -> bool:
         """True for an exit or last sent berth, whose train has left the area."""
@@ -246,3 +254,14 @@ class Reporter:
         time = keyed_time(command.time, self._area, now)
         train = keyed_train(command.description, self._area, self._state)
         yield from self._progress.report(train, point, time, now, by_hand=True)
+
+
+def _as_they_happened(record: r.TrainRecord) -> Iterator[r.TrainRecord]:
+    """A recovered step as each of the steps that it stands for, at its own time."""
+    if not isinstance(record, r.Stepped) or record.estimated is None:
+        yield record
+        return
+    source = record.source
+    for leg in (*record.via, r.Leg(record.to, record.estimated)):
+        yield replace(record, time=leg.time, source=source, to=leg.berth)
+        source = leg.berth

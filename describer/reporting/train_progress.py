@@ -74,6 +74,7 @@ class TrainProgress:
         now: datetime,
         *,
         by_hand: bool = False,
+        estimated: bool = False,
     ) -> EngineInputs:
         """Reports that a train was at a point at `time`, and warns if it should not have been."""
         if train.train == IN_NO_BERTH:
@@ -82,7 +83,7 @@ class TrainProgress:
             yield Written(self._report_of(train, run, point, time, by_hand))
             return
         yield from self._check_match(train.train, point, time, now)
-        yield from self._report_train_in_area(train, point, time, by_hand)
+        yield from self._report_train_in_area(train, point, time, by_hand, estimated)
 
     def end(self, train: int, now: datetime) -> EngineInputs:
         """Ends the run of a train that has gone."""
@@ -123,10 +124,15 @@ class TrainProgress:
             yield from self.record_match(r.Companion(run.description, train), result, now)
 
     def _report_train_in_area(
-        self, train: r.Companion, point: ReportingPoint, time: datetime, by_hand: bool
+        self,
+        train: r.Companion,
+        point: ReportingPoint,
+        time: datetime,
+        by_hand: bool,
+        estimated: bool,
     ) -> EngineInputs:
         run = self._state.runs.get(train.train)
-        report = self._report_of(train, run, point, time, by_hand)
+        report = replace(self._report_of(train, run, point, time, by_hand), estimated=estimated)
         if run is None or run.working is None:
             yield Written(report)
             return

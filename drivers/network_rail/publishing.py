@@ -39,7 +39,9 @@ def messages_for(record: r.Record, state: AreaState) -> Iterator[Message]:
     before = {name: state.berths.get(name) for name in _berths_affected(record)}
     state.apply(record)
     area, time = record.area, record.time
-    if isinstance(record, r.Stepped) and not record.refilled:
+    if isinstance(record, r.Stepped) and not (
+        record.refilled or (record.outside and record.estimated)
+    ):
         yield td_message(
             "CA", area, time, from_=record.source, to=record.to, descr=record.description
         )

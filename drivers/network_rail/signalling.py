@@ -1,7 +1,7 @@
 """Turns S-class bytes into indications, through an area's bit map."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from typing import Final
 
 from msgspec import Struct, field
@@ -9,6 +9,9 @@ from msgspec import Struct, field
 from describer.messages.inputs import Indication, Scan
 from stepping_tables.bit_maps import Bit
 from stepping_tables.names import STATES, UNDETECTED
+
+# A refresh tells of the bytes as they were up to this long before its first message.
+REFRESH_AGE: Final = timedelta(seconds=15)
 
 # For each value of a byte, the numbers of the bits that are set in it.
 _BITS_SET_IN: Final = [tuple(n for n in range(8) if value >> n & 1) for value in range(256)]
@@ -36,9 +39,9 @@ class SignallingBytes:
                 self._lie_contacts.setdefault(bit.name, []).append(bit)
         # The kind and name of each input that has been given a first state.
         self._known: set[tuple[str, str]] = set()
-        # While a refresh is under way: its last address, and the bytes updated since it began.
+        # While a refresh is under way, its last address; and when the latest one began.
         self._refreshing: int | None = None
-        self._overtaken: set[int] = set()
+        self._refresh_began = datetime.min.replace(tzinfo=UTC)
 
     def update(self, time: datetime, address: int, value: int) -> Scan | None:
         """Takes a new value for one byte (an SF message). Returns None if it is not in the map.
@@ -47,26 +50,25 @@ class SignallingBytes:
         """
         if (byte := self._bytes.get(address)) is None:
             return None
-        byte.updated_at = time
-        if self._refreshing is not None:
-            self._overtaken.add(address)
+        # One that arrives during a refresh is newer than that, whatever its own time says.
+        byte.updated_at = time if self._refreshing is None else max(time, self._refresh_began)
         is_first_value = byte.value is None
         return Scan(self._store(byte, value), is_first_value)
 
     def refresh(self, time: datetime, address: int, values: bytes, *, last: bool) -> Scan:
         """Takes a run of bytes from a refresh (an SG message, or SH for the last of them).
 
-        A refresh can be older than an update that arrived before it, and then the update stands.
+        An update that came during the refresh, or just before it began, is newer, and stands.
         """
         if self._refreshing is None or address <= self._refreshing:
-            self._overtaken.clear()  # a new refresh has begun
+            self._refresh_began = time
         self._refreshing = None if last else address
         indications = []
         for byte_address, value in enumerate(values, address):
             byte = self._bytes.get(byte_address)
-            if byte is None or byte_address in self._overtaken:
-                continue
-            if byte.updated_at is None or byte.updated_at < time:
+            if byte and (
+                not byte.updated_at or self._refresh_began - byte.updated_at > REFRESH_AGE
+            ):
                 indications += self._store(byte, value)
         return Scan(indications, refresh=True)
 

@@ -24,7 +24,7 @@ from stepping_tables.settings.area_settings import EVERY_AREA
 
 COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", "area"))
 _COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
-_EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge", "expect", "step")
+_EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge", "recover", "dismiss", "expect", "step")
 # Looking for a near miss is slow, so it is done for only this many names.
 _MAX_UNKNOWN_INPUTS_CHECKED: Final = 100
 _NEAR_MISS_LIKENESS: Final = 0.85
@@ -53,6 +53,8 @@ _Row = (
     | c.Attach
     | c.Detach
     | c.Acknowledge
+    | c.Recover
+    | c.Dismiss
 )
 
 
@@ -143,6 +145,10 @@ class PlainLog:
         """Returns the areas that have the row's input or berth. A berth must be in just one."""
         if isinstance(given, c.Acknowledge):
             return areas
+        if isinstance(given, c.Recover | c.Dismiss):
+            if len(areas) > 1:
+                raise ValueError(f"say which area has {given.description}: add an area column")
+            return areas
         if isinstance(given, Indication):
             key = key_of(given.kind, given.name)
             if not (having := [area for area in areas if key in area.inputs]):
@@ -210,6 +216,10 @@ def _parse_row(event: str, name: str, value: str) -> _Row:
             return c.Attach(name, value)
         case "detach":
             return c.Detach(name, value or None)
+        case "recover":
+            return c.Recover(sheet_description(name), to=value or None)
+        case "dismiss":
+            return c.Dismiss(sheet_description(name))
         case "expect":
             return _ExpectRow(berth_name(name), value)
         case "step":

@@ -12,6 +12,7 @@ import simpy
 
 from describer.messages.commands import Interpose, Queue
 from describer.messages.inputs import Indication, Scan
+from drivers.simulator.bad_indications import BadIndications
 from drivers.simulator.faults import Faults
 from drivers.simulator.interlocking import Interlocking, Process
 from drivers.simulator.layout import Layout, TrainService
@@ -76,8 +77,9 @@ class Railway:
         self._numbers = count(1)
         # Entry berth -> the trains that have still to pass its signal, in order.
         self._approaching: defaultdict[str, deque[Train]] = defaultdict(deque)
+        damage = BadIndications(self._clock, seed, self._faults, self._indications.append)
         self._interlocking = Interlocking(
-            self._clock, layout, self._random, self._faults, self._indications.append
+            self._clock, layout, self._random, self._faults, damage.show
         )
         self._context = TrainContext(
             clock=self._clock,

@@ -9,6 +9,7 @@ from describer.messages.records import Alarm
 from drivers.simulator.discrepancies import discrepancies
 from drivers.simulator.faults import Faults
 from drivers.simulator.layout import Layout
+from drivers.simulator.misplacements import Misplacements
 from drivers.simulator.railway import Railway
 from stepping_tables.area import Area
 
@@ -25,6 +26,8 @@ class TrialResult:
     rows_used: set[int] = field(default_factory=set)  # by their lines in the table
     alarms: list[Alarm] = field(default_factory=list)
     discrepancies: list[tuple[datetime, str]] = field(default_factory=list)
+    # Those that put a description on another train, with no alarm that names it.
+    unwarned: list[tuple[datetime, str]] = field(default_factory=list)
 
 
 def run_trial(
@@ -34,7 +37,9 @@ def run_trial(
     trial = TrialResult()
     engine = Engine(area)
     railway = Railway(layout, _START, seed, faults)
+    misplacements = Misplacements(railway, area.berths)
     for time, heard in railway.run_until(_START + timedelta(hours=hours)):
+        raised = len(trial.alarms)
         for record in (record for given in heard for record in engine.apply(time, given)):
             trial.records[record.type] += 1
             if row := getattr(record, "row", None):
@@ -44,5 +49,7 @@ def run_trial(
         trial.moments_judged += 1
         wrong = discrepancies(railway, area.berths, engine.memory.state)
         trial.discrepancies += [(time, sentence) for sentence in wrong]
+        unwarned = misplacements.unwarned(time, engine.memory.state, trial.alarms[raised:])
+        trial.unwarned += [(time, sentence) for sentence in unwarned]
     trial.journeys = railway.journeys_completed
     return trial

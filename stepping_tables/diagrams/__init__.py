@@ -4,6 +4,5 @@
 - `sketch`: cuts diagram.txt into rails, names, berths and signals.
 - `builder`: joins those up into a `Diagram`.
 - `checks`: compares a drawn diagram with the berths and the table.
-- `adjacency`: which track circuits meet, for the engine's sequence checks.
 - `auto_layout`: lays out a `Diagram` for an area that has no picture.
 """

@@ -20,6 +20,7 @@ DEFAULT_ZONE: Final = "Europe/London"
 DEFAULT_GRACE_SECONDS: Final = 2
 DEFAULT_BOB_SECONDS: Final = 3
 MAX_ALLOWANCE_SECONDS: Final = 60
+DEFAULT_RECOVERY: Final = "offer"
 
 _MAX_FILE_NAME: Final = 255
 
@@ -37,6 +38,8 @@ class Settings:
     grace_seconds: float = DEFAULT_GRACE_SECONDS
     # How long a track must stay clear before it counts as clear.
     bob_seconds: float = DEFAULT_BOB_SECONDS
+    # What is done when a train has gone without its description: "offer", "automatic" or "off".
+    recovery: str = DEFAULT_RECOVERY
     bit_map: Path | None = None
     outputs: dict[str, Output] = field(default_factory=dict)
     speed_sections: dict[str, SpeedSection] = field(default_factory=dict)
@@ -77,6 +80,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         follows=follows,
         grace_seconds=table.value("grace_seconds", allowance, DEFAULT_GRACE_SECONDS),
         bob_seconds=table.value("bob_seconds", allowance, DEFAULT_BOB_SECONDS),
+        recovery=table.value("recovery", one_of(("offer", "automatic", "off")), DEFAULT_RECOVERY),
         bit_map=_read_files(inputs, path.parent, "map")[0],
         smart=smart,
         corpus=corpus,

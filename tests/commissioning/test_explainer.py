@@ -9,8 +9,8 @@ from drivers.recordings.plain_log import at_rest
 from tests.kit.areas import scan
 
 
-def explained(box, steps, *inputs, subject="1a01"):
-    b = box(steps, rest=False)
+def explained(box, steps, *inputs, subject="1a01", recovery="off"):
+    b = box(steps, rest=False, toml=f'recovery = "{recovery}"')
     explainer = Explainer(b.area, Memory(), subject)
     for given in (at_rest(b.area), c.Interpose("1", "1A01"), *inputs):
         explainer.take(b.engine.apply(b.time, scan(given) if isinstance(given, str) else given))
@@ -59,3 +59,18 @@ def test_the_last_8_occasions_are_kept(box):
     renamings = [c.Interpose("1", f"1B{number:02}") for number in range(10)]
     *occasions, _waiting = explained(box, "1,2,A", *renamings, subject="1")
     assert [occasion.what[:4] for occasion in occasions] == [f"1B{n:02}" for n in range(2, 10)]
+
+
+def test_a_doubt_is_given_with_its_evidence_for_as_long_as_it_lasts(box):
+    occasions = explained(box, "1,2,A,7", "track A occupied", recovery="offer")
+    _interposed, _not_moved, doubted, still, _waiting = (occasion.what for occasion in occasions)
+    assert doubted.startswith("1A01 seems to have left 0001: track A became occupied, but route 7")
+    assert still == f"Still in doubt: {doubted}"
+
+
+def test_a_recovery_is_given_after_the_evidence_for_it(box):
+    *_, doubted, moved, _waiting = explained(box, "1,2,A\n2,3,B", OCCUPIED, recovery="automatic")
+    assert doubted.what.startswith(
+        "1A01 has left 0001: a change was missed, track A became occupied"
+    )
+    assert moved.what == "1A01 recovered from 0001 to 0002"

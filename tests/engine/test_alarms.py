@@ -16,16 +16,17 @@ def b(box):
 
 
 def test_an_alarm_outlives_its_acknowledgement_and_a_warning_does_not(b):
-    b.put("2 2B02")
+    b.put("1 1A01", "2 2B02")
     b.see("track A occupied")
-    assert b.alarms == ["overwritten 0002", "not-described 0002"]
+    b.see("track D occupied")
+    assert b.alarms == ["overwritten 0002", "not-described 0001"]
     assert b.do(c.Acknowledge()) == [
         "alarm-acknowledged",
         "cleared overwritten",
         "alarm-acknowledged",
     ]
     assert b.do(c.Acknowledge()) == []
-    assert b.alarms == ["not-described 0002"]
+    assert b.alarms == ["not-described 0001"]
 
 
 def test_a_repeat_is_counted_and_needs_acknowledging_again(b):

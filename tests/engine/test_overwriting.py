@@ -113,4 +113,5 @@ def test_each_description_that_is_lost_has_its_own_warning(b):
     for description in ("1A01", "1A02", "1A03"):
         b.put(f"1 {description}")
         pass_over(b, "A")
+        b.wait(60)
     assert [alarm.description for alarm in b.state.alarms.values()] == ["1A01", "1A02"]

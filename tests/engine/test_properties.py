@@ -11,7 +11,7 @@ from describer import Engine, load_area
 from describer.engine.memory import Memory
 from describer.messages import commands as c
 from describer.messages.inputs import LinkMessage
-from describer.messages.records import Occupant, Record, TrainRecord
+from describer.messages.records import Occupant, Record, TrainRecord, trains_in
 from drivers.recordings.plain_log import at_rest
 from tests.kit.areas import START, scan, write_area
 
@@ -38,14 +38,18 @@ SEEDS = range(300)
 pytestmark = pytest.mark.slow
 
 
-def random_area(random, folder):
+def random_area(random, folder, recovery="off"):
     rows = []
     for _ in range(random.randint(3, 12)):
         source, target = random.sample(BERTHS, 2)
         to = random.choice([target] * 5 + [f"COPY {target}", "CLEAR OUT", "FAR:1"])
         cells = (TRACKS, ["", "", "1", "1 OR 2"], ["", "", "", "1", "1 ON"], WHENS)
         rows.append(",".join([source, to, *map(random.choice, cells)]))
-    return load_area(write_area(folder, "\n".join(rows), berths_csv=ROLES, toml=LINK))
+    return load_area(
+        write_area(
+            folder, "\n".join(rows), berths_csv=ROLES, toml=f'recovery = "{recovery}"\n{LINK}'
+        )
+    )
 
 
 def random_inputs(random, area):
@@ -71,9 +75,17 @@ def random_inputs(random, area):
             c.Transmit("FAR", berth, to="1"),
             LinkMessage("FAR", "A", number, "offer", number + 1, "0001", (description,)),
             c.Restore(berth, Occupant(description, random.randint(1, 9)), random.choice([1, 2])),
+            *doubt_commands(random, number, other),
         ]
         changes = random.sample(CHANGES, random.randint(1, 4))
         yield time, random.choice(commands) if random.random() < 0.4 else scan(*changes)
+
+
+def doubt_commands(random, number, berth):
+    earlier = f"T{random.randint(max(number - 30, 0), number)}"
+    train = random.randint(1, 1 + number // 4)
+    kinds = (c.Recover, c.Recover, c.UndoRecovery, c.Dismiss)
+    return [c.Recover(earlier, train, berth), *(kind(earlier, train) for kind in kinds)]
 
 
 def census(state):
@@ -139,11 +151,47 @@ def test_no_description_vanishes_or_doubles_without_a_record(tmp_path, seeds):
     assert min(seen[kind] for kind in ("step", "overwritten", "not-described", "armed")) > 100
 
 
+@pytest.mark.parametrize("recovery", ["offer", "automatic"])
+def test_the_tracker_doubles_no_train_and_drops_none_in_silence(tmp_path, recovery):
+    seen = Counter()
+    for seed in SEEDS:
+        random = Random(seed)
+        engine = Engine(area := random_area(random, tmp_path, recovery))
+        state = engine.memory.state
+        for time, given in random_inputs(random, area):
+            before = described_trains(state)
+            records = engine.apply(time, given)
+            trains = real_trains(state)
+            assert len(trains) == len(dict(trains)), (seed, "a train is in two places")
+            subjects = {alarm.subject for alarm in state.alarms.values()}
+            assert all(doubt.subject in subjects for doubt in state.doubts.values()), seed
+            accounted = described_trains(state).keys() | {
+                train
+                for r in records
+                if r.type in ("cancel", "unqueue", "detach", "doubt-ended")
+                or getattr(r, "to", None) in DEPARTED
+                for train in trains_in(r)
+            }
+            named = " ".join(r.message for r in records if r.type == "alarm")
+            dropped = [before[train] for train in before.keys() - accounted]
+            assert all(each in named for each in dropped), (seed, dropped, records)
+            seen.update(getattr(r, "outcome", None) or r.type for r in records)
+    assert min(seen[kind] for kind in ("doubt", "recovered", "seen", "dismissed")) > 5
+
+
+def described_trains(state):
+    """The description of each train that has one and has not left, be it shown or in doubt."""
+    shown = [o for b in state.berths.keys() - DEPARTED for o in state.approaching(b) if not o.copy]
+    occupants = [*shown, *(doubt.occupant for doubt in state.doubts.values())]
+    return {t.train: o.description for o in occupants for t in o.trains if t.description != "****"}
+
+
 @pytest.mark.parametrize("seeds", [SEEDS[n::3] for n in range(3)], ids=str)
 def test_recovery_at_any_point_equals_never_having_stopped(tmp_path, seeds):
     for seed in seeds:
         random = Random(seed)
-        area, wired = random_area(random, tmp_path), seed % 2 == 0
+        recovery = random.choice(["offer", "automatic", "off"])
+        area, wired = random_area(random, tmp_path, recovery), seed % 2 == 0
         unbroken, recalled = Engine(area, wired=wired), Memory()
         for time, given in random_inputs(random, area):
             # A new engine for every input, knowing only a snapshot of the stored records.

@@ -13,7 +13,7 @@ PICTURE = """
 
 @pytest.fixture
 def b(box):
-    return box("1,2,B\n2,3,C", diagram_txt=PICTURE)
+    return box("1,2,B\n2,3,C", diagram_txt=PICTURE, toml='recovery = "off"')
 
 
 def warnings(b):
@@ -29,16 +29,41 @@ def test_a_train_running_properly_raises_nothing(b):
     assert b.alarms == []
 
 
-def test_a_track_occupied_and_cleared_out_of_sequence(b):
+def test_a_track_occupied_out_of_sequence_is_one_warning_though_it_clears_so_too(b):
+    b.do(Hold("2"))
     b.see("track C occupied")
-    assert warnings(b) == ["Track C became occupied, and no track beside it is"]
-    b.see("track C clear")
-    b.wait(1)
-    b.see("track C occupied")
-    assert [alarm.count for alarm in b.state.alarms.values() if alarm.subject == "C"] == [1]
+    b.wait(5)
     b.see("track C clear")
     b.wait(3)
-    assert warnings(b) == ["Track C cleared, and no track beside it is occupied"]
+    assert warnings(b) == ["Track C became occupied, and no track beside it is"]
+    assert b.last("alarm").count == 1
+
+
+@pytest.mark.parametrize(("seconds", "count"), [(117, 1), (118, 2)])
+def test_it_is_taken_for_the_same_fault_for_two_minutes(b, seconds, count):
+    b.do(Hold("2"))
+    b.see("track C occupied")
+    b.wait(seconds)
+    b.see("track C clear")
+    b.wait(3)
+    assert b.last("alarm").count == count
+
+
+def test_a_marker_from_nowhere_has_only_its_own_alarm(b):
+    assert b.see("track C occupied") == ["**** 0002>0003", "not-described 0003"]
+
+
+def test_a_train_off_a_line_with_no_track_circuit_has_not_passed_another_signal(box):
+    picture = "        1>\n-A-[0001]:-B-:--[0002]--\n             <2"
+    b = box("1,3,B,,1\n2,4,B,,2", diagram_txt=picture + "\n[0003] [0004]")
+    b.put("1 1A01", "2 2B02")
+    b.see("track A occupied", "signal 2 off")
+    assert b.see("track B occupied") == ["2B02 0002>0004"]
+    b.see("signal 2 on", "track B clear")
+    b.wait(200)
+    b.see("track A clear", refresh=True)
+    b.see("track A occupied", refresh=True)
+    assert "passed-at-danger None" in b.see("track B occupied")
 
 
 def test_nothing_is_said_when_a_neighbour_is_unknown(b):
@@ -65,9 +90,12 @@ def test_with_no_diagram_the_table_shows_a_signal_passed_at_danger(box):
 
 
 def test_each_track_has_its_own_warning(b):
+    b.do(Hold("1"))
+    b.do(Hold("2"))
     for track in "BC":
         b.see(f"track {track} occupied")
         b.see(f"track {track} clear", refresh=True)
+        b.wait(121)
     assert [a.subject for a in b.state.alarms.values() if a.alarm == "out-of-sequence"] == [
         "B",
         "C",
@@ -150,7 +178,7 @@ def test_with_no_diagram_the_warning_names_every_signal_from_the_berth(box):
     ],
 )
 def test_with_no_diagram_nothing_is_said_unless_it_is_plain(box, steps):
-    b = box(steps)
+    b = box(steps, toml='recovery = "off"')
     b.put("1 1A01")
     assert b.see("track B occupied", "track C occupied") == []
 

@@ -16,7 +16,7 @@ KINDS = {
     ("warning", False): "points-undetected overdue output-failed archive-failed",
     ("warning", True): """overwritten table-conflict step-blocked received may-have-moved offered
         wrong-platform off-route not-changed timetable-not-loaded clock-jumped passed-at-danger
-        out-of-sequence""",
+        out-of-sequence recovered track-unreliable""",
 }
 
 

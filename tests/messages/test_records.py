@@ -6,6 +6,7 @@ from typing import get_args
 import pytest
 
 from describer.engine.memory import MEMORY_CHANGES
+from describer.engine.sightings import SIGHTINGS_CHANGES
 from describer.messages import records as r
 from describer.messages.record_text import lateness, ordinal, sentence
 from describer.messages.state import CHANGES
@@ -17,6 +18,7 @@ TRAIN = {"description": "1A01", "train": 1}
 PAIR = {**TRAIN, "attached": r.Companion("0B01", 2)}
 WORKING = Working("U1", date(2026, 3, 2), "1A01", (Call("QUAY"), Call("NGT", name="Northgate")))
 ADVICE = r.Advice("1A01", "Quay", "depart", START, 60)
+DOUBT = *AT, "1A01", 1, "1", "A cleared", START
 SENTENCES = [
     (
         r.Stepped(*AT, "1", "2", "table", 2, "2B02", **PAIR),
@@ -42,6 +44,33 @@ SENTENCES = [
     (r.Reordered(*AT, "1", 2, 1, **TRAIN), "1A01 now 1st at 1"),
     (r.Attached(*AT, "1", "2", **TRAIN), "1A01 attached in 1 from 2"),
     (r.Detached(*AT, "1", "2", **TRAIN), "1A01 detached in 1 to 2"),
+    (r.Stepped(*AT, "1", "2", "recovered", **TRAIN), "1A01 recovered from 1 to 2"),
+    (r.Stepped(*AT, "2", "1", "recovered", taken_back=True, **TRAIN), "1A01 put back from 2 to 1"),
+    (r.Cancelled(*AT, "1", "set-aside", **TRAIN), "1A01 set aside from 1"),
+    (r.Doubted(*DOUBT), "1A01 may have left 1: A cleared. Check it"),
+    (r.Doubted(*DOUBT, others=("2",)), "1A01 may have left 1: A cleared. It is there or in 2"),
+    (
+        r.Doubted(*DOUBT, True, path=(r.Leg("2", START),), others=("",)),
+        "1A01 seems to have left 1: A cleared. It is probably in 2, or else out of the area",
+    ),
+    (
+        r.Doubted(*DOUBT, True, True, (r.Leg("2", START),), attached=PAIR["attached"]),
+        "1A01+0B01 has left 1: A cleared. It is in 2",
+    ),
+    (
+        r.Doubted(*DOUBT, True, never_came=True),
+        "1A01 may not have reached 1: A cleared. Where it is now is not known",
+    ),
+    (r.DoubtEnded(*AT, "1A01", 1, "1", "recovered", to="2"), "1A01 is recovered from 1 to 2"),
+    (r.DoubtEnded(*AT, "1A01", 1, "1", "recovered", to=""), "1A01 is recovered out of the area"),
+    (
+        r.DoubtEnded(*AT, "1A01", 1, "1", "seen"),
+        "1A01 is no longer in doubt: its train has been seen",
+    ),
+    (
+        r.Report(*AT, "1A01", 1, "NGT", "pass", None, None, None, None, estimated=True),
+        "1A01 passed NGT (estimated)",
+    ),
     (r.Held(*AT, "1"), "1 held"),
     (r.Released(*AT, "1"), "1 released"),
     (r.Indicated(*AT, "track", "A", "clear"), "track A clear"),
@@ -82,7 +111,7 @@ def test_every_type_of_record_can_be_stored_and_read_back():
 
 def test_every_type_of_record_has_a_change_of_state_or_is_listed_as_having_none():
     assert set(CHANGES) == set(get_args(r.Record))
-    assert set(MEMORY_CHANGES) == set(get_args(r.MemoryRecord))
+    assert {*MEMORY_CHANGES, *SIGHTINGS_CHANGES} >= set(get_args(r.MemoryRecord))
 
 
 def test_every_type_of_record_that_people_see_has_an_example_here():

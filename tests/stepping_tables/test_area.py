@@ -1,5 +1,7 @@
 """An area's digest, which is stored with the journal to tell when its stepping has changed."""
 
+from dataclasses import replace
+
 import pytest
 
 from stepping_tables.loading import load_area
@@ -90,4 +92,6 @@ def test_the_digest_ignores_the_rest(tmp_path, old, new):
 
 
 def test_the_demos_digest_is_the_released_one():
-    assert load_area("demo").digest == "5f3dd71d9afdd510"
+    demo = load_area("demo")
+    as_released = demo.with_settings(replace(demo.settings, recovery="offer"))
+    assert as_released.digest == "5f3dd71d9afdd510" != demo.digest

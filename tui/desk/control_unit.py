@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar, Final
 
 from rich.text import Text
@@ -18,6 +19,7 @@ from stepping_tables.files.text import printable
 from tui.colours import Colours
 from tui.model.area_view import AreaView
 from tui.model.command_sender import Reply
+from tui.model.doubts import dismissal, next_offer, offer_in_words, recovery
 from tui.model.keyed_entry import SECOND_FIELD, KeyedEntry, Verb
 
 _FIELD_WIDTH: Final = 9
@@ -47,6 +49,8 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
 `●` on, `▶` off, `▷` shunt or call-on, `?` unknown
 
 `[1A23]` a train, `{1A23}` held, `(1A23)` waiting, a copy or gone, `****` not described
+
+`[1A23]?` in doubt: F10 moves it to its train. Key it and press Ctrl+D to leave it be.
 """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "confirm", "Interpose or interrogate", show=False),
@@ -61,6 +65,8 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         Binding("f4", "begin('move')", "Move"),
         Binding("f5", "begin('queue')", "Queue"),
         Binding("f6", "begin('attach')", "Attach", tooltip="Attach a description, or detach one"),
+        Binding("f10", "recover", "Recover", tooltip="Move a description in doubt to its train"),
+        Binding("ctrl+d", "dismiss", "Dismiss a doubt", show=False),
         Binding("ctrl+x", "begin('transmit')", "Transmit", show=False),
         Binding("up", "choose(-1)", "Earlier in the queue", show=False),
         Binding("down", "choose(1)", "Later in the queue", show=False),
@@ -118,7 +124,10 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         if action == "choose":  # otherwise the arrows pan
             view, place = self._view(), self.set_up.place
             return bool(view and place and place.berth in view.state.queues)
-        return not (self._view_only and action in ("cancel", "hold", "begin", "reorder"))
+        return not (
+            self._view_only
+            and action in ("cancel", "hold", "begin", "reorder", "recover", "dismiss")
+        )
 
     def action_reset(self) -> None:
         self.set_up = KeyedEntry()
@@ -143,6 +152,12 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
 
     def action_hold(self) -> None:
         self._send(self.set_up.hold_or_release)
+
+    def action_recover(self) -> None:
+        self._send(partial(recovery, self.set_up))
+
+    def action_dismiss(self) -> None:
+        self._send(partial(dismissal, self.set_up))
 
     def action_begin(self, verb: Verb) -> None:
         """Acts at once if both names have been keyed, and otherwise waits for them."""
@@ -227,7 +242,15 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
             if set_up.verb == "transmit":
                 return "a description that is in no berth"
             if set_up.second is not None:
-                return "no such berth"
+                is_doubted = view and any(
+                    d.description == set_up.first for d in view.state.doubts.values()
+                )
+                return (
+                    "key the berth that its train is in, and F10" if is_doubted else "no such berth"
+                )
+            offer = next_offer(view.state) if view and not self._view_only else None
+            if offer and not set_up.first:
+                return printable(offer_in_words(offer))
             return "Enter to interrogate" if set_up.first else "Key a berth or a description"
         berth, position = set_up.place
         where = berth if position == 1 else f"{ordinal(position)} at {berth}"

@@ -1,6 +1,5 @@
 """How a berth looks, on the panel and in the list."""
 
-from describer.messages.alarms import AlarmKind
 from describer.messages.record_text import both_descriptions
 from describer.messages.records import Occupant
 from describer.messages.state import Place
@@ -38,7 +37,7 @@ def _description_face(
     text, colour = _in_brackets(view, place, occupant, late_seconds)
     if occupant.description == MARKER:
         colour = "alarm"
-    if _may_have_moved(view, place.berth):
+    if view.state.doubt_about(occupant):
         text, colour = f"{text}?", "warning"
     if late_seconds is not None and not is_on_time(late_seconds):
         text = f"{int(late_seconds / 60):+}{text}"
@@ -60,10 +59,3 @@ def _in_brackets(
     if occupant.copy or place.position > 1 or (berth and berth.shows_departed):
         return ColouredText(f"({description})", "description_other")
     return ColouredText(f"[{description}]", lateness_colour(late_seconds))
-
-
-def _may_have_moved(view: AreaView, berth: str) -> bool:
-    return any(
-        alarm.berth == berth and alarm.alarm == AlarmKind.MAY_HAVE_MOVED
-        for alarm in view.state.alarms.values()
-    )

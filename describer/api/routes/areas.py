@@ -12,8 +12,7 @@ from msgspec.structs import replace
 
 from describer.api.access import caller, needs
 from describer.errors import UnavailableError
-from describer.messages.alarms import Severity
-from describer.messages.api_responses import Outcome
+from describer.messages.api_responses import Outcome, OutstandingAlarm
 from describer.messages.commands import Cancel, Command, Expectation, Interpose
 from describer.messages.inputs import Indication, Input, Scan
 from describer.messages.interrogation import MAX_QUERY_LENGTH, By, Sighting, interrogate
@@ -36,20 +35,6 @@ class Interposal(Struct, forbid_unknown_fields=True):
 
     def __post_init__(self) -> None:
         self.description = typed_description(self.description)
-
-
-class OutstandingAlarm(Struct):
-    """An alarm or a warning that has not cleared."""
-
-    id: int
-    time: datetime
-    alarm: str
-    severity: Severity
-    berth: str | None
-    description: str | None
-    message: str
-    count: int
-    acknowledged: bool
 
 
 def serving(state: State) -> Service:

@@ -11,6 +11,7 @@ import typer
 
 from describer.cli.options import AREA_HELP, load_one_area, reject_nan
 from describer.cli.user_errors import reporting_bad_values
+from describer.errors import UserError
 
 if TYPE_CHECKING:
     from drivers.simulator.railway import Happening
@@ -38,6 +39,13 @@ def simulate(
     undescribed: Annotated[float, _chance("a train has no description")] = 0,
     late_route: Annotated[float, _chance("news of a route is late")] = 0,
     late_train: Annotated[float, _chance("a train is late")] = 0,
+    dead_track: Annotated[float, _chance("a track never shows a train")] = 0,
+    long_bob: Annotated[float, _chance("a track loses its train for 4 to 12 s")] = 0,
+    flicker: Annotated[float, _chance("a track is occupied for a moment, with no train")] = 0,
+    lost_route: Annotated[float, _chance("a route is never reported")] = 0,
+    undetected_points: Annotated[float, _chance("points that move are not detected")] = 0,
+    power_cut: Annotated[float, _chance("in a half hour, all tracks briefly show clear")] = 0,
+    feed_gap: Annotated[float, _chance("in a half hour, all inputs are briefly unknown")] = 0,
     timetable: Annotated[
         bool, typer.Option("--timetable", help="Print the railway's timetable instead.")
     ] = False,
@@ -61,12 +69,21 @@ def simulate(
     if timetable:
         write_timetable(layout, sys.stdout)
         return
+    if td and feed_gap:
+        raise UserError("--feed-gap needs a plain log: Network Rail's bits cannot be unknown")
     faults = Faults(
         bobbing=bobbing,
         failed_track=failed_track,
         undescribed=undescribed,
         late_route=late_route,
         late_train=late_train,
+        dead_track=dead_track,
+        long_bob=long_bob,
+        flicker=flicker,
+        lost_route=lost_route,
+        undetected_points=undetected_points,
+        power_cut=power_cut,
+        feed_gap=feed_gap,
     )
     moments = Railway(layout, begin, seed, faults).run_until(begin + timedelta(hours=hours))
     if td:

@@ -46,7 +46,10 @@ class OutboundLinks:
 
     def send_by_row(self, row: Row, occupant: Occupant) -> None:
         """Sends a train for a row that has fired, or notes that one sent early has now passed."""
-        offer = self._state.link(row.link).offers.get(occupant.train)
+        offers = self._state.link(row.link).offers
+        doubt = self._state.doubt_about(occupant)
+        # A marker is not sent as well as the train that it stands in for.
+        offer = offers.get(occupant.train) or (offers.get(doubt.train) if doubt else None)
         if offer is None:
             timing: Timing = "final" if row.trigger else "early"
             self.send(row.link, row.target, occupant, timing, row.source, row.line)
@@ -75,6 +78,25 @@ class OutboundLinks:
             )
         )
         self._await_check_back(link)
+
+    def hand_over(self, marker: int, occupant: Occupant) -> None:
+        """Corrects what each neighbour was sent for a marker, now that it is known to be a train."""
+        context, fields = self._context, fields_of(occupant)
+        for link in self._boundaries:
+            offer = self._state.link(link).offers.get(marker)
+            if offer is None or offer.given_up:
+                continue
+            if self.has_offered(link, occupant.train):
+                self._withdraw(link, offer, f"it was {occupant.description}")
+                continue
+            self._close(link, offer)
+            place = offer.source, link, offer.to
+            context.write(
+                r.Transmitted(
+                    context.now, context.area_id, *place, offer.ref, offer.timing, **fields
+                )
+            )
+            self._await_check_back(link)
 
     def begin_series(self, link: str) -> None:
         """Starts a new series of message numbers.
@@ -148,14 +170,24 @@ class OutboundLinks:
                 if offer.timing != "early" or found is None:
                     continue
                 berth, _ = found
+                if self._may_have_left(berth, offer):
+                    continue
                 rows = boundary.rows_from.get(berth, [])
                 if any(key in row.guard_keys for row in rows) and not self._is_routed(rows):
                     self._withdraw(link, offer, "the route was changed")
 
+    def _may_have_left(self, berth: str, offer: Offer) -> bool:
+        """True if a train may have dropped its route by taking it, and missed its step."""
+        tracks = self._context.area.plan.standing.get(berth, ())
+        is_clearing = any(
+            self._conditions.may_be_bobbing(self._state.inputs.get(k)) for k in tracks
+        )
+        return is_clearing or offer.occupant.train in self._state.doubts
+
     def review(self, records: Sequence[Record]) -> None:
         """Follows up whatever has just happened to trains that have been offered."""
         about_trains = [record for record in records if isinstance(record, r.TrainRecord)]
-        if not about_trains:
+        if not (about_trains or any(isinstance(record, r.DoubtEnded) for record in records)):
             return
         for link, boundary in self._boundaries.items():
             offers = self._state.link(link).offers
@@ -169,6 +201,8 @@ class OutboundLinks:
     def _follow_up(self, boundary: Boundary, offer: Offer, record: r.TrainRecord) -> None:
         """Withdraws, closes or finishes an offer, as one record about its train calls for."""
         link = boundary.link.name
+        if getattr(record, "taken_back", False) or getattr(record, "cause", "") == "set-aside":
+            return
         if _is_cancelled_by_hand(record):
             # Once it has passed and been received, it is the neighbour's train.
             if not (offer.timing == "final" and offer.confirmed):
@@ -186,7 +220,13 @@ class OutboundLinks:
         """Decides whether a train that was sent early is still coming, has passed, or is not."""
         link = boundary.link.name
         rows = boundary.rows_from.get(move.source, [])
-        on_course = not rows or self._is_routed(rows)
+        if isinstance(move, r.Stepped) and move.cause == "recovered":
+            # The route is long gone, so it is the way taken that tells.
+            first = move.via[0].berth if move.via else move.to
+            taken = self._context.area.plan.rows_with(move.source, first)
+            on_course = not rows or any(row in taken for row in rows)
+        else:
+            on_course = not rows or self._is_routed(rows)
         if on_course and isinstance(move, r.Stepped) and move.to in boundary.approach:
             return
         # Where no row has a trigger, leaving the last berth is what passes the last point.
@@ -201,7 +241,8 @@ class OutboundLinks:
         context, link = self._context, boundary.link.name
         found = self._locate(boundary, offer.occupant.train)
         if found is None:
-            self._close(link, offer)
+            if offer.occupant.train not in self._state.doubts:
+                self._close(link, offer)
             return
         berth, occupant = found
         if offer.given_up or occupant == offer.occupant or occupant.copy != offer.occupant.copy:

@@ -20,15 +20,8 @@ class Indications:
     def __init__(self, context: EngineContext, conditions: ConditionEvaluator) -> None:
         self._context = context
         self._conditions = conditions
-        self._area = area = context.area
+        self._area = context.area
         self._readings = context.state.inputs
-        awaited = {
-            key
-            for key, rows in area.triggered_by.items()
-            if any(row.waits_for_clearing for row in rows)
-        }
-        # The tracks whose staying clear could matter. With a diagram, every one is checked.
-        self._timed = area.inputs if area.adjacency else awaited | area.ripples_watching.keys()
 
     def apply(self, scan: Scan) -> tuple[Changed, Earlier]:
         """Records what a scan changes. Of two indications of one input, the later counts."""
@@ -54,8 +47,7 @@ class Indications:
 
     def restore_timers(self) -> None:
         for key in self._readings:
-            if key in self._timed:
-                self._time_clearing(key)
+            self._time_clearing(key)
 
     def _derive(self, derived: DerivedInput) -> str:
         active, at_rest = STATES[derived.kind]
@@ -87,7 +79,7 @@ class Indications:
             earlier[key] = old
         if key in self._area.ripples_watching:
             context.changed_inputs[key] = None
-        if key in self._timed:
+        if state == "clear":
             self._time_clearing(key)
 
     def _time_clearing(self, key: str) -> None:

@@ -157,7 +157,7 @@ class Moves:
             refilled=move.refilled,
             target_is_leaving=move.target_is_leaving,
         )
-        if move.undescribed:
+        if move.undescribed and move.stands_for is None:
             self._berths.raise_not_described(row.target, occupant)
 
     def _copy(self, row: Row, occupant: Occupant, moves: list[Firing]) -> None:

@@ -28,6 +28,8 @@ class Firing(Struct, gc=False):
     # In a circle of trains: another has already entered `from`, or `to` is still to be left.
     refilled: bool = False
     target_is_leaving: bool = False
+    # The train in doubt that the marker is taken to be, so that it needs no alarm of its own.
+    stands_for: int | None = None
 
     @property
     def train(self) -> int | None:

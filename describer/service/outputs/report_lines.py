@@ -12,13 +12,13 @@ COLUMNS: Final = 80  # the width of the paper
 
 
 def report_line(report: Report | Speed, zone: tzinfo) -> str:
-    """A report or a speed as one line, in local time. A report keyed by hand is marked `*`."""
+    """A report or a speed as one line, in local time. `*` is keyed by hand, and `?` estimated."""
     start = f"{report.time.astimezone(zone):%Y-%m-%d %H:%M:%S} {report.description[:8]:8}"
     if isinstance(report, Speed):
         return printable(
             f"{start} {report.section} {report.mph:g} mph +/- {report.plus_or_minus:g}"
         )
-    event = report.event[:3].upper() + ("*" if report.by_hand else " ")
+    event = report.event[:3].upper() + ("*" if report.by_hand else "?" if report.estimated else " ")
     place = f"{(report.name or report.location)[:17]:17} {event}"
     where = f"{(report.direction or '').upper():4} {(report.platform or '')[:3]:3}"
     booked = (

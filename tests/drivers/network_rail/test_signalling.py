@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from drivers.network_rail.signalling import SignallingBytes
 from stepping_tables.bit_maps import Bit
 from tests.kit.areas import START, scan
@@ -24,9 +26,18 @@ def test_points_with_a_contact_for_each_lie_need_just_one_to_be_made():
     assert states == ["normal", "undetected", "reverse", "undetected"]
 
 
-def test_a_refresh_counts_only_if_it_is_later_than_the_last_update():
-    signalling = SignallingBytes([Bit(1, 0, "track", "A")])
-    signalling.update(START, 1, 1)
-    assert signalling.refresh(START, 0, b"\0\0", last=True).indications == []
-    later = START + timedelta(seconds=1)
-    assert signalling.refresh(later, 0, b"\0\0", last=True) == scan("track A clear", refresh=True)
+@pytest.mark.parametrize(("seconds", "is_believed"), [(0, False), (15, False), (16, True)])
+def test_a_refresh_does_not_undo_an_update_made_just_before_it_began(seconds, is_believed):
+    signalling = SignallingBytes([Bit(5, 0, "track", "A")])
+    signalling.update(START, 5, 1)
+    began = START + timedelta(seconds=seconds)
+    signalling.refresh(began, 0, bytes(4), last=False)
+    scanned = signalling.refresh(began + timedelta(seconds=30), 4, bytes(4), last=True)
+    assert scanned == scan(*["track A clear"] * is_believed, refresh=True)
+
+
+def test_an_update_during_a_refresh_stands_though_its_own_time_is_old():
+    signalling = SignallingBytes([Bit(5, 0, "track", "A")])
+    signalling.refresh(START, 0, bytes(4), last=False)
+    signalling.update(START - timedelta(minutes=1), 5, 1)
+    assert signalling.refresh(START, 4, bytes(4), last=True).indications == []

@@ -1,7 +1,8 @@
 """The simulator as the judge of a table."""
 
 import shutil
-from datetime import timedelta
+from dataclasses import fields, replace
+from random import Random
 
 import pytest
 
@@ -16,8 +17,10 @@ pytestmark = pytest.mark.slow
 BOBBING = Faults(bobbing=0.2)
 
 
-def trial(area, seed, faults, hours=24):
-    return run_trial(load_area(area), load_layout(area_folder(area)), seed, faults, hours)
+def trial(area, seed, faults, hours=24, recovery="automatic"):
+    loaded = load_area(area)
+    loaded = loaded.with_settings(replace(loaded.settings, recovery=recovery))
+    return run_trial(loaded, load_layout(area_folder(area)), seed, faults, hours)
 
 
 def edited_demo(tmp_path, file, old, new):
@@ -48,7 +51,7 @@ def test_all_day_every_description_stays_with_its_train(area, seed):
     ],
 )
 def test_the_simulator_catches_a_wrong_table(tmp_path, file, old, new):
-    assert trial(edited_demo(tmp_path, file, old, new), 1, BOBBING, hours=2).discrepancies
+    assert trial(edited_demo(tmp_path, file, old, new), 1, BOBBING, 2, "off").discrepancies
 
 
 def test_an_undescribed_train_is_marked_and_alarmed():
@@ -57,10 +60,39 @@ def test_an_undescribed_train_is_marked_and_alarmed():
     assert {alarm.alarm for alarm in run.alarms} == {"not-described"}
 
 
-@pytest.mark.parametrize("faults", [Faults(failed_track=0.002), Faults(late_route=0.05)])
-@pytest.mark.parametrize("seed", range(4))
-def test_when_a_fault_leaves_a_description_behind_the_signaller_is_told(faults, seed):
-    run = trial("demo", seed, faults, hours=3)
-    went_wrong = run.discrepancies[0][0]
-    assert run.alarms[0].time - went_wrong < timedelta(minutes=10)
-    assert run.journeys > 40
+def test_with_no_drawing_a_clean_day_raises_nothing_either(tmp_path):
+    folder = shutil.copytree(area_folder("demo"), tmp_path / "undrawn")
+    (folder / "diagram.txt").unlink()
+    day = trial(folder, 4, BOBBING, hours=8)
+    assert (day.discrepancies, day.alarms) == ([], [])
+
+
+# The most that each fault's chance may be: far more than a real railway would put up with.
+WORST = Faults(
+    bobbing=0.2,
+    failed_track=0.002,
+    undescribed=0.05,
+    late_route=0.03,
+    late_train=0.2,
+    dead_track=0.01,
+    long_bob=0.01,
+    flicker=0.01,
+    lost_route=0.03,
+    undetected_points=0.03,
+    power_cut=0.3,
+    feed_gap=0.8,
+)
+
+
+@pytest.mark.parametrize("recovery", ["automatic", "offer"])
+@pytest.mark.parametrize("seed", range(8))
+def test_under_random_damage_no_description_is_on_another_train_unless_named(seed, recovery):
+    random = Random(seed)
+    chances = {each.name: random.uniform(0, getattr(WORST, each.name)) for each in fields(WORST)}
+    run = trial("demo" if seed % 4 else "tutorial", seed, Faults(**chances), 2, recovery)
+    assert run.unwarned == []
+    assert run.discrepancies and run.journeys > 20
+
+
+def test_the_table_alone_fails_that_test():
+    assert trial("demo", 1, Faults(dead_track=0.03, lost_route=0.1), 3, "off").unwarned

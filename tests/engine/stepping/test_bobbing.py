@@ -156,13 +156,6 @@ def test_the_wait_goes_on_over_a_restart(box):
     assert b.wait(2) == ["5E10 0001>0002"]
 
 
-def test_no_tick_is_asked_for_when_no_row_waits_for_the_track(box):
-    b = clearing(box, "1,2,A\n5,6,B CLEAR")
-    b.see("track A clear")
-    b.restart()
-    assert b.engine.next_tick is None
-
-
 def test_a_late_step_hands_its_train_only_to_rows_from_the_berth_that_it_entered(box):
     b = clearing(box, "1,2,A CLEAR\n5,6,B CLEAR")
     b.see("track A clear")

@@ -23,7 +23,7 @@ def causes(folder, picture, steps=STEPS):
 
 def test_a_picture_says_which_tracks_meet(tmp_path):
     assert causes(tmp_path, PICTURE) == []
-    layout = load_area(tmp_path).adjacency
+    layout = load_area(tmp_path).plan.adjacency
     assert layout.neighbours["B"] == {"A", "C", "D"}
     assert layout.open_ended == {"A", "C"}
     assert layout.signals == {("A", "B"): "1"}
@@ -95,7 +95,7 @@ def test_a_route_ends_at_the_next_signal_that_faces_the_same_way(tmp_path):
 
 def test_a_connector_carries_a_line_on_and_braces_allow_any_name(tmp_path):
     area = load_area(write_area(tmp_path, diagram_txt="-A-:-B-@Z\n\n@Z--:-{KAE/F}-"))
-    assert area.adjacency.neighbours["B"] == {"A", "KAE/F"}
+    assert area.plan.adjacency.neighbours["B"] == {"A", "KAE/F"}
 
 
 def test_labels_and_platforms_appear_where_they_are_drawn(tmp_path):

@@ -1,0 +1,22 @@
+"""The tracker: holds every description against the evidence on the area's plan.
+
+The table makes every ordinary step. The tracker acts only when something is seen that the table's
+steps do not account for, such as a track occupied with no train to occupy it. It knows no list of
+faults. It asks one question, whatever the cause: where could the trains near here be?
+
+1. `tracker` notices the oddity, and gathers the trains near it (`nearby`).
+2. `placings` lists where each could be: still in its berth, some steps on, back where it came
+   from, or nowhere. Each placing costs the indications that would have to be wrong, and explains
+   some of the signs of a train that there are. `evidence` reads the indications for it.
+3. `weighing` finds the cheapest way to place them all at once, with no two in one place and none
+   overtaking. A sign that no train explains is paid for too. A train's place is **sure** if every
+   way of putting it elsewhere costs clearly more.
+4. `doubts` marks each description whose train is not surely with it, and raises its one alarm.
+   `recovering` moves one to its train, when the signaller asks or the area allows.
+
+In doubt, a description stays in its berth, but the tracker goes on following its train: along the
+doubt's `path`, and then by the marker that the table steps in its place.
+
+`track_faults` counts what each track is blamed for. `describer.engine.sightings` is the little
+history that the evidence needs. Like all state, both are the sum of the records.
+"""

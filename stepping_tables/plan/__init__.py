@@ -1,0 +1,11 @@
+"""The plan: one graph of what lies next to what on an area's railway.
+
+Its nodes are berths. Its edges are `Way`s, each with the signal, points and tracks that a train
+passes between two berths. They come from the drawing where there is one, and otherwise from the
+stepping table.
+
+- `model`: the `Plan`, with its indexes.
+- `ways`: a `Way`, and what a row of the table alone says of it.
+- `drawn_ways`: follows the rails of a drawing from berth to berth, to fill in the rest.
+- `adjacency`: which track circuits meet in a drawing.
+"""
