@@ -42,12 +42,12 @@ class Memory(Struct):
 
     def apply(self, record: Record) -> None:
         """Makes the change that a record tells of."""
-        kind = type(record)
-        if change := MEMORY_CHANGES.get(kind):
-            change(self, record)
-        elif sighting := SIGHTINGS_CHANGES.get(kind):
+        own_change, sighting, state_change = _ALL_CHANGES[type(record)]
+        if own_change:
+            own_change(self, record)
+        if sighting:
             sighting(self.sightings, record)
-        CHANGES[kind](self.state, record)
+        state_change(self.state, record)
 
     def recall(self, time: datetime, records: Iterable[Record]) -> None:
         """Applies one journal entry, as recovery does."""
@@ -81,7 +81,6 @@ class Memory(Struct):
         self.track_faults[record.key] = record
 
     def _doubt_ended(self, record: r.DoubtEnded) -> None:
-        self.sightings.vouched_for(record)
         self.recoveries.pop(record.train, None)
         if record.outcome == "recovered":
             self.recoveries[record.train] = self.state.doubts[record.train]
@@ -97,4 +96,8 @@ MEMORY_CHANGES: Final[dict[type, Callable[[Memory, Any], None]]] = {
     TableTakenUp: Memory._table_taken_up,
     r.TrackBlamed: Memory._track_blamed,
     r.DoubtEnded: Memory._doubt_ended,
+}
+_ALL_CHANGES: Final = {
+    kind: (MEMORY_CHANGES.get(kind), SIGHTINGS_CHANGES.get(kind), change)
+    for kind, change in CHANGES.items()
 }

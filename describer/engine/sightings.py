@@ -28,6 +28,7 @@ class Trace(Struct, gc=False, omit_defaults=True):
     # When it last became occupied, set or off, or points last moved; and when it last ceased to be.
     began: datetime = NEVER
     ended: datetime = NEVER
+    began_before: datetime = NEVER  # the time before that
     # The latest spell in which it could have changed unseen. `found` is NOT_YET while that lasts.
     lost: datetime = NEVER
     found: datetime = NEVER
@@ -52,14 +53,14 @@ class Sightings(Struct, omit_defaults=True):
     def indicated(self, record: r.Indicated) -> None:
         key, state, time = key_of(record.kind, record.name), record.state, record.time
         trace = self.traces.get(key)
-        if state == UNKNOWN:
-            if trace:
-                trace.lost, trace.found = time, NOT_YET
-            return
         if trace is None:
-            self.begin_trace(key, state, time)
+            if state != UNKNOWN:
+                self.begin_trace(key, state, time)
             return
         if record.learnt:
+            if state == UNKNOWN:
+                trace.lost, trace.found = time, NOT_YET
+                return
             if trace.found != NOT_YET:  # a refresh shows that a change was missed
                 trace.lost = max(trace.began, trace.ended, trace.found)
             trace.found = self.found_at = time
@@ -68,27 +69,30 @@ class Sightings(Struct, omit_defaults=True):
         trace.state = state
         if state in _AT_REST:
             trace.ended = time
-        elif state != "occupied" or time - trace.ended >= _MOMENT or trace.began == NEVER:
-            trace.began = time
+        elif time - trace.ended >= _MOMENT or state != "occupied" or trace.began == NEVER:
+            trace.began_before, trace.began = trace.began, time
 
-    def stepped(self, record: r.Stepped | r.Queued) -> None:
-        source, cause = record.source, getattr(record, "cause", "table")
-        if source is None:
-            return
-        if cause == "ripple":
+    def stepped(self, record: r.Stepped) -> None:
+        source = record.source
+        if record.cause == "ripple":
             self.came_from[record.to] = self.came_from.get(source, "")
-        elif cause == "signaller" or getattr(record, "taken_back", False):
+        elif record.cause == "signaller" or record.taken_back:
             self.came_from.pop(record.to, None)
         else:
             self.came_from[record.to] = source
-            self.left_at[source] = getattr(record, "estimated", None) or record.time
+            self.left_at[source] = record.estimated or record.time
         if record.description != MARKER or record.copy:
             return
-        if type(record) is r.Stepped and cause == "table" and record.train not in self.markers:
+        if record.cause == "table" and record.train not in self.markers:
             self.markers[record.train] = [Leg(source, record.time, seen=True)]
             if len(self.markers) > MAX_MARKERS:
                 del self.markers[next(iter(self.markers))]
         self._follow_marker(record, record.to)
+
+    def queued(self, record: r.Queued) -> None:
+        if record.source and not record.taken_back:
+            self.left_at[record.source] = record.time
+            self._follow_marker(record, record.to)
 
     def cancelled(self, record: r.Cancelled) -> None:
         if record.cause == "clear-out" and not record.copy:
@@ -115,7 +119,7 @@ class Sightings(Struct, omit_defaults=True):
                 trace.lost = record.since
 
     def _follow_marker(self, record: r.TrainRecord, berth: str) -> None:
-        if legs := self.markers.get(record.train):
+        if not record.copy and (legs := self.markers.get(record.train)):
             legs.append(Leg(berth, record.time, seen=True))
             if len(legs) > MAX_LEGS:
                 del legs[2]  # the first two say where it came from
@@ -124,10 +128,11 @@ class Sightings(Struct, omit_defaults=True):
 SIGHTINGS_CHANGES: Final[dict[type, Callable[[Sightings, Any], None]]] = {
     r.Indicated: Sightings.indicated,
     r.Stepped: Sightings.stepped,
-    r.Queued: Sightings.stepped,
+    r.Queued: Sightings.queued,
     r.Cancelled: Sightings.cancelled,
     r.Doubted: Sightings.doubted,
     r.Interposed: Sightings.interposed,
+    r.DoubtEnded: Sightings.vouched_for,
     r.Released: Sightings.vouched_for,
     r.Reordered: Sightings.vouched_for,
     r.GapBegan: Sightings.gap_began,

@@ -79,7 +79,7 @@ class Indications:
             earlier[key] = old
         if key in self._area.ripples_watching:
             context.changed_inputs[key] = None
-        if state == "clear":
+        if state == "clear" and self._area.settings.bob_seconds:
             self._time_clearing(key)
 
     def _time_clearing(self, key: str) -> None:

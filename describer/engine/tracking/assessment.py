@@ -202,6 +202,7 @@ class Assessor:
         has_vanished = bool(as_shown and as_shown.has_vanished)
         has_sign = best.kind != "went on" or bool(best.explains) or has_vanished or gap is not None
         is_guess = best.kind == "lost" or not has_sign or bool(gap and gap > SHORT_GAP)
+        is_guess |= gap is not None and self._was_described_unseen(train)
         is_sure = len(likely) == 1 and weighed.is_complete
         unexplained = best.explains - (as_shown.explains if as_shown else set())
         return Verdict(
@@ -214,6 +215,12 @@ class Assessor:
             signs={key: signs[key] for key in sorted(unexplained & signs.keys())},
             path=self._timed_path(best, gap),
         )
+
+    def _was_described_unseen(self, train: TrackedTrain) -> bool:
+        """True if a train was described during a gap, when another may have been on its track."""
+        tracks = () if train.came_from else self._context.area.plan.standing.get(train.berth, ())
+        traces = map(self.evidence.trace, tracks)
+        return any(t.began < t.lost < train.since < t.found <= t.ended for t in traces)
 
     def _timed_path(self, placing: Placing, gap: timedelta | None) -> tuple[Leg, ...]:
         """Each step of a placing, timed as it was seen or else spread evenly through the gap."""

@@ -87,8 +87,10 @@ class Evidence:
         return trace.state == "occupied" or trace.ended >= train.since
 
     def has_come_back(self, key: str, train: TrackedTrain) -> bool:
-        """True if a track has cleared since the train was placed, and is occupied anew."""
+        """True if a track has shown the train, has cleared, and is occupied anew."""
         trace = self.trace(key)
+        if not train.came_from and trace.began_before <= self.left_at(train.berth):
+            return False
         return self.is_occupied(key) and train.since <= trace.ended <= trace.began
 
     def cleared_together(self, first: str, second: str) -> bool:

@@ -328,6 +328,7 @@ class Going:
             elif not way.is_whole or not any(self._against_tracks(way, train, (key,))):
                 return rear
         own = self._staying.occupied_tracks(train.berth)
+        own = {key for key in own if rear or not evidence.has_come_back(key, train)}
         front = max((evidence.trace(key).began for key in rear), default=self._context.now)
         return rear | {key for key in own if evidence.trace(key).began <= front}
 

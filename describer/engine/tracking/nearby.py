@@ -62,6 +62,16 @@ class NearbyTrains:
         shown = [train for berth in wanted for train in self._shown_in(berth, queued, fixed)]
         return unshown + shown
 
+    def doubted_berths(self) -> Iterator[str]:
+        """The berths in which new evidence could change a doubt. A marker is followed as itself."""
+        for doubt in self._state.doubts.values():
+            if doubt.is_sure and doubt.marker is None and self.is_followed(doubt):
+                yield doubt.path[-1].berth
+            elif not doubt.is_sure and (
+                self._state.place_of(doubt.train) or self.is_followed(doubt)
+            ):
+                yield from doubt.berths
+
     def is_followed(self, doubt: Doubted) -> bool:
         """False once another train has stepped out of the berth that this one was last put in.
 

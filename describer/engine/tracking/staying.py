@@ -87,8 +87,8 @@ class Staying:
         if not is_whole:  # it ran on out of sight, and that is another train
             yield replace(placing, explains=placing.explains - {shown[-1]})
         words = f"{shown[-1]} cleared, and is occupied again"
-        cost = costs.ODD if is_whole else costs.MISSED
-        came_back = Objection(0 if evidence.had_power_cut(shown[-1], train.berth) else cost, words)
+        cost = 0 if evidence.had_power_cut(shown[-1], train.berth) else costs.MISSED
+        came_back = Objection(cost, words)
         yield replace(placing, objections=[*placing.objections, came_back])
 
     def _under(self, train: TrackedTrain, shown: list[str]) -> set[str]:

@@ -39,17 +39,28 @@ class Tracker:
         self._plan = context.area.plan
         self._state = context.state
         self._occupants = context.state.berths
+        self._readings = context.state.inputs
+        self._doubts = context.state.doubts
         self._sightings = context.memory.sightings
 
     def before_moves(
         self, changed: Changed, earlier: Earlier, firings: list[Firing]
     ) -> list[Firing]:
         """Looks into anything odd in a scan, and gives the firings that are to be carried out."""
-        odd = [firing.row.source for firing in firings if self._is_odd(firing)]
+        odd: tuple[str, ...] = ()
+        for firing in firings:
+            if self._is_odd(firing):
+                odd += (firing.row.source,)
         for key in earlier:
-            odd += self._berths_to_check(key, firings)
+            state = self._readings[key].state
+            if state == "occupied":
+                odd += self._could_have_occupied(key, firings)
+            elif state in ("clear", "off"):
+                odd += self._left_behind_by(key)
+        if self._doubts:
+            odd += self._doubted_near(earlier)
         if self._sightings.found_at != NEVER and self._is_gap_over(changed, firings):
-            return self._look(self._berths_after_gap() + odd, firings, after_gap=True)
+            return self._look([*self._berths_after_gap(), *odd], firings, after_gap=True)
         return self._look(odd, firings, cleared=earlier) if odd else firings
 
     def after_moves(self, firings: list[Firing]) -> None:
@@ -61,7 +72,8 @@ class Tracker:
 
     def tracks_settled(self, keys: Collection[str]) -> None:
         """Looks for the trains that were on tracks which have now stayed clear."""
-        if odd := [berth for key in keys for berth in self._left_behind_by(key)]:
+        left_behind = [berth for key in keys for berth in self._left_behind_by(key)]
+        if odd := [*left_behind, *self._doubted_near(keys)]:
             self._look(odd, [], cleared=keys)
 
     def feed_restored(self, keys: Iterable[str]) -> None:
@@ -86,48 +98,45 @@ class Tracker:
 
     def _look(
         self,
-        berths: list[str],
+        berths: Sequence[str],
         firings: list[Firing],
         *,
         after_gap: bool = False,
         cleared: Collection[str] = (),
     ) -> list[Firing]:
-        doubted = set(self._state.doubts)
+        doubted = set(self._doubts)
         verdicts = self._assessor.assess(berths, firings, after_gap=after_gap)
         self._verdicts.act_on(verdicts, firings, cleared)
         return self._vetting.vet(firings, doubted)
 
     def _is_odd(self, firing: Firing) -> bool:
-        """True of a step by no train, near a doubt, into a busy berth, or past a signal that is on."""
+        """True of a step by no train, near a doubt, into a busy berth, or past a signal at red."""
         row, plan = firing.row, self._plan
         if firing.occupant is None:
             return firing.undescribed
-        if self._state.doubts:
+        if self._doubts:
             near = (row.source, *plan.same_place.get(row.target, ()))
-            if any(doubt.berth in near for doubt in self._state.doubts.values()):
+            if any(doubt.berth in near for doubt in self._doubts.values()):
                 return True
-        if row.target in self._occupants and row.moves:
-            return not self._context.area.berths[row.target].role or self._is_past_red(row)
-        return self._is_past_red(row)
-
-    def _is_past_red(self, row: Row) -> bool:
-        return any(map(self._vetting.is_last_trains_track, self._plan.signalled.get(row, ())))
-
-    def _berths_to_check(self, key: str, firings: list[Firing]) -> Sequence[str]:
-        """The berths near an input that was seen to change, unless that change is accounted for."""
-        near = self._plan.berths_near.get(key, ())
-        if self._state.doubts and any(
-            set(d.berths).intersection(near) for d in self._state.doubts.values()
+        if row in plan.signalled and any(
+            map(self._vetting.is_last_trains_track, plan.signalled[row])
         ):
-            return near
-        state = self._state.inputs[key].state
-        if state == "occupied":
-            rows = self._context.area.triggered_by.get(key, ())
-            for firing in firings:
-                if firing.occupant and firing.row in rows:
-                    return ()
-            return () if self._is_next_track_of_a_train(key) else near
-        return self._left_behind_by(key) if state in ("clear", "off") else ()
+            return True
+        is_busy = row.target in self._occupants
+        return is_busy and row.moves and not self._context.area.berths[row.target].role
+
+    def _doubted_near(self, keys: Iterable[str]) -> tuple[str, ...]:
+        """The berths of trains that are in doubt and still followed, near any of these inputs."""
+        near = {berth for key in keys for berth in self._plan.berths_near.get(key, ())}
+        return tuple(berth for berth in self._assessor.nearby.doubted_berths() if berth in near)
+
+    def _could_have_occupied(self, key: str, firings: list[Firing]) -> tuple[str, ...]:
+        """The berths near a track that has become occupied, unless a train accounts for that."""
+        rows = self._context.area.triggered_by.get(key, ())
+        for firing in firings:
+            if firing.occupant and firing.row in rows:
+                return ()
+        return () if self._is_next_track_of_a_train(key) else self._plan.berths_near.get(key, ())
 
     def _is_next_track_of_a_train(self, key: str) -> bool:
         """True if a track has only bobbed, or follows one that is occupied on a train's own way."""
@@ -142,18 +151,17 @@ class Tracker:
             if way.source == came_from.get(berth) and key in way.tracks[1:]
         )
 
-    def _left_behind_by(self, key: str) -> list[str]:
-        """The busy berths whose sections have a track or signal that has cleared, and seem empty."""
-        busy = [berth for berth in self._plan.berths_on.get(key, ()) if berth in self._occupants]
-        if not busy and not self._state.doubts:
-            return busy
-        is_occupied = self._evidence.is_occupied
-        if is_occupied(key):
-            return []  # it may be bobbing, and is looked at when it has stayed clear
-        near = set(self._plan.berths_near.get(key, ()))
-        doubted = [b for doubt in self._state.doubts.values() for b in doubt.berths if b in near]
-        standing = self._plan.standing
-        return doubted + [b for b in busy if not any(map(is_occupied, standing.get(b, ())))]
+    def _left_behind_by(self, key: str) -> tuple[str, ...]:
+        """The busy berths whose sections have a track or signal that has cleared, and seem empty.
+
+        A track that may be bobbing has not cleared yet, and is looked at again when it has.
+        """
+        left: tuple[str, ...] = ()
+        for berth in self._plan.berths_on.get(key, ()):
+            if berth in self._occupants:
+                tracks = (key, *self._plan.standing.get(berth, ()))
+                left += () if any(map(self._evidence.is_occupied, tracks)) else (berth,)
+        return left
 
     def _is_gap_over(self, changed: Changed, firings: list[Firing]) -> bool:
         """True if inputs have just come back: all of them, or some and a row has fired."""

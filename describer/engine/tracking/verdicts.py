@@ -200,7 +200,7 @@ class Verdicts:
 
 def _is_doubtful(verdict: Verdict) -> bool:
     """True if a train has probably gone, or may have and there is a reason to think so."""
-    if verdict.has_gone:
+    if verdict.has_gone or (verdict.train.doubt and verdict.best.has_vanished):
         return True
     has_reason = verdict.gap is not None or verdict.best.has_vanished or verdict.train.doubt
     return bool(has_reason) and not verdict.is_sure

@@ -190,9 +190,10 @@ class Vetting:
         return has_bobbed or (is_own and self._is_recent(cleared))
 
     def _is_signalled(self, way: Way) -> bool:
-        """True if a way's signal is off, or has only just gone back."""
+        """True if a way's signal has cleared for another train, and is off or only just back."""
         signal = self._evidence.trace(way.signal or "")
-        return signal.state == "off" or self._context.now - signal.ended <= SIGNAL_LAG
+        is_off = signal.state == "off" or self._context.now - signal.ended <= SIGNAL_LAG
+        return is_off and signal.began > self._evidence.left_at(way.source)
 
     def _check_queue(self, firing: Firing, ahead: Occupant | None) -> None:
         """Names each train from an entry while one that was ahead of it is not accounted for.
