@@ -21,17 +21,19 @@ What happens to one scan
 3. The rows that those changes could trigger are judged. A row fires, or is armed to fire when its
    tracks have stayed clear (`stepping.triggers`). Nothing has moved yet, so all rows see the berths
    as they stood before the scan.
-4. The changes are checked for any that no train could give (`sequence_checks`).
+4. The tracker looks into anything that those rows do not account for (`tracking`). It may doubt or
+   recover a description, and stops a row that would take the wrong one. The changes are then
+   checked for any that no train could give (`sequence_checks`).
 5. Conflicts between the rows that fired are settled, and the moves are made, the train in front
    first (`stepping.moves`). Each goes through `berths`, which tells of any description it loses.
 6. Equipment alarms are raised or cleared (`equipment`), and changed routes are timed for the links.
 7. The area comes to rest. Queues move up and exits clear (`berth_upkeep`), ripples run
-   (`stepping.ripples`), and neighbours are told what has become of the trains sent to them
-   (`links.outbound`). Each can set the others off, so they take turns until nothing changes.
+   (`stepping.ripples`), doubts are brought up to date, and neighbours are told what has become of
+   the trains sent to them (`links.outbound`). They take turns until nothing changes.
 
 Any other input takes the place of 2 to 6:
 
-    a signaller's command              commands, notes
+    a signaller's command              commands, notes, tracking.recover_command
     a message over a link              links.inbound
     another describer's move           follow_mode
     a feed lost or restored            feed_gaps

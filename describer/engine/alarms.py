@@ -84,7 +84,7 @@ class Alarms:
         )
 
     def _is_one_off(self, alarm: Alarm) -> bool:
-        """True if acknowledging it ends it. That of a train which has gone waits to be put right."""
+        """True if acknowledging it ends it. That of a gone train waits to be put right."""
         doubts = self._context.state.doubts.values()
         has_gone = any(doubt.has_gone and doubt.subject == alarm.subject for doubt in doubts)
         return AlarmKind(alarm.alarm).is_one_off and not has_gone

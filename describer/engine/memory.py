@@ -56,7 +56,7 @@ class Memory(Struct):
         self.clock = time
 
     def agrees_with(self, other: "Memory") -> bool:
-        """True if two are the same but for their sightings, which an earlier release did not keep."""
+        """True if two are the same but for their sightings, which old snapshots do not have."""
         return replace(self, sightings=other.sightings) == other
 
     def duplicate(self) -> "Memory":

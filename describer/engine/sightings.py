@@ -1,4 +1,4 @@
-"""The little history that the tracker needs: when each input last changed, and trains last moved."""
+"""The little history that the tracker needs: when inputs last changed, and trains last moved."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
@@ -100,7 +100,7 @@ class Sightings(Struct, omit_defaults=True):
             self._follow_marker(record, "")
 
     def doubted(self, record: r.Doubted) -> None:
-        """Counts the steps that a train is sure to have missed, so no other is given their signs."""
+        """Counts the steps that a train is sure to have missed, so no other gets their signs."""
         berth = record.berth
         for leg in record.path if record.is_sure else ():
             self.left_at[berth] = max(leg.time, self.left_at.get(berth, NEVER))

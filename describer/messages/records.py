@@ -306,7 +306,7 @@ class Doubted(BaseRecord, frozen=True, tag="doubt"):
     train: int
     berth: str  # where the description is, or last was
     evidence: str  # what was seen, in words
-    # The evidence counts from here: when the train was in `berth` or, if sure, at the end of `path`.
+    # Evidence counts from when the train was in `berth` or, if sure, at the end of `path`.
     since: datetime
     has_gone: bool = False  # the train is more likely to be elsewhere
     is_sure: bool = False  # it has certainly gone: to the end of `path`, if there is one

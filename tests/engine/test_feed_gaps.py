@@ -99,7 +99,8 @@ def test_a_train_that_could_be_in_two_places_is_marked_until_more_is_seen(box):
     play(b, "B- 10")
     lose_feed(b, 20)
     assert messages(b) == [
-        "1A01 may have left 0002: indications were missing for 30 s. It is there or in 0003 or in 0004"
+        "1A01 may have left 0002: indications were missing for 30 s. "
+        "It is there or in 0003 or in 0004"
     ]
     play(b, "20 C+")
     assert (steps(b, "1A01"), b.alarms) == (["1>2", "2>3"], [])
@@ -168,3 +169,19 @@ def test_an_area_with_no_tracker_has_one_warning_if_it_has_any_trains(box, toml)
         "Steps were missed while the feed was lost, so any berth may be out of date"
     ]
     assert b.last("alarm").subject == "NT"
+
+
+@pytest.mark.parametrize(
+    ("seconds", "steps_on", "is_found"),
+    [(5, 3, True), (5, 4, False), (35, 4, True), (35, 5, False), (200, 8, True), (200, 9, False)],
+)
+def test_how_far_on_a_train_is_looked_for(box, seconds, steps_on, is_found):
+    picture = ":".join(f"-T{n}-[B{n}]" for n in range(12)) + "-|"
+    table = "\n".join(f"B{n},B{n + 1},T{n + 1}" for n in range(11))
+    b = box(table, toml='recovery = "offer"', diagram_txt=picture)
+    b.put("B0 1A01")
+    play(b, "T0+ 5")
+    b.see(*(f"track T{n} unknown" for n in range(12)))
+    b.wait(seconds)
+    b.see(*(f"track T{n} {'occupied' if n == steps_on else 'clear'}" for n in range(12)))
+    assert (f"in B{steps_on}" in messages(b)[0]) == is_found

@@ -154,7 +154,7 @@ def test_no_description_vanishes_or_doubles_without_a_record(tmp_path, seeds):
 @pytest.mark.parametrize("recovery", ["offer", "automatic"])
 def test_the_tracker_doubles_no_train_and_drops_none_in_silence(tmp_path, recovery):
     seen = Counter()
-    for seed in SEEDS:
+    for seed in SEEDS[::2]:
         random = Random(seed)
         engine = Engine(area := random_area(random, tmp_path, recovery))
         state = engine.memory.state

@@ -68,7 +68,7 @@ def _indication(word):
 
 
 def passing(signal, dead=""):
-    """The script of a train passing a signal and running on for 20 s. `dead` tracks do not show it."""
+    """A train passing a signal and running on for 20 s. `dead` tracks do not show it."""
     behind, ahead = TRACK_OF[str(signal)], TRACK_OF[str(signal + 1)]
     shows = "" if ahead in dead else f",{ahead}+"
     return f"{signal}on{shows} 5 {behind}- 5 {signal - 1 or 9}off 10 "
@@ -81,7 +81,7 @@ def arrive(b, description, *, at=1):
 
 
 def lose_feed(b, seconds, *, occupied="", on=""):
-    """Loses the feed for a time, after which just these tracks are occupied and these signals on."""
+    """Loses the feed, after which just these tracks are occupied and these signals on."""
     b.do(FeedLost("relays", "silence"))
     b.wait(seconds)
     tracks = [f"track {name} {'occupied' if name in occupied else 'clear'}" for name in "ABCDE"]

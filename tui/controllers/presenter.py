@@ -9,7 +9,7 @@ from textual.app import App
 from textual.widget import Widget
 
 from describer.client.api import Client
-from describer.messages.records import Alarm, Note, Record
+from describer.messages.records import Alarm, Doubted, Note, Record
 from describer.messages.state import Place
 from describer.messages.stream import is_notable
 from tui.annunciator import FLASH_SECONDS, Annunciator
@@ -19,6 +19,7 @@ from tui.lists.lines import Lines
 from tui.lists.listings import alarm_lines, berth_lines
 from tui.lists.panes import Panes
 from tui.model.area_view import AreaView, DrawOptions
+from tui.model.doubts import next_offer
 from tui.model.live_areas import LiveAreas
 from tui.model.outstanding import ListedAlarm, outstanding_alarms
 from tui.model.replay_player import HistorySource, ReplayPlayer
@@ -61,6 +62,7 @@ class Presenter:
         self.reports = Reports(sources.client, colours)
         self._app = app
         self._desk = desk
+        self._offer: Doubted | None = None  # the recovery that the control unit last named
         self._live = sources.live
         self._history = sources.history
         self._is_recording = sources.client is None
@@ -222,8 +224,10 @@ class Presenter:
         )
         self._draw_railway(view, options)
         self.panes.show(view, self.selection.chosen(view), now)
-        if options.selected:
-            self._desk.control.refresh()  # its prompt says what the berth holds
+        offer = next_offer(view.state)
+        if options.selected or offer is not self._offer:
+            self._offer = offer
+            self._desk.control.refresh()  # its prompt says what the berth holds, or what F10 does
 
     def _draw_railway(self, view: AreaView, options: DrawOptions) -> None:
         """Draws the panel, or the list if that is wanted or the diagram shows no berths."""

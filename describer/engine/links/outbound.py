@@ -80,7 +80,7 @@ class OutboundLinks:
         self._await_check_back(link)
 
     def hand_over(self, marker: int, occupant: Occupant) -> None:
-        """Corrects what each neighbour was sent for a marker, now that it is known to be a train."""
+        """Corrects what each neighbour was sent for a marker, now that its train is known."""
         context, fields = self._context, fields_of(occupant)
         for link in self._boundaries:
             offer = self._state.link(link).offers.get(marker)

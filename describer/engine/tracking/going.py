@@ -93,7 +93,7 @@ class Going:
         return len(placing.ways) == 1 and placing.ways[0].row in self._fired
 
     def _lost(self, train: TrackedTrain, gap: timedelta | None) -> Iterator[Placing]:
-        """The placings in which a train has gone unseen, or past its signal to where no row leads."""
+        """Placings in which a train has gone unseen, or past its signal to where no row leads."""
         ways = self._plan.ways_from.get(train.berth, ())
         # One that is shown nowhere is lost already, and must not push a shown train out of its way.
         is_lost = train.position == 0 and train.doubt and not train.doubt.is_sure
@@ -190,7 +190,7 @@ class Going:
         return evidence.is_unwatched(key, train) or evidence.has_become_occupied(key, way, train)
 
     def _has_passed(self, tracks: Iterable[str], train: TrackedTrain) -> bool:
-        """True if a doubt has the train on one of these tracks, which has been occupied again since."""
+        """True if a doubt has the train on one of these tracks, since occupied again."""
         signs = train.doubt.signs if train.doubt else {}
         return any(key in signs and self._evidence.trace(key).began > signs[key] for key in tracks)
 

@@ -17,7 +17,7 @@ from describer.engine.tracking.vetting import Vetting
 
 
 class TrackingParts:
-    """The parts that the engine uses. There is no `tracker` with recovery off, or when following."""
+    """What the engine uses. There is no `tracker` with recovery off, or when following."""
 
     def __init__(
         self,

@@ -39,7 +39,7 @@ class RecoverCommands:
             self._recover(doubt if command.to is None else self._leading_to(doubt, command.to))
 
     def recover_by_interposing(self, berth: str, description: str) -> bool:
-        """Takes the interposing of a description in doubt, where its train may be, as recovering it."""
+        """Recovers a description in doubt that is interposed where its train may be, if it is."""
         there = self._state.berths.get(berth)
         if (there and there.description != MARKER) or self._berths.is_entry(berth):
             return False

@@ -76,7 +76,7 @@ class Recovering:
             self._berths.mark_changed(to)
 
     def set_aside(self, berth: str) -> None:
-        """Takes a description whose train has gone out of the next train's way. It is kept in doubt."""
+        """Takes a description out of the next train's way. Its doubt keeps it."""
         self._berths.cancel(berth, "set-aside")
         self._upkeep.after_change(berth)
 

@@ -102,7 +102,7 @@ class Staying:
         return {k for k in shown if evidence.is_occupied(k) and evidence.trace(k).began <= latest}
 
     def _rear(self, placing: Placing, way: Way, shown: list[str]) -> set[str]:
-        """The tracks behind its signal that it may still be on, unless it has cleared one beyond."""
+        """The tracks behind its signal that it may be on, unless it has cleared one beyond."""
         has_cleared = [key for key in shown if not self._evidence.is_occupied(key)]
         if has_cleared and not (placing.has_vanished and has_cleared == shown[-1:]):
             return set()
@@ -130,7 +130,7 @@ class Staying:
     def _object_to_absence(
         self, placing: Placing, way: Way | None, section: list[str], shown: list[str]
     ) -> None:
-        """Objects to a train that no track shows: if some `shown` should, or its section is empty."""
+        """Objects to an unseen train, if tracks have `shown` it or its signal has cleared."""
         evidence, train = self._evidence, placing.train
         if any(evidence.state(key) == "unknown" for key in section):
             return
@@ -185,7 +185,7 @@ class Staying:
         return not any(doubt.marker == number and doubt.is_sure for doubt in doubts)
 
     def _may_be_false_step(self, train: TrackedTrain, way: Way) -> bool:
-        """True if its track flickered, or never showed the train, which is seen behind once more."""
+        """True if its track flickered, or never showed the train, which is seen behind again."""
         if self._has_flickered(train, way):
             return True
         is_seen_behind = bool(

@@ -65,7 +65,7 @@ class TrackFaults:
         self.blame(key, since)
 
     def warn_of_all(self, keys: list[str], message: str) -> None:
-        """Warns once of tracks that failed together. The cause is not theirs, so none is counted."""
+        """Warns once of tracks that failed together. It is no fault of theirs."""
         context = self._context
         self._alarms.raise_alarm(AlarmKind.OUT_OF_SEQUENCE, split_key(keys[0])[1], None, message)
         for key in keys:

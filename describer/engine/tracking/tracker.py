@@ -15,7 +15,6 @@ from describer.engine.tracking.verdicts import Verdicts
 from describer.engine.tracking.vetting import Vetting
 from describer.messages.records import Leg
 from stepping_tables.names import MARKER
-from stepping_tables.steps.rows import Row
 
 # After a gap the inputs may come back a few at a time. Trains are looked for when all are back,
 # or none has come for this long.
@@ -77,7 +76,7 @@ class Tracker:
             self._look(odd, [], cleared=keys)
 
     def feed_restored(self, keys: Iterable[str]) -> None:
-        """Looks for the trains that these inputs could have stepped, whether or not they are known."""
+        """Looks for the trains that these inputs could have stepped, known again or not."""
         near = self._plan.berths_near
         self._look([berth for key in keys for berth in near.get(key, ())], [], after_gap=True)
 

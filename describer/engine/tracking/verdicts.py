@@ -45,7 +45,7 @@ class Verdicts:
     def act_on(
         self, verdicts: list[Verdict], firings: Sequence[Firing], cleared: Collection[str]
     ) -> None:
-        """`firings` are about to be carried out. `cleared` has any tracks that have just cleared."""
+        """`firings` are about to be carried out. `cleared` has any tracks just cleared."""
         taken = {verdict.best.marker for verdict in verdicts if verdict.is_sure}
         moving: list[Verdict] = []
         for verdict in verdicts:
@@ -105,7 +105,7 @@ class Verdicts:
             self._doubts.end(doubt, "seen")
 
     def _warn_of_vanished(self, verdicts: list[Verdict], cleared: Collection[str]) -> None:
-        """Warns of trains that are trusted to be where they were, though their tracks have cleared."""
+        """Warns of trains that are trusted to be in their berths, though no track shows them."""
         berths_on = self._context.area.plan.berths_on
         berths = {berth for key in cleared for berth in berths_on.get(key, ())}
         vanished = [

@@ -125,7 +125,7 @@ class Vetting:
         return [way for way in ways if way.row is firing.row]
 
     def _stops(self, firing: Firing, firings: list[Firing], doubted: Collection[int]) -> bool:
-        """True if a step is only a train ahead showing again, or is a marker that would wipe it out.
+        """True if a step is only a train ahead showing again, or a marker that would wipe it out.
 
         The signaller is warned, unless they have been told of the cause already.
         """

@@ -9,6 +9,7 @@ from describer import Cancel, Engine, Hold
 from describer.messages import commands as c
 from describer.messages.inputs import TakeUpTable
 from describer.messages.records import Leg
+from tests.kit.command_line import run
 from tests.kit.tracked import arrive, junction, line, messages, passing, play, raised, steps
 
 
@@ -170,3 +171,25 @@ def test_a_gone_description_does_not_keep_the_next_train_from_its_buffer_stop(bo
     play(b, "5 A+")
     assert b.berths == {"0003": "2B02", "0005": "****"}
     assert b.state.doubts[1].path[-1] == Leg("0005", b.time - timedelta(seconds=85), seen=True)
+
+
+def test_only_the_last_50_recoveries_can_be_undone(box):
+    b = box("\n".join(f"A{n},B{n},T{n}" for n in range(51)), toml='recovery = "automatic"')
+    b.put(*(f"A{n} T{n}" for n in range(51)))
+    for n in range(51):
+        play(b, f"T{n}? 5 T{n}+")
+    assert refusal(b, c.UndoRecovery("T0")) == "no T0 has lately been recovered"
+    b.do(c.UndoRecovery("T1"))
+    assert b.berths["A1"] == "T1"
+
+
+def test_a_plain_log_can_recover_and_dismiss(b, tmp_path):
+    log = tmp_path / "log.csv"
+    rows = [
+        *("00:00,interpose,2,1A01", "00:05,track,C,unknown", "00:20,track,C,occupied"),
+        *("00:30,recover,1A01,4", "00:40,dismiss,1A01,"),
+    ]
+    log.write_text("time,event,name,value\n" + "".join(f"2026-03-02T08:{row}\n" for row in rows))
+    done = run("replay", tmp_path / "area", log)
+    assert "1A01 recovered from 0003 to 0004" in done.stdout
+    assert "refused: no 1A01 is in doubt" in done.stderr

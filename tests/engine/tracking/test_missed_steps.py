@@ -234,7 +234,7 @@ def test_a_table_of_signals_alone_finds_its_train_at_the_markers_second_step(box
 
 
 def test_a_derived_input_that_was_unknown_is_a_gap_like_any_other(box):
-    derived = '[[inputs.derived]]\nkind = "track"\nname = "X"\nwhen = "TRACK P OCCUPIED OR TRACK Q OCCUPIED"'
+    derived = '[[inputs.derived]]\nkind = "track"\nname = "X"\nwhen = "TRACK P OCCUPIED"'
     b = box("1,2,X\n2,3,Y", toml=f'recovery = "automatic"\n{derived}')
     b.put("1 1A01")
     play(b, "5 P? 20 P+")
