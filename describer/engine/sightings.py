@@ -78,6 +78,8 @@ class Sightings(Struct, omit_defaults=True):
             self.came_from[record.to] = self.came_from.get(source, "")
         elif record.cause == "signaller" or record.taken_back:
             self.came_from.pop(record.to, None)
+            if record.taken_back:
+                self.left_at.pop(record.to, None)  # no train did
         else:
             self.came_from[record.to] = source
             self.left_at[source] = record.estimated or record.time
@@ -90,7 +92,9 @@ class Sightings(Struct, omit_defaults=True):
         self._follow_marker(record, record.to)
 
     def queued(self, record: r.Queued) -> None:
-        if record.source and not record.taken_back:
+        if record.taken_back:
+            self.left_at.pop(record.to, None)
+        elif record.source:
             self.left_at[record.source] = record.time
             self._follow_marker(record, record.to)
 

@@ -15,7 +15,7 @@ _CANCELLED: Final = {
 }
 _STEPPED: Final = {"signaller": "moved", "recovered": "recovered"}
 _DOUBT_ENDED: Final = {
-    "seen": "its train has been seen",
+    "seen": "it is with its train after all",
     "left": "it has left the area",
     "dismissed": "the doubt was dismissed",
     "dealt with": "it has been dealt with",

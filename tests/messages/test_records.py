@@ -65,7 +65,7 @@ SENTENCES = [
     (r.DoubtEnded(*AT, "1A01", 1, "1", "recovered", to=""), "1A01 is recovered out of the area"),
     (
         r.DoubtEnded(*AT, "1A01", 1, "1", "seen"),
-        "1A01 is no longer in doubt: its train has been seen",
+        "1A01 is no longer in doubt: it is with its train after all",
     ),
     (
         r.Report(*AT, "1A01", 1, "NGT", "pass", None, None, None, None, estimated=True),

@@ -65,6 +65,11 @@ class Assessor:
         """A verdict on each train near these berths. `firings` are about to be carried out."""
         plan, nearby = self._context.area.plan, self.nearby
         around = nearby.berths_around(berths, MAX_STEPS if after_gap else STEPS_WATCHED)
+        if doubted := list(nearby.doubted_berths()):
+            # Doubts that lie near each other may be about the same signs, so are weighed together.
+            within_reach = set(nearby.berths_around(around, STEPS_WATCHED + 1))
+            seeds = [berth for berth in doubted if berth in within_reach]
+            around = list(dict.fromkeys((*around, *nearby.berths_around(seeds, STEPS_WATCHED))))
         trains = nearby.trains_in(around, _QUEUED_TRAINS if after_gap else 1, fixed=False)
         if all(train.is_fixed for train in trains):
             return []
@@ -94,8 +99,9 @@ class Assessor:
     def _is_stuck(self, key: str, after: timedelta) -> bool:
         """True of an occupation too old to be a sign of a train, unless a doubt rests on it."""
         doubts = self._context.state.doubts.values()
-        began = self.evidence.trace(key).began
-        return self.evidence.age(key) > after and all(d.signs.get(key) != began for d in doubts)
+        trace = self.evidence.trace(key)
+        is_old = self._context.now - max(trace.began, trace.found) > after
+        return is_old and all(doubt.signs.get(key) != trace.began for doubt in doubts)
 
     def _add_going(self, train: TrackedTrain, placings: list[Placing], going: Going) -> None:
         """Adds the placings further on, and what an earlier doubt has against the others."""

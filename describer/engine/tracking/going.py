@@ -96,7 +96,7 @@ class Going:
         """Placings in which a train has gone unseen, or past its signal to where no row leads."""
         ways = self._plan.ways_from.get(train.berth, ())
         # One that is shown nowhere is lost already, and must not push a shown train out of its way.
-        is_lost = train.position == 0 and train.doubt and not train.doubt.is_sure
+        is_lost = train.position == 0 and train.doubt and not train.doubt.is_sure and gap is None
         lost = Objection(0 if is_lost or (gap and gap > SHORT_GAP) else costs.LOST, "")
         if ways:
             yield Placing(train, "lost", (train.berth,), [lost])

@@ -119,8 +119,8 @@ class RecoverCommands:
         if occupant != doubt.occupant:
             raise RefusalError(f"too late to undo: {doubt.description} has been changed")
         self._recovering.take_back(occupant, place.berth, doubt.berth)
-        if doubt.marker is not None:
-            self._berths.show(end, Occupant(MARKER, doubt.marker), "undo")
+        if doubt.marker is not None and not self._state.place_of(doubt.marker):
+            self._berths.show(place.berth, Occupant(MARKER, doubt.marker), "undo")
         self._doubts.write(replace(doubt, declined=True))
 
 

@@ -46,7 +46,7 @@ class Recovering:
             is_last = leg is path[-1]
             if not leg.berth:
                 self._leave_area(occupant, start, via)
-            elif is_last or (self._is_free(leg.berth) and path[-1].berth):
+            elif is_last or self._is_free(leg.berth):
                 self._step(occupant, start, leg, via, is_past=leg.seen and marker is None)
                 start, via = leg.berth, []
             else:
@@ -135,7 +135,7 @@ class Recovering:
             berths.report_overwritten(leg.berth, displaced, occupant)
 
     def _leave_area(self, occupant: Occupant, source: str, via: list[Leg]) -> None:
-        """Clears a train out, first stepping it as far as the berth that it was cleared out of."""
+        """Clears a train out. If its last berth is busy, it is only stepped through that."""
         context, fields = self._context, fields_of(occupant)
         if not via and self._state.place_of(occupant.train):
             self._berths.cancel(source, "clear-out")

@@ -85,7 +85,9 @@ class Verdicts:
         passed = best.berths[1:]
         if not all(map(self._berths.may_leave, passed)):
             return False
-        if train.is_marker or best.kind == "never came":
+        if best.kind == "never came":
+            return passed[0] not in self._state.berths or self._berths.is_entry(passed[0])
+        if train.is_marker:
             return True
         is_automatic = self._context.area.settings.recovery == "automatic"
         return is_automatic and not self._berths.definition(train.berth).shows_departed
@@ -153,7 +155,9 @@ class Verdicts:
             self._recovering.move_on(occupant, train.berth, path, best.marker)
             return
         doubt = self._doubts.of_verdict(verdict, path)
-        self._doubts.write(doubt, quietly=True)
+        self._doubts.write(doubt, quietly=bool(doubt.path))
+        if not doubt.path:
+            return  # the marker that it was taken to be has just gone
         self._doubts.end(doubt, "recovered")
         self._recovering.move_on(occupant, doubt.berth, doubt.path, doubt.marker)
         end = doubt.path[-1].berth
@@ -167,8 +171,6 @@ class Verdicts:
                 self._doubts.end(train.doubt, "seen")
             return
         to = best.berths[-1]
-        if to in self._state.berths and not self._berths.is_entry(to):
-            return
         if train.doubt:
             self._doubts.end(train.doubt, "seen")
         self._recovering.take_back(train.occupant, train.berth, to)

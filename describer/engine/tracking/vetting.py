@@ -75,6 +75,7 @@ class Vetting:
         evidence, passed = self._evidence, self._evidence.left_at(way.source)
         track, signal = evidence.trace(way.tracks[0]), evidence.trace(way.signal)
         has_stayed_on = signal.state == "on" and signal.found <= signal.began <= passed
+        has_stayed_on &= signal.ended - passed <= SIGNAL_LAG
         return has_stayed_on and passed <= track.ended and self._is_recent(track.ended)
 
     def _clear_the_way(self, firing: Firing) -> None:

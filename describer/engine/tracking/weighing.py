@@ -9,12 +9,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from typing import Final, NamedTuple
 
+from describer.engine.tracking.costs import SURE
 from describer.engine.tracking.placings import Placing
 
 # An arrangement that at its best is this much dearer than another is not taken further.
 _HOPELESS: Final = 12
 # With more than this that are not hopeless, the dearest are dropped too, and nothing is sure.
-MAX_ARRANGEMENTS: Final = 1000
+MAX_ARRANGEMENTS: Final = 500
 
 # The placings so far that could matter to a train still to come.
 _Arrangement = tuple[Placing, ...]
@@ -38,9 +39,21 @@ class _Choice(NamedTuple):
 
 def weigh(trains: Sequence[Sequence[Placing]], signs: Mapping[str, int]) -> Iterator[Weighed]:
     """Weighs each train's placings. `signs` has the cost of leaving each sign unexplained."""
+    trains = [_worth_trying(train, signs) for train in trains]
     concerns = {placing: _concerns(placing, signs) for train in trains for placing in train}
     for group in _groups(trains, concerns):
         yield from _weigh_group(group, concerns, signs)
+
+
+def _worth_trying(placings: Sequence[Placing], signs: Mapping[str, int]) -> list[Placing]:
+    """Leaves out each placing further on that, at its best, is surely worse than being lost."""
+    lost = min((p.cost for p in placings if p.kind == "lost" and not p.explains), default=inf)
+    return [
+        placing
+        for placing in placings
+        if placing.kind != "went on"
+        or placing.cost - sum(signs.get(sign, 0) for sign in placing.explains) < lost + SURE
+    ]
 
 
 def _concerns(placing: Placing, signs: Mapping[str, int]) -> set[str]:

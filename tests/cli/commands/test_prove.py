@@ -14,7 +14,10 @@ def test_explain_from_a_log(tmp_path):
     rows = [(0, "interpose,101,1A23"), (5, "track,KA,occupied"), (9, "track,KA,clear")]
     rows += [(20, "route,101A,set"), (29, "route,101A,unset"), (30, "track,KA,occupied")]
     path = write_log(tmp_path / "log.csv", *rows)
-    _, stuck, _, moved, waiting = json_rows("explain", "1a23", area, path)
+    occasions = json_rows("explain", "1a23", area, path)
+    _, stuck, _, doubted, seen, moved, waiting = occasions
+    assert "track KA became occupied, but route 101A was not reported set" in doubted["what"]
+    assert seen["what"].endswith("no longer in doubt: it is with its train after all")
     assert stuck["what"] == "1A23 did not move from 0101: a condition does not hold"
     assert stuck["conditions"][1] == ["ROUTE 101A SET", False, "unset for 5.0 s"]
     assert (moved["row"], waiting["row"]) == (2, 4)

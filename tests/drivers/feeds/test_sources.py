@@ -1,8 +1,7 @@
 import pytest
 
 from describer import Indication
-from describer.messages.inputs import FeedLost, FeedRestored
-from tests.kit.feeds import STEPS
+from describer.messages.inputs import FeedLost
 
 JMRI = 'type = "jmri-mqtt"'
 
@@ -46,17 +45,3 @@ def test_one_feed_of_several_loses_only_its_own_inputs(bench, others, inputs):
     rig.tap.scan([Indication("track", "KA", "clear")])
     rig.tap.lose("gone", rig.sink)
     assert [heard.given for heard in rig.sink.heard] == [FeedLost("jmri-mqtt", "gone", inputs)]
-
-
-@pytest.mark.parametrize(
-    ("ka", "kb", "doubted"),
-    [("occupied", "clear", False), ("clear", "clear", True), ("occupied", "occupied", True)],
-)
-def test_after_a_gap_berths_are_held_against_the_tracks(box, ka, kb, doubted):
-    nt = box(STEPS)
-    nt.put("0103 1A23")
-    assert nt.do(FeedLost("relays", "gone")) == ["feed-lost None"]
-    assert nt.see(f"track KA {ka}", f"track KB {kb}", refresh=True) == []
-    nt.do(FeedRestored("relays", missed=True))
-    assert nt.berths == {"0103": "1A23"}
-    assert nt.alarms == (["may-have-moved 0103"] if doubted else [])

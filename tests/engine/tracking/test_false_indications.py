@@ -56,6 +56,13 @@ def test_a_description_carried_off_an_entry_goes_back_to_the_head_of_the_queue(b
     assert b.alarms == ["recovered 0001"]
 
 
+def test_a_train_that_was_put_back_is_stepped_though_its_signal_is_reported_back_first(box):
+    b = line(box)
+    arrive(b, "1A01", at=2)
+    play(b, "C+ 5 C- 20 2on 1 C+")
+    assert b.berths == {"0003": "1A01"}
+
+
 def test_a_description_carried_into_an_exit_comes_back(box):
     b = line(box)
     arrive(b, "1A01", at=4)
