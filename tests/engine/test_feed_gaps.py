@@ -50,6 +50,16 @@ def test_trains_keep_their_order_though_one_is_now_where_the_other_was(box):
     assert b.berths == {"0003": "2B02", "0004": "1A01"}
 
 
+def test_a_train_that_was_placed_short_is_moved_on_when_its_track_clears(box):
+    b = line(box)
+    arrive(b, "1A01", at=4)
+    arrive(b, "2B02", at=2)
+    lose_feed(b, 45, occupied="CD", on="23")
+    assert b.berths == {"0003": "2B02", "0004": "1A01"}
+    play(b, "4 C- 5")
+    assert b.berths == {"0004": "2B02", "0005": "1A01"}
+
+
 def test_a_queue_comes_back_into_step(box):
     b = line(box)
     arrive(b, "1A01")

@@ -206,9 +206,12 @@ class Assessor:
         gap = going.gap_for(train)
         # A train is never put somewhere else only because that makes room, or after a long gap.
         has_vanished = bool(as_shown and as_shown.has_vanished)
-        has_sign = best.kind != "went on" or bool(best.explains) or has_vanished or gap is not None
+        has_sign = best.kind != "went on" or bool(best.explains) or has_vanished
+        has_sign |= gap is not None and (best.spot is None or bool(as_shown and as_shown.cost))
         is_guess = best.kind == "lost" or not has_sign or bool(gap and gap > SHORT_GAP)
-        is_guess |= gap is not None and self._was_described_unseen(train)
+        if gap is not None:
+            is_guess |= best.has_vanished
+            is_guess |= self._was_described_unseen(train)
         is_sure = len(likely) == 1 and weighed.is_complete
         unexplained = best.explains - (as_shown.explains if as_shown else set())
         return Verdict(

@@ -62,9 +62,22 @@ class Evidence:
     def is_unwatched(self, key: str, train: TrackedTrain) -> bool:
         """True if an input could have changed unseen since the train was placed."""
         trace = self.trace(key)
-        if max(trace.found, trace.lost) <= train.since and trace.lost != train.since:
+        if trace.found < train.since:
+            return False
+        if trace.found == train.since != trace.lost and not self._was_placed_short(train, trace):
             return False
         return bool(train.doubt) or self._context.now - trace.found <= _GAP_REMEMBERED
+
+    def _was_placed_short(self, train: TrackedTrain, trace: Trace) -> bool:
+        """True if a train was recovered as a gap ended, and its track has cleared with no step.
+
+        It may then have been further on already, so that gap still counts.
+        """
+        standing = self._context.area.plan.standing.get(train.berth, ())
+        has_cleared = [
+            self.state(k) == "clear" and self.trace(k).ended > train.since for k in standing
+        ]
+        return trace.lost != NEVER and bool(train.came_from and has_cleared) and all(has_cleared)
 
     def gap(self, key: str, train: TrackedTrain) -> timedelta | None:
         """For how long an input that was once known has been unwatched, if it has."""

@@ -144,7 +144,9 @@ class Going:
         standing = self._plan.standing.get(way.target, ())
         placing.explains = {*is_on, *(k for k in standing if self._could_be_on(k, way, train))}
         if not placing.explains and placing.spot:
-            placing.objections += self._against_absence(way, train)
+            absence = self._against_absence(way, train)
+            placing.objections += absence
+            placing.has_vanished = bool(absence)
         placing.explains |= self._rear_tracks(train, path, reached) | self._signals(train, path)
         return placing
 
@@ -241,8 +243,8 @@ class Going:
             return
         state = evidence.state(signal)
         if evidence.is_unwatched(signal, train):
-            # Unless it is on, and was off or has its route set, it has changed twice unseen.
-            is_set = any(evidence.state(key) == "set" for key in way.routes)
+            # One that is on fits a train's having passed, unless it needs a route that is not set.
+            is_set = not way.routes or any(evidence.state(key) == "set" for key in way.routes)
             went_back = state == "on" and (is_set or evidence.has_gone_back(signal, train))
             if is_last and state != "unknown" and not went_back:
                 yield Objection(costs.UNLIKELY, "")
@@ -277,6 +279,10 @@ class Going:
                 yield Objection(cost, f"{way.routes[0]} was not reported set")
         # Points cannot move under a train, but may have since it passed.
         is_on_points = is_last and any(map(evidence.is_occupied, way.tracks[:1]))
+        if any(
+            evidence.is_unwatched(k, train) and evidence.is_occupied(k) for k in way.tracks[1:][-1:]
+        ):
+            is_on_points = False  # it may be right through them, and that be another train
         for test in () if is_stale else way.points:
             state, trace = evidence.state(test.key), evidence.trace(test.key)
             if state in ("unknown", "undetected"):

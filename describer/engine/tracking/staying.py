@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Final
 
 from describer.engine.context import EngineContext
+from describer.engine.sightings import NEVER
 from describer.engine.tracking import costs
 from describer.engine.tracking.costs import Objection
 from describer.engine.tracking.evidence import FLICKER, Evidence
@@ -201,7 +202,8 @@ class Staying:
         if not self._is_empty(train, way):
             return False
         trace = self._evidence.trace(way.tracks[0])
-        return trace.began <= train.since <= trace.ended
+        is_from_gap = trace.lost != NEVER and trace.began <= trace.found
+        return trace.began <= train.since <= trace.ended and not is_from_gap
 
     def _was_brief_before(self, train: TrackedTrain, way: Way) -> bool:
         """True if the track that stepped a train soon cleared, and is now occupied by another."""

@@ -67,7 +67,7 @@ class TrackFaults:
     def warn_of_all(self, keys: list[str], message: str) -> None:
         """Warns once of tracks that failed together. It is no fault of theirs."""
         context = self._context
-        self._alarms.raise_alarm(AlarmKind.OUT_OF_SEQUENCE, split_key(keys[0])[1], None, message)
+        self._alarms.raise_alarm(AlarmKind.OUT_OF_SEQUENCE, split_key(min(keys))[1], None, message)
         for key in keys:
             faults = self._faults[key].faults if key in self._faults else ()
             context.write(TrackBlamed(context.now, context.area_id, key, faults))

@@ -113,7 +113,7 @@ class Verdicts:
         vanished = [
             (verdict.train, objection.faulty_track)
             for verdict in verdicts
-            if verdict.best.has_vanished and verdict.train.berth in berths
+            if verdict.best.has_vanished and not verdict.has_gone and verdict.train.berth in berths
             if not (verdict.train.is_marker or verdict.train.occupant.train in self._state.doubts)
             for objection in verdict.best.objections[:1]
             if objection.faulty_track
