@@ -35,7 +35,7 @@ class Memory(Struct):
 
     def __post_init__(self) -> None:
         # An earlier release's snapshot has readings, and no traces of them.
-        for key in self.state.inputs.keys() - self.sightings.traces.keys():
+        for key in sorted(self.state.inputs.keys() - self.sightings.traces.keys()):
             self.sightings.begin_trace(
                 key, self.state.inputs[key].state, self.state.inputs[key].since
             )

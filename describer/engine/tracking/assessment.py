@@ -204,26 +204,30 @@ class Assessor:
             likely = [best, *(each for each in likely if not agrees_with_table(each))]
         as_shown = next(filter(agrees_with_table, ranked), None)
         gap = going.gap_for(train)
-        # A train is never put somewhere else only because that makes room, or after a long gap.
-        has_vanished = bool(as_shown and as_shown.has_vanished)
-        has_sign = best.kind != "went on" or bool(best.explains) or has_vanished
-        has_sign |= gap is not None and (best.spot is None or bool(as_shown and as_shown.cost))
-        is_guess = best.kind == "lost" or not has_sign or bool(gap and gap > SHORT_GAP)
-        if gap is not None:
-            is_guess |= best.has_vanished
-            is_guess |= self._was_described_unseen(train)
-        is_sure = len(likely) == 1 and weighed.is_complete
+        is_guess = not agrees_with_table(best) and self._is_guess(best, as_shown, gap)
         unexplained = best.explains - (as_shown.explains if as_shown else set())
         return Verdict(
             train,
             likely,
-            is_sure=is_sure and (agrees_with_table(best) or not is_guess),
+            is_sure=len(likely) == 1 and weighed.is_complete and not is_guess,
             as_shown=as_shown,
             has_gone=not agrees_with_table(best),
             gap=gap,
             signs={key: signs[key] for key in sorted(unexplained & signs.keys())},
             path=self._timed_path(best, gap),
         )
+
+    def _is_guess(self, best: Placing, as_shown: Placing | None, gap: timedelta | None) -> bool:
+        """True if a placing away from the table's is too weak to act on, though it has no rival."""
+        if best.kind == "lost":
+            return True
+        # Something must point to it. To make room for another train is no reason.
+        has_sign = best.kind != "went on" or best.explains or (as_shown and as_shown.has_vanished)
+        if gap is None:
+            return not has_sign
+        if gap > SHORT_GAP or best.has_vanished or self._was_described_unseen(best.train):
+            return True
+        return not (has_sign or best.spot is None or (as_shown and as_shown.cost))
 
     def _was_described_unseen(self, train: TrackedTrain) -> bool:
         """True if a train was described during a gap, when another may have been on its track."""

@@ -1,8 +1,4 @@
-"""What it costs to suppose that an indication is wrong. Only their sizes beside each other matter.
-
-One fault alone never moves a description: no single cost is `SURE` more than another that could
-explain the same thing.
-"""
+"""What it costs to suppose that an indication is wrong. Only their relative sizes matter."""
 
 from typing import Final, NamedTuple
 

@@ -41,6 +41,7 @@ class Doubts:
         is_sure = verdict.is_sure and verdict.has_gone and best.kind == "went on"
         tracks = (key for key in verdict.signs if key.startswith("track "))
         signs = {key: self._evidence.trace(key).began for key in tracks}
+        ends = dict.fromkeys(placing.end for placing in verdict.likely)
         doubt = Doubted(
             context.now,
             context.area_id,
@@ -53,13 +54,7 @@ class Doubts:
             has_gone=verdict.has_gone,
             is_sure=is_sure,
             path=path if verdict.has_gone else (),
-            others=tuple(
-                dict.fromkeys(
-                    p.end
-                    for p in verdict.likely
-                    if p.end not in (None, best.end) and p.end is not None
-                )
-            ),
+            others=tuple(end for end in ends if end is not None and end != best.end),
             marker=best.marker,
             signs={} if is_sure else signs | (old.signs if old else {}),
             declined=bool(old and old.declined),
@@ -88,6 +83,11 @@ class Doubts:
             )
         if old and old.marker != doubt.marker:
             self._release_marker(old)
+
+    def give_marker(self, train: int, marker: int) -> None:
+        """Notes that a new marker stands in for this train, if that is still in doubt."""
+        if doubt := self._state.doubts.get(train):
+            self.write(self._with_markers_path(replace(doubt, marker=marker)))
 
     def end(self, doubt: Doubted, outcome: r.DoubtOutcome, *, by_hand: bool = False) -> None:
         context = self._context
@@ -136,12 +136,9 @@ class Doubts:
                 self._say_it_left_in_doubt(doubt, place.berth)
                 return
             doubt = replace(doubt, berth=place.berth, since=self._context.now, others=())
-        if (
-            place
-            and (shown := self._state.approaching(place.berth)[place.position - 1]).train
-            == doubt.train
-        ):
-            doubt = replace(doubt, description=shown.description, attached=shown.attached)
+        for _, shown in self._state.showings_of(doubt.train):
+            if shown.train == doubt.train and not shown.copy:
+                doubt = replace(doubt, description=shown.description, attached=shown.attached)
         if doubt.is_sure and doubt.marker is None and doubt.path and self._is_taken(doubt):
             doubt = replace(doubt, path=())
         self.write(self._with_markers_path(doubt))

@@ -41,4 +41,4 @@ class TrackingParts:
                 Verdicts(context, *parts),
                 Vetting(context, assessor.evidence, *parts),
             )
-            self.tracker = Tracker(context, assessor, verdicts, vetting)
+            self.tracker = Tracker(context, assessor, self.doubts, verdicts, vetting)

@@ -9,6 +9,7 @@ from describer.engine.sightings import NEVER, NOT_YET
 from describer.engine.stepping.indications import Changed, Earlier
 from describer.engine.stepping.triggers import Firing
 from describer.engine.tracking.assessment import Assessor
+from describer.engine.tracking.doubts import Doubts
 from describer.engine.tracking.evidence import FLICKER
 from describer.engine.tracking.staying import MARKER_KEPT
 from describer.engine.tracking.verdicts import Verdicts
@@ -28,10 +29,16 @@ class Tracker:
     """Decides when the evidence must be weighed. On a railway that is behaving, that is seldom."""
 
     def __init__(
-        self, context: EngineContext, assessor: Assessor, verdicts: Verdicts, vetting: Vetting
+        self,
+        context: EngineContext,
+        assessor: Assessor,
+        doubts: Doubts,
+        verdicts: Verdicts,
+        vetting: Vetting,
     ) -> None:
         self._context = context
         self._assessor = assessor
+        self._doubts = doubts
         self._verdicts = verdicts
         self._vetting = vetting
         self._evidence = assessor.evidence
@@ -39,7 +46,7 @@ class Tracker:
         self._state = context.state
         self._occupants = context.state.berths
         self._readings = context.state.inputs
-        self._doubts = context.state.doubts
+        self._in_doubt = context.state.doubts
         self._sightings = context.memory.sightings
 
     def before_moves(
@@ -56,7 +63,7 @@ class Tracker:
                 odd += self._could_have_occupied(key, firings)
             elif state in ("clear", "off"):
                 odd += self._left_behind_by(key)
-        if self._doubts:
+        if self._in_doubt:
             odd += self._doubted_near(earlier)
         if self._sightings.found_at != NEVER and self._is_gap_over(changed, firings):
             return self._look([*self._berths_after_gap(), *odd], firings, after_gap=True)
@@ -103,7 +110,7 @@ class Tracker:
         after_gap: bool = False,
         cleared: Collection[str] = (),
     ) -> list[Firing]:
-        doubted = set(self._doubts)
+        doubted = set(self._in_doubt)
         verdicts = self._assessor.assess(berths, firings, after_gap=after_gap)
         self._verdicts.act_on(verdicts, firings, cleared)
         return self._vetting.vet(firings, doubted)
@@ -113,9 +120,9 @@ class Tracker:
         row, plan = firing.row, self._plan
         if firing.occupant is None:
             return firing.undescribed
-        if self._doubts:
+        if self._in_doubt:
             near = (row.source, *plan.same_place.get(row.target, ()))
-            if any(doubt.berth in near for doubt in self._doubts.values()):
+            if any(doubt.berth in near for doubt in self._in_doubt.values()):
                 return True
         if row in plan.signalled and any(
             map(self._vetting.is_last_trains_track, plan.signalled[row])
@@ -193,8 +200,8 @@ class Tracker:
         legs = self._sightings.markers.get(marker.train) if marker and firing.row.moves else None
         if not (marker and legs):
             return
-        if firing.undescribed:
-            self._verdicts.give_marker(firing.stands_for, marker.train)
+        if firing.stands_for is not None:
+            self._doubts.give_marker(firing.stands_for, marker.train)
         if len({leg.time for leg in legs}) == _STEPS_TO_PROVE:
             self._look([legs[0].berth, firing.row.target], [])
 

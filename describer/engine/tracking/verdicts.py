@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Sequence
 
-from msgspec.structs import replace
-
 from describer.engine.alarms import Alarms
 from describer.engine.berths import Berths
 from describer.engine.context import EngineContext
@@ -63,11 +61,6 @@ class Verdicts:
             moving.remove(first)
             if self._is_current(first):
                 self._move(first, _short_of(firings, first))
-
-    def give_marker(self, train: int | None, marker: int) -> None:
-        """Notes that a new marker stands in for this train in doubt."""
-        if doubt := self._state.doubts.get(train or 0):
-            self._doubts.write(replace(doubt, marker=marker))
 
     def _is_current(self, verdict: Verdict) -> bool:
         """False if acting on another verdict has already moved or displaced this train."""
@@ -134,6 +127,8 @@ class Verdicts:
 
     def _doubt(self, verdict: Verdict, firings: Sequence[Firing]) -> None:
         path = _short_of(firings, verdict)
+        if verdict.train.position == 0 and verdict.best.marker is None and not path:
+            return  # its marker is about to be stepped, and that will be the news
         self._doubts.write(self._doubts.of_verdict(verdict, path))
         if verdict.is_sure:
             self._blame(verdict)

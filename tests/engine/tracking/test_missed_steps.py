@@ -63,6 +63,12 @@ def test_with_offer_it_stays_behind_in_doubt_with_one_alarm_that_follows_the_mar
     [message] = messages(b)
     assert message.startswith("1A01 has left 0002: ")
     assert message.endswith(". It is in 0005")
+    if kind == "drawn":
+        assert [r.path[-1].berth for r in b.records if r.type == "doubt"] == [
+            "0003",
+            "0004",
+            "0005",
+        ]
 
 
 def test_offer_is_the_default(box):
