@@ -142,7 +142,6 @@ class Assessor:
     ) -> dict[str, Objection]:
         """Each sign of a train that some placing explains, and what it costs if none does."""
         evidence, now = self.evidence, self._context.now
-        triggers = self._context.area.triggered_by
         signs = {}
         for key in {key for each in trains for placing in each for key in placing.explains}:
             kind, name = split_key(key)
@@ -151,9 +150,19 @@ class Assessor:
             elif kind != "signal":
                 signs[key] = self._marker_as_sign(int(name))
             elif now - evidence.trace(key).ended <= _SIGNAL_REMEMBERED:
-                is_trigger = any(firing.row in triggers.get(key, ()) for firing in firings)
-                signs[key] = Objection(costs.STRAY if is_trigger else costs.ODD, f"{key} went back")
+                signs[key] = Objection(self._signal_as_sign(key, firings), f"{key} went back")
         return signs
+
+    def _signal_as_sign(self, key: str, firings: Sequence[Firing]) -> int:
+        """A signal that has fired a row is as good a sign as a track.
+
+        One that was seen to trigger rows, and fired none, may only have been put back. There is
+        nothing else to tell by, so it is enough for a doubt and no more.
+        """
+        rows, trace = self._context.area.triggered_by.get(key, ()), self.evidence.trace(key)
+        if any(firing.row in rows for firing in firings):
+            return costs.STRAY
+        return costs.UNLIKELY if rows and trace.ended > trace.found else costs.ODD
 
     def _marker_as_sign(self, number: int) -> Objection:
         """A marker from nowhere is the better sign of a train, the more that has borne it out."""

@@ -107,14 +107,15 @@ class Evidence:
         return self.is_occupied(key) and train.since <= trace.ended <= trace.began
 
     def cleared_together(self, first: str, second: str) -> bool:
-        """True if two inputs were seen to drop at one moment, as no train could make them."""
-        one, other = self.trace(first), self.trace(second)
-        are_watched = one.ended > one.found and other.ended > other.found
-        return are_watched and abs(one.ended - other.ended) < TOGETHER
+        """True if two inputs dropped at one moment, or were found so together."""
+        one, other = self.trace(first).ended, self.trace(second).ended
+        return one != NEVER and abs(one - other) < TOGETHER
 
     def had_power_cut(self, key: str, berth: str) -> bool:
         """True if a berth's track cleared at the same moment as that of another train nearby."""
-        context = self._context
+        context, trace = self._context, self.trace(key)
+        if trace.ended <= trace.found and context.now - trace.found > _GAP_REMEMBERED:
+            return False
         others = NearbyTrains(context).berths_around([berth], _POWER_CUT_REACH)[1:]
         return any(
             self.cleared_together(key, track)
@@ -134,7 +135,8 @@ class Evidence:
             return False
         if trace.state == "off" and trace.ended - passed <= SIGNAL_LAG:
             return False
-        own_tracks = plan.standing.get(train.berth, ())
+        # No train can drop its signal and clear its own track at once, but a power cut can.
+        own_tracks = plan.standing.get(train.berth, ()) if trace.ended > trace.found else ()
         return not any(self.cleared_together(signal, key) for key in own_tracks)
 
     def is_reported(self, way: Way) -> bool:

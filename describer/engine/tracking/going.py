@@ -77,14 +77,15 @@ class Going:
             path, against = pending.pop(0)
             berths = (train.berth, *(way.target for way in path))
             yield from self._as_markers(train, path, berths, against)
-            if sum(not way.is_ripple for way in path) >= min(reach, MAX_STEPS):
+            steps_made = sum(not way.is_ripple for way in path)
+            if steps_made >= min(reach, MAX_STEPS):
                 continue
             for way in self._plan.ways_from.get(berths[-1], ()):
                 if way.target in berths or not self._is_open(way, train, is_first=not path):
                     continue
                 if not way.is_ripple:
                     yield self._ending(train, (*path, way), against)
-                through = against + self._run_through(way, train, gap)
+                through = against + self._run_through(way, train, gap, steps_made + 1)
                 if way.target and sum(objection.cost for objection in through) <= _MAX_COST:
                     pending.append(((*path, way), through))
 
@@ -196,15 +197,20 @@ class Going:
         signs = train.doubt.signs if train.doubt else {}
         return any(key in signs and self._evidence.trace(key).began > signs[key] for key in tracks)
 
-    def _run_through(self, way: Way, train: TrackedTrain, gap: timedelta | None) -> list[Objection]:
-        """What counts against a train's having run right through a way."""
+    def _run_through(
+        self, way: Way, train: TrackedTrain, gap: timedelta | None, step: int
+    ) -> list[Objection]:
+        """What counts against a train's having run right through a way, as this step of a path."""
         if way.is_ripple:
             keys = [test.key for part in way.other_conditions for test in tests_in(part)]
             unwatched = any(self._evidence.is_unwatched(key, train) for key in keys)
             return [Objection(costs.ODD, "")] if keys and not unwatched else []
         against = self._against_passing(way, train, way.tracks, is_last=False)
         if gap is not None and gap <= SHORT_GAP:
-            against.append(Objection(costs.UNLIKELY, ""))
+            is_too_quick = step * QUICKEST_STEP > gap and not any(
+                self._evidence.has_become_occupied(key, way, train) for key in way.tracks[:1]
+            )
+            against.append(Objection(costs.MISSED if is_too_quick else costs.UNLIKELY, ""))
         return against
 
     def _against_passing(

@@ -59,8 +59,8 @@ class Tracker:
                 odd += (firing.row.source,)
         for key in earlier:
             state = self._readings[key].state
-            if state == "occupied":
-                odd += self._could_have_occupied(key, firings)
+            if state == "occupied" or (state == "on" and key in self._context.area.triggered_by):
+                odd += self._could_have_tripped(key, firings)
             elif state in ("clear", "off"):
                 odd += self._left_behind_by(key)
         if self._in_doubt:
@@ -136,13 +136,14 @@ class Tracker:
         near = {berth for key in keys for berth in self._plan.berths_near.get(key, ())}
         return tuple(berth for berth in self._assessor.nearby.doubted_berths() if berth in near)
 
-    def _could_have_occupied(self, key: str, firings: list[Firing]) -> tuple[str, ...]:
-        """The berths near a track that has become occupied, unless a train accounts for that."""
+    def _could_have_tripped(self, key: str, firings: list[Firing]) -> tuple[str, ...]:
+        """The berths near a track or signal that shows a train, unless one accounts for it."""
         rows = self._context.area.triggered_by.get(key, ())
         for firing in firings:
             if firing.occupant and firing.row in rows:
                 return ()
-        return () if self._is_next_track_of_a_train(key) else self._plan.berths_near.get(key, ())
+        is_accounted_for = self._evidence.is_occupied(key) and self._is_next_track_of_a_train(key)
+        return () if is_accounted_for else self._plan.berths_near.get(key, ())
 
     def _is_next_track_of_a_train(self, key: str) -> bool:
         """True if a track has only bobbed, or follows one that is occupied on a train's own way."""

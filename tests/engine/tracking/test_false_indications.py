@@ -113,6 +113,17 @@ def test_a_power_cut_moves_no_train_of_several(box, kind, signals):
     assert b.berths == before
 
 
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("back", ["B+ 0.3 C+", "C+ 0.3 B+"])
+@pytest.mark.parametrize("cut", ["B- 0.3 C-", "B?,C? 5 B-,C-"])
+def test_nor_does_one_that_is_heard_a_track_at_a_time_or_after_a_restart(box, kind, cut, back):
+    b = line(box, kind)
+    arrive(b, "1A01", at=3)
+    arrive(b, "2B02", at=2)
+    play(b, f"60 {cut} 30 {back} 60")
+    assert b.berths == {"0002": "2B02", "0003": "1A01"}
+
+
 def test_a_power_cut_is_one_warning_and_no_track_is_blamed(box):
     b = line(box)
     arrive(b, "1A01", at=4)

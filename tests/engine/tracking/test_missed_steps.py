@@ -239,6 +239,17 @@ def test_a_table_of_signals_alone_finds_its_train_at_the_markers_second_step(box
     assert (b.berths, b.alarms) == ({"0004": "1A01"}, ["recovered 0004"])
 
 
+def test_a_signal_that_goes_back_over_undetected_points_is_warned_of_and_moves_nothing(box):
+    steps = "1,2,,,1 ON,POINTS 9 NORMAL\n1,3,,,1 ON,POINTS 9 REVERSE"
+    b = box(steps, toml='recovery = "automatic"')
+    b.put("1 1A01")
+    play(b, "5 1off 5 1on 5")
+    b.see("points 9 reverse")
+    assert (b.berths, b.alarms) == ({"0001": "1A01"}, ["may-have-moved 0001"])
+    play(b, "5 1off 5 1on")
+    assert (b.berths, b.alarms) == ({"0003": "1A01"}, [])
+
+
 def test_a_derived_input_that_was_unknown_is_a_gap_like_any_other(box):
     derived = '[[inputs.derived]]\nkind = "track"\nname = "X"\nwhen = "TRACK P OCCUPIED"'
     b = box("1,2,X\n2,3,Y", toml=f'recovery = "automatic"\n{derived}')
