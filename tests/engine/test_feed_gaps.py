@@ -60,6 +60,17 @@ def test_a_train_that_was_placed_short_is_moved_on_when_its_track_clears(box):
     assert b.berths == {"0004": "2B02", "0005": "1A01"}
 
 
+def test_a_recovery_waits_for_the_step_that_makes_room_for_it(box):
+    b = line(box)
+    arrive(b, "1A01", at=3)
+    arrive(b, "2B02", at=2)
+    b.do(FeedLost("relays", "silence"))
+    play(b, "45 A-,B-,C+,D- 1 3on,D+")
+    assert "overwritten" not in raised(b)
+    play(b, "E- 2 C- 0.5 C+ 10")
+    assert b.berths == {"0003": "2B02", "0004": "1A01"}
+
+
 def test_a_queue_comes_back_into_step(box):
     b = line(box)
     arrive(b, "1A01")

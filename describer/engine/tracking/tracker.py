@@ -39,6 +39,7 @@ class Tracker:
         self._context = context
         self._assessor = assessor
         self._doubts = doubts
+        self._waiting: list[str] = []  # berths to look at again, once this scan's moves are made
         self._verdicts = verdicts
         self._vetting = vetting
         self._evidence = assessor.evidence
@@ -62,7 +63,9 @@ class Tracker:
             if state == "occupied" or (state == "on" and key in self._context.area.triggered_by):
                 odd += self._could_have_tripped(key, firings)
             elif state in ("clear", "off"):
-                odd += self._left_behind_by(key)
+                for berth in self._left_behind_by(key):
+                    is_stepping = any(f.row.source == berth and f.row.moves for f in firings)
+                    odd += () if is_stepping else (berth,)
         if self._in_doubt:
             odd += self._doubted_near(earlier)
         if self._sightings.found_at != NEVER and self._is_gap_over(changed, firings):
@@ -70,7 +73,9 @@ class Tracker:
         return self._look(odd, firings, cleared=earlier) if odd else firings
 
     def after_moves(self, firings: list[Firing]) -> None:
-        """Follows up the markers that a scan has stepped."""
+        """Recovers any trains that a scan's steps have made room for, and follows up markers."""
+        if self._waiting:
+            self._look(self._waiting, [], after_gap=True)
         for firing in firings:
             if firing.occupant is None or firing.occupant.description == MARKER:
                 self._time_new_markers()
@@ -112,8 +117,10 @@ class Tracker:
     ) -> list[Firing]:
         doubted = set(self._in_doubt)
         verdicts = self._assessor.assess(berths, firings, after_gap=after_gap)
-        self._verdicts.act_on(verdicts, firings, cleared)
-        return self._vetting.vet(firings, doubted)
+        waiting = self._verdicts.act_on(verdicts, firings, cleared)
+        firings = self._vetting.vet(firings, doubted)
+        self._waiting = waiting if firings else []
+        return firings
 
     def _is_odd(self, firing: Firing) -> bool:
         """True of a step by no train, near a doubt, into a busy berth, or past a signal at red."""

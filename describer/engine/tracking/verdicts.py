@@ -42,8 +42,11 @@ class Verdicts:
 
     def act_on(
         self, verdicts: list[Verdict], firings: Sequence[Firing], cleared: Collection[str]
-    ) -> None:
-        """`firings` are about to be carried out. `cleared` has any tracks just cleared."""
+    ) -> list[str]:
+        """`firings` are about to be carried out. `cleared` has any tracks just cleared.
+
+        It gives the berths of the trains that must wait for those firings to make room for them.
+        """
         taken = {verdict.best.marker for verdict in verdicts if verdict.is_sure}
         moving: list[Verdict] = []
         for verdict in verdicts:
@@ -54,13 +57,20 @@ class Verdicts:
             else:
                 self._let_be(verdict, firings)
         self._warn_of_vanished(verdicts, cleared)
+        waiting: list[str] = []
+        leaving = {firing.row.source for firing in firings if firing.row.moves and firing.occupant}
         while moving:
             # The train in front goes first, and of two that leave by one exit, the nearer.
             held = {verdict.train.berth for verdict in moving}
             first = min(moving, key=lambda v: (v.best.end in held, len(v.path), v.train.position))
             moving.remove(first)
-            if self._is_current(first):
-                self._move(first, _short_of(firings, first))
+            path = _short_of(firings, first)
+            end = path[-1].berth if path and first.best.marker is None else None
+            if end in self._state.berths and (end in leaving or end in waiting):
+                waiting.append(first.train.berth)
+            elif self._is_current(first):
+                self._move(first, path)
+        return waiting
 
     def _is_current(self, verdict: Verdict) -> bool:
         """False if acting on another verdict has already moved or displaced this train."""
