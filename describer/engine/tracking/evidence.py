@@ -122,7 +122,7 @@ class Evidence:
             for other in others
             if other in context.state.berths
             for track in context.area.plan.tracks_of(other)
-            if track != key
+            if track != key and self.trace(track).ended > context.state.filled_at[other]
         )
 
     def has_gone_back(self, signal: str, train: TrackedTrain) -> bool:
