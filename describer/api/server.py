@@ -34,6 +34,7 @@ from describer.service.feed_sink import ServiceSink
 from describer.service.jobs.archive import DEFAULT_KEEP_DAYS, ArchiveJob
 from describer.service.jobs.timetable import TimetableJobs
 from describer.service.leadership import Leadership, LeasedLeadership
+from describer.service.logs import is_not_a_cancellation
 from describer.service.reloading import Reloader
 from describer.service.service import Service
 from describer.service.steady_clock import SteadyClock
@@ -166,6 +167,7 @@ async def serve(
             await asyncio.gather(*(service.submit(a, Tick(), "service") for a in service.areas))
         except (StorageError, UnavailableError) as error:
             raise UserError(str(error)) from None
+        logging.getLogger("apscheduler.executors.default").addFilter(is_not_a_cancellation)
         scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
         jobs.schedule(scheduler)
         ArchiveJob(service, history, retention.days).schedule(scheduler)

@@ -1,5 +1,6 @@
 """The service's log, on standard error."""
 
+import asyncio
 import json
 import logging
 from datetime import UTC, datetime
@@ -30,3 +31,8 @@ def start_logging(*, as_json: bool) -> None:
     # These give a traceback for each connection that a failed database leaves behind.
     logging.getLogger("sqlalchemy.pool").setLevel(logging.CRITICAL)
     logging.getLogger("psycopg").setLevel(logging.CRITICAL)
+
+
+def is_not_a_cancellation(record: logging.LogRecord) -> bool:
+    """False of the traceback of a job that was only cut short as the service stopped."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
