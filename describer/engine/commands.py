@@ -7,7 +7,7 @@ from describer.engine.berths import QUEUE_LIMIT, Berths, fields_of
 from describer.engine.context import EngineContext
 from describer.engine.links.outbound import OutboundLinks
 from describer.engine.notes import take_note
-from describer.engine.refusal import RefusalError
+from describer.engine.refusal import RefusalError, require_berth
 from describer.engine.tracking.recover_command import RecoverCommands
 from describer.messages import commands as c
 from describer.messages import records as r
@@ -66,12 +66,12 @@ class CommandHandler:
         berth = command.berth
         # A berth that has gone from the table can still be emptied and released.
         if berth not in self._state.berths and not self._state.is_held(berth):
-            self._require_berth(berth)
+            require_berth(self._context.area, berth)
         position = command.position if isinstance(command, c.Unqueue | c.Reorder) else 1
         self._require_unchanged(berth, position, command.expect)
         match command:
             case c.Interpose():
-                self._require_berth(berth)
+                require_berth(self._context.area, berth)
                 if not self._recover.recover_by_interposing(berth, command.description):
                     self._berths.interpose(berth, command.description, self._cause)
             case c.Cancel():
@@ -120,7 +120,7 @@ class CommandHandler:
 
     def _restore(self, berth: str, occupant: Occupant, position: int) -> None:
         """Undoes a cancel or a renaming, giving the train back its own number."""
-        self._require_berth(berth)
+        require_berth(self._context.area, berth)
         present = self._state.berths.get(berth)
         renamed = present if present and present.train == occupant.train else None
         self._require_restorable(berth, occupant, renamed)
@@ -230,14 +230,8 @@ class CommandHandler:
             raise RefusalError(f"{berth} holds only a copy of {occupant.description}")
         return occupant
 
-    def _require_berth(self, berth: str) -> None:
-        area = self._context.area
-        if not area.has_berth(berth):
-            reason = f"{area.id} has no berth {berth}{suggestion(berth, area.berths)}"
-            raise RefusalError(reason, "no-such-berth")
-
     def _require_empty(self, berth: str) -> None:
-        self._require_berth(berth)
+        require_berth(self._context.area, berth)
         if occupant := self._state.berths.get(berth):
             raise RefusalError(f"{berth} already holds {occupant.description}")
 

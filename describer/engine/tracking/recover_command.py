@@ -4,13 +4,12 @@ from msgspec.structs import replace
 
 from describer.engine.berths import Berths
 from describer.engine.context import EngineContext
-from describer.engine.refusal import RefusalError
+from describer.engine.refusal import RefusalError, require_berth
 from describer.engine.tracking.doubts import Doubts
 from describer.engine.tracking.nearby import NearbyTrains
 from describer.engine.tracking.recovering import Recovering
 from describer.messages import commands as c
 from describer.messages.records import Doubted, Leg, Occupant
-from stepping_tables.findings import suggestion
 from stepping_tables.names import MARKER
 
 
@@ -52,10 +51,7 @@ class RecoverCommands:
 
     def _leading_to(self, doubt: Doubted, berth: str) -> Doubted:
         """The doubt, with its path ending where the signaller says that the train is."""
-        area = self._context.area
-        if not area.has_berth(berth):
-            reason = f"{area.id} has no berth {berth}{suggestion(berth, area.berths)}"
-            raise RefusalError(reason, "no-such-berth")
+        require_berth(self._context.area, berth)
         berths = [leg.berth for leg in doubt.path]
         if berth == doubt.berth and self._state.place_of(doubt.train):
             raise RefusalError(f"{doubt.description} is in {berth} already: dismiss the doubt")
@@ -125,7 +121,7 @@ class RecoverCommands:
 
 
 def _chosen(doubts: list[Doubted], command: c.DoubtCommand, state: str) -> Doubted:
-    """The one doubt that a command means: by its train's number, its description or its berth."""
+    """The one doubt that a command means: by its train's number, or else its description."""
     if command.train is not None:
         found = [doubt for doubt in doubts if doubt.train == command.train]
     else:

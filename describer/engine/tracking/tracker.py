@@ -83,8 +83,10 @@ class Tracker:
 
     def tracks_settled(self, keys: Collection[str]) -> None:
         """Looks for the trains that were on tracks which have now stayed clear."""
-        left_behind = [berth for key in keys for berth in self._left_behind_by(key)]
-        if odd := [*left_behind, *self._doubted_near(keys)]:
+        odd = [berth for key in keys for berth in self._left_behind_by(key)]
+        if self._in_doubt:
+            odd += self._doubted_near(keys)
+        if odd:
             self._look(odd, [], cleared=keys)
 
     def feed_restored(self, keys: Iterable[str]) -> None:
