@@ -45,6 +45,10 @@ class StorageError(Exception):
     """The database cannot do what was asked. The message is for the user."""
 
 
+class CommitInDoubtError(StorageError):
+    """A write failed as it was being committed, so it may have been stored or not."""
+
+
 class Database:
     """An open database, whose tables have been made or brought up to date.
 
@@ -98,13 +102,20 @@ class Database:
         `areas` are those whose history is written, and must pass `fence`. With `in_bulk`, SQLite
         checkpoints less often.
         """
-        with (
-            self.reading() as connection,
-            connection.execution_options(writes=True, in_bulk=in_bulk).begin(),
-        ):
-            if self.fence and areas:
-                self.fence(connection, areas)
-            yield connection
+        is_committing = False
+        try:
+            with (
+                self.reading() as connection,
+                connection.execution_options(writes=True, in_bulk=in_bulk).begin(),
+            ):
+                if self.fence and areas:
+                    self.fence(connection, areas)
+                yield connection
+                is_committing = True
+        except StorageError as error:
+            if is_committing:
+                raise CommitInDoubtError(str(error)) from error
+            raise
 
     def _migrate(self) -> None:
         """Makes the tables of a new database, or upgrades an older one. A newer one is refused."""

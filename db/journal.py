@@ -70,6 +70,8 @@ class Recovered(NamedTuple):
     memory: Memory
     seq: int
     snapshot_seq: int
+    # What was found damaged and done without, each as a sentence for the signaller.
+    damage: tuple[str, ...] = ()
 
 
 class Journal:
@@ -136,7 +138,7 @@ class Journal:
         if since is None:
             memory, seq = self._latest_snapshot(area, upto)
             since = Recovered(memory, seq, seq)
-        memory, seq, snapshot_seq = since
+        memory, seq, snapshot_seq, damage = since
         for entry in self.entries(area, after=seq, upto=upto):
             seq += 1
             if entry.seq != seq:
@@ -147,7 +149,7 @@ class Journal:
                 raise self._damage_error(
                     area, seq, "does not follow from those before it"
                 ) from None
-        return Recovered(memory, seq, snapshot_seq)
+        return Recovered(memory, seq, snapshot_seq, damage)
 
     def entries(
         self, area: str, after: int = 0, upto: int | None = None, page: int = _PAGE_ENTRIES

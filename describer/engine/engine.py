@@ -141,6 +141,8 @@ class Engine:
             self._commands.obey(given, "signaller")
 
     def _scan(self, scan: i.Scan) -> None:
+        if scan.feed is not None:
+            self._feed_gaps.note_owner(scan.feed, scan.indications)
         changed, earlier = self._indications.apply(scan)
         firings = self._triggers.fired_by(changed, earlier)
         fired = firings

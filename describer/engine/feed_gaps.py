@@ -1,20 +1,32 @@
-"""What happens when a feed is lost, and when it comes back."""
+"""Which feed owns each input, and what happens when a feed is lost and when it comes back."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from typing import Final
 
 from describer.engine.alarms import Alarms
 from describer.engine.context import EngineContext
+from describer.engine.memory import Memory
 from describer.engine.tracking.tracker import Tracker
 from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import FeedLost, FeedRestored, Indication, Scan
-from describer.messages.records import GapBegan
-from stepping_tables.names import UNKNOWN, split_key
+from describer.messages.records import GapBegan, Supplied
+from stepping_tables.area import Area
+from stepping_tables.names import UNKNOWN, key_of, split_key
 
 # A feed is taken to have been dead for up to this long before that is noticed.
 UNNOTICED: Final = timedelta(seconds=60)
 
+# The owner of what is posted to an area that has no http feed. No feed can have this name.
+UNWATCHED: Final = " posted"
+
 _LONG_AGO: Final = datetime(1970, 1, 1, tzinfo=UTC)  # for inputs that have never changed
+
+
+def owned_by(feed: str, keys: Iterable[str], area: Area, memory: Memory) -> list[str]:
+    """Those of these inputs that are a feed's. One with no owner here could be any feed's."""
+    others = {UNWATCHED, *(other.name for other in area.settings.feeds)} - {feed}
+    return [key for key in keys if memory.owners.get(key) not in others]
 
 
 class FeedGaps:
@@ -26,9 +38,17 @@ class FeedGaps:
         self._alarms = alarms
         self._tracker = tracker
 
+    def note_owner(self, feed: str, indications: Iterable[Indication]) -> None:
+        """Gives a feed the inputs that it has just reported."""
+        context = self._context
+        owners, inputs = context.memory.owners, context.area.inputs
+        keys = {key_of(indication.kind, indication.name) for indication in indications}
+        if new := sorted(key for key in keys if owners.get(key) != feed and key in inputs):
+            context.write(Supplied(context.now, context.area_id, feed, tuple(new)))
+
     def as_scan(self, loss: FeedLost) -> Scan:
         """The scan that makes a lost feed's inputs unknown."""
-        keys = self._state.inputs if loss.inputs is None else loss.inputs
+        keys = self._concerned(loss, self._state.inputs)
         return Scan([Indication(*split_key(key), UNKNOWN) for key in keys])
 
     def lost(self, loss: FeedLost) -> None:
@@ -51,7 +71,12 @@ class FeedGaps:
         if not news.missed:
             return
         if self._tracker:
-            self._tracker.feed_restored(sorted(area.inputs) if news.inputs is None else news.inputs)
+            self._tracker.feed_restored(self._concerned(news, sorted(area.inputs)))
         elif self._state.berths:
             message = "Steps were missed while the feed was lost, so any berth may be out of date"
             self._alarms.raise_alarm(AlarmKind.MAY_HAVE_MOVED, area.id, None, message)
+
+    def _concerned(self, news: FeedLost | FeedRestored, keys: Iterable[str]) -> list[str]:
+        if news.inputs is not None:
+            return news.inputs
+        return owned_by(news.feed, keys, self._context.area, self._context.memory)

@@ -14,8 +14,17 @@ from describer.messages.records import Armed, Disarmed, FrameHeard, Record, Tabl
 from describer.messages.state import CHANGES, AreaState
 
 RECOVERIES_REMEMBERED: Final = 50
+# Of each sort: news and commands are kept apart, so that a busy feed cannot crowd commands out.
+REQUESTS_REMEMBERED: Final = 1000
 
 _FRAMES_REMEMBERED: Final = 500
+
+
+class Request(Struct, array_like=True, gc=False):
+    """What is kept of a request that had an idempotency key."""
+
+    content: str
+    seq: int
 
 
 class Memory(Struct):
@@ -32,6 +41,11 @@ class Memory(Struct):
     sightings: Sightings = field(default_factory=Sightings)
     recoveries: dict[int, r.Doubted] = {}  # the latest doubts that were put right, for undo
     track_faults: dict[str, r.TrackBlamed] = {}  # the latest of each track, by its key
+    owners: dict[str, str] = {}  # the feed that last reported each input, by the input's key
+    last_frames: dict[str, FrameHeard] = {}  # by feed
+    # The latest requests of each sort, by key, oldest first.
+    keyed_commands: dict[str, Request] = {}
+    keyed_news: dict[str, Request] = {}
 
     def __post_init__(self) -> None:
         # An earlier release's snapshot has readings, and no traces of them.
@@ -63,6 +77,9 @@ class Memory(Struct):
         """A copy that shares nothing with this one."""
         return msgspec.json.decode(msgspec.json.encode(self), type=Memory)
 
+    def request_with(self, key: str) -> Request | None:
+        return self.keyed_commands.get(key) or self.keyed_news.get(key)
+
     def _armed(self, record: Armed) -> None:
         self.armed[record.meaning] = record
 
@@ -73,6 +90,17 @@ class Memory(Struct):
         self.frames[record.digest] = True
         if len(self.frames) > _FRAMES_REMEMBERED:
             del self.frames[next(iter(self.frames))]
+        if record.feed:
+            self.last_frames[record.feed] = record
+
+    def _supplied(self, record: r.Supplied) -> None:
+        self.owners.update(dict.fromkeys(record.keys, record.feed))
+
+    def _request_taken(self, record: r.RequestTaken) -> None:
+        requests = self.keyed_news if record.is_news else self.keyed_commands
+        requests[record.key] = Request(record.content, record.seq)
+        if len(requests) > REQUESTS_REMEMBERED:
+            del requests[next(iter(requests))]
 
     def _table_taken_up(self, record: TableTakenUp) -> None:
         self.table_digest = record.digest
@@ -93,6 +121,8 @@ MEMORY_CHANGES: Final[dict[type, Callable[[Memory, Any], None]]] = {
     Armed: Memory._armed,
     Disarmed: Memory._disarmed,
     FrameHeard: Memory._frame_heard,
+    r.Supplied: Memory._supplied,
+    r.RequestTaken: Memory._request_taken,
     TableTakenUp: Memory._table_taken_up,
     r.TrackBlamed: Memory._track_blamed,
     r.DoubtEnded: Memory._doubt_ended,

@@ -36,6 +36,8 @@ class AlarmKind(StrEnum):
     DRIVER_STALLED = "driver-stalled"
     CLOCK_JUMPED = "clock-jumped"
     TABLE_DIFFERS = "table-differs"
+    DATA_DAMAGED = "data-damaged"
+    LEFT_BEHIND = "left-behind"
     EQUIPMENT = "equipment"
     MAY_HAVE_MOVED = "may-have-moved"
     RECOVERED = "recovered"
@@ -91,6 +93,8 @@ _TRAITS: Final = {
     AlarmKind.DRIVER_STALLED: _ALARM,
     AlarmKind.CLOCK_JUMPED: _ONE_OFF_WARNING,
     AlarmKind.TABLE_DIFFERS: _ONE_OFF_ALARM,
+    AlarmKind.DATA_DAMAGED: _ONE_OFF_ALARM,
+    AlarmKind.LEFT_BEHIND: _ONE_OFF_ALARM,
     AlarmKind.EQUIPMENT: _ALARM,
     AlarmKind.MAY_HAVE_MOVED: _ONE_OFF_WARNING,
     AlarmKind.RECOVERED: _ONE_OFF_WARNING,

@@ -13,6 +13,7 @@ from describer.messages.records import (
     Interposed,
     Refused,
     Report,
+    RequestTaken,
     TimetableRecord,
 )
 from stepping_tables.findings import quoted
@@ -47,6 +48,7 @@ class Scan(_Input, tag="scan"):
 
     indications: list[Indication]
     refresh: bool = False
+    feed: str | None = None  # the name of the feed that gave it, and so owns these inputs
 
 
 class Tick(_Input, tag="tick"):
@@ -58,7 +60,7 @@ class TakeUpTable(_Input, tag="table"):
 
 
 class FeedLost(_Input, tag="feed-lost"):
-    """A feed has failed, so its inputs become unknown: those with these keys, or all."""
+    """A feed has failed, so the inputs that it owns become unknown, or those with these keys."""
 
     feed: str
     reason: str | None  # None: the service is starting, and that is no alarm
@@ -69,7 +71,7 @@ class FeedRestored(_Input, tag="feed-restored"):
     """A feed that was lost is working again."""
 
     feed: str
-    # Trains may have moved unseen, over these inputs or any.
+    # Trains may have moved unseen, over the inputs that it owns, or those with these keys.
     missed: bool = False
     inputs: list[str] | None = None
 
@@ -125,7 +127,7 @@ class ByTimetable(_Input, tag="by-timetable"):
 class Written(_Input, tag="written"):
     """A record from outside the engine, to be kept with its own."""
 
-    record: TimetableRecord | Refused | FrameHeard | Interposed | Cancelled
+    record: TimetableRecord | Refused | FrameHeard | RequestTaken | Interposed | Cancelled
 
 
 class AlarmStarts(_Input, tag="alarm-starts"):

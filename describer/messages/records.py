@@ -517,6 +517,26 @@ class FrameHeard(BaseRecord, frozen=True, tag="frame"):
     """A broker's message was taken in. So it is known if it comes again, even after a restart."""
 
     digest: str
+    # To tell afterwards how long the feed was away: its own time for the message, and ours.
+    feed: str = ""
+    stamp: datetime | None = None
+    received: datetime | None = None
+
+
+class Supplied(BaseRecord, frozen=True, tag="supplied"):
+    """These inputs now belong to this feed, which is the latest to have reported them."""
+
+    feed: str
+    keys: tuple[str, ...]
+
+
+class RequestTaken(BaseRecord, frozen=True, tag="request"):
+    """A request with an idempotency key made this journal entry, so a repeat must do nothing."""
+
+    key: str  # a digest of the key, with who gave it
+    content: str  # a digest of what was asked
+    seq: int
+    is_news: bool = False  # it was a scan or a move, and not a command
 
 
 class GapBegan(BaseRecord, frozen=True, tag="gap"):
@@ -533,7 +553,7 @@ class TrackBlamed(BaseRecord, frozen=True, tag="track-fault"):
 
 
 # The engine's notes to itself: journalled, for recovery, and shown to nobody.
-Bookkeeping = Armed | Disarmed | FrameHeard | GapBegan | TrackBlamed
+Bookkeeping = Armed | Disarmed | FrameHeard | Supplied | RequestTaken | GapBegan | TrackBlamed
 # Those that change the engine's `Memory`, and not the area's state.
 MemoryRecord = Bookkeeping | TableTakenUp
 

@@ -179,6 +179,9 @@ class Service:
                 if is_simsig and recovered.memory.clock:
                     # Its time stands where it was, until SimSig says what it is now.
                     self.clocks.set(area.id, recovered.memory.clock, rate=0)
+                if recovered.damage:
+                    message = " ".join(recovered.damage)
+                    self.notify(area.id, i.AlarmStarts(AlarmKind.DATA_DAMAGED, area.id, message))
                 self.forget_fed_inputs(area.id)
                 self._start(served)
 

@@ -15,7 +15,7 @@ def test_recovery_at_every_entry(worked):
     journal, entries, memories = worked
     for seq, memory in memories.items():
         assert journal.recover("NT", seq).memory == memory
-    assert journal.recover("NT")[1:] == (len(entries), 40)
+    assert journal.recover("NT")[1:3] == (len(entries), 40)
     assert journal.seq_at("NT", entries[-1].time) == len(entries)
     assert journal.seq_at("NT", START - timedelta(seconds=1)) == 0
 
@@ -24,7 +24,7 @@ def test_a_damaged_snapshot_is_done_without(worked, database):
     journal, entries, memories = worked
     with database.writing() as connection:
         connection.execute(tables.snapshots.update().filter_by(seq=40).values(memory="{}"))
-    assert journal.recover("NT") == (memories[len(entries)], len(entries), 20)
+    assert journal.recover("NT")[:3] == (memories[len(entries)], len(entries), 20)
 
 
 def test_a_missing_entry_is_named(worked, database):
@@ -58,4 +58,4 @@ def test_the_first_entry_is_chained_to_nothing(worked):
 def test_recovery_can_carry_on_from_an_earlier_one(worked):
     journal, _, memories = worked
     earlier = journal.recover("NT", 25)
-    assert journal.recover("NT", 45, since=earlier) == (memories[45], 45, 20)
+    assert journal.recover("NT", 45, since=earlier)[:3] == (memories[45], 45, 20)
