@@ -5,9 +5,9 @@ the user.
 """
 
 import re
-from functools import lru_cache
+from collections.abc import Callable
 from sys import intern
-from typing import Final, Literal, cast
+from typing import Final, Literal, TypeVar, cast
 
 from stepping_tables.findings import quoted
 
@@ -46,6 +46,34 @@ _IN_SCIENTIFIC_FORM = re.compile(r"(?P<digit>[1-9])(?:[.,]0+)?E\+(?P<exponent>\d
 _WRITTEN_OUT = re.compile(r"(?P<digit>[1-9])(?P<zeros>0{8,99})")
 _SCIENTIFIC_ZERO = re.compile(r"0[.,]0+E\+00")
 
+_Text = TypeVar("_Text", bound=str | None)
+_Meaning = TypeVar("_Meaning")
+
+
+class _Memo(dict[_Text, _Meaning]):
+    """Texts with their meanings. One that is missing is read, and kept if it is short."""
+
+    def __init__(self, read: Callable[[_Text], _Meaning], longest: int, most: int) -> None:
+        self._read, self._longest, self._most = read, longest, most
+
+    def __missing__(self, text: _Text) -> _Meaning:
+        meaning = self._read(text)
+        if not isinstance(text, str) or len(text) <= self._longest:
+            if len(self) >= self._most:
+                self.clear()
+            self[text] = meaning
+        return meaning
+
+
+def memoised(
+    *, longest: int, most: int
+) -> Callable[[Callable[[_Text], _Meaning]], Callable[[_Text], _Meaning]]:
+    """Makes a function of a text remember up to `most` texts, of up to `longest` characters.
+
+    `lru_cache` keeps a text of any length, so whoever sent long ones could fill the memory.
+    """
+    return lambda read: _Memo(read, longest, most).__getitem__
+
 
 def area_id(text: str) -> str:
     """Spells the name of an area, or of a link, an output or a speed section."""
@@ -55,7 +83,7 @@ def area_id(text: str) -> str:
     return name
 
 
-@lru_cache(maxsize=32_768)
+@memoised(longest=16, most=32_768)
 def berth_name(text: str) -> str:
     """Spells a berth's name. One that is all digits is padded to four: 210 is 0210."""
     name = text.strip().upper()
@@ -92,6 +120,8 @@ def sheet_description(text: str) -> str:
     return typed_description(text)
 
 
+# Not interned, as Python 3.12 never frees such a string, and anyone may post a new name.
+@memoised(longest=MAX_INPUT_NAME, most=32_768)
 def input_name(text: str) -> str:
     """Spells the name of a track, route, signal, set of points or alarm."""
     name = " ".join(text.upper().split()).replace(" (", "(")
@@ -101,7 +131,7 @@ def input_name(text: str) -> str:
         )
     # A spreadsheet drops leading zeros from one file and not from another.
     number = _WHOLE_NUMBER.fullmatch(name)
-    return intern(str(int(number[1])) if number else name)
+    return str(int(number[1])) if number else name
 
 
 def input_kind(text: str) -> Kind:

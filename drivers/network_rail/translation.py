@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from functools import lru_cache
 from typing import Final
 
 from describer.messages.inputs import ForeignCancel, ForeignInterpose, ForeignStep, Input
@@ -12,7 +11,7 @@ from drivers.network_rail.signalling import SignallingBytes
 from drivers.recordings.events import Event
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted
-from stepping_tables.names import area_id, berth_name
+from stepping_tables.names import area_id, berth_name, memoised
 from stepping_tables.settings.area_settings import EVERY_AREA
 
 MAX_FOLLOWED_AREAS: Final = 2000
@@ -20,10 +19,10 @@ MAX_FOLLOWED_AREAS: Final = 2000
 _EARLIEST_MS: Final = 631_152_000_000  # 1990
 _LATEST_MS: Final = 4_102_444_800_000  # 2100
 _MAX_TIME_DIGITS: Final = 19
+# Of an area's id or an address, as sent. Feeds keep both, to list the inputs that have no name.
+_MAX_FIELD_LENGTH: Final = 32
 
 _NOT_MAPPED: Final = "for bits not mapped"
-
-_area_id = lru_cache(maxsize=4096)(area_id)
 
 
 class Translation:
@@ -111,12 +110,23 @@ def _required(value: str | None, name: str) -> str:
     return value
 
 
-@lru_cache(maxsize=4096)
+def _short(value: str | None, name: str) -> str:
+    if len(text := _required(value, name)) > _MAX_FIELD_LENGTH:
+        raise ValueError(f"the {name} {quoted(text)} is over {_MAX_FIELD_LENGTH} characters long")
+    return text
+
+
+@memoised(longest=_MAX_FIELD_LENGTH, most=4096)
+def _area_id(text: str) -> str:
+    return area_id(_short(text, "area_id"))
+
+
+@memoised(longest=_MAX_FIELD_LENGTH, most=4096)
 def _address(text: str | None) -> int:
-    return int.from_bytes(_hex(text, "address"))
+    return int.from_bytes(_hex(_short(text, "address"), "address"))
 
 
-@lru_cache(maxsize=512)
+@memoised(longest=2, most=512)
 def _one_byte(text: str | None) -> int:
     data = _hex(text, "data")
     if len(data) != 1:
