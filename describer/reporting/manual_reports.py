@@ -10,6 +10,7 @@ from describer.messages.state import AreaState
 from describer.timetable.schedules import DAY_SECONDS
 from describer.timetable.typed_times import typed_time
 from stepping_tables.area import Area
+from stepping_tables.files.wall_clock import moment_meant, wall_midnight
 from stepping_tables.findings import suggestion
 from stepping_tables.reporting_points import ReportingPoint, location_code
 
@@ -49,15 +50,14 @@ def keyed_point(command: ReportByHand, area: Area) -> ReportingPoint:
 def keyed_time(text: str, area: Area, now: datetime) -> datetime:
     """The moment that a keyed time of day means, or `now` if none was keyed.
 
-    Raises ValueError if it is not a time, or is too far ahead or behind.
+    Raises ValueError if it is not a time, was skipped by the clocks, or is too far from now.
     """
     keyed_seconds = typed_time(text)
     if keyed_seconds is None:
         return now
-    latest = (now + MOST_AHEAD).replace(microsecond=0)
-    local = latest.astimezone(area.settings.zone)
-    latest_seconds = local.hour * 3600 + local.minute * 60 + local.second
-    time = latest - timedelta(seconds=(latest_seconds - keyed_seconds) % DAY_SECONDS)
+    zone, latest = area.settings.zone, now + MOST_AHEAD
+    today = wall_midnight(latest, zone) + timedelta(seconds=keyed_seconds % DAY_SECONDS)
+    time = moment_meant([today - timedelta(days=1), today], zone, latest=latest, near=latest)
     if now - time > timedelta(hours=MOST_HOURS_BEHIND):
         raise ValueError(f"{text} is in the future, or over {MOST_HOURS_BEHIND} hours ago")
     return time

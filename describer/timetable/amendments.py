@@ -1,7 +1,7 @@
 """The signaller's changes to the day's timetable: cancelling, retiming, replatforming, adding."""
 
 from collections.abc import Sequence
-from datetime import datetime, time, timedelta, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from typing import Final, NamedTuple
 
 from msgspec.structs import replace
@@ -12,6 +12,12 @@ from describer.messages.workings import Call, Working
 from describer.timetable.matching import Timetable
 from describer.timetable.schedules import Stop, past_midnight
 from describer.timetable.typed_times import typed_time
+from stepping_tables.files.wall_clock import (
+    SkippedTimeError,
+    moment_meant,
+    wall_midnight,
+    wall_reading,
+)
 from stepping_tables.findings import suggestion
 from stepping_tables.reporting_points import location_code
 
@@ -137,35 +143,47 @@ def _added(command: c.AddTrain, timetable: Timetable, now: datetime, zone: tzinf
         for call in command.calls
     )
     _check_stops(stops, timetable)
-    start_seconds = min(_times_of(stops[0]))
-    earliest = (now - _LOOK_BACK).astimezone(zone)
-    midnight = datetime.combine(earliest.date(), time(), zone)
-    if midnight + timedelta(seconds=start_seconds) < earliest:
-        midnight += timedelta(days=1)
+    try:
+        day, calls = _dated(stops, now, zone)
+    except SkippedTimeError as skipped:
+        # So it is timed as timetables are, by the clock as it was before the change.
+        day, calls = _dated(stops, now, skipped.old_clock)
+    hours, minutes = divmod(min(_times_of(stops[0])) // 60, 60)
+    uid = f"+{command.description}-{hours:02}{minutes:02}"
+    return Working(uid, day, command.description, calls)
+
+
+def _dated(stops: Sequence[Stop], now: datetime, zone: tzinfo) -> tuple[date, tuple[Call, ...]]:
+    """The day of an added train, and its calls. Each time is the next such on the zone's clocks."""
+    earliest = now - _LOOK_BACK
+    sets_out = timedelta(seconds=_times_of(stops[0])[0])
+    first = wall_midnight(earliest, zone) + sets_out
+    reached = moment_meant([first, first + timedelta(days=1)], zone, earliest=earliest, near=now)
+    midnight = wall_reading(reached, zone) - sets_out
 
     def dated(seconds: int | None) -> datetime | None:
+        nonlocal reached
         if seconds is None:
             return None
-        return (midnight + timedelta(seconds=seconds)).astimezone(now.tzinfo)
+        reached = moment_meant([midnight + timedelta(seconds=seconds)], zone, earliest=reached)
+        return reached
 
     calls = tuple(
         Call(
             location=stop.location,
             arrive=dated(stop.arrive),
-            depart=dated(stop.depart),
             passing=dated(stop.passing),
+            depart=dated(stop.depart),
             platform=stop.platform,
             public=stop.passing is None,
         )
         for stop in stops
     )
-    hours, minutes = divmod(start_seconds // 60, 60)
-    uid = f"+{command.description}-{hours:02}{minutes:02}"
-    return Working(uid, midnight.date(), command.description, calls)
+    return midnight.date(), calls
 
 
 def _times_of(stop: Stop) -> list[int]:
-    return [seconds for seconds in (stop.arrive, stop.depart, stop.passing) if seconds is not None]
+    return [seconds for seconds in (stop.arrive, stop.passing, stop.depart) if seconds is not None]
 
 
 def _check_stops(stops: Sequence[Stop], timetable: Timetable) -> None:

@@ -5,4 +5,5 @@
 - `workbooks`: presents an xlsx workbook to `sheets` as lines of CSV.
 - `toml_tables`: reads typed values from TOML, and finds the line of each mistake.
 - `times`: parses dates and times in their common spellings.
+- `wall_clock`: decides which moment a local time means, even when the clocks change.
 """

@@ -4,6 +4,7 @@ import re
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Literal
 
+from stepping_tables.files.wall_clock import moment_meant, wall_reading
 from stepping_tables.findings import quoted
 
 DateOrder = Literal["day-first", "month-first"]
@@ -20,6 +21,8 @@ _TIME_OF_DAY = re.compile(
 )
 # Longer text is not searched for a time of day, which would be slow.
 _MAX_MOMENT_LENGTH = 100
+# The rows of a log may be this far out of order without meaning that the clocks have gone back.
+_JITTER = timedelta(minutes=1)
 
 
 class AmbiguousDateError(ValueError):
@@ -78,23 +81,32 @@ def parse_moment(
     *,
     today: date | None = None,
     after: datetime | None = None,
+    near: datetime | None = None,
+    now: datetime | None = None,
 ) -> datetime:
     """Parses a date and time into UTC. With no offset it is in `zone`, and with no date it is on
     `today`.
 
-    In the hour that comes twice when the clocks go back, the first is meant, unless that is more
-    than a minute before `after`.
+    In the hour that comes twice when the clocks go back, the first is meant, unless:
+
+    - that is more than a minute before `after`, which this time is known to follow; or
+    - the second is closer to `near`; or
+    - the second has come by `now`, which is on the same day.
     """
-    moment = _as_written(text.strip(), order, today)
-    _check_year(moment.year, text)
-    if moment.tzinfo:
-        return moment.astimezone(UTC)
-    first = moment.replace(tzinfo=zone).astimezone(UTC)
-    if first.astimezone(zone).replace(tzinfo=None) != moment:
-        raise ValueError(f"{quoted(text)} did not happen in {zone}: the clocks went forward")
-    if after and after - first > timedelta(minutes=1):
-        return moment.replace(tzinfo=zone, fold=1).astimezone(UTC)
-    return first
+    written = parse_as_written(text, order, today)
+    if written.tzinfo:
+        return written.astimezone(UTC)
+    if now and wall_reading(now, zone).date() != written.date():
+        now = None
+    earliest = after and after - _JITTER
+    return moment_meant([written], zone, earliest=earliest, latest=now, near=near or now)
+
+
+def parse_as_written(text: str, order: DateOrder | None, today: date | None) -> datetime:
+    """Parses a date and time, which is left naive unless the text gives an offset."""
+    written = _in_any_spelling(text.strip(), order, today)
+    _check_year(written.year, text)
+    return written
 
 
 def _check_year(year: int, text: str) -> None:
@@ -102,8 +114,7 @@ def _check_year(year: int, text: str) -> None:
         raise ValueError(f"{quoted(text)} is not between the years 1900 and 2200")
 
 
-def _as_written(text: str, order: DateOrder | None, today: date | None) -> datetime:
-    """Parses a date and time, which is left naive unless the text gives an offset."""
+def _in_any_spelling(text: str, order: DateOrder | None, today: date | None) -> datetime:
     if serial := _SPREADSHEET_SERIAL.fullmatch(text):
         return _SPREADSHEET_EPOCH + timedelta(
             seconds=round(float(serial[0].replace(",", ".")) * 86400)

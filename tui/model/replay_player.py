@@ -55,7 +55,7 @@ class ReplayPlayer:
             jump = timedelta(minutes=int(match["minutes"]))
             return self.time + (jump if match["sign"] == "+" else -jump)
         zone = ZoneInfo(self.view.plan.timezone)
-        return parse_moment(text, zone, today=self.view.local(self.time).date())
+        return parse_moment(text, zone, today=self.view.local(self.time).date(), near=self.time)
 
     async def seek(self, time: datetime) -> None:
         """Goes to a time, or to the nearer end of the record if the time is outside it."""

@@ -1,7 +1,7 @@
 """The train graph in text, drawn with Braille dots: two across and four down in each character."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from typing import Final
 
@@ -9,6 +9,7 @@ from rich.text import Text
 
 from describer.messages.api_responses import Graph
 from stepping_tables.files.text import printable
+from stepping_tables.files.wall_clock import wall_midnight, wall_reading
 from tui.colours import ColouredText, Colours
 from tui.lists.lines import Line
 from tui.model.area_view import Spot
@@ -56,7 +57,8 @@ class _Plot:
 
     def __init__(self, graph: Graph, columns: int, rows: int) -> None:
         self._graph = graph
-        self._span = graph.end - graph.start
+        self._start = graph.start.astimezone(UTC)  # so that an hour is an hour
+        self._span = graph.end - self._start
         self._columns = columns
         self._rows = rows
         self._cells: dict[Spot, ColouredText] = {}
@@ -85,11 +87,12 @@ class _Plot:
             if self._span / interval * _COLUMNS_PER_TICK < self._columns
         )
         interval = next(roomy, timedelta(days=1))
-        start = self._graph.start
-        midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
-        tick = start + (midnight - start) % interval
+        zone = self._graph.start.tzinfo or UTC
+        midnight = wall_midnight(self._start, zone)
+        tick = self._start + (midnight - wall_reading(self._start, zone)) % interval
         while tick <= self._graph.end:
-            self._write(Spot(self._column_at(tick), self._rows), f"╵{tick:%H:%M}", "label")
+            label = f"╵{tick.astimezone(zone):%H:%M}"
+            self._write(Spot(self._column_at(tick), self._rows), label, "label")
             tick += interval
 
     def lines(self, colours: Colours) -> Iterator[Line]:
@@ -129,7 +132,7 @@ class _Plot:
 
     def _dot_at(self, time: datetime, position: float) -> tuple[int, int]:
         """A point, in dots across and down. The first place is one dot down, near its rule."""
-        x = round((time - self._graph.start) / self._span * (self._columns * _DOTS_ACROSS - 1))
+        x = round((time - self._start) / self._span * (self._columns * _DOTS_ACROSS - 1))
         y = round(position * (self._rows - 1) * _DOTS_DOWN) + 1
         return x, y
 

@@ -60,6 +60,7 @@ class Reports(Container):
         if self._client is None:
             return ()
         graph = self._client.graph(typed_enquiry(search, view.plan.id, _LAST_HOUR))
+        graph.start = view.local(graph.start)  # JSON has only an offset, and the clocks may change
         return graph_lines(graph, self.size.width, self.size.height, self._colours)
 
     def _why(self, view: AreaView, search: str) -> Iterable[Line]:

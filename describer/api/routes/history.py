@@ -1,10 +1,11 @@
 """The routes that look into the past. They always need a sign-on or a token."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Annotated, Final
 
 from litestar import get
 from litestar.datastructures import State
+from litestar.exceptions import ValidationException
 from litestar.params import FromPath, FromQuery, QueryParameter
 
 from describer.api.access import needs
@@ -12,11 +13,19 @@ from describer.api.routes.areas import served_area, time_in
 from describer.history.journal_reader import LONG_AGO, JournalReader
 from describer.messages.api_responses import HistoryPage, LogLine, Occasion
 from stepping_tables.area import Area
+from stepping_tables.files.wall_clock import SkippedTimeError, moment_meant
+
+_FAR_AHEAD: Final = datetime(9000, 1, 1, tzinfo=UTC)  # after any history
 
 
-def _in_zone(at: datetime, area: Area) -> datetime:
-    """Takes a time with no offset as the area's own, and none as earlier than `LONG_AGO`."""
-    return max(at if at.tzinfo else at.replace(tzinfo=area.settings.zone), LONG_AGO)
+def _moment(at: datetime, area: Area) -> datetime:
+    """Turns `at` into UTC, or raises 400. A time with no offset is the area's own."""
+    if not LONG_AGO.year <= at.year < _FAR_AHEAD.year:
+        return LONG_AGO if at.year < LONG_AGO.year else _FAR_AHEAD
+    try:
+        return at.astimezone(UTC) if at.tzinfo else moment_meant([at], area.settings.zone)
+    except SkippedTimeError as error:
+        raise ValidationException(str(error)) from None
 
 
 @get(
@@ -32,7 +41,7 @@ def show_history(
     seq: Annotated[int | None, QueryParameter(ge=0, le=2**62)] = None,
 ) -> HistoryPage:
     definition = served_area(state, area).area
-    return JournalReader(state.past).page(definition.id, at and _in_zone(at, definition), seq)
+    return JournalReader(state.past).page(definition.id, at and _moment(at, definition), seq)
 
 
 @get(
@@ -64,7 +73,7 @@ def explain(
 ) -> list[Occasion]:
     served = served_area(state, area)
     now = max(time_in(state, area), served.durable.clock or LONG_AGO)
-    moment = min(_in_zone(at, served.area), now) if at else now
+    moment = min(_moment(at, served.area), now) if at else now
     return JournalReader(state.past).explain(served.area, subject, moment)
 
 

@@ -186,9 +186,9 @@ def explain(
 
 
 def _parse_at(
-    text: str | None, zone: "tzinfo", order: "DateOrder | None", day_of: "datetime | None" = None
+    text: str | None, zone: "tzinfo", order: "DateOrder | None", start: "datetime | None" = None
 ) -> "datetime | None":
-    """Reads `--at`, if it was given. A time with no date is on the day of `day_of`, or today."""
+    """Reads `--at`, if given. A time with no date is on the day of a log's `start`, or today."""
     from datetime import UTC, datetime
 
     from stepping_tables.files.times import parse_moment
@@ -196,8 +196,9 @@ def _parse_at(
     if not text:
         return None
     with reporting_bad_values("--at"):
-        today = (day_of or datetime.now(UTC)).astimezone(zone).date()
-        return parse_moment(text, zone, order, today=today)
+        now = datetime.now(UTC)
+        today = (start or now).astimezone(zone).date()
+        return parse_moment(text, zone, order, today=today, after=start, now=None if start else now)
 
 
 def _explain_log(
@@ -216,7 +217,7 @@ def _explain_log(
     explainer = Explainer(area, Memory(), subject)
     end = None
     for event in read_recording(log, [area], report, order):
-        end = end or _parse_at(at, zone, order, day_of=event.time)
+        end = end or _parse_at(at, zone, order, start=event.time)
         if end and event.time > end:
             break
         explainer.take(engine.apply(event.time, event.given))

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,6 +26,7 @@ from describer.errors import UserError
 from stepping_tables.files.text import printable
 
 if TYPE_CHECKING:
+    from describer.client.api import Client
     from describer.history.reports import ReportQuery
     from describer.messages.api_responses import Graph
     from describer.messages.enquiries import Enquiry, Table
@@ -119,7 +120,7 @@ def report(
     result: Graph | Table
     with reporting_bad_values():
         if client:
-            result = client.graph(enquiry) if is_graph else client.report(enquiry)
+            result = _graph_from(client, enquiry) if is_graph else client.report(enquiry)
         else:
             with _database_query(enquiry, db, archive) as query:
                 result = query.graph() if is_graph else query.table()
@@ -127,6 +128,22 @@ def report(
         _print_report(result, form)
     else:
         _print_graph(result, form)
+
+
+def _graph_from(client: "Client", enquiry: "Enquiry") -> "Graph":
+    """Asks a service for a graph, and puts its start back in the area's zone.
+
+    JSON has only the offset, by which the times after a clock change would be an hour out.
+    """
+    from zoneinfo import ZoneInfo
+
+    from describer.client.address import ServiceError
+
+    graph = client.graph(enquiry)
+    with suppress(ServiceError):  # the area may be one that is no longer served
+        area = enquiry.area or min(summary.id for summary in client.areas())
+        graph.start = graph.start.astimezone(ZoneInfo(client.plan(area).timezone))
+    return graph
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -64,3 +64,10 @@ async def test_it_plays_at_its_speed_from_page_to_page_and_pauses_at_the_end(pla
     assert (player.time, player.paused) == (minute(4.5), False)
     await player.play(7)
     assert (player.time, player.paused, player.at_end) == (minute(5), True, True)
+
+
+@pytest.mark.parametrize("hour", [0, 1])
+def test_a_time_that_comes_twice_means_the_nearer(box, hour):
+    plan = AreaPlan.of(box("1,2,A", toml='timezone = "Europe/London"').area)
+    at = datetime(2026, 10, 25, hour, 20, tzinfo=UTC)
+    assert ReplayPlayer(FiveChanges(), plan, at).parse_destination("01:10") == at.replace(minute=10)

@@ -1,4 +1,5 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -43,3 +44,10 @@ def test_the_graph_has_places_down_and_time_across():
         "     ╵08:00    ╵08:10   ╵",
     ]
     assert key == "✎ 08:10 Fog"
+
+
+def test_the_graphs_times_follow_the_clocks_when_they_go_back():
+    start = datetime(2026, 10, 25, 1, 0, tzinfo=ZoneInfo("Europe/London"))
+    graph = Graph("NT", start, start.replace(hour=2), [GraphPlace("West", 0)], [], [])
+    *_, axis = [line.text.plain for line in graph_lines(graph, 60, 10, load_colours())]
+    assert axis.split() == ["╵01:00", "╵01:30", "╵01:00", "╵01:30", "╵"]
