@@ -3,6 +3,8 @@
 - `server`: puts the whole service together, opens its port, and stops it again.
 - `application`: joins the routes to their guard, and turns errors into answers.
 - `access`: works out who is calling, and what they may do.
+- `lanes`: the threads for each kind of slow request, so that none starves another.
+- `boards`: makes departure boards, for the routes and the stream.
 - `routes`: the handlers, by subject.
 - `batched_websocket`: makes the stream cheaper to write.
 """

@@ -4,26 +4,32 @@ import asyncio
 import os
 import secrets
 from contextvars import ContextVar
+from dataclasses import dataclass
+from hashlib import sha256
 from time import monotonic
 from typing import Any, Final, NamedTuple, TypedDict
 from urllib.parse import urlsplit
 
-from litestar.connection import ASGIConnection
+from litestar.connection import ASGIConnection, Request
 from litestar.exceptions import NotAuthorizedException, PermissionDeniedException
 from litestar.handlers import BaseRouteHandler
 
 from db.accounts import Account, Accounts
 from db.database import StorageError
+from describer.api.lanes import BusyError, Lane
 from describer.client.address import SHARED_SEAT, checked_token, is_loopback, stored_token
 from describer.messages.permissions import RIGHTS, Right
 from describer.paths import token_file
 
 # How long a token that has been revoked may still be taken.
 RECHECK_SECONDS: Final = 1
+# How long a request waits for a slow database to say that its token still holds.
+SLOW_CHECK_SECONDS: Final = 3
 
-_MAX_CACHED: Final = 10_000
-# How long to wait for the database before going by what was last known of a token.
+_MAX_KNOWN: Final = 10_000
+# How long it waits for a database that was out of reach, before going by what was last known.
 _RECHECK_TIMEOUT_SECONDS: Final = 0.5
+_MAX_WAITING: Final = 1000  # one for each connection, so that wrong tokens crowd out no right one
 _TOKEN_BYTES: Final = 32
 _OWNER: Final = Account("owner", "", "supervisor", ())  # whoever has the service's own token
 _NOBODY: Final = Account("nobody", "", "none", ())
@@ -94,7 +100,7 @@ def service_token() -> str:
     if token := checked_token(os.environ.get("DESCRIBER_TOKEN", "")):
         return token
     path = token_file()
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with open(
         path, "a", encoding="ascii", opener=lambda p, flags: os.open(p, flags, 0o600)
     ) as file:
@@ -105,21 +111,30 @@ def service_token() -> str:
     return stored_token() or ""
 
 
-class _CachedAccount(NamedTuple):
-    """What the database last said of a token, and when it was last asked."""
+@dataclass
+class _KnownToken:
+    """What the database last said of a token, and when it was asked."""
 
     account: Account
     asked_at: float
+    asking: asyncio.Task[None] | None = None
 
 
 class Access:
-    """Identifies callers by their tokens, with a short-lived cache in front of the database."""
+    """Identifies callers by their tokens, with a short-lived cache in front of the database.
+
+    Only a token that the database knows is cached, and by its hash. Those are asked about again in
+    a lane of their own, so a flood of wrong tokens does not delay them.
+    """
 
     def __init__(self, token: str, accounts: Accounts, *, loopback_only: bool) -> None:
         self.accounts = accounts
         self._service_token = token
         self._loopback_only = loopback_only
-        self._cache: dict[str | None, _CachedAccount] = {}
+        self._known: dict[bytes | None, _KnownToken] = {}
+        self._is_out_of_reach = False  # the last question put to the database failed
+        self._first_checks = Lane("new tokens", at_once=1, waiting=_MAX_WAITING)
+        self._rechecks = Lane("tokens", at_once=2, waiting=_MAX_WAITING)
 
     async def identify(self, connection: ASGIConnection[Any, Any, Any, Any]) -> Caller:
         """Says who made a request. One with no token, or a wrong one, is nobody."""
@@ -141,25 +156,64 @@ class Access:
 
     def forget(self, token: str) -> None:
         """Drops a token from the cache, so that signing off takes effect at once."""
-        self._cache.pop(token, None)
+        self._known.pop(_cache_key(token), None)
 
     async def _account(self, token: str | None) -> Account:
-        """Finds a token's account. While the database is out of reach, the last answer stands."""
-        cached = self._cache.get(token)
-        if cached:
-            if monotonic() - cached.asked_at < RECHECK_SECONDS:
-                return cached.account
-            # So that other requests do not ask as well.
-            self._cache[token] = _CachedAccount(cached.account, monotonic())
+        """Finds a token's account. While the database is out of reach, the last answer stands.
+
+        A database that is only slow may know of a revocation, so then it raises BusyError.
+        """
+        arrived = monotonic()
+        if (known := self._known.get(_cache_key(token))) is None:
+            return await self._first_check(token)
+        if arrived - known.asked_at < RECHECK_SECONDS:
+            return known.account
+        patience = _RECHECK_TIMEOUT_SECONDS if self._is_out_of_reach else SLOW_CHECK_SECONDS
         try:
-            async with asyncio.timeout(_RECHECK_TIMEOUT_SECONDS if cached else None):
-                account = await asyncio.to_thread(self._look_up, token)
-        except (StorageError, TimeoutError):
-            return cached.account if cached else _NOBODY
-        if len(self._cache) >= _MAX_CACHED:  # forget the wrong tokens
-            self._cache = {key: kept for key, kept in self._cache.items() if kept.account.name}
-        self._cache[token] = _CachedAccount(account, monotonic())
-        return account
+            async with asyncio.timeout(patience):
+                # An answer that was already on its way may be too old.
+                while arrived - known.asked_at >= RECHECK_SECONDS:
+                    known.asking = known.asking or asyncio.create_task(self._recheck(token, known))
+                    await asyncio.shield(known.asking)
+        except TimeoutError:
+            if not self._is_out_of_reach:
+                raise BusyError("the database is slow to check the token") from None
+        return known.account
+
+    async def _first_check(self, token: str | None) -> Account:
+        try:
+            known = await self._first_checks.run(lambda: self._ask(token))
+        except StorageError:
+            return _NOBODY
+        if known.account is not _NOBODY or token is None:
+            self._known.setdefault(_cache_key(token), known)
+            if len(self._known) > _MAX_KNOWN:
+                del self._known[min(self._known, key=lambda key: self._known[key].asked_at)]
+        return known.account
+
+    async def _recheck(self, token: str | None, known: _KnownToken) -> None:
+        """Brings `known` up to date. It goes on to the end, even if no request is still waiting."""
+        try:
+            answer = await self._rechecks.run(lambda: self._ask(token))
+            known.account, known.asked_at = answer.account, answer.asked_at
+        except StorageError:
+            known.asked_at = monotonic()
+        except BusyError:
+            pass  # those who are waiting ask again
+        finally:
+            known.asking = None
+        if known.account is _NOBODY and token is not None:
+            self.forget(token)
+
+    def _ask(self, token: str | None) -> _KnownToken:
+        asked_at = monotonic()
+        try:
+            account = self._look_up(token)
+        except StorageError:
+            self._is_out_of_reach = True
+            raise
+        self._is_out_of_reach = False
+        return _KnownToken(account, asked_at)
 
     def _look_up(self, token: str | None) -> Account:
         """Asks the database whose a token is.
@@ -172,12 +226,24 @@ class Access:
         return self.accounts.holder_of(token) or _NOBODY
 
 
+def _cache_key(token: str | None) -> bytes | None:
+    return None if token is None else sha256(token.encode()).digest()
+
+
 async def guard(connection: ASGIConnection[Any, Any, Any, Any], handler: BaseRouteHandler) -> None:
     """Sets `caller`, and refuses a request that lacks the route's right in any area it names."""
     origin = connection.headers.get("origin")
     host = connection.headers.get("host", "")
     if origin is not None and origin.partition("://")[2].lower() != host.lower():
         raise PermissionDeniedException("pages from other origins may not use this service")
+    await _admit(connection, handler)
+    if isinstance(connection, Request) and not _is_get(connection):
+        # A body can be held back for as long as its sender likes, and the token revoked meanwhile.
+        await connection.body()
+        await _admit(connection, handler)
+
+
+async def _admit(connection: ASGIConnection[Any, Any, Any, Any], handler: BaseRouteHandler) -> None:
     who = await connection.app.state.access.identify(connection)
     caller.set(who)
     usual = "view" if _is_get(connection) else "supervise"

@@ -2,17 +2,23 @@
 
 import logging
 from importlib.metadata import version
-from typing import Any, Final
+from typing import Any, Final, cast
 
-from litestar import Litestar, Request, Response, Router
+import msgspec
+from litestar import Litestar, MediaType, Request, Response, Router
 from litestar.datastructures import State
+from litestar.enums import ScopeType
 from litestar.exceptions import HTTPException
 from litestar.openapi import OpenAPIConfig
 from litestar.openapi.plugins import JsonRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
+from litestar.response.base import ASGIResponse
+from litestar.types import LifeSpanReceive, LifeSpanScope, LifeSpanSend, Receive, Scope, Send
 
 from db.database import StorageError
 from describer.api.access import Access, guard
+from describer.api.boards import SharedBoards
+from describer.api.lanes import Readers
 from describer.api.routes import areas, feeds, history, links, node, reports, sign_on, timetable
 from describer.api.routes.stream import stream
 from describer.errors import UnavailableError
@@ -21,6 +27,9 @@ from describer.service.failover import AreaSupervisor
 from describer.service.service import Service
 
 MAX_BODY_BYTES: Final = 1024 * 1024
+# Of a path with its query and its host. Litestar keeps the last thousand, as sent and as parsed.
+MAX_ADDRESS_BYTES: Final = 8192
+MAX_QUERY_FIELDS: Final = 500
 
 _log = logging.getLogger(__name__)
 
@@ -44,6 +53,32 @@ def _error_response(
     return Response({"status_code": status, "detail": detail}, status_code=status, headers=headers)
 
 
+class _Application(Litestar):
+    """Refuses an overlong address before the router sees it, and so before any cache can."""
+
+    async def __call__(
+        self,
+        scope: Scope | LifeSpanScope,
+        receive: Receive | LifeSpanReceive,
+        send: Send | LifeSpanSend,
+    ) -> None:
+        if scope["type"] == "lifespan" or not _is_overlong(scope):
+            await super().__call__(scope, receive, send)
+        elif scope["type"] == ScopeType.WEBSOCKET:
+            await cast(Send, send)({"type": "websocket.close", "code": 1008, "reason": ""})
+        else:
+            body = msgspec.json.encode({"status_code": 414, "detail": "the address is too long"})
+            refusal = ASGIResponse(body=body, status_code=414, media_type=MediaType.JSON)
+            await refusal(scope, cast(Receive, receive), cast(Send, send))
+
+
+def _is_overlong(scope: Scope) -> bool:
+    query = scope["query_string"]
+    host = sum(len(value) for name, value in scope["headers"] if name == b"host")
+    length = host + len(scope["raw_path"]) + len(query)
+    return length > MAX_ADDRESS_BYTES or query.count(b"&") >= MAX_QUERY_FIELDS
+
+
 def application(
     service: Service, history_store: HistoryStore, supervisor: AreaSupervisor, access: Access
 ) -> Litestar:
@@ -63,7 +98,7 @@ def application(
         ],
         guards=[guard],
     )
-    return Litestar(
+    return _Application(
         [
             node.health,
             reports.board_page,
@@ -76,6 +111,8 @@ def application(
                 "past": history_store,
                 "supervisor": supervisor,
                 "access": access,
+                "readers": Readers(),
+                "boards": SharedBoards(),
                 "throttle": sign_on.SignOnThrottle(),
             }
         ),

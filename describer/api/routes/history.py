@@ -1,7 +1,8 @@
 """The routes that look into the past. They always need a sign-on or a token."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Annotated, Final
+from typing import Annotated, Final, TypeVar
 
 from litestar import get
 from litestar.datastructures import State
@@ -9,6 +10,7 @@ from litestar.exceptions import ValidationException
 from litestar.params import FromPath, FromQuery, QueryParameter
 
 from describer.api.access import needs
+from describer.api.lanes import Readers
 from describer.api.routes.areas import served_area, time_in
 from describer.history.journal_reader import LONG_AGO, JournalReader
 from describer.messages.api_responses import HistoryPage, LogLine, Occasion
@@ -16,6 +18,13 @@ from stepping_tables.area import Area
 from stepping_tables.files.wall_clock import SkippedTimeError, moment_meant
 
 _FAR_AHEAD: Final = datetime(9000, 1, 1, tzinfo=UTC)  # after any history
+
+_Answer = TypeVar("_Answer")
+
+
+async def _read(state: State, ask: Callable[[JournalReader], _Answer]) -> _Answer:
+    readers: Readers = state.readers
+    return await readers.history.run(lambda: ask(JournalReader(state.past)))
 
 
 def _moment(at: datetime, area: Area) -> datetime:
@@ -32,40 +41,39 @@ def _moment(at: datetime, area: Area) -> datetime:
     "/areas/{area:str}/history",
     summary="The state at a past time, or after an entry, and the changes that followed",
     **needs("history"),
-    sync_to_thread=True,
 )
-def show_history(
+async def show_history(
     state: State,
     area: FromPath[str],
     at: FromQuery[datetime | None] = None,
     seq: Annotated[int | None, QueryParameter(ge=0, le=2**62)] = None,
 ) -> HistoryPage:
     definition = served_area(state, area).area
-    return JournalReader(state.past).page(definition.id, at and _moment(at, definition), seq)
+    moment = at and _moment(at, definition)
+    return await _read(state, lambda reader: reader.page(definition.id, moment, seq))
 
 
 @get(
     "/areas/{area:str}/log",
     summary="Alarms and signallers' commands, newest first",
     **needs("history"),
-    sync_to_thread=True,
 )
-def show_log(
+async def show_log(
     state: State,
     area: FromPath[str],
     search: Annotated[str, QueryParameter(max_length=200)] = "",
     limit: Annotated[int, QueryParameter(ge=1, le=5000)] = 200,
 ) -> list[LogLine]:
-    return JournalReader(state.past).log(served_area(state, area).area.id, search, limit)
+    name = served_area(state, area).area.id
+    return await _read(state, lambda reader: reader.log(name, search, limit))
 
 
 @get(
     "/areas/{area:str}/explain",
     summary="Why a description moved, or did not",
     **needs("history"),
-    sync_to_thread=True,
 )
-def explain(
+async def explain(
     state: State,
     area: FromPath[str],
     subject: Annotated[str, QueryParameter(name="query", max_length=64)],
@@ -74,7 +82,7 @@ def explain(
     served = served_area(state, area)
     now = max(time_in(state, area), served.durable.clock or LONG_AGO)
     moment = min(_moment(at, served.area), now) if at else now
-    return JournalReader(state.past).explain(served.area, subject, moment)
+    return await _read(state, lambda reader: reader.explain(served.area, subject, moment))
 
 
 ROUTES: Final = [explain, show_history, show_log]

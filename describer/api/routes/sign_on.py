@@ -13,6 +13,7 @@ from litestar.params import JSONBody
 from msgspec import Meta, Struct
 
 from describer.api.access import Access, caller
+from describer.api.lanes import Lane
 from describer.messages.api_responses import Identity
 from describer.messages.permissions import PASSWORD_LENGTHS, account_name
 
@@ -23,6 +24,7 @@ LONGEST_WAIT_SECONDS: Final = 60
 
 _MAX_REMEMBERED: Final = 10_000  # pairs of a name and a machine that have failed
 _MAX_QUEUED: Final = 20
+_MAX_QUEUED_BY_ONE_MACHINE: Final = 10  # so that one cannot fill the queue
 _ANYONE: Final = {"right": None}  # tells the guard that a route needs no right
 _log = logging.getLogger(__name__)
 
@@ -53,26 +55,28 @@ class SignOnThrottle:
     def __init__(self) -> None:
         self._failures: dict[tuple[str, str], _Failures] = {}
         self._lock = asyncio.Lock()  # each hash takes 64 MiB
-        self._queued = 0
+        self._queued: list[str] = []  # the machine of each try that is waiting or under way
+        self.lane = Lane("sign-ons", at_once=1, waiting=_MAX_QUEUED)
 
     async def sign_on(self, access: Access, credentials: Credentials, machine: str) -> str | None:
         """Gives a token, or None if the name or password is wrong. Raises 429 if it is too soon."""
-        if self._queued >= _MAX_QUEUED:
+        queued = self._queued
+        if len(queued) >= _MAX_QUEUED or queued.count(machine) >= _MAX_QUEUED_BY_ONE_MACHINE:
             raise _too_many(1)
-        self._queued += 1
+        queued.append(machine)
         try:
             async with self._lock:
                 return await self._try(access, credentials, machine)
         finally:
-            self._queued -= 1
+            queued.remove(machine)
 
     async def _try(self, access: Access, credentials: Credentials, machine: str) -> str | None:
         key = credentials.user, machine
         failures = self._failures.get(key, _Failures())
         if (wait := failures.not_before - monotonic()) > 0:
             raise _too_many(wait)
-        token = await asyncio.to_thread(
-            access.accounts.sign_on, credentials.user, credentials.password
+        token = await self.lane.run(
+            lambda: access.accounts.sign_on(credentials.user, credentials.password)
         )
         self._failures.pop(key, None)  # which also keeps them in order of age
         if token is None:
@@ -103,7 +107,9 @@ async def sign_on(
 ) -> Identity:
     machine = request.client.host if request.client else ""
     token = await state.throttle.sign_on(state.access, data, machine)
-    account = token and await asyncio.to_thread(state.access.accounts.holder_of, token)
+    account = token and await state.throttle.lane.run(
+        lambda: state.access.accounts.holder_of(token)
+    )
     if not account:
         # Not the name, which may be a password typed in the wrong place.
         _log.warning("a sign-on from %s failed", machine)
@@ -121,7 +127,7 @@ async def identity() -> Identity:
 @post("/sign-off", summary="End the caller's sign-on", status_code=200, opt=_ANYONE)
 async def sign_off(state: State) -> Identity:
     if (who := caller.get()).account.kind == "user":
-        await asyncio.to_thread(state.access.accounts.sign_off, who.token)
+        await state.throttle.lane.run(lambda: state.access.accounts.sign_off(who.token))
         state.access.forget(who.token)
         _log.info("%s signed off", who.account.name)
     return Identity("none")

@@ -1,8 +1,8 @@
 """The WebSocket stream: a snapshot of each area, then its numbered changes, with heartbeats."""
 
 import asyncio
-from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice, product
 from typing import Any, Final, cast
 
 import msgspec
@@ -11,7 +11,8 @@ from litestar.datastructures import State
 from litestar.exceptions import NotFoundException, WebSocketDisconnect
 
 from describer.api.access import caller
-from describer.api.routes.reports import board_at
+from describer.api.boards import station_code
+from describer.api.lanes import BusyError
 from describer.errors import UnavailableError
 from describer.messages.stream import (
     HEARTBEAT_SECONDS,
@@ -28,6 +29,7 @@ MAX_CLIENTS: Final = 200
 
 _MAX_BOARDS: Final = 10  # for one client
 _BOARD_SECONDS: Final = 1  # between looks for a board that has changed
+_CHECK_SECONDS: Final = 0.25  # between looks at whether the client may still be sent anything
 # The codes that a WebSocket is closed with.
 _TRY_LATER: Final = 1013
 _NOT_ALLOWED: Final = 4401
@@ -52,35 +54,62 @@ async def stream(socket: WebSocket[Any, Any, Any], state: State) -> None:
         await socket.close(_TRY_LATER, "too many clients")
         return
     stations = socket.query_params.getall("board", [])
-    wanted_boards = [(area, station) for area in sorted(areas) for station in stations]
-
-    def boards() -> list[Board]:
-        return [board_at(state, area, station) for area, station in wanted_boards[:_MAX_BOARDS]]
+    wanted_boards = list(islice(product(sorted(areas), stations), _MAX_BOARDS))
 
     def wants_new_area(name: str) -> bool:
         return not named and who.may("view", name)
 
     try:
-        boards()
+        for area, station in wanted_boards:
+            station_code(state, area, station)
     except (NotFoundException, UnavailableError):
         await socket.close(_NOT_FOUND, "no such board")
         return
     with service.subscribers.subscribe(areas, wants_new_area) as subscriber:
-        sending = asyncio.create_task(_send_messages(socket, state, subscriber, boards))
+        boards = _Boards(wanted_boards)
+        tasks = [
+            asyncio.create_task(_send_messages(socket, state, subscriber, boards)),
+            asyncio.create_task(boards.watch(state, subscriber.woken)),
+        ]
         try:
             while (await socket.receive())["type"] != "websocket.disconnect":
                 pass
         finally:
-            sending.cancel()
-            with suppress(asyncio.CancelledError, WebSocketDisconnect, OSError, RuntimeError):
-                await sending
+            for task in tasks:
+                task.cancel()
+            for task in tasks:
+                with suppress(asyncio.CancelledError, WebSocketDisconnect, OSError, RuntimeError):
+                    await task
+
+
+class _Boards:
+    """One client's boards. They are made apart from its other messages, which never wait."""
+
+    def __init__(self, wanted: list[tuple[str, str]]) -> None:
+        self._wanted = wanted  # each an area and a station
+        self.unsent: dict[tuple[str, str], Board] = {}
+        self.is_missing = False  # a reload has taken one of the stations away
+
+    async def watch(self, state: State, woken: asyncio.Event) -> None:
+        """Puts each board in `unsent` whenever it has changed."""
+        latest: dict[tuple[str, str], Board] = {}
+        while self._wanted:
+            for wanted in self._wanted:
+                try:
+                    board = await state.boards.board_at(state, *wanted)
+                except NotFoundException:
+                    self.is_missing = True
+                except (BusyError, UnavailableError):
+                    continue
+                else:
+                    if board != latest.get(wanted):
+                        self.unsent[wanted] = latest[wanted] = board
+                        woken.set()
+            await asyncio.sleep(_BOARD_SECONDS)
 
 
 async def _send_messages(
-    socket: WebSocket[Any, Any, Any],
-    state: State,
-    subscriber: Subscriber,
-    boards: Callable[[], list[Board]],
+    socket: WebSocket[Any, Any, Any], state: State, subscriber: Subscriber, boards: _Boards
 ) -> None:
     """Sends whatever is most urgent: a snapshot, a heartbeat, a change, and last a board.
 
@@ -88,20 +117,20 @@ async def _send_messages(
     """
     service: Service = state.service
     loop = asyncio.get_running_loop()
-    heartbeat_due = boards_due = loop.time()
-    boards_sent: list[Board] = []
+    heartbeat_due = check_due = loop.time()
     while not (service.outage or subscriber.dismissed):
         subscriber.woken.clear()
+        if loop.time() >= check_due:
+            if refusal := await _refusal(socket, state, subscriber, boards):
+                await socket.close(*refusal)
+                return
+            check_due = loop.time() + _CHECK_SECONDS
+            continue
         if subscriber.stale:
             message = _next_snapshot(service, subscriber)
             await asyncio.sleep(0)  # many areas' snapshots must not hold up the engines
         elif loop.time() >= heartbeat_due:
             heartbeat_due = loop.time() + HEARTBEAT_SECONDS
-            if not caller.get().is_local:
-                who = await state.access.identify(socket)  # its token may have been revoked
-                if not all(who.may("view", area) for area in subscriber.areas):
-                    await socket.close(_NOT_ALLOWED, "the service wants a valid token")
-                    return
             if not all(map(service.is_serving, subscriber.areas)):
                 break
             message = msgspec.json.encode(
@@ -109,13 +138,8 @@ async def _send_messages(
             )
         elif subscriber.queue:
             message = subscriber.queue.popleft()
-        elif loop.time() >= boards_due:
-            boards_due = loop.time() + _BOARD_SECONDS
-            current = boards()
-            changed = [board for board in current if board not in boards_sent]
-            subscriber.queue.extend(map(msgspec.json.encode, changed))
-            boards_sent = current
-            continue
+        elif boards.unsent:
+            message = msgspec.json.encode(boards.unsent.pop(next(iter(boards.unsent))))
         else:
             with suppress(TimeoutError):
                 async with asyncio.timeout_at(heartbeat_due):
@@ -123,6 +147,23 @@ async def _send_messages(
             continue
         await socket.send_text(message)
     await socket.close(_TRY_LATER, _why_unavailable(service))
+
+
+async def _refusal(
+    socket: WebSocket[Any, Any, Any], state: State, subscriber: Subscriber, boards: _Boards
+) -> tuple[int, str] | None:
+    """The code and reason for closing a stream, if its token or a station has been taken away."""
+    if boards.is_missing:
+        return _NOT_FOUND, "no such board"
+    if caller.get().is_local:
+        return None
+    try:
+        who = await state.access.identify(socket)
+    except BusyError as error:
+        return _TRY_LATER, error.detail
+    if all(who.may("view", area) for area in subscriber.areas):
+        return None
+    return _NOT_ALLOWED, "the service wants a valid token"
 
 
 def _next_snapshot(service: Service, subscriber: Subscriber) -> bytes:
