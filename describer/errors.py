@@ -6,4 +6,12 @@ class UserError(Exception):
 
 
 class UnavailableError(Exception):
-    """The service cannot take an input just now, so it was not acknowledged. HTTP answers 503."""
+    """The service cannot take an input just now, and has not taken it. HTTP answers 503."""
+
+
+class InDoubtError(UnavailableError):
+    """It is not known whether an input was stored. HTTP answers 504."""
+
+
+class KeyReusedError(Exception):
+    """An idempotency key came with another request than it first did. HTTP answers 422."""

@@ -14,6 +14,7 @@ from describer.cli.printing import print_stderr
 from describer.cli.user_errors import reporting_bad_values, reporting_file_errors
 from describer.errors import UserError
 from describer.messages.inputs import FeedLost, FeedRestored
+from describer.messages.records import FrameHeard
 from drivers.feeds.registry import check_feeds, sources_for, sources_running
 from drivers.feeds.sources import Heard
 from drivers.recordings.feed_log import OPENING, feed_log_line
@@ -61,7 +62,7 @@ class _FileSink:
         with self._lock:
             self.file = None
 
-    def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
+    def hear(self, heard: Sequence[Heard], frames: Sequence[FrameHeard] = ()) -> None:
         now = datetime.now(UTC)
         for item in heard:
             area, given = item.area.id, item.given
@@ -84,8 +85,11 @@ class _FileSink:
         if self._raw:
             self.write(" ".join(frame.splitlines()))
 
-    def has_heard(self, once: tuple[Area, str]) -> bool:
+    def has_heard(self, area: str, digest: str) -> bool:
         return False
+
+    def last_frame(self, area: str, feed: str) -> FrameHeard | None:
+        return None
 
     def hear_timetable(self, message: str) -> None:
         """Ignores a schedule, because a recording holds only signalling."""

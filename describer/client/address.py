@@ -10,6 +10,7 @@ from describer.paths import token_file
 DEFAULT_LISTEN: Final = "127.0.0.1:8470"
 # A header by which a console says that it has only the token file, and that anyone may be at it.
 SHARED_SEAT: Final = "Describer-Shared-Seat"
+IDEMPOTENCY_KEY: Final = "Idempotency-Key"
 
 
 class ServiceError(Exception):
@@ -18,6 +19,10 @@ class ServiceError(Exception):
     def __init__(self, message: str, status: int | None = None) -> None:
         super().__init__(message)
         self.status = status  # the HTTP status, if there was an answer
+
+
+class NoAnswerError(ServiceError):
+    """A request was sent and no answer came, so the service may have acted on it."""
 
 
 def stored_token() -> str | None:

@@ -1,15 +1,18 @@
 """Calls the service's HTTP routes."""
 
+import secrets
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
+from http import HTTPStatus
+from time import monotonic, sleep
 from typing import Final, TypeVar
 from urllib.parse import quote, unquote
 
 import msgspec
 
-from describer.client.address import Address, ServiceError
-from describer.client.http import HttpTransport
+from describer.client.address import IDEMPOTENCY_KEY, Address, NoAnswerError, ServiceError
+from describer.client.http import MAY_HAVE_ACTED, HttpTransport
 from describer.client.nodes import NodeFinder
 from describer.messages.api_responses import (
     AreaInputs,
@@ -35,6 +38,12 @@ from describer.messages.stream import AreaPlan, AreaSummary
 from describer.messages.workings import Working
 
 TIMEOUT_SECONDS: Final = 15
+# How long a change that got no answer is sent again. It covers a changeover or a restart.
+RETRY_SECONDS: Final = 10
+
+_BETWEEN_TRIES_SECONDS: Final = 0.25
+# The engine refuses a repeat only if it has not already taken it.
+_NOT_TAKEN_BEFORE: Final = (HTTPStatus.NOT_FOUND, HTTPStatus.CONFLICT)
 
 Answer = TypeVar("Answer")
 
@@ -97,7 +106,7 @@ class Client:
         return self.call("GET", area_path(area, "alarms"), list[OutstandingAlarm])
 
     def send(self, area: str, command: Command) -> Outcome:
-        return self.call("POST", area_path(area, "commands"), Outcome, body=command)
+        return self._change(area, "commands", command)
 
     def interrogate(self, query: str, area: str | None, by: By | None = None) -> list[Sighting]:
         """Asks what is in a berth or where a description is, in one area or in all."""
@@ -158,10 +167,9 @@ class Client:
     def post_input(self, area: str, given: Input) -> bool:
         """Posts an input from a recording. False if it is of a kind that no route takes."""
         if isinstance(given, Scan):
-            path = area_path(area, "indications")
-            self.call("POST", path, Outcome, given.indications, refresh=given.refresh)
+            self._change(area, "indications", given.indications, refresh=given.refresh)
         elif isinstance(given, Foreign):
-            self.call("POST", area_path(area, "moves"), Outcome, given)
+            self._change(area, "moves", given)
         elif isinstance(given, Command):
             self.send(area, given)
         else:
@@ -176,6 +184,23 @@ class Client:
         [url] = self._nodes.serving(str(area) if area else None)
         return self._request(url, method, path, answer, query, body)
 
+    def _change(self, area: str, route: str, body: object, **query: object) -> Outcome:
+        """Posts a change under a new idempotency key, and again for as long as it is in doubt."""
+        path, key = area_path(area, route), {IDEMPOTENCY_KEY: secrets.token_hex(16)}
+        give_up_at: float | None = None  # None until a try may have been taken
+        while True:
+            try:
+                [url] = self._nodes.serving(area)
+                return self._request(url, "POST", path, Outcome, query, body, key)
+            except ServiceError as error:
+                if isinstance(error, NoAnswerError) or error.status == HTTPStatus.GATEWAY_TIMEOUT:
+                    give_up_at = give_up_at or monotonic() + RETRY_SECONDS
+                elif give_up_at is None or error.status in _NOT_TAKEN_BEFORE:
+                    raise
+                if monotonic() > give_up_at:
+                    raise NoAnswerError(f"the service did not answer; {MAY_HAVE_ACTED}") from error
+            sleep(_BETWEEN_TRIES_SECONDS)
+
     def _request(
         self,
         url: str,
@@ -184,6 +209,7 @@ class Client:
         answer: type[Answer],
         query: Mapping[str, object],
         body: object = None,
+        headers: Mapping[str, str] | None = None,
     ) -> Answer:
         status, content = self._transport.request(
             url,
@@ -191,7 +217,11 @@ class Client:
             f"/api/v1{path}",
             query,
             timeout_seconds=TIMEOUT_SECONDS,
-            headers={"Content-Type": "application/json", **self.address.headers(url)},
+            headers={
+                "Content-Type": "application/json",
+                **self.address.headers(url),
+                **(headers or {}),
+            },
             body=None if body is None else msgspec.json.encode(body),
         )
         try:

@@ -4,10 +4,13 @@ import ssl
 import urllib.request
 from collections.abc import Mapping
 from http.client import HTTPException
+from typing import Final
 from urllib.error import URLError
 from urllib.parse import urlencode
 
-from describer.client.address import Address, ServiceError
+from describer.client.address import Address, NoAnswerError, ServiceError
+
+MAY_HAVE_ACTED: Final = "look before trying again, for it may have acted"
 
 
 class HttpTransport:
@@ -52,8 +55,8 @@ class HttpTransport:
             cause = _cause_of(error)
             raise ServiceError(f"cannot reach a describer service at {url}: {cause}") from None
         except (OSError, HTTPException):
-            doubt = "" if method == "GET" else "; look before trying again, for it may have acted"
-            raise ServiceError(f"the service at {url} did not answer{doubt}") from None
+            doubt = "" if method == "GET" else f"; {MAY_HAVE_ACTED}"
+            raise NoAnswerError(f"the service at {url} did not answer{doubt}") from None
 
 
 def _cause_of(error: URLError | ValueError) -> object:

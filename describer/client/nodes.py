@@ -18,8 +18,8 @@ _RETRY_SECONDS: Final = 0.1
 class NodeFinder:
     """Chooses the node to which a request should go.
 
-    It asks each node's health first, and does not try the request on one after another, so that
-    no command is ever sent twice.
+    It asks each node's health first, and does not try the request on one after another, for
+    not every request is safe to send twice.
     """
 
     def __init__(self, transport: HttpTransport, urls: Sequence[str]) -> None:

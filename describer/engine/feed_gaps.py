@@ -13,6 +13,7 @@ from describer.messages.inputs import FeedLost, FeedRestored, Indication, Scan
 from describer.messages.records import GapBegan, Supplied
 from stepping_tables.area import Area
 from stepping_tables.names import UNKNOWN, key_of, split_key
+from stepping_tables.settings.feeds import HttpFeed
 
 # A feed is taken to have been dead for up to this long before that is noticed.
 UNNOTICED: Final = timedelta(seconds=60)
@@ -23,9 +24,15 @@ UNWATCHED: Final = " posted"
 _LONG_AGO: Final = datetime(1970, 1, 1, tzinfo=UTC)  # for inputs that have never changed
 
 
+def posting_feeds(area: Area) -> dict[str, float | None]:
+    """The owners of what is posted to an area, each with the silence that it is allowed."""
+    watched = {f.name: f.silence_seconds for f in area.settings.feeds if isinstance(f, HttpFeed)}
+    return {**watched} or {UNWATCHED: None}
+
+
 def owned_by(feed: str, keys: Iterable[str], area: Area, memory: Memory) -> list[str]:
     """Those of these inputs that are a feed's. One with no owner here could be any feed's."""
-    others = {UNWATCHED, *(other.name for other in area.settings.feeds)} - {feed}
+    others = {*posting_feeds(area), *(other.name for other in area.settings.feeds)} - {feed}
     return [key for key in keys if memory.owners.get(key) not in others]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Container
 from datetime import datetime, tzinfo
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from describer.messages.alarms import Severity
 from describer.messages.interrogation import Sighting
@@ -23,6 +23,8 @@ class Outcome(Struct):
     records: list[Record]
     # Inputs in a scan that the area does not have.
     ignored: list[str] = []
+    # Inputs that a gap has made unknown, and that the caller should post again. Absent if none.
+    unknown: list[str] | UnsetType = UNSET
 
 
 class Reloaded(Struct):

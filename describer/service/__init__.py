@@ -12,7 +12,7 @@ Nothing is answered, shown or sent until it is in the journal. This is the life 
    anyone outside is shown. The stream's subscribers get the change, whoever sent the input gets
    its outcome, and the links send what they now owe. Outputs read it from the journal later.
 
-If a commit fails, the service is in an outage. Commands are refused, and the railway's news is
+If a commit fails, the service is in an outage. Requests are refused, and the feeds' news is
 held. When the database is back, the engines are rebuilt from the journal and given that news, at
 its own times.
 
@@ -21,6 +21,7 @@ An area is "on load" at the one node that is running it. Any other node is its s
 The path of an input:
 
 - `service`: takes inputs and applies them, and starts and stops areas.
+- `requests`: takes what callers send, so that sending it again is safe.
 - `served_area`: one area's engine, and its durable state.
 - `backlog`: the inputs that are not yet stored.
 - `journal_writer`: commits them, and brings the service through an outage.
@@ -30,13 +31,14 @@ Which areas run here:
 
 - `leadership`: the leases that say which node may run each area.
 - `failover`: takes areas on and off load as their leases come and go.
-- `recovery`: rebuilds areas from the journal.
+- `recovery`: rebuilds areas from the journal. `left_behind`: notices that an id has changed.
 - `wiring`: starts and stops their feeds and outputs.
 - `reloading`: takes up an area's edited files.
 
 Around them:
 
-- `feed_sink`, `http_feed`, `link_runner`: bring inputs from feeds and links.
+- `feed_sink`, `link_runner`: bring inputs from feeds and links.
+- `posted_feeds`: decides whether what programs have posted can still be believed.
 - `outputs`: sends reports out. `jobs`: the scheduled work.
 - `steady_clock`, `area_clocks`: the time of day, and the time in each area.
 - `watchdog`, `logs`: the service's watch on itself, and its log.

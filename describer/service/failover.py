@@ -13,6 +13,7 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.api_responses import Reloaded
 from describer.messages.inputs import AlarmStarts
 from describer.service.leadership import HAND_OVER_SECONDS, Group
+from describer.service.left_behind import idle_areas, left_behind
 from describer.service.reloading import Reloader
 from describer.service.service import Service
 from describer.service.wiring import Wiring
@@ -56,6 +57,7 @@ class AreaSupervisor:
                 if self._leadership.failure:
                     raise StorageError(self._leadership.failure)
             await self._match_leases()
+            await self._look_for_changed_ids()
             self._started = True
             tasks.append(asyncio.create_task(self._keep_matching()))
             yield tasks
@@ -94,6 +96,14 @@ class AreaSupervisor:
         """Reloads an area, as `Reloader.reload` does, while it cannot change hands."""
         async with self._lock:
             return await self._reloader.reload(name, origin)
+
+    async def _look_for_changed_ids(self) -> None:
+        service = self._service
+        last_ran = {name: served.last_ran for name, served in service.areas.items()}
+        idle = await asyncio.to_thread(idle_areas, service.journal, self._leadership)
+        for name in last_ran.keys() & {name for group in self.wiring.groups for name in group}:
+            if alarm := left_behind(service.definitions[name], last_ran[name], idle):
+                service.notify(name, alarm)
 
     async def _suspend_if_leases_lapse(self) -> None:
         """Begins an outage if this node is unsure of all its leases at two looks in a row.

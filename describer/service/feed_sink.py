@@ -6,10 +6,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from db.database import StorageError
 from db.timetables import TimetableLoader, Timetables
 from describer.errors import UnavailableError
-from describer.messages.inputs import Written
+from describer.messages.inputs import FeedLost, FeedRestored, Written
 from describer.messages.records import FrameHeard
 from describer.service.backlog import Answer
 from describer.service.service import Service
@@ -29,18 +31,19 @@ class ServiceSink:
         self._timetables = timetables
         self._loop = asyncio.get_running_loop()
 
-    def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
+    def hear(self, heard: Sequence[Heard], frames: Sequence[FrameHeard] = ()) -> None:
         """Hands inputs to the service, to be stored together. Raises OSError if it refuses them.
 
-        `once` has the digest of a broker's frame for each area that must not take it twice. With
-        any, this waits until all is stored, so that the frame may then be acknowledged.
+        With any of a broker's `frames`, this waits until all is stored, so that they may then be
+        acknowledged.
         """
         try:
-            asyncio.run_coroutine_threadsafe(self._submit(heard, once), self._loop).result()
+            asyncio.run_coroutine_threadsafe(self.submit(heard, frames), self._loop).result()
         except (UnavailableError, StorageError, CancelledError, RuntimeError) as error:
             raise OSError(f"what it sent could not be stored: {error}") from None
 
-    async def _submit(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]]) -> None:
+    async def submit(self, heard: Sequence[Heard], frames: Sequence[FrameHeard] = ()) -> None:
+        """The part of `hear` that runs on the loop."""
         service = self._service
         areas = {news.area.id: news.area for news in heard}
         for name in [name for name in areas if name not in service.areas]:
@@ -50,21 +53,25 @@ class ServiceSink:
         for news in heard:
             if news.time:
                 service.set_clock(news.area.id, news.time, news.rate)
-            service.take(news.area.id, news.given, "feed", news.time)
+            is_health = isinstance(news.given, FeedLost | FeedRestored)
+            for area in service.fed_with(news.area.id) if is_health else (news.area.id,):
+                service.take(area, news.given, "feed", news.time)
         stored: list[Answer] = []
-        for area, digest in once:
+        for frame in frames:
             answer: Answer = self._loop.create_future()
             stored.append(answer)
-            mark = FrameHeard(service.time_in(area.id), area.id, digest)
-            service.take(area.id, Written(mark), "feed", time=None, answer=answer)
+            mark = replace(frame, time=service.time_in(frame.area))
+            service.take(frame.area, Written(mark), "feed", time=None, answer=answer)
         # Other feeds do not wait. No broker keeps their news, so they must go on in an outage.
         await asyncio.gather(*stored)
 
-    def has_heard(self, once: tuple[Area, str]) -> bool:
-        """Whether an area has already stored the frame with this digest."""
-        area, digest = once
-        served = self._service.areas.get(area.id)
+    def has_heard(self, area: str, digest: str) -> bool:
+        served = self._service.areas.get(area)
         return served is not None and digest in served.durable.frames
+
+    def last_frame(self, area: str, feed: str) -> FrameHeard | None:
+        served = self._service.areas.get(area)
+        return served.durable.last_frames.get(feed) if served else None
 
     def hear_raw(self, frame: str) -> None:
         """Does nothing: the journal keeps the inputs that were made from the frame."""

@@ -12,7 +12,7 @@ from contextlib import asynccontextmanager
 from time import monotonic
 from typing import Final, TypeVar
 
-from db.database import StorageError
+from db.database import CommitInDoubtError, StorageError
 from db.journal import SNAPSHOT_EVERY, Journal, Recovered
 from describer.messages.api_responses import Outcome
 from describer.messages.stream import public
@@ -63,6 +63,7 @@ class JournalWriter:
         self._rebuild = rebuild
         self._apply = apply
         self._resume = resume
+        self._is_in_doubt = False  # whether the commit that last failed may have been stored
         self._woken = asyncio.Event()
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="journal")
 
@@ -115,10 +116,10 @@ class JournalWriter:
                 await self._commit(snapshot_every=1)  # so that the next start has little to read
         except StorageError as error:
             _log.error("%s", error)
-        self.backlog.hold_uncommitted(_STOPPING)
+        self.backlog.hold_uncommitted(_STOPPING, in_doubt=self._is_in_doubt)
         if lost := len(self.backlog):
             _log.error("%d inputs were never stored", lost)
-        self.backlog.release({})  # with no area to go to, each is refused
+        self.backlog.release({}, _STOPPING)  # with no area to go to, each is refused
 
     async def _commit(self, snapshot_every: int = SNAPSHOT_EVERY) -> None:
         """Stores all that has been applied as one transaction, then publishes and answers it."""
@@ -129,7 +130,11 @@ class JournalWriter:
         )
         snapshots = [due for served in touched if (due := served.snapshot_if_due(snapshot_every))]
         if entries or snapshots:
-            await self.in_thread(lambda: self._journal.append(entries, snapshots))
+            try:
+                await self.in_thread(lambda: self._journal.append(entries, snapshots))
+            except StorageError as error:
+                self._is_in_doubt = isinstance(error, CommitInDoubtError)
+                raise
         elif unsure := [s.area.id for s in touched if not self._leadership.is_sure(s.area.id)]:
             # Even "nothing changed" must not be said by a node that has been deposed.
             await self.in_thread(lambda: self._journal.check_fences(unsure))
@@ -138,8 +143,8 @@ class JournalWriter:
             if applied.entry:
                 applied.served.confirm(applied.entry)
                 self._subscribers.publish(applied.entry)
-            if (answer := applied.pending.answer) and not answer.done():
-                answer.set_result(Outcome(applied.served.seq, public(applied.records)))
+            if applied.pending.answer:
+                applied.pending.succeed(Outcome(applied.served.seq, public(applied.records)))
         for served in touched:
             for link in served.links.values():
                 link.poll()
@@ -149,7 +154,7 @@ class JournalWriter:
         _log.error("%s", outage)
         began = monotonic()
         while not self.stopping:
-            self.backlog.hold_uncommitted(outage)
+            self.backlog.hold_uncommitted(outage, in_doubt=self._is_in_doubt)
             await asyncio.sleep(RETRY_SECONDS)
             if not all(map(self._leadership.is_sure, self._areas)):
                 continue
@@ -182,5 +187,5 @@ class JournalWriter:
                 self._resume(served, alarm_message)
 
     def _apply_held(self) -> None:
-        for pending in self.backlog.release(self._areas):
+        for pending in self.backlog.release(self._areas, self.outage or ""):
             self._apply(self._areas[pending.area], pending)

@@ -65,6 +65,14 @@ class Leadership:
         """Whether another node has been seen to hold the area's lease."""
         return False
 
+    def not_running(self, areas: Collection[str]) -> set[str]:
+        """Those of these areas that neither this service nor another is running. It blocks."""
+        idle = set()
+        for area in set(areas) - self._listed:
+            with suppress(StorageError), claimed(self._database, [area]):
+                idle.add(area)
+        return idle
+
     def release(self, group: Group) -> None:
         """Frees a group's leases for another node. With one node, there is nothing to do."""
 
@@ -110,6 +118,13 @@ class LeasedLeadership(Leadership):
         if seen is None or area in self.held:
             return False
         return seen.lease.node not in ("", self._database.node)
+
+    def not_running(self, areas: Collection[str]) -> set[str]:
+        if not (others := set(areas) - self._listed):
+            return set()
+        with closing(Leases(self._database)) as leases:
+            alive = leases.others_connected()
+            return others - {area for area, held in leases.read_all().items() if held.node in alive}
 
     def release(self, group: Group) -> None:
         self._releasing.add(group)

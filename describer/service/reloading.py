@@ -72,6 +72,9 @@ class Reloader:
         if area is None:
             raise AreaError(findings)
         if area.id != name:
-            raise ValueError(f"the id has changed from {name} to {area.id}, which needs a restart")
+            raise ValueError(
+                f"the id has changed from {name} to {area.id}, which needs a restart; "
+                f"descriptions and history will stay under {name}"
+            )
         check_wiring([area])
         return area, [str(finding) for finding in findings]

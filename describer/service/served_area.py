@@ -3,19 +3,27 @@
 import asyncio
 from collections import Counter
 from datetime import datetime
+from typing import NamedTuple
 
 import msgspec
 
 from db.journal import SNAPSHOT_EVERY, JournalEntry, MemorySnapshot, Recovered
 from describer.engine.engine import Engine
-from describer.messages.inputs import Input
-from describer.messages.records import Record, Refused
+from describer.messages.inputs import Input, Scan, Written
+from describer.messages.records import Record, Refused, RequestTaken
 from describer.messages.state import AreaState
 from describer.messages.stream import AreaPlan
-from describer.service.http_feed import HttpFeedMonitor
 from describer.service.link_runner import LinkRunner
+from describer.service.posted_feeds import Post, PostedFeeds
 from describer.timetabled_engine import TimetabledEngine
 from stepping_tables.area import Area
+
+
+class RequestKey(NamedTuple):
+    """Digests of a request's idempotency key, and of what it asks."""
+
+    key: str
+    content: str
 
 
 class ServedArea:
@@ -25,17 +33,18 @@ class ServedArea:
     are committed, so it is the one that may be shown.
     """
 
-    def __init__(self, area: Area, recovered: Recovered) -> None:
+    def __init__(self, area: Area, recovered: Recovered, posted: PostedFeeds) -> None:
         self.area = area
         self.engine = Engine(area, recovered.memory.duplicate(), wired=True)
         self.timetabled = TimetabledEngine(self.engine)
         self.durable = recovered.memory
+        self.last_ran = recovered.memory.clock  # the time of its last entry, when it was recovered
         self.seq = recovered.seq  # of the last entry committed
         # Outputs need look in the journal only when this has moved.
         self.last_report_seq = recovered.seq
         self.timer: asyncio.TimerHandle | None = None
         self.timer_due: datetime | None = None
-        self.http_feed: HttpFeedMonitor | None = None
+        self.posted = posted
         # How often each input that the area does not name has been posted.
         self.unnamed_inputs: Counter[str] = Counter()
         self.links: dict[str, LinkRunner] = {}
@@ -55,11 +64,17 @@ class ServedArea:
         return self.durable.state
 
     def apply(
-        self, time: datetime, given: Input, origin: str
+        self, time: datetime, given: Input, origin: str, key: RequestKey | None = None
     ) -> tuple[list[Record], JournalEntry | None]:
         """Works an input. Gives its records, and the entry to journal if anything changed."""
         records = self.timetabled.apply(time, given)
         changes = [record for record in records if type(record) is not Refused]
+        is_refused = len(changes) < len(records)
+        # A scan that changed nothing is harmless to repeat, and most of a busy program's are such.
+        if key and not is_refused and (changes or not isinstance(given, Scan)):
+            now, seq = self.engine.now, self._applied_seq + 1
+            taken = RequestTaken(now, self.area.id, *key, seq, is_news=isinstance(given, Post))
+            changes += self.engine.apply(now, Written(taken))
         if not changes:
             return records, None
         self._applied_seq += 1
@@ -94,9 +109,7 @@ class ServedArea:
     def stop(self) -> None:
         """Stops its timers and links, so that it makes no more inputs of its own."""
         self.cancel_timer()
-        if self.http_feed:
-            self.http_feed.stop()
-            self.http_feed = None
+        self.posted.stop()
         for link in self.links.values():
             link.stop()
 

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Collection, Sequence
-from contextlib import AbstractAsyncContextManager
+from contextlib import AbstractAsyncContextManager, suppress
 from datetime import datetime
 from functools import partial
 
@@ -14,18 +14,18 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.api_responses import Outcome
 from describer.messages.records import Setting
 from describer.service.area_clocks import AreaClocks
-from describer.service.backlog import Answer, AppliedInput, Backlog, News, PendingInput
-from describer.service.http_feed import HttpFeedMonitor
+from describer.service.backlog import Answer, AppliedInput, Backlog, PendingInput
 from describer.service.journal_writer import JournalWriter
 from describer.service.leadership import Leadership
 from describer.service.link_runner import LinkRunner
+from describer.service.posted_feeds import PostedFeeds
 from describer.service.recovery import FOLLOWING, Recovery
 from describer.service.served_area import ServedArea
 from describer.service.subscribers import Subscribers
 from describer.timetable.book import Book
 from stepping_tables.area import Area
 from stepping_tables.settings.area_settings import EVERY_AREA
-from stepping_tables.settings.feeds import HttpFeed, SimSigFeed
+from stepping_tables.settings.feeds import SimSigFeed
 
 
 class Service:
@@ -108,42 +108,51 @@ class Service:
         time: datetime | None,
         answer: Answer | None = None,
     ) -> None:
-        """Applies an input or, in an outage, holds it if it is news and refuses it if not.
+        """Applies an input or, in an outage, holds it if it is a feed's news and refuses it if not.
 
         It does not look for room. For inputs that must be taken all together or not at all, call
         `require_room` once, and then this for each.
         """
-        if (served := self.areas.get(area)) is None:
-            raise UnavailableError(f"this node is on standby for {area}")
-        if self.outage and (self._writer.stopping or not isinstance(given, News)):
-            raise UnavailableError(self.outage)
-        pending = PendingInput(area, time or self.time_in(area), given, origin, answer)
+        self.take_pending(PendingInput(area, time or self.time_in(area), given, origin, answer))
+
+    def take_pending(self, pending: PendingInput) -> None:
+        """The same as `take`, for an input that has already been given its time."""
+        self.require_taking(pending)
         if self.outage:
             self.backlog.hold(pending)
-            return
-        self._apply(served, pending)
-        if served.http_feed and origin != "feed" and isinstance(given, i.Scan):
-            served.http_feed.heard()
+        else:
+            self._apply(self.areas[pending.area], pending)
+
+    def require_taking(self, pending: PendingInput) -> None:
+        """Raises UnavailableError if an input could be neither applied nor held."""
+        if pending.area not in self.areas:
+            raise UnavailableError(f"this node is on standby for {pending.area}")
+        if self.outage and (self._writer.stopping or not pending.outlasts_outage):
+            raise UnavailableError(self.outage)
 
     def notify(self, area: str, given: i.Input) -> None:
         """Takes one of the service's own inputs, such as an alarm, which nobody waits for.
 
         It never raises: an input that can be neither applied nor held is dropped.
         """
-        if area not in self.areas:
-            return
-        if not self.outage:
-            self._apply_now(self.areas[area], given)
-        elif isinstance(given, News) and not self.backlog.is_full:
-            self.backlog.hold(PendingInput(area, self.time_in(area), given, "service"))
+        if not (self.outage and self.backlog.is_full):
+            with suppress(UnavailableError):
+                self.take(area, given, "service", None)
 
     def forget_fed_inputs(self, area: str) -> None:
-        """Makes an area's indications unknown, for its feeds to report again when they connect.
+        """Makes the inputs of an area's feeds unknown, for them to report again when they connect.
 
-        An area with no such feed keeps them, because a program that posts cannot be asked.
+        What programs have posted is left to `posted_feeds`, because they cannot be asked.
         """
-        if self.definitions[area].settings.has_wired_feeds:
-            self.notify(area, i.FeedLost("", None))
+        for feed in self.definitions[area].settings.feeds:
+            if feed.connection:
+                self.notify(area, i.FeedLost(feed.name, None))
+
+    def fed_with(self, area: str) -> list[str]:
+        """An area and, if it is `*`, those that it has come across, which depend on its feeds."""
+        if area != EVERY_AREA or area not in self.areas:
+            return [area]
+        return [name for name in self.areas if self.leadership.lease_of(name) == EVERY_AREA]
 
     # Clocks and timetables
 
@@ -174,11 +183,11 @@ class Service:
                 if area.id in self.areas:
                     continue
                 self.definitions[area.id] = area
-                served = self._rebuild(area.id, recovered)
                 is_simsig = any(isinstance(feed, SimSigFeed) for feed in area.settings.feeds)
                 if is_simsig and recovered.memory.clock:
                     # Its time stands where it was, until SimSig says what it is now.
                     self.clocks.set(area.id, recovered.memory.clock, rate=0)
+                served = self._rebuild(area.id, recovered)
                 if recovered.damage:
                     message = " ".join(recovered.damage)
                     self.notify(area.id, i.AlarmStarts(AlarmKind.DATA_DAMAGED, area.id, message))
@@ -221,6 +230,7 @@ class Service:
         """Puts a new definition of a running area in force. Descriptions stay where they are."""
         if not self.is_serving(area.id):
             raise UnavailableError(self.outage or f"this node is on standby for {area.id}")
+        self.require_room()  # before anything has been stopped
         served = self.areas[area.id]
         served.stop()
         served.redefine(area)
@@ -237,7 +247,12 @@ class Service:
 
     def _rebuild(self, name: str, recovered: Recovered) -> ServedArea:
         """Puts an area on load with a new engine, made from what the journal holds."""
-        self.areas[name] = served = ServedArea(self.definitions[name], recovered)
+        area = self.definitions[name]
+        if before := self.areas.get(name):
+            posted = before.posted
+        else:
+            posted = PostedFeeds(area, recovered.memory, partial(self.time_in, name))
+        self.areas[name] = served = ServedArea(area, recovered, posted)
         if book := self._books.get(name):
             served.timetabled.use_book(book)
         return served
@@ -248,10 +263,8 @@ class Service:
         self._apply_now(served, i.TakeUpTable())
         if area.id in self._books:
             self._apply_now(served, i.TakeUpBook())
-        for feed in area.settings.feeds:
-            if isinstance(feed, HttpFeed):
-                apply = partial(self._apply_now, served, origin="feed")
-                served.http_feed = HttpFeedMonitor(feed.name, feed.silence_seconds, apply)
+        apply = partial(self._apply_now, served, origin="feed")
+        served.posted.start(area, served.engine.memory, apply)
         served.links = {
             name: LinkRunner(
                 area.id,
@@ -283,7 +296,7 @@ class Service:
 
     def _apply(self, served: ServedArea, pending: PendingInput) -> None:
         """Works an input through the area's engine, and queues the result to be committed."""
-        records, entry = served.apply(pending.time, pending.given, pending.origin)
+        records, entry = served.apply(pending.time, pending.given, pending.origin, pending.key)
         # Even an input that changed nothing is queued: its answer rests on those before it.
         self._writer.add(AppliedInput(pending, served, records, entry))
         if not self.outage:

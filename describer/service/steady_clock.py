@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 from time import monotonic
 from typing import Final, NamedTuple
 
+from describer.engine.engine import MAX_LATENESS
+
 # A change in the machine's clock of more than this is a jump.
 JUMP: Final = timedelta(seconds=2)
 
@@ -27,10 +29,11 @@ class _Anchor(NamedTuple):
 
 
 class SteadyClock:
-    """A clock that follows the machine's, but never goes back. Call it for the time.
+    """A clock that follows the machine's, without its jumps. Call it for the time.
 
-    If the machine's clock goes back, this one runs a tenth slow until they agree. If that jumps
-    forward, this one follows in one step: when no timer would be cut short, or after a minute.
+    If the machine's clock goes back a little, this one runs a tenth slow until they agree. If that
+    jumps forward, or goes far back, this one follows in one step: when no timer would be cut short,
+    or after a minute.
     """
 
     def __init__(
@@ -40,7 +43,7 @@ class SteadyClock:
         self._ticks = ticks
         self._anchor = _Anchor(wall(), ticks(), rate=1.0)
         self._error = timedelta()  # how far it was behind the machine's, at the last adjustment
-        self._behind_since: float | None = None
+        self._astray_since: float | None = None
 
     def __call__(self) -> datetime:
         return _to_milliseconds(self._at(self._ticks()))
@@ -56,12 +59,12 @@ class SteadyClock:
         error = wall - now
         slewed = timedelta(seconds=(ticks - self._anchor.ticks) * (self._anchor.rate - 1))
         jump = error - self._error + slewed
-        if error <= JUMP:
-            self._behind_since = None
-        elif self._behind_since is None:
-            self._behind_since = ticks
-        if self._behind_since is not None and (
-            not timers_running or ticks - self._behind_since > _LONGEST_WAIT_TO_STEP_SECONDS
+        if -MAX_LATENESS <= error <= JUMP:
+            self._astray_since = None
+        elif self._astray_since is None:
+            self._astray_since = ticks
+        if self._astray_since is not None and (
+            not timers_running or ticks - self._astray_since > _LONGEST_WAIT_TO_STEP_SECONDS
         ):
             now = wall
             error = timedelta()

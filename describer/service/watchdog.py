@@ -95,8 +95,11 @@ class Watchdog:
         """The faults that the feeds and outputs have now, each with the message for its alarm."""
         faults = {}
         for source in self._wiring.sources:
-            for tap in source.taps:
-                area, feed = tap.area.id, tap.feed.name
+            fed = [
+                (tap, area) for tap in source.taps for area in self._service.fed_with(tap.area.id)
+            ]
+            for tap, area in fed:
+                feed = tap.feed.name
                 if monotonic() - source.due_back > DRIVER_STALL_SECONDS:
                     stalled = _DriverFault(AlarmKind.DRIVER_STALLED, area, f"feed {feed}")
                     faults[stalled] = f"The feed {feed} has stopped working"

@@ -1,20 +1,27 @@
 """Network Rail's TD feed, or anything that publishes in its form, from a STOMP or MQTT broker."""
 
 import hashlib
+from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import closing
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from itertools import islice
 from time import monotonic
 from typing import Final
 
-from describer.messages.inputs import Scan
+from describer.messages.alarms import AlarmKind
+from describer.messages.inputs import AlarmStarts, FeedRestored, Scan
+from describer.messages.records import FrameHeard
 from drivers.brokers.connecting import connect
 from drivers.brokers.session import Delivery, Session
+from drivers.feeds.continuity import Continuity
 from drivers.feeds.lag import Lag
-from drivers.feeds.sources import Heard, Source
-from drivers.network_rail.messages import Damage, MessageReader
-from drivers.network_rail.translation import Translation
-from stepping_tables.area import Area
+from drivers.feeds.sources import Heard, Sink, Source, Tap
+from drivers.feeds.stamps import StampCheck, milliseconds
+from drivers.network_rail.messages import Damage, MessageReader, TdMessage
+from drivers.network_rail.translation import MAX_FOLLOWED_AREAS, Translation
+from stepping_tables.names import area_id
 from stepping_tables.settings.area_settings import EVERY_AREA
 from stepping_tables.settings.feeds import NetworkRailFeed
 
@@ -23,26 +30,54 @@ _FRAMES_AT_ONCE: Final = 64
 _IDLE_SECONDS: Final = 0.02
 _POLL_SECONDS: Final = 0.2
 _MAX_FRAME_BYTES: Final = 16 << 20
+_LATEST_STAMP_MS: Final = 10**19
+
+
+def wall_time() -> datetime:
+    return datetime.now(UTC)
+
+
+def _stamp(message: TdMessage) -> int:
+    if not 0 <= (stamp := int(message.time)) < _LATEST_STAMP_MS:
+        raise ValueError("it has no time")
+    return stamp
 
 
 class NetworkRailSource(Source[NetworkRailFeed]):
     """Subscribes to a TD feed, and hands each message to the area that it is about."""
 
+    def __init__(self, taps: Sequence[Tap[NetworkRailFeed]], sink: Sink) -> None:
+        super().__init__(taps, sink)
+        self._tap_by_area = {tap.area.id: tap for tap in taps}
+        # The first tap's area keeps the record of which frames have been heard.
+        self._keeper = taps[0].area.id
+        last = sink.last_frame(self._keeper, self.feed.name)
+        kept = timedelta(minutes=min(tap.feed.durable_minutes for tap in taps))
+        self._continuity = Continuity(kept, last)
+        self._stamp_checks: dict[str, StampCheck] = defaultdict(
+            partial(StampCheck, last)
+        )  # by area
+
     def listen(self) -> None:
         # A new one each time: what was known of the bytes before a gap would make false changes.
         self._translation = Translation(tap.area for tap in self.taps)
         self._lag = Lag()
-        self._tap_by_area = {tap.area.id: tap for tap in self.taps}
         vstp_topics = {tap.feed.vstp_topic for tap in self.taps} - {""}
         with closing(connect(self.feed.broker, self.feed.durable)) as session:
             for topic in {tap.feed.topic for tap in self.taps} | vstp_topics:
                 session.subscribe(topic)
+            has_hole = self._continuity.resume(wall_time())
             for tap in self.taps:
                 # Nothing can be asked of this feed, so what was missed cannot be learnt first.
-                misses_nothing = self.feed.durable and tap.area.settings.follows
-                tap.restore(self.sink, missed=not misses_nothing)
+                tap.restore(self.sink, missed=has_hole or not self._is_kept_for(tap))
             while self.keep_running():
+                if self._continuity.reading(wall_time()):
+                    raise OSError("it went unread for longer than the broker keeps messages")
                 self._take_batch(self._receive_batch(session), vstp_topics)
+
+    def _is_kept_for(self, tap: Tap[NetworkRailFeed]) -> bool:
+        """Whether the messages that the broker has kept are enough to bring an area up to date."""
+        return bool(self.feed.durable) and tap.area.settings.follows
 
     def _receive_batch(self, session: Session) -> list[Delivery]:
         """Waits briefly for a frame, and returns it with any others that have already come."""
@@ -60,7 +95,8 @@ class NetworkRailSource(Source[NetworkRailFeed]):
         They are stored in one commit, so that the further behind the feed is, the faster it goes.
         """
         heard: list[Heard] = []
-        marks: list[tuple[Area, str]] = []
+        frames: dict[str, FrameHeard] = {}  # by digest
+        now = wall_time()
         for delivery in deliveries:
             text = delivery.body[:_MAX_FRAME_BYTES].decode(errors="replace")
             if delivery.topic in vstp_topics:
@@ -68,15 +104,15 @@ class NetworkRailSource(Source[NetworkRailFeed]):
                 continue
             self.sink.hear_raw(text)
             digest = hashlib.blake2b(delivery.body, digest_size=8).hexdigest()
-            mark = self.taps[0].area, digest
-            if mark in marks or self.sink.has_heard(mark):
+            if digest in frames or self.sink.has_heard(self._keeper, digest):
                 self._count("repeated")
-            elif translated := self._translated(text):
+            elif translated := self._translated(text, now):
                 heard += translated
-                marks.append(mark)
+                stamp = self._continuity.read_upto
+                frames[digest] = FrameHeard(now, self._keeper, digest, self.feed.name, stamp, now)
         if heard:
             self.behind_seconds = self._lag.seconds(heard, monotonic())
-            self.sink.hear(heard, marks)
+            self.sink.hear(heard, list(frames.values()))
         for delivery in deliveries:
             delivery.done()
 
@@ -87,21 +123,29 @@ class NetworkRailSource(Source[NetworkRailFeed]):
         except ValueError:
             self._count("malformed")
 
-    def _translated(self, frame: str) -> list[Heard]:
+    def _translated(self, frame: str, now: datetime) -> list[Heard]:
         """Turns the messages of one frame into inputs for the areas that we serve."""
         heard = []
+        now_ms = milliseconds(now)
         for message in MessageReader().read([frame]):
             try:
                 if isinstance(message, Damage):
                     raise ValueError(message.cause)
+                name = area_id(message.area_id)
+                tap = self._tap_by_area.get(name) or self._tap_by_area.get(EVERY_AREA)
+                if tap is None:
+                    continue
+                message.time, remark = self._stamp_check(name).check(_stamp(message), now_ms)
                 event = self._translation.translate(message)
             except ValueError:
                 self._count("malformed")
                 continue
-            area_id = message.area_id.upper()
-            tap = self._tap_by_area.get(area_id) or self._tap_by_area.get(EVERY_AREA)
-            if tap is None:
-                continue
+            if self._continuity.heard(message.time):
+                heard += self._news_of_hole()
+            if remark:
+                area = event.area if event else tap.area
+                words = f"The {tap.feed.name} feed's time for {name} {remark}"
+                heard.append(Heard(area, AlarmStarts(AlarmKind.CLOCK_JUMPED, tap.feed.name, words)))
             tap.counts["messages"] += 1
             if event:
                 given = event.given
@@ -111,6 +155,16 @@ class NetworkRailSource(Source[NetworkRailFeed]):
             elif message.msg_type == "SF":
                 tap.count_unnamed(f"{message.area_id} address {message.address}")
         return heard
+
+    def _stamp_check(self, area: str) -> StampCheck:
+        if area not in self._stamp_checks and len(self._stamp_checks) >= MAX_FOLLOWED_AREAS:
+            raise ValueError("too many areas")
+        return self._stamp_checks[area]
+
+    def _news_of_hole(self) -> list[Heard]:
+        """Tells the areas that were thought to have missed nothing that they have."""
+        taps = filter(self._is_kept_for, self.taps)
+        return [Heard(tap.area, FeedRestored(tap.feed.name, missed=True)) for tap in taps]
 
     def _count(self, what: str) -> None:
         """Counts something that belongs to no one area. The first tap keeps such counts."""

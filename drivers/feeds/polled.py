@@ -12,6 +12,8 @@ from stepping_tables.settings.feeds import PolledFeed
 
 _MISSES_BEFORE_LOST: Final = 3
 _LOST_MODULE_RETRY_SECONDS: Final = 2
+# A reading this late, as when the service has stood still, shows a state and not a change.
+_LONGEST_PAUSE_SECONDS: Final = 10
 
 PolledFeedT = TypeVar("PolledFeedT", bound=PolledFeed)
 # Asks one module for its bytes. It raises NoAnswerError if that module does not give them.
@@ -34,6 +36,7 @@ class PolledSource(Source[PolledFeedT]):
         misses = dict.fromkeys(modules, 0)
         due_at = dict.fromkeys(modules, 0.0)
         with self.connected() as poll:
+            read_at = dict.fromkeys(modules, monotonic())
             while self.keep_running(min(due_at.values()) - monotonic()):
                 for module in [module for module in modules if due_at[module] <= monotonic()]:
                     tap = module.tap
@@ -49,6 +52,13 @@ class PolledSource(Source[PolledFeedT]):
                             # Waiting on a dead module would slow the scan of the others.
                             due_at[module] = monotonic() + _LOST_MODULE_RETRY_SECONDS
                         continue
+                    if (
+                        monotonic() - read_at[module]
+                        > tap.feed.scan_seconds + _LONGEST_PAUSE_SECONDS
+                    ):
+                        module.forget()
+                        tap.lose("it went unread for too long", self.sink)
+                    read_at[module] = monotonic()
                     misses[module] = 0
                     tap.counts["messages"] += 1
                     module.take(0, data, monotonic(), self.sink)

@@ -13,6 +13,7 @@ from msgspec import Struct
 from typing_extensions import TypeVar
 
 from describer.messages.inputs import FeedLost, FeedRestored, Indication, Input, Scan
+from describer.messages.records import FrameHeard
 from drivers.brokers.connecting import check_ready
 from stepping_tables.area import Area
 from stepping_tables.names import key_of
@@ -43,15 +44,18 @@ class Heard(Struct, gc=False):
 class Sink(Protocol):
     """Takes what the sources hear. Its methods are called on the sources' threads."""
 
-    def hear(self, heard: Sequence[Heard], once: Sequence[tuple[Area, str]] = ()) -> None:
+    def hear(self, heard: Sequence[Heard], frames: Sequence[FrameHeard] = ()) -> None:
         """Takes a batch of inputs together, or raises OSError if it cannot.
 
-        `once` holds the area and digest of each frame that the inputs came from. If there are
-        any, this waits until all is stored, and `has_heard` then knows those frames.
+        `frames` are those of a broker that the inputs came from. If there are any, this waits
+        until all is stored, and `has_heard` then knows them.
         """
 
-    def has_heard(self, once: tuple[Area, str]) -> bool:
+    def has_heard(self, area: str, digest: str) -> bool:
         """Whether the frame with this digest has already been taken for this area."""
+
+    def last_frame(self, area: str, feed: str) -> FrameHeard | None:
+        """The latest frame that is stored of an area's feed."""
 
     def hear_raw(self, frame: str) -> None:
         """Takes a Network Rail frame as it came, before it is translated."""
@@ -75,7 +79,6 @@ class Tap(Generic[FeedT_co]):
         self.counts: Counter[str] = Counter()
         # How often each input that the area does not name has been heard.
         self.unnamed: Counter[str] = Counter()
-        self._keys_heard: set[str] = set()
 
     def scan(self, indications: Iterable[Indication], *, refresh: bool = False) -> Scan:
         """Makes a scan of the indications that the area names, and counts the others."""
@@ -84,10 +87,9 @@ class Tap(Generic[FeedT_co]):
             key = key_of(indication.kind, indication.name)
             if key in self.area.inputs:
                 known.append(indication)
-                self._keys_heard.add(key)
             else:
                 self.count_unnamed(key)
-        return Scan(known, refresh)
+        return Scan(known, refresh, self.feed.name)
 
     def count_unnamed(self, name: str) -> None:
         self.counts["not named"] += 1
@@ -97,7 +99,7 @@ class Tap(Generic[FeedT_co]):
     def lose(self, reason: str, sink: Sink) -> None:
         """Marks the feed as down. The sink is told once, however often it fails thereafter."""
         if self.why_down in (None, _CONNECTING):
-            sink.hear([Heard(self.area, FeedLost(self.feed.name, reason, self._own_inputs()))])
+            sink.hear([Heard(self.area, FeedLost(self.feed.name, reason))])
         self.why_down = reason
 
     def restore(self, sink: Sink, *, missed: bool = True) -> None:
@@ -107,12 +109,8 @@ class Tap(Generic[FeedT_co]):
         moved unseen.
         """
         if self.why_down:
-            sink.hear([Heard(self.area, FeedRestored(self.feed.name, missed, self._own_inputs()))])
+            sink.hear([Heard(self.area, FeedRestored(self.feed.name, missed))])
             self.why_down = None
-
-    def _own_inputs(self) -> list[str] | None:
-        """The keys that this feed has supplied, or None for all if the area has no other feed."""
-        return None if len(self.area.settings.feeds) == 1 else sorted(self._keys_heard)
 
 
 class Source(ABC, Generic[FeedT_co]):

@@ -109,6 +109,7 @@ class NetworkRailFeed(BrokerFeed):
     topic: str
     vstp_topic: str  # where short-notice schedules come from; empty for none
     durable: str  # the name under which the broker keeps messages for us; empty for none
+    durable_minutes: float  # how long it keeps them
 
     @classmethod
     def read(cls, name: str, table: TomlTable, folder: Path) -> Self:
@@ -122,6 +123,7 @@ class NetworkRailFeed(BrokerFeed):
             topic=table.value("topic", text, default_topic),
             vstp_topic=table.value("vstp_topic", text, ""),
             durable=table.value("durable", text, ""),
+            durable_minutes=table.value("durable_minutes", number(0.1, 525_600), 5),
         )
 
     @property

@@ -3,12 +3,14 @@
 import json
 import sys
 from collections import deque
+from datetime import timedelta
 
 from describer import load_area
 from describer.messages.inputs import FeedLost, FeedRestored, Scan
 from drivers.brokers.session import Delivery
+from drivers.feeds import network_rail
 from drivers.feeds.registry import sources_for
-from tests.kit.areas import write_area
+from tests.kit.areas import START, write_area
 
 STEPS = "0101,0103,KA,,,\n0103,0105,KB,,,\n"
 BITS = "address,bit,kind,name\n0,0,track,KA\n0,1,track,KB\n"
@@ -25,7 +27,7 @@ class RecordingSink:
 
     def __init__(self):
         self.heard = []
-        self.frames = set()
+        self.frames = []
         self.schedules = []
         self.descriptions = {}
 
@@ -33,12 +35,15 @@ class RecordingSink:
     def lines(self):
         return [_in_brief(heard.given) for heard in self.heard]
 
-    def hear(self, heard, once=()):
+    def hear(self, heard, frames=()):
         self.heard += heard
-        self.frames.update(once)
+        self.frames += frames
 
-    def has_heard(self, once):
-        return once in self.frames
+    def has_heard(self, area, digest):
+        return any((frame.area, frame.digest) == (area, digest) for frame in self.frames)
+
+    def last_frame(self, area, feed):
+        return self.frames[-1] if self.frames else None
 
     def hear_raw(self, frame):
         pass
@@ -129,7 +134,17 @@ class FeedBench:
             if name.startswith("drivers.feeds."):
                 for attribute in stand_ins.keys() & vars(module).keys():
                     monkeypatch.setattr(module, attribute, stand_ins[attribute])
-        [self.source] = sources_for([area], self.sink)
+        monkeypatch.setattr(network_rail, "wall_time", self.wall_time)
+        self._area = area
+        self.restart()
+
+    def wall_time(self):
+        return START + timedelta(seconds=self.time.now)
+
+    def restart(self):
+        """Makes a new source, which knows only what the sink has kept."""
+        self.sink.heard.clear()
+        [self.source] = sources_for([self._area], self.sink)
         self.source.stopping = self.time
         self.tap = self.source.taps[0]
 

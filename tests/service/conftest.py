@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import asynccontextmanager, closing, contextmanager
+from datetime import timedelta
 
 import pytest
 
@@ -62,16 +63,16 @@ def fed_area(tmp_path):
 def bare_service(tmp_path):
     """Gives a context with NT on load in a `Service` alone: no port, feeds, outputs or jobs.
 
-    Its clock stands at `service.now`.
+    Its clock stands at `service.now`. Entering it again is a restart, `after` so many seconds.
     """
 
     @asynccontextmanager
-    async def running(steps=STEPS, **files):
+    async def running(steps=STEPS, after=0, **files):
         area = load_area(write_area(tmp_path / "nt", steps, **files))
         with closing(Database(str(tmp_path / "describer.db"))) as database:
             alone = leadership.Leadership(database, [("NT",)])
             service = Service([area], Journal(database), lambda: service.now, alone)
-            service.now = START
+            service.now = START + timedelta(seconds=after)
             async with service.running():
                 await service.take_load([area])
                 await service.submit("NT", Tick(), "test")

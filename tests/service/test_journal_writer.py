@@ -2,45 +2,16 @@
 
 import asyncio
 import json
-import threading
 from datetime import timedelta
 
 import pytest
 
-from db.database import StorageError
 from describer import Interpose
-from describer.errors import UnavailableError
+from describer.errors import InDoubtError, UnavailableError
 from describer.messages.inputs import Tick
 from tests.kit.areas import START, scan
+from tests.kit.disks import Disk
 from tests.kit.processes import eventually
-
-
-class Disk:
-    """Stands between the service and its journal, to hold commits up or to make them fail."""
-
-    def __init__(self, service):
-        self.commits = []  # how many entries each has had
-        self.checks = 0
-        self.open = threading.Event()
-        self.open.set()
-        self.fails = None  # or "before" or "after" the entries are stored
-        self._append, service.journal.append = service.journal.append, self.append
-        self._check, service.journal.check_fences = service.journal.check_fences, self.check
-
-    def append(self, entries, snapshots):
-        self.commits.append(len(entries))
-        self.open.wait(20)
-        fails = self.fails
-        if fails != "before":
-            self._append(entries, snapshots)
-        if fails:
-            raise StorageError("the disk has gone")
-
-    def check(self, *arguments, **options):
-        self.checks += 1
-        if self.fails:
-            raise StorageError("the disk has gone")
-        self._check(*arguments, **options)
 
 
 @pytest.fixture(autouse=True)
@@ -99,7 +70,7 @@ async def test_what_gathers_during_one_commit_makes_the_next(service):
     assert [seq - numbers[0] for seq in numbers] == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize("fails", ["before", "after"])
+@pytest.mark.parametrize("fails", ["before", "during", "after"])
 async def test_news_outlasts_a_failed_commit_once_in_order_and_at_its_own_times(service, fails):
     disk = Disk(service)
     disk.fails = fails
@@ -122,11 +93,11 @@ async def test_news_outlasts_a_failed_commit_once_in_order_and_at_its_own_times(
     assert [alarm.alarm for alarm in service.areas["NT"].state.alarms.values()] == ["not-recorded"]
 
 
-@pytest.mark.parametrize("fails", ["before", "after"])
+@pytest.mark.parametrize("fails", ["during", "after"])
 async def test_a_command_whose_commit_was_cut_off_may_have_been_stored(service, fails):
     disk = Disk(service)
     disk.fails = fails
-    with pytest.raises(UnavailableError, match="look before trying again"):
+    with pytest.raises(InDoubtError):
         await service.submit("NT", Interpose("0105", "2B00"), "test")
     with pytest.raises(UnavailableError, match=r"not being recorded: the disk has gone$"):
         service.submit("NT", Interpose("0103", "3C00"), "test")

@@ -16,18 +16,20 @@ from tests.kit.services import BITS, STEPS, contacts_toml, shows, up
 pytestmark = pytest.mark.slow
 
 
-def hold_scans_through(service, end_outage):
+def resend_scans_after(service, end_outage):
     def post(path, body):
         return service.http.post(f"/areas/NT/{path}", json=body)
 
     refused = post("commands", {"command": "interpose", "berth": "0101", "description": "2B02"})
     assert (refused.status_code, "not being recorded" in refused.text) == (503, True)
-    for track, state in [("KA", "occupied"), ("KB", "occupied"), ("KA", "clear")]:
-        held = post("indications", [{"kind": "track", "name": track, "state": state}])
-        assert (held.status_code, "has been kept" in held.text) == (503, True)
+    changes = [("KA", "occupied"), ("KB", "occupied"), ("KA", "clear")]
+    scans = [[{"kind": "track", "name": track, "state": state}] for track, state in changes]
+    assert [post("indications", body).status_code for body in scans] == [503] * 3
     end_outage()
     eventually(lambda: service.status() == "serving" and service.alarms() == ["not-recorded"])
-    assert service.berths() == {"0105": "1A23"}
+    assert service.berths() == {"0101": "1A23"}
+    assert [post("indications", body).status_code for body in scans] == [200] * 3
+    assert (service.berths(), service.alarms()) == ({"0105": "1A23"}, ["not-recorded"])
 
 
 def prepared(service):
@@ -36,30 +38,30 @@ def prepared(service):
     return service
 
 
-async def test_inputs_wait_for_a_database_that_is_down(own_postgresql, start_service, tmp_path):
+async def test_posts_are_refused_while_postgresql_is_down(own_postgresql, start_service, tmp_path):
     with closing(PostgreSql()) as server:
         service = prepared(start_service(write_area(tmp_path / "nt", STEPS), db=server.url()))
         async with console_on(service) as seat:
             server.stop()
             await seat.sees("NOT VALID: not being recorded")
             assert seat.rings
-            hold_scans_through(service, server.start)
+            resend_scans_after(service, server.start)
             await seat.sees("LIVE", "1 NEW")
 
 
-def test_inputs_wait_for_a_database_that_is_locked(write_lock, run_service, tmp_path):
+def test_posts_are_refused_by_a_database_that_is_locked(write_lock, run_service, tmp_path):
     service = prepared(run_service(write_area(tmp_path / "nt", STEPS)))
     with ExitStack() as outage:
         outage.enter_context(write_lock())
-        hold_scans_through(service, outage.close)
+        resend_scans_after(service, outage.close)
 
 
-def test_inputs_wait_for_a_disk_that_is_full(start_service, tmp_path):
+def test_posts_are_refused_by_a_disk_that_is_full(start_service, tmp_path):
     resource = pytest.importorskip("resource")
     service = prepared(start_service(write_area(tmp_path / "nt", STEPS)))
     pid, endless = service.process.pid, resource.RLIM_INFINITY
     resource.prlimit(pid, resource.RLIMIT_FSIZE, (8192, endless))
-    hold_scans_through(
+    resend_scans_after(
         service, lambda: resource.prlimit(pid, resource.RLIMIT_FSIZE, (endless, endless))
     )
 

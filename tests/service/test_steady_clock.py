@@ -50,6 +50,13 @@ def test_a_jump_forward_is_followed_after_a_minute_even_if_timers_keep_running()
         assert (clock() > START + timedelta(hours=1)) == followed
 
 
+@pytest.mark.parametrize(("seconds", "followed"), [(-300, False), (-301, True)])
+def test_a_clock_that_is_put_back_by_over_five_minutes_is_followed(seconds, followed):
+    clock, _ = jumped_by(seconds)
+    assert clock.adjust(timers_running=False) == timedelta(seconds=seconds)
+    assert clock() == START + timedelta(seconds=seconds if followed else 0)
+
+
 def test_after_a_jump_back_it_runs_a_tenth_slow():
     clock, machine = jumped_by(-30)
     clock.adjust(timers_running=False)

@@ -6,18 +6,21 @@ from typing import Annotated, Final, cast
 from litestar import delete, get, post, put
 from litestar.datastructures import State
 from litestar.exceptions import HTTPException, NotFoundException, ValidationException
-from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
+from litestar.params import FromPath, FromQuery, HeaderParameter, JSONBody, QueryParameter
 from msgspec import Struct
 from msgspec.structs import replace
 
 from describer.api.access import caller, needs
-from describer.errors import UnavailableError
+from describer.client.address import IDEMPOTENCY_KEY
+from describer.errors import InDoubtError, KeyReusedError, UnavailableError
 from describer.messages.api_responses import Outcome, OutstandingAlarm
 from describer.messages.commands import Cancel, Command, Expectation, Interpose
 from describer.messages.inputs import Indication, Input, Scan
 from describer.messages.interrogation import MAX_QUERY_LENGTH, By, Sighting, interrogate
 from describer.messages.records import Refused
 from describer.messages.stream import ON_STANDBY, AreaPlan, AreaSummary
+from describer.service.posted_feeds import NoSuchFeedError
+from describer.service.requests import take_request
 from describer.service.served_area import ServedArea
 from describer.service.service import Service
 from drivers.feeds.sources import MAX_UNNAMED
@@ -25,6 +28,16 @@ from stepping_tables.findings import quoted
 from stepping_tables.names import berth_name, key_of, typed_description
 
 MAX_SCAN: Final = 10_000  # indications
+MAX_KEY_LENGTH: Final = 255
+
+Key = Annotated[
+    str | None,
+    HeaderParameter(
+        name=IDEMPOTENCY_KEY,
+        max_length=MAX_KEY_LENGTH,
+        description="A request that is sent again with the same key is carried out only once",
+    ),
+]
 
 
 class Interposal(Struct, forbid_unknown_fields=True):
@@ -89,13 +102,21 @@ def _berth(name: str) -> str:
         raise NotFoundException(str(error)) from None
 
 
-async def submit(state: State, area: str, given: Input) -> Outcome:
+async def submit(
+    state: State, area: str, given: Input, key: str | None, feed: str | None = None
+) -> Outcome:
     """Gives an area the caller's input, and waits until it is stored. A refusal is 404 or 409."""
-    service: Service = state.service
-    stored = service.submit(loaded_area(state, area).area.id, given, caller.get().origin)
-    if service.outage:
-        raise UnavailableError(f"{service.outage}; this has been kept, to be stored when it can")
-    outcome = await stored
+    name = loaded_area(state, area).area.id
+    try:
+        outcome = await take_request(state.service, name, given, caller.get().origin, key, feed)
+    except InDoubtError as error:
+        advice = "send it again with the same key" if key else "look before trying again"
+        detail = f"{error}; this may have been stored, so {advice}"
+        raise HTTPException(detail, status_code=504) from None
+    except KeyReusedError as error:
+        raise HTTPException(str(error), status_code=422) from None
+    except NoSuchFeedError as error:
+        raise NotFoundException(str(error)) from None
     for record in outcome.records:
         if isinstance(record, Refused):
             status = 404 if record.code == "no-such-berth" else 409
@@ -154,16 +175,23 @@ async def answer_interrogation(
 
 @put("/areas/{area:str}/berths/{berth:str}", summary="Interpose", **needs("signal"))
 async def interpose(
-    state: State, area: FromPath[str], berth: FromPath[str], data: JSONBody[Interposal]
+    state: State,
+    area: FromPath[str],
+    berth: FromPath[str],
+    data: JSONBody[Interposal],
+    key: Key = None,
 ) -> Outcome:
-    return await submit(state, area, Interpose(_berth(berth), data.description, expect=data.expect))
+    command = Interpose(_berth(berth), data.description, expect=data.expect)
+    return await submit(state, area, command, key)
 
 
 @delete(
     "/areas/{area:str}/berths/{berth:str}", summary="Cancel", status_code=200, **needs("signal")
 )
-async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Outcome:
-    return await submit(state, area, Cancel(_berth(berth)))
+async def cancel(
+    state: State, area: FromPath[str], berth: FromPath[str], key: Key = None
+) -> Outcome:
+    return await submit(state, area, Cancel(_berth(berth)), key)
 
 
 @post(
@@ -172,8 +200,10 @@ async def cancel(state: State, area: FromPath[str], berth: FromPath[str]) -> Out
     status_code=200,
     **needs("signal"),
 )
-async def obey(state: State, area: FromPath[str], data: JSONBody[Command]) -> Outcome:
-    return await submit(state, area, data)
+async def obey(
+    state: State, area: FromPath[str], data: JSONBody[Command], key: Key = None
+) -> Outcome:
+    return await submit(state, area, data, key)
 
 
 @post(
@@ -187,16 +217,18 @@ async def take_scan(
     area: FromPath[str],
     data: JSONBody[list[Indication]],
     refresh: FromQuery[bool] = False,
+    feed: FromQuery[str | None] = None,
+    key: Key = None,
 ) -> Outcome:
     if len(data) > MAX_SCAN:
         raise ValidationException(f"a scan holds at most {MAX_SCAN} indications")
     served = loaded_area(state, area)
     posted = {key_of(indication.kind, indication.name) for indication in data}
     ignored = sorted(posted - served.area.inputs)
-    for key in ignored:
-        if key in served.unnamed_inputs or len(served.unnamed_inputs) < MAX_UNNAMED:
-            served.unnamed_inputs[key] += 1
-    return replace(await submit(state, area, Scan(data, refresh)), ignored=ignored)
+    for name in ignored:
+        if name in served.unnamed_inputs or len(served.unnamed_inputs) < MAX_UNNAMED:
+            served.unnamed_inputs[name] += 1
+    return replace(await submit(state, area, Scan(data, refresh), key, feed), ignored=ignored)
 
 
 ROUTES: Final = [

@@ -4,10 +4,10 @@ from typing import Final
 
 from litestar import get, post
 from litestar.datastructures import State
-from litestar.params import FromPath, JSONBody
+from litestar.params import FromPath, FromQuery, JSONBody
 
 from describer.api.access import needs
-from describer.api.routes.areas import served_area, submit
+from describer.api.routes.areas import Key, served_area, submit
 from describer.messages.alarms import AlarmKind
 from describer.messages.api_responses import AreaInputs, FeedStatus, Outcome
 from describer.messages.inputs import Foreign
@@ -26,9 +26,11 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
         if alarm.alarm == AlarmKind.FEED_LOST
     }
     wiring: Wiring = state.supervisor.wiring
-    taps = {tap.feed.name: tap for tap in wiring.taps if tap.area.id == served.area.id}
+    # An area that `*` has come across has the feeds of `*`.
+    fed = state.service.definitions[state.service.leadership.lease_of(served.area.id)]
+    taps = {tap.feed.name: tap for tap in wiring.taps if tap.area.id == fed.id}
     statuses = []
-    for feed in served.area.settings.feeds:
+    for feed in fed.settings.feeds:
         if tap := taps.get(feed.name):
             reason = tap.why_down
             counts = dict(tap.counts)
@@ -63,8 +65,14 @@ async def list_inputs(state: State, area: FromPath[str]) -> AreaInputs:
     status_code=200,
     **needs("feed"),
 )
-async def take_move(state: State, area: FromPath[str], data: JSONBody[Foreign]) -> Outcome:
-    return await submit(state, area, data)
+async def take_move(
+    state: State,
+    area: FromPath[str],
+    data: JSONBody[Foreign],
+    feed: FromQuery[str | None] = None,
+    key: Key = None,
+) -> Outcome:
+    return await submit(state, area, data, key, feed)
 
 
 ROUTES: Final = [list_feeds, list_inputs, take_move]

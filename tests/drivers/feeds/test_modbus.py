@@ -42,3 +42,12 @@ def test_coils_from_a_given_unit_and_place(bench, requests):
 def test_a_large_module_is_read_in_parts_that_the_protocol_allows(bench, requests):
     bench(FEED + "bytes = 300").listen(0.05)
     assert requests == [("inputs", 1, 0, 2000), ("inputs", 1, 2000, 400)]
+
+
+@pytest.mark.parametrize(("pause", "is_gap"), [(9, False), (11, True)])
+def test_a_reading_after_a_long_pause_is_a_state_and_not_a_change(bench, requests, pause, is_gap):
+    rig = bench(FEED)
+    wait = rig.time.wait
+    rig.time.wait = lambda seconds: wait(pause if len(requests) == 1 else seconds)
+    gap = ["lost: it went unread for too long", "refresh KA clear, KB occupied", "restored"]
+    assert rig.listen(pause + 0.5)[2:] == (gap if is_gap else [])

@@ -1,5 +1,3 @@
-import pytest
-
 from describer import Indication
 from describer.messages.inputs import FeedLost
 
@@ -39,9 +37,8 @@ def test_5000_unnamed_inputs_are_listed_and_all_are_counted(bench):
     assert tap.counts["not named"] == 5002
 
 
-@pytest.mark.parametrize(("others", "inputs"), [([], None), (['type = "http"'], ["track KA"])])
-def test_one_feed_of_several_loses_only_its_own_inputs(bench, others, inputs):
-    rig = bench(JMRI, *others)
-    rig.tap.scan([Indication("track", "KA", "clear")])
+def test_a_feeds_scans_bear_its_name_so_that_it_owns_their_inputs(bench):
+    rig = bench(JMRI, 'type = "http"')
+    assert rig.tap.scan([Indication("track", "KA", "clear")]).feed == "jmri-mqtt"
     rig.tap.lose("gone", rig.sink)
-    assert [heard.given for heard in rig.sink.heard] == [FeedLost("jmri-mqtt", "gone", inputs)]
+    assert [heard.given for heard in rig.sink.heard] == [FeedLost("jmri-mqtt", "gone")]

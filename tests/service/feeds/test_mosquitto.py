@@ -82,3 +82,19 @@ def test_a_frame_is_taken_whole_however_little_room_is_left(
     send(mosquitto, "TD", [interposal(n) for n in range(50)])
     eventually(lambda: len(service.berths()) == 50)
     assert service.alarms() == []
+
+
+def test_every_area_that_is_followed_hears_of_a_lost_feed(mosquitto, run_service, tmp_path):
+    toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\ntopic = "TD"\n{mosquitto.toml}'
+    service = up(run_service(write_area(tmp_path / "all", toml=toml, area_id="*")), "*")
+    send(mosquitto, "TD", [interposal(1)])
+    eventually(lambda: service.http.get("/areas/NT/berths").is_success and service.berths())
+    mosquitto.kill()
+    eventually(lambda: service.alarms() == ["feed-lost"])
+    assert not service.feed()["up"]
+    mosquitto.start()
+    eventually(lambda: service.alarms() == ["may-have-moved"])
+    service.command("acknowledge")
+    service.stop()
+    service.start()
+    eventually(lambda: service.alarms() == ["may-have-moved"])

@@ -1,0 +1,44 @@
+"""Tells whether a broker can still have all that was sent while we were not reading."""
+
+from datetime import UTC, datetime, timedelta
+
+from describer.messages.records import FrameHeard
+
+
+class Continuity:
+    """How far a subscription has been read without a hole, by our clock and by the feed's.
+
+    A broker keeps a message only for so long, and says nothing when it drops one. Either clock can
+    show an absence that the other hides: ours in a quiet feed, and the feed's if ours is wrong.
+    """
+
+    def __init__(self, kept: timedelta, last: FrameHeard | None) -> None:
+        """`last` is the latest frame that an earlier run stored, if it is known."""
+        self._kept = kept
+        self._read_at = last.received if last else None
+        self.read_upto = last.stamp if last else None  # by the feed's clock
+        self._is_resuming = False
+
+    def resume(self, now: datetime) -> bool:
+        """Notes a new connection. True if we were away for longer than messages are kept."""
+        has_hole = self._read_at is None or now - self._read_at > self._kept
+        self._read_at = now
+        self._is_resuming = not has_hole
+        return has_hole
+
+    def reading(self, now: datetime) -> bool:
+        """Notes that we are reading again. True if we had stopped for longer than that."""
+        pause = now - (self._read_at or now)
+        if pause > self._kept:
+            return True
+        self._read_at = now
+        if self.read_upto:  # the feed was heard to be quiet for that long
+            self.read_upto += pause
+        return False
+
+    def heard(self, stamp_ms: int) -> bool:
+        """Notes a message's time. True if it is the first since resuming, and follows a hole."""
+        stamp = datetime.fromtimestamp(stamp_ms / 1000, UTC)
+        upto, self.read_upto = self.read_upto, stamp
+        was_resuming, self._is_resuming = self._is_resuming, False
+        return was_resuming and upto is not None and stamp - upto > self._kept
