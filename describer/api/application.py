@@ -1,5 +1,6 @@
 """Puts the routes together, with their guard, their errors and their OpenAPI description."""
 
+import asyncio
 import logging
 from importlib.metadata import version
 from typing import Any, Final, cast
@@ -13,7 +14,17 @@ from litestar.openapi import OpenAPIConfig
 from litestar.openapi.plugins import JsonRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
 from litestar.response.base import ASGIResponse
-from litestar.types import LifeSpanReceive, LifeSpanScope, LifeSpanSend, Receive, Scope, Send
+from litestar.status_codes import WS_1008_POLICY_VIOLATION
+from litestar.types import (
+    ASGIApp,
+    LifeSpanReceive,
+    LifeSpanScope,
+    LifeSpanSend,
+    Receive,
+    Scope,
+    Send,
+)
+from litestar.utils.scope.state import ScopeState
 
 from db.database import StorageError
 from describer.api.access import Access, guard
@@ -54,7 +65,11 @@ def _error_response(
 
 
 class _Application(Litestar):
-    """Refuses an overlong address before the router sees it, and so before any cache can."""
+    """The routes, with the two refusals that cannot be made from inside them.
+
+    An overlong address is refused before the router sees it, and so before any cache can. A read
+    that is cut short by a stop is answered 503, and not logged as a fault.
+    """
 
     async def __call__(
         self,
@@ -62,14 +77,28 @@ class _Application(Litestar):
         receive: Receive | LifeSpanReceive,
         send: Send | LifeSpanSend,
     ) -> None:
-        if scope["type"] == "lifespan" or not _is_overlong(scope):
+        if scope["type"] == "lifespan":
             await super().__call__(scope, receive, send)
-        elif scope["type"] == ScopeType.WEBSOCKET:
-            await cast(Send, send)({"type": "websocket.close", "code": 1008, "reason": ""})
-        else:
-            body = msgspec.json.encode({"status_code": 414, "detail": "the address is too long"})
-            refusal = ASGIResponse(body=body, status_code=414, media_type=MediaType.JSON)
-            await refusal(scope, cast(Receive, receive), cast(Send, send))
+            return
+        receive, send = cast(Receive, receive), cast(Send, send)
+        if _is_overlong(scope):
+            await _refusal(scope, 414, "the address is too long")(scope, receive, send)
+            return
+        try:
+            await super().__call__(scope, receive, send)
+        except asyncio.CancelledError:
+            if scope.get("method") != "GET" or ScopeState.from_scope(scope).response_started:
+                raise
+            await _refusal(scope, 503, "the service is stopping")(scope, receive, send)
+
+
+def _refusal(scope: Scope, status: int, detail: str) -> ASGIApp:
+    if scope["type"] == ScopeType.WEBSOCKET:
+        return lambda _scope, _receive, send: send(
+            {"type": "websocket.close", "code": WS_1008_POLICY_VIOLATION, "reason": detail}
+        )
+    body = msgspec.json.encode({"status_code": status, "detail": detail})
+    return ASGIResponse(body=body, status_code=status, media_type=MediaType.JSON)
 
 
 def _is_overlong(scope: Scope) -> bool:

@@ -14,7 +14,7 @@ from websockets.sync.client import connect
 from describer.api import lanes
 from describer.api.lanes import BusyError, Lane
 from tests.kit.areas import write_area
-from tests.kit.processes import eventually
+from tests.kit.processes import TOKEN, eventually, http_client
 
 POINTS = "from,location,event\n1,WEST,depart"
 # A route, what is slow in it, and how many of its requests are taken at a time.
@@ -83,6 +83,19 @@ def test_a_slow_timetable_holds_up_no_command(station, stuck, monkeypatch, path)
         eventually(lambda: stuck.threads)
         assert (station.berths(), asked.done()) == ({}, False)
         stuck.freed.set()
+
+
+def test_a_stop_does_not_wait_for_a_report(station, stuck, monkeypatch):
+    monkeypatch.setattr("describer.history.reports.ReportQuery.table", stuck)
+    monkeypatch.setattr("describer.api.server._SHUTDOWN_SECONDS", 0.01)
+    station.stop()
+    station.start()
+    with ThreadPoolExecutor() as clients, http_client(station.url) as client:
+        asked = clients.submit(client.get, f"/api/v1/reports/register?token={TOKEN}")
+        eventually(lambda: stuck.threads)
+        station.stop()
+        assert asked.result().json() == {"status_code": 503, "detail": "the service is stopping"}
+        assert stuck.threads[0].is_alive()
 
 
 def test_streams_share_a_slow_board_and_do_not_wait_for_it(station, monkeypatch):
