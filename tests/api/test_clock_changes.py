@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.kit.areas import write_area
+from tests.kit.processes import describer_here
 
 
 @pytest.fixture
@@ -44,3 +45,10 @@ def test_history_is_asked_for_in_the_areas_own_time(night):
     assert held_at("0001-01-01T00:00:00+12:00") == []
     skipped = night.http.get("/areas/NT/history?at=2026-03-29T01:30:00")
     assert (skipped.status_code, "went forward" in skipped.text) == (400, True)
+
+
+def test_explain_stops_in_the_hour_that_a_log_is_of(tmp_path):
+    area = write_area(tmp_path / "nt", "1,2,A", toml='timezone = "Europe/London"')
+    rows = ["2026-10-25T01:10Z,interpose,1,1A23", "2026-10-25T01:40Z,track,A,occupied"]
+    (log := tmp_path / "night.csv").write_text("\n".join(["time,event,name,value", *rows]))
+    assert "is in 0001" in describer_here("explain", "1A23", area, log, "--at", "01:30").stdout
