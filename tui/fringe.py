@@ -91,6 +91,7 @@ class FringeUnit(App[None]):
 
     def action_acknowledge(self) -> None:
         self._acknowledged = self._end.alarm(monotonic())
+        self._end.acknowledge(monotonic())
 
     def _attempt(self, action: Callable[[float], None]) -> None:
         """Does what a key asks, and shows any ValueError as the reply."""

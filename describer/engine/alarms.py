@@ -8,7 +8,8 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.records import Alarm, AlarmAcknowledged, AlarmCleared
 
 # With nobody to acknowledge them, the oldest give way. They stay in the journal.
-MAX_ONE_OFF_ALARMS: Final = 200
+# Each level has its own limit, so that no run of warnings can push out news of a lost description.
+MAX_ONE_OFF_ALARMS: Final = {"warning": 200, "alarm": 2000}
 
 
 class Alarms:
@@ -49,10 +50,20 @@ class Alarms:
                 description=description,
             )
         )
-        if kind.is_one_off and len(self._outstanding) > MAX_ONE_OFF_ALARMS:
-            one_offs = [alarm for alarm in self._outstanding.values() if self._is_one_off(alarm)]
-            if len(one_offs) > MAX_ONE_OFF_ALARMS:
-                self._clear(one_offs[0], "too many warnings are waiting")
+        limit = MAX_ONE_OFF_ALARMS[kind.severity]
+        if len(self._outstanding) > limit and kind.is_one_off_for(subject):
+            level = (each for each in self._outstanding.values() if each.severity == kind.severity)
+            one_offs = [alarm for alarm in level if self._is_one_off(alarm)]
+            if len(one_offs) > limit:
+                self._clear(one_offs[0], f"too many {kind.severity}s are waiting")
+
+    def outstanding(self, kind: AlarmKind, subject: str) -> Alarm | None:
+        return self._outstanding.get(self._ids.get((kind.value, subject), 0))
+
+    def change_subject(self, kind: AlarmKind, old: str, new: str) -> None:
+        """Makes the next alarm about `new` a repeat of that about `old`. Raise it at once."""
+        if not self.is_outstanding(kind, new):
+            self._ids[kind.value, new] = self._ids.pop((kind.value, old))
 
     def is_outstanding(self, kind: AlarmKind, subject: str) -> bool:
         return (kind.value, subject) in self._ids
@@ -87,4 +98,4 @@ class Alarms:
         """True if acknowledging it ends it. That of a gone train waits to be put right."""
         doubts = self._context.state.doubts.values()
         has_gone = any(doubt.has_gone and doubt.subject == alarm.subject for doubt in doubts)
-        return AlarmKind(alarm.alarm).is_one_off and not has_gone
+        return AlarmKind(alarm.alarm).is_one_off_for(alarm.subject) and not has_gone

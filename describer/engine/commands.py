@@ -163,7 +163,8 @@ class CommandHandler:
         if berth:
             self._require_unchanged(berth, 1, command.expect)
         occupant = self._occupant(berth) if berth else context.new_train(command.description or "")
-        if self._outbound.has_offered(link, occupant.train):
+        offer = self._state.link(link).offers.get(occupant.train)
+        if offer and not self._state.link(link).is_undelivered(offer):
             raise RefusalError(f"{occupant.description} has already been sent to {link}")
         self._outbound.send(link, command.to or targets[0], occupant, "manual", berth)
 
@@ -208,6 +209,7 @@ class CommandHandler:
             self._require_empty(to)
             self._berths.mark_changed(to)
         context.write(r.Detached(context.now, context.area_id, berth, to, **fields_of(leaver)))
+        self._berths.mark_changed(berth)
         if not to:
             self._berths.clear_not_described(leaver, "the marker was cancelled")
 

@@ -13,7 +13,9 @@ from describer.engine.context import EngineContext, TimerKind
 from describer.engine.equipment import Equipment
 from describer.engine.feed_gaps import FeedGaps
 from describer.engine.follow_mode import FollowMode
+from describer.engine.links.edits import LinkEdits
 from describer.engine.links.inbound import InboundLinks
+from describer.engine.links.offer_upkeep import OfferUpkeep
 from describer.engine.links.outbound import OutboundLinks
 from describer.engine.memory import Memory
 from describer.engine.sequence_checks import SequenceChecks
@@ -59,8 +61,10 @@ class Engine:
         self._berths = berths = Berths(context, alarms)
         self._upkeep = upkeep = BerthUpkeep(context, berths, alarms)
         conditions = ConditionEvaluator(context)
-        self._outbound = outbound = OutboundLinks(context, conditions, alarms)
-        self._inbound = InboundLinks(context, berths, alarms, outbound)
+        self._outbound = outbound = OutboundLinks(context, alarms)
+        self._offers = offers = OfferUpkeep(context, conditions, outbound)
+        self._link_edits = LinkEdits(context, alarms, outbound)
+        self._inbound = InboundLinks(context, berths, alarms, outbound, self._link_edits)
         self._indications = Indications(context, conditions)
         self._triggers = Triggers(context, conditions)
         self._moves = Moves(context, berths, alarms, outbound)
@@ -72,7 +76,7 @@ class Engine:
         self._feed_gaps = FeedGaps(context, alarms, self._tracker)
         self._commands = CommandHandler(context, berths, alarms, outbound, tracking.commands)
         self._follow_mode = FollowMode(context, berths)
-        for part in (self._indications, self._equipment, outbound, upkeep, self._tracker):
+        for part in (self._indications, self._equipment, outbound, offers, upkeep, self._tracker):
             if part:
                 part.restore_timers()
 
@@ -125,7 +129,10 @@ class Engine:
         elif isinstance(given, i.FeedRestored):
             self._feed_gaps.restored(given)
         elif isinstance(given, i.TakeUpTable):
-            if take_up_table(self._context, self._berths, self._alarms):
+            is_new = take_up_table(self._context, self._berths, self._alarms)
+            if self._wired:
+                self._link_edits.take_up()
+            if is_new:
                 self._settle(sorted(self.memory.state.inputs))
         elif isinstance(given, i.Written):
             self._context.write(given.record)
@@ -155,7 +162,9 @@ class Engine:
             if key in self._equipment.inputs:
                 self._equipment.changed(key)
             if key in self.area.boundary_routes:
-                self._outbound.time_route(key)
+                self._offers.time_route(key)
+        if self.area.boundary_routes:
+            self._offers.check_tracks(changed)
 
     def _make(self, firings: list[Firing]) -> None:
         self._moves.make(firings)
@@ -177,7 +186,7 @@ class Engine:
             if not unreviewed:
                 break
             self._reviewed = len(context.records)
-            self._outbound.review(unreviewed)
+            self._offers.review(unreviewed)
             if not self._wired:
                 self._inbound.check_back_all()
             self._ripples.run()
@@ -216,7 +225,9 @@ class Engine:
         for berth in due["exit"]:
             self._upkeep.clear_exit_if_due(berth)
         for key in due["route"]:
-            self._outbound.check_route(key)
+            self._offers.check_route(key)
+        if self.area.boundary_routes:
+            self._offers.check_tracks(tracks)
         for link in due["link"]:
             self._outbound.check_for_check_backs(link)
         self._come_to_rest()

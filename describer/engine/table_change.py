@@ -44,6 +44,8 @@ def _subject_is_gone(alarm: Alarm, area: Area) -> bool:
         case AlarmKind.EQUIPMENT:
             return key_of("alarm", alarm.subject) not in area.inputs
         case AlarmKind.LINK_FAILED | AlarmKind.TRANSMISSION_FAULT:
+            if AlarmKind(alarm.alarm).is_one_off_for(alarm.subject):
+                return False
             link = area.settings.links.get(alarm.subject)
             return link is None or link.optional
     return False

@@ -1,36 +1,26 @@
 """What each type of frame means, and its fields."""
 
-import re
 from binascii import crc32
-from datetime import UTC, datetime
 from typing import Final, NamedTuple
 
+from describer.link import fields as f
+from describer.link.fields import Serial as Serial
 from describer.link.frames import Frame, encode
-from describer.messages.records import Advice
-from describer.messages.workings import Event
-from stepping_tables.names import MAX_FOREIGN_DESCRIPTION, berth_name
+from describer.messages.link_messages import Advice, Notice, Summary
+from stepping_tables.names import berth_name
 
 VERSION: Final = 1
 # A satellite's two keys that are not characters of a description.
 RUB_OUT: Final = "<"
 RESET: Final = "!"
+# The most descriptions in an answer, or on a satellite's display.
+MAX_LISTED: Final = 5
+# What a heartbeat says of an end's history: that it is still to be asked for it, or has been.
+UNASKED: Final = "?"
+ASKED: Final = "="
 
-_EVENTS: Final[dict[str, Event]] = {"A": "arrive", "D": "depart", "P": "pass"}
-_TIME_FORMAT: Final = "%Y%m%dT%H%M%SZ"
-_LIKELY_YEARS: Final = range(1990, 2200)
-_MAX_LOCATION: Final = 26  # characters; a longer name is cut
-_SERIAL: Final = re.compile(r"([0-9A-Z]{1,8})\.([0-9]{1,15})")
-_NUMBER: Final = re.compile(r"[0-9]{1,15}")
-
-
-class Serial(NamedTuple):
-    """Identifies a numbered message. An end starts a new series if it loses its count."""
-
-    series: str
-    number: int
-
-    def __str__(self) -> str:
-        return f"{self.series}.{self.number}"
+_NUMBERED: Final = ("I", "X", "T", "C", "G")
+_MAX_REFUSAL_BYTES: Final = 70  # so that a refusal fits in a frame, however it is escaped
 
 
 class HeartbeatFrame(NamedTuple):
@@ -40,6 +30,7 @@ class HeartbeatFrame(NamedTuple):
     name: str
     hears: bool  # whether the sender hears the other end
     shown: str = ""  # a satellite's digest of its display
+    history: str = ""  # UNASKED or ASKED, from an end that keeps one
 
 
 class OfferFrame(NamedTuple):
@@ -49,6 +40,7 @@ class OfferFrame(NamedTuple):
     ref: int  # names the train, for a later correction or withdrawal
     berth: str  # empty: the first that the receiver accepts
     descriptions: tuple[str, ...]  # two if one is attached to the other
+    stamp: str = ""
 
 
 class WithdrawalFrame(NamedTuple):
@@ -56,6 +48,7 @@ class WithdrawalFrame(NamedTuple):
 
     serial: Serial
     ref: int
+    stamp: str = ""
 
 
 class ArrivedFrame(NamedTuple):
@@ -70,6 +63,37 @@ class ReportFrame(NamedTuple):
 
     serial: Serial
     advice: Advice
+
+
+class NoticeFrame(NamedTuple):
+    """`G`: one end had gone back in time, and these are the trains concerned."""
+
+    serial: Serial
+    notice: Notice
+
+
+class UnreadableFrame(NamedTuple):
+    """A numbered message that came undamaged, but of which only the serial makes sense."""
+
+    serial: Serial
+    text: str  # its type and its other fields, fit to be shown
+    fault: str
+
+
+class WhatFrame(NamedTuple):
+    """`W`: asks what message the other end had, so many `back` from its latest."""
+
+    tag: int
+    back: int
+
+
+class HistoryFrame(NamedTuple):
+    """`Y`: the answer to `W`. It has no summary if the history does not go back so far."""
+
+    tag: int
+    back: int
+    highest_ref: int
+    summary: Summary | None
 
 
 class StateFrame(NamedTuple):
@@ -130,10 +154,12 @@ class DisplayFrame(NamedTuple):
 
 
 # The messages that are sent again until they are checked back.
-NumberedFrame = OfferFrame | WithdrawalFrame | ArrivedFrame | ReportFrame
+NumberedFrame = OfferFrame | WithdrawalFrame | ArrivedFrame | ReportFrame | NoticeFrame
 TypedFrame = (
     HeartbeatFrame
     | NumberedFrame
+    | WhatFrame
+    | HistoryFrame
     | StateFrame
     | CheckBackFrame
     | QuestionFrame
@@ -148,21 +174,30 @@ def to_frame(typed: TypedFrame) -> Frame:
     """Writes a typed frame as its letter and fields."""
     fields: tuple[object, ...]
     match typed:
-        case HeartbeatFrame(version, name, hears, shown):
-            digest = [shown] if shown else []
-            letter, fields = "H", (version, name, "+" if hears else "-", *digest)
-        case OfferFrame(serial, ref, berth, descriptions):
-            letter, fields = "I", (serial, ref, berth, *descriptions)
-        case WithdrawalFrame():
-            letter, fields = "X", typed
+        case HeartbeatFrame(version, name, hears, shown, history):
+            letter, fields = (
+                "H",
+                (version, name, "+" if hears else "-", *f.optional(shown, history)),
+            )
+        case OfferFrame(serial, ref, berth, (first, *others), stamp):
+            letter, fields = "I", (serial, ref, berth, first, *f.optional("".join(others), stamp))
+        case WithdrawalFrame(serial, ref, stamp):
+            letter, fields = "X", (serial, ref, *f.optional(stamp))
+        case NoticeFrame(serial, notice):
+            letter, fields = "G", (serial, notice.kind, len(notice.names), *notice.names)
+        case WhatFrame():
+            letter, fields = "W", typed
+        case HistoryFrame(tag, back, highest_ref, summary):
+            letter, fields = "Y", (tag, back, highest_ref, *f.summary_fields(summary))
         case ArrivedFrame():
             letter, fields = "C", typed
         case ReportFrame(serial, advice):
-            letter, fields = "T", (serial, *_advice_fields(advice))
+            letter, fields = "T", (serial, *f.advice_fields(advice))
         case StateFrame(serial, address, data):
             letter, fields = "S", (serial, address, data.hex().upper())
         case CheckBackFrame(serial, refusal):
-            letter, fields = ("N", (serial, *refusal.split())) if refusal else ("A", (serial,))
+            words = (refusal or "").encode()[:_MAX_REFUSAL_BYTES].decode(errors="ignore").split()
+            letter, fields = "N" if refusal else "A", (serial, *words)
         case QuestionFrame():
             letter, fields = "Q", typed
         case AnswerFrame(tag, total, places):
@@ -177,56 +212,81 @@ def to_frame(typed: TypedFrame) -> Frame:
 
 
 def from_frame(frame: Frame) -> TypedFrame:
-    """Reads a frame's fields. Most types ignore extra ones, which a later version may add.
+    """Reads a frame's fields. It ignores extra ones, which a later version may add.
 
     Raises ValueError if its type is not known, or a field is missing or malformed.
     """
     match frame.type, frame.fields:
         case "H", (version, name, hears, *rest):
-            return HeartbeatFrame(_number(version), name, hears == "+", rest[0] if rest else "")
+            shown, history, *_ = *rest, "", ""
+            history = history if history in (UNASKED, ASKED) else ""
+            return HeartbeatFrame(f.read_number(version), name, hears == "+", shown, history)
         case "I", (serial, ref, berth, first, *rest):
-            descriptions = tuple(map(_description, (first, *rest[:1])))
+            second, stamp, *_ = *rest, "", ""
+            descriptions = tuple(map(f.read_description, (first, *f.optional(second))))
             return OfferFrame(
-                _serial(serial), _number(ref), berth and berth_name(berth), descriptions
+                f.read_serial(serial),
+                f.read_number(ref),
+                berth and berth_name(berth),
+                descriptions,
+                f.read_stamp(stamp),
             )
-        case "X", (serial, ref, *_):
-            return WithdrawalFrame(_serial(serial), _number(ref))
+        case "X", (serial, ref, *rest):
+            return WithdrawalFrame(
+                f.read_serial(serial), f.read_number(ref), f.read_stamp("".join(rest[:1]))
+            )
+        case "G", (serial, kind, count, *rest):
+            names = tuple(map(f.printable, rest[: f.read_number(count)]))
+            return NoticeFrame(f.read_serial(serial), Notice(f.printable(kind), names))
+        case "W", (tag, back, *_):
+            return WhatFrame(f.read_number(tag), f.read_number(back))
+        case "Y", (tag, back, highest_ref, *rest):
+            return HistoryFrame(
+                f.read_number(tag),
+                f.read_number(back),
+                f.read_number(highest_ref),
+                f.read_summary(rest),
+            )
         case "C", (serial, description, *_):
-            return ArrivedFrame(_serial(serial), _description(description))
-        case "T", (serial, description, location, event, time, late, *_) if event in _EVENTS:
-            moment = _time(time)
-            seconds = _signed_number(late) if late else None
+            return ArrivedFrame(f.read_serial(serial), f.read_description(description))
+        case "T", (serial, description, location, event, time, late, *_) if event in f.EVENTS:
+            moment = f.read_time(time)
+            seconds = f.read_signed_number(late) if late else None
             return ReportFrame(
-                _serial(serial),
+                f.read_serial(serial),
                 Advice(
-                    _description(description),
-                    _description(location),
-                    _EVENTS[event],
+                    f.read_description(description),
+                    f.read_description(location),
+                    f.EVENTS[event],
                     moment,
                     seconds,
                 ),
             )
         case "S", (serial, address, data, *_):
-            return StateFrame(_serial(serial), _number(address), bytes.fromhex(data))
+            return StateFrame(f.read_serial(serial), f.read_number(address), bytes.fromhex(data))
         case "A", (serial, *_):
-            return CheckBackFrame(_serial(serial))
+            return CheckBackFrame(f.read_serial(serial))
         case "N", (serial, *words):
-            return CheckBackFrame(_serial(serial), " ".join(words).strip() or "no reason was given")
+            return CheckBackFrame(
+                f.read_serial(serial), " ".join(words).strip() or "no reason was given"
+            )
         case "Q", (tag, pattern, *_):
-            return QuestionFrame(_number(tag), _description(pattern))
+            return QuestionFrame(f.read_number(tag), f.read_description(pattern))
         case "R", (tag, total, *rest):
-            places = zip(rest[::2], rest[1::2], strict=True)
-            return AnswerFrame(_number(tag), _number(total), tuple(places))
-        case "K", (key,):
+            places = tuple(zip(rest[::2], rest[1::2], strict=False))
+            return AnswerFrame(f.read_number(tag), f.read_number(total), places[: _listed(total)])
+        case "K", (key, *_):
             return KeyFrame(key)
-        case "E", (set_up,):
+        case "E", (set_up, *_):
             return EchoFrame(set_up)
         case "D", (fault, last_sent, total, *rest):
-            return DisplayFrame(fault == "1", last_sent, _number(total), tuple(rest))
+            return DisplayFrame(
+                fault == "1", last_sent, f.read_number(total), tuple(rest[: _listed(total)])
+            )
     raise ValueError(f"a frame of type {frame.type} with {len(frame.fields)} fields is not known")
 
 
-def in_words(typed: TypedFrame) -> str:
+def in_words(typed: TypedFrame | UnreadableFrame) -> str:
     """Describes a frame for `describer link monitor`."""
     match typed:
         case HeartbeatFrame(version, name, hears):
@@ -242,6 +302,15 @@ def in_words(typed: TypedFrame) -> str:
         case ReportFrame(serial, advice):
             report = f"{advice.description} {advice.event} {advice.location}"
             return f"message {serial}: {report} {advice.time:%H:%M:%S} UTC"
+        case NoticeFrame(serial, notice):
+            return f"message {serial}: out of step; {' '.join([notice.kind, *notice.names])}"
+        case UnreadableFrame(serial, _, fault):
+            return f"message {serial} is UNREADABLE: {fault}"
+        case WhatFrame(tag, back):
+            return f"comparison {tag}: what did you have, {back} back from the latest?"
+        case HistoryFrame(tag, back, _, summary):
+            had = summary and f"{summary.series}.{summary.number} {summary.type} {summary.name}"
+            return f"comparison {tag}: {back} back was {had or 'nothing'}".strip()
         case CheckBackFrame(serial, refusal):
             return (
                 f"message {serial} is REFUSED: {refusal}" if refusal else f"check-back for {serial}"
@@ -263,40 +332,28 @@ def in_words(typed: TypedFrame) -> str:
             return f"display: {trains}; last sent {last_sent or 'nothing'}{warning}"
 
 
-def _advice_fields(advice: Advice) -> tuple[object, ...]:
-    return (
-        advice.description,
-        advice.location[:_MAX_LOCATION],
-        advice.event[0].upper(),
-        advice.time.strftime(_TIME_FORMAT),
-        "" if advice.late_seconds is None else advice.late_seconds,
+def unreadable(frame: Frame, fault: ValueError) -> UnreadableFrame | None:
+    """What can be refused of a frame that `from_frame` would not read: a numbered message."""
+    if frame.type not in _NUMBERED or not (frame.fields and f.SERIAL.fullmatch(frame.fields[0])):
+        return None
+    serial, *others = frame.fields
+    return UnreadableFrame(
+        f.read_serial(serial), f.printable(" ".join([frame.type, *others])), str(fault)
     )
 
 
-def _time(text: str) -> datetime:
-    time = datetime.strptime(text, _TIME_FORMAT).replace(tzinfo=UTC)
-    if time.year not in _LIKELY_YEARS:
-        raise ValueError(f"{text!r} is not a likely time")
-    return time
+def why_unfit(typed: NumberedFrame) -> str | None:
+    """Why a message cannot be written, or would not be read at the other end. None if it is fit."""
+    try:
+        for description in typed.descriptions if isinstance(typed, OfferFrame) else ():
+            f.read_description(description)
+        frame = to_frame(typed)
+        encode(frame)
+        from_frame(frame)
+    except ValueError as error:
+        return str(error)
+    return None
 
 
-def _signed_number(text: str) -> int:
-    return -_number(text[1:]) if text.startswith("-") else _number(text)
-
-
-def _serial(text: str) -> Serial:
-    if not (match := _SERIAL.fullmatch(text)):
-        raise ValueError(f"{text!r} is not a serial number")
-    return Serial(match[1], int(match[2]))
-
-
-def _number(text: str) -> int:
-    if not _NUMBER.fullmatch(text):
-        raise ValueError(f"{text!r} is not a number")
-    return int(text)
-
-
-def _description(text: str) -> str:
-    if not 0 < len(text) <= MAX_FOREIGN_DESCRIPTION or "\0" in text:
-        raise ValueError(f"{text!r} is not a description")
-    return text
+def _listed(total: str) -> int:
+    return min(f.read_number(total), MAX_LISTED)

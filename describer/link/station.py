@@ -11,8 +11,10 @@ from describer.link.frame_types import (
     HeartbeatFrame,
     NumberedFrame,
     TypedFrame,
+    UnreadableFrame,
     from_frame,
     to_frame,
+    unreadable,
 )
 from describer.link.frames import FrameDecoder, Noise, encode
 from stepping_tables.settings.serial_lines import SerialLine
@@ -50,7 +52,9 @@ class Station:
         self.traffic: deque[Traffic] = deque(maxlen=_TRAFFIC_KEPT)
         # The digest of a satellite's display, which goes in its heartbeats.
         self.shown = ""
-        self._line = line
+        # What the heartbeats say of this end's history, if it keeps one.
+        self.history = ""
+        self.line = line
         self._decoder = FrameDecoder()
         self._outgoing = b""
         self._started = now
@@ -59,6 +63,7 @@ class Station:
         # When the line will have finished carrying all that has been sent.
         self._quiet_from = now
         self._last_heartbeat: HeartbeatFrame | None = None
+        self._heartbeat_at = now
         self._pending: NumberedFrame | None = None
         self._retry_at = now
 
@@ -80,6 +85,11 @@ class Station:
             return STARTING if starting else "the other end cannot hear this one"
         return None
 
+    @property
+    def answer_due(self) -> float:
+        """When to stop waiting for an answer to what has just been sent."""
+        return self._quiet_from + self.line.retry_seconds
+
     def port_changed(self, error: str | None, now: float) -> None:
         """Notes that the port has failed, or has opened if `error` is None.
 
@@ -89,9 +99,9 @@ class Station:
         self._started = now
         self.peer = self._heard_at = self._last_heartbeat = self._pending = None
 
-    def receive(self, data: bytes, now: float) -> list[TypedFrame]:
+    def receive(self, data: bytes, now: float) -> list[TypedFrame | UnreadableFrame]:
         """Decodes bytes from the line. Until the other end is known, only heartbeats count."""
-        frames: list[TypedFrame] = []
+        frames: list[TypedFrame | UnreadableFrame] = []
         for item in self._decoder.feed(data):
             if isinstance(item, Noise):
                 self._log_traffic("damaged", item.data[:_NOISE_BYTES_KEPT])
@@ -100,8 +110,10 @@ class Station:
             self._heard_at = now
             try:
                 frame = from_frame(item)
-            except ValueError:
+            except ValueError as fault:
                 self.counts["not understood"] += 1
+                if self._has_valid_peer and (message := unreadable(item, fault)):
+                    frames.append(message)
                 continue
             if isinstance(frame, HeartbeatFrame):
                 self.peer = frame
@@ -115,24 +127,26 @@ class Station:
         data = encode(to_frame(frame))
         self._log_traffic("sent", data)
         self._outgoing += data
-        self._quiet_from = max(self._quiet_from, now) + len(data) * self._line.seconds_per_character
+        self._quiet_from = max(self._quiet_from, now) + len(data) * self.line.seconds_per_character
 
     def poll(self, now: float, owed: NumberedFrame | None) -> bytes:
         """Returns the bytes to write now. `owed` is retried for as long as it is passed in."""
-        self._send_heartbeat_if_due(now)
+        self.send_heartbeat_if_due(now)
         if owed and self.why_down(now) is None:
             self._send_numbered_if_due(owed, now)
         data, self._outgoing = self._outgoing, b""
         return data
 
-    def _send_heartbeat_if_due(self, now: float) -> None:
+    def send_heartbeat_if_due(self, now: float) -> None:
         # Saying that it cannot hear makes the other end send a heartbeat, and so say who it is.
         hears = self._hears(now) and self.peer is not None
-        heartbeat = HeartbeatFrame(VERSION, self.name, hears, self.shown)
+        heartbeat = HeartbeatFrame(VERSION, self.name, hears, self.shown, self.history)
         is_unheard = self.peer is not None and not self.peer.hears
         interval = _QUICK_HEARTBEAT_SECONDS if is_unheard else HEARTBEAT_SECONDS
-        if heartbeat != self._last_heartbeat or now >= self._quiet_from + interval:
-            self._last_heartbeat = heartbeat
+        # A busy line has them too, or retries would for ever keep out the one that was lost.
+        latest = self._heartbeat_at + HEARTBEAT_SECONDS + 2 * self.line.retry_seconds
+        if heartbeat != self._last_heartbeat or now >= min(self._quiet_from + interval, latest):
+            self._last_heartbeat, self._heartbeat_at = heartbeat, now
             self.send(heartbeat, now)
 
     def _send_numbered_if_due(self, owed: NumberedFrame, now: float) -> None:
@@ -142,7 +156,7 @@ class Station:
         self.counts["retries"] += 1 if is_retry else 0
         self.send(owed, now)
         self._pending = owed
-        self._retry_at = self._quiet_from + self._line.retry_seconds
+        self._retry_at = self.answer_due
 
     @property
     def _has_valid_peer(self) -> bool:

@@ -22,6 +22,7 @@ class AlarmKind(StrEnum):
     FEED_BEHIND = "feed-behind"
     LINK_FAILED = "link-failed"
     TRANSMISSION_FAULT = "transmission-fault"
+    OUT_OF_STEP = "out-of-step"
     RECEIVED = "received"
     OFFERED = "offered"
     OVERDUE = "overdue"
@@ -55,6 +56,14 @@ class AlarmKind(StrEnum):
         """True if it tells of something that is over, so that acknowledging it also clears it."""
         return _TRAITS[self].is_one_off
 
+    def is_one_off_for(self, subject: str) -> bool:
+        """As `is_one_off`, for one alarm of this kind.
+
+        A transmission fault whose subject is just a link lasts until the link next succeeds. One
+        whose subject goes on to say what was lost is a one-off.
+        """
+        return self.is_one_off or (self is AlarmKind.TRANSMISSION_FAULT and " " in subject)
+
 
 class _Traits(NamedTuple):
     """How serious a kind of alarm is, and whether acknowledging it ends it."""
@@ -79,6 +88,7 @@ _TRAITS: Final = {
     AlarmKind.FEED_BEHIND: _ALARM,
     AlarmKind.LINK_FAILED: _ALARM,
     AlarmKind.TRANSMISSION_FAULT: _ALARM,
+    AlarmKind.OUT_OF_STEP: _ONE_OFF_ALARM,
     AlarmKind.RECEIVED: _ONE_OFF_WARNING,
     AlarmKind.OFFERED: _ONE_OFF_WARNING,
     AlarmKind.OVERDUE: _WARNING,

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from describer.messages.alarms import AlarmKind
 from describer.messages.commands import BoxCommand, Command
+from describer.messages.link_messages import Notice, Summary
 from describer.messages.records import (
     Advice,
     Cancelled,
@@ -82,11 +83,30 @@ class LinkMessage(_Input, tag="link-message"):
     link: str
     series: str
     number: int
-    verb: Literal["offer", "withdraw", "clear", "advice"]
+    verb: Literal["offer", "withdraw", "clear", "advice", "notice", "unreadable"]
     ref: int = 0
     berth: str = ""
     descriptions: tuple[str, ...] = ()
     advice: Advice | None = None
+    stamp: str = ""
+    notice: Notice | None = None
+    fault: str = ""  # why it is unreadable
+
+
+class HistoryAsked(_Input, tag="history-asked"):
+    """A neighbour asks what we have had. It waits its turn, so that the answer leaves out none."""
+
+    link: str
+    tag: int
+    back: int  # 0 is the latest message
+
+
+class HistoryTold(_Input, tag="history-told"):
+    """What a neighbour has had from us, newest first, and the highest ref that it has heard."""
+
+    link: str
+    heard: tuple[Summary, ...]
+    highest_ref: int
 
 
 class SendReport(_Input, tag="send-report"):
@@ -105,6 +125,7 @@ class CheckBack(_Input, tag="check-back"):
     series: str
     number: int
     refusal: str | None = None
+    unsent: bool = False  # it is our own end that refuses it, as unfit for the line
 
 
 class LinkHealth(_Input, tag="link-health"):
@@ -112,6 +133,9 @@ class LinkHealth(_Input, tag="link-health"):
 
     link: str
     trouble: str | None
+    # While it is working: the other end's name, and whether it has told us its history.
+    neighbour: str = ""
+    compared: bool = False
 
 
 class TakeUpBook(_Input, tag="book"):
@@ -184,7 +208,7 @@ def _require_short(description: str) -> None:
         raise ValueError(f"the description {quoted(description)} is too long")
 
 
-LinkInput = LinkMessage | CheckBack | LinkHealth | SendReport
+LinkInput = LinkMessage | CheckBack | LinkHealth | SendReport | HistoryAsked | HistoryTold
 # What the timetable and the service have the engine do or record for them.
 FromOutside = ByTimetable | Written | AlarmStarts | AlarmEnds
 Foreign = ForeignStep | ForeignInterpose | ForeignCancel

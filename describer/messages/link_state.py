@@ -2,49 +2,31 @@
 
 Only the first message owed is ever on the line, under the link's current `number`. The number moves
 on whenever that message changes, so that no number is ever used for two different messages.
+
+The history, and the stamps, are kept only from the link's first `LinkNoted`. So the records of a
+release that had neither still add up to that release's snapshots.
 """
 
-from datetime import datetime
 from typing import Final, assert_never
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from describer.messages import records as r
-from describer.messages.records import Occupant, Timing
+from describer.messages.link_history import HISTORY
+from describer.messages.link_messages import (
+    UNKNOWN_TYPE,
+    Offer,
+    Sent,
+    Summary,
+    new_stamp,
+    shortened,
+)
+from describer.messages.link_messages import Owed as Owed
+from describer.messages.occupants import Occupant
 
 # How many of the neighbour's trains can still be corrected or withdrawn.
 MAX_REMEMBERED: Final = 200
-
-
-class Owed(Struct, frozen=True):
-    """A message that the neighbour has not yet checked back: a train, a withdrawal or a report."""
-
-    ref: int
-    to: str
-    occupant: Occupant
-    withdrawal: bool = False
-    # When the neighbour ought to have had it. None while it is early.
-    due: datetime | None = None
-    # If it is a report, and not a train.
-    advice: r.Advice | None = None
-
-    @property
-    def content(self) -> object:
-        """All that goes on the line. If this changes, it is a different message."""
-        return self.ref, self.occupant, self.withdrawal, self.advice
-
-
-class Offer(Struct, frozen=True):
-    """A train here that has been transmitted, or is waiting to be."""
-
-    ref: int
-    to: str
-    occupant: Occupant
-    timing: Timing
-    source: str | None  # the berth that it was sent from
-    confirmed: bool = False  # it has been checked back
-    given_up: bool = False  # it was too late to be delivered
 
 
 class Arrival(Struct, frozen=True):
@@ -52,6 +34,8 @@ class Arrival(Struct, frozen=True):
 
     train: int
     description: str
+    # The second description that they gave it, as a summary has it. None if that is not known.
+    attached: tuple[str, ...] | None = None
 
 
 class LinkState(Struct):
@@ -74,6 +58,20 @@ class LinkState(Struct):
     last_received: str | None = None
     # By output: the journal position of the last report that it handed over.
     advised_upto: dict[str, tuple[int, int]] = {}
+    # Where it leads.
+    port: str = ""
+    neighbour: str = ""
+    is_removed: bool = False
+    # The latest messages each way, oldest first.
+    has_history: bool = False
+    sent: list[Sent] = []
+    had: list[Summary] = []
+    # By train: what the neighbour has for a train here that this end has forgotten sending.
+    twins: dict[int, Summary] = {}
+
+    def is_undelivered(self, offer: Offer) -> bool:
+        """True of an offer that was refused or given up, so that the neighbour lacks its train."""
+        return offer.given_up or not (offer.confirmed or self._owed_at(offer.ref) is not None)
 
     def apply(self, record: r.LinkRecord) -> None:
         """Makes the change that a record tells of, and numbers any new first message."""
@@ -100,15 +98,66 @@ class LinkState(Struct):
                     Owed(0, "", Occupant(record.advice.description, 0), advice=record.advice)
                 )
             case r.AdviceTaken():
-                del self.owed[0]
+                self._settle_first(record.unsent)
             case r.SeriesBegun():
                 self.series = record.series
+            case r.LinkNoted():
+                self._noted(record)
+            case r.Reconciled():
+                self._reconciled(record)
             case r.LinkChanged():
                 self.up, self.reason = record.up, record.reason
             case _:
                 assert_never(record)
-        if self.owed and (self.owed[0].content != first or isinstance(record, r.AdviceTaken)):
+        is_afresh = isinstance(record, r.AdviceTaken | r.Reconciled)
+        if self.owed and (self.owed[0].content != first or is_afresh):
             self.number += 1
+            self._remember_first()
+
+    def _remember_first(self) -> None:
+        if self.has_history:
+            self.sent.append(Sent(self.owed[0].summary(self.series, self.number), self.owed[0]))
+
+    def _settle_first(self, unsent: bool) -> None:
+        """Ends the first message owed, which the neighbour has answered or will never be sent."""
+        del self.owed[0]
+        if self.has_history:
+            last = self.sent.pop()
+            if not unsent:
+                self.sent.append(replace(last, checked_back=True))
+                del self.sent[:-HISTORY]
+
+    def _noted(self, record: r.LinkNoted) -> None:
+        self.port, self.neighbour = record.port, record.neighbour
+        self.is_removed = record.removed
+        if self.has_history:
+            return
+        # The history begins with what little is known of the last message each way.
+        self.has_history = True
+        if self.owed:
+            self._remember_first()
+        elif self.number:
+            self.sent.append(Sent(Summary(self.series, self.number, UNKNOWN_TYPE), None, True))
+        if heard := self.heard:
+            names = shortened(filter(None, [heard.description]))
+            self.had.append(Summary(heard.series, heard.number, UNKNOWN_TYPE, descriptions=names))
+
+    def _reconciled(self, record: r.Reconciled) -> None:
+        self.series, self.number = record.series, record.number
+        self.last_ref, self.highest_ref_sent = record.last_ref, record.highest_ref_sent
+        self.owed, self.sent = list(record.owed), list(record.sent)
+        self.offers = {offer.occupant.train: offer for offer in record.offers}
+        self.twins = dict(record.twins)
+
+    def _stamp_for(self, record: r.Transmitted | r.Withdrawn) -> str:
+        """The stamp of the train that has this record's ref, or a new one for a new ref."""
+        if not self.has_history:
+            return ""
+        if record.ref > self.last_ref:
+            return new_stamp(record.time, record.ref, record.description)
+        known: list[Offer | Owed | Summary] = [*self.offers.values(), *self.owed]
+        known += self.twins.values()
+        return next((each.stamp for each in known if each.ref == record.ref), "")
 
     def _owed_at(self, ref: int) -> int | None:
         """Where in `owed` the message about this train is, if there is one."""
@@ -120,20 +169,25 @@ class LinkState(Struct):
         return offer if offer and offer.ref == record.ref else None
 
     def _transmitted(self, record: r.Transmitted) -> None:
+        stamp, amended = self._stamp_for(record), self.has_history and record.ref <= self.last_ref
         self.last_ref = max(self.last_ref, record.ref)
+        self.twins.pop(record.train, None)
         if record.correction:
             self.offers[record.train] = replace(self.offers[record.train], occupant=record.occupant)
         else:
             offer = Offer(record.ref, record.to, record.occupant, record.timing, record.source)
-            self.offers[record.train] = offer
+            self.offers[record.train] = replace(offer, stamp=stamp)
         if (at := self._owed_at(record.ref)) is None:
             due = None if record.timing == "early" else record.time
-            self.owed.append(Owed(record.ref, record.to, record.occupant, due=due))
+            self.owed.append(
+                Owed(record.ref, record.to, record.occupant, due=due, stamp=stamp, amended=amended)
+            )
         else:
-            self.owed[at] = replace(self.owed[at], occupant=record.occupant)
+            self.owed[at] = replace(self.owed[at], occupant=record.occupant, amended=amended)
 
     def _withdrawn(self, record: r.Withdrawn) -> None:
-        withdrawal = Owed(record.ref, record.to, record.occupant, withdrawal=True)
+        stamp = self._stamp_for(record)
+        withdrawal = Owed(record.ref, record.to, record.occupant, withdrawal=True, stamp=stamp)
         if offer := self._offer_for(record):
             self.offers[record.train] = replace(offer, given_up=True)
         at = self._owed_at(record.ref)
@@ -145,7 +199,7 @@ class LinkState(Struct):
             del self.owed[at]
 
     def _checked_back(self, record: r.CheckedBack) -> None:
-        del self.owed[0]
+        self._settle_first(record.unsent)
         self.highest_ref_sent = max(self.highest_ref_sent, record.ref)
         if record.refusal or record.withdrawal:
             return
@@ -160,9 +214,13 @@ class LinkState(Struct):
             self.arrivals.clear()
             self.highest_ref_heard = 0
         self.heard = record
+        if record.summary:
+            self.had.append(record.summary)
+            del self.had[:-HISTORY]
         if record.train is not None and record.description is not None:
             self.highest_ref_heard = max(self.highest_ref_heard, record.ref)
-            self.arrivals[record.ref] = Arrival(record.train, record.description)
+            attached = record.summary.descriptions[1:] if record.summary else None
+            self.arrivals[record.ref] = Arrival(record.train, record.description, attached)
             self.last_received = record.description
             if len(self.arrivals) > MAX_REMEMBERED:
                 del self.arrivals[min(self.arrivals)]

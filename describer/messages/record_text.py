@@ -93,6 +93,8 @@ def sentence(record: Record) -> str:
         case r.LinkChanged():
             health = "is working" if record.up else f"is down: {record.reason}"
             return f"link {record.link} {health}"
+        case r.LinkRenamed():
+            return f"link {record.was} is now named {record.link}"
         case r.Report():
             return _report(record)
         case r.Matched():

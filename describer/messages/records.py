@@ -10,6 +10,11 @@ from typing import Literal
 from msgspec import Struct, field
 
 from describer.messages.alarms import Severity
+from describer.messages.link_messages import Advice as Advice
+from describer.messages.link_messages import Offer, Owed, Sent, Summary
+from describer.messages.link_messages import Timing as Timing
+from describer.messages.occupants import Companion as Companion
+from describer.messages.occupants import Occupant as Occupant
 from describer.messages.workings import Event, Standing, Working
 
 CancelCause = Literal[
@@ -17,36 +22,6 @@ CancelCause = Literal[
 ]
 # How a doubt ended. "seen" is where it was shown, and "left" is out of the area, still unsure.
 DoubtOutcome = Literal["recovered", "seen", "left", "dismissed", "dealt with", "given up"]
-# When a train was sent: ahead of it, as it passed the last transmission point, or by hand.
-Timing = Literal["early", "final", "manual"]
-
-
-class Companion(Struct, frozen=True):
-    """A second train, travelling with the first: a banking engine or a joined portion."""
-
-    description: str
-    train: int
-
-
-class Occupant(Struct, frozen=True, omit_defaults=True):
-    """What a berth or a place in a queue holds."""
-
-    description: str
-    # The train's identity in this area: it outlives renaming and is shared by copies.
-    train: int
-    copy: bool = False
-    attached: Companion | None = None
-
-    @property
-    def numbers(self) -> tuple[int, ...]:
-        """The number of its train, and of any that is attached."""
-        return (self.train, self.attached.train) if self.attached else (self.train,)
-
-    @property
-    def trains(self) -> list[Companion]:
-        """Its train, and any that is attached, each with its description."""
-        first = Companion(self.description, self.train)
-        return [first, self.attached] if self.attached else [first]
 
 
 class Leg(Struct, frozen=True, omit_defaults=True):
@@ -160,6 +135,7 @@ class CheckedBack(TrainRecord, frozen=True, tag="check-back"):
     ref: int
     withdrawal: bool = False
     refusal: str | None = None
+    unsent: bool = False  # it was refused at this end, as unfit for the line
 
 
 class OfferClosed(BaseRecord, frozen=True, tag="offer-closed"):
@@ -180,16 +156,7 @@ class Received(BaseRecord, frozen=True, tag="receive"):
     train: int | None = None
     description: str | None = None
     refusal: str | None = None
-
-
-class Advice(Struct, frozen=True):
-    """A report, as it crosses a link and as the regulator sees it."""
-
-    description: str
-    location: str
-    event: Event
-    time: datetime
-    late_seconds: int | None
+    summary: Summary | None = None  # for the link's history
 
 
 class AdviceOwed(BaseRecord, frozen=True, tag="advice-owed"):
@@ -202,9 +169,10 @@ class AdviceOwed(BaseRecord, frozen=True, tag="advice-owed"):
 
 
 class AdviceTaken(BaseRecord, frozen=True, tag="advice-taken"):
-    """The neighbour has checked back the report that was owed first."""
+    """The neighbour has checked back the report, or the notice, that was owed first."""
 
     link: str
+    unsent: bool = False  # it was refused at this end, as unfit for the line
 
 
 class Advised(BaseRecord, frozen=True, tag="advice"):
@@ -219,6 +187,36 @@ class SeriesBegun(BaseRecord, frozen=True, tag="series"):
 
     link: str
     series: str
+
+
+class LinkNoted(BaseRecord, frozen=True, tag="link-noted"):
+    """Where a link leads. The first of these begins its history of messages."""
+
+    link: str
+    port: str  # a digest, by which the link is known if it is renamed
+    neighbour: str = ""
+    removed: bool = False  # the area no longer has it
+
+
+class LinkRenamed(BaseRecord, frozen=True, tag="link-renamed"):
+    """All that was known of the link `was` now belongs to `link`."""
+
+    link: str
+    was: str
+
+
+class Reconciled(BaseRecord, frozen=True, tag="reconciled"):
+    """The ends of a link were out of step. This is its sending side, brought into line."""
+
+    link: str
+    series: str
+    number: int
+    last_ref: int
+    highest_ref_sent: int
+    owed: tuple[Owed, ...]
+    offers: tuple[Offer, ...]
+    sent: tuple[Sent, ...]
+    twins: dict[int, Summary] = {}
 
 
 class LinkChanged(BaseRecord, frozen=True, tag="link"):
@@ -569,10 +567,21 @@ LinkRecord = (
     | AdviceOwed
     | AdviceTaken
     | LinkChanged
+    | LinkNoted
+    | Reconciled
 )
 # Of no interest to people, though consoles need them to keep their state whole.
 Housekeeping = (
-    Passed | OfferClosed | Received | SeriesBegun | RunEnded | Trail | AdviceOwed | AdviceTaken
+    Passed
+    | OfferClosed
+    | Received
+    | SeriesBegun
+    | RunEnded
+    | Trail
+    | AdviceOwed
+    | AdviceTaken
+    | LinkNoted
+    | Reconciled
 )
 
 # Those that change the `TimetableState`, or that reporting makes.
@@ -599,6 +608,7 @@ Record = (
     | Interposed
     | Cancelled
     | LinkRecord
+    | LinkRenamed
     | Redescribed
     | Queued
     | Unqueued

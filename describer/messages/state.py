@@ -231,6 +231,9 @@ class AreaState(TimetableState, dict=True):
             self._count_trains(record)
         self.links.setdefault(record.link, LinkState()).apply(record)
 
+    def _link_renamed(self, record: r.LinkRenamed) -> None:
+        self.links[record.link] = self.links.pop(record.was)
+
     def _unchanged(self, record: Record) -> None:
         """For a record that leaves this state as it was."""
 
@@ -259,6 +262,7 @@ CHANGES: Final[dict[type, Callable[[AreaState, Any], object]]] = {
     r.AlarmAcknowledged: lambda state, record: state.acknowledged.add(record.id),
     r.AlarmCleared: AreaState._alarm_cleared,
     **dict.fromkeys(get_args(r.LinkRecord), AreaState._link_changed),
+    r.LinkRenamed: AreaState._link_renamed,
     **dict.fromkeys(get_args(r.TimetableRecord), AreaState.apply_timetable),
     r.Refused: AreaState._unchanged,
     # The engine keeps these in its `Memory`, beside this state.

@@ -107,6 +107,8 @@ class LinkRunner:
             # A sound neighbour has one message in hand at a time, and sends it again if need be.
             if self._uncommitted < _MAX_UNCOMMITTED:
                 self._hand_in(given)
+            else:
+                self.end.not_committed(given)
         self.poll()
 
     def _on_port_change(self, error: str | None) -> None:
@@ -123,7 +125,9 @@ class LinkRunner:
 
     def _on_stored(self, given: LinkInput, stored: asyncio.Future[Outcome]) -> None:
         self._uncommitted -= 1
-        if not stored.cancelled() and stored.exception() is None:
+        if stored.cancelled() or stored.exception():
+            self.end.not_committed(given)
+        else:
             self.end.committed(given, monotonic(), self._state)
             self.poll()
 

@@ -77,6 +77,7 @@ SENTENCES = [
     (r.Alarm(*AT, 1, "overdue", "warning", None, "It is late", "7", 1), "It is late"),
     (r.AlarmAcknowledged(*AT, 1, "overdue", "2"), "overdue at 2 acknowledged"),
     (r.AlarmCleared(*AT, 1, "overdue", None, "it came"), "overdue cleared: it came"),
+    (r.LinkRenamed(*AT, "EAST", "FAR"), "link FAR is now named EAST"),
     (r.LinkChanged(*AT, "FAR", False, "silence"), "link FAR is down: silence"),
     (
         r.Report(*AT, "1A01", 1, "NGT", "arrive", None, "2", START, 190),
