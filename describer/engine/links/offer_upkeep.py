@@ -92,7 +92,7 @@ class OfferUpkeep:
         is_edited = any(isinstance(record, r.LinkNoted | r.LinkRenamed) for record in records)
         if not (about_trains or ended or is_edited):
             return
-        ran_out = {each.train for each in ended if each.outcome in ("left", "recovered")}
+        ran_out = {each.train for each in ended if each.outcome not in ("seen", "dealt with")}
         for link, boundary in self._boundaries.items():
             offers = self._state.link(link).offers
             for record in about_trains:
@@ -155,7 +155,7 @@ class OfferUpkeep:
     def _keep_true(self, boundary: Boundary, offer: Offer, *, ran_out: bool) -> None:
         """Corrects the offer if its train has changed, and ends it if the train has gone.
 
-        `ran_out` is for a train that the tracker has just followed out of the area.
+        `ran_out` is for a train that ran on without its description, so may well be coming.
         """
         link, train = boundary.link.name, offer.occupant.train
         if found := self._locate(boundary, train):
