@@ -3,23 +3,27 @@
 The zip holds `backup.json`, each table as JSON lines in `tables/`, and the files in `archives/`.
 """
 
+import errno
 import os
 import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, Final
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+from typing import Any, BinaryIO, Final, NamedTuple
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 import msgspec
 import sqlalchemy as sa
 
 from db import tables as t
-from db.archives import Archive, Archives, archive_name
+from db.archive_files import Archive, archive_name, digest_of, listed_archives
+from db.archives import Archives
+from db.as_found import as_found
 from db.database import LATEST_REVISION, Database, StorageError
+from db.private_files import make_folder, written_whole
 from stepping_tables.names import file_name
 
 FORMAT: Final = 1  # the version of the zip's layout
@@ -40,75 +44,125 @@ class _Contents(msgspec.Struct):
     format: int
     revision: str  # of the tables
     rows: dict[str, int]  # the number in each table
+    lacks: list[str] = []
+    # The archives that had no file to copy, by their names in the zip.
+    missing: list[str] = []
 
 
-def back_up(main: Database, timetables: Database, archived: Archives, path: Path) -> dict[str, int]:
-    """Writes a backup to a new file, and returns the number of rows in each table.
+class BackupSummary(NamedTuple):
+    """The number of rows in each of a backup's tables, and in words what it could not be given."""
 
-    Each database is read as it was at one moment. If anything fails, no file is left.
+    rows: dict[str, int]
+    lacks: list[str]
+
+
+def back_up(
+    main: Database, timetables: Database | StorageError, archived: Archives, path: Path
+) -> BackupSummary:
+    """Writes a backup to a new file. `timetables` is their database, or why it would not open.
+
+    Each database is read as it was at one moment. It does without an archive or timetables that
+    cannot be read. If anything else fails, no file is left.
     """
-    # Only its owner may read it, for it holds password hashes.
-    with open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+    if os.path.lexists(path):
+        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path))
+    contents = _Contents(FORMAT, LATEST_REVISION, {})
+    with written_whole(path) as file, ZipFile(file, "w", ZIP_DEFLATED) as packed:
+        with _one_moment(main) as connection:
+            contents.rows |= {
+                table.name: _dump(connection, table, packed) for table in _MAIN_TABLES
+            }
+            listed = listed_archives(connection)
         try:
-            with ZipFile(file, "w", ZIP_DEFLATED) as packed:
-                counts = _pack_site(main, timetables, archived, packed)
-            file.flush()
-            os.fsync(file.fileno())
-        except BaseException:
-            file.close()
-            path.unlink()
-            raise
-    return counts
+            contents.rows |= _pack_timetables(timetables, packed)
+        except StorageError as error:
+            contents.lacks.append(f"the timetables: {error}")
+        for archive in listed:
+            _pack_archive(archived, archive, packed, contents)
+        packed.writestr("backup.json", msgspec.json.encode(contents))
+    return BackupSummary(contents.rows, contents.lacks)
 
 
-def restore(main: Database, timetables: Database, folder: Path, path: Path) -> dict[str, int]:
-    """Restores the backup at `path`, and returns the number of rows in each table.
+def restore(main: Database, timetables: Database, folder: Path, path: Path) -> BackupSummary:
+    """Restores the backup at `path`, whole or not at all.
 
     The databases must be empty, for history is never overwritten. Archives are put in `folder`.
     """
+    with path.open("rb") as file:
+        try:
+            with _checked_zip(file) as packed:
+                contents = msgspec.json.decode(packed.read("backup.json"), type=_Contents)
+                if contents.format > FORMAT or contents.revision > LATEST_REVISION:
+                    raise StorageError(f"{path} was made by a newer describer")
+                # The main database is committed last. Until then, a restore can be run again.
+                with main.writing() as to_main, timetables.writing() as to_timetables:
+                    if not _is_empty(to_main, to_timetables, packed):
+                        raise StorageError(
+                            f"database {main.name} is not empty: restore into a new one"
+                        )
+                    _load(to_main, _MAIN_TABLES, packed, contents)
+                    _load(to_timetables, _TIMETABLE_TABLES, packed, contents)
+                    _unpack_archives(to_main, packed, folder, contents)
+        except (BadZipFile, KeyError, ValueError, TypeError, msgspec.DecodeError):
+            raise StorageError(
+                f"{path} is damaged, or is not a backup; nothing was restored"
+            ) from None
+    return BackupSummary(contents.rows, contents.lacks)
+
+
+def _checked_zip(file: BinaryIO) -> ZipFile:
+    """Opens a zip, having read all of it. Raises BadZipFile if any part is damaged."""
     try:
-        with (
-            ZipFile(path) as packed,
-            main.writing() as to_main,
-            timetables.writing() as to_timetables,
-        ):
-            contents = msgspec.json.decode(packed.read("backup.json"), type=_Contents)
-            if contents.format > FORMAT or contents.revision > LATEST_REVISION:
-                raise StorageError(f"{path} was made by a newer describer")
-            targets = [(to_main, table) for table in _MAIN_TABLES]
-            targets += [(to_timetables, table) for table in _TIMETABLE_TABLES]
-            if any(_has_rows(connection, table) for connection, table in targets):
-                raise StorageError(f"database {main.name} is not empty: restore into a new one")
-            for connection, table in targets:
-                if table.name in contents.rows:
-                    _load(connection, table, packed)
-            _unpack_archives(to_main, packed, folder)
-    except (BadZipFile, KeyError, ValueError, TypeError, EOFError, zlib.error, msgspec.DecodeError):
-        raise StorageError(f"{path} is damaged, or is not a backup; nothing was restored") from None
-    return contents.rows
+        packed = ZipFile(file)
+        ours = all(each.compress_type in (ZIP_STORED, ZIP_DEFLATED) for each in packed.infolist())
+        if not ours or packed.testzip() is not None:
+            raise BadZipFile
+    except (OSError, EOFError, RuntimeError, zlib.error) as error:
+        raise BadZipFile from error
+    return packed
 
 
-def _pack_site(
-    main: Database, timetables: Database, archived: Archives, packed: ZipFile
-) -> dict[str, int]:
-    with _one_moment(main) as connection:
-        counts = {table.name: _dump(connection, table, packed) for table in _MAIN_TABLES}
-        listed = _all_archives(connection)
+def _pack_timetables(timetables: Database | StorageError, packed: ZipFile) -> dict[str, int]:
+    if isinstance(timetables, StorageError):
+        raise timetables
     with _one_moment(timetables) as connection:
-        counts |= {table.name: _dump(connection, table, packed) for table in _TIMETABLE_TABLES}
-    for archive in listed:
-        archived.read(archive)  # refuses one that is missing or damaged
-        packed.write(archived.path_of(archive), _member_name(archive.area, archive.file))
-    packed.writestr("backup.json", msgspec.json.encode(_Contents(FORMAT, LATEST_REVISION, counts)))
-    return counts
+        try:
+            return {table.name: _dump(connection, table, packed) for table in _TIMETABLE_TABLES}
+        except (ValueError, TypeError) as error:
+            raise timetables.damage_error(str(error)) from None
+
+
+def _pack_archive(
+    archived: Archives, archive: Archive, packed: ZipFile, contents: _Contents
+) -> None:
+    """Copies an archive's file, even if it is damaged, for some of it may still be read."""
+    name, path = _member_name(archive), archived.path_of(archive)
+    what = f"the history of {archive.area} on {archive.day}"
+    try:
+        digest = digest_of(path)
+    except OSError as error:
+        contents.missing.append(name)
+        contents.lacks.append(f"{what}: {path} cannot be read ({error.strerror})")
+        return
+    if digest != archive.sha256:
+        contents.lacks.append(f"a sound copy of {what}: {path} has been altered or damaged")
+    packed.write(path, name)
+
+
+def _is_empty(main: sa.Connection, timetables: sa.Connection, packed: ZipFile) -> bool:
+    """True if there is nothing to overwrite, but perhaps what a killed restore of this zip left."""
+    if any(_has_rows(main, table) for table in _MAIN_TABLES):
+        return False
+    if not any(_has_rows(timetables, table) for table in _TIMETABLE_TABLES):
+        return True
+    imports = t.timetable_imports
+    stored = {tuple(row) for row in timetables.execute(sa.select(imports.c.number, imports.c.time))}
+    rows = chain.from_iterable(_packed_rows(imports, packed))
+    return bool(stored) and stored == {(row["number"], row["time"]) for row in rows}
 
 
 def _has_rows(connection: sa.Connection, table: sa.Table) -> bool:
     return connection.execute(sa.select(table).limit(1)).first() is not None
-
-
-def _all_archives(connection: sa.Connection) -> list[Archive]:
-    return [Archive(*row) for row in connection.execute(sa.select(t.archives))]
 
 
 @contextmanager
@@ -123,7 +177,7 @@ def _one_moment(database: Database) -> Iterator[sa.Connection]:
 def _dump(connection: sa.Connection, table: sa.Table, packed: ZipFile) -> int:
     """Writes a table into the zip, and returns its number of rows."""
     count = 0
-    query = sa.select(table).execution_options(yield_per=_ROWS_AT_ONCE)
+    query = sa.select(*map(as_found, table.c)).execution_options(yield_per=_ROWS_AT_ONCE)
     names = [str(column.name) for column in table.c]
     with packed.open(f"tables/{table.name}.jsonl", "w", force_zip64=True) as member:
         for rows in connection.execute(query).partitions():
@@ -133,8 +187,24 @@ def _dump(connection: sa.Connection, table: sa.Table, packed: ZipFile) -> int:
     return count
 
 
-def _load(connection: sa.Connection, table: sa.Table, packed: ZipFile) -> None:
-    """Fills a table from the zip."""
+def _load(
+    connection: sa.Connection, tables: Sequence[sa.Table], packed: ZipFile, contents: _Contents
+) -> None:
+    """Fills those of the tables that the zip has."""
+    for table in tables:
+        if table.name not in contents.rows:
+            continue
+        connection.execute(table.delete())
+        count = 0
+        for rows in _packed_rows(table, packed):
+            connection.execute(table.insert(), rows)
+            count += len(rows)
+        if count != contents.rows[table.name]:
+            raise BadZipFile
+
+
+def _packed_rows(table: sa.Table, packed: ZipFile) -> Iterator[list[dict[str, Any]]]:
+    """Yields a table's rows from the zip, some at a time."""
     dated = {c.name: _DATE_TYPES[type(c.type)] for c in table.c if type(c.type) in _DATE_TYPES}
     with packed.open(f"tables/{table.name}.jsonl") as member:
         while rows := [msgspec.json.decode(line) for line in islice(member, _ROWS_AT_ONCE)]:
@@ -142,31 +212,36 @@ def _load(connection: sa.Connection, table: sa.Table, packed: ZipFile) -> None:
                 for name, kind in dated.items():
                     if row[name]:
                         row[name] = kind.fromisoformat(row[name])
-            connection.execute(table.insert(), rows)
+            yield rows
 
 
-def _unpack_archives(connection: sa.Connection, packed: ZipFile, folder: Path) -> None:
+def _unpack_archives(
+    connection: sa.Connection, packed: ZipFile, folder: Path, contents: _Contents
+) -> None:
     """Copies the archives from the zip into a folder, and stores their new paths."""
-    for archive in _all_archives(connection):
+    wanted = {}
+    for archive in listed_archives(connection):
         # The name is made afresh, so that a backup cannot write outside the folder.
-        name = archive_name(archive.day, int(archive.first_seq))
+        name = archive_name(archive.day, archive.first_seq)
         target = (folder / file_name(archive.area) / name).resolve()
         if not target.is_relative_to(folder.resolve()):
             raise ValueError(archive.area)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with packed.open(_member_name(archive.area, name)) as member:
-            if not target.exists():
-                unfinished = target.with_suffix(".part")
-                with unfinished.open("wb") as file:
-                    shutil.copyfileobj(member, file)
-                unfinished.replace(target)
-            elif target.read_bytes() != member.read():
-                raise StorageError(
-                    f"{target} is another site's archive: give --archive a new folder"
-                )
         update = t.archives.update().filter_by(area=archive.area, first_seq=archive.first_seq)
         connection.execute(update.values(file=str(target)))
+        if _member_name(archive) in contents.missing:
+            continue
+        member = packed.getinfo(_member_name(archive))
+        if not target.exists():
+            wanted[target] = member
+        elif digest_of(target) != archive.sha256 and target.read_bytes() != packed.read(member):
+            raise StorageError(f"{target} is another site's archive: give --archive a new folder")
+    # Only now that nothing can be refused.
+    for target, member in wanted.items():
+        make_folder(folder)
+        make_folder(target.parent)
+        with packed.open(member) as source, written_whole(target) as file:
+            shutil.copyfileobj(source, file)
 
 
-def _member_name(area: str, file: str) -> str:
-    return f"archives/{file_name(area)}/{Path(file).name}"
+def _member_name(archive: Archive) -> str:
+    return f"archives/{file_name(archive.area)}/{archive_name(archive.day, archive.first_seq)}"

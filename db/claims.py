@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from filelock import FileLock, Timeout
 
 from db.database import Database, StorageError
+from db.private_files import FILE_MODE
 from stepping_tables.names import file_name
 
 
@@ -21,7 +22,9 @@ def claimed(database: Database, areas: Iterable[str]) -> Iterator[None]:
     with ExitStack() as stack:
         with database.explaining_failures():
             for area in areas:
-                lock = FileLock(f"{database.path}.{file_name(area)}.lock", timeout=0)
+                lock = FileLock(
+                    f"{database.path}.{file_name(area)}.lock", timeout=0, mode=FILE_MODE
+                )
                 try:
                     stack.enter_context(lock)
                 except Timeout:

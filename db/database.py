@@ -1,9 +1,10 @@
 """Opens a SQLite or PostgreSQL database, and brings its tables up to date."""
 
+import glob
 import secrets
 import sqlite3
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any, Final
@@ -12,6 +13,7 @@ import sqlalchemy as sa
 from filelock import FileLock
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
+from db.private_files import FILE_MODE, create, make_data_folder_private, make_folder, make_private
 from db.tables import metadata
 
 # How long to wait for a lock or a connection before giving up.
@@ -36,6 +38,9 @@ _MIN_ROWS_TO_COPY: Final = 20
 _ROWS_IN_A_STATEMENT: Final = 64
 _MIGRATION_LOCK: Final = 0x7464_0001  # the key of a PostgreSQL advisory lock
 _OPENING_LOCK_SECONDS: Final = 30
+# The names that SQLite and PostgreSQL give to damage in their own files begin with these.
+_CORRUPTION: Final = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "XX001", "XX002")
+_NOT_TEXT: Final = "Could not decode to UTF-8"
 _versions = sa.Table(
     "alembic_version", sa.MetaData(), sa.Column("version_num", sa.String(32), primary_key=True)
 )
@@ -49,11 +54,18 @@ class CommitInDoubtError(StorageError):
     """A write failed as it was being committed, so it may have been stored or not."""
 
 
+class DamagedDatabaseError(StorageError):
+    """The database's own files are damaged. The message says how to mend that."""
+
+
 class Database:
     """An open database, whose tables have been made or brought up to date.
 
     `location` is a SQLAlchemy URL or the path of a SQLite file.
     """
+
+    # What to do if its files are damaged.
+    remedy = "Keep it, and restore the last backup into a new database with `describer restore`"
 
     def __init__(self, location: str) -> None:
         url = resolved(location)
@@ -67,7 +79,7 @@ class Database:
         self.fence: Callable[[sa.Connection, Collection[str]], None] | None = None
         with self.explaining_failures():
             if self.path:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
+                make_folder(self.path.parent)
                 self.engine = _sqlite_engine(url)
             else:
                 self.engine = _postgresql_engine(url, self.node)
@@ -76,6 +88,15 @@ class Database:
             except BaseException:
                 self.close()
                 raise
+        self._make_private()
+
+    def _make_private(self) -> None:
+        """Closes our files to other users, as earlier releases did not."""
+        make_data_folder_private()
+        if self.path:
+            for ending in ("", "-wal", "-shm", ".timetable", ".timetable-*", ".*lock"):
+                with suppress(OSError):
+                    make_private(*self.path.parent.glob(glob.escape(self.path.name) + ending))
 
     def close(self) -> None:
         self.engine.dispose()
@@ -86,8 +107,17 @@ class Database:
         try:
             yield
         except (SQLAlchemyError, sqlite3.Error, OSError) as error:
-            cause = str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
+            original = getattr(error, "orig", None) or error
+            cause = str(original).strip().partition("\n")[0]
+            code = getattr(original, "sqlite_errorname", None) or getattr(original, "sqlstate", "")
+            if cause.startswith(_NOT_TEXT):  # the rest of it is the whole of the text
+                raise self.damage_error("it holds text that is not UTF-8") from error
+            if str(code).startswith(_CORRUPTION):
+                raise self.damage_error(cause) from error
             raise StorageError(f"database {self.name}: {cause}") from error
+
+    def damage_error(self, cause: str) -> DamagedDatabaseError:
+        return DamagedDatabaseError(f"database {self.name} is damaged ({cause}). {self.remedy}")
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -146,8 +176,31 @@ class Database:
         if self.path is None:
             yield
             return
-        with FileLock(f"{self.path}.lock", timeout=_OPENING_LOCK_SECONDS):
+        with FileLock(f"{self.path}.lock", timeout=_OPENING_LOCK_SECONDS, mode=FILE_MODE):
+            self._prepare_file(self.path)
             yield
+
+    def _prepare_file(self, path: Path) -> None:
+        """Makes a new file private from the first. SQLite gives its -wal and -shm the same mode."""
+        with suppress(FileExistsError):
+            create(path).close()
+
+
+class ScratchDatabase(Database):
+    """An empty database in a file with no name, which goes with the process however that ends.
+
+    It has one connection, so only one thread at a time may use it.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.path, self.name, self.node, self.fence = None, name, "", None
+        self.engine = sa.create_engine(
+            "sqlite://",
+            creator=lambda: sqlite3.connect("", check_same_thread=False),
+            poolclass=sa.StaticPool,
+        )
+        with self.writing() as connection:
+            metadata.create_all(connection, checkfirst=False)
 
 
 def insert_rows(connection: sa.Connection, table: sa.Table, rows: list[tuple[Any, ...]]) -> None:

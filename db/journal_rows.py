@@ -7,8 +7,10 @@ from typing import Any, Final
 import msgspec
 import sqlalchemy as sa
 
+from db.as_found import as_found
 from db.database import insert_rows
-from db.tables import journal, microseconds, namings, reports
+from db.tables import journal, microseconds, namings, reports, time_of
+from describer.engine.memory import Memory
 from describer.messages import records as r
 from describer.messages.stream import is_notable
 from stepping_tables.names import MARKER
@@ -41,6 +43,31 @@ def chain_hash(previous: str, area: str, row: JournalRow) -> str:
     time = microseconds(row.time)
     text = f"{previous}\n{area}\n{row.seq}\n{time}\n{row.origin}\n{row.input}\n{row.records}"
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def hash_fits(previous: str, area: str, row: JournalRow) -> bool:
+    return row.hash == chain_hash(previous, area, row)
+
+
+class Salvage(msgspec.Struct, tag_field="type", tag="salvage"):
+    """The input of an entry that starts an area again after damage, with the memory that it took.
+
+    Being in the chain, it lets the entries after it be added up without those before.
+    """
+
+    memory: Memory
+
+
+def recall_row(memory: Memory, row: JournalRow, records: list[r.Record]) -> Memory:
+    """Returns the memory after an entry. It is the one given, changed, unless that is a salvage."""
+    if is_salvage(row):
+        memory = msgspec.json.decode(row.input, type=Salvage).memory
+    memory.recall(row.time, records)
+    return memory
+
+
+def is_salvage(row: JournalRow) -> bool:
+    return row.input.startswith('{"type":"salvage"')
 
 
 class RowBatch:
@@ -84,15 +111,17 @@ class RowBatch:
     ) -> int | None:
         """Compares these rows with those stored for entries `first` to `last`.
 
-        Returns the number of the first entry that differs, or None if all agree.
+        Returns the number of the first of this batch's entries that differs, or None if all agree.
         """
         differing: set[tuple[Any, ...]] = set()
         for table, rows in self._rows.items():
-            # Times are compared as they are stored, in microseconds.
-            raw = [sa.type_coerce(c, sa.BigInteger) if c.name == "time" else c for c in table.c]
-            query = sa.select(*raw).where(table.c.area == area, table.c.seq.between(first, last))
-            differing |= set(rows) ^ set(map(tuple, connection.execute(query)))
-        return min((seq for _area, seq, *_ in differing), default=None)
+            at = table.c.keys().index("time")
+            expected = {(*row[:at], time_of(row[at]), *row[at + 1 :]) for row in rows}
+            query = sa.select(*map(as_found, table.c))
+            query = query.where(table.c.area == area, table.c.seq.between(first, last))
+            differing |= expected ^ set(map(tuple, connection.execute(query)))
+        sound = {row[1] for row in self._rows[journal]}
+        return min((seq for _area, seq, *_ in differing if seq in sound), default=None)
 
 
 def _report_columns(record: r.Report | r.Speed) -> tuple[str, ...]:

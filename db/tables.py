@@ -28,6 +28,14 @@ def microseconds(time: datetime) -> int:
     return (time - _EPOCH) // _MICROSECOND
 
 
+def time_of(stored: int) -> datetime:
+    """Converts a stored time back. A number that damage has put beyond any date gives 1970."""
+    try:
+        return _EPOCH + stored * _MICROSECOND
+    except OverflowError:
+        return _EPOCH
+
+
 class Instant(TypeDecorator[datetime]):
     """A column type for a time, stored as microseconds since 1970.
 
@@ -41,7 +49,7 @@ class Instant(TypeDecorator[datetime]):
         return None if value is None else microseconds(value)
 
     def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
-        return None if value is None else _EPOCH + value * _MICROSECOND
+        return None if value is None else time_of(value)
 
 
 def _texts(*names: str, key: bool = False) -> list[Column[str]]:

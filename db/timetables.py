@@ -7,10 +7,13 @@ must not hold up the journal.
 import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 from itertools import groupby, islice
+from pathlib import Path
 from typing import Any, Final, NamedTuple
 
+import msgspec
 import sqlalchemy as sa
 
 from db.database import Database, placeholder, resolved
@@ -49,16 +52,78 @@ def timetable_location(location: str) -> str:
     return f"{url.database}.timetable" if url.get_backend_name() == "sqlite" else location
 
 
+class _TimetableFile(Database):
+    """A SQLite file that holds only timetables, which can all be imported again."""
+
+    remedy = (
+        "Stop the service, delete that file and any -wal and -shm beside it, and load the "
+        "timetables again with `describer timetable import`"
+    )
+
+    def _prepare_file(self, path: Path) -> None:
+        if path.exists() and not path.stat().st_size:  # SQLite would take it for a new one
+            raise self.damage_error("it is empty")
+        super()._prepare_file(path)
+
+
+class _TimetableTables(Database):
+    """The timetables' part of a PostgreSQL database."""
+
+    remedy = "Load the timetables again with `describer timetable import --force`"
+
+
 class Timetables:
     """Reads the stored timetables that go with the service's database at `location`."""
 
     def __init__(self, location: str) -> None:
-        self.database = Database(timetable_location(location))
+        is_file = resolved(location).get_backend_name() == "sqlite"
+        kind = _TimetableFile if is_file else _TimetableTables
+        self.database: Database = kind(timetable_location(location))
         # The locations, with the revision at which they were read.
         self._cached_locations: tuple[int, dict[str, s.Location]] = -1, {}
 
     def close(self) -> None:
         self.database.close()
+
+    @contextmanager
+    def explaining_damage(self) -> Iterator[None]:
+        """Reports as damage a failure, in the block, to make sense of what was read from here.
+
+        Only rows that made sense were stored, and a schedule is decoded only when it is wanted.
+        """
+        try:
+            yield
+        except (
+            ValueError,
+            TypeError,
+            LookupError,
+            AttributeError,
+            OverflowError,
+            StopIteration,
+            TimetableError,
+            msgspec.DecodeError,
+        ) as error:
+            raise self.database.damage_error(f"a row cannot be read: {error}") from None
+
+    def check(self) -> None:
+        """Raises StorageError if the file is damaged, even in a part that nothing has yet needed.
+
+        It reads the whole file. PostgreSQL looks after its own, so there it does nothing.
+        """
+        if self.database.path is None:
+            return
+        # With a connection of its own, for the others have pages from before in their caches.
+        with (
+            closing(_TimetableFile(str(self.database.path))) as database,
+            database.reading() as connection,
+            self.explaining_damage(),
+        ):
+            fault = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar()
+            if fault != "ok":
+                raise database.damage_error(str(fault).splitlines()[-1])
+            # A row whose dates are none would be passed over by every search.
+            for table in (schedules, associations):
+                connection.execute(sa.select(table.c.start, table.c.end).distinct()).all()
 
     def revision(self) -> int:
         """Returns a number that goes up with each file loaded, starting from 0."""

@@ -32,6 +32,7 @@ from describer.paths import token_file
 from describer.service.failover import AreaSupervisor
 from describer.service.feed_sink import ServiceSink
 from describer.service.jobs.archive import DEFAULT_KEEP_DAYS, ArchiveJob
+from describer.service.jobs.damage import DamageJob
 from describer.service.jobs.timetable import TimetableJobs
 from describer.service.leadership import Leadership, LeasedLeadership
 from describer.service.logs import is_not_a_cancellation
@@ -143,8 +144,10 @@ async def serve(
             database = stack.enter_context(closing(Database(location)))
             leadership_type = Leadership if database.path else LeasedLeadership
             leadership = leadership_type(database, group_areas(areas))
-            service = Service(areas, Journal(database), clock or SteadyClock(), leadership)
-            history = stack.enter_context(closing(HistoryStore(service.journal, retention.archive)))
+            journal = Journal(database, retention.archive)
+            service = Service(areas, journal, clock or SteadyClock(), leadership)
+            history = stack.enter_context(closing(HistoryStore(journal, retention.archive)))
+            history.archives.make_private()
 
             @cache
             def timetables() -> Timetables:
@@ -171,6 +174,7 @@ async def serve(
         scheduler = AsyncIOScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
         jobs.schedule(scheduler)
         ArchiveJob(service, history, retention.days).schedule(scheduler)
+        DamageJob(service).schedule(scheduler)
         scheduler.start()
         stack.callback(scheduler.shutdown, wait=False)
         watching = asyncio.create_task(Watchdog(service, wiring).run())

@@ -37,7 +37,7 @@ _COMMANDS: Final = {
     "The service": {
         "run": ("run",),
         "feeds": ("status", "record", "inject"),
-        "site": ("reload", "handover", "verify", "backup", "restore"),
+        "site": ("reload", "handover", "verify", "salvage", "backup", "restore"),
         "timetable": ("timetable",),
         "accounts": ("user", "token"),
         "links": ("link",),

@@ -33,6 +33,7 @@ class AreaHistory:
         self._store = store
         self._area = area
         self._start, self._end = start, end
+        self.left_out: set[int] = set()  # the period's entries that were found damaged
 
     def reports_and_speeds(
         self, description: str | None, location: str | None
@@ -91,7 +92,11 @@ class AreaHistory:
             return journal.recover(self._area, journal.seq_at(self._area, moment)).memory.state
 
     def _registers(self, start: datetime, end: datetime) -> Iterator[Register]:
-        return self._store.registers(self._area, start, end)
+        for register in self._store.registers(self._area, start, end):
+            yield register
+            for (area, seq), time in register.journal.damaged.copy().items():
+                if area == self._area and time and start <= time < end:
+                    self.left_out.add(seq)
 
 
 def _records_in(entries: Iterable[StoredEntry]) -> Iterator[RecordWithOrigin]:

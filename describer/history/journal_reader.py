@@ -4,6 +4,8 @@ from datetime import UTC, datetime
 from itertools import islice
 from typing import Final
 
+from db.journal import Journal
+from db.rebuilding import DamagedEntryError
 from describer.commissioning.explainer import Explainer
 from describer.history.store import HistoryStore
 from describer.messages.api_responses import HistoryPage, LogLine, Occasion
@@ -27,20 +29,26 @@ class JournalReader:
         with self._store.journal_at(area, at, seq or 0) as journal:
             start = journal.recover(area, journal.seq_at(area, at) if at else seq or 0)
             entries = islice(journal.entries(area, start.seq, page=PAGE_ENTRIES), PAGE_ENTRIES)
-            changes = [
-                Change(area, entry.seq, entry.time, public(entry.records)) for entry in entries
-            ]
+            changes = []
+            try:
+                for entry in entries:
+                    changes.append(Change(area, entry.seq, entry.time, public(entry.records)))
+            except DamagedEntryError:
+                if not changes:  # otherwise it is for the next page to say so
+                    raise
         return HistoryPage(start.seq, start.memory.clock, start.memory.state, changes)
 
     def explain(self, area: Area, subject: str, at: datetime) -> list[Occasion]:
         """Says why a description or a berth moved, or did not, in the entries up to a time."""
         with self._store.journal_at(area.id, at) as journal:
             last = journal.seq_at(area.id, at)
-            oldest = journal.seq_at(area.id, LONG_AGO)
-            start = journal.recover(area.id, max(last - ENTRIES_EXPLAINED, oldest))
-            explainer = Explainer(area, start.memory, subject)
-            for entry in journal.entries(area.id, start.seq, last):
-                explainer.take(entry.records)
+            first = max(last - ENTRIES_EXPLAINED, journal.rebuilder.last_archived(area.id))
+            try:
+                explainer = _explainer(journal, area, subject, first, last)
+            except DamagedEntryError:
+                # Look back only as far as the last snapshot, which may be past the damage.
+                first = journal.recover(area.id, last).snapshot_seq
+                explainer = _explainer(journal, area, subject, first, last)
         return explainer.occasions(at)
 
     def log(self, area: str, search: str, limit: int) -> list[LogLine]:
@@ -56,3 +64,12 @@ class JournalReader:
             if line.matches(search)
         )
         return list(islice(lines, limit))
+
+
+def _explainer(journal: Journal, area: Area, subject: str, after: int, upto: int) -> Explainer:
+    """Returns an explainer that has taken in the entries after `after` and up to `upto`."""
+    start = journal.recover(area.id, after)
+    explainer = Explainer(area, start.memory, subject)
+    for entry in journal.entries(area.id, start.seq, upto):
+        explainer.take(entry.records)
+    return explainer

@@ -33,6 +33,7 @@ class AreaRows:
 
     def __init__(self, store: HistoryStore, area: str, asked: Enquiry, period: Period) -> None:
         self._history = AreaHistory(store, area, period.start, period.end)
+        self.left_out = self._history.left_out
         self._area = area
         self._train = asked.train.upper()
         self._location = location_code(asked.at)

@@ -51,7 +51,6 @@ class ReportQuery:
     """
 
     def __init__(self, store: HistoryStore, asked: Enquiry, now: datetime) -> None:
-        self._store = store
         self._asked = asked
         self._now = now
         self._areas = _areas_named(store, asked.area.upper())
@@ -60,6 +59,9 @@ class ReportQuery:
             ZoneInfo(self._areas[0].zone) if self._areas else now.tzinfo or ZoneInfo("UTC")
         )
         self._period = Period(asked, now, self._zone)
+        self._rows_of = {
+            area.id: AreaRows(store, area.id, asked, self._period) for area in self._areas
+        }
 
     def table(self) -> Table:
         """Answers with the kind of report that was asked for."""
@@ -72,7 +74,7 @@ class ReportQuery:
             rows = [row for row in rows if _has_words(row, words)]
         if asked.limit:
             rows = rows[-asked.limit :]
-        return Table(self._title(), columns, rows)
+        return Table(self._title() + self._caveat(), columns, rows)
 
     def graph(self) -> Graph:
         """Answers with a train graph, whatever kind of report was asked for."""
@@ -80,11 +82,12 @@ class ReportQuery:
         area_rows = self._area_rows(area)
         start, end = self._period.start, self._period.end
         via = [location_code(place) for place in self._asked.via.split(",") if place.strip()]
+        reports, marks = area_rows.reports(), area_rows.graph_marks()
         return train_graph(
-            title=f"{area.name}, {self._period}",
+            title=f"{area.name}, {self._period}{self._caveat()}",
             period=(start.astimezone(self._zone), end.astimezone(self._zone)),
-            reports=area_rows.reports(),
-            marks=area_rows.graph_marks(),
+            reports=reports,
+            marks=marks,
             distances=msgspec.json.decode(area.distances, type=dict[str, float]),
             via=list(dict.fromkeys(via)),
         )
@@ -133,7 +136,13 @@ class ReportQuery:
         return [report for area in self._areas for report in self._area_rows(area).reports()]
 
     def _area_rows(self, area: KnownArea) -> AreaRows:
-        return AreaRows(self._store, area.id, self._asked, self._period)
+        return self._rows_of[area.id]
+
+    def _caveat(self) -> str:
+        """Returns words for the end of a title, if damaged entries have been left out."""
+        count = sum(len(rows.left_out) for rows in self._rows_of.values())
+        entries = "entry" if count == 1 else "entries"
+        return f" ({count} damaged journal {entries} left out)" if count else ""
 
     def _moment(self) -> datetime:
         """Returns the moment for which positions are wanted."""

@@ -6,34 +6,30 @@ An archive is unpacked into a temporary database, so that the same queries can b
 import threading
 from collections import OrderedDict
 from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import datetime, timedelta
+from contextlib import contextmanager, nullcontext
+from datetime import date, datetime, timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Final
 
-from db.archives import Archive, Archives, end_of
-from db.database import Database
+from db.archive_files import Archive, ArchiveError, end_of, usual_archive_folder
+from db.archives import Archives
+from db.database import ScratchDatabase
 from db.journal import Journal
 from db.register import Register
-from describer.paths import data_folder
+
+__all__ = ["HistoryStore", "usual_archive_folder"]
 
 _KEPT_UNPACKED: Final = 4
+_DAY: Final = timedelta(days=1)
 # A report's time can be this far from that of its entry: by its offset, or when keyed in late.
 _SLACK: Final = timedelta(hours=6)
-
-
-def usual_archive_folder(database: Database) -> Path:
-    """Returns the default folder for archives: beside a SQLite file, or in the data folder."""
-    return Path(f"{database.path}.archive") if database.path else data_folder() / "archive"
 
 
 class _UnpackedArchive:
     """A temporary database that holds one archive's entries, until it is closed."""
 
     def __init__(self, archives: Archives, archive: Archive) -> None:
-        self._folder = TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True)
-        self.register = Register(Journal(Database(f"{self._folder.name}/day.db")))
+        self.register = Register(Journal(ScratchDatabase(f"unpacked from {archive.file}")))
         try:
             archives.unpack(archive, self.register.journal)
         except BaseException:
@@ -42,7 +38,6 @@ class _UnpackedArchive:
 
     def close(self) -> None:
         self.register.journal.database.close()
-        self._folder.cleanup()
 
 
 class HistoryStore:
@@ -53,7 +48,8 @@ class HistoryStore:
 
     def __init__(self, journal: Journal, folder: Path | None = None) -> None:
         self.live = Register(journal)
-        self.archives = Archives(journal, folder or usual_archive_folder(journal.database))
+        self.archives = Archives(journal, folder)
+        self._days_in: dict[Archive, set[date]] = {}
         # The least recently used comes first.
         self._unpacked: OrderedDict[Archive, _UnpackedArchive] = OrderedDict()
         # Held while an unpacked archive is in use, so that another reader cannot discard it.
@@ -70,7 +66,8 @@ class HistoryStore:
         While a day is being archived, the same entry may be in two of them.
         """
         listed = self.archives.listed(area)
-        yield from self._archived_registers(listed, start, end)
+        overrun = self._overrunning(listed, start, end)
+        yield from self._archived_registers(listed, start, end, overrun)
         yield self.live
         # A day may have left the database even as it was being read.
         archived_since = self.archives.listed(area)[len(listed) :]
@@ -90,15 +87,41 @@ class HistoryStore:
         listed = self.archives.listed(area)
         if time is None:
             return next((archive for archive in listed if seq < archive.last_seq), None)
-        return next((archive for archive in listed if time < end_of(archive.day)), None)
+        usual = next((archive for archive in listed if time < end_of(archive.day)), None)
+        if overrun := self._overrunning(listed, time, time):
+            with self._opened(usual) if usual else nullcontext(self.live) as register:
+                if register.journal.seq_at(area, time) <= overrun.last_seq:
+                    return overrun
+        return usual
+
+    def _overrunning(self, listed: list[Archive], start: datetime, end: datetime) -> Archive | None:
+        """Returns the last archive of a day before a period, if it has entries of the period too.
+
+        It can if it had to run on past damage, or if the first release was misled by a wrong stamp.
+        """
+        archive = next((each for each in reversed(listed) if end_of(each.day) <= start), None)
+        if archive is None:
+            return None
+        if archive is listed[-1]:
+            first = next(self.live.journal.rows(archive.area, archive.last_seq, page=1), None)
+            if first and first.time <= start:
+                return None
+        if archive not in self._days_in:
+            try:
+                self._days_in[archive] = self.archives.days_in(archive)
+            except ArchiveError:  # the loss of one day must not hide the next
+                return None
+        days = self._days_in[archive]
+        is_in_period = (end_of(day) > start and end_of(day) - _DAY <= end for day in days)
+        return archive if any(is_in_period) else None
 
     def _archived_registers(
-        self, archives: list[Archive], start: datetime, end: datetime
+        self, archives: list[Archive], start: datetime, end: datetime, also: Archive | None = None
     ) -> Iterator[Register]:
         for archive in archives:
             day_end = end_of(archive.day)
-            day_start = day_end - timedelta(days=1)
-            if day_end > start - _SLACK and day_start < end + _SLACK:
+            day_start = day_end - _DAY
+            if archive is also or (day_end > start - _SLACK and day_start < end + _SLACK):
                 with self._opened(archive) as register:
                     yield register
 

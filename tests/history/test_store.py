@@ -19,12 +19,14 @@ def test_a_long_report_keeps_few_days_unpacked(store, line, tmp_path, monkeypatc
     for day in range(1, 8):
         line.run(march(day, 12), f"1A0{day}")
     store.archives.archive_before("NT", march(7), ALL_ENTRIES)
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
     rows = ask(store, at="west", start="1 March 2026", end="7 March 2026")
     assert [row["description"] for row in rows] == [f"1A0{day}" for day in range(1, 8)]
-    assert len(list(tmp_path.glob("describer-*"))) == 4
+    assert len(store._unpacked) == 4
+    assert list(scratch.iterdir()) == []  # so there is nothing for a kill to leave
     store.close()
-    assert list(tmp_path.glob("describer-*")) == []
+    assert not store._unpacked
 
 
 def test_a_day_that_is_both_archived_and_in_the_database_counts_once(store, line, monkeypatch):

@@ -31,6 +31,37 @@ def verdict(journal, archives, noted=None):
     return Verification(journal, archives, "NT", noted or {}).verdict()
 
 
+def damage(database, table, column, value, where):
+    """Overwrites a column as a failing disk might. Bytes are stored as text, be they UTF-8 or not.
+
+    A function is given the text that is there, as bytes, and returns what to put in its place.
+    """
+    with database.writing() as connection:
+        run = connection.exec_driver_sql
+        if callable(value):
+            value = value(run(f"SELECT {column} FROM {table} WHERE {where}").scalar_one().encode())
+        if not isinstance(value, bytes):
+            literal = value
+        elif database.path:
+            literal = f"CAST(x'{value.hex()}' AS TEXT)"
+        else:
+            run("CREATE CAST (bytea AS text) WITHOUT FUNCTION")  # which checks nothing
+            literal = f"CAST(decode('{value.hex()}', 'hex') AS text)"
+        assert run(f"UPDATE {table} SET {column} = {literal} WHERE {where}").rowcount
+        if "decode" in str(literal):
+            run("DROP CAST (bytea AS text)")
+
+
+def flipped(text):
+    """Turns 1A22 into 1A23, which takes one bit."""
+    assert b"1A22" in text
+    return text.replace(b"1A22", b"1A23")
+
+
+def not_utf8(text):
+    return text[:3] + bytes([text[3] | 0x80]) + text[4:]
+
+
 class JournalledLine:
     """Three berths in a row, with two reporting points, whose every input is stored."""
 

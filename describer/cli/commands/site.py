@@ -1,8 +1,8 @@
-"""describer reload, handover, verify, backup and restore."""
+"""describer reload, handover, verify, salvage, backup and restore."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Annotated, Final
+from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
@@ -18,6 +18,10 @@ from describer.cli.options import (
 )
 from describer.cli.printing import Format, counted, print_rows, print_stderr
 from describer.cli.service_client import client_for, only_area
+from describer.errors import UserError
+
+if TYPE_CHECKING:
+    from db.backups import BackupSummary
 
 _MAX_ENTRY_DIGITS: Final = 18  # so that the number fits the database's 64 bits
 
@@ -53,7 +57,7 @@ def verify(
     archive: ArchiveFolder = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
-    """Check that history is whole, and name the first entry that is altered or missing."""
+    """Check that history is whole, and name the entries that are altered or missing."""
     from db.journal import Journal
     from db.verification import Verification, areas_with_history
     from describer.history.store import HistoryStore
@@ -81,6 +85,31 @@ def verify(
         raise typer.Exit(1)
 
 
+def salvage(
+    area: Annotated[str, typer.Argument(help="The id of the area that will not start.")],
+    db: Db = None,
+    archive: ArchiveFolder = None,
+) -> None:
+    """Let an area start without what is damaged or lost. No history is deleted."""
+    from db import salvage as salvaging
+    from db.claims import claimed
+    from db.journal import Journal
+    from db.rebuilding import DamagedEntryError, NoStartingPointError
+    from db.verification import areas_with_history
+
+    name = area.strip().upper()
+    with opened_database(db) as database, claimed(database, [name] if database.path else []):
+        journal = Journal(database, archive)
+        if name not in areas_with_history(journal):
+            raise UserError(f"there is no history of an area {name!r} in {database.name}")
+        try:
+            journal.recover(name)
+        except (DamagedEntryError, NoStartingPointError) as error:
+            print_stderr(salvaging.salvage(journal, name, error))
+        else:
+            print_stderr(f"{name} can start as it is, so nothing was changed")
+
+
 def _expected_heads(heads: list[str]) -> dict[str, dict[int, str]]:
     """Reads the `--expect` options into hashes, by area and then by the number of the entry."""
     expected: dict[str, dict[int, str]] = {}
@@ -100,14 +129,19 @@ def backup(
 ) -> None:
     """Copy history, archives, timetables and users into one file. The service may be running."""
     from db.backups import back_up
+    from db.database import Database, StorageError
     from db.journal import Journal
     from db.timetables import Timetables
     from describer.history.store import HistoryStore
 
-    with opened_database(db) as database, closing(Timetables(database_location(db))) as timetables:
+    with opened_database(db) as database, ExitStack() as stack:
+        timetables: Database | StorageError
+        try:
+            timetables = stack.enter_context(closing(Timetables(database_location(db)))).database
+        except StorageError as error:
+            timetables = error
         archives = HistoryStore(Journal(database), archive).archives
-        counts = back_up(database, timetables.database, archives, file)
-        print_stderr(f"{_summary(counts)} in {file}")
+        _print_summary(back_up(database, timetables, archives, file), f"in {file}")
 
 
 def restore(
@@ -125,16 +159,19 @@ def restore(
         closing(Timetables(database_location(db))) as timetables,
     ):
         folder = archive or usual_archive_folder(database)
-        counts = backups.restore(database, timetables.database, folder, file)
-        print_stderr(f"{_summary(counts)} restored to {database.name}")
+        summary = backups.restore(database, timetables.database, folder, file)
+        _print_summary(summary, f"restored to {database.name}")
 
 
-def _summary(counts: dict[str, int]) -> str:
-    """Says what a backup holds, from the number of rows in each table."""
+def _print_summary(summary: "BackupSummary", where: str) -> None:
+    """Says what a backup holds, and what it lacks."""
     nouns = {
         "journal": "journal row",
         "archives": "archive",
         "schedules": "schedule",
         "users": "user",
     }
-    return ", ".join(counted(counts.get(table, 0), noun) for table, noun in nouns.items())
+    held = (counted(summary.rows.get(table, 0), noun) for table, noun in nouns.items())
+    print_stderr(f"{', '.join(held)} {where}")
+    for lack in summary.lacks:
+        print_stderr(f"warning: the backup lacks {lack}")

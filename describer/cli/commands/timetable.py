@@ -116,7 +116,10 @@ def show(
 
     with reporting_bad_values("--date"):
         day = parse_day(date, datetime.now().date(), date_order(dates))
-    with opened_timetables(database_location(db), existing=True) as store:
+    with (
+        opened_timetables(database_location(db), existing=True) as store,
+        store.explaining_damage(),
+    ):
         codes = _codes_for(store, at) if at else None
         workings = workings_on(store, day, codes)
     if name := (train or "").strip().upper():

@@ -2,4 +2,5 @@
 
 - `timetable`: keeps each area's timetable current, and imports files from watched folders.
 - `archive`: moves old history out of the database.
+- `damage`: tells the signaller of stored data that is found damaged while the service runs.
 """

@@ -1,6 +1,6 @@
 """The service's scheduled timetable work: rolling the day over, and taking up new files.
 
-Both jobs compare how things are with how they should be, on an interval. So a restart, a missed
+The jobs compare how things are with how they should be, on an interval. So a restart, a missed
 run or a change of the clocks cannot skip or repeat anything.
 """
 
@@ -12,15 +12,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
+from time import monotonic
 from typing import Final
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
-from db.database import StorageError
-from db.timetables import Timetables
+from db.database import DamagedDatabaseError, StorageError
+from db.timetables import Timetables, timetable_location
 from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmEnds, AlarmStarts
 from describer.offline.timetable_import import content_digest
+from describer.service.jobs.damage import TimetableHealth
 from describer.service.service import Service
 from describer.timetable.book import Book, books_for
 from describer.timetabled_engine import has_timetable_work
@@ -29,9 +31,24 @@ from stepping_tables.area import Area
 CHECK_SECONDS: Final = 1  # between looks for a new day or a changed timetable
 WATCH_SECONDS: Final = 2  # between looks in the watched folders
 
+_REST_TIMES: Final = 20
 _HIDDEN_PREFIXES: Final = (".", "~")
 _PARTIAL_SUFFIXES: Final = (".part", ".tmp", ".crdownload")
 _log = logging.getLogger(__name__)
+
+
+class _Pace:
+    """Keeps work that is done again and again to a small share of the time."""
+
+    def __init__(self) -> None:
+        self._due = 0.0
+
+    @property
+    def is_due(self) -> bool:
+        return monotonic() >= self._due
+
+    def rest(self, began: float) -> None:
+        self._due = monotonic() + _REST_TIMES * (monotonic() - began)
 
 
 class TimetableJobs:
@@ -49,35 +66,75 @@ class TimetableJobs:
         self._stamps: dict[Path, tuple[int, int]] = {}  # each file's time and size, when last seen
         self._imported: set[Path] = set()
         self._failed_at_revision: dict[Path, int] = {}
+        stored_in = timetable_location(location)
+        self._file = None if stored_in == location else Path(stored_in)
+        self._health = TimetableHealth(service, has_own_file=self._file is not None)
+        self._checked_at: object = None  # the day and the file's stamps, when last found sound
+        self._books_pace, self._check_pace = _Pace(), _Pace()
 
     def schedule(self, scheduler: AsyncIOScheduler) -> None:
         scheduler.add_job(self.keep_books_current, "interval", seconds=CHECK_SECONDS)
+        scheduler.add_job(self.look_for_damage, "interval", seconds=CHECK_SECONDS)
         scheduler.add_job(self.watch_folders, "interval", seconds=WATCH_SECONDS)
 
     async def book_for(self, area: Area) -> Book | None:
-        """Makes today's book for an area, if it has any use for one."""
+        """Makes today's book for an area, if it has any use for one and the store can be read."""
         if not has_timetable_work(area):
             return None
-        books = await self._make_books([area], self._today_in(area))
+        try:
+            books = await self._make_books([area], self._today_in(area))
+        except DamagedDatabaseError:
+            self._book_made_for.pop(area.id, None)  # so that it is tried again, and told
+            return None
         return books[area.id]
 
     async def keep_books_current(self) -> None:
         """Gives an area a new book if its day has changed, or the stored timetable has."""
         if not self._timetabled_areas():
             return
-        with suppress(StorageError):  # the old books serve until the database is back
-            revision = await self._revision()
-            stale: dict[date, list[Area]] = {}
-            for area in self._timetabled_areas():
-                day = self._today_in(area)
-                if self._book_made_for.get(area.id) != (revision, day):
-                    stale.setdefault(day, []).append(area)
-            for day, areas in stale.items():
-                books = await self._make_books(areas, day)
-                for name, book in books.items():
-                    if self._service.definitions[name] in areas:  # not reloaded meanwhile
-                        self._service.use_book(name, book)
-                        self._book_made_for[name] = revision, day
+        if self._books_pace.is_due:
+            began = monotonic()
+            try:
+                await self._renew_books()
+            except StorageError as error:  # the old books serve meanwhile
+                self._books_pace.rest(began)
+                self._health.note("books", error)
+            else:
+                self._health.note("books", None)
+        self._health.tell(self._timetabled_areas())
+
+    async def look_for_damage(self) -> None:
+        """Reads the whole timetable file if it has changed, or has not been read for a day."""
+        areas = self._timetabled_areas()
+        if not (areas and self._file and self._check_pace.is_due):
+            return
+        stamp = date.today(), *map(_stamp_of, (self._file, Path(f"{self._file}-wal")))
+        if stamp == self._checked_at:
+            return
+        began = monotonic()
+        try:
+            await asyncio.to_thread(self._store().check)
+            await self._make_books(areas, self._today_in(areas[0]))
+        except StorageError as error:
+            self._health.note("file", error)
+        else:
+            self._checked_at = stamp
+            self._health.note("file", None)
+        self._check_pace.rest(began)
+
+    async def _renew_books(self) -> None:
+        revision = await self._revision()
+        stale: dict[date, list[Area]] = {}
+        for area in self._timetabled_areas():
+            day = self._today_in(area)
+            if self._book_made_for.get(area.id) != (revision, day):
+                stale.setdefault(day, []).append(area)
+        for day, areas in stale.items():
+            books = await self._make_books(areas, day)
+            for name, book in books.items():
+                if self._service.definitions[name] in areas:  # not reloaded meanwhile
+                    self._service.use_book(name, book)
+                    self._book_made_for[name] = revision, day
 
     async def watch_folders(self) -> None:
         """Imports each new or changed file in the watched folders of the areas on load."""
@@ -102,7 +159,13 @@ class TimetableJobs:
         return await asyncio.to_thread(self._store().revision)
 
     async def _make_books(self, areas: list[Area], day: date) -> dict[str, Book]:
-        return await asyncio.to_thread(books_for, self._store(), areas, day)
+        store = self._store()
+
+        def make() -> dict[str, Book]:
+            with store.explaining_damage():
+                return books_for(store, areas, day)
+
+        return await asyncio.to_thread(make)
 
     def _settled_files(self, folder: Path) -> list[Path]:
         """The files that have not changed since the last look, oldest first.
@@ -156,6 +219,14 @@ class TimetableJobs:
         first_error = next((line for line in output.splitlines() if "error" in line), output)
         _, _, cause = first_error.rpartition("error: ")
         return cause
+
+
+def _stamp_of(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def _may_be_a_timetable(path: Path) -> bool:
