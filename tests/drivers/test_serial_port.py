@@ -47,3 +47,15 @@ async def test_a_new_caller_takes_over_a_listening_port():
                 assert await events.get() == b"2"
                 port.write(b"!")
                 assert (first.recv(1), second.recv(1)) == (b"", b"!")
+
+
+async def test_nothing_is_dropped_while_the_loop_is_behind(monkeypatch):
+    monkeypatch.setattr("drivers.port_on_loop._CHECK_SECONDS", 0.001)
+    monkeypatch.setattr("drivers.port_on_loop.SerialPort", lambda line, forward, _: forward)
+    heard, sent = [], [bytes([number]) for number in range(100)]
+    forward = port_on_loop(SerialLine("none"), heard.append, print)
+    reader = threading.Thread(target=lambda: [forward(data) for data in sent])
+    reader.start()
+    reader.join(0.2)  # this holds the loop up
+    await asyncio.to_thread(reader.join)
+    assert heard == sent
