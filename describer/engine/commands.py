@@ -212,6 +212,8 @@ class CommandHandler:
         self._berths.mark_changed(berth)
         if not to:
             self._berths.clear_not_described(leaver, "the marker was cancelled")
+            if leaver.train == pair.train and not pair.copy:
+                self._outbound.hand_over(leaver.train, self._state.berths[berth])
 
     def _at(self, berth: str, position: int) -> Occupant | None:
         trains = self._state.approaching(berth)

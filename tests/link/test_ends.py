@@ -4,7 +4,7 @@ import pytest
 
 from describer.link import frame_types as m
 from describer.link.box_end import BoxEnd
-from describer.link.frames import FrameDecoder, encode
+from describer.link.frames import Frame, FrameDecoder, encode
 from describer.link.satellite_end import SatelliteEnd
 from describer.messages.commands import Queue
 from stepping_tables.settings.serial_lines import SerialLine
@@ -151,3 +151,57 @@ def test_an_answer_lists_5_trains_and_the_total(pair):
     pair.main.receive(wire(m.QuestionFrame(4, "1A*")), pair.now, pair.box.state)
     places = tuple(("0001", f"1A0{number}") for number in range(5))
     assert m.AnswerFrame(4, 6, places) in pair.talk()
+
+
+def restore(pair, memory):
+    pair.box.engine.memory = memory
+    pair.box.restart()
+    pair.main = BoxEnd("NT", pair.box.area.boundaries["Y"], pair.now)
+    pair.talk(4)
+
+
+def out_of_step(pair):
+    return [a.message for a in pair.box.state.alarms.values() if a.alarm == "out-of-step"]
+
+
+def test_a_satellites_train_that_a_restored_main_box_has_lost_is_named_at_both(pair):
+    backup = pair.box.engine.memory.duplicate()
+    pair.key("6Z99")
+    pair.fringe.transmit(pair.now)
+    pair.talk()
+    restore(pair, backup)
+    assert out_of_step(pair)[0].endswith("lost at this box, and not sent again: 6Z99")
+    assert pair.fringe.alarm(pair.now).endswith("lost at the main box, and not sent again: 6Z99")
+    pair.fringe.acknowledge(pair.now)
+    restore(pair, pair.box.engine.memory)
+    assert pair.fringe.alarm(pair.now) is None
+
+
+def test_a_train_that_has_gone_from_a_satellites_list_in_a_restore_is_named_at_both(pair):
+    pair.box.wired = True
+    restore(pair, pair.box.engine.memory)
+    backup = pair.box.engine.memory.duplicate()
+    pair.dispatch(1)
+    restore(pair, backup)
+    assert out_of_step(pair)[0].endswith("forgotten at this box: 6F01")
+    assert pair.fringe.alarm(pair.now).endswith("forgotten at the main box: 6F01")
+
+
+def test_a_satellite_that_is_switched_off_and_on_is_not_out_of_step(pair):
+    pair.box.wired = True
+    restore(pair, pair.box.engine.memory)
+    for series in "BC":
+        pair.dispatch(1)
+        pair.key("6Z99")
+        pair.fringe.transmit(pair.now)
+        pair.talk()
+        pair.fringe = SatelliteEnd(SerialLine("none"), series, pair.now)
+        pair.talk(4)
+    assert (out_of_step(pair), pair.fringe.alarm(pair.now)) == ([], None)
+    assert pair.fringe.display.total == 2
+
+
+def test_a_satellite_refuses_what_it_cannot_read(pair):
+    pair.fringe.receive(encode(Frame("I", ("B.7", "1", "", ""))), pair.now)
+    refusal = m.CheckBackFrame(m.Serial("B", 7), "'' is not a description")
+    assert refusal in decoded(pair.fringe.poll(pair.now))

@@ -12,11 +12,14 @@ from hypothesis import strategies as st
 from describer.link import frame_types as m
 from describer.link.frames import Frame, FrameDecoder, encode
 from describer.link.station import Station
+from describer.messages.link_messages import Summary, shortened
+from describer.messages.link_notices import notices_of
 from stepping_tables.settings.serial_lines import SerialLine
 
 STANDARD = (Path(__file__).parents[2] / "docs" / "link-protocol.md").read_text()
 VECTORS = re.findall(r"^(\[.+\][0-9A-F]+) +(.+)$", STANDARD, re.MULTILINE)
 LINE = SerialLine("none")
+FIELDS = ["", "1", "1", "A.1", "I", "H", "?", "1A01", "\0", "x" * 40]
 OFFER = m.OfferFrame(m.Serial("7K2F", 12), 9, "0301", ("1A23",))
 
 
@@ -112,3 +115,43 @@ def test_a_description_may_have_32_characters():
 def test_100_bytes_of_a_multiplexer_fit_in_a_frame():
     state = m.StateFrame(m.Serial("ABCDEFG8", 10**15 - 1), 65535, bytes(range(100)))
     assert [m.from_frame(frame) for frame in frames(encode(m.to_frame(state)))] == [state]
+
+
+@pytest.mark.parametrize("text", [text for text, _ in VECTORS if text[1] in "KERD"])
+@pytest.mark.parametrize("extra", [("new",), ("new", "newer")])
+def test_extra_fields_are_ignored_after_a_key_an_echo_or_a_list(text, extra):
+    [frame] = frames(text.encode())
+    assert m.from_frame(Frame(frame.type, (*frame.fields, *extra))) == m.from_frame(frame)
+
+
+def test_the_standards_example_of_a_comparison_is_true():
+    example = re.findall(r"^[A-Z]{2}: (\[.+)$", STANDARD, re.MULTILINE)
+    assert {text[1] for text in example} >= set("WYG")
+    for text in example:
+        [frame] = frames(text.encode())
+        assert m.in_words(m.from_frame(frame))
+        assert encode(m.to_frame(m.from_frame(frame))).strip() == text.encode()
+
+
+def test_the_longest_summary_notice_and_refusal_fit_in_a_frame():
+    serial, most, names = m.Serial("ABCDEFG8", 10**15 - 1), 10**15 - 1, shortened(["é" * 32] * 2)
+    summary = Summary(*serial, "I", most, "Z" * 10, names)
+    notices = notices_of({"forgotten": [summary.name, "é" * 13, "é" * 14, "é"]})
+    for typed in (
+        m.HistoryFrame(999_999, 99, most, summary),
+        *(m.NoticeFrame(serial, notice) for notice in notices),
+    ):
+        assert [m.from_frame(frame) for frame in frames(encode(m.to_frame(typed)))] == [typed]
+    assert frames(encode(m.to_frame(m.CheckBackFrame(serial, "é" * 300))))
+
+
+@given(st.sampled_from("HIXWYG"), st.lists(st.sampled_from(FIELDS), max_size=11))
+def test_any_fields_are_read_or_are_refused_with_a_reason(letter, fields):
+    frame = Frame(letter, tuple(fields))
+    try:
+        read = m.from_frame(frame)
+    except ValueError as fault:
+        refused = m.unreadable(frame, fault)
+        assert bool(refused) == (letter in "IXG" and fields[:1] == ["A.1"])
+    else:
+        assert m.from_frame(m.to_frame(read)) == read

@@ -104,3 +104,11 @@ def test_a_message_goes_again_after_half_a_second_and_120_characters():
     assert station.poll(due + 0.01, OFFER).startswith(b"[I7K2F.12")
     assert station.poll(due + 0.02, OFFER._replace(serial=m.Serial("7K2F", 13))) != b""
     assert station.counts["retries"] == 1
+
+
+def test_retries_do_not_keep_out_heartbeats():
+    station, sent = Station("EA", LINE, 0), b""
+    for tenth in range(110):
+        station.receive(heartbeat_from_west(), tenth / 10)
+        sent += station.poll(tenth / 10, OFFER)
+    assert sent.count(b"[H") == 3

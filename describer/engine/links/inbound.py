@@ -42,7 +42,7 @@ class InboundLinks:
         self._outbound = outbound
         self._edits = edits
         self._arrivals = Arrivals(context, berths, alarms)
-        self._reconciling = Reconciling(context, berths, alarms, outbound)
+        self._reconciling = Reconciling(context, alarms, outbound)
 
     def take(self, given: LinkInput) -> None:
         if given.link not in self._boundaries:

@@ -1,6 +1,7 @@
 """Keeps each neighbour's copy true, by following the trains that have been offered."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from functools import cached_property
 from typing import Final
 
@@ -69,21 +70,26 @@ class OfferUpkeep:
         for link, boundary in self._boundaries.items():
             for offer in list(self._state.link(link).offers.values()):
                 found = offer.timing == "early" and self._locate(boundary, offer.occupant.train)
-                if not found or self._may_have_left(found[0], offer):
+                if not found:
                     continue
                 rows = boundary.rows_from.get(found[0], [])
                 came = min(self._state.filled_at.get(found[0], now), now)
                 ends = (changes[key] for row in rows for key in row.guard_keys if key in changes)
-                if any(came <= end <= now for end in ends) and not self._is_routed(rows):
+                lost = max((end for end in ends if came <= end <= now), default=None)
+                if lost and not (
+                    self._is_routed(rows) or self._may_have_left(found[0], offer, lost)
+                ):
                     self._outbound.withdraw(link, offer, "the route was changed")
 
-    def _may_have_left(self, berth: str, offer: Offer) -> bool:
+    def _may_have_left(self, berth: str, offer: Offer, route_lost: datetime) -> bool:
         """True if a train may have dropped its route by taking it, and missed its step."""
-        tracks = self._context.area.plan.standing.get(berth, ())
-        is_clearing = any(
-            self._conditions.may_be_bobbing(self._state.inputs.get(k)) for k in tracks
+        conditions, tracks = self._conditions, self._context.area.plan.standing.get(berth, ())
+        readings = [reading for key in tracks if (reading := self._state.inputs.get(key))]
+        has_cleared = all(reading.state == "clear" for reading in readings) and any(
+            (conditions.settles_at(reading) or route_lost) > route_lost for reading in readings
         )
-        return is_clearing or offer.occupant.train in self._state.doubts
+        is_clearing = any(map(conditions.may_be_bobbing, readings))
+        return is_clearing or has_cleared or offer.occupant.train in self._state.doubts
 
     def review(self, records: Sequence[Record]) -> None:
         """Follows up whatever has just happened to trains that have been offered."""
@@ -99,6 +105,8 @@ class OfferUpkeep:
                 offer = offers.get(record.train)
                 if offer and record.copy == offer.occupant.copy:
                     self._follow_up(boundary, offer, record)
+                if isinstance(record, r.Reordered):
+                    self._withdraw_overtaken(link, record.berth)
             for offer in list(offers.values()):
                 self._keep_true(boundary, offer, ran_out=offer.occupant.train in ran_out)
         if any(each.outcome in ("seen", "dismissed") for each in ended):
@@ -117,18 +125,15 @@ class OfferUpkeep:
             if offer.timing == "final" and record.to == offer.source:
                 # The train has gone and left its description behind, so this is the next train's.
                 self._outbound.close(link, offer)
-        elif isinstance(record, r.Detached) and not record.to:
-            self._follow_detached(link, offer, record.source)
         elif isinstance(record, _Move) and offer.timing == "early":
             self._follow_early_train(boundary, offer, record)
 
-    def _follow_detached(self, link: str, offer: Offer, berth: str) -> None:
-        """Deals with the first of a pair that is cancelled. The second keeps the pair's place."""
-        stays, second = self._state.berths.get(berth), offer.occupant.attached
-        if stays and second and stays.train == second.train:
-            self._outbound.give_place(link, offer, stays)
-        elif offer.timing != "final":
-            self._outbound.withdraw(link, offer, "it was cancelled")
+    def _withdraw_overtaken(self, link: str, berth: str) -> None:
+        """Withdraws a train that was sent early from an entry, and is no longer first there."""
+        for waiting in self._state.queues.get(berth, ()):
+            offer = self._state.link(link).offers.get(waiting.train)
+            if offer and (offer.timing, offer.source) == ("early", berth):
+                self._outbound.withdraw(link, offer, "another train is now ahead of it")
 
     def _follow_early_train(self, boundary: Boundary, offer: Offer, move: _Move) -> None:
         """Decides whether a train that was sent early is still coming, has passed, or is not."""

@@ -46,11 +46,7 @@ class OutboundLinks:
             timing: Timing = "final" if row.trigger else "early"
             self.send(row.link, row.target, occupant, timing, row.source, row.line)
         elif row.trigger and offer.timing != "final":
-            if self._state.link(row.link).is_undelivered(offer):
-                self.close(row.link, offer)
-                self.send(row.link, row.target, occupant, "final", row.source, row.line)
-            else:
-                self.note_passed(row.link, offer, row.source, row.line)
+            self.note_passed(row.link, offer, row.source, row.line)
 
     def send(
         self,
@@ -87,21 +83,17 @@ class OutboundLinks:
         else:
             self._send_again(link, offer, berth, occupant, correction=True)
 
-    def hand_over(self, marker: int, occupant: Occupant) -> None:
-        """Corrects what each neighbour was sent for a marker, now that its train is known."""
+    def hand_over(self, train: int, occupant: Occupant) -> None:
+        """Has `occupant` take the place, at each neighbour, of a marker or of its pair's first."""
         for link in self._boundaries:
-            if offer := self._state.link(link).offers.get(marker):
-                self.give_place(link, offer, occupant)
-
-    def give_place(self, link: str, offer: Offer, occupant: Occupant) -> None:
-        """Has another train take an offered one's place at the neighbour."""
-        if offer.given_up:
-            return
-        if self.has_offered(link, occupant.train):
-            self.withdraw(link, offer, f"it was {occupant.description}")
-            return
-        self._send_again(link, offer, offer.source, occupant, correction=False)
-        self.close(link, offer)
+            offer = self._state.link(link).offers.get(train)
+            if offer is None or offer.given_up:
+                continue
+            if self.has_offered(link, occupant.train):
+                self.withdraw(link, offer, f"it was {occupant.description}")
+            else:
+                self._send_again(link, offer, offer.source, occupant, correction=False)
+                self.close(link, offer)
 
     def _send_again(
         self, link: str, offer: Offer, source: str | None, occupant: Occupant, *, correction: bool
@@ -188,8 +180,14 @@ class OutboundLinks:
                 self._alarms.raise_alarm(AlarmKind.TRANSMISSION_FAULT, link, None, message, name)
 
     def note_passed(self, link: str, offer: Offer, source: str, row: int | None) -> None:
-        """Notes that an offered train has passed the last point, so its check-back is now due."""
+        """Notes that an offered train has passed the last point, so its check-back is now due.
+
+        If the neighbour does not have it after all, it is sent afresh.
+        """
         context = self._context
+        if self._state.link(link).is_undelivered(offer):
+            self.send(link, offer.to, offer.occupant, "final", source, row)
+            return
         context.write(
             r.Passed(context.now, context.area_id, link, offer.occupant.train, source, row)
         )

@@ -5,7 +5,6 @@ the neighbour's area is sent again: it is named to both signallers instead.
 """
 
 from describer.engine.alarms import Alarms
-from describer.engine.berths import Berths
 from describer.engine.context import EngineContext
 from describer.engine.links.outbound import OutboundLinks
 from describer.engine.links.remedy import Remedy
@@ -21,12 +20,9 @@ from describer.messages.occupants import Occupant
 class Reconciling:
     """Acts on a neighbour's account of what it has had, if that differs from this end's."""
 
-    def __init__(
-        self, context: EngineContext, berths: Berths, alarms: Alarms, outbound: OutboundLinks
-    ) -> None:
+    def __init__(self, context: EngineContext, alarms: Alarms, outbound: OutboundLinks) -> None:
         self._context = context
         self._state = context.state
-        self._berths = berths
         self._alarms = alarms
         self._outbound = outbound
 
@@ -53,8 +49,9 @@ class Reconciling:
         self._carry_out(told.link, remedy, series, number, notices)
 
     def start_afresh(self, name: str) -> None:
-        """Begins a new series, for a neighbour that has had more than this end sent, but cannot
-        say what. That makes it forget every train, so none that it has can be corrected.
+        """Begins a new series, for a neighbour that has had more than we sent and keeps no history.
+
+        That makes it forget every train, so none that it has can be corrected.
         """
         link = self._state.link(name)
         remedy = Remedy(self._state, link, Difference([], [], [], [], False), 0)
@@ -84,5 +81,3 @@ class Reconciling:
         self._alarms.raise_alarm(AlarmKind.OUT_OF_STEP, words, None, words)
         if not any(owed.due for owed in remedy.owed):
             self._alarms.clear(AlarmKind.TRANSMISSION_FAULT, name, "the ends have been reconciled")
-        for berth in context.area.boundaries[name].rows_from:
-            self._berths.mark_changed(berth)  # a train whose offer has gone may be sent afresh

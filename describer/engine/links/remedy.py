@@ -33,8 +33,12 @@ class Remedy:
         self.twins: dict[int, Summary] = {}
         self.findings: defaultdict[Finding, list[str]] = defaultdict(list)
         self.highest_ref_sent = self.last_ref = max(link.last_ref, their_highest)
-        for each in _latest_of_each(difference.forgotten):
-            self._found("withdrawn" if each.type == "X" else "forgotten", each)
+        # The neighbour has no name for a train that was withdrawn before it heard of it.
+        ours = [owed.summary() for owed in (*link.owed, *map(_as_owed, link.offers.values()))]
+        named = {_identity(each): each for each in ours}
+        for identity, each in {_identity(each): each for each in difference.forgotten}.items():
+            finding: Finding = "withdrawn" if each.type == "X" else "forgotten"
+            self._found(finding, each if each.name else named.get(identity, each))
 
     def history(self) -> tuple[Sent, ...]:
         """This end's history, made to end as the neighbour's does."""
@@ -76,9 +80,7 @@ class Remedy:
                 self._send_again_or_name(_as_owed(offer))
         for owed in link.owed:
             self._review(owed)
-        self.offers = {
-            train: kept for train, offer in link.offers.items() if (kept := self._renumbered(offer))
-        }
+        self.offers = {train: self._renumbered(offer) for train, offer in link.offers.items()}
 
     def _find_twins(self) -> None:
         """Pairs trains here with those of the same description that were sent, and forgotten.
@@ -179,15 +181,13 @@ class Remedy:
         had = self._had.get(_identity(owed.summary()))
         return replace(owed, ref=had[-1].ref, stamp=had[-1].stamp) if had else owed
 
-    def _renumbered(self, offer: Offer) -> Offer | None:
-        """An offer under the ref by which the neighbour knows it. None if it was withdrawn."""
+    def _renumbered(self, offer: Offer) -> Offer:
+        """An offer under the ref by which the neighbour knows it, or given up if it has none."""
         summary = _as_owed(offer).summary()
         had = self._had.get(_identity(summary))
         if ref := self._new_refs.get(_identity(summary)):
             return replace(offer, ref=ref, confirmed=False)
-        if had and had[-1].type == "X" and not offer.given_up:
-            return None
-        if self._their_ref(summary):
+        if self._their_ref(summary) and not (had and had[-1].type == "X"):
             theirs = self._as_they_know_it(_as_owed(offer))
             confirmed = offer.confirmed or bool(had)
             return replace(offer, ref=theirs.ref, stamp=theirs.stamp, confirmed=confirmed)
@@ -212,10 +212,6 @@ class Remedy:
 def _identity(summary: Summary) -> str:
     """What the messages about one train share. Those from an earlier release have no stamp."""
     return summary.stamp or f"ref {summary.ref}"
-
-
-def _latest_of_each(summaries: list[Summary]) -> list[Summary]:
-    return list({_identity(each): each for each in summaries if each.name}.values())
 
 
 def _as_owed(offer: Offer) -> Owed:

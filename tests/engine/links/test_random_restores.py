@@ -12,6 +12,7 @@ import pytest
 
 from describer.engine.memory import Memory
 from describer.messages import commands as c
+from stepping_tables.names import MARKER
 from tests.kit.linked import LinkedBox, exchange, talk
 
 SEEDS = range(int(os.environ.get("LINK_SEEDS", 12)))
@@ -79,7 +80,7 @@ class Run:
 
     def named_at(self, box):
         alarms = [x for x in self.ever[box] if x.type == "alarm" and x.alarm == "out-of-step"]
-        return {name for alarm in alarms for name in re.findall(r"T\d+", alarm.message)}
+        return {name for alarm in alarms for name in re.findall(r"T\d+|\*{4}", alarm.message)}
 
 
 def check_one_way(run, sender, receiver):
@@ -96,7 +97,7 @@ def check_one_way(run, sender, receiver):
             name = train_of(record.summary.name)
             shown = {n: each for n, each in shown.items() if train_of(each) != name}
     names = [train_of(each) for each in shown.values()]
-    assert {name for name in names if names.count(name) > 1} <= named, "doubled"
+    assert {name for name in names if names.count(name) > 1} <= {MARKER}, "doubled"
     latest = {
         train_of(x.description): x for x in sender.records if x.type in ("transmit", "withdraw")
     }
@@ -105,8 +106,8 @@ def check_one_way(run, sender, receiver):
         found = [each for each in shown.values() if train_of(each) == name]
         # A correction of a train that has left the receiver is only warned of.
         is_gone = found and expected and name not in map(train_of, receiver.queue)
-        assert found == expected or is_gone or name in run.named_at(sender), name
-    assert set(names) - set(latest) <= run.named_at(sender), "forgotten in silence"
+        assert found == expected or is_gone or name in named, name
+    assert set(names) - set(latest) <= named, "forgotten in silence"
 
 
 def check(run):
