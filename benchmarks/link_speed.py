@@ -82,7 +82,7 @@ def check_back(folder: Path, cable: Cable, random: Random) -> None:
             client.post("/api/v1/areas/EA/commands", json=command).raise_for_status()
             wait_for("check-back")
             times.append(monotonic() - start)
-        characters = len("[IABCD.10 10 0001 1A23]00000000[AABCD.10]00000000")
+        characters = len("[IABCD.10 10 0001 1A23 % 0123456789]00000000[AABCD.10]00000000")
         print_times("command to a committed check-back", times, characters)
         cable.passing[0], start = False, monotonic()
         wait_for("alarm")

@@ -79,7 +79,8 @@ class Comparison:
                 self._tag = round(now * 1000) % _TAGS
             if self._waiting_since is None:
                 self._waiting_since = now
-            station.send_heartbeat_if_due(now)  # a question from a stranger is not heard
+            # A stranger's question is not heard, and the first may be asked again and again.
+            station.send_heartbeat_if_due(now, is_stuck=not self._heard)
             station.send(m.WhatFrame(self._tag, len(self._heard)), now)
             self._ask_at = station.answer_due
 

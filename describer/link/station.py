@@ -137,15 +137,15 @@ class Station:
         data, self._outgoing = self._outgoing, b""
         return data
 
-    def send_heartbeat_if_due(self, now: float) -> None:
+    def send_heartbeat_if_due(self, now: float, *, is_stuck: bool = False) -> None:
+        """Heartbeats wait for a quiet line, unless it `is_stuck`, perhaps for want of one."""
         # Saying that it cannot hear makes the other end send a heartbeat, and so say who it is.
         hears = self._hears(now) and self.peer is not None
         heartbeat = HeartbeatFrame(VERSION, self.name, hears, self.shown, self.history)
         is_unheard = self.peer is not None and not self.peer.hears
         interval = _QUICK_HEARTBEAT_SECONDS if is_unheard else HEARTBEAT_SECONDS
-        # A busy line has them too, or retries would for ever keep out the one that was lost.
-        latest = self._heartbeat_at + HEARTBEAT_SECONDS + 2 * self.line.retry_seconds
-        if heartbeat != self._last_heartbeat or now >= min(self._quiet_from + interval, latest):
+        since = self._heartbeat_at if is_stuck else self._quiet_from
+        if heartbeat != self._last_heartbeat or now >= since + interval:
             self._last_heartbeat, self._heartbeat_at = heartbeat, now
             self.send(heartbeat, now)
 
@@ -153,7 +153,9 @@ class Station:
         is_retry = owed == self._pending
         if is_retry and now < self._retry_at:
             return
-        self.counts["retries"] += 1 if is_retry else 0
+        if is_retry:
+            self.counts["retries"] += 1
+            self.send_heartbeat_if_due(now, is_stuck=True)
         self.send(owed, now)
         self._pending = owed
         self._retry_at = self.answer_due

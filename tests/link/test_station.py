@@ -111,4 +111,4 @@ def test_retries_do_not_keep_out_heartbeats():
     for tenth in range(110):
         station.receive(heartbeat_from_west(), tenth / 10)
         sent += station.poll(tenth / 10, OFFER)
-    assert sent.count(b"[H") == 3
+    assert sent.count(b"[H") >= 4
