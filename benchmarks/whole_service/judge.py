@@ -81,9 +81,9 @@ async def put_right(site: Site) -> None:
         line, at = train.line, train.section
         if at in (-1, SECTIONS - 1):
             name = line.box(at + 1)
-            await site.signallers[name].send(c.Queue(line.entry(name), train.description))
+            await site.key(name, c.Queue(line.entry(name), train.description))
         elif at < 2 * SECTIONS - 1:
-            await site.signallers[line.box(at)].send(c.Interpose(line.berth(at), train.description))
+            await site.key(line.box(at), c.Interpose(line.berth(at), train.description))
     await asyncio.sleep(_LINK_SECONDS)
 
 

@@ -38,7 +38,7 @@ class Result:
 def run(seed: int, home: Path, faults: Sequence[str] = tuple(FAULTS)) -> Result:
     """Runs the rounds with these kinds of fault, keeping the boxes' files in `home`."""
     random, result = Random(seed), Result()
-    loop = VirtualLoop(random)
+    loop = VirtualLoop(Random(seed))
     loop.set_exception_handler(lambda _, fault: result.failures.append(repr(fault)))
     with asyncio.Runner(loop_factory=lambda: loop) as runner, loop.as_monotonic_clock():
         site = Site(home, random, loop)
@@ -50,9 +50,11 @@ def run(seed: int, home: Path, faults: Sequence[str] = tuple(FAULTS)) -> Result:
 async def _run(site: Site, faults: Sequence[str], result: Result) -> None:
     for box in site.boxes.values():
         await box.start()
-        site.back_up(box)
     async with asyncio.TaskGroup() as tasks:
         going = tasks.create_task(site.keep_going())
+        await asyncio.sleep(_CALM_SECONDS)
+        for box in site.boxes.values():
+            site.back_up(box)
         for number in range(1, ROUNDS + 1):
             struck = await _strike(site, faults)
             result.faults.update(struck)

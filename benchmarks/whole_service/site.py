@@ -12,7 +12,7 @@ from benchmarks.whole_service.equipment import Wire
 from benchmarks.whole_service.outsiders import Caller, InputModule, PostingProgram
 from benchmarks.whole_service.railway import BOXES, LINES, Railway, Train
 from benchmarks.whole_service.virtual_time import VirtualLoop
-from describer.messages.commands import Queue
+from describer.messages.commands import Interpose, Queue
 from drivers.feeds.sources import Source
 
 
@@ -20,20 +20,21 @@ class Site:
     """Two boxes, the wire between them, their feeds and signallers, and the railway."""
 
     def __init__(self, home: Path, random: Random, loop: VirtualLoop) -> None:
-        self.random = random
-        self.railway = Railway(random)
-        self.wire = Wire(random)
+        # Each part has its own stream, so that a change in the service leaves the faults alone.
+        self.random, chance = random, Random(random.random())
+        self.railway = Railway(Random(random.random()))
+        self.wire = Wire(Random(random.random()))
         self.boxes = {
             name: Box(name, home / name, random.choice(["offer", "automatic"]), loop, self.wire)
             for name in BOXES
         }
         self.modules = {name: InputModule(name, self.railway) for name in BOXES}
-        self.signallers = {n: Caller(box, "signaller", random) for n, box in self.boxes.items()}
+        self.signallers = {n: Caller(box, "signaller", chance) for n, box in self.boxes.items()}
         self.programs = {
-            name: PostingProgram(Caller(box, "program", random), self.railway)
+            name: PostingProgram(Caller(box, "program", chance), self.railway)
             for name, box in self.boxes.items()
         }
-        # By box, the descriptions keyed there since each of its backups. Restoring loses them.
+        # By backup, the descriptions keyed at its box since it was made. Restoring loses them.
         self.keyed_since: dict[Path, set[str]] = {}
         self.wiped: set[str] = set()  # those that a restore has lost, in this round
 
@@ -58,11 +59,15 @@ class Site:
         box.back_up()
         self.keyed_since[box.backups[-1]] = set()
 
+    async def key(self, box: str, command: Interpose | Queue) -> None:
+        """Has a box's signaller put a description in."""
+        await self.signallers[box].send(command)
+        for backup in self.boxes[box].backups:
+            self.keyed_since[backup].add(command.description)
+
     async def _describe(self, train: Train) -> None:
         box = train.line.boxes[0]
-        await self.signallers[box].send(Queue(train.line.entry(box), train.description))
-        for backup in self.boxes[box].backups:
-            self.keyed_since[backup].add(train.description)
+        await self.key(box, Queue(train.line.entry(box), train.description))
 
     @contextmanager
     def _polling(self, sources: Sequence[Source]) -> Iterator[None]:

@@ -10,7 +10,7 @@ not be taken, there are two cases:
 """
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Final
@@ -43,7 +43,7 @@ class PostedFeed:
         self._heard_at: datetime | None = None
         self._is_lost = False
         self._is_behind = False
-        self._first_refused: Post | None = None
+        self._first_refused: Hashable = None  # the key of that post, if it had one
         self._forgotten: set[str] = set()  # its inputs that it has yet to give again
         self._timer: asyncio.TimerHandle | None = None
 
@@ -79,19 +79,19 @@ class PostedFeed:
         """The inputs that a gap has made unknown, and that have not been posted since."""
         return sorted(self._forgotten & self._area.inputs)
 
-    def refused(self, post: Post) -> None:
+    def refused(self, post: Post, key: Hashable) -> None:
         """Notes a post that was not taken. It still shows that the program is alive."""
         self._heard_at = self._clock()
         if not _is_heartbeat(post) and not self._is_behind:
-            self._is_behind, self._first_refused = True, post
+            self._is_behind, self._first_refused = True, key
 
     @contextmanager
-    def taking(self, post: Post) -> Iterator[None]:
+    def taking(self, post: Post, key: Hashable) -> Iterator[None]:
         """Surrounds the working of a post with whatever the engine must be told of a gap."""
         posted = _keys_in(post)
         is_catching_up = self._is_behind and not self._is_lost and not _is_heartbeat(post)
-        # A program that sends again the first thing that was refused has dropped nothing.
-        may_have_missed = is_catching_up and post != self._first_refused
+        # A program that sends again the very post that was first refused has dropped nothing.
+        may_have_missed = is_catching_up and not (key and key == self._first_refused)
         is_refresh = may_have_missed and self._gives_the_state(post)
         is_whole = is_refresh and self._readings().keys() <= posted
         if is_refresh:

@@ -64,8 +64,8 @@ def _submit(service: Service, pending: PendingInput, source: PostedFeed | None) 
     given = pending.given
     taking: AbstractContextManager[None] = nullcontext()
     if source and pending.answer and isinstance(given, Post):
-        pending.answer.add_done_callback(partial(_tell_if_refused, source, given))
-        taking = source.taking(given)
+        pending.answer.add_done_callback(partial(_tell_if_refused, source, given, pending.key))
+        taking = source.taking(given, pending.key)
     try:
         service.require_room()
         service.require_taking(pending)
@@ -76,9 +76,11 @@ def _submit(service: Service, pending: PendingInput, source: PostedFeed | None) 
             service.take_pending(pending)
 
 
-def _tell_if_refused(source: PostedFeed, post: Post, answer: Answer) -> None:
+def _tell_if_refused(
+    source: PostedFeed, post: Post, key: RequestKey | None, answer: Answer
+) -> None:
     if answer.exception():
-        source.refused(post)
+        source.refused(post, key)
 
 
 def _earlier_answer(service: Service, area: str, request: RequestKey) -> Answer | None:

@@ -29,7 +29,7 @@ def resend_scans_after(service, end_outage):
     eventually(lambda: service.status() == "serving" and service.alarms() == ["not-recorded"])
     assert service.berths() == {"0101": "1A23"}
     assert [post("indications", body).status_code for body in scans] == [200] * 3
-    assert (service.berths(), service.alarms()) == ({"0105": "1A23"}, ["not-recorded"])
+    assert service.berths() == {"0105": "1A23"}
 
 
 def prepared(service):

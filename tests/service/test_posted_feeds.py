@@ -21,8 +21,8 @@ CLEAR = "track KA clear", "track KB clear"
 LATER = "track KA clear", "track KB occupied"
 
 
-async def post(service, *changes, feed=None):
-    outcome = await take_request(service, "NT", scan(*changes), "api", feed=feed)
+async def post(service, *changes, feed=None, key=None):
+    outcome = await take_request(service, "NT", scan(*changes), "api", key, feed)
     await service.submit("NT", Tick(), "test")
     return outcome
 
@@ -143,16 +143,22 @@ async def test_posted_moves_keep_a_feed_alive_and_have_gaps_too(bare_service):
         assert alarms(service) == ["may-have-moved"]
 
 
-@pytest.mark.parametrize(("resent", "told"), [(True, []), (False, ["may-have-moved"])])
-async def test_a_program_that_drops_what_was_refused_is_warned_of(restarted, resent, told):
+@pytest.mark.parametrize(
+    ("first", "again", "told"),
+    [("a", "a", []), ("a", "b", ["may-have-moved"]), (None, None, ["may-have-moved"])],
+)
+async def test_only_its_key_shows_that_a_refused_post_was_not_dropped(
+    restarted, first, again, told
+):
     async with await restarted(0) as service:
         disk = Disk(service)
         disk.fails = "before"
         with pytest.raises(UnavailableError):
-            await post(service, "track KB occupied")
+            await post(service, "track KB occupied", key=first)
         disk.fails = None
         await asyncio.to_thread(eventually, lambda: service.is_serving("NT"))
-        await post(service, "track KB occupied" if resent else "track KA unknown")
+        await post(service, "track KB occupied", key=again)
+        assert state(service).descriptions() == {"0105": "1A23"}
         assert alarms(service) == [*told, "not-recorded"]
 
 

@@ -92,6 +92,8 @@ class Assessor:
             if not train.is_fixed:
                 self._add_going(train, each, going)
         signs = self._signs(placings, firings)
+        for key in filter(self.evidence.is_old_news, occupied - explained):
+            signs.pop(key, None)
         weights = {key: sign.cost for key, sign in signs.items() if key not in stuck}
         verdicts = [self._verdict(each, signs, firings, going) for each in weigh(placings, weights)]
         return [verdict for verdict in verdicts if verdict]

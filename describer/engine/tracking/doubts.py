@@ -10,6 +10,7 @@ from describer.engine.berths import Berths
 from describer.engine.context import EngineContext
 from describer.engine.tracking.assessment import Verdict
 from describer.engine.tracking.evidence import Evidence
+from describer.engine.tracking.mix_ups import MixUps
 from describer.messages import records as r
 from describer.messages.alarms import AlarmKind
 from describer.messages.record_text import sentence
@@ -24,13 +25,19 @@ class Doubts:
     """Writes what is in doubt. The alarm is raised once, and its words follow the doubt's."""
 
     def __init__(
-        self, context: EngineContext, evidence: Evidence, berths: Berths, alarms: Alarms
+        self,
+        context: EngineContext,
+        evidence: Evidence,
+        berths: Berths,
+        alarms: Alarms,
+        mix_ups: MixUps,
     ) -> None:
         self._context = context
         self._state = context.state
         self._evidence = evidence
         self._berths = berths
         self._alarms = alarms
+        self._mix_ups = mix_ups
 
     def of_verdict(self, verdict: Verdict, path: tuple[r.Leg, ...]) -> Doubted:
         """The doubt that a verdict makes of a train, or makes of the doubt that it has."""
@@ -91,6 +98,9 @@ class Doubts:
 
     def end(self, doubt: Doubted, outcome: r.DoubtOutcome, *, by_hand: bool = False) -> None:
         context = self._context
+        if outcome == "seen" and self._mix_ups.may_be_mixed_up(doubt):
+            self._leave_to_be_checked(doubt)
+            return
         ended = r.DoubtEnded(
             context.now,
             context.area_id,
@@ -126,6 +136,11 @@ class Doubts:
         for doubt in set_aside[:-MAX_SET_ASIDE]:
             self.end(doubt, "given up")
 
+    def _leave_to_be_checked(self, doubt: Doubted) -> None:
+        """Ends a doubt, for the tracker has no more to go on, but leaves its alarm to be read."""
+        self.write(replace(doubt, has_gone=False, is_sure=False, path=(), others=(), marker=None))
+        self._end_leaving_alarm(doubt, doubt.berth, "seen")
+
     def _keep_true(self, doubt: Doubted) -> None:
         """Brings a doubt up to date with where its description and its marker now are."""
         place = self._state.place_of(doubt.train)
@@ -133,7 +148,7 @@ class Doubts:
             doubt = replace(doubt, has_gone=True)
         elif place.berth != doubt.berth:
             if self._berths.definition(place.berth).shows_departed and not doubt.has_gone:
-                self._say_it_left_in_doubt(doubt, place.berth)
+                self._end_leaving_alarm(doubt, place.berth, "left")
                 return
             doubt = replace(doubt, berth=place.berth, since=self._context.now, others=())
         for _, shown in self._state.showings_of(doubt.train):
@@ -152,12 +167,11 @@ class Doubts:
             if berth in state.berths and not state.berths[berth].copy
         )
 
-    def _say_it_left_in_doubt(self, doubt: Doubted, berth: str) -> None:
-        """Ends the doubt of a train that has left the area, and leaves its alarm to be read."""
+    def _end_leaving_alarm(self, doubt: Doubted, berth: str, outcome: r.DoubtOutcome) -> None:
         context = self._context
         context.write(
             r.DoubtEnded(
-                context.now, context.area_id, doubt.description, doubt.train, berth, "left"
+                context.now, context.area_id, doubt.description, doubt.train, berth, outcome
             )
         )
 

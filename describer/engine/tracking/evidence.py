@@ -16,6 +16,9 @@ FLICKER: Final = timedelta(seconds=10)
 SIGNAL_LAG: Final = timedelta(seconds=6)
 # Inputs that change within this of each other did so from one cause, such as a power cut.
 TOGETHER: Final = timedelta(seconds=1)
+# After a gap the inputs may come back a few at a time. Trains are looked for when all are back,
+# or none has come for this long.
+LEARNING: Final = timedelta(seconds=5)
 
 # For this long after a gap, it may still account for a train's having moved.
 _GAP_REMEMBERED: Final = timedelta(minutes=2)
@@ -48,6 +51,21 @@ class Evidence:
     def age(self, key: str) -> timedelta:
         """How long ago an input last became occupied, set or off."""
         return self._context.now - self.trace(key).began
+
+    def is_any_lost(self) -> bool:
+        """True while an input that was once known is not."""
+        return any(trace.found == NOT_YET for trace in self._sightings.traces.values())
+
+    def is_old_news(self, key: str) -> bool:
+        """True if a track was found occupied after a gap, and that needs no more explaining.
+
+        Either it was occupied before the gap, or a train has since been recovered onto it.
+        """
+        trace = self.trace(key)
+        if trace.lost == NEVER or trace.began > trace.found:
+            return False
+        ways = self._context.area.plan.ways_onto.get(key, ())
+        return trace.began <= trace.lost or any(self.left_at(w.source) > trace.lost for w in ways)
 
     def was_brief(self, key: str) -> bool:
         """True if a track has cleared, and was seen to be occupied for no more than a flicker."""

@@ -190,7 +190,10 @@ class Going:
             return False
         if self._has_passed([key], train):
             return False
-        return evidence.is_unwatched(key, train) or evidence.has_become_occupied(key, way, train)
+        trace = evidence.trace(key)
+        was_seen_to_begin = trace.began > trace.found
+        is_from_gap = evidence.is_unwatched(key, train) and not was_seen_to_begin
+        return is_from_gap or evidence.has_become_occupied(key, way, train)
 
     def _has_passed(self, tracks: Iterable[str], train: TrackedTrain) -> bool:
         """True if a doubt has the train on one of these tracks, since occupied again."""

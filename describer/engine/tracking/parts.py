@@ -8,6 +8,7 @@ from describer.engine.links.outbound import OutboundLinks
 from describer.engine.stepping.conditions import ConditionEvaluator
 from describer.engine.tracking.assessment import Assessor
 from describer.engine.tracking.doubts import Doubts
+from describer.engine.tracking.mix_ups import MixUps
 from describer.engine.tracking.recover_command import RecoverCommands
 from describer.engine.tracking.recovering import Recovering
 from describer.engine.tracking.track_faults import TrackFaults
@@ -30,7 +31,8 @@ class TrackingParts:
     ) -> None:
         assessor = Assessor(context, conditions)
         recovering = Recovering(context, berths, upkeep, outbound)
-        self.doubts = Doubts(context, assessor.evidence, berths, alarms)
+        mix_ups = MixUps(context, assessor.evidence, alarms)
+        self.doubts = Doubts(context, assessor.evidence, berths, alarms, mix_ups)
         self.faults = TrackFaults(context, alarms)
         self.commands = RecoverCommands(context, berths, self.doubts, recovering)
         self.tracker = None
@@ -41,4 +43,4 @@ class TrackingParts:
                 Verdicts(context, *parts),
                 Vetting(context, assessor.evidence, *parts),
             )
-            self.tracker = Tracker(context, assessor, self.doubts, verdicts, vetting)
+            self.tracker = Tracker(context, assessor, self.doubts, verdicts, vetting, mix_ups)

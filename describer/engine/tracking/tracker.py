@@ -10,16 +10,13 @@ from describer.engine.stepping.indications import Changed, Earlier
 from describer.engine.stepping.triggers import Firing
 from describer.engine.tracking.assessment import Assessor
 from describer.engine.tracking.doubts import Doubts
-from describer.engine.tracking.evidence import FLICKER
+from describer.engine.tracking.evidence import FLICKER, LEARNING
+from describer.engine.tracking.mix_ups import MixUps
 from describer.engine.tracking.staying import MARKER_KEPT
 from describer.engine.tracking.verdicts import Verdicts
 from describer.engine.tracking.vetting import Vetting
 from describer.messages.records import Leg
 from stepping_tables.names import MARKER
-
-# After a gap the inputs may come back a few at a time. Trains are looked for when all are back,
-# or none has come for this long.
-LEARNING: Final = timedelta(seconds=5)
 
 _STEPS_TO_PROVE: Final = 2  # a marker that steps this often is a train
 _AFTER_GAP: Final = ""  # the name of that timer; the others are named by a marker's number
@@ -35,6 +32,7 @@ class Tracker:
         doubts: Doubts,
         verdicts: Verdicts,
         vetting: Vetting,
+        mix_ups: MixUps,
     ) -> None:
         self._context = context
         self._assessor = assessor
@@ -42,6 +40,7 @@ class Tracker:
         self._waiting: list[str] = []  # berths to look at again, once this scan's moves are made
         self._verdicts = verdicts
         self._vetting = vetting
+        self._mix_ups = mix_ups
         self._evidence = assessor.evidence
         self._plan = context.area.plan
         self._state = context.state
@@ -96,7 +95,10 @@ class Tracker:
 
     def timer_due(self, name: str) -> None:
         if name == _AFTER_GAP:
-            if self._sightings.found_at + LEARNING == self._context.now and self._is_any_lost():
+            if (
+                self._sightings.found_at + LEARNING == self._context.now
+                and self._evidence.is_any_lost()
+            ):
                 self._look(self._berths_after_gap(), [], after_gap=True)
         elif legs := self._sightings.markers.get(int(name)):
             place = self._state.place_of(int(name))
@@ -120,7 +122,10 @@ class Tracker:
         doubted = set(self._in_doubt)
         verdicts = self._assessor.assess(berths, firings, after_gap=after_gap)
         waiting = self._verdicts.act_on(verdicts, firings, cleared)
+        if after_gap:
+            self._mix_ups.warn_of_trusted(verdicts)
         firings = self._vetting.vet(firings, doubted)
+        self._mix_ups.warn_of_queues(firings)
         self._waiting = waiting if firings else []
         return firings
 
@@ -186,12 +191,9 @@ class Tracker:
             return False
         if any(self._evidence.trace(key).found == now for key in changed):
             self._set_timers(_AFTER_GAP, [found_at + LEARNING])
-            if not self._is_any_lost():
+            if not self._evidence.is_any_lost():
                 return True
-        return bool(firings) and self._is_any_lost()
-
-    def _is_any_lost(self) -> bool:
-        return any(trace.found == NOT_YET for trace in self._sightings.traces.values())
+        return bool(firings) and self._evidence.is_any_lost()
 
     def _berths_after_gap(self) -> list[str]:
         """The berths near the inputs that have been learnt again since the last long pause."""

@@ -1,0 +1,107 @@
+"""Names the trains that a gap may have mixed up, though no indication speaks against them.
+
+Tracks show trains, and not which trains. So where a gap has left one train's place unsure, those
+around it may each be showing the description of the next, and nothing seen later can disprove it.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Final
+
+from describer.engine.alarms import Alarms
+from describer.engine.context import EngineContext
+from describer.engine.stepping.triggers import Firing
+from describer.engine.tracking.assessment import Verdict
+from describer.engine.tracking.evidence import LEARNING, Evidence
+from describer.engine.tracking.going import MAX_STEPS, QUICKEST_STEP, STEPS_WATCHED
+from describer.engine.tracking.nearby import NearbyTrains
+from describer.messages.alarms import AlarmKind
+from describer.messages.record_text import both_descriptions
+from describer.messages.records import Doubted, Occupant
+from stepping_tables.names import MARKER
+
+# In a gap this long, one train can leave a berth and the next can come to it.
+TIME_TO_REPLACE: Final = 2 * QUICKEST_STEP
+# In a longer one than this, a whole line of trains can, and leave every track as it was.
+TIME_TO_MOVE_UP: Final = timedelta(seconds=60)
+
+
+class MixUps:
+    """Sees that the signaller is asked to check what the tracker cannot. It moves nothing."""
+
+    def __init__(self, context: EngineContext, evidence: Evidence, alarms: Alarms) -> None:
+        self._context = context
+        self._state = context.state
+        self._sightings = context.memory.sightings
+        self._evidence = evidence
+        self._alarms = alarms
+        self._nearby = NearbyTrains(context)
+
+    def warn_of_trusted(self, verdicts: Sequence[Verdict]) -> None:
+        """As a gap ends, raises one warning for the trusted trains that may have been replaced."""
+        if self._context.now > self._sightings.found_at + LEARNING or self._evidence.is_any_lost():
+            return
+        exposed = [v for v in verdicts if v.gap is not None and v.gap >= TIME_TO_REPLACE]
+        unsure = [v.train.berth for v in exposed if not v.is_sure and not v.train.is_marker]
+        near = set(self._nearby.berths_around(unsure, MAX_STEPS))
+        berths = {
+            verdict.train.berth
+            for verdict in exposed
+            if verdict.train.berth in near
+            or (
+                (verdict.gap or TIME_TO_REPLACE) > TIME_TO_MOVE_UP
+                and self._has_company(verdict.train.occupant.train, verdict.train.berth)
+            )
+        }
+        self._warn(sorted(berths), "while indications were missing, trains may have moved up")
+
+    def warn_of_queues(self, firings: Sequence[Firing]) -> None:
+        """Names those behind a train that leaves an entry with a gap's alarm still on it."""
+        for firing in firings:
+            source, train = firing.row.source, firing.occupant
+            if not (train and firing.row.moves and self._state.queues.get(source)):
+                continue
+            if self._raised_by_gap(train.train):
+                why = f"if {train.description} had already gone, the queue is out of step"
+                self._warn([source], why, but=train.train)
+
+    def may_be_mixed_up(self, doubt: Doubted) -> bool:
+        """True if a doubt came of a gap, was not settled as that ended, and has a train near."""
+        if (raised := self._raised_by_gap(doubt.train)) is None:
+            return False
+        found_at = self._sightings.found_at
+        has_moved = self._state.filled_at.get(doubt.berth, raised) > raised
+        is_settled = self._context.now in (found_at, found_at + LEARNING) and not has_moved
+        return not is_settled and self._has_company(doubt.train, doubt.berth)
+
+    def _raised_by_gap(self, train: int) -> datetime | None:
+        """When a train's outstanding doubt was raised, if that was before the latest gap ended."""
+        alarms, subject = self._state.alarms.values(), f"train {train}"
+        raised = next((alarm.time for alarm in alarms if alarm.subject == subject), None)
+        return raised if raised and raised <= self._sightings.found_at + LEARNING else None
+
+    def _has_company(self, train: int, berth: str) -> bool:
+        berths = self._nearby.berths_around([berth], STEPS_WATCHED)
+        others = self._nearby.trains_in(berths, 1, fixed=True)
+        return any(other.occupant.train != train for other in others)
+
+    def _warn(self, berths: Sequence[str], why: str, but: int | None = None) -> None:
+        """Names, once, the descriptions in these berths that have no alarm of their own."""
+        places = {
+            occupant.train: f"{both_descriptions(occupant)} in {berth}"
+            for berth in berths
+            for occupant in self._state.approaching(berth)
+            if occupant.train != but and self._is_unnamed(occupant, berth)
+        }
+        subject = f"near {' '.join(map(str, places))}"
+        if places and not self._alarms.is_outstanding(AlarmKind.MAY_HAVE_MOVED, subject):
+            message = f"Check {', '.join(places.values())}: {why}"
+            self._alarms.raise_alarm(AlarmKind.MAY_HAVE_MOVED, subject, None, message)
+
+    def _is_unnamed(self, occupant: Occupant, berth: str) -> bool:
+        """True of a description that is in the area, and has no alarm of the tracker's."""
+        has_left = self._context.area.berths[berth].shows_departed
+        if has_left or occupant.copy or occupant.description == MARKER:
+            return False
+        was_recovered = self._alarms.is_outstanding(AlarmKind.RECOVERED, str(occupant.train))
+        return not (was_recovered or occupant.train in self._state.doubts)

@@ -1,0 +1,108 @@
+"""Trains that a gap may have mixed up, and signs after one that must not be misread."""
+
+import pytest
+
+from describer.messages import commands as c
+from describer.messages.inputs import FeedLost, FeedRestored
+from tests.kit.tracked import ROLES, arrive, line, lose_feed, messages, play, steps
+
+PLAIN = "table without signals"
+MOVED_UP = "while indications were missing, trains may have moved up"
+
+
+def checks(b):
+    return [message for message in messages(b) if message.startswith("Check")]
+
+
+def two_trains(box, kind="drawn", **more):
+    """1A01 is in 4, on track D, and 2B02 is in 2, on track B."""
+    b = line(box, kind, **more)
+    arrive(b, "1A01", at=4)
+    arrive(b, "2B02", at=2)
+    return b
+
+
+@pytest.mark.parametrize(("seconds", "is_named"), [(20, False), (70, True)])
+def test_trains_near_each_other_are_named_after_a_gap_of_over_a_minute(box, seconds, is_named):
+    b = two_trains(box)
+    play(b, "9on 9off")
+    lose_feed(b, seconds, occupied="BD", on="13")
+    warning = f"Check 2B02 in 0002, 1A01 in 0004: {MOVED_UP}"
+    assert (messages(b), b.state.doubts) == ([warning] * is_named, {})
+
+
+def test_a_lone_train_is_trusted(box):
+    b = line(box)
+    arrive(b, "1A01", at=2)
+    lose_feed(b, 200, occupied="B", on="1")
+    assert messages(b) == []
+
+
+@pytest.mark.parametrize(("seconds", "is_named"), [(1, False), (25, True)])
+def test_a_train_near_a_doubt_is_named_if_there_was_time_to_replace_it(box, seconds, is_named):
+    b = line(box, PLAIN)
+    arrive(b, "1A01", at=4)
+    b.do(c.Queue("1", "2B02"))
+    play(b, "A+")
+    lose_feed(b, seconds, occupied="D")
+    assert [doubt.description for doubt in b.state.doubts.values()] == ["2B02"]
+    assert checks(b) == [f"Check 1A01 in 0004: {MOVED_UP}"] * is_named
+
+
+def doubted_at_entry(box, *behind):
+    b = line(box, PLAIN)
+    for description in ("1A01", *behind):
+        b.do(c.Queue("1", description))
+    lose_feed(b, 15)
+    assert "1A01" in [doubt.description for doubt in b.state.doubts.values()]
+    return b
+
+
+def test_a_doubt_from_a_gap_leaves_its_alarm_if_another_train_is_near(box):
+    b = doubted_at_entry(box, "2B02")
+    play(b, "20 B+ 20 C+ 5 B- 20")
+    assert (steps(b, "1A01"), b.state.place_of(1).berth) == (["1>2", "2>3"], "0003")
+    assert 1 not in b.state.doubts
+    assert [text for text in messages(b) if text.startswith("1A01") and text.endswith("Check it")]
+    b.do(c.Acknowledge())
+    assert messages(b) == []
+
+
+@pytest.mark.parametrize("is_checked", [True, False])
+def test_the_queue_behind_a_train_that_leaves_unchecked_is_named(box, is_checked):
+    b = doubted_at_entry(box)
+    b.do(c.Queue("1", "2B02"))
+    b.do(c.Queue("1", "3C03"))
+    if is_checked:
+        b.do(c.Acknowledge())
+    play(b, "20 B+")
+    why = "if 1A01 had already gone, the queue is out of step"
+    assert checks(b) == [f"Check 2B02 in 0001, 3C03 in 0001: {why}"] * (not is_checked)
+
+
+def with_quick_exit(box):
+    """As `two_trains`, where a description leaves the exit before its train leaves track E."""
+    roles = ROLES.replace("role", "role,clear_seconds").replace("exit", "exit,5")
+    b = line(box, PLAIN, berths_csv=roles)
+    arrive(b, "1A01", at=4)
+    arrive(b, "2B02", at=3)
+    return b
+
+
+def test_a_track_that_a_departed_train_still_occupies_draws_no_description_on(box):
+    b = with_quick_exit(box)
+    play(b, "E+ 3 D- 10")
+    lose_feed(b, 12, occupied="CE")
+    assert (b.berths, messages(b)) == ({"0003": "2B02"}, [])
+
+
+def test_nor_does_one_that_a_train_was_recovered_onto(box):
+    b = with_quick_exit(box)
+    lose_feed(b, 12, occupied="CE")
+    assert steps(b, "1A01")[-1] == "4>5!"
+    b.do(FeedLost("relays", "silence", ["track C", "track D"]))
+    b.wait(6)
+    b.see("track C occupied", "track D clear", refresh=True)
+    b.do(FeedRestored("relays", missed=True))
+    play(b, "E- 5 D+ 3 C- 10")
+    assert (b.berths, steps(b, "2B02")[-1]) == ({"0004": "2B02"}, "3>4")
