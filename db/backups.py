@@ -22,7 +22,7 @@ from db import tables as t
 from db.archive_files import Archive, archive_name, digest_of, listed_archives
 from db.archives import Archives
 from db.as_found import as_found
-from db.database import LATEST_REVISION, Database, StorageError
+from db.database import LATEST_REVISION, DamagedDatabaseError, Database, StorageError
 from db.private_files import make_folder, written_whole
 from stepping_tables.names import file_name
 
@@ -61,18 +61,23 @@ def back_up(
 ) -> BackupSummary:
     """Writes a backup to a new file. `timetables` is their database, or why it would not open.
 
-    Each database is read as it was at one moment. It does without an archive or timetables that
-    cannot be read. If anything else fails, no file is left.
+    Each database is read as it was at one moment. It does without an archive, snapshots or
+    timetables that cannot be read. If anything else fails, no file is left.
     """
     if os.path.lexists(path):
         raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path))
     contents = _Contents(FORMAT, LATEST_REVISION, {})
     with written_whole(path) as file, ZipFile(file, "w", ZIP_DEFLATED) as packed:
         with _one_moment(main) as connection:
-            contents.rows |= {
-                table.name: _dump(connection, table, packed) for table in _MAIN_TABLES
-            }
             listed = listed_archives(connection)
+            for table in _MAIN_TABLES:
+                try:
+                    with main.explaining_failures():
+                        contents.rows[table.name] = _dump(connection, table, packed)
+                except DamagedDatabaseError:
+                    if table is not t.snapshots:
+                        raise
+                    contents.lacks.append("the snapshots, which are damaged and will be rebuilt")
         try:
             contents.rows |= _pack_timetables(timetables, packed)
         except StorageError as error:

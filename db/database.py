@@ -65,7 +65,10 @@ class Database:
     """
 
     # What to do if its files are damaged.
-    remedy = "Keep it, and restore the last backup into a new database with `describer restore`"
+    remedy = (
+        "Keep it. Try `describer backup` on it, and put that, or else the last backup, into a new "
+        "database with `describer restore`"
+    )
 
     def __init__(self, location: str) -> None:
         url = resolved(location)
@@ -85,8 +88,10 @@ class Database:
                 self.engine = _postgresql_engine(url, self.node)
             try:
                 self._migrate()
-            except BaseException:
+            except BaseException as error:
                 self.close()
+                if isinstance(error, UnicodeDecodeError):  # in SQLite's own account of the damage
+                    raise self.damage_error("its list of tables cannot be read") from None
                 raise
         self._make_private()
 

@@ -14,7 +14,7 @@ from db.as_found import MAX_SEQ
 from db.database import Database
 from db.journal_pages import PAGE_ENTRIES, ROWS, CheckedRow, checked_rows, hash_of, in_order
 from db.journal_rows import JournalRow, RowBatch, Salvage, chain_hash
-from db.rebuilding import DamagedEntryError, Rebuilder, Recovered, records_of
+from db.rebuilding import DamagedEntryError, NoStartingPointError, Rebuilder, Recovered, records_of
 from db.snapshots import MemorySnapshot, store_snapshot
 from db.tables import IS_NOTABLE, journal
 from db.timeline import Timeline
@@ -135,6 +135,10 @@ class Journal:
             return self.rebuilder.rebuild(area, upto, since)
         except DamagedEntryError as error:
             self._note_damage(area, error.seq, None)
+            raise
+        except NoStartingPointError:
+            if upto is None:
+                self._note_damage(area, self.rebuilder.last_archived(area), None)
             raise
 
     def entries(

@@ -59,21 +59,23 @@ class Timeline:
         if not stretches:
             return None
         believed = _believed(stretches)
-        # A stray will do, if nothing else claims to have been made then.
-        for stretch in (*believed, *stretches):
-            if stretch.start <= moment < stretch.end:
-                return self._seq_within(stretch, moment)
         earlier = max((stretch.last for stretch in believed if stretch.end <= moment), default=0)
         later = next((stretch for stretch in believed if stretch.last > earlier), None)
         if later is None:
             return stretches[-1].last
-        # Strays may come next that are wrong only in running on too far.
-        following = (s for s in stretches if s.first > earlier and moment < s.start <= later.start)
-        cut = next(following, later).first - 1
+        if later.start <= moment:
+            return self._seq_within(later, moment)
+        # Strays may come in between that are wrong only in running on too far.
+        between = [
+            s for s in stretches if earlier < s.first < later.first and s.start <= later.start
+        ]
+        following = next((stretch for stretch in between if stretch.end > moment), later)
+        if following.start <= moment:
+            return self._seq_within(following, moment)
         if earlier:
-            return cut
+            return following.first - 1
         # Those that come first have no entry before them to go by.
-        early = (s.last for s in stretches if s.last <= cut and s.end <= moment)
+        early = (stretch.last for stretch in between if stretch.last < following.first)
         return max(early, default=stretches[0].first - 1)
 
     def has_any_before(self, time: datetime) -> bool:
@@ -173,7 +175,7 @@ def _end_of(chain: _Chain) -> int:
 
 
 def _weights(stretches: list[_Stretch]) -> list[float]:
-    """Says how much each stretch accounts for: its entries, and the seconds that it lasted.
+    """Says how much each stretch accounts for, in seconds, so that a burst counts for little.
 
     Next to nothing is given to a run of them that is in the future, or that interrupts another.
     """
@@ -192,13 +194,15 @@ def _weights(stretches: list[_Stretch]) -> list[float]:
         if start > now + _LULL or _interrupts(reached, start, end, resumed):
             weights += [0.5 / len(stretches)] * len(run)
         else:
-            weights += [s.last - s.first + 1 + abs(s.end - s.start) / _SECOND for s in run]
+            # Between equals, what came first is believed.
+            head_start = 1 / (len(weights) + 1)
+            weights += [max(s.end - s.start, _JUMP) / _SECOND + head_start for s in run]
             reached = end
     return weights
 
 
 def _interrupts(reached: int | None, start: int, end: int, resumed: int | None) -> bool:
-    """True if a run is out of order, and time then goes on from where it had got to before it."""
-    if reached is None or resumed is None or (reached <= start and end <= resumed):
+    """True if a run is wholly out of order, and time then goes on from where it had got to."""
+    if reached is None or resumed is None or (reached <= end and start <= resumed):
         return False
     return 0 <= resumed - reached <= end - start + _LULL

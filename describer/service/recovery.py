@@ -6,6 +6,7 @@ from typing import Final
 
 from db.database import StorageError
 from db.journal import Journal, MemorySnapshot, Recovered
+from db.journal_rows import is_salvage
 from db.rebuilding import DamagedEntryError, NoStartingPointError
 from db.register import KnownArea, Register
 from db.salvage import replace_damaged_snapshots, salvage
@@ -55,7 +56,7 @@ class Recovery:
         try:
             recovered = self._read_to_end(area.id)
         except DamagedEntryError as error:
-            recovered = self._salvage(area, error)
+            recovered = self._salvage(area.id, error)
         except NoStartingPointError as error:
             raise StorageError(
                 f"{error}. Failing that, `describer salvage {area.id}` starts the area empty"
@@ -63,17 +64,26 @@ class Recovery:
         if recovered.damage:
             sound = MemorySnapshot.of(area.id, recovered.seq, recovered.memory)
             replace_damaged_snapshots(journal, sound)
+        self._restart_publishers_if_salvaged(area, recovered.seq)
         return recovered
 
-    def _salvage(self, area: Area, error: DamagedEntryError) -> Recovered:
-        # A broker's output cannot be led past the damage, so it starts again with every berth.
-        for output in area.settings.outputs.values():
-            if output.broker:
-                Register(self._journal).forget_cursor(area.id, output.name)
-        told = salvage(self._journal, area.id, error)
+    def _salvage(self, area: str, error: DamagedEntryError) -> Recovered:
+        journal = self._journal
+        try:
+            told = salvage(journal, area, error)
+            recovered = journal.recover(area)
+        except DamagedEntryError:  # it gives different answers to the same question
+            raise journal.database.damage_error(f"entry {error.seq} {error.fault}") from None
         _log.error("%s", told)
-        self._journal.damaged.pop((area.id, error.seq), None)  # it needs no second alarm
-        return self._journal.recover(area.id)._replace(damage=(told,))
+        journal.damaged.pop((area, error.seq), None)  # it needs no second alarm
+        return recovered._replace(damage=(told,))
+
+    def _restart_publishers_if_salvaged(self, area: Area, last: int) -> None:
+        """Has each output to a broker begin again with every berth, if a salvage came last."""
+        names = [output.name for output in area.settings.outputs.values() if output.broker]
+        if names and any(map(is_salvage, self._journal.rows(area.id, last - 1, last))):
+            for name in names:
+                Register(self._journal).forget_cursor(area.id, name)
 
     def _read_to_end(self, area: str) -> Recovered:
         """Goes on from what was read ahead, if it can, and otherwise from the latest snapshot."""

@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -67,3 +69,25 @@ def test_nothing_is_deleted_unless_its_archive_reads_back_whole(
     with pytest.raises(StorageError):
         Archives(three_days.journal, tmp_path / "file").archive_before("NT", march(9), ALL_ENTRIES)
     assert (next(three_days.journal.rows("NT")).seq, archives.listed("NT")) == (1, [])
+
+
+KILLED = """
+import os, sys
+from datetime import UTC, datetime
+import db.archives as a
+from db.database import Database
+from db.journal import Journal
+{} = lambda *_: os._exit(9)
+a.Archives(Journal(Database(sys.argv[1])), None).archive_before("NT", datetime.now(UTC), 999)
+"""
+
+
+@pytest.mark.parametrize("step", ["os.fsync", "a.Archives._verify"])
+def test_a_killed_run_leaves_nothing_once_it_has_run_again(three_days, sqlite, tmp_path, step):
+    command = [sys.executable, "-c", KILLED.format(step), sqlite.path]
+    assert subprocess.run(command, timeout=120, check=False).returncode == 9
+    folder, archives = tmp_path / "d.db.archive" / "NT", Archives(three_days.journal, None)
+    assert len(list(folder.iterdir())) == 1
+    made = archives.archive_before("NT", march(9), ALL_ENTRIES)
+    assert sorted(folder.iterdir()) == [Path(archive.file) for archive in made]
+    assert verdict(three_days.journal, archives).fault is None

@@ -9,13 +9,14 @@ import pytest
 from db import tables
 from db.archives import Archives
 from db.backups import back_up
-from db.database import StorageError
+from db.database import Database, StorageError
 from db.journal import Journal, MemorySnapshot
 from db.register import Register
-from describer import Interpose
+from describer import Interpose, load_area
 from describer.history.store import HistoryStore
 from describer.messages.commands import Cancel, Move
 from describer.service.recovery import Recovery
+from tests.kit.areas import write_area
 from tests.kit.journals import (
     ALL_ENTRIES,
     JournalledLine,
@@ -197,8 +198,6 @@ def test_reports_show_nothing_that_is_damaged(line, database, tmp_path, harm):
         assert departed() == ["2B00", "1A22", "3C00"]
         damage(database, "journal", "records", lambda _: b"[]", "seq = 7")
         damage(database, "journal", "records", harm, "seq = 3")
-        [waiting] = Register(line.journal).reports("NT", march(2, 13), march(3))[:1]
-        assert waiting.record.description == "3C00"
         for _ in ("in the database", "archived"):
             assert departed() == ["2B00", "3C00"]
             assert "1A23" not in str(ask(store, "actions"))
@@ -210,3 +209,40 @@ def test_a_file_whose_pages_are_damaged_says_what_to_do(tmp_path):
     said = describer_here("verify", "--db", tmp_path / "d.db", status=1).stderr
     assert "is damaged" in said
     assert "describer restore" in said
+
+
+def test_damaged_pages_of_snapshots_are_left_behind_by_a_backup(three_days, sqlite, tmp_path):
+    memory = take_snapshot(three_days)
+    with sqlite.reading() as connection:
+        find = "SELECT rootpage FROM sqlite_master WHERE name = 'snapshots'"
+        page = connection.exec_driver_sql(find).scalar()
+    sqlite.close()
+    with sqlite.path.open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(b"\xff" * 100)
+    assert three_days.journal.recover("NT").memory == memory
+    made = describer_here("backup", tmp_path / "site.zip", "--db", sqlite.path)
+    assert "lacks the snapshots" in made.stderr
+    describer_here("restore", tmp_path / "site.zip", "--db", tmp_path / "new.db")
+    with closing(Database(str(tmp_path / "new.db"))) as new:
+        assert Journal(new).recover("NT").memory == memory
+
+
+def test_an_output_to_a_broker_begins_again_after_a_salvage(line, database, tmp_path):
+    toml = '[[outputs]]\nname = "TD"\ntype = "stomp"\nurl = "stomp://127.0.0.1:1"'
+    line.area = load_area(write_area(tmp_path / "publishing", "1,2,A\n2,3,B", toml=toml))
+    register = Register(line.journal)
+    register.move_cursor("NT", "TD", (4, 0))
+    start(line)
+    assert register.cursor("NT", "TD") == (4, 0)
+    damage(database, "journal", "records", flipped, "seq = 3")
+    start(line)
+    assert register.cursor("NT", "TD") == (0, 0)
+
+
+def test_a_report_that_is_damaged_does_not_hold_up_those_behind_it(line, database):
+    line.do(march(2, 12), Cancel("3"), Move("2", "3"))
+    damage(database, "reports", "outputs", b" LOG ", "seq > 0")
+    damage(database, "journal", "records", b"[]", "seq = 4")
+    [waiting] = Register(line.journal).reports_for("NT", "LOG", (0, 0), limit=1)
+    assert waiting.record.location == "EAST"

@@ -107,3 +107,9 @@ def test_entries_that_are_in_the_archive_of_the_day_before_are_found(store, line
     assert [row["location"] for row in ask(store, start="11:00", end="16:00")] == ["WEST", "EAST"]
     assert ask(store, "positions", time="11:00") == []
     assert ask(store, "positions", time="16:00")[0]["berth"] == "0003"
+
+
+def test_a_burst_of_old_stamps_does_not_send_a_new_journal_to_the_archives(store, line):
+    line.depart(march(20, 12), "1A01")
+    stray(line, march(1), 200)
+    assert store.archives.archive_before("NT", march(10), ALL_ENTRIES) == []

@@ -94,14 +94,22 @@ def salvage(
     from db import salvage as salvaging
     from db.claims import claimed
     from db.journal import Journal
+    from db.leases import Leases
     from db.rebuilding import DamagedEntryError, NoStartingPointError
     from db.verification import areas_with_history
+    from stepping_tables.settings.area_settings import EVERY_AREA
 
     name = area.strip().upper()
     with opened_database(db) as database, claimed(database, [name] if database.path else []):
         journal = Journal(database, archive)
         if name not in areas_with_history(journal):
             raise UserError(f"there is no history of an area {name!r} in {database.name}")
+        if not database.path:
+            with closing(Leases(database)) as leases:
+                held = leases.read_all()
+                lease = held.get(name) or held.get(EVERY_AREA)
+                if lease and lease.node in leases.others_connected():
+                    raise UserError(f"area {name} is being run on {database.name}: stop it first")
         try:
             journal.recover(name)
         except (DamagedEntryError, NoStartingPointError) as error:

@@ -65,6 +65,22 @@ def test_an_outage_ends_with_nothing_lost(area, either_database, run_service):
     assert service.berths() == {"0002": "1A22"}
 
 
+def test_an_area_that_is_running_is_not_salvaged(area, either_database, run_service):
+    run_service(area, db=either_database)
+    assert "being run" in describer_here("salvage", "NT", "--db", either_database, status=1).stderr
+
+
+def test_a_standby_that_has_read_past_the_damage_loses_nothing(area, postgresql, run_service):
+    first, standby = run_service(area, db=postgresql), run_service(area, db=postgresql)
+    seq = first.put("0002", "1A22")["seq"]
+    read = standby.service.recovery._read_so_far
+    eventually(lambda: getattr(read.get("NT"), "seq", 0) >= seq)
+    harm(postgresql, "journal", "records", flipped, f"seq = {seq}")
+    first.shell_here("handover")
+    eventually(lambda: standby.service.is_serving("NT"))
+    assert standby.berths() == {"0002": "1A22"}
+
+
 @pytest.fixture
 def timetable(tmp_path):
     calls = "".join(f"1A{n:02},WEST,,10:00\n,EAST,10:30,\n" for n in range(100))
