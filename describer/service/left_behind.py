@@ -55,7 +55,7 @@ def left_behind(
     _log.warning("%s", message)
     if not _likeness(area, since[name]):
         return None
-    message += f". If {name} is now {area.id}, these have not been brought over: key them again"
+    message += f". If {name} is now {area.id}, key again any that a neighbour has not sent again"
     return AlarmStarts(AlarmKind.LEFT_BEHIND, name, message)
 
 

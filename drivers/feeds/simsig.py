@@ -95,7 +95,7 @@ def _midnight(tap: Tap[SimSigFeed]) -> datetime:
     """The start of the simulated day, from which SimSig counts its seconds."""
     zone = tap.area.settings.zone
     day = tap.feed.day or datetime.now(zone).date()
-    return datetime.combine(day, time(), zone).astimezone(UTC)
+    return datetime.combine(day, time(), zone)
 
 
 @dataclass
@@ -182,4 +182,5 @@ class SimSigSource(Source[SimSigFeed]):
         elapsed = float(str(seconds))
         if not 0 <= elapsed < _LONGEST_SIMULATION_SECONDS:
             raise ValueError(seconds)
-        return self._midnights[tap] + timedelta(seconds=elapsed)
+        # It counts as the clock on the wall does, even on a day when the real ones change.
+        return (self._midnights[tap] + timedelta(seconds=elapsed)).astimezone(UTC)

@@ -46,7 +46,7 @@ async def test_posts_are_refused_while_postgresql_is_down(own_postgresql, start_
             await seat.sees("NOT VALID: not being recorded")
             assert seat.rings
             resend_scans_after(service, server.start)
-            await seat.sees("LIVE", "1 NEW")
+            await seat.sees("LIVE", "2 NEW")
 
 
 def test_posts_are_refused_by_a_database_that_is_locked(write_lock, run_service, tmp_path):

@@ -3,11 +3,13 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Final, NamedTuple
 
 from describer.client.address import ServiceError
 from describer.client.api import Client
 from describer.messages import commands as c
+from describer.messages.api_responses import Outcome
 from describer.messages.interrogation import interrogate
 from describer.messages.record_text import answer_to_command, sentence
 from describer.messages.records import Interposed, Note, Occupant, Queued, Record
@@ -36,12 +38,13 @@ class CommandSender:
         self._reply = reply
         self._actions: deque[PastAction] = deque(maxlen=MAX_UNDO)
         self._lock = asyncio.Lock()
+        self._thread = ThreadPoolExecutor(1)  # its own, so that slow lists delay no command
 
     async def send(self, area: str, command: c.Command) -> None:
         before = self._before(area, command)
         async with self._lock:
             try:
-                outcome = await asyncio.to_thread(self._client.send, area, command)
+                outcome = await self._call(area, command)
             except ServiceError as error:
                 self._reply(Reply(str(error), refused=True))
                 return
@@ -63,11 +66,15 @@ class CommandSender:
             action = self._actions.pop()
             try:
                 for command in commands_to_undo(action, self._views[action.area].state):
-                    await asyncio.to_thread(self._client.send, action.area, command)
+                    await self._call(action.area, command)
             except (ValueError, ServiceError) as error:
                 self._reply(Reply(str(error), refused=True))
             else:
                 self._reply(Reply(f"Undone: {sentence(action.record)}"))
+
+    async def _call(self, area: str, command: c.Command) -> Outcome:
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._thread, self._client.send, area, command)
 
     def _before(self, area: str, command: c.Command) -> Occupant | Note | None:
         """What a command is about to overwrite, which is needed to undo it."""

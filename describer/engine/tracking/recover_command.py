@@ -121,11 +121,12 @@ class RecoverCommands:
 
 
 def _chosen(doubts: list[Doubted], command: c.DoubtCommand, state: str) -> Doubted:
-    """The one doubt that a command means: by its train's number, or else its description."""
-    if command.train is not None:
-        found = [doubt for doubt in doubts if doubt.train == command.train]
-    else:
-        found = [doubt for doubt in doubts if doubt.description.upper() == command.description]
+    """The one doubt that a command means. A train's number tells apart two with one description."""
+    found = [
+        doubt
+        for doubt in doubts
+        if doubt.description.upper() == command.description and command.train in (None, doubt.train)
+    ]
     if not found:
         raise RefusalError(f"no {command.description} {state}")
     if len(found) > 1 and not isinstance(command, c.UndoRecovery):

@@ -63,6 +63,14 @@ def test_the_simulations_clock_is_the_areas(bench, interval, paused, rate):
     assert (heard.time, heard.rate) == (datetime(2026, 7, 14, 9, tzinfo=UTC), rate)
 
 
+def test_ten_oclock_is_ten_oclock_on_the_day_when_the_clocks_go_forward(bench):
+    rig = bench('type = "simsig"\ndate = 2026-03-29')
+    clock = {"clock": 36_000, "interval": 500, "paused": False}
+    rig.session.add("/topic/SimSig", {"clock_msg": clock})
+    rig.listen(1)
+    assert rig.sink.heard[0].time == datetime(2026, 3, 29, 9, tzinfo=UTC)
+
+
 def test_simsigs_interposes_and_cancels_are_taken_but_not_its_steps(bench):
     rig = bench(FEED)
     move = {"from": "0101", "to": "0103", "descr": "1A23", "time": "60"}

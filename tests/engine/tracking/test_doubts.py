@@ -150,6 +150,7 @@ def test_two_that_are_alike_are_told_apart_by_number(b):
     assert refusal(b, c.Recover("1A01")) == (
         "more than one 1A01 is in doubt: train 1 from 0002 and train 3 from 0003"
     )
+    assert refusal(b, c.Recover("9Z99", train=3)) == "no 9Z99 is in doubt"
     b.do(c.Recover("1A01", train=3))
     assert list(b.state.doubts) == [1]
 

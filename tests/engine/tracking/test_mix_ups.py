@@ -100,8 +100,10 @@ def test_nor_does_one_that_a_train_was_recovered_onto(box):
     b = with_quick_exit(box)
     lose_feed(b, 12, occupied="CE")
     assert steps(b, "1A01")[-1] == "4>5!"
-    b.do(FeedLost("relays", "silence", ["track C", "track D"]))
+    b.do(c.Interpose("3", "2B02"))
     b.wait(6)
+    b.do(FeedLost("relays", "silence", ["track C", "track D"]))
+    b.wait(12)
     b.see("track C occupied", "track D clear", refresh=True)
     b.do(FeedRestored("relays", missed=True))
     play(b, "E- 5 D+ 3 C- 10")

@@ -1,5 +1,9 @@
 """Commands and their undoing, against an engine with no service round it."""
 
+import asyncio
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from describer.messages import commands as c
@@ -83,3 +87,12 @@ async def test_it_is_too_late_once_the_train_has_gone(b, sender, replies):
     b.do(c.Cancel("3"))
     await sender.undo()
     assert replies[-1] == Reply("too late to undo: 3C03 is no longer in the area", refused=True)
+
+
+async def test_a_command_does_not_wait_for_threads_that_lists_have_taken(sender, replies):
+    loop, finished = asyncio.get_running_loop(), threading.Event()
+    loop.set_default_executor(ThreadPoolExecutor(1))
+    slow_list = loop.run_in_executor(None, finished.wait, 20)
+    await sender.send("NT", c.Interpose("3", "3C03"))
+    assert (slow_list.done(), len(replies)) == (False, 1)
+    finished.set()
