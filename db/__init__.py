@@ -10,7 +10,7 @@ In reading order:
 - `rebuilding` adds up an area's memory from `snapshots` and entries. `salvage` gets past damage.
 - `register` looks up reports, trains and alarms through the journal's indexes.
 - `archives` moves old days into `archive_files`, `verification` checks the hash chain through both,
-  and `backups` copies a whole site.
+  and `backups` copies a whole site. `restored` tells the signaller when one is put back.
 - `claims` (SQLite) and `leases` (PostgreSQL) see that one node at a time runs each area.
 - `timetables` holds imported schedules, and `accounts` holds users and tokens.
 

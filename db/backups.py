@@ -9,7 +9,7 @@ import shutil
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, BinaryIO, Final, NamedTuple
@@ -23,7 +23,9 @@ from db.archive_files import Archive, archive_name, digest_of, listed_archives
 from db.archives import Archives
 from db.as_found import as_found
 from db.database import LATEST_REVISION, DamagedDatabaseError, Database, StorageError
+from db.journal import Journal
 from db.private_files import make_folder, written_whole
+from db.restored import mark_restored
 from stepping_tables.names import file_name
 
 FORMAT: Final = 1  # the version of the zip's layout
@@ -47,6 +49,7 @@ class _Contents(msgspec.Struct):
     lacks: list[str] = []
     # The archives that had no file to copy, by their names in the zip.
     missing: list[str] = []
+    made: datetime | None = None
 
 
 class BackupSummary(NamedTuple):
@@ -66,7 +69,7 @@ def back_up(
     """
     if os.path.lexists(path):
         raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path))
-    contents = _Contents(FORMAT, LATEST_REVISION, {})
+    contents = _Contents(FORMAT, LATEST_REVISION, {}, made=datetime.now(UTC))
     with written_whole(path) as file, ZipFile(file, "w", ZIP_DEFLATED) as packed:
         with _one_moment(main) as connection:
             listed = listed_archives(connection)
@@ -112,6 +115,8 @@ def restore(main: Database, timetables: Database, folder: Path, path: Path) -> B
             raise StorageError(
                 f"{path} is damaged, or is not a backup; nothing was restored"
             ) from None
+    if contents.made:
+        mark_restored(Journal(main, folder), contents.made)
     return BackupSummary(contents.rows, contents.lacks)
 
 

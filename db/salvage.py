@@ -39,9 +39,8 @@ def salvage(journal: Journal, area: str, error: DamagedEntryError | NoStartingPo
     # The area may keep a feed's time, of which the last sound entry has the only measure.
     now = memory.clock or datetime.now(UTC)
     seq = journal.rebuilder.last_used(area) + 1
-    entry = JournalEntry(
-        area, seq, now, "salvage", Salvage(memory.duplicate()), [_alarm(state, area, now, words)]
-    )
+    alarm = alarm_for(state, AlarmKind.DATA_DAMAGED, area, now, words)
+    entry = JournalEntry(area, seq, now, "salvage", Salvage(memory.duplicate()), [alarm])
     memory.recall(now, entry.records)
     journal.append([entry], [MemorySnapshot.of(area, seq, memory)])
     return words
@@ -62,9 +61,8 @@ def replace_damaged_snapshots(journal: Journal, sound: MemorySnapshot) -> None:
         delete_snapshots(connection, area, damaged)
 
 
-def _alarm(state: AreaState, area: str, now: datetime, words: str) -> Alarm:
-    """Makes the area's `data-damaged` alarm, which is a repeat if one is outstanding."""
-    kind = AlarmKind.DATA_DAMAGED
+def alarm_for(state: AreaState, kind: AlarmKind, area: str, now: datetime, words: str) -> Alarm:
+    """Makes an alarm about an area that has no engine. It is a repeat if one is outstanding."""
     same = (each for each in state.alarms.values() if (each.alarm, each.subject) == (kind, area))
     earlier = next(same, None)
     return Alarm(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from random import Random
+from typing import NamedTuple
 from unittest.mock import patch
 
 from benchmarks.whole_service.box import Box
@@ -12,8 +13,15 @@ from benchmarks.whole_service.equipment import Wire
 from benchmarks.whole_service.outsiders import Caller, InputModule, PostingProgram
 from benchmarks.whole_service.railway import BOXES, LINES, Railway, Train
 from benchmarks.whole_service.virtual_time import VirtualLoop
+from describer.messages.alarms import AlarmKind
 from describer.messages.commands import Interpose, Queue
 from drivers.feeds.sources import Source
+
+
+class _Restore(NamedTuple):
+    box: Box
+    wiped: set[str]  # the descriptions that were keyed there after its backup
+    due: set[str]  # those that it ought to have shown as it started
 
 
 class Site:
@@ -36,7 +44,7 @@ class Site:
         }
         # By backup, the descriptions keyed at its box since it was made. Restoring loses them.
         self.keyed_since: dict[Path, set[str]] = {}
-        self.wiped: set[str] = set()  # those that a restore has lost, in this round
+        self._restores: list[_Restore] = []
 
     @contextmanager
     def standing_in(self) -> Iterator[None]:
@@ -58,6 +66,25 @@ class Site:
     def back_up(self, box: Box) -> None:
         box.back_up()
         self.keyed_since[box.backups[-1]] = set()
+
+    def note_restore(self, box: Box, backup: Path) -> None:
+        due = {text for texts in self.railway.places(box.name).values() for text in texts}
+        self._restores.append(_Restore(box, set(self.keyed_since[backup]), due))
+
+    def forget_restores(self) -> None:
+        self._restores.clear()
+
+    def is_beyond_naming(self, description: str, box: Box) -> bool:
+        """True if a restore has left no box able to know that a description is wrong at this one.
+
+        Either it was keyed after the backup, or it came later, to a queue that had lost a train.
+        The `restored` alarm must then be standing, for that is all that can be said.
+        """
+        return any(
+            description in restore.wiped or (restore.box is box and description not in restore.due)
+            for restore in self._restores
+            if any(a.alarm == AlarmKind.RESTORED for a in restore.box.state.alarms.values())
+        )
 
     async def key(self, box: str, command: Interpose | Queue) -> None:
         """Has a box's signaller put a description in."""

@@ -3,9 +3,10 @@
 A row may have more fields than its report has columns. `reports` picks the columns.
 """
 
+import re
 from collections.abc import Iterator
 from datetime import datetime
-from fnmatch import fnmatchcase
+from fnmatch import translate
 from typing import Final
 
 import msgspec
@@ -36,6 +37,7 @@ class AreaRows:
         self.left_out = self._history.left_out
         self._area = area
         self._train = asked.train.upper()
+        self._pattern = re.compile(translate(self._train))
         self._location = location_code(asked.at)
 
     def reports(self) -> list[r.Report]:
@@ -126,4 +128,4 @@ class AreaRows:
             return True
         if self._train == MARKER:  # these stars stand for an undescribed train, and not for any
             return description == MARKER
-        return fnmatchcase(description.upper(), self._train)
+        return bool(self._pattern.match(description.upper()))

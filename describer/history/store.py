@@ -19,6 +19,7 @@ from db.register import Register
 
 __all__ = ["HistoryStore", "usual_archive_folder"]
 
+_CLOSING_SECONDS: Final = 1
 _KEPT_UNPACKED: Final = 4
 _DAY: Final = timedelta(days=1)
 # A report's time can be this far from that of its entry: by its offset, or when keyed in late.
@@ -56,9 +57,11 @@ class HistoryStore:
         self._lock = threading.RLock()
 
     def close(self) -> None:
-        with self._lock:
+        """Discards the unpacked archives, unless a reader is stuck in one. They leave no files."""
+        if self._lock.acquire(timeout=_CLOSING_SECONDS):
             while self._unpacked:
                 self._discard_oldest()
+            self._lock.release()
 
     def registers(self, area: str, start: datetime, end: datetime) -> Iterator[Register]:
         """Yields each register that may hold part of a period. Finish with one before the next.

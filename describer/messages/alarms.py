@@ -39,6 +39,7 @@ class AlarmKind(StrEnum):
     TABLE_DIFFERS = "table-differs"
     DATA_DAMAGED = "data-damaged"
     LEFT_BEHIND = "left-behind"
+    RESTORED = "restored"
     EQUIPMENT = "equipment"
     MAY_HAVE_MOVED = "may-have-moved"
     RECOVERED = "recovered"
@@ -105,6 +106,7 @@ _TRAITS: Final = {
     AlarmKind.TABLE_DIFFERS: _ONE_OFF_ALARM,
     AlarmKind.DATA_DAMAGED: _ONE_OFF_ALARM,
     AlarmKind.LEFT_BEHIND: _ONE_OFF_ALARM,
+    AlarmKind.RESTORED: _ONE_OFF_ALARM,
     AlarmKind.EQUIPMENT: _ALARM,
     AlarmKind.MAY_HAVE_MOVED: _ONE_OFF_WARNING,
     AlarmKind.RECOVERED: _ONE_OFF_WARNING,

@@ -152,7 +152,7 @@ class JournalWriter:
     async def _wait_for_database(self, outage: str) -> bool:
         """Keeps trying to catch up. Returns True once it has, and False if told to stop first."""
         _log.error("%s", outage)
-        began = monotonic()
+        began, told = monotonic(), outage
         while not self.stopping:
             self.backlog.hold_uncommitted(outage, in_doubt=self._is_in_doubt)
             await asyncio.sleep(RETRY_SECONDS)
@@ -161,7 +161,10 @@ class JournalWriter:
             try:
                 async with self.rebuild_lock:
                     await self._catch_up(f"For {monotonic() - began:.0f} s the area was {outage}")
-            except StorageError:
+            except StorageError as error:
+                if str(error) not in told:
+                    told = str(error)
+                    _log.error("still not being recorded: %s", error)
                 continue
             _log.warning("recording again")
             return True

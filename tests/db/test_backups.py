@@ -13,11 +13,14 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
+from db import restored
 from db.accounts import Accounts
 from db.archives import Archives
 from db.backups import _MAIN_TABLES, back_up, restore
 from db.database import Database, StorageError
-from db.journal import Journal
+from db.journal import Journal, JournalEntry
+from db.register import KnownArea, Register
+from describer.messages.inputs import Indication, Scan, Tick
 from tests.kit.areas import START
 from tests.kit.journals import ALL_ENTRIES, march, verdict
 from tests.kit.processes import describer_here
@@ -193,3 +196,26 @@ def test_a_damaged_one_is_refused_whole(backup, empty, tmp_path):
         refusals += 1
     assert refusals > 200
     assert (list(Journal(empty[0]).rows("NT")), (tmp_path / "new").exists()) == ([], False)
+
+
+@pytest.mark.parametrize(
+    ("feed", "seconds_old", "is_told"), [(None, 0, False), (None, 61, True), ("relays", 0, True)]
+)
+def test_a_restored_area_tells_its_signaller(
+    box, tmp_path, monkeypatch, feed, seconds_old, is_told
+):
+    b = box("1,2,A")
+    b.put("1 1A01")
+    b.do(Scan([Indication("track", "A", "clear")], feed=feed))
+    with closing(Database(str(tmp_path / "old.db"))) as old:
+        journal = Journal(old)
+        journal.append([JournalEntry("NT", 1, START, "test", Tick(), b.records)])
+        Register(journal).enrol([KnownArea.of(b.engine.area)])
+        back_up(old, old, Archives(journal, tmp_path / "old"), tmp_path / "site.zip")
+    monkeypatch.setattr(restored, "JUST_MADE", restored.JUST_MADE - timedelta(seconds=seconds_old))
+    with closing(Database(str(tmp_path / "new.db"))) as new, open_shelf(tmp_path) as shelf:
+        restore(new, shelf.store.database, tmp_path / "new", tmp_path / "site.zip")
+        journal = Journal(new)
+        told = [alarm.message for alarm in journal.recover("NT").memory.state.alarms.values()]
+        assert [words.endswith("It had 1A01 in 0001") for words in told] == [True] * is_told
+        assert verdict(journal, Archives(journal, tmp_path / "new")).fault is None

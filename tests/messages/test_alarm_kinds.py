@@ -12,7 +12,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 KINDS = {
     ("alarm", False): """not-described queue-full berth-removed feed-lost feed-behind link-failed
         transmission-fault driver-stalled equipment""",
-    ("alarm", True): """not-recorded engine-stalled table-differs data-damaged left-behind
+    ("alarm", True): """not-recorded engine-stalled table-differs restored data-damaged left-behind
         out-of-step""",
     ("warning", False): "points-undetected overdue output-failed archive-failed",
     ("warning", True): """overwritten table-conflict step-blocked received may-have-moved offered

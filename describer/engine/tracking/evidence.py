@@ -19,9 +19,9 @@ TOGETHER: Final = timedelta(seconds=1)
 # After a gap the inputs may come back a few at a time. Trains are looked for when all are back,
 # or none has come for this long.
 LEARNING: Final = timedelta(seconds=5)
-
 # For this long after a gap, it may still account for a train's having moved.
-_GAP_REMEMBERED: Final = timedelta(minutes=2)
+GAP_REMEMBERED: Final = timedelta(minutes=2)
+
 _POWER_CUT_REACH: Final = 4  # steps
 _NO_TRACE: Final = Trace(UNKNOWN, found=NOT_YET)
 
@@ -84,7 +84,7 @@ class Evidence:
             return False
         if trace.found == train.since != trace.lost and not self._was_placed_short(train, trace):
             return False
-        return bool(train.doubt) or self._context.now - trace.found <= _GAP_REMEMBERED
+        return bool(train.doubt) or self._context.now - trace.found <= GAP_REMEMBERED
 
     def _was_placed_short(self, train: TrackedTrain, trace: Trace) -> bool:
         """True if a train was recovered as a gap ended, and its track has cleared with no step.
@@ -132,7 +132,7 @@ class Evidence:
     def had_power_cut(self, key: str, berth: str) -> bool:
         """True if a berth's track cleared at the same moment as that of another train nearby."""
         context, trace = self._context, self.trace(key)
-        if trace.ended <= trace.found and context.now - trace.found > _GAP_REMEMBERED:
+        if trace.ended <= trace.found and context.now - trace.found > GAP_REMEMBERED:
             return False
         others = NearbyTrains(context).berths_around([berth], _POWER_CUT_REACH)[1:]
         return any(

@@ -12,7 +12,7 @@ from describer.engine.alarms import Alarms
 from describer.engine.context import EngineContext
 from describer.engine.stepping.triggers import Firing
 from describer.engine.tracking.assessment import Verdict
-from describer.engine.tracking.evidence import LEARNING, Evidence
+from describer.engine.tracking.evidence import GAP_REMEMBERED, LEARNING, Evidence
 from describer.engine.tracking.going import MAX_STEPS, QUICKEST_STEP, STEPS_WATCHED
 from describer.engine.tracking.nearby import NearbyTrains
 from describer.messages.alarms import AlarmKind
@@ -75,10 +75,10 @@ class MixUps:
         return not is_settled and self._has_company(doubt.train, doubt.berth)
 
     def _raised_by_gap(self, train: int) -> datetime | None:
-        """When a train's outstanding doubt was raised, if that was before the latest gap ended."""
+        """When a train's outstanding doubt was raised, if a gap may have been the cause."""
         alarms, subject = self._state.alarms.values(), f"train {train}"
         raised = next((alarm.time for alarm in alarms if alarm.subject == subject), None)
-        return raised if raised and raised <= self._sightings.found_at + LEARNING else None
+        return raised if raised and raised <= self._sightings.found_at + GAP_REMEMBERED else None
 
     def _has_company(self, train: int, berth: str) -> bool:
         berths = self._nearby.berths_around([berth], STEPS_WATCHED)
