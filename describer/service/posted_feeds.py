@@ -5,8 +5,8 @@ not be taken, there are two cases:
 
 - A watched feed has promised to post every `silence_seconds`. Past that it is lost, like any other
   feed, whether it was silent or the service was away.
-- Otherwise its inputs stand, and it is only *behind*. Its next post shows what to do: one that
-  gives the state of things is a refresh, and changes alone are worked, with a warning.
+- Otherwise its inputs stand, and it is only *behind*. Its next post may be one that it is sending
+  again, and is then worked, with a warning. Or it says how things now stand, and is a refresh.
 """
 
 import asyncio
@@ -26,6 +26,8 @@ from stepping_tables.names import key_of
 
 # A start this soon after a program was last known to post is no gap. No train passes a berth in it.
 BRIEF_ABSENCE: Final = timedelta(seconds=5)
+# Up to this, which covers a changeover, a program is taken to be sending again what it could not.
+LONG_ABSENCE: Final = timedelta(seconds=30)
 
 Post = i.Scan | i.Foreign
 
@@ -41,6 +43,7 @@ class PostedFeed:
         self.name = name
         self._clock = clock
         self._heard_at: datetime | None = None
+        self._taken_at: datetime | None = None  # the same, but not counting refused posts
         self._is_lost = False
         self._is_behind = False
         self._first_refused: Hashable = None  # the key of that post, if it had one
@@ -63,6 +66,7 @@ class PostedFeed:
         readings = self._readings()
         # The journal has only changes, so it may have been heard later, but not for certain.
         self._heard_at = max((reading.since for reading in readings.values()), default=memory.clock)
+        self._taken_at = self._heard_at
         self._is_behind = bool(self._heard_at and self._clock() - self._heard_at > BRIEF_ABSENCE)
         self._forgotten = {key for key, owner in memory.owners.items() if owner == self.name}
         self._forgotten -= readings.keys()
@@ -107,6 +111,8 @@ class PostedFeed:
             self._first_refused = None
         self._forgotten -= posted
         self._heard_at = self._clock()
+        if not self._is_behind:
+            self._taken_at = self._heard_at
         self._restart_timer()
 
     def _gives_the_state(self, post: Post) -> bool:
@@ -114,11 +120,12 @@ class PostedFeed:
         if not isinstance(post, i.Scan):
             return False
         readings = self._readings()
-        repeats = (
+        repeats = [
             (old := readings.get(key_of(new.kind, new.name))) and old.state == new.state
             for new in post.indications
-        )
-        return post.refresh or not readings or any(repeats)
+        ]
+        is_long = self._taken_at is None or self._clock() - self._taken_at > LONG_ABSENCE
+        return post.refresh or not readings or (any(repeats) if is_long else all(repeats))
 
     def _readings(self) -> dict[str, Reading]:
         """Its own inputs that are known. Derived ones belong to no feed."""

@@ -141,4 +141,7 @@ def test_a_ripple_sends_the_train_that_is_moved_to_the_front(box):
         toml='[[links]]\nname = "FAR"\nport = "loop://"',
     )
     queue(b, "1A01", "1A02")
-    assert b.do(c.Reorder("1", 2, 1)) == ["reorder", "transmit", "check-back"]
+    said = b.do(c.Reorder("1", 2, 1))
+    assert said == ["reorder", "transmit", "withdraw", "check-back", "check-back"]
+    sent, withdrawn = (r.description for r in b.records[-6:] if r.type in ("transmit", "withdraw"))
+    assert (sent, withdrawn) == ("1A02", "1A01")

@@ -52,7 +52,7 @@ def random_area(random, folder, recovery="off"):
     )
 
 
-def random_inputs(random, area):
+def random_inputs(random, area, doubts=()):
     time = START
     yield time, at_rest(area)
     for number in range(120):
@@ -75,15 +75,18 @@ def random_inputs(random, area):
             c.Transmit("FAR", berth, to="1"),
             LinkMessage("FAR", "A", number, "offer", number + 1, "0001", (description,)),
             c.Restore(berth, Occupant(description, random.randint(1, 9)), random.choice([1, 2])),
-            *doubt_commands(random, number, other),
+            *doubt_commands(random, number, other, list(doubts)),
         ]
         changes = random.sample(CHANGES, random.randint(1, 4))
         yield time, random.choice(commands) if random.random() < 0.4 else scan(*changes)
 
 
-def doubt_commands(random, number, berth):
+def doubt_commands(random, number, berth, doubts):
     earlier = f"T{random.randint(max(number - 30, 0), number)}"
     train = random.randint(1, 1 + number // 4)
+    if doubts and random.random() < 0.8:
+        doubt = random.choice(doubts)
+        earlier, train = doubt.description, doubt.train
     kinds = (c.Recover, c.Recover, c.UndoRecovery, c.Dismiss)
     return [c.Recover(earlier, train, berth), *(kind(earlier, train) for kind in kinds)]
 
@@ -158,8 +161,8 @@ def test_the_tracker_doubles_no_train_and_drops_none_in_silence(tmp_path, recove
         random = Random(seed)
         engine = Engine(area := random_area(random, tmp_path, recovery))
         state = engine.memory.state
-        for time, given in random_inputs(random, area):
-            before = described_trains(state)
+        for time, given in random_inputs(random, area, state.doubts.values()):
+            before, doubts_before = described_trains(state), dict(state.doubts)
             records = engine.apply(time, given)
             trains = real_trains(state)
             assert len(trains) == len(dict(trains)), (seed, "a train is in two places")
@@ -170,13 +173,16 @@ def test_the_tracker_doubles_no_train_and_drops_none_in_silence(tmp_path, recove
                 for r in records
                 if r.type in ("cancel", "unqueue", "detach", "doubt-ended")
                 or getattr(r, "to", None) in DEPARTED
-                for train in trains_in(r)
+                # The end of a doubt speaks for both of a pair, which its alarm has named.
+                for train in trains_in(
+                    doubts_before.get(r.train, r) if r.type == "doubt-ended" else r
+                )
             }
             named = " ".join(r.message for r in records if r.type == "alarm")
             dropped = [before[train] for train in before.keys() - accounted]
             assert all(each in named for each in dropped), (seed, dropped, records)
             seen.update(getattr(r, "outcome", None) or r.type for r in records)
-    assert min(seen[kind] for kind in ("doubt", "recovered", "seen", "dismissed")) > 0
+    assert min(seen[kind] for kind in ("doubt", "recovered", "seen", "dismissed")) > 5
 
 
 def described_trains(state):

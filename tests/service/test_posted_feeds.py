@@ -75,7 +75,7 @@ async def test_a_brief_absence_is_no_gap(restarted, toml, after):
         assert (state(service).descriptions(), alarms(service)) == ({"0105": "1A23"}, [])
 
 
-@pytest.mark.parametrize(("toml", "after"), [(WATCHED, 3), ("", 6), (WATCHED + WIRED, 3)])
+@pytest.mark.parametrize(("toml", "after"), [(WATCHED, 3), ("", 31), (WATCHED + WIRED, 3)])
 async def test_after_a_longer_one_the_state_that_is_posted_steps_nothing(restarted, toml, after):
     async with await restarted(after, toml) as service:
         await post(service, *LATER)
@@ -83,9 +83,17 @@ async def test_after_a_longer_one_the_state_that_is_posted_steps_nothing(restart
         assert [alarm.description for alarm in state(service).alarms.values()] == ["1A23"]
 
 
-@pytest.mark.parametrize("toml", [WATCHED, ""])
-async def test_a_restart_in_which_nothing_moved_raises_nothing(restarted, toml):
-    async with await restarted(60, toml) as service:
+@pytest.mark.parametrize("after", [6, 30])
+async def test_an_unwatched_program_may_be_sending_again_for_half_a_minute(restarted, after):
+    async with await restarted(after) as service:
+        await post(service, *LATER)
+        assert state(service).descriptions() == {"0105": "1A23"}
+        assert alarms(service) == ["may-have-moved"]
+
+
+@pytest.mark.parametrize(("toml", "after"), [(WATCHED, 60), ("", 60), ("", 10)])
+async def test_a_restart_in_which_nothing_moved_raises_nothing(restarted, toml, after):
+    async with await restarted(after, toml) as service:
         await post(service, *CLEAR)
         await post(service, "track KB occupied")
         assert (state(service).descriptions(), alarms(service)) == ({"0105": "1A23"}, [])

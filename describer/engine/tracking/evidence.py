@@ -64,8 +64,10 @@ class Evidence:
         trace = self.trace(key)
         if trace.lost == NEVER or trace.began > trace.found:
             return False
+        if trace.began < trace.found:
+            return trace.began <= trace.lost
         ways = self._context.area.plan.ways_onto.get(key, ())
-        return trace.began <= trace.lost or any(self.left_at(w.source) > trace.lost for w in ways)
+        return any(self.left_at(way.source) > trace.lost for way in ways)
 
     def was_brief(self, key: str) -> bool:
         """True if a track has cleared, and was seen to be occupied for no more than a flicker."""
