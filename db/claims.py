@@ -14,16 +14,16 @@ from stepping_tables.names import file_name
 
 
 @contextmanager
-def claimed(database: Database, areas: Iterable[str]) -> Iterator[None]:
+def claimed(database: Database, areas: Iterable[str], wait_seconds: float = 0) -> Iterator[None]:
     """Holds a file lock on each area for the length of the block.
 
-    Raises StorageError at once if another process has one of them.
+    Raises StorageError if another process keeps one of them for `wait_seconds`.
     """
     with ExitStack() as stack:
         with database.explaining_failures():
             for area in areas:
                 lock = FileLock(
-                    f"{database.path}.{file_name(area)}.lock", timeout=0, mode=FILE_MODE
+                    f"{database.path}.{file_name(area)}.lock", timeout=wait_seconds, mode=FILE_MODE
                 )
                 try:
                     stack.enter_context(lock)

@@ -25,6 +25,7 @@ HUNG_SECONDS: Final = 4
 # How long a node that has handed over leaves a lease for another to take.
 HAND_OVER_SECONDS: Final = 3
 
+_CLAIM_SECONDS: Final = 0.5  # another service may be looking to see whether an area is running
 _ROUND_SECONDS: Final = 0.1  # between renewals
 
 Group = tuple[str, ...]  # areas that change hands together
@@ -79,7 +80,7 @@ class Leadership:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Holds whatever can be held, until the block ends."""
-        with claimed(self._database, self._listed):
+        with claimed(self._database, self._listed, _CLAIM_SECONDS):
             self.settled.set()
             yield
 

@@ -5,8 +5,9 @@ the two are one railway, so the descriptions are named in an alarm, and are not 
 """
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from db.database import StorageError
 from db.journal import Journal
@@ -23,40 +24,61 @@ from stepping_tables.settings.area_settings import EVERY_AREA
 _log = logging.getLogger(__name__)
 
 
-def idle_areas(journal: Journal, leadership: Leadership) -> dict[str, Memory]:
-    """The memory of each area in the database that nobody is running. It blocks."""
+class IdleArea(NamedTuple):
+    """An area in the database that nobody is running, and which still holds descriptions."""
+
+    id: str
+    memory: Memory
+    first_ran: datetime  # as far as the entries that have not been archived show
+    last_ran: datetime
+
+
+def idle_areas(journal: Journal, leadership: Leadership) -> list[IdleArea]:
+    """Reads them all. It blocks."""
     known = {area.id for area in Register(journal).areas()}
     idle = leadership.not_running(known)
-    if idle and EVERY_AREA in known - idle:
-        settings = journal.recover(EVERY_AREA).memory.state.settings
-        idle -= {setting.removeprefix(FOLLOWING) for setting in settings}
-    memories = {}
-    for name in sorted(idle):
-        try:
-            memories[name] = journal.recover(name).memory
-        except StorageError as error:
-            _log.warning("%s is not being run, and cannot be read: %s", name, error)
-    return memories
+    found = []
+    try:
+        if idle and EVERY_AREA in known - idle:
+            settings = journal.recover(EVERY_AREA).memory.state.settings
+            idle -= {setting.removeprefix(FOLLOWING) for setting in settings}
+        for name in sorted(idle):
+            memory, first = journal.recover(name).memory, next(journal.rows(name, page=1), None)
+            if memory.clock and any(_held(memory)):
+                found.append(
+                    IdleArea(name, memory, first.time if first else memory.clock, memory.clock)
+                )
+    except StorageError as error:
+        _log.warning("an area that is not being run cannot be read: %s", error)
+    return found
 
 
 def left_behind(
-    area: Area, last_ran: datetime | None, idle: Mapping[str, Memory]
+    area: Area, last_ran: datetime | None, idle: Sequence[IdleArea]
 ) -> AlarmStarts | None:
-    """The alarm for an area that seems to have been running, since `last_ran`, as an idle one."""
-    since = {
-        name: memory
-        for name, memory in idle.items()
-        if memory.clock and (last_ran is None or memory.clock > last_ran) and any(_held(memory))
-    }
+    """The alarm for an area that seems to have been running, since `last_ran`, as an idle one.
+
+    One that was there before then is a neighbour that has yet to start, unless it has this table.
+    """
+    since = [
+        other
+        for other in idle
+        if last_ran is None
+        or last_ran < (other.last_ran if _has_table(other.memory, area) else other.first_ran)
+    ]
     if not since:
         return None
-    name = max(since, key=lambda name: (_likeness(area, since[name]), since[name].clock))
-    message = f"Area {name} is no longer being run, and had {', '.join(_held(since[name]))}"
+    old = max(since, key=lambda other: (_likeness(area, other.memory), other.last_ran))
+    message = f"Area {old.id} is no longer being run, and had {', '.join(_held(old.memory))}"
     _log.warning("%s", message)
-    if not _likeness(area, since[name]):
+    if not _likeness(area, old.memory):
         return None
-    message += f". If {name} is now {area.id}, key again any that a neighbour has not sent again"
-    return AlarmStarts(AlarmKind.LEFT_BEHIND, name, message)
+    message += f". If {old.id} is now {area.id}, key again any that a neighbour has not sent again"
+    return AlarmStarts(AlarmKind.LEFT_BEHIND, old.id, message)
+
+
+def _has_table(memory: Memory, area: Area) -> bool:
+    return memory.table_digest == area.digest
 
 
 def _likeness(area: Area, memory: Memory) -> int:
@@ -65,7 +87,7 @@ def _likeness(area: Area, memory: Memory) -> int:
     return (
         sum(map(area.has_berth, state.berths))
         + len(state.links.keys() & area.settings.links.keys())
-        + (memory.table_digest == area.digest)
+        + _has_table(memory, area)
     )
 
 

@@ -58,3 +58,12 @@ def test_another_railway_is_only_logged(run_as, caplog):
     other.stop()
     assert told(run_as("B"), "B") == []
     assert "Area A is no longer being run, and had 1A01 in 7001" in caplog.text
+
+
+def test_a_neighbour_that_has_yet_to_start_is_not_left_behind(run_as):
+    neighbour, own = run_as("A", STEPS + "0105,0107,KC\n"), run_as("B")
+    own.stop()
+    neighbour.put("0103", "1A01", "A")
+    neighbour.stop()
+    own.start()
+    assert told(own, "B") == []
