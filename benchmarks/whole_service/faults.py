@@ -32,8 +32,8 @@ async def restore(site: Site, box: Box, seconds: float) -> None:
         await asyncio.sleep(seconds)
         box.restore(backup)
         del box.backups[box.backups.index(backup) + 1 :]
+        site.restores.append((box, set(site.keyed_since[backup])))
         await box.start()
-        site.note_restore(box, backup)
 
 
 async def failing_store(site: Site, box: Box, seconds: float) -> None:

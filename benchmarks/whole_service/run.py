@@ -28,7 +28,7 @@ class Result:
     """What happened in a run. It has passed if there are no `failures`."""
 
     faults: Counter[str] = field(default_factory=Counter)
-    # How many were judged "right", "named" in an alarm, covered by "restored", or "silent".
+    # How many were judged "right", "named" in an alarm, "wiped" by a restore, or "silent".
     descriptions: Counter[str] = field(default_factory=Counter)
     journeys: int = 0
     repeats: int = 0  # of requests that may have been taken
@@ -73,7 +73,7 @@ async def _strike(site: Site, faults: Sequence[str]) -> list[str]:
     """Runs the trains under some faults, and then halts them. Gives the faults' names."""
     random, boxes = site.random, list(site.boxes.values())
     names = random.choices(faults, k=random.randint(1, MOST_FAULTS_IN_A_ROUND)) if faults else []
-    site.forget_restores()
+    site.restores.clear()
     site.railway.moving.set()
 
     async def later(name: str) -> None:
@@ -98,14 +98,14 @@ async def _judge(site: Site, counts: Counter[str]) -> list[str]:
     boxes = site.boxes.values()
     if broken := [fault for box in boxes for fault in judge.still_broken(box)]:
         return broken
-    astray = {text: (box, how) for box in boxes for text, how in judge.astray(site, box).items()}
+    astray = {text: how for box in boxes for text, how in judge.astray(site, box).items()}
     named, failures = judge.named(site), []
     counts["right"] += sum(train.description not in astray for train in site.railway.trains)
-    for text, (box, how) in astray.items():
+    for text, how in astray.items():
         if text in named:
             counts["named"] += 1
-        elif site.is_beyond_naming(text, box):
-            counts["restored"] += 1
+        elif text in site.wiped():
+            counts["wiped"] += 1
         else:
             counts["silent"] += 1
             failures.append(f"no alarm names {text}: {how}")

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from random import Random
-from typing import NamedTuple
 from unittest.mock import patch
 
 from benchmarks.whole_service.box import Box
@@ -16,12 +15,6 @@ from benchmarks.whole_service.virtual_time import VirtualLoop
 from describer.messages.alarms import AlarmKind
 from describer.messages.commands import Interpose, Queue
 from drivers.feeds.sources import Source
-
-
-class _Restore(NamedTuple):
-    box: Box
-    wiped: set[str]  # the descriptions that were keyed there after its backup
-    due: set[str]  # those that it ought to have shown as it started
 
 
 class Site:
@@ -44,7 +37,7 @@ class Site:
         }
         # By backup, the descriptions keyed at its box since it was made. Restoring loses them.
         self.keyed_since: dict[Path, set[str]] = {}
-        self._restores: list[_Restore] = []
+        self.restores: list[tuple[Box, set[str]]] = []  # this round's, with what each lost
 
     @contextmanager
     def standing_in(self) -> Iterator[None]:
@@ -67,24 +60,17 @@ class Site:
         box.back_up()
         self.keyed_since[box.backups[-1]] = set()
 
-    def note_restore(self, box: Box, backup: Path) -> None:
-        due = {text for texts in self.railway.places(box.name).values() for text in texts}
-        self._restores.append(_Restore(box, set(self.keyed_since[backup]), due))
+    def wiped(self) -> set[str]:
+        """The descriptions that no box can name, for a restore has lost the keying of them.
 
-    def forget_restores(self) -> None:
-        self._restores.clear()
-
-    def is_beyond_naming(self, description: str, box: Box) -> bool:
-        """True if a restore has left no box able to know that a description is wrong at this one.
-
-        Either it was keyed after the backup, or it came later, to a queue that had lost a train.
-        The `restored` alarm must then be standing, for that is all that can be said.
+        The `restored` alarm must be standing, as that is all that can be said of them.
         """
-        return any(
-            description in restore.wiped or (restore.box is box and description not in restore.due)
-            for restore in self._restores
-            if any(a.alarm == AlarmKind.RESTORED for a in restore.box.state.alarms.values())
-        )
+        return {
+            description
+            for box, descriptions in self.restores
+            if any(alarm.alarm == AlarmKind.RESTORED for alarm in box.state.alarms.values())
+            for description in descriptions
+        }
 
     async def key(self, box: str, command: Interpose | Queue) -> None:
         """Has a box's signaller put a description in."""

@@ -1,4 +1,4 @@
-"""Names the trains that a gap may have mixed up, though no indication speaks against them.
+"""Names the trains that a gap or a restore may have mixed up, though they seem to be right.
 
 Tracks show trains, and not which trains. So where a gap has left one train's place unsure, those
 around it may each be showing the description of the next, and nothing seen later can disprove it.
@@ -64,6 +64,14 @@ class MixUps:
             if self._raised_by_gap(train.train):
                 why = f"if {train.description} had already gone, the queue is out of step"
                 self._warn([source], why, but=train.train)
+
+    def warn_of_entrants(self, firings: Sequence[Firing]) -> None:
+        """Names each train that has come from an entry, while a restore has yet to be checked."""
+        area = self._context.area
+        if self._alarms.is_outstanding(AlarmKind.RESTORED, area.id):
+            for row in (firing.row for firing in firings if firing.row.moves):
+                if area.berths[row.source].role == "entry":
+                    self._warn([row.target], "the restore may have lost a train ahead of it")
 
     def may_be_mixed_up(self, doubt: Doubted) -> bool:
         """True if a doubt came of a gap, was not settled as that ended, and has a train near."""

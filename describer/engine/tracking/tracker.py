@@ -73,6 +73,8 @@ class Tracker:
 
     def after_moves(self, firings: list[Firing]) -> None:
         """Recovers any trains that a scan's steps have made room for, and follows up markers."""
+        if self._state.alarms:
+            self._mix_ups.warn_of_entrants(firings)
         if self._waiting:
             self._look(self._waiting, [], after_gap=True)
         for firing in firings:

@@ -3,7 +3,8 @@
 import pytest
 
 from describer.messages import commands as c
-from describer.messages.inputs import FeedLost, FeedRestored
+from describer.messages.alarms import AlarmKind
+from describer.messages.inputs import AlarmStarts, FeedLost, FeedRestored
 from tests.kit.tracked import ROLES, arrive, line, lose_feed, messages, play, steps
 
 PLAIN = "table without signals"
@@ -108,3 +109,13 @@ def test_nor_does_one_that_a_train_was_recovered_onto(box):
     b.do(FeedRestored("relays", missed=True))
     play(b, "E- 5 D+ 3 C- 10")
     assert (b.berths, steps(b, "2B02")[-1]) == ({"0004": "2B02"}, "3>4")
+
+
+def test_trains_from_an_entry_are_named_until_a_restore_is_acknowledged(box):
+    b = line(box)
+    b.do(AlarmStarts(AlarmKind.RESTORED, "NT", "It has been restored"))
+    arrive(b, "1A01", at=4)
+    assert checks(b) == ["Check 1A01 in 0002: the restore may have lost a train ahead of it"]
+    b.do(c.Acknowledge())
+    arrive(b, "2B02", at=2)
+    assert messages(b) == []
