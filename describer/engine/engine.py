@@ -123,6 +123,8 @@ class Engine:
             self._follow_mode.take(given)
         elif isinstance(given, i.LinkInput):
             self._inbound.take(given)
+            if self._tracker:
+                self._tracker.after_link_message()
         elif isinstance(given, i.FeedLost):
             self._scan(self._feed_gaps.as_scan(given))
             self._feed_gaps.lost(given)

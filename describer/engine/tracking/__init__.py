@@ -14,7 +14,7 @@ faults. It asks one question, whatever the cause: where could the trains near he
 4. `verdicts` acts. `doubts` marks a description that is not surely with its train, and `recovering`
    moves one to its train, when the area allows or the signaller asks (`recover_command`).
 5. `vetting` stops any row that has fired and would take the wrong description, or wipe one out.
-6. `mix_ups` names the trains that a gap or a restore may have put on each other's descriptions.
+6. `mix_ups` names the trains that a gap, a restore or a late message may have mixed up.
 
 In doubt, a description stays in its berth, but the tracker goes on following its train: along the
 doubt's `path`, and then by the marker that the table steps in its place.

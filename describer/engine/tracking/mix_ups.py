@@ -1,4 +1,4 @@
-"""Names the trains that a gap or a restore may have mixed up, though they seem to be right.
+"""Names the trains that a gap, a restore or a late message may have mixed up.
 
 Tracks show trains, and not which trains. So where a gap has left one train's place unsure, those
 around it may each be showing the description of the next, and nothing seen later can disprove it.
@@ -17,8 +17,9 @@ from describer.engine.tracking.going import MAX_STEPS, QUICKEST_STEP, STEPS_WATC
 from describer.engine.tracking.nearby import NearbyTrains
 from describer.messages.alarms import AlarmKind
 from describer.messages.record_text import both_descriptions
-from describer.messages.records import Doubted, Occupant
+from describer.messages.records import Doubted, Interposed, Occupant, Record
 from stepping_tables.names import MARKER
+from stepping_tables.plan.ways import Way
 
 # In a gap this long, one train can leave a berth and the next can come to it.
 TIME_TO_REPLACE: Final = 2 * QUICKEST_STEP
@@ -72,6 +73,24 @@ class MixUps:
             for row in (firing.row for firing in firings if firing.row.moves):
                 if area.berths[row.source].role == "entry":
                     self._warn([row.target], "the restore may have lost a train ahead of it")
+
+    def warn_of_latecomers(self, records: Sequence[Record]) -> None:
+        """Names a description that a link has brought, if its train may have come in before it."""
+        for record in records:
+            if isinstance(record, Interposed) and record.cause == "link":
+                ways = self._context.area.plan.ways_from.get(record.to, ())
+                if any(map(self._has_stranger, ways)):
+                    self._warn([record.to], "a train with no description has already come in")
+
+    def _has_stranger(self, way: Way) -> bool:
+        """True if a marker has just taken a way, or a train that stepped nothing is on it."""
+        if ahead := self._state.berths.get(way.target):
+            return ahead.description == MARKER
+        evidence = self._evidence
+        return any(
+            evidence.is_occupied(key) and evidence.trace(key).began > evidence.left_at(way.source)
+            for key in way.tracks[:1]
+        )
 
     def may_be_mixed_up(self, doubt: Doubted) -> bool:
         """True if a doubt came of a gap, was not settled as that ended, and has a train near."""

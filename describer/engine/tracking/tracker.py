@@ -82,6 +82,9 @@ class Tracker:
                 self._time_new_markers()
                 self._follow_marker(firing)
 
+    def after_link_message(self) -> None:
+        self._mix_ups.warn_of_latecomers(list(self._context.records))
+
     def tracks_settled(self, keys: Collection[str]) -> None:
         """Looks for the trains that were on tracks which have now stayed clear."""
         odd = [berth for key in keys for berth in self._left_behind_by(key)]

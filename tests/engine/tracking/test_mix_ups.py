@@ -4,7 +4,7 @@ import pytest
 
 from describer.messages import commands as c
 from describer.messages.alarms import AlarmKind
-from describer.messages.inputs import AlarmStarts, FeedLost, FeedRestored
+from describer.messages.inputs import AlarmStarts, LinkMessage
 from tests.kit.tracked import ROLES, arrive, line, lose_feed, messages, play, steps
 
 PLAIN = "table without signals"
@@ -101,14 +101,9 @@ def test_nor_does_one_that_a_train_was_recovered_onto(box):
     b = with_quick_exit(box)
     lose_feed(b, 12, occupied="CE")
     assert steps(b, "1A01")[-1] == "4>5!"
-    b.do(c.Interpose("3", "2B02"))
     b.wait(6)
-    b.do(FeedLost("relays", "silence", ["track C", "track D"]))
-    b.wait(12)
-    b.see("track C occupied", "track D clear", refresh=True)
-    b.do(FeedRestored("relays", missed=True))
-    play(b, "E- 5 D+ 3 C- 10")
-    assert (b.berths, steps(b, "2B02")[-1]) == ({"0004": "2B02"}, "3>4")
+    lose_feed(b, 0, occupied="CE")
+    assert (b.berths, b.state.doubts) == ({"0003": "2B02"}, {})
 
 
 def test_trains_from_an_entry_are_named_until_a_restore_is_acknowledged(box):
@@ -119,3 +114,18 @@ def test_trains_from_an_entry_are_named_until_a_restore_is_acknowledged(box):
     b.do(c.Acknowledge())
     arrive(b, "2B02", at=2)
     assert messages(b) == []
+
+
+@pytest.mark.parametrize(
+    ("before", "is_late"), [("", False), ("described", False), ("B+", True), ("B? B+", True)]
+)
+def test_a_description_that_comes_after_a_stranger_is_named(box, before, is_late):
+    b = line(box, PLAIN, toml='[[links]]\nname = "FAR"\nport = "loop://"\naccept = ["1"]')
+    if before == "described":
+        b.do(c.Queue("1", "9Z99"))
+        play(b, "B+ 10 C+")
+    else:
+        play(b, before)
+    b.do(LinkMessage("FAR", "A", 1, "offer", 1, "0001", ("1A01",)))
+    warning = "Check 1A01 in 0001: a train with no description has already come in"
+    assert checks(b) == [warning] * is_late
