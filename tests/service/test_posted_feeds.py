@@ -10,9 +10,10 @@ from describer.errors import UnavailableError
 from describer.messages.inputs import FeedLost, FeedRestored, ForeignInterpose, Scan, Tick
 from describer.service.posted_feeds import NoSuchFeedError
 from describer.service.requests import take_request
-from tests.kit.areas import scan
+from tests.kit.areas import scan, write_area
 from tests.kit.disks import Disk
 from tests.kit.processes import eventually
+from tests.kit.services import STEPS
 
 WATCHED = '[[feeds]]\ntype = "http"\nsilence_seconds = 2\n'
 WIRED = '[[feeds]]\ntype = "jmri-mqtt"\n'
@@ -196,3 +197,16 @@ async def test_a_restart_is_a_gap_in_a_wired_feed_that_is_one_of_several(bare_se
         await service.submit("NT", Scan(scan(*LATER).indications, True, name), "feed")
         await service.submit("NT", FeedRestored(name, missed=True), "feed")
         assert [alarm.description for alarm in state(service).alarms.values()] == ["1A23"]
+
+
+@pytest.mark.slow
+def test_a_takeover_is_a_gap_too(start_service, postgresql, tmp_path):
+    area = write_area(tmp_path / "nt", STEPS, toml=WATCHED.replace("2", "1"))
+    first, second = (start_service(area, db=postgresql) for _ in range(2))
+    first.see(*CLEAR)
+    first.put("0103", "1A23")
+    first.kill()
+    eventually(lambda: second.status() == "serving")
+    second.see(*LATER)
+    assert second.berths() == {"0103": "1A23"}
+    assert "1A23" in [alarm["description"] for alarm in second.get("/areas/NT/alarms")]

@@ -4,8 +4,8 @@ import pytest
 
 from describer.messages import commands as c
 from describer.messages.alarms import AlarmKind
-from describer.messages.inputs import AlarmStarts, LinkMessage
-from tests.kit.tracked import ROLES, arrive, line, lose_feed, messages, play, steps
+from describer.messages.inputs import AlarmStarts, FeedLost, FeedRestored, LinkMessage
+from tests.kit.tracked import ROLES, arrive, line, lose_feed, messages, passing, play, steps
 
 PLAIN = "table without signals"
 MOVED_UP = "while indications were missing, trains may have moved up"
@@ -81,29 +81,28 @@ def test_the_queue_behind_a_train_that_leaves_unchecked_is_named(box, is_checked
     assert checks(b) == [f"Check 2B02 in 0001, 3C03 in 0001: {why}"] * (not is_checked)
 
 
-def with_quick_exit(box):
-    """As `two_trains`, where a description leaves the exit before its train leaves track E."""
-    roles = ROLES.replace("role", "role,clear_seconds").replace("exit", "exit,5")
-    b = line(box, PLAIN, berths_csv=roles)
-    arrive(b, "1A01", at=4)
-    arrive(b, "2B02", at=3)
-    return b
+# A description leaves the exit before its train leaves track E.
+QUICK_EXIT = ROLES.replace("role", "role,clear_seconds").replace("exit", "exit,5")
 
 
 def test_a_track_that_a_departed_train_still_occupies_draws_no_description_on(box):
-    b = with_quick_exit(box)
-    play(b, "E+ 3 D- 10")
+    b = two_trains(box, PLAIN, berths_csv=QUICK_EXIT)
+    play(b, passing(2) + "E+ 3 D- 10")
     lose_feed(b, 12, occupied="CE")
     assert (b.berths, messages(b)) == ({"0003": "2B02"}, [])
 
 
 def test_nor_does_one_that_a_train_was_recovered_onto(box):
-    b = with_quick_exit(box)
-    lose_feed(b, 12, occupied="CE")
+    b = two_trains(box, PLAIN, berths_csv=QUICK_EXIT)
+    b.do(c.Queue("1", "3C03"))
+    b.do(FeedLost("relays", "silence"))
+    b.wait(15)
+    b.see("track C clear", "track D clear", refresh=True)
+    b.do(FeedRestored("relays", missed=True))
+    b.see("track A clear", "track B occupied", "track E occupied", refresh=True)
     assert steps(b, "1A01")[-1] == "4>5!"
-    b.wait(6)
-    lose_feed(b, 0, occupied="CE")
-    assert (b.berths, b.state.doubts) == ({"0003": "2B02"}, {})
+    play(b, "7 C+")
+    assert b.berths == {"0001": "3C03", "0003": "2B02"}
 
 
 def test_trains_from_an_entry_are_named_until_a_restore_is_acknowledged(box):
