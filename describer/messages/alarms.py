@@ -1,6 +1,6 @@
 """The kinds of alarm, with how serious each is and what ends it.
 
-docs/stepping.md, docs/timetables.md and docs/operations.md say what each means.
+The manual says what each means, starting from docs/stepping.md.
 """
 
 from enum import StrEnum

@@ -7,7 +7,8 @@ the service, or a recorder.
 - `sources`: `Source`, `Tap` and `Sink`, and reconnecting after a failure.
 - `registry`: which source runs each type of feed, and starting them all.
 - `network_rail`, `simsig`, `jmri`: the sources that subscribe to a broker.
-- `lag`: measures how far Network Rail's feed has fallen behind.
+- `lag`: measures how far Network Rail's feed has fallen behind. `stamps` doubts its wild times,
+  and `continuity` tells whether its broker can have kept all that was missed.
 - `contacts`: debounces and names relay contacts, for the three sources below.
 - `modbus`, `cmri`: the sources that ask modules for their contacts, on the loop in `polled`.
 - `multiplexer`: the source that is sent contacts unasked.
