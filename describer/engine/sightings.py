@@ -38,6 +38,7 @@ class Sightings(Struct, omit_defaults=True):
     """What has lately been seen of inputs and trains. It is part of the engine's `Memory`."""
 
     traces: dict[str, Trace] = {}  # by input key
+    lost_at: datetime = NEVER  # when an input last became unknown
     found_at: datetime = NEVER  # when an input was last learnt again after a gap
     # By berth: the one from which its train came, and when a train last stepped out of it.
     came_from: dict[str, str] = {}
@@ -59,7 +60,8 @@ class Sightings(Struct, omit_defaults=True):
             return
         if record.learnt:
             if state == UNKNOWN:
-                trace.lost, trace.found = time, NOT_YET
+                trace.lost = self.lost_at = time
+                trace.found = NOT_YET
                 return
             if trace.found != NOT_YET:  # a refresh shows that a change was missed
                 trace.lost = max(trace.began, trace.ended, trace.found)

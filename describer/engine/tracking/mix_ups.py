@@ -10,6 +10,7 @@ from typing import Final
 
 from describer.engine.alarms import Alarms
 from describer.engine.context import EngineContext
+from describer.engine.sightings import NEVER
 from describer.engine.stepping.triggers import Firing
 from describer.engine.tracking.assessment import Verdict
 from describer.engine.tracking.evidence import GAP_REMEMBERED, LEARNING, Evidence
@@ -17,7 +18,7 @@ from describer.engine.tracking.going import MAX_STEPS, QUICKEST_STEP, STEPS_WATC
 from describer.engine.tracking.nearby import NearbyTrains
 from describer.messages.alarms import AlarmKind
 from describer.messages.record_text import both_descriptions
-from describer.messages.records import Doubted, Interposed, Occupant, Record
+from describer.messages.records import Doubted, Interposed, Occupant, Queued, Record
 from stepping_tables.names import MARKER
 from stepping_tables.plan.ways import Way
 
@@ -57,30 +58,52 @@ class MixUps:
         self._warn(sorted(berths), "while indications were missing, trains may have moved up")
 
     def warn_of_queues(self, firings: Sequence[Firing]) -> None:
-        """Names those behind a train that leaves an entry with a gap's alarm still on it."""
-        for firing in firings:
-            source, train = firing.row.source, firing.occupant
-            if not (train and firing.row.moves and self._state.queues.get(source)):
-                continue
-            if self._raised_by_gap(train.train):
-                why = f"if {train.description} had already gone, the queue is out of step"
-                self._warn([source], why, but=train.train)
+        """Names an entry's queue as it moves up, if a gap's alarm is on a train that was ahead."""
+        for firing in filter(self._is_from_entry, firings):
+            source = firing.row.source
+            doubts = (doubt for doubt in self._state.doubts.values() if doubt.berth == source)
+            set_aside = [d.occupant for d in doubts if self._state.place_of(d.train) is None]
+            for ahead in filter(None, (firing.occupant, *set_aside)):
+                if self._raised_by_gap(ahead.train):
+                    why = f"if {ahead.description} is misplaced, the queue is out of step"
+                    self._warn([source], why, but=ahead.train)
 
     def warn_of_entrants(self, firings: Sequence[Firing]) -> None:
         """Names each train that has come from an entry, while a restore has yet to be checked."""
-        area = self._context.area
-        if self._alarms.is_outstanding(AlarmKind.RESTORED, area.id):
-            for row in (firing.row for firing in firings if firing.row.moves):
-                if area.berths[row.source].role == "entry":
-                    self._warn([row.target], "the restore may have lost a train ahead of it")
+        if self._alarms.is_outstanding(AlarmKind.RESTORED, self._context.area_id):
+            for firing in filter(self._is_from_entry, firings):
+                self._warn([firing.row.target], "the restore may have lost a train ahead of it")
 
     def warn_of_latecomers(self, records: Sequence[Record]) -> None:
         """Names a description that a link has brought, if its train may have come in before it."""
         for record in records:
-            if isinstance(record, Interposed) and record.cause == "link":
+            if isinstance(record, Interposed | Queued) and _is_from_link(record):
                 ways = self._context.area.plan.ways_from.get(record.to, ())
                 if any(map(self._has_stranger, ways)):
                     self._warn([record.to], "a train with no description has already come in")
+                elif any(self._was_just_unwatched(key) for way in ways for key in way.tracks[:1]):
+                    self._warn([record.to], "it may have come in while indications were missing")
+
+    def may_be_mixed_up(self, doubt: Doubted) -> bool:
+        """True if a doubt came of a gap, outlasted that gap, and has a train near."""
+        if (raised := self._raised_by_gap(doubt.train)) is None:
+            return False
+        found_at = self._sightings.found_at
+        has_moved = self._state.filled_at.get(doubt.berth, raised) > raised
+        is_ending = self._context.now in (found_at, found_at + LEARNING)
+        is_settled = is_ending and raised >= self._sightings.lost_at and not has_moved
+        return not is_settled and self._has_company(doubt.train, doubt.berth)
+
+    def _is_from_entry(self, firing: Firing) -> bool:
+        return firing.row.moves and self._context.area.berths[firing.row.source].role == "entry"
+
+    def _was_just_unwatched(self, key: str) -> bool:
+        """True if an input is at the end of a gap that a train could have passed in."""
+        trace, now = self._evidence.trace(key), self._context.now
+        ended = min(trace.found, now)
+        return (
+            trace.lost != NEVER and now - ended <= LEARNING and ended - trace.lost > TIME_TO_MOVE_UP
+        )
 
     def _has_stranger(self, way: Way) -> bool:
         """True if a marker has just taken a way, or a train that stepped nothing is on it."""
@@ -91,15 +114,6 @@ class MixUps:
             evidence.is_occupied(key) and evidence.trace(key).began > evidence.left_at(way.source)
             for key in way.tracks[:1]
         )
-
-    def may_be_mixed_up(self, doubt: Doubted) -> bool:
-        """True if a doubt came of a gap, was not settled as that ended, and has a train near."""
-        if (raised := self._raised_by_gap(doubt.train)) is None:
-            return False
-        found_at = self._sightings.found_at
-        has_moved = self._state.filled_at.get(doubt.berth, raised) > raised
-        is_settled = self._context.now in (found_at, found_at + LEARNING) and not has_moved
-        return not is_settled and self._has_company(doubt.train, doubt.berth)
 
     def _raised_by_gap(self, train: int) -> datetime | None:
         """When a train's outstanding doubt was raised, if a gap may have been the cause."""
@@ -132,3 +146,8 @@ class MixUps:
             return False
         was_recovered = self._alarms.is_outstanding(AlarmKind.RECOVERED, str(occupant.train))
         return not (was_recovered or occupant.train in self._state.doubts)
+
+
+def _is_from_link(record: Interposed | Queued) -> bool:
+    """A queued train has no cause, but one from this area has the berth that it came from."""
+    return record.cause == "link" if isinstance(record, Interposed) else record.source is None

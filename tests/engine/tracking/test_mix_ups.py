@@ -8,6 +8,7 @@ from describer.messages.inputs import AlarmStarts, FeedLost, FeedRestored, LinkM
 from tests.kit.tracked import ROLES, arrive, line, lose_feed, messages, passing, play, steps
 
 PLAIN = "table without signals"
+LINK = '[[links]]\nname = "FAR"\nport = "loop://"\naccept = ["1"]'
 MOVED_UP = "while indications were missing, trains may have moved up"
 
 
@@ -77,7 +78,7 @@ def test_the_queue_behind_a_train_that_leaves_unchecked_is_named(box, is_checked
     if is_checked:
         b.do(c.Acknowledge())
     play(b, "20 B+")
-    why = "if 1A01 had already gone, the queue is out of step"
+    why = "if 1A01 is misplaced, the queue is out of step"
     assert checks(b) == [f"Check 2B02 in 0001, 3C03 in 0001: {why}"] * (not is_checked)
 
 
@@ -119,7 +120,7 @@ def test_trains_from_an_entry_are_named_until_a_restore_is_acknowledged(box):
     ("before", "is_late"), [("", False), ("described", False), ("B+", True), ("B? B+", True)]
 )
 def test_a_description_that_comes_after_a_stranger_is_named(box, before, is_late):
-    b = line(box, PLAIN, toml='[[links]]\nname = "FAR"\nport = "loop://"\naccept = ["1"]')
+    b = line(box, PLAIN, toml=LINK)
     if before == "described":
         b.do(c.Queue("1", "9Z99"))
         play(b, "B+ 10 C+")
@@ -128,3 +129,44 @@ def test_a_description_that_comes_after_a_stranger_is_named(box, before, is_late
     b.do(LinkMessage("FAR", "A", 1, "offer", 1, "0001", ("1A01",)))
     warning = "Check 1A01 in 0001: a train with no description has already come in"
     assert checks(b) == [warning] * is_late
+
+
+@pytest.mark.parametrize(
+    ("gap", "since", "is_late"), [(61, 5, True), (61, 6, False), (30, 0, False)]
+)
+def test_so_is_one_that_comes_as_a_long_gap_ends(box, gap, since, is_late):
+    b = line(box, PLAIN, toml=LINK)
+    play(b, "9on")
+    b.see("track B unknown")
+    play(b, f"{gap} B- {since}")
+    b.do(LinkMessage("FAR", "A", 1, "offer", 1, "0001", ("1A01",)))
+    b.do(LinkMessage("FAR", "A", 2, "offer", 2, "0001", ("2B02",)))
+    warning = "Check 1A01 in 0001, 2B02 in 0001: it may have come in while indications were missing"
+    assert checks(b)[1:] == [warning] * is_late
+
+
+def test_the_train_that_takes_the_place_of_one_set_aside_after_a_gap_is_named(box):
+    b = line(box, recovery="offer")
+    arrive(b, "1A01")
+    b.do(c.Queue("1", "2B02"))
+    lose_feed(b, 15, occupied="B", on="1")
+    play(b, passing(2) + "1off A+ 20 " + passing(1))
+    assert (b.berths["0002"], checks(b)[-1][:18]) == ("2B02", "Check 2B02 in 0001")
+
+
+def test_a_second_gap_does_not_settle_what_the_first_left_open(box):
+    b = line(box, PLAIN)
+    arrive(b, "1A01", at=3)
+    for description in ("2B02", "3C03"):
+        b.do(c.Queue("1", description))
+    wired = "track B clear", "track C occupied", "track E occupied"
+    b.do(FeedLost("relays", "silence"))
+    b.wait(40)
+    b.see(*wired)
+    b.do(FeedRestored("relays", missed=True))
+    play(b, "1 A-,D- 3")
+    b.do(FeedLost("relays", None, ["track B", "track C", "track E"]))
+    b.wait(0.1)
+    b.see(*wired)
+    assert [doubt.description for doubt in b.state.doubts.values()] == ["3C03"]
+    assert [text for text in messages(b) if text.startswith("2B02 may have left 0003")]
