@@ -113,14 +113,10 @@ class Journal:
                 store_snapshot(connection, snapshot)
         self._heads.update({area: heads[area] for area in written})
 
-    def check_fences(self, areas: Sequence[str], *, writing: bool = False) -> None:
-        """Raises StorageError unless this node still holds these areas.
-
-        With `writing`, it also checks that the database will take a write.
-        """
-        with self.database.writing(*areas) as connection:
-            if writing:
-                connection.execute(journal.delete().where(sa.false()))
+    def check_fences(self, areas: Sequence[str]) -> None:
+        """Raises StorageError unless this node still holds these areas."""
+        with self.database.writing(*areas):
+            pass
 
     def recover(
         self, area: str, upto: int | None = None, since: Recovered | None = None

@@ -182,9 +182,12 @@ class JournalWriter:
                 self._rebuild(name, recovered)
         self._apply_held()
         await self._commit()
-        await self.in_thread(lambda: self._journal.check_fences(names, writing=True))
+        await self.in_thread(lambda: self._journal.check_fences(names))
+        # There may have been nothing held to write, so a snapshot shows that the disk has room.
+        proof = [due for s in list(self._areas.values())[:1] if (due := s.snapshot_if_due(0))]
+        await self.in_thread(lambda: self._journal.append([], proof))
         if not self.stopping:
-            self._apply_held()  # what came during those two waits
+            self._apply_held()  # what came during those waits
             self.outage = None
             for served in self._areas.values():
                 self._resume(served, alarm_message)

@@ -1,5 +1,6 @@
 """A whole service whose database is down, locked or full."""
 
+import time
 from contextlib import ExitStack, closing
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from benchmarks.cluster import PostgreSql
 from describer.errors import UnavailableError
 from describer.service import backlog
+from describer.service.journal_writer import RETRY_SECONDS
 from tests.kit import contacts
 from tests.kit.areas import scan, write_area
 from tests.kit.consoles import console_on
@@ -61,9 +63,13 @@ def test_posts_are_refused_by_a_disk_that_is_full(start_service, tmp_path):
     service = prepared(start_service(write_area(tmp_path / "nt", STEPS)))
     pid, endless = service.process.pid, resource.RLIM_INFINITY
     resource.prlimit(pid, resource.RLIMIT_FSIZE, (8192, endless))
-    resend_scans_after(
-        service, lambda: resource.prlimit(pid, resource.RLIMIT_FSIZE, (endless, endless))
-    )
+
+    def make_room():
+        time.sleep(3 * RETRY_SECONDS)
+        assert "recording again" not in service.log.read_text()
+        resource.prlimit(pid, resource.RLIMIT_FSIZE, (endless, endless))
+
+    resend_scans_after(service, make_room)
 
 
 def test_what_cannot_be_stored_is_refused_and_not_applied(write_lock, run_service, tmp_path):
