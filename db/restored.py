@@ -11,7 +11,6 @@ from db.salvage import alarm_for
 from describer.engine.feed_gaps import UNWATCHED
 from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmStarts
-from describer.messages.record_text import both_descriptions
 
 # A backup that is restored as soon as this is only a move to another database, unless a feed has
 # been moving trains meanwhile.
@@ -28,11 +27,7 @@ def mark_restored(journal: Journal, made: datetime) -> None:
             if memory.clock is None or (is_move and not has_feeds):
                 continue
             state = memory.state
-            shown = ", ".join(
-                f"{both_descriptions(occupant)} in {berth}"
-                for berth in sorted(state.berths)
-                for occupant in state.approaching(berth)
-            )
+            shown = ", ".join(state.places_in_words())
             words = (
                 f"{area.id} has been restored from a backup of {made:%d %b %H:%M} UTC, and all "
                 f"since then is lost. Check every berth and queue. It had {shown or 'no trains'}"

@@ -297,6 +297,11 @@ class Indicated(BaseRecord, frozen=True, tag="indication"):
     learnt: bool = False
 
 
+def doubt_subject(train: int) -> str:
+    """The subject of a train's `may-have-moved` alarm, which can outlast its doubt."""
+    return f"train {train}"
+
+
 class Doubted(BaseRecord, frozen=True, tag="doubt"):
     """A description may not be with its train. A later one for that train replaces this."""
 
@@ -329,7 +334,7 @@ class Doubted(BaseRecord, frozen=True, tag="doubt"):
     @property
     def subject(self) -> str:
         """That of its `may-have-moved` alarm."""
-        return f"train {self.train}"
+        return doubt_subject(self.train)
 
 
 class DoubtEnded(BaseRecord, frozen=True, tag="doubt-ended"):

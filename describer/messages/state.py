@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from describer.messages import records as r
 from describer.messages.alarms import AlarmKind
 from describer.messages.link_state import LinkState
-from describer.messages.record_text import sentence
+from describer.messages.record_text import both_descriptions, sentence
 from describer.messages.records import Companion, Occupant, Record
 from describer.messages.timetable_state import TimetableState
 from describer.messages.train_index import TrainIndex
@@ -80,6 +80,14 @@ class AreaState(TimetableState, dict=True):
         """The train in a berth, and then any that are queued behind it."""
         first = [self.berths[berth]] if berth in self.berths else []
         return first + self.queues.get(berth, [])
+
+    def places_in_words(self) -> list[str]:
+        """Every train that is shown or queued, as "1A23 in 0101", in order of berth."""
+        return [
+            f"{both_descriptions(occupant)} in {berth}"
+            for berth in sorted({*self.berths, *self.queues})
+            for occupant in self.approaching(berth)
+        ]
 
     def is_held(self, berth: str, position: int = 1) -> bool:
         """True if a hold keeps the train at this place. It does not cover the queue behind."""

@@ -99,6 +99,8 @@ class AreaSupervisor:
 
     async def _look_for_changed_ids(self) -> None:
         service = self._service
+        if not service.areas:
+            return  # a standby has nobody to tell
         last_ran = {name: served.last_ran for name, served in service.areas.items()}
         idle = await asyncio.to_thread(idle_areas, service.journal, self._leadership)
         for name in last_ran.keys() & {name for group in self.wiring.groups for name in group}:

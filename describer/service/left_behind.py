@@ -94,9 +94,7 @@ def _likeness(area: Area, memory: Memory) -> int:
 def _held(memory: Memory) -> Iterator[str]:
     """Each description that an area was looking after, and where."""
     state = memory.state
-    for berth in sorted({*state.berths, *state.queues}):
-        for occupant in state.approaching(berth):
-            yield f"{both_descriptions(occupant)} in {berth}"
+    yield from state.places_in_words()
     for doubt in state.doubts.values():
         yield f"{doubt.description} in doubt"
     for name, link in state.links.items():

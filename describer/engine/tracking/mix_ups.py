@@ -18,7 +18,7 @@ from describer.engine.tracking.going import MAX_STEPS, QUICKEST_STEP, STEPS_WATC
 from describer.engine.tracking.nearby import NearbyTrains
 from describer.messages.alarms import AlarmKind
 from describer.messages.record_text import both_descriptions
-from describer.messages.records import Doubted, Interposed, Occupant, Queued, Record
+from describer.messages.records import Doubted, Interposed, Occupant, Queued, Record, doubt_subject
 from stepping_tables.names import MARKER
 from stepping_tables.plan.ways import Way
 
@@ -117,9 +117,9 @@ class MixUps:
 
     def _raised_by_gap(self, train: int) -> datetime | None:
         """When a train's outstanding doubt was raised, if a gap may have been the cause."""
-        alarms, subject = self._state.alarms.values(), f"train {train}"
-        raised = next((alarm.time for alarm in alarms if alarm.subject == subject), None)
-        return raised if raised and raised <= self._sightings.found_at + GAP_REMEMBERED else None
+        alarm = self._alarms.outstanding(AlarmKind.MAY_HAVE_MOVED, doubt_subject(train))
+        latest = self._sightings.found_at + GAP_REMEMBERED
+        return alarm.time if alarm and alarm.time <= latest else None
 
     def _has_company(self, train: int, berth: str) -> bool:
         berths = self._nearby.berths_around([berth], STEPS_WATCHED)
