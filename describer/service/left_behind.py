@@ -99,6 +99,6 @@ def _held(memory: Memory) -> Iterator[str]:
         yield f"{doubt.description} in doubt"
     for name, link in state.links.items():
         for owed in link.owed:
-            if not owed.advice:
+            if owed.is_train:
                 verb = "withdraw from" if owed.withdrawal else "send to"
                 yield f"{both_descriptions(owed.occupant)} to {verb} {name}"

@@ -3,7 +3,11 @@
 import pytest
 
 from benchmarks.ports import reserved_port
-from tests.kit.areas import write_area
+from describer.messages.link_messages import Notice, Owed
+from describer.messages.link_state import LinkState
+from describer.messages.records import Occupant
+from describer.service.left_behind import IdleArea, left_behind
+from tests.kit.areas import START, write_area
 from tests.kit.services import STEPS
 
 ENTRY = "berth,role\n0101,entry\n"
@@ -67,3 +71,12 @@ def test_a_neighbour_that_has_yet_to_start_is_not_left_behind(run_as):
     neighbour.stop()
     own.start()
     assert told(own, "B") == []
+
+
+def test_a_notice_that_is_owed_is_no_description(box):
+    b = box(STEPS)
+    b.put("0101 1A01")
+    notice = Owed(0, "", Occupant("", 0), notice=Notice("nothing"))
+    b.state.links["FAR"] = LinkState(owed=[notice])
+    alarm = left_behind(b.engine.area, None, [IdleArea("A", b.engine.memory, START, START)])
+    assert "had 1A01 in 0101. If A" in alarm.message
