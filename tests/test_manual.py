@@ -80,7 +80,12 @@ def test_links_lead_somewhere():
             assert anchor in {"", *anchors}, (page.name, file, anchor)
 
 
-@pytest.mark.parametrize("page", ["areas", "feeds", "links", "reports", "service", "timetables"])
+FEED_PAGES = ["feeds", "contacts", "jmri", "simsig", "network-rail"]
+
+
+@pytest.mark.parametrize(
+    "page", ["areas", *FEED_PAGES, "links", "reports", "service", "timetables"]
+)
 def test_settings_in_the_manual_are_taken(page, tmp_path):
     area = shutil.copytree(area_folder("demo"), tmp_path / "area")
     (area / "inputs.csv").write_text("address,bit,kind,name\n0,0,track,DA\n")

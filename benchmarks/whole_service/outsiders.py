@@ -15,7 +15,7 @@ from describer.messages.api_responses import Outcome
 from describer.messages.inputs import Indication, Input, Scan
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.sources import Source, Tap
-from stepping_tables.settings.feeds import ContactFeed
+from stepping_tables.settings.feeds.contacts import ContactFeed
 
 _RETRY_SECONDS: Final = 0.7
 _HEARTBEAT_SECONDS: Final = SILENCE_SECONDS / 2

@@ -19,7 +19,7 @@ from drivers.feeds.registry import check_feeds, sources_for, sources_running
 from drivers.feeds.sources import Heard
 from drivers.recordings.feed_log import OPENING, feed_log_line
 from stepping_tables.area import Area
-from stepping_tables.settings.feeds import NetworkRailFeed
+from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
 
 
 class _FeedClock(NamedTuple):

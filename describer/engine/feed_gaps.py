@@ -13,7 +13,7 @@ from describer.messages.inputs import FeedLost, FeedRestored, Indication, Scan
 from describer.messages.records import GapBegan, Supplied
 from stepping_tables.area import Area
 from stepping_tables.names import UNKNOWN, key_of, split_key
-from stepping_tables.settings.feeds import HttpFeed
+from stepping_tables.settings.feeds.base import HttpFeed
 
 # A feed is taken to have been dead for up to this long before that is noticed.
 UNNOTICED: Final = timedelta(seconds=60)

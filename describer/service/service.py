@@ -25,7 +25,7 @@ from describer.service.subscribers import Subscribers
 from describer.timetable.book import Book
 from stepping_tables.area import Area
 from stepping_tables.settings.area_settings import EVERY_AREA
-from stepping_tables.settings.feeds import SimSigFeed
+from stepping_tables.settings.feeds.simsig import SimSigFeed
 
 
 class Service:

@@ -1,9 +1,12 @@
 """A connection to an MQTT broker, through paho-mqtt."""
 
-from typing import Any
+from typing import Any, Final
 
 from drivers.brokers.session import CONNECTING, SUBSCRIBING, TIMEOUT_SECONDS, BaseSession, Delivery
 from stepping_tables.settings.brokers import Broker
+
+# The reason codes for a bad name or password, not authorised, and banned.
+_REFUSALS: Final = (134, 135, 138)
 
 
 class MqttSession(BaseSession):
@@ -58,7 +61,7 @@ class MqttSession(BaseSession):
 
     def _answer_or_fail(self, request: object, reason: Any) -> None:
         if reason.is_failure:
-            self._fail(f"the broker said {str(reason)!r}")
+            self._fail(f"the broker said {str(reason)!r}", refused=reason.value in _REFUSALS)
         else:
             self._answer(request)
 
@@ -76,9 +79,9 @@ class MqttSession(BaseSession):
                 if sent.is_published() or self._failure:
                     break
             if not sent.is_published():
-                raise OSError(self._failure or "the broker did not answer a publish")
+                raise self._failure or OSError("the broker did not answer a publish")
         except (RuntimeError, ValueError) as error:
-            raise OSError(self._failure or str(error)) from None
+            raise self._failure or OSError(str(error)) from None
 
     def send_unconfirmed(self, topic: str, body: bytes) -> None:
         self._client.publish(topic, body)

@@ -15,6 +15,10 @@ CONNECTING: Final = "a connection"
 SUBSCRIBING: Final = "a subscription"
 
 
+class RefusedError(OSError):
+    """A broker has refused our login, or what it asked to do. Asking again will not help."""
+
+
 class Delivery(NamedTuple):
     """One message from a broker."""
 
@@ -48,7 +52,7 @@ class BaseSession:
 
     def __init__(self) -> None:
         self._deliveries: queue.Queue[Delivery] = queue.Queue(_MAX_UNREAD)
-        self._failure: str | None = None
+        self._failure: OSError | None = None
         # The requests that the broker has answered, until each is waited for.
         self._answered: set[object] = set()
         self._changed = threading.Condition()
@@ -63,9 +67,9 @@ class BaseSession:
             else:
                 return
 
-    def _fail(self, reason: str) -> None:
+    def _fail(self, reason: str, *, refused: bool = False) -> None:
         """Ends the session. The first reason is the one that is kept."""
-        self._failure = self._failure or reason
+        self._failure = self._failure or (RefusedError if refused else OSError)(reason)
         self._wake()
 
     def _answer(self, request: object) -> None:
@@ -76,7 +80,7 @@ class BaseSession:
         with self._changed:
             self._changed.notify_all()
 
-    def _wait_for(self, request: object, what: str) -> None:
+    def _wait_for(self, request: object, what: str, seconds: float = TIMEOUT_SECONDS) -> None:
         """Waits for the answer to a request, or raises OSError. `what` is the kind of request.
 
         The answer to a subscription can be stuck behind messages that we have no room for. Those
@@ -87,9 +91,9 @@ class BaseSession:
             return request in self._answered or (what == SUBSCRIBING and self._deliveries.full())
 
         with self._changed:
-            self._changed.wait_for(lambda: is_answered() or self._failure, TIMEOUT_SECONDS)
+            self._changed.wait_for(lambda: is_answered() or self._failure, seconds)
         if not is_answered():
-            raise OSError(self._failure or f"the broker did not answer {what}")
+            raise self._failure or OSError(f"the broker did not answer {what}")
         self._answered.discard(request)
 
     def receive(self, seconds: float) -> Delivery | None:
@@ -97,5 +101,5 @@ class BaseSession:
             return self._deliveries.get(timeout=0 if self._failure else seconds)
         except queue.Empty:
             if self._failure:
-                raise OSError(self._failure) from None
+                raise self._failure from None
             return None

@@ -48,7 +48,7 @@ class StompSession(BaseSession):
             self._call(
                 "connect", broker.username or None, broker.password() or None, headers=headers
             )
-            self._wait_for(CONNECTING, CONNECTING)
+            self._wait_for(CONNECTING, CONNECTING, broker.login_seconds)
         except BaseException:
             self.close()
             raise
@@ -60,7 +60,7 @@ class StompSession(BaseSession):
         try:
             getattr(self._connection, method)(*arguments, **options)
         except StompException:
-            raise OSError(self._failure or "no connection") from None
+            raise self._failure or OSError("no connection") from None
 
     def _call_confirmed(
         self, what: str, method: str, *arguments: object, **headers: object

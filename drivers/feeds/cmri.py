@@ -11,7 +11,7 @@ from drivers.feeds.cmri_frames import INITIALISE, POLL, REPLY, CmriDecoder, enco
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.polled import NoAnswerError, Poll, PolledSource
 from drivers.serial_port import open_port
-from stepping_tables.settings.feeds import CmriFeed
+from stepping_tables.settings.feeds.contacts import CmriFeed
 
 # How long a node may take to answer, besides the time that the characters take on the line.
 _TIMEOUT_SECONDS: Final = 0.25

@@ -6,7 +6,7 @@ from typing import Final, Generic, TypeVar
 from describer.messages.inputs import Indication
 from drivers.feeds.sources import Heard, Sink, Tap
 from drivers.network_rail.signalling import SignallingBytes
-from stepping_tables.settings.feeds import ContactFeed
+from stepping_tables.settings.feeds.contacts import ContactFeed
 
 _END_OF_BIT_MAP: Final = 0x10000
 
@@ -87,7 +87,9 @@ class Contacts(Generic[ContactFeedT]):
                 address, bit = contact
                 values[address] = values.get(address, self._steady[address]) ^ (1 << bit)
                 if contact not in self._named:
-                    self.tap.count_unnamed(f"address {address:02X} bit {bit}")
+                    self.tap.count_unnamed(
+                        f"address {address:02X} bit {bit}", str(values[address] >> bit & 1)
+                    )
         return values
 
     def _differing(self) -> list[Contact]:

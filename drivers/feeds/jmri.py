@@ -9,7 +9,7 @@ from drivers.brokers.connecting import connect
 from drivers.brokers.session import Delivery, Session
 from drivers.feeds.sources import Heard, Source, Tap
 from stepping_tables.names import STATES, UNDETECTED, UNKNOWN, split_key
-from stepping_tables.settings.feeds import JmriFeed
+from stepping_tables.settings.feeds.jmri import JmriFeed
 
 # How long after the last retained message the layout's state counts as learnt.
 _QUIET_SECONDS: Final = 0.5

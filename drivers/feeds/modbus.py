@@ -12,7 +12,8 @@ from drivers.extras import require_library
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.polled import NoAnswerError, Poll, PolledSource
 from stepping_tables.settings.brokers import Broker
-from stepping_tables.settings.feeds import Feed, ModbusFeed
+from stepping_tables.settings.feeds.base import Feed
+from stepping_tables.settings.feeds.contacts import ModbusFeed
 from stepping_tables.settings.serial_lines import SerialLine
 
 _TIMEOUT_SECONDS: Final = 0.5

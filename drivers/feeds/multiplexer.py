@@ -9,7 +9,7 @@ from describer.link.station import STARTING, Station
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.sources import Source
 from drivers.serial_port import open_port
-from stepping_tables.settings.feeds import MultiplexerFeed
+from stepping_tables.settings.feeds.contacts import MultiplexerFeed
 
 # What this end calls itself in its heartbeats.
 _STATION_NAME: Final = "DESCRIBER"

@@ -23,7 +23,7 @@ from drivers.network_rail.messages import Damage, MessageReader, TdMessage
 from drivers.network_rail.translation import MAX_FOLLOWED_AREAS, Translation
 from stepping_tables.names import area_id
 from stepping_tables.settings.area_settings import EVERY_AREA
-from stepping_tables.settings.feeds import NetworkRailFeed
+from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
 
 _FRAMES_AT_ONCE: Final = 64
 # A broker with more to send sends it sooner than this.
@@ -153,7 +153,9 @@ class NetworkRailSource(Source[NetworkRailFeed]):
                     given = tap.scan(given.indications, refresh=given.refresh)
                 heard.append(Heard(event.area, given, event.time))
             elif message.msg_type == "SF":
-                tap.count_unnamed(f"{message.area_id} address {message.address}")
+                tap.count_unnamed(
+                    f"{message.area_id} address {message.address}", message.data or ""
+                )
         return heard
 
     def _stamp_check(self, area: str) -> StampCheck:

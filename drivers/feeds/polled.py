@@ -8,7 +8,7 @@ from typing import Final, TypeVar
 
 from drivers.feeds.contacts import Contacts
 from drivers.feeds.sources import Source
-from stepping_tables.settings.feeds import PolledFeed
+from stepping_tables.settings.feeds.contacts import PolledFeed
 
 _MISSES_BEFORE_LOST: Final = 3
 _LOST_MODULE_RETRY_SECONDS: Final = 2

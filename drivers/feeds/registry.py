@@ -15,15 +15,11 @@ from drivers.feeds.network_rail import NetworkRailSource
 from drivers.feeds.simsig import SimSigSource
 from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area
-from stepping_tables.settings.feeds import (
-    CmriFeed,
-    Feed,
-    JmriFeed,
-    ModbusFeed,
-    MultiplexerFeed,
-    NetworkRailFeed,
-    SimSigFeed,
-)
+from stepping_tables.settings.feeds.base import Feed
+from stepping_tables.settings.feeds.contacts import CmriFeed, ModbusFeed, MultiplexerFeed
+from stepping_tables.settings.feeds.jmri import JmriFeed
+from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
+from stepping_tables.settings.feeds.simsig import SimSigFeed
 
 # The source that runs each type of feed. `HttpFeed` has none, for it is posted to the service.
 SOURCES: Final[dict[type[Feed], type[Source]]] = {

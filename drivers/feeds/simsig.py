@@ -15,7 +15,7 @@ from drivers.network_rail.messages import TdMessage
 from drivers.network_rail.translation import description_move
 from stepping_tables.area import Area
 from stepping_tables.names import UNDETECTED, key_of
-from stepping_tables.settings.feeds import SimSigFeed
+from stepping_tables.settings.feeds.simsig import SimSigFeed
 
 _SIGNALLING_TOPIC: Final = "/topic/TD_ALL_SIG_AREA"
 _CLOCK_TOPIC: Final = "/topic/SimSig"

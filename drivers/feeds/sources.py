@@ -4,10 +4,10 @@ import logging
 import threading
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from time import monotonic
-from typing import Final, Generic, Protocol
+from typing import ClassVar, Final, Generic, Protocol
 
 from msgspec import Struct
 from typing_extensions import TypeVar
@@ -17,7 +17,7 @@ from describer.messages.records import FrameHeard
 from drivers.brokers.connecting import check_ready
 from stepping_tables.area import Area
 from stepping_tables.names import key_of
-from stepping_tables.settings.feeds import BrokerFeed, Feed
+from stepping_tables.settings.feeds.base import BrokerFeed, Feed
 
 # How many different unnamed inputs are listed for each feed.
 MAX_UNNAMED: Final = 5000
@@ -79,6 +79,11 @@ class Tap(Generic[FeedT_co]):
         self.counts: Counter[str] = Counter()
         # How often each input that the area does not name has been heard.
         self.unnamed: Counter[str] = Counter()
+        # For a probe, which is called with each of those and its state.
+        self.on_unnamed: Callable[[str, str], None] | None = None
+        # Whether anything that the area names has been heard since the feed was last lost.
+        # `scan` sets it for indications, and a source sets it for another describer's moves.
+        self.has_heard_named = False
 
     def scan(self, indications: Iterable[Indication], *, refresh: bool = False) -> Scan:
         """Makes a scan of the indications that the area names, and counts the others."""
@@ -88,11 +93,16 @@ class Tap(Generic[FeedT_co]):
             if key in self.area.inputs:
                 known.append(indication)
             else:
-                self.count_unnamed(key)
+                self.count_unnamed(key, indication.state)
+        if known:
+            self.has_heard_named = True
         return Scan(known, refresh, self.feed.name)
 
-    def count_unnamed(self, name: str) -> None:
+    def count_unnamed(self, name: str, state: str) -> None:
+        """Notes an input that the area does not name. `state` is for a person to read."""
         self.counts["not named"] += 1
+        if self.on_unnamed:
+            self.on_unnamed(name, state)
         if name in self.unnamed or len(self.unnamed) < MAX_UNNAMED:
             self.unnamed[name] += 1
 
@@ -101,6 +111,7 @@ class Tap(Generic[FeedT_co]):
         if self.why_down in (None, _CONNECTING):
             sink.hear([Heard(self.area, FeedLost(self.feed.name, reason))])
         self.why_down = reason
+        self.has_heard_named = False
 
     def restore(self, sink: Sink, *, missed: bool = True) -> None:
         """Marks the feed as up, and tells the sink if it was not.
@@ -115,6 +126,9 @@ class Tap(Generic[FeedT_co]):
 
 class Source(ABC, Generic[FeedT_co]):
     """One connection, and the taps that it serves. Each type of feed has a subclass."""
+
+    # How long a feed may be up with nothing named heard, before that is an alarm.
+    patience_seconds: ClassVar[float] = 10
 
     def __init__(self, taps: Sequence[Tap[FeedT_co]], sink: Sink) -> None:
         self.taps = taps
@@ -138,6 +152,13 @@ class Source(ABC, Generic[FeedT_co]):
 
         It raises if the connection fails, and is then called again.
         """
+
+    def likely_cause(self, tap: Tap) -> str:
+        """Why a feed that is up has probably heard nothing that its area names, in a sentence.
+
+        It is called from another thread, so it only reads.
+        """
+        return "Its names for the inputs may not be the table's."
 
     def keep_running(self, after_seconds: float = 0) -> bool:
         """Waits, and says whether to go on. Calling it shows the watchdog that we are alive."""

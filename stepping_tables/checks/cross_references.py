@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable
 from stepping_tables.area import Area
 from stepping_tables.findings import FileReport, suggestion
 from stepping_tables.names import key_of
-from stepping_tables.settings.feeds import ContactFeed, NetworkRailFeed
+from stepping_tables.settings.feeds.contacts import ContactFeed
+from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
 from stepping_tables.steps.conditions import Test
 from stepping_tables.steps.rows import Row, tests_of
 

@@ -9,7 +9,8 @@ from stepping_tables.files.toml_tables import TomlTable, named, number, one_of, 
 from stepping_tables.findings import FileReport, quoted, suggestion
 from stepping_tables.names import area_id
 from stepping_tables.settings.derived_inputs import DerivedInput, read_derived
-from stepping_tables.settings.feeds import Feed, read_feeds
+from stepping_tables.settings.feeds.base import Feed
+from stepping_tables.settings.feeds.reading import read_feeds
 from stepping_tables.settings.links import Link, read_links
 from stepping_tables.settings.outputs import Output, SpeedSection, read_outputs, read_speed_sections
 from stepping_tables.settings.timetable import TimetableSettings, read_timetable_settings

@@ -25,6 +25,7 @@ class Broker:
     password_env: str = ""  # the name of an environment variable
     password_file: Path | None = None
     heartbeat_seconds: float = 1
+    login_seconds: float = 10  # how long it may take to accept us
 
     def __str__(self) -> str:
         return f"{self.scheme}://{self.host}:{self.port}"

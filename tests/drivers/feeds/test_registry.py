@@ -5,7 +5,8 @@ import pytest
 
 from drivers import extras
 from drivers.feeds.registry import SOURCES, check_feeds, sources_for
-from stepping_tables.settings import feeds
+from stepping_tables.settings.feeds.base import Feed, HttpFeed
+from stepping_tables.settings.feeds.reading import FEED_CLASSES
 from tests.kit.feeds import RecordingSink, area_with_feeds
 
 MODBUS = 'type = "modbus"\nurl = "modbus://127.0.0.1"'
@@ -14,13 +15,16 @@ JMRI = 'type = "jmri-mqtt"'
 
 
 def test_every_type_of_feed_that_connects_has_a_source():
-    assert set(SOURCES) == set(feeds.FEED_CLASSES) - {feeds.HttpFeed}
+    assert set(SOURCES) == set(FEED_CLASSES) - {HttpFeed}
 
 
 def test_every_settings_class_with_a_type_is_listed():
-    classes = [each for each in vars(feeds).values() if isinstance(each, type)]
-    with_type = {each for each in classes if issubclass(each, feeds.Feed) and "type" in vars(each)}
-    assert with_type == set(feeds.FEED_CLASSES)
+    def with_type(parent):
+        for each in parent.__subclasses__():
+            yield from [each] if "type" in vars(each) else []
+            yield from with_type(each)
+
+    assert set(with_type(Feed)) == set(FEED_CLASSES)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,32 @@
+"""The settings of SimSig's feed."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Final, Self
+
+from stepping_tables.files.times import parse_date
+from stepping_tables.files.toml_tables import (
+    TomlTable,
+)
+from stepping_tables.settings.brokers import STOMP, read_broker
+from stepping_tables.settings.feeds.base import BrokerFeed
+
+_SIMSIG_PORTS: Final = dict.fromkeys(STOMP, 51515)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimSigFeed(BrokerFeed):
+    """SimSig's Interface Gateway."""
+
+    type = "simsig"
+
+    day: date | None  # the date on which the simulation starts; None for today
+
+    @classmethod
+    def read(cls, name: str, table: TomlTable, folder: Path) -> Self:
+        return cls(
+            name,
+            broker=read_broker(table, folder, _SIMSIG_PORTS, default_url="stomp://127.0.0.1"),
+            day=table.value("date", lambda value: parse_date(str(value)), None),
+        )
