@@ -5,6 +5,8 @@
 - `network_rail`: reads and writes Network Rail's TD messages, for feeds and recordings alike.
 - `simulator`: a simulated railway, with an interlocking and trains.
 - `brokers`: STOMP and MQTT behind one interface, for feeds and outputs.
+- `retries`: when a failed connection is tried again, and the words for its failure.
+- `tls`: which certificates are trusted.
 - `extras`: checks for the libraries that are not always installed.
 - `serial_port`: a serial port that reopens itself, for links and printers.
 - `port_on_loop`: the same port, with its callbacks made on an event loop.

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from hypothesis import HealthCheck, settings
 
 from tests.kit.areas import Box, write_area
-from tests.kit.brokers import Mosquitto, RabbitMq
+from tests.kit.brokers import STOMP_BROKERS, ActiveMq, Mosquitto, RabbitMq
 from tests.kit.processes import TOKEN, ServiceProcess, absent
 from tests.kit.services import ServiceThread
 
@@ -127,3 +127,39 @@ def rabbitmq(tmp_path_factory):
         server.kill()
         server.names.kill()
         server.names.wait()
+
+
+def running_activemq(tmp_path_factory, scheme):
+    server = ActiveMq(tmp_path_factory.mktemp("activemq"), scheme)
+    try:
+        server.start()
+        yield server
+    finally:
+        server.kill()
+
+
+@pytest.fixture(scope="session")
+def activemq(tmp_path_factory):
+    """Shared, as `rabbitmq` is."""
+    yield from running_activemq(tmp_path_factory, "stomp")
+
+
+@pytest.fixture(scope="session")
+def untrusted_activemq(tmp_path_factory):
+    yield from running_activemq(tmp_path_factory, "stomp+ssl")
+
+
+@pytest.fixture
+def activemq_tls(untrusted_activemq, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(untrusted_activemq.certificate))
+    return untrusted_activemq
+
+
+@pytest.fixture(params=STOMP_BROKERS)
+def stomp_broker(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(params=[*STOMP_BROKERS, "mosquitto"])
+def any_broker(request):
+    return request.getfixturevalue(request.param)

@@ -6,7 +6,8 @@
 - `user_errors` turns a bad value or a bad file into a message.
 - `printing`, `record_printing` and `recording_report` write results and warnings.
 - `service_client`, `databases` and `terminal` get what a command works on.
-- `new_area`, `feed_recorder` and `demo_feed` do the work of the longer commands.
+- `new_area`, `feed_recorder`, `feed_probe` and `demo_feed` do the work of the longer commands.
+- `listening` runs feeds with no service, and `probe_report` prints what a probe hears.
 
 A result goes to standard output, and everything else to standard error. The exit status is 1 for a
 mistake or a failed check, and 2 for a wrong command line.

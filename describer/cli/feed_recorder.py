@@ -1,21 +1,18 @@
 """Writes what feeds send to a file, for `describer record`."""
 
 import gzip
-import signal
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+from describer.cli.listening import Listener, checked_sources, listening, listening_only
 from describer.cli.printing import print_stderr
 from describer.cli.user_errors import reporting_bad_values, reporting_file_errors
 from describer.errors import UserError
 from describer.messages.inputs import FeedLost, FeedRestored
 from describer.messages.records import FrameHeard
-from drivers.feeds.registry import check_feeds, sources_for, sources_running
 from drivers.feeds.sources import Heard
 from drivers.recordings.feed_log import OPENING, feed_log_line
 from stepping_tables.area import Area
@@ -30,17 +27,17 @@ class _FeedClock(NamedTuple):
     rate: float
 
 
-class _FileSink:
+class _FileSink(Listener):
     """Takes the place of the service for the feeds' sources, and writes a line for what they hear.
 
     With `raw` it writes Network Rail's frames as they came, and otherwise a feed log.
     """
 
     def __init__(self, *, raw: bool) -> None:
+        super().__init__()
         self.file: TextIO | None = None
         self.lines = 0
         self.failure: OSError | None = None
-        self.ended = threading.Event()
         self._lock = threading.Lock()  # each source has its own thread
         self._raw = raw
         self._clocks: dict[str, _FeedClock] = {}
@@ -85,18 +82,6 @@ class _FileSink:
         if self._raw:
             self.write(" ".join(frame.splitlines()))
 
-    def has_heard(self, area: str, digest: str) -> bool:
-        return False
-
-    def last_frame(self, area: str, feed: str) -> FrameHeard | None:
-        return None
-
-    def hear_timetable(self, message: str) -> None:
-        """Ignores a schedule, because a recording holds only signalling."""
-
-    def berths(self, area: Area) -> dict[str, str]:
-        return {}
-
 
 def record_feeds(areas: Sequence[Area], path: Path, name: str | None, seconds: float | None) -> int:
     """Records the areas' feeds, or those of one name, to a new file. Returns the lines written.
@@ -104,29 +89,20 @@ def record_feeds(areas: Sequence[Area], path: Path, name: str | None, seconds: f
     It runs for `seconds`, or until Ctrl+C or SIGTERM. If all the feeds are Network Rail's, their
     messages are kept as they came, so that they can be replayed through a later bit map.
     """
-    areas = [_for_recording(area, name) for area in areas]
+    areas = [listening_only(area, name) for area in areas]
     raw = all(isinstance(feed, NetworkRailFeed) for area in areas for feed in area.settings.feeds)
     sink = _FileSink(raw=raw)
     open_file = gzip.open if path.suffix == ".gz" else open
+    if not (sources := checked_sources(areas, sink)):
+        raise UserError("there is no such feed to record")
     with reporting_file_errors(path), reporting_bad_values():
-        check_feeds(areas)
-        sources = sources_for(areas, sink)
-        if not sources:
-            raise UserError("there is no such feed to record")
         with open_file(path, "xt", encoding="utf-8") as file:
             sink.file = file
             if not raw:
                 sink.write(OPENING)
-            signal.signal(signal.SIGTERM, lambda *_: sink.ended.set())
-            with sources_running(sources), suppress(KeyboardInterrupt):
+            with listening(sources, sink):
                 sink.ended.wait(seconds)
             sink.stop_writing()
         if sink.failure:
             raise sink.failure
     return sink.lines
-
-
-def _for_recording(area: Area, name: str | None) -> Area:
-    """Returns the area with only the feeds to be recorded, set so as not to disturb a service."""
-    feeds = tuple(feed.for_recording() for feed in area.settings.feeds if name in (None, feed.name))
-    return area.with_settings(replace(area.settings, feeds=feeds))

@@ -36,7 +36,7 @@ _COMMANDS: Final = {
     },
     "The service": {
         "run": ("run",),
-        "feeds": ("status", "record", "inject"),
+        "feeds": ("status", "probe", "record", "inject"),
         "site": ("reload", "handover", "verify", "salvage", "backup", "restore"),
         "timetable": ("timetable",),
         "accounts": ("user", "token"),

@@ -20,6 +20,7 @@ class AlarmKind(StrEnum):
     STEP_BLOCKED = "step-blocked"
     FEED_LOST = "feed-lost"
     FEED_BEHIND = "feed-behind"
+    NOTHING_HEARD = "nothing-heard"
     LINK_FAILED = "link-failed"
     TRANSMISSION_FAULT = "transmission-fault"
     OUT_OF_STEP = "out-of-step"
@@ -87,6 +88,7 @@ _TRAITS: Final = {
     AlarmKind.STEP_BLOCKED: _ONE_OFF_WARNING,
     AlarmKind.FEED_LOST: _ALARM,
     AlarmKind.FEED_BEHIND: _ALARM,
+    AlarmKind.NOTHING_HEARD: _WARNING,
     AlarmKind.LINK_FAILED: _ALARM,
     AlarmKind.TRANSMISSION_FAULT: _ALARM,
     AlarmKind.OUT_OF_STEP: _ONE_OFF_ALARM,

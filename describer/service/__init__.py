@@ -39,6 +39,7 @@ Around them:
 
 - `feed_sink`, `link_runner`: bring inputs from feeds and links.
 - `posted_feeds`: decides whether what programs have posted can still be believed.
+- `unheard_feeds`: finds the feeds that are up, but have heard nothing that their area names.
 - `outputs`: sends reports out. `jobs`: the scheduled work.
 - `steady_clock`, `area_clocks`: the time of day, and the time in each area.
 - `watchdog`, `logs`: the service's watch on itself, and its log.

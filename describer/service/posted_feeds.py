@@ -13,6 +13,7 @@ import asyncio
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+from time import monotonic
 from typing import Final
 
 from describer.engine.feed_gaps import UNWATCHED, owned_by, posting_feeds
@@ -49,6 +50,9 @@ class PostedFeed:
         self._first_refused: Hashable = None  # the key of that post, if it had one
         self._forgotten: set[str] = set()  # its inputs that it has yet to give again
         self._timer: asyncio.TimerHandle | None = None
+        self._has_heard_named = False
+        # When a watched feed began to post, by `monotonic`, if it has sent nothing that is named.
+        self.unheard_since: float | None = None
 
     def start(self, area: Area, memory: Memory, apply: Callable[[i.Input], None]) -> None:
         """Begins to watch, or begins again. `apply` works an input on the engine of `memory`."""
@@ -67,6 +71,7 @@ class PostedFeed:
         # The journal has only changes, so it may have been heard later, but not for certain.
         self._heard_at = max((reading.since for reading in readings.values()), default=memory.clock)
         self._taken_at = self._heard_at
+        self._has_heard_named = bool(readings)
         self._is_behind = bool(self._heard_at and self._clock() - self._heard_at > BRIEF_ABSENCE)
         self._forgotten = {key for key, owner in memory.owners.items() if owner == self.name}
         self._forgotten -= readings.keys()
@@ -110,10 +115,17 @@ class PostedFeed:
             self._is_lost = self._is_behind = False
             self._first_refused = None
         self._forgotten -= posted
+        self._note_naming(post, posted)
         self._heard_at = self._clock()
         if not self._is_behind:
             self._taken_at = self._heard_at
         self._restart_timer()
+
+    def _note_naming(self, post: Post, posted: set[str]) -> None:
+        if not isinstance(post, i.Scan) or not posted.isdisjoint(self._area.inputs):
+            self._has_heard_named, self.unheard_since = True, None
+        elif self._silence_seconds and not self._has_heard_named:
+            self.unheard_since = self.unheard_since or monotonic()
 
     def _gives_the_state(self, post: Post) -> bool:
         """Whether a post says how things stand, and not only what has changed."""
@@ -141,6 +153,7 @@ class PostedFeed:
 
     def _lose(self, reason: str | None) -> None:
         self._is_lost = True
+        self._has_heard_named, self.unheard_since = False, None
         self._forgotten.update(self._readings())
         self._apply(i.FeedLost(self.name, reason))
 
@@ -169,6 +182,9 @@ class PostedFeeds:
     def stop(self) -> None:
         for feed in self._feeds.values():
             feed.stop()
+
+    def __iter__(self) -> Iterator[PostedFeed]:
+        return iter(self._feeds.values())
 
     def named(self, name: str | None) -> PostedFeed:
         """The http feed of this name or, with no name, the first."""

@@ -48,6 +48,8 @@ class Reloader:
             for member in group:
                 self._service.forget_fed_inputs(member)
             await self._wiring.connect(group)
+        else:
+            self._wiring.retry_refused(group)
         return Reloaded(area.digest, area.digest != old.digest, warnings, outcome.records)
 
     async def look_for_table(self, name: str, digest: str) -> None:

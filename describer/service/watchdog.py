@@ -1,4 +1,4 @@
-"""Notices a stalled engine or driver, a feed that is behind, and a clock that has jumped."""
+"""Notices a stalled engine or driver, a feed that is behind or unheard, and a clock that jumps."""
 
 import asyncio
 import logging
@@ -13,6 +13,7 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmEnds, AlarmStarts
 from describer.service.service import Service
 from describer.service.steady_clock import SteadyClock
+from describer.service.unheard_feeds import unheard_feeds
 from describer.service.wiring import Wiring
 
 ENGINE_STALL_SECONDS: Final = 3
@@ -24,6 +25,7 @@ _LOOK_SECONDS: Final = 0.5
 _CLEARED_BECAUSE: Final = {
     AlarmKind.DRIVER_STALLED: "it is working",
     AlarmKind.FEED_BEHIND: "it is no longer behind",
+    AlarmKind.NOTHING_HEARD: "it has been heard, or is no longer connected",
 }
 _log = logging.getLogger(__name__)
 
@@ -108,7 +110,10 @@ class Watchdog:
                         f"The {feed} feed is coming faster than it can be stored: the panel is "
                         "behind the railway, and the broker may drop messages"
                     )
-        for area, name, task in self._wiring.outputs:
+        for area, feed, warning, is_overdue in unheard_feeds(self._service, self._wiring.sources):
+            if is_overdue:
+                faults[_DriverFault(AlarmKind.NOTHING_HEARD, area, feed)] = warning
+        for area, name, task, _ in self._wiring.outputs:
             if task.done():
                 stalled = _DriverFault(AlarmKind.DRIVER_STALLED, area, f"output {name}")
                 faults[stalled] = f"The output {name} has stopped working"

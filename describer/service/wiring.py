@@ -101,6 +101,15 @@ class Wiring:
         stack.enter_context(sources_running(sources))
         self._wired[group] = _WiredGroup(sources, outputs, stack)
 
+    def retry_refused(self, group: Group) -> None:
+        """Has each of a group's feeds and outputs whose login was refused try once more."""
+        wired = self._wired[group]
+        for source in wired.sources:
+            source.retries.is_refused = False
+        for output in wired.outputs:
+            if output.retries:
+                output.retries.is_refused = False
+
     async def disconnect(self, group: Group) -> None:
         """Stops a group's feeds, and then its outputs."""
         await self._wired.pop(group).stack.aclose()

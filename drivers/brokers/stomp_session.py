@@ -1,18 +1,33 @@
 """A connection to a STOMP broker, through stomp.py."""
 
-import ssl
+import socket
 import uuid
 from functools import partial
+from time import monotonic
 from typing import Any, Final
 
-import certifi
-
 from drivers.brokers.session import CONNECTING, SUBSCRIBING, TIMEOUT_SECONDS, BaseSession, Delivery
+from drivers.brokers.stomp_errors import error_reason, fit_to_show, is_refusal
+from drivers.tls import TlsSocket
 from stepping_tables.settings.brokers import Broker
 
 # How many of its heartbeat intervals a STOMP broker may be silent for.
 _HEARTBEATS_BEFORE_LOST: Final = 2.5
-_MAX_REASON_LENGTH: Final = 80
+
+
+def _open_socket(broker: Broker) -> socket.socket | TlsSocket:
+    """Connects to a broker, or raises OSError with the system's reason.
+
+    stomp.py would do this, but it hides why it failed, and over TLS it misses a closed connection.
+    """
+    plain = socket.create_connection((broker.host, broker.port), TIMEOUT_SECONDS)
+    try:
+        opened = TlsSocket(plain, broker.host) if broker.scheme.endswith("ssl") else plain
+    except BaseException:
+        plain.close()
+        raise
+    plain.settimeout(None)
+    return opened
 
 
 class StompSession(BaseSession):
@@ -26,27 +41,28 @@ class StompSession(BaseSession):
 
         super().__init__()
         self._durable = durable
+        self._password = broker.password()
         heartbeat_ms = int(broker.heartbeat_seconds * 1000)
-        address = [(broker.host, broker.port)]
         self._connection: Any = stomp.Connection11(
-            address,
             prefer_localhost=False,
             try_loopback_connect=False,
-            reconnect_attempts_max=1,
-            timeout=TIMEOUT_SECONDS,
             heartbeats=(heartbeat_ms, heartbeat_ms),
             heart_beat_receive_scale=_HEARTBEATS_BEFORE_LOST,
             auto_decode=False,
+            # With a length, ActiveMQ would give a message to its JMS clients as bytes, not text.
+            auto_content_length=False,
         )
-        if broker.scheme.endswith("ssl"):
-            self._connection.set_ssl(
-                address, ca_certs=ssl.get_default_verify_paths().cafile or certifi.where()
-            )
+        transport = self._connection.transport
+        transport.socket = _open_socket(broker)
+        transport.current_host_and_port = broker.host, broker.port
         self._connection.set_listener("describer", self)
-        headers = {"client-id": f"{broker.username}-{durable}"} if durable else {}
         try:
             self._call(
-                "connect", broker.username or None, broker.password() or None, headers=headers
+                "connect",
+                broker.username or None,
+                self._password or None,
+                headers={"client-id": f"{broker.username}-{durable}"} if durable else {},
+                with_connect_command=True,  # as most clients do, and SimSig is used to
             )
             self._wait_for(CONNECTING, CONNECTING, broker.login_seconds)
         except BaseException:
@@ -77,15 +93,16 @@ class StompSession(BaseSession):
         self._answer(frame.headers.get("receipt-id"))
 
     def on_error(self, frame: Any) -> None:
-        # Not its body, in which a broker may repeat what it was sent.
-        reason = frame.headers.get("message", "no")[:_MAX_REASON_LENGTH]
-        self._fail(f"the broker said {reason!r}")
+        reason = error_reason(frame.headers.get("message", ""), frame.body)
+        self._fail(fit_to_show(reason, self._password), refused=is_refusal(reason))
 
     def on_disconnected(self) -> None:
-        self._fail("the connection was closed")
+        # stomp.py hangs up on a silent broker first, and only then says why.
+        heard_at = self._connection.received_heartbeat
+        is_silent = heard_at and 0 < self._connection.receive_sleep < monotonic() - heard_at
+        self._fail("the broker has gone silent" if is_silent else "the connection was closed")
 
-    def on_heartbeat_timeout(self) -> None:
-        self._fail("the broker has gone silent")
+    on_heartbeat_timeout = on_disconnected
 
     def on_message(self, frame: Any) -> None:
         headers = frame.headers
@@ -113,7 +130,7 @@ class StompSession(BaseSession):
         )
 
     def send_unconfirmed(self, topic: str, body: bytes) -> None:
-        self._call("send", topic, body, "application/json")
+        self._call("send", topic, body, "application/json", {"content-length": len(body)})
 
     def close(self) -> None:
         self._fail("closed")

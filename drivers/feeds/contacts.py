@@ -1,10 +1,10 @@
 """Relay contacts as bytes: debounced, and named through the area's bit map."""
 
 from datetime import UTC, datetime
-from typing import Final, Generic, TypeVar
+from typing import Any, Final, Generic, TypeVar
 
 from describer.messages.inputs import Indication
-from drivers.feeds.sources import Heard, Sink, Tap
+from drivers.feeds.sources import Heard, Sink, Source, Tap
 from drivers.network_rail.signalling import SignallingBytes
 from stepping_tables.settings.feeds.contacts import ContactFeed
 
@@ -14,6 +14,18 @@ ContactFeedT = TypeVar("ContactFeedT", bound=ContactFeed)
 Contact = tuple[int, int]  # an address in the bit map, and a bit of that byte
 
 
+class ContactSource(Source[ContactFeedT]):
+    """A connection to one or more modules that send their contacts as bytes."""
+
+    def likely_cause(self, tap: Tap[Any]) -> str:
+        end = _end_address(tap)
+        up_to = f" to {end - 1:02X}" if end < _END_OF_BIT_MAP else " on"
+        return (
+            f"The bit map names nothing from address {tap.feed.contacts.base:02X}{up_to}: "
+            "check the feed's base and bytes."
+        )
+
+
 class Contacts(Generic[ContactFeedT]):
     """The contacts of one input module. It turns each reading of them into scans."""
 
@@ -21,8 +33,8 @@ class Contacts(Generic[ContactFeedT]):
         self.tap = tap
         settings = tap.feed.contacts
         self._base = settings.base
-        end = _end_address(tap)
-        self._bits = [bit for bit in tap.area.bits if self._base <= bit.address < end]
+        self._end = _end_address(tap)
+        self._bits = [bit for bit in tap.area.bits if self._base <= bit.address < self._end]
         # How many bits to ask for. A module refuses to give inputs that it does not have.
         if settings.length:
             self.bit_count = settings.length * 8
@@ -58,7 +70,7 @@ class Contacts(Generic[ContactFeedT]):
         Bytes that are read for the first time make one refresh, and all that changed makes one
         scan. With no data, it only passes on the changes that have now lasted long enough.
         """
-        addresses = range(self._base + offset, self._base + self.length)
+        addresses = range(self._base + offset, self._end)
         self._raw.update(zip(addresses, data, strict=False))
         learnt: list[Indication] = []
         changed: list[Indication] = []

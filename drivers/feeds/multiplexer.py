@@ -6,8 +6,7 @@ from typing import Final
 
 from describer.link.frame_types import CheckBackFrame, Serial, StateFrame
 from describer.link.station import STARTING, Station
-from drivers.feeds.contacts import Contacts
-from drivers.feeds.sources import Source
+from drivers.feeds.contacts import Contacts, ContactSource
 from drivers.serial_port import open_port
 from stepping_tables.settings.feeds.contacts import MultiplexerFeed
 
@@ -15,7 +14,7 @@ from stepping_tables.settings.feeds.contacts import MultiplexerFeed
 _STATION_NAME: Final = "DESCRIBER"
 
 
-class MultiplexerSource(Source[MultiplexerFeed]):
+class MultiplexerSource(ContactSource[MultiplexerFeed]):
     """Listens to one multiplexer, and checks back each frame that it sends."""
 
     def listen(self) -> None:

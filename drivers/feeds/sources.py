@@ -15,7 +15,9 @@ from typing_extensions import TypeVar
 from describer.messages.inputs import FeedLost, FeedRestored, Indication, Input, Scan
 from describer.messages.records import FrameHeard
 from drivers.brokers.connecting import check_ready
+from drivers.retries import Retries, reason_for
 from stepping_tables.area import Area
+from stepping_tables.files.text import printable
 from stepping_tables.names import key_of
 from stepping_tables.settings.feeds.base import BrokerFeed, Feed
 
@@ -23,8 +25,8 @@ from stepping_tables.settings.feeds.base import BrokerFeed, Feed
 MAX_UNNAMED: Final = 5000
 
 _CONNECTING: Final = "connecting"
-_FIRST_RETRY_SECONDS: Final = 0.5
-_LONGEST_RETRY_SECONDS: Final = 30
+_EXAMPLES: Final = 3  # of the unnamed inputs, in a warning
+_REFUSED_POLL_SECONDS: Final = 0.2
 _log = logging.getLogger(__name__)
 
 # The settings class of a source or a tap.
@@ -84,6 +86,12 @@ class Tap(Generic[FeedT_co]):
         # Whether anything that the area names has been heard since the feed was last lost.
         # `scan` sets it for indications, and a source sets it for another describer's moves.
         self.has_heard_named = False
+        self._up_since = 0.0
+
+    @property
+    def unheard_since(self) -> float | None:
+        """When the feed came up, by `monotonic`, if it has heard nothing that the area names."""
+        return None if self.why_down or self.has_heard_named else self._up_since
 
     def scan(self, indications: Iterable[Indication], *, refresh: bool = False) -> Scan:
         """Makes a scan of the indications that the area names, and counts the others."""
@@ -121,7 +129,18 @@ class Tap(Generic[FeedT_co]):
         """
         if self.why_down:
             sink.hear([Heard(self.area, FeedRestored(self.feed.name, missed))])
+            self._up_since = monotonic()
             self.why_down = None
+
+
+def nothing_heard(feed: str, unnamed: Iterable[str], likely_cause: str) -> str:
+    """The warning for a feed that is up, but has heard nothing that its area names."""
+    names = list(unnamed)  # at one go, for the feed's thread may be adding to them
+    warning = f"The {feed} feed is connected, but has sent nothing that the area names."
+    if names:
+        more = f" and {len(names) - _EXAMPLES:,} more" if names[_EXAMPLES:] else ""
+        warning += f" It has sent {', '.join(names[:_EXAMPLES])}{more}."
+    return printable(f"{warning} {likely_cause}")
 
 
 class Source(ABC, Generic[FeedT_co]):
@@ -136,6 +155,7 @@ class Source(ABC, Generic[FeedT_co]):
         # The taps agree about the connection, so the first one's settings say how to make it.
         self.feed = taps[0].feed
         self.stopping = threading.Event()
+        self.retries = Retries()
         # For the watchdog: when `keep_running` should next return, and how far behind we are.
         self.due_back = monotonic()
         self.behind_seconds = 0.0
@@ -166,26 +186,40 @@ class Source(ABC, Generic[FeedT_co]):
         return not self.stopping.wait(max(after_seconds, 0))
 
     def run(self) -> None:
-        """Listens until stopped, waiting twice as long after each failure in a row."""
-        retry_seconds = _FIRST_RETRY_SECONDS
+        """Listens until stopped, and tries again after each failure as `retries` allows."""
+        login_seconds = self.feed.broker.login_seconds if isinstance(self.feed, BrokerFeed) else 0
         while not self.stopping.is_set():
             began = monotonic()
+            self.due_back = began + login_seconds
             try:
                 self.listen()
             except Exception as error:  # each library has failures of its own
                 if self.stopping.is_set():
                     return
-                self._lose_taps(error)
-                had_been_working = monotonic() - began > _LONGEST_RETRY_SECONDS
-                if had_been_working:
-                    retry_seconds = _FIRST_RETRY_SECONDS
-                self.keep_running(retry_seconds)
-                retry_seconds = min(retry_seconds * 2, _LONGEST_RETRY_SECONDS)
+                if not isinstance(error, OSError | ValueError):
+                    _log.debug("the %s feed failed", self.feed.name, exc_info=error)
+                reason = f"{self.feed.address}: {reason_for(error)}"
+                wait_seconds = self.retries.failed(error, monotonic() - began)
+                if self.retries.is_refused:
+                    self._stay_down(reason)
+                else:
+                    self._lose_taps(reason)
+                    self.keep_running(wait_seconds)
 
-    def _lose_taps(self, error: Exception) -> None:
-        reason = f"{self.feed.address}: {getattr(error, 'strerror', None) or error}"
-        if not isinstance(error, OSError | ValueError):
-            _log.debug("the %s feed failed", self.feed.name, exc_info=error)
+    def _stay_down(self, reason: str) -> None:
+        """Waits until a refused login may be tried again. Its alarm replaces any other."""
+        self._start_afresh()
+        self._lose_taps(reason)
+        while self.keep_running(_REFUSED_POLL_SECONDS) and self.retries.is_refused:
+            self._lose_taps(reason)  # in case the sink could not take it before
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        """Has the sink told of the next failure, even if the feed is already down."""
+        for tap in self.taps:
+            tap.why_down = _CONNECTING
+
+    def _lose_taps(self, reason: str) -> None:
         for tap in self.taps:
             try:
                 tap.lose(reason, self.sink)

@@ -3,9 +3,7 @@
 import os
 import socket
 import ssl
-import subprocess
 from contextlib import ExitStack
-from shutil import which
 
 import httpx
 import pytest
@@ -14,7 +12,8 @@ from websockets.sync.client import connect
 from describer.api.server import ListenAddress
 from describer.errors import UserError
 from tests.kit.areas import write_area
-from tests.kit.processes import absent, describer, eventually
+from tests.kit.certificates import make_certificate
+from tests.kit.processes import describer, eventually
 from tests.kit.services import STEPS
 
 
@@ -61,12 +60,7 @@ def test_it_stops_cleanly_when_asked(start_service, area):
 
 @pytest.mark.slow
 def test_tls(start_service, area, tmp_path):
-    if not which("openssl"):
-        absent("openssl is needed to make a certificate")
-    key, certificate = tmp_path / "key.pem", tmp_path / "cert.pem"
-    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=box -addext subjectAltName=IP:127.0.0.1"
-    command = ["openssl", *request.split(), "-keyout", key, "-out", certificate]
-    subprocess.run(command, check=True, capture_output=True)
+    certificate, key = make_certificate(tmp_path)
     service = start_service(area, "--tls-cert", certificate, "--tls-key", key)
     trusting = ssl.create_default_context(cafile=certificate)
     assert httpx.get(f"{service.url}/healthz", verify=trusting, trust_env=False).is_success

@@ -10,23 +10,12 @@ from stepping_tables.settings.brokers import Broker
 pytestmark = pytest.mark.slow
 
 
-@pytest.fixture(
-    params=[pytest.param("rabbitmq", marks=pytest.mark.xdist_group("rabbitmq")), "mosquitto"]
-)
-def server(request):
-    return request.getfixturevalue(request.param)
-
-
-def topic(server, name):
-    return f"/topic/{name}" if server.broker.scheme == "stomp" else name
-
-
-def test_what_is_sent_just_after_subscribing_arrives(server):
+def test_what_is_sent_just_after_subscribing_arrives(any_broker):
     with (
-        closing(connect(server.broker)) as sender,
-        closing(connect(server.broker, "prompt")) as listener,
+        closing(connect(any_broker.broker)) as sender,
+        closing(connect(any_broker.broker, "prompt")) as listener,
     ):
-        for name in (topic(server, f"PROMPT{number}") for number in range(10)):
+        for name in (any_broker.topic(f"PROMPT{number}") for number in range(10)):
             listener.subscribe(name)
             sender.publish(name, b"news")
             delivery = listener.receive(10)
@@ -34,15 +23,15 @@ def test_what_is_sent_just_after_subscribing_arrives(server):
             delivery.done()
 
 
-def test_a_long_backlog_does_not_hold_up_subscribing(server):
-    first, second = topic(server, "BEHIND"), topic(server, "OTHER")
+def test_a_long_backlog_does_not_hold_up_subscribing(any_broker):
+    first, second = any_broker.topic("BEHIND"), any_broker.topic("OTHER")
     bodies = [b"%d" % number for number in range(1200)]  # more than a session holds unread
-    with closing(connect(server.broker, "behind")) as listener:
+    with closing(connect(any_broker.broker, "behind")) as listener:
         listener.subscribe(first)
-    with closing(connect(server.broker)) as sender:
+    with closing(connect(any_broker.broker)) as sender:
         for body in bodies:
             sender.publish(first, body)
-    with closing(connect(server.broker, "behind")) as listener:
+    with closing(connect(any_broker.broker, "behind")) as listener:
         listener.subscribe(first)
         heard = [listener.receive(10)]
         listener.subscribe(second)
@@ -66,7 +55,7 @@ def test_a_broker_that_misses_its_heartbeats_is_lost():
         with (
             closing(connect(broker)) as session,
             accepted.result(),
-            pytest.raises(OSError, match=r"gone silent|was closed"),
+            pytest.raises(OSError, match="gone silent"),
         ):
             for _ in range(200):
                 session.receive(0.1)

@@ -6,13 +6,22 @@ import shutil
 import signal
 import subprocess
 from contextlib import closing
+from pathlib import Path
+
+import pytest
 
 from benchmarks.ports import reserved_port
 from drivers.brokers.connecting import connect
 from stepping_tables.settings.brokers import Broker
+from tests.kit.certificates import make_certificate
 from tests.kit.processes import absent, eventually, is_listening
 
 PASSWORD = "s3cret-for-tests"
+# The fixtures of the STOMP brokers. Each is slow to start, so its tests all go to one worker.
+STOMP_BROKERS = [
+    pytest.param(name, marks=pytest.mark.xdist_group(name))
+    for name in ("rabbitmq", "activemq", "activemq_tls")
+]
 
 
 def send(server, topic, *bodies, retain=False):
@@ -48,6 +57,9 @@ class _Server:
     def _answers(self):
         assert self.process.poll() is None, (self.folder / "log").read_text()
         return is_listening(self.port)
+
+    def topic(self, name):
+        return name if self.broker.scheme.startswith("mqtt") else f"/topic/{name}"
 
     def signal(self, number):
         os.killpg(self.process.pid, number)
@@ -102,3 +114,40 @@ class RabbitMq(_Server):
             "RABBITMQ_MNESIA_BASE": str(folder / "data"),
             "RABBITMQ_LOG_BASE": str(folder / "logs"),
         }
+
+
+class ActiveMq(_Server):
+    """Debian's ActiveMQ, with STOMP, or STOMP over TLS, and OpenWire for JMS clients.
+
+    The login `box` may use any topic. `guest` has the same password, and may use none.
+    """
+
+    HOME = Path("/usr/share/activemq")
+
+    def __init__(self, folder, scheme):
+        super().__init__(folder, scheme)
+        if not self.HOME.exists():
+            absent("activemq is not installed")
+        self.jms_url = f"tcp://127.0.0.1:{reserved_port()}"
+        self.certificate, key = make_certificate(folder)
+        export = f"pkcs12 -export -in {self.certificate} -inkey {key} -out {folder}/keys.p12"
+        subprocess.run(["openssl", *export.split(), "-passout", f"pass:{PASSWORD}"], check=True)
+        settings = (Path(__file__).parent / "activemq.xml").read_text()
+        (folder / "activemq.xml").write_text(settings.format(server=self, password=PASSWORD))
+        (folder / "log4j.properties").write_text(
+            "log4j.rootLogger=INFO, out\nlog4j.appender.out=org.apache.log4j.ConsoleAppender\n"
+            "log4j.appender.out.layout=org.apache.log4j.SimpleLayout\n"
+        )
+        self.command = self.task("start", f"xbean:file:{folder}/activemq.xml")
+
+    def task(self, *arguments):
+        """The command line for one of ActiveMQ's own programs."""
+        folders = {"home": self.HOME} | dict.fromkeys(("base", "conf", "data"), self.folder)
+        return [
+            _program("java"),
+            # The quickest to start, and the lightest on the processor.
+            *("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xmx256m"),
+            f"-Dlog4j.configuration=file:{self.folder}/log4j.properties",
+            *(f"-Dactivemq.{name}={folder}" for name, folder in folders.items()),
+            *("-jar", self.HOME / "bin" / "activemq.jar", *arguments),
+        ]

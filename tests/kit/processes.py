@@ -90,6 +90,11 @@ class ServiceUnderTest:
     def alarms(self, area="NT"):
         return sorted(alarm["alarm"] for alarm in self.get(f"/areas/{area}/alarms"))
 
+    def alarm_text(self, kind, area="NT"):
+        """The message of the first alarm of a kind, or nothing."""
+        alarms = self.get(f"/areas/{area}/alarms")
+        return next((alarm["message"] for alarm in alarms if alarm["alarm"] == kind), "")
+
     def feed(self, area="NT"):
         return self.get(f"/areas/{area}/feeds")[0]
 

@@ -7,6 +7,7 @@ clock. A test that kills or freezes a service needs `start_service` instead.
 import asyncio
 import threading
 from concurrent.futures import Future
+from contextlib import contextmanager
 
 import pytest
 
@@ -29,6 +30,16 @@ def up(service, area="NT"):
     """Waits until the area's feed is working."""
     eventually(lambda: service.feed(area)["up"], 60)
     return service
+
+
+@contextmanager
+def running(module):
+    """Runs the far end of a feed during a block."""
+    module.start()
+    try:
+        yield
+    finally:
+        module.stop()
 
 
 def shows(service, **berths):

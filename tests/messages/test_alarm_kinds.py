@@ -14,7 +14,7 @@ KINDS = {
         transmission-fault driver-stalled equipment""",
     ("alarm", True): """not-recorded engine-stalled table-differs restored data-damaged left-behind
         out-of-step""",
-    ("warning", False): "points-undetected overdue output-failed archive-failed",
+    ("warning", False): "points-undetected overdue output-failed archive-failed nothing-heard",
     ("warning", True): """overwritten table-conflict step-blocked received may-have-moved offered
         wrong-platform off-route not-changed timetable-not-loaded clock-jumped passed-at-danger
         out-of-sequence recovered track-unreliable""",

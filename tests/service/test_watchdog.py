@@ -14,6 +14,7 @@ import pytest
 from describer.messages.inputs import Tick
 from describer.service import watchdog
 from describer.service.feed_sink import ServiceSink
+from describer.service.outputs.lifecycle import OutputTask
 from describer.service.steady_clock import SteadyClock
 from tests.kit import contacts
 from tests.kit.areas import START, write_area
@@ -27,7 +28,7 @@ async def watched(bare_service, monkeypatch):
     monkeypatch.setattr(watchdog, "monotonic", lambda: 1000)
     async with bare_service() as service:
         tap = SimpleNamespace(area=service.definitions["NT"], feed=SimpleNamespace(name="td"))
-        tap.why_down = None
+        tap.why_down = tap.unheard_since = None
         feed = SimpleNamespace(taps=[tap], due_back=1000, behind_seconds=0)
         wiring = SimpleNamespace(sources=[feed], outputs=[])
 
@@ -57,7 +58,7 @@ async def test_a_driver_stuck_for_30_s_is_an_alarm_that_is_logged_once_with_its_
 
 
 async def test_an_output_that_has_died_is_an_alarm(watched):
-    watched.outputs.append(("NT", "P", task := asyncio.Future()))
+    watched.outputs.append(OutputTask("NT", "P", task := asyncio.Future()))
     assert await watched.look() == []
     task.cancel()
     assert await watched.look() == ["driver-stalled"]

@@ -11,6 +11,7 @@ from describer.api.routes.areas import Key, served_area, submit
 from describer.messages.alarms import AlarmKind
 from describer.messages.api_responses import AreaInputs, FeedStatus, Outcome
 from describer.messages.inputs import Foreign
+from describer.service.unheard_feeds import unheard_feeds
 from describer.service.wiring import Wiring
 
 
@@ -29,6 +30,8 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
     # An area that `*` has come across has the feeds of `*`.
     fed = state.service.definitions[state.service.leadership.lease_of(served.area.id)]
     taps = {tap.feed.name: tap for tap in wiring.taps if tap.area.id == fed.id}
+    unheard = unheard_feeds(state.service, wiring.sources)
+    warnings = {each.feed: each.warning for each in unheard if each.area == served.area.id}
     statuses = []
     for feed in fed.settings.feeds:
         if tap := taps.get(feed.name):
@@ -48,6 +51,7 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
                 reason=reason or "",
                 counts=counts,
                 unnamed=unnamed,
+                warning=warnings.get(feed.name, ""),
             )
         )
     return statuses

@@ -1,4 +1,4 @@
-"""describer status, record and inject."""
+"""describer status, probe, record and inject."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 import typer
 
 from describer.cli.options import (
+    AreaFolder,
     AreaId,
     Areas,
     DatesOption,
@@ -15,6 +16,7 @@ from describer.cli.options import (
     Url,
     date_order,
     load_areas,
+    load_one_area,
     reject_nan,
 )
 from describer.cli.printing import Format, counted, print_rows, print_stderr
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from drivers.recordings.events import Event
     from stepping_tables.area import Area
 
-_MAX_RECORDING_SECONDS: Final = 1_000_000
+_MAX_SECONDS: Final = 1_000_000
 _UNNAMED_COLUMNS: Final = ("area", "feed", "input", "heard")
 _STATUS_COLUMNS: Final = (
     "area",
@@ -42,6 +44,12 @@ _STATUS_COLUMNS: Final = (
     "reason",
 )
 
+FeedName = Annotated[str | None, typer.Option(help="Only the feeds of this name.")]
+Seconds = Annotated[
+    float | None,
+    typer.Option(min=0, max=_MAX_SECONDS, callback=reject_nan, help="By default, until Ctrl+C."),
+]
+
 
 def status(
     unnamed: Annotated[
@@ -55,12 +63,16 @@ def status(
     """Show each feed and link of a running service."""
     client = client_for(url, token)
     rows_of = _unnamed_rows if unnamed else _status_rows
-    rows = [row for name in chosen_areas(client, area) for row in rows_of(client, name)]
+    areas = chosen_areas(client, area)
+    rows = [row for name in areas for row in rows_of(client, name)]
     print_rows(rows, _UNNAMED_COLUMNS if unnamed else _STATUS_COLUMNS, form)
-    if not rows:
-        print_stderr(
-            "every input that was heard is named" if unnamed else "there are no feeds or links"
-        )
+    if rows:
+        return
+    if not unnamed:
+        print_stderr("there are no feeds or links")
+        return
+    warnings = [f"{name}: {f.warning}" for name in areas for f in client.feeds(name) if f.warning]
+    print_stderr("\n".join(warnings) or "every input that was heard is named")
 
 
 def _unnamed_rows(client: "Client", area: str) -> Iterator[dict[str, object]]:
@@ -77,7 +89,7 @@ def _status_rows(client: "Client", area: str) -> Iterator[dict[str, object]]:
             "name": feed.name,
             "where": feed.where,
             "state": "up" if feed.up else "down",
-            "reason": feed.reason,
+            "reason": feed.reason or feed.warning,
             **{name.replace(" ", "_"): count for name, count in feed.counts.items()},
         }
     for link in client.links(area):
@@ -95,16 +107,18 @@ def _status_rows(client: "Client", area: str) -> Iterator[dict[str, object]]:
         }
 
 
+def probe(area: AreaFolder, feed: FeedName = None, seconds: Seconds = None) -> None:
+    """Show an area's inputs as they change, with no service, to check the wiring."""
+    from describer.cli.feed_probe import probe_feeds
+
+    probe_feeds(load_one_area(area), feed, seconds)
+
+
 def record(
     areas: Areas,
     out: Annotated[Path, typer.Option(help="The file to make. A name ending .gz is compressed.")],
-    feed: Annotated[str | None, typer.Option(help="Only the feeds of this name.")] = None,
-    seconds: Annotated[
-        float | None,
-        typer.Option(
-            min=0, max=_MAX_RECORDING_SECONDS, callback=reject_nan, help="By default, until Ctrl+C."
-        ),
-    ] = None,
+    feed: FeedName = None,
+    seconds: Seconds = None,
 ) -> None:
     """Write what the areas' feeds send to a file that replay reads."""
     from describer.cli.feed_recorder import record_feeds

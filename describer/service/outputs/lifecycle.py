@@ -12,6 +12,7 @@ from describer.service.outputs.printer import Printer
 from describer.service.outputs.publisher import Publisher
 from describer.service.outputs.terminal import RemoteTerminal
 from describer.service.service import Service
+from drivers.retries import Retries
 from stepping_tables.area import Area
 from stepping_tables.settings.outputs import Output
 
@@ -22,6 +23,7 @@ class OutputTask(NamedTuple):
     area: str
     name: str
     task: asyncio.Task[None]
+    retries: Retries | None = None  # for one that connects to a broker
 
 
 @asynccontextmanager
@@ -31,15 +33,19 @@ async def outputs_running(
     """Runs the outputs of these areas until the block ends, and gives their tasks."""
     printers: list[Printer] = []
 
-    def work_for(area: Area, output: Output) -> Iterator[Coroutine[None, None, None]]:
-        """The coroutines that an output needs. A regulator's list is in the state, so has none."""
+    def tasks_for(area: Area, output: Output) -> Iterator[OutputTask]:
+        """Starts an output's tasks. A regulator's list is in the state, so it has none."""
         zone = area.settings.zone
 
-        def send_to(destination: Destination) -> Coroutine[None, None, None]:
-            return ReportSender(service, register, area.id, output.name, destination).run()
+        def start(work: Coroutine[None, None, None], retries: Retries | None = None) -> OutputTask:
+            return OutputTask(area.id, output.name, asyncio.create_task(work), retries)
+
+        def send_to(destination: Destination) -> OutputTask:
+            return start(ReportSender(service, register, area.id, output.name, destination).run())
 
         if output.broker:
-            yield Publisher(service, register, area.id, output).run()
+            publisher = Publisher(service, register, area.id, output)
+            yield start(publisher.run(), publisher.retries)
         elif output.folder:
             yield send_to(LogFiles(output.folder, f"{area.id}-{output.name}", zone))
         elif output.link:
@@ -48,14 +54,15 @@ async def outputs_running(
             printer = Printer(output.line, output.ready, zone)
             printers.append(printer)
             if output.keyboard:
-                yield printer.answer_keyboard(RemoteTerminal(service, area.id, output.name).answer)
+                terminal = RemoteTerminal(service, area.id, output.name)
+                yield start(printer.answer_keyboard(terminal.answer))
             yield send_to(printer)
 
     running = [
-        OutputTask(area.id, output.name, asyncio.create_task(work))
+        task
         for area in areas
         for output in area.settings.outputs.values()
-        for work in work_for(area, output)
+        for task in tasks_for(area, output)
     ]
     try:
         yield running

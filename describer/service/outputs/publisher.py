@@ -19,13 +19,12 @@ from describer.service.service import Service
 from drivers.brokers.connecting import connect
 from drivers.brokers.session import Session
 from drivers.network_rail.publishing import heartbeat, messages_for, whole_picture
+from drivers.retries import Retries, reason_for
 from stepping_tables.settings.outputs import Output
 
 HEARTBEAT_SECONDS: Final = 10
 
 _POLL_SECONDS: Final = 0.05
-_FIRST_RETRY_SECONDS: Final = 0.5
-_LONGEST_RETRY_SECONDS: Final = 10
 _ENTRIES_AT_ONCE: Final = 200
 
 # A publisher's cursor is the last entry that it sent, and one of these marks. A new output owes
@@ -45,30 +44,31 @@ class Publisher:
         self._output = output
         self._seq_at_start = service.areas[area].seq
         self._failing = False
+        self.retries = Retries()
 
     async def run(self) -> None:
-        """Connects and publishes. After each failure it waits longer, and connects again."""
+        """Connects and publishes, and tries again after each failure as `retries` allows."""
         assert self._output.broker is not None
-        wait = _FIRST_RETRY_SECONDS
         while True:
+            began = monotonic()
             try:
                 cursor = await asyncio.to_thread(self._cursor)
                 with closing(await asyncio.to_thread(connect, self._output.broker)) as session:
-                    self._failing = False
-                    wait = _FIRST_RETRY_SECONDS
-                    self._service.notify(self._area, output_works(self._output.name))
                     await self._keep_up(session, cursor)
             except (OSError, ValueError, StorageError) as error:
-                self._note_failure(error)
-                await asyncio.sleep(wait)
-                wait = min(wait * 2, _LONGEST_RETRY_SECONDS)
+                wait_seconds = self.retries.failed(error, monotonic() - began)
+                if self.retries.is_refused or not self._failing:
+                    self._raise_alarm(error)
+                # Whatever follows a refusal is news, for its alarm says that we have stopped.
+                self._failing = not self.retries.is_refused
+                await asyncio.sleep(wait_seconds)
+                while self.retries.is_refused:
+                    await asyncio.sleep(_POLL_SECONDS)
 
-    def _note_failure(self, error: Exception) -> None:
-        if not self._failing:
-            self._failing = True
-            name = self._output.name
-            message = f"Moves are waiting for the output {name}: {self._output.broker}: {error}"
-            self._service.notify(self._area, AlarmStarts(AlarmKind.OUTPUT_FAILED, name, message))
+    def _raise_alarm(self, error: Exception) -> None:
+        name, broker = self._output.name, self._output.broker
+        message = f"Moves are waiting for the output {name}: {broker}: {reason_for(error)}"
+        self._service.notify(self._area, AlarmStarts(AlarmKind.OUTPUT_FAILED, name, message))
 
     def _cursor(self) -> Position:
         """Reads the output's cursor. A new output is given one, at the entry where it started."""
@@ -89,6 +89,7 @@ class Publisher:
             if picture := whole_picture(area, time, state):
                 await self._publish(session, picture)
         heartbeat_due = 0.0
+        has_published = False
         while True:
             if not service.is_serving(area):
                 await asyncio.sleep(_POLL_SECONDS)
@@ -97,6 +98,9 @@ class Publisher:
             elif monotonic() >= heartbeat_due:
                 heartbeat_due = monotonic() + HEARTBEAT_SECONDS
                 await self._publish(session, [heartbeat(area, service.time_in(area))])
+                if not has_published:  # a broker may take our login, and then refuse our messages
+                    has_published, self._failing = True, False
+                    service.notify(area, output_works(self._output.name))
             else:
                 session.receive(0)  # raises if the broker has gone
                 await asyncio.sleep(_POLL_SECONDS)

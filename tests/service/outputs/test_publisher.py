@@ -2,12 +2,15 @@
 
 import json
 import signal
+import subprocess
 from contextlib import closing
 
 import pytest
 
+from describer.service.outputs import publisher
 from drivers.brokers.connecting import connect
 from tests.kit.areas import write_area
+from tests.kit.brokers import PASSWORD
 from tests.kit.processes import eventually
 from tests.kit.services import STEPS, shows, up
 
@@ -33,12 +36,9 @@ def test_reports_go_to_a_broker(mosquitto, run_service, tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    "kind", [pytest.param("stomp", marks=pytest.mark.xdist_group("rabbitmq")), "mqtt"]
-)
-def test_a_second_describer_follows_the_first(kind, request, start_service, run_service, tmp_path):
-    server = request.getfixturevalue("rabbitmq" if kind == "stomp" else "mosquitto")
-    name = "/topic/OUT" if kind == "stomp" else "OUT"
+def test_a_second_describer_follows_the_first(any_broker, start_service, run_service, tmp_path):
+    server = any_broker
+    kind, name = server.broker.scheme.removesuffix("+ssl"), server.topic("OUT")
     topic = f'topic = "{name}"\n{server.toml}'
     toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\ndurable = "second"\n{topic}'
     second = up(run_service(write_area(tmp_path / "second", toml=toml), db=tmp_path / "2.db"))
@@ -63,3 +63,41 @@ def test_a_second_describer_follows_the_first(kind, request, start_service, run_
     shows(second, _0105="1A23", _0101="6F01")
     assert first.berths() == second.berths()
     eventually(lambda: "output-failed" not in first.alarms())
+
+
+@pytest.mark.xdist_group("activemq")
+def test_a_jms_client_gets_text(activemq, run_service, tmp_path, monkeypatch):
+    monkeypatch.setattr(publisher, "HEARTBEAT_SECONDS", 0.2)
+    toml = f'[[outputs]]\nname = "OUT"\ntype = "stomp"\ntopic = "/topic/JMS"\n{activemq.toml}'
+    run_service(write_area(tmp_path / "nt", STEPS, toml=toml))
+    # ActiveMQ's own client logs the text of a TextMessage, and only the id of any other.
+    options = f"--brokerUrl {activemq.jms_url} --user box --password {PASSWORD}"
+    options += " --destination topic://JMS --messageCount 1"
+    command = activemq.task("consumer", *options.split())
+    logged = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    assert 'Received [{"CT_MSG":' in logged
+
+
+def test_a_refused_output_waits_for_a_reload_and_then_catches_up(mosquitto, run_service, tmp_path):
+    (password := tmp_path / "password").write_text("wrong")
+    toml = f'[[outputs]]\nname = "OUT"\ntype = "mqtt"\nurl = "{mosquitto.url}"\n'
+    toml += f'username = "box"\npassword_file = "{password}"\n'
+    service = run_service(write_area(tmp_path / "nt", STEPS, toml=toml))
+    eventually(lambda: "not tried again" in service.alarm_text("output-failed"))
+    service.put("0101", "1A23")
+    password.write_text(PASSWORD)
+    with closing(connect(mosquitto.broker)) as reader:
+        reader.subscribe("TD_ALL_SIG_AREA")
+        assert reader.receive(2) is None  # an ordinary failure is tried again after 1 s
+        service.shell_here("reload")
+        assert b"1A23" in reader.receive(20).body
+    eventually(lambda: not service.alarm_text("output-failed"))
+
+
+@pytest.mark.xdist_group("activemq")
+def test_a_login_that_may_not_publish_is_refused(activemq, run_service, tmp_path):
+    toml = '[[outputs]]\nname = "OUT"\ntype = "stomp"\n' + activemq.toml.replace('"box"', '"guest"')
+    service = run_service(write_area(tmp_path / "nt", STEPS, toml=toml))
+    message = eventually(lambda: service.alarm_text("output-failed"))
+    assert "not tried again" in message
+    assert "User guest is not authorized to write to" in message

@@ -1,9 +1,11 @@
 """Feeds from a STOMP broker, into the real service. The tests play SimSig's part."""
 
 import json
+import time
 from contextlib import closing
 
 import pytest
+import stomp
 
 from drivers.brokers.connecting import connect
 from tests.kit.areas import write_area
@@ -13,7 +15,7 @@ from tests.kit.services import STEPS, shows, up
 from tests.kit.td import sf, td
 from tests.kit.timetables import cif, train
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("rabbitmq")]
+pytestmark = pytest.mark.slow
 
 TD = "/topic/TD_ALL_SIG_AREA"
 WEST_DEPARTURE = "from,to,location,event\n101,103,WEST,depart"
@@ -24,63 +26,67 @@ def simsig_track(name, clear, second=36000):
     return f'"SG_MSG":{json.dumps(fields)}'
 
 
-def answer_for_snapshot(rabbitmq, *occupied):
-    with closing(connect(rabbitmq.broker)) as gateway:
+def answer_for_snapshot(stomp_broker, *occupied):
+    with closing(connect(stomp_broker.broker)) as gateway:
         gateway.subscribe(TD)
         while b"snapshot" not in gateway.receive(60).body:
             pass
     tracks = (simsig_track(name, name not in occupied) for name in ("KA", "KB", "KC"))
-    send(rabbitmq, TD, "{" + ",".join(tracks) + "}")
+    send(stomp_broker, TD, "{" + ",".join(tracks) + "}")
 
 
 def test_simsig_and_network_rail_on_a_broker_that_is_killed(
-    rabbitmq, fed_area, run_service, tmp_path, caplog
+    stomp_broker, fed_area, run_service, tmp_path, caplog
 ):
     """One test, because the broker is slow to start."""
-    sim = run_service(fed_area('type = "simsig"\ndate = 2026-03-02\n' + rabbitmq.toml))
-    answer_for_snapshot(rabbitmq)
+    sim = run_service(fed_area('type = "simsig"\ndate = 2026-03-02\n' + stomp_broker.toml))
+    answer_for_snapshot(stomp_broker)
     up(sim).put("0101", "1A23")
     clock = {"clock": 36100, "interval": 500, "paused": True}
-    send(rabbitmq, "/topic/SimSig", {"clock_msg": clock})
-    send(rabbitmq, TD, "{", "{" + simsig_track("KA", False, 36100) + "}")
+    send(stomp_broker, "/topic/SimSig", {"clock_msg": clock})
+    send(stomp_broker, TD, "{", "{" + simsig_track("KA", False, 36100) + "}")
     shows(sim, _0103="1A23")
     assert sim.put("0107", "2B00")["records"][0]["time"] == "2026-03-02T10:01:40Z"
     assert sim.feed()["counts"]["malformed"] == 1
 
-    feed = 'type = "network-rail"\ntopic = "/topic/NR"\ndurable = "box"\n' + rabbitmq.toml
+    feed = 'type = "network-rail"\ntopic = "/topic/NR"\ndurable = "box"\n' + stomp_broker.toml
     real = up(run_service(fed_area(feed, "real"), db=tmp_path / "real.db"))
     step = [sf(2, "00", "05")]
     send(
-        rabbitmq, "/topic/NR", [sf(0, "00", "04"), td("CC", 1, to="0101", descr="6F01")], "[{", step
+        stomp_broker,
+        "/topic/NR",
+        [sf(0, "00", "04"), td("CC", 1, to="0101", descr="6F01")],
+        "[{",
+        step,
     )
     shows(real, _0103="6F01")
 
-    rabbitmq.kill()
+    stomp_broker.kill()
     for service in (sim, real):
         eventually(lambda service=service: service.alarms() == ["feed-lost"])
-    rabbitmq.start()
-    answer_for_snapshot(rabbitmq, "KB")
+    stomp_broker.start()
+    answer_for_snapshot(stomp_broker, "KB")
     eventually(lambda: sim.alarms() == ["may-have-moved"])
     assert sim.berths() == {"0103": "1A23", "0107": "2B00"}
     up(real)
-    send(rabbitmq, "/topic/NR", step, [sf(9, "00", "05")], [sf(10, "00", "07")])
+    send(stomp_broker, "/topic/NR", step, [sf(9, "00", "05")], [sf(10, "00", "07")])
     shows(real, _0105="6F01")
     assert real.feed()["counts"]["repeated"] >= 1
     assert PASSWORD not in caplog.text
 
 
-def test_lateness_is_by_simsigs_clock(rabbitmq, run_service, tmp_path):
-    toml = f'[[feeds]]\ntype = "simsig"\ndate = 2026-03-02\n{rabbitmq.toml}'
+def test_lateness_is_by_simsigs_clock(stomp_broker, run_service, tmp_path):
+    toml = f'[[feeds]]\ntype = "simsig"\ndate = 2026-03-02\n{stomp_broker.toml}'
     area = write_area(tmp_path / "nt", STEPS, toml=toml, reporting_csv=WEST_DEPARTURE)
     (file := tmp_path / "t.cif").write_text(cif(train("A00001", start="260302", end="260302")))
     describer_here("timetable", "import", file, "--db", tmp_path / "describer.db")
     sim = run_service(area)
-    answer_for_snapshot(rabbitmq)
+    answer_for_snapshot(stomp_broker)
     up(sim).put("0101", "1A23")
     eventually(lambda: [t["standing"] for t in sim.get("/areas/NT/trains")] == ["matched"])
     clock = {"clock": 36240, "interval": 500, "paused": True}
-    send(rabbitmq, "/topic/SimSig", {"clock_msg": clock})
-    send(rabbitmq, TD, "{" + simsig_track("KA", False, 36240) + "}")
+    send(stomp_broker, "/topic/SimSig", {"clock_msg": clock})
+    send(stomp_broker, TD, "{" + simsig_track("KA", False, 36240) + "}")
     [report] = eventually(lambda: sim.get("/reports/register", date="2026-03-02")["rows"])
     assert (report["time"][:19], report["late_seconds"]) == ("2026-03-02T10:04:00", 240)
 
@@ -102,15 +108,36 @@ def vstp():
     return {"VSTPCIFMsgV1": {"schedule": schedule}}
 
 
-def test_a_durable_follower_misses_nothing_and_takes_vstp(rabbitmq, start_service, tmp_path):
+def test_a_durable_follower_misses_nothing_and_takes_vstp(stomp_broker, start_service, tmp_path):
     feed = 'topic = "/topic/KEPT"\nvstp_topic = "/topic/VSTP"\ndurable = "follower"\n'
-    toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\n{feed}{rabbitmq.toml}'
+    toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\n{feed}{stomp_broker.toml}'
     service = up(start_service(write_area(tmp_path / "follower", toml=toml)))
-    send(rabbitmq, "/topic/KEPT", [td("CC", 0, to="0101", descr="1A23")])
-    send(rabbitmq, "/topic/VSTP", vstp())
+    send(stomp_broker, "/topic/KEPT", [td("CC", 0, to="0101", descr="1A23")])
+    send(stomp_broker, "/topic/VSTP", vstp())
     eventually(lambda: service.berths() and service.feed()["counts"].get("schedules") == 1)
     service.kill()
-    send(rabbitmq, "/topic/KEPT", [td("CA", 5, from_="0101", to="0103", descr="1A23")])
+    send(stomp_broker, "/topic/KEPT", [td("CA", 5, from_="0101", to="0103", descr="1A23")])
     service.start()
     shows(service, _0103="1A23")
     assert service.alarms() == []
+
+
+@pytest.mark.xdist_group("activemq")
+def test_messages_that_the_broker_has_let_expire_are_a_gap(activemq, start_service, tmp_path):
+    feed = 'topic = "/topic/BRIEF"\ndurable = "brief"\ndurable_minutes = 0.1\n'
+    toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\n{feed}{activemq.toml}'
+    service = up(start_service(write_area(tmp_path / "follower", toml=toml)))
+    send(activemq, "/topic/BRIEF", [td("CC", 0, to="0101", descr="1A23")])
+    shows(service, _0101="1A23")
+    service.kill()
+    missed = json.dumps([td("CA", 1, from_="0101", to="0103", descr="1A23")])
+    sender = stomp.Connection11([("127.0.0.1", activemq.port)], try_loopback_connect=False)
+    sender.connect("box", PASSWORD, wait=True)
+    sender.send("/topic/BRIEF", missed, persistent="true", expires=int(time.time() + 6) * 1000)
+    sender.disconnect("sent")
+    time.sleep(6.1)
+    service.start()
+    up(service)
+    send(activemq, "/topic/BRIEF", [td("CA", 9, from_="0103", to="0105", descr="1A23")])
+    shows(service, _0101="1A23", _0105="1A23")
+    assert service.alarms() == ["may-have-moved"]
