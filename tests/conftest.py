@@ -116,6 +116,15 @@ def mosquitto(tmp_path_factory):
     server.kill()
 
 
+@pytest.fixture
+def mosquitto_tls(tmp_path_factory, monkeypatch):
+    server = Mosquitto(tmp_path_factory.mktemp("mosquitto"), "mqtts")
+    monkeypatch.setenv("SSL_CERT_FILE", str(server.certificate))
+    server.start()
+    yield server
+    server.kill()
+
+
 @pytest.fixture(scope="session")
 def rabbitmq(tmp_path_factory):
     """Shared, because it is slow to start. A test that kills it starts it again."""
@@ -160,6 +169,6 @@ def stomp_broker(request):
     return request.getfixturevalue(request.param)
 
 
-@pytest.fixture(params=[*STOMP_BROKERS, "mosquitto"])
+@pytest.fixture(params=[*STOMP_BROKERS, "mosquitto", "mosquitto_tls"])
 def any_broker(request):
     return request.getfixturevalue(request.param)

@@ -93,7 +93,8 @@ def probe_feeds(area: Area, name: str | None, seconds: float | None) -> None:
         raise UserError("there is nothing to connect to")
     probe.run(sources, inf if seconds is None else seconds)
     taps = [tap for source in sources for tap in source.taps]
-    probe.report.sum_up(taps)
+    if probe.report.have_worked:
+        probe.report.sum_up(taps)
     if failed := [tap.feed.name for tap in taps if tap.feed.name not in probe.report.have_worked]:
         raise UserError(f"never connected: {', '.join(failed)}")
 

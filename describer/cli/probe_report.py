@@ -1,9 +1,10 @@
 """The lines that `describer probe` prints: each change of an input, and what was never heard."""
 
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from itertools import groupby
+from operator import itemgetter
 from typing import Final
 
 from describer.cli.printing import counted, table_line
@@ -18,7 +19,9 @@ from stepping_tables.names import UNKNOWN, key_of
 
 _INPUT_WIDTH: Final = 24
 _STATE_WIDTH: Final = len("undetected")
-_LIST_WIDTH: Final = 100
+_LIST_WIDTH: Final = 78
+# A longer list of what is missing would push the changes off the screen, so it waits for the end.
+_MAX_LISTED_EARLY: Final = 100
 # A likeness takes a search of all the unnamed inputs, so it is looked for only so often.
 _MAX_SUGGESTIONS: Final = 20
 _LIKENESS: Final = 0.6
@@ -100,7 +103,9 @@ class ProbeReport:
     def show_missing(self) -> None:
         """Lists the named inputs that have yet to be heard, so that they can be tried in turn."""
         self._has_listed_missing = True
-        if self._never_heard:
+        if len(self._never_heard) > _MAX_LISTED_EARLY:
+            self.say(f"{len(self._never_heard):,} inputs are not heard yet. Ctrl+C lists them")
+        elif self._never_heard:
             _print_list("Not heard yet", self._never_heard)
 
     def sum_up(self, taps: Sequence[Tap]) -> None:
@@ -126,7 +131,16 @@ def _likeness(key: str, unnamed: Iterable[str]) -> str | None:
     return by_name[like] if like else None
 
 
-def _print_list(heading: str, names: set[str]) -> None:
-    text = printable(f"{heading} ({len(names):,}): {', '.join(sorted(names))}")
-    lines = textwrap.fill(text, _LIST_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-    print(lines, flush=True)
+def _print_list(heading: str, keys: set[str]) -> None:
+    """Prints names under a heading, with those of each kind together."""
+    print(f"{heading} ({len(keys):,}):")
+    split = sorted(printable(key).partition(" ") for key in keys)
+    for kind, group in groupby(split, itemgetter(0)):
+        first, *others = (name for _, _, name in group)
+        lines = [f"  {kind} {first}"]
+        for name in others:
+            lines[-1] += ","
+            if len(lines[-1]) + len(name) >= _LIST_WIDTH:
+                lines.append("   ")
+            lines[-1] += f" {name}"
+        print("\n".join(lines), flush=True)

@@ -129,7 +129,9 @@ class Watchdog:
             if kind is AlarmKind.DRIVER_STALLED:
                 _log.error("%s: %s", ", ".join(areas), message)
             else:
-                _log.error("%s", message)
+                _log.log(
+                    logging.ERROR if kind.severity == "alarm" else logging.WARNING, "%s", message
+                )
 
     def _look_at_clock(self) -> None:
         if isinstance(clock := self._service.clock, SteadyClock):

@@ -1,6 +1,7 @@
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -59,3 +60,22 @@ def test_a_broker_that_misses_its_heartbeats_is_lost():
         ):
             for _ in range(200):
                 session.receive(0.1)
+
+
+@pytest.mark.xdist_group("activemq_tls")
+def test_large_frames_cross_tls_in_both_directions_at_once(activemq_tls):
+    bodies = [str(number).encode() * 100_000 for number in range(30)]
+    with closing(connect(activemq_tls.broker)) as session:
+        session.subscribe("/topic/LARGE")
+        for body in bodies:
+            session.send_unconfirmed("/topic/LARGE", body)
+        assert [session.receive(20).body for _ in bodies] == bodies
+
+
+@pytest.mark.xdist_group("activemq_tls")
+def test_a_closed_tls_connection_is_noticed_without_waiting_for_a_heartbeat(activemq_tls):
+    with closing(connect(replace(activemq_tls.broker, heartbeat_seconds=300))) as session:
+        activemq_tls.kill()
+        activemq_tls.start()
+        with pytest.raises(OSError, match="was closed"):
+            session.receive(10)

@@ -76,16 +76,20 @@ def _program(name, *folders):
 
 
 class Mosquitto(_Server):
-    def __init__(self, folder):
-        super().__init__(folder, "mqtt")
+    def __init__(self, folder, scheme="mqtt"):
+        super().__init__(folder, scheme)
         self.command = [_program("mosquitto", "/usr/sbin"), "-c", folder / "mosquitto.conf"]
         users = folder / "users"
         subprocess.run(
             [_program("mosquitto_passwd"), "-c", "-b", users, "box", PASSWORD], check=True
         )
+        tls = ""
+        if scheme == "mqtts":
+            self.certificate, key = make_certificate(folder)
+            tls = f"certfile {self.certificate}\nkeyfile {key}\n"
         (folder / "mosquitto.conf").write_text(
             f"listener {self.port} 127.0.0.1\nuser root\npassword_file {users}\n"
-            "max_queued_messages 0\nset_tcp_nodelay true\n"
+            f"max_queued_messages 0\nset_tcp_nodelay true\n{tls}"
         )
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 from benchmarks.ports import reserved_port
-from describer import Indication
+from describer import Indication, load_area
 from describer.cli.probe_report import ProbeReport
 from describer.messages.inputs import FeedLost, ForeignStep, Scan
 from tests.kit.areas import write_area
@@ -46,14 +46,16 @@ def test_contacts_are_shown_live_named_or_not_with_no_database(cable, tmp_path):
     area = write_area(tmp_path / "nt", STEPS + "0105,0107,KZ", toml=toml, inputs_csv=BITS)
     with running(module), probing(area, tmp_path, signal.SIGINT) as prints:
         prints("modbus track KA clear address 00 bit 0, first heard")
-        prints("Not heard yet (1): track KZ")
+        prints("Not heard yet (1):")
         module.byte = 0b100001
         prints("modbus track KA occupied address 00 bit 0")
         prints("modbus address 00 bit 5 1 not named")
-    assert plain((tmp_path / "probe.txt").read_text())[-3:] == [
+    assert plain((tmp_path / "probe.txt").read_text())[-5:] == [
         "Heard 2 of 3 named inputs.",
-        "Never heard (1): track KZ",
-        "Heard, but not named (1): address 00 bit 5",
+        "Never heard (1):",
+        "track KZ",
+        "Heard, but not named (1):",
+        "address 00 bit 5",
     ]
     assert not (tmp_path / "home").exists()
 
@@ -62,7 +64,7 @@ def test_contacts_are_shown_live_named_or_not_with_no_database(cable, tmp_path):
 def test_it_publishes_nothing_and_says_when_all_has_been_heard(mosquitto, tmp_path):
     toml = f'[[feeds]]\ntype = "jmri-mqtt"\npublish = "track/sensor"\n{mosquitto.toml}'
     with probing(write_area(tmp_path / "nt", STEPS, toml=toml), tmp_path, signal.SIGTERM) as prints:
-        prints("Not heard yet (2): track KA, track KB")
+        prints("track KA, KB")
         for name in ("KA", "KB"):
             send(mosquitto, f"track/sensor/{name}", "ACTIVE")
         prints("Every named input has now been heard")
@@ -143,3 +145,15 @@ def test_a_name_that_was_never_heard_is_matched_with_one_that_was(area, capsys):
     report.sum_up([])
     guesses = [line for line in plain(capsys.readouterr().out) if line.endswith("?")]
     assert guesses == ["Could track KA be track KA1?"]
+
+
+def test_a_long_list_of_what_is_missing_waits_for_the_end_and_is_whole(tmp_path, capsys):
+    names = [f"T{number:03}" for number in range(101)]
+    steps = "".join(f"{at},{at + 1},{name}\n" for at, name in enumerate(names))
+    report = ProbeReport(load_area(write_area(tmp_path, steps, toml='[[feeds]]\ntype = "http"')))
+    report.show_missing()
+    assert "T000" not in capsys.readouterr().out
+    report.sum_up([])
+    printed = capsys.readouterr().out
+    assert re.findall(r"T\d+", printed) == names
+    assert max(map(len, printed.splitlines())) < 80

@@ -38,7 +38,8 @@ def test_reports_go_to_a_broker(mosquitto, run_service, tmp_path):
 
 def test_a_second_describer_follows_the_first(any_broker, start_service, run_service, tmp_path):
     server = any_broker
-    kind, name = server.broker.scheme.removesuffix("+ssl"), server.topic("OUT")
+    kind = "mqtt" if server.url.startswith("mqtt") else "stomp"
+    name = server.topic("OUT")
     topic = f'topic = "{name}"\n{server.toml}'
     toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\ndurable = "second"\n{topic}'
     second = up(run_service(write_area(tmp_path / "second", toml=toml), db=tmp_path / "2.db"))
