@@ -55,7 +55,8 @@ class StompSession(BaseSession):
         transport = self._connection.transport
         transport.socket = _open_socket(broker)
         transport.current_host_and_port = broker.host, broker.port
-        self._connection.set_listener("describer", self)
+        # Listeners are called in order of name, and we must follow stomp.py's "protocol-listener".
+        self._connection.set_listener("session", self)
         try:
             self._call(
                 "connect",
@@ -87,6 +88,10 @@ class StompSession(BaseSession):
         self._wait_for(receipt, what)
 
     def on_connected(self, _: object) -> None:
+        # ActiveMQ hangs up if one whole interval has no beat, which a punctual sender will let
+        # happen sooner or later. So we beat twice as often as we promised.
+        if self._connection.received_heartbeat:
+            self._connection.send_sleep /= 2
         self._answer(CONNECTING)
 
     def on_receipt(self, frame: Any) -> None:

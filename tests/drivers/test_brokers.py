@@ -79,3 +79,10 @@ def test_a_closed_tls_connection_is_noticed_without_waiting_for_a_heartbeat(acti
         activemq_tls.start()
         with pytest.raises(OSError, match="was closed"):
             session.receive(10)
+
+
+@pytest.mark.xdist_group("activemq")
+def test_we_beat_twice_as_often_as_we_promise(activemq):
+    with closing(connect(replace(activemq.broker, heartbeat_seconds=8))) as session:
+        promised_ms, _ = session._connection.heartbeats
+        assert (promised_ms, session._connection.send_sleep) == (8000, 4)
