@@ -5,20 +5,31 @@ pymodbus is an extra, so it is imported only when it is needed.
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
-from typing import Any, Final
+from typing import Final
 
 from drivers.extras import require_library
 from drivers.feeds.contacts import Contacts
-from drivers.feeds.polled import NoAnswerError, Poll, PolledSource
+from drivers.feeds.modbus_transports import Request, RtuTransport, TcpTransport
+from drivers.feeds.polled import Line, NoAnswerError, PolledSource
 from stepping_tables.settings.brokers import Broker
 from stepping_tables.settings.feeds.base import Feed
 from stepping_tables.settings.feeds.contacts import ModbusFeed
-from stepping_tables.settings.serial_lines import SerialLine
 
-_TIMEOUT_SECONDS: Final = 0.5
 # The most that the protocol allows one request to ask for.
 _MAX_BITS_AT_ONCE: Final = 2000
+# What a unit means by each exception code.
+_EXCEPTIONS: Final = {
+    1: "illegal function: check the coils setting",
+    2: "illegal data address: check first, bytes and the bit map",
+    3: "illegal data value: it may have fewer inputs",
+    4: "the device has failed",
+    5: "the device needs more time",
+    6: "the device is busy",
+    7: "negative acknowledgement",
+    8: "memory parity error",
+    10: "the gateway has no path to the unit",
+    11: "the unit does not answer the gateway",
+}
 
 
 class ModbusSource(PolledSource[ModbusFeed]):
@@ -29,49 +40,48 @@ class ModbusSource(PolledSource[ModbusFeed]):
         require_library("pymodbus")
 
     @contextmanager
-    def connected(self) -> Iterator[Poll[ModbusFeed]]:
-        with closing(_client_for(self.feed.connection)) as client:
-            if not client.connect():
-                raise OSError("no connection")
-            yield partial(_poll, client)
+    def connected(self) -> Iterator[Line[ModbusFeed]]:
+        where = self.feed.connection
+        transport = TcpTransport(where) if isinstance(where, Broker) else RtuTransport(where)
+        with closing(transport):
+            yield _ModbusLine(transport)
 
 
-def _client_for(connection: SerialLine | Broker) -> Any:
-    from pymodbus.client import ModbusSerialClient, ModbusTcpClient
+class _ModbusLine:
+    """Reads whole modules, in as many requests as each needs."""
 
-    if isinstance(connection, Broker):
-        return ModbusTcpClient(
-            connection.host, port=connection.port, timeout=_TIMEOUT_SECONDS, retries=0
+    def __init__(self, transport: TcpTransport | RtuTransport) -> None:
+        self._transport = transport
+
+    def longest_poll_seconds(self, module: Contacts[ModbusFeed]) -> float:
+        return sum(map(self._transport.longest_seconds, _requests_for(module)))
+
+    def poll(self, module: Contacts[ModbusFeed]) -> bytes:
+        """Reads all of a unit's inputs, and packs them with the first in bit 0 of byte 0."""
+        bits = [bit for request in _requests_for(module) for bit in self._read(request)]
+        packed = sum(bit << position for position, bit in enumerate(bits))
+        return packed.to_bytes(module.length, "little")
+
+    def _read(self, request: Request) -> list[bool]:
+        unit, count = request.unit, request.count
+        if (reply := self._transport.ask(request)) is None:
+            raise NoAnswerError(f"unit {unit} does not answer")
+        if reply.isError():
+            code = reply.exception_code
+            cause = f"exception {code} ({_EXCEPTIONS.get(code, 'not a standard code')})"
+        elif len(reply.bits) < count:
+            cause = f"it sent {len(reply.bits)}"
+        else:
+            return list(reply.bits[:count])
+        raise NoAnswerError(
+            f"unit {unit} will not give {count} inputs from {request.start}: {cause}"
         )
-    return ModbusSerialClient(
-        connection.port,
-        baudrate=connection.baud,
-        bytesize=connection.data_bits,
-        parity=connection.parity[0].upper(),
-        stopbits=connection.stop_bits,
-        timeout=_TIMEOUT_SECONDS,
-        retries=0,
-    )
 
 
-def _poll(client: Any, module: Contacts[ModbusFeed]) -> bytes:
-    """Reads all of a unit's inputs, and packs them with the first in bit 0 of byte 0."""
-    from pymodbus.exceptions import ConnectionException, ModbusException
-
+def _requests_for(module: Contacts[ModbusFeed]) -> list[Request]:
     feed = module.tap.feed
-    read = client.read_coils if feed.coils else client.read_discrete_inputs
-    bits: list[bool] = []
-    while len(bits) < module.bit_count:
-        start = feed.first + len(bits)
-        count = min(module.bit_count - len(bits), _MAX_BITS_AT_ONCE)
-        try:
-            reply = read(start, count=count, device_id=feed.unit)
-        except ConnectionException:
-            raise OSError("the connection was lost") from None
-        except ModbusException:
-            raise NoAnswerError(f"unit {feed.unit} does not answer") from None
-        if reply.isError() or len(reply.bits) < count:
-            raise NoAnswerError(f"unit {feed.unit} will not give {count} inputs from {start}")
-        bits += reply.bits[:count]
-    packed = sum(bit << position for position, bit in enumerate(bits))
-    return packed.to_bytes(module.length, "little")
+    end = feed.first + module.bit_count
+    return [
+        Request(feed.unit, feed.coils, start, min(end - start, _MAX_BITS_AT_ONCE))
+        for start in range(feed.first, end, _MAX_BITS_AT_ONCE)
+    ]

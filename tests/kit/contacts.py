@@ -1,6 +1,8 @@
 """The far ends of the feeds of bytes. Each offers its `byte` between `start` and `stop`."""
 
 import asyncio
+import ctypes
+import ctypes.util
 import threading
 import time
 import uuid
@@ -14,6 +16,7 @@ from benchmarks.ports import reserved_port
 from describer.link.frame_types import Serial, StateFrame
 from describer.link.station import Station
 from stepping_tables.settings.serial_lines import SerialLine
+from tests.kit.processes import absent
 
 
 class _FarEnd:
@@ -78,8 +81,51 @@ class ModbusRtu(ModbusTcp):
         return ModbusSerialServer(device, port=str(self.cable.ends[1]))
 
 
+class _LibmodbusMapping(ctypes.Structure):
+    """The start of libmodbus's `modbus_mapping_t`."""
+
+    _fields_ = (
+        ("counts_and_starts", ctypes.c_int * 8),
+        ("coils", ctypes.POINTER(ctypes.c_uint8)),
+        ("inputs", ctypes.POINTER(ctypes.c_uint8)),
+    )
+
+
+class Libmodbus(_FarEnd):
+    """libmodbus's serial server, as unit 1, with 512 discrete inputs and no coils."""
+
+    def __init__(self, cable):
+        super().__init__(cable)
+        self.toml = f'type = "modbus"\nport = "{cable.ends[0]}"\n'
+        if not (path := ctypes.util.find_library("modbus")):
+            absent("libmodbus is not installed")
+        self._library = ctypes.CDLL(path)
+        self._library.modbus_new_rtu.restype = ctypes.c_void_p
+        self._library.modbus_mapping_new.restype = ctypes.POINTER(_LibmodbusMapping)
+
+    def work(self):
+        library, device = self._library, bytes(self.cable.ends[1])
+        server = ctypes.c_void_p(library.modbus_new_rtu(device, 1200, ord("N"), 8, 1))
+        mapping = library.modbus_mapping_new(0, 512, 0, 0)
+        library.modbus_set_slave(server, 1)
+        library.modbus_set_indication_timeout(server, 0, 50_000)
+        assert library.modbus_connect(server) == 0
+        request = ctypes.create_string_buffer(256)
+        while self._running:
+            if (length := library.modbus_receive(server, request)) > 0:
+                for bit in range(8):
+                    mapping.contents.inputs[bit] = self.byte >> bit & 1
+                library.modbus_reply(server, request, length, mapping)
+                self.readings += 1
+        library.modbus_close(server)
+        library.modbus_free(server)
+        library.modbus_mapping_free(mapping)
+
+
 class CmriNode(_FarEnd):
     """Node 2, an SMINI, deaf until it is initialised. It shares no code with the driver."""
+
+    escaped = (2, 3, 16)
 
     def __init__(self, cable):
         super().__init__(cable)
@@ -93,9 +139,15 @@ class CmriNode(_FarEnd):
                 ready = ready or b"\xff\xff\x02CIM\x00\x00\x00\x03" in heard
                 if heard.endswith(b"\xff\xff\x02CP\x03") and ready:
                     byte, heard = self.byte, b""
-                    escape = b"\x10" if byte in (2, 3, 16) else b""
+                    escape = b"\x10" if byte in self.escaped else b""
                     port.write(b"\xff\xff\x02CR" + escape + bytes([byte, 0, 0]) + b"\x03")
                     self.readings += 1
+
+
+class ArduinoNode(CmriNode):
+    """A node that sends STX bare, as many Arduino ones do."""
+
+    escaped = (3, 16)
 
 
 class Multiplexer(_FarEnd):

@@ -16,6 +16,7 @@ from stepping_tables.settings.feeds.base import Feed
 from stepping_tables.settings.serial_lines import SerialLine, read_serial_line
 
 _MODBUS_PORTS: Final = {"modbus": 502, "tcp": 502}
+_BROKER_KEYS: Final = ("username", "password_env", "password_file", "heartbeat_seconds")
 _SMINI_INITIALISATION: Final = (ord("M"), 0, 0, 0)
 
 
@@ -66,7 +67,7 @@ class ModbusFeed(PolledFeed):
         is_rtu = "port" in table
         return cls(
             name,
-            module=read_serial_line(table) if is_rtu else read_broker(table, folder, _MODBUS_PORTS),
+            module=read_serial_line(table) if is_rtu else _read_modbus_address(table, folder),
             contacts=ContactSettings.read(table),
             unit=table.value("unit", whole_number(0, 255), 1),
             first=table.value("first", whole_number(0, 65535), 0),
@@ -121,6 +122,14 @@ class MultiplexerFeed(ContactFeed):
     @property
     def connection(self) -> SerialLine:
         return self.line
+
+
+def _read_modbus_address(table: TomlTable, folder: Path) -> Broker:
+    """Reads `url`, and refuses a broker's other keys: a login here would protect nothing."""
+    for key in _BROKER_KEYS:
+        if key in table:
+            table.error(key, f"{key}: Modbus has no login and no heartbeats, so leave it out")
+    return read_broker(table, folder, _MODBUS_PORTS)
 
 
 def _read_scan_seconds(table: TomlTable) -> float:

@@ -1,6 +1,7 @@
 """Feeds of contacts, through their real transports, into the real service."""
 
 import subprocess
+from contextlib import closing
 
 import pytest
 
@@ -41,6 +42,41 @@ def test_contacts_step_and_a_gap_steps_nothing(kind, cable, fed_area, run_servic
     far.byte = KB | PSU
     eventually(lambda: "equipment" in service.alarms())
     far.stop()
+
+
+def test_a_cmri_node_that_sends_02_unescaped(cable, fed_area, run_service):
+    far = contacts.ArduinoNode(cable)
+    far.start()
+    service = up(run_service(fed_area(far.toml)))
+    service.put("0103", "1A23")
+    far.byte = KB
+    shows(service, _0105="1A23")
+    assert service.feed()["up"]
+    far.stop()
+
+
+@pytest.fixture
+def libmodbus(cable, tmp_path):
+    """libmodbus at the far end of a line that really runs at 1,200 baud."""
+    with closing(type(cable)(tmp_path, baud=1200)) as slow:
+        far = contacts.Libmodbus(slow)
+        far.byte = KC_CLEAR
+        far.start()
+        yield far
+        far.stop()
+
+
+def test_a_long_reply_on_a_slow_modbus_line(libmodbus, fed_area, run_service):
+    service = up(run_service(fed_area(libmodbus.toml + "bytes = 64")))
+    service.put("0101", "1A23")
+    libmodbus.byte = KA | KC_CLEAR
+    shows(service, _0103="1A23")
+
+
+def test_a_modbus_exception_is_an_alarm_with_its_code(libmodbus, fed_area, run_service):
+    service = run_service(fed_area(libmodbus.toml + "bytes = 65"))
+    words = "unit 1 will not give 520 inputs from 0: exception 2 (illegal data address"
+    eventually(lambda: any(words in each["message"] for each in service.get("/areas/NT/alarms")))
 
 
 def test_record_then_replay_and_inject(cable, fed_area, run_service, tmp_path):
