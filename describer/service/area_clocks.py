@@ -39,6 +39,10 @@ class AreaClocks:
         self._feed_times[area] = _FeedTime(time, monotonic(), rate)
         return before is None or before.rate != rate
 
+    def forget(self, area: str) -> None:
+        """Puts an area back on the machine's time."""
+        self._feed_times.pop(area, None)
+
     def kept_by_feeds(self, areas: Iterable[str]) -> dict[str, tuple[datetime, float]]:
         """The time and rate in each of these areas that goes by a feed's clock."""
         return {

@@ -143,7 +143,10 @@ class Service:
         """Makes the inputs of an area's feeds unknown, for them to report again when they connect.
 
         What programs have posted is left to `posted_feeds`, because they cannot be asked.
+        A simulation's time stands still until it is heard again.
         """
+        if _is_simulated(self.definitions[area]):
+            self.set_clock(area, self.time_in(area), rate=0)
         for feed in self.definitions[area].settings.feeds:
             if feed.connection:
                 self.notify(area, i.FeedLost(feed.name, None))
@@ -183,8 +186,7 @@ class Service:
                 if area.id in self.areas:
                     continue
                 self.definitions[area.id] = area
-                is_simsig = any(isinstance(feed, SimSigFeed) for feed in area.settings.feeds)
-                if is_simsig and recovered.memory.clock:
+                if _is_simulated(area) and recovered.memory.clock:
                     # Its time stands where it was, until SimSig says what it is now.
                     self.clocks.set(area.id, recovered.memory.clock, rate=0)
                 served = self._rebuild(area.id, recovered)
@@ -233,6 +235,8 @@ class Service:
         self.require_room()  # before anything has been stopped
         served = self.areas[area.id]
         served.stop()
+        if _is_simulated(served.area) and not _is_simulated(area):
+            self.clocks.forget(area.id)
         served.redefine(area)
         self.definitions[area.id] = area
         self._books.pop(area.id, None)
@@ -317,3 +321,7 @@ class Service:
     def _tick(self, served: ServedArea) -> None:
         served.cancel_timer()
         self._apply_now(served, i.Tick(), "timer")
+
+
+def _is_simulated(area: Area) -> bool:
+    return any(isinstance(feed, SimSigFeed) for feed in area.settings.feeds)

@@ -1,6 +1,6 @@
 """The settings of SimSig's feed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Final, Self
@@ -13,6 +13,8 @@ from stepping_tables.settings.brokers import STOMP, read_broker
 from stepping_tables.settings.feeds.base import BrokerFeed
 
 _SIMSIG_PORTS: Final = dict.fromkeys(STOMP, 51515)
+# A paid simulation checks the login with SimSig's own server.
+_LOGIN_SECONDS: Final = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,8 +27,9 @@ class SimSigFeed(BrokerFeed):
 
     @classmethod
     def read(cls, name: str, table: TomlTable, folder: Path) -> Self:
+        broker = read_broker(table, folder, _SIMSIG_PORTS, default_url="stomp://127.0.0.1")
         return cls(
             name,
-            broker=read_broker(table, folder, _SIMSIG_PORTS, default_url="stomp://127.0.0.1"),
+            broker=replace(broker, login_seconds=_LOGIN_SECONDS),
             day=table.value("date", lambda value: parse_date(str(value)), None),
         )
