@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import Final, Generic, Protocol, TypeVar
 
-from drivers.feeds.contacts import Contacts
-from drivers.feeds.sources import Source
+from drivers.feeds.contacts import Contacts, ContactSource
 from stepping_tables.settings.feeds.contacts import PolledFeed
 
 _MISSES_BEFORE_LOST: Final = 3
@@ -57,7 +56,7 @@ class _Turn(Generic[PolledFeedT]):
         return self.misses >= _MISSES_BEFORE_LOST
 
 
-class PolledSource(Source[PolledFeedT]):
+class PolledSource(ContactSource[PolledFeedT]):
     """A line with one or more modules on it, each of which is polled at its own interval."""
 
     # No lost module is tried before this.

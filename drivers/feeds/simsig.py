@@ -95,13 +95,13 @@ class SimSigSource(Source[SimSigFeed]):
         self._snapshot_asked_at = monotonic()
 
     def _wait_for_news(self, session: Session) -> None:
-        wait = min(self._clock.minute_due_at - monotonic(), _POLL_SECONDS)
+        wait = min(self._clock.hold_due_at - monotonic(), _POLL_SECONDS)
         if delivery := session.receive(max(wait, _SHORTEST_POLL_SECONDS)):
             self._heard_at = monotonic()
             self._take(session, read_frame(delivery.body))
         else:
             self._judge_silence(session)
-        if monotonic() >= self._clock.minute_due_at:
+        if monotonic() >= self._clock.hold_due_at:
             self._hold_time()
         down = [tap for tap in self.taps if tap.why_down]
         if down and monotonic() - self._snapshot_asked_at > _ANSWER_SECONDS:
@@ -133,7 +133,7 @@ class SimSigSource(Source[SimSigFeed]):
     def _take(self, session: Session, frame: Frame) -> None:
         """Passes on one frame, with the time as it now stands."""
         is_snapshot = sum(isinstance(each, ObjectMessage) for each in frame.messages) > 1
-        before = self._clock.time, self._clock.minute_due_at
+        before = self._clock.time, self._clock.hold_due_at
         try:
             self._tell_clock(frame, is_snapshot=is_snapshot)
         except WentBackError:
@@ -142,7 +142,7 @@ class SimSigSource(Source[SimSigFeed]):
                 tap.lose("the simulation has gone back in time", self.sink)
             self._begin(session)
             self._tell_clock(frame, is_snapshot=is_snapshot)
-        after = self._clock.time, self._clock.minute_due_at
+        after = self._clock.time, self._clock.hold_due_at
         has_time_changed = self._clock.time is not None and after != before
         for tap in self.taps:
             inputs, is_complete = self._inputs_for(tap, frame, is_snapshot=is_snapshot)

@@ -31,6 +31,7 @@ DISORDER_SECONDS: Final = 5
 _SPAN_REAL_SECONDS: Final = 0.5
 _SPAN_SIMULATED_SECONDS: Final = 10
 _SPANS_KEPT: Final = 5
+_STEPS_KEPT: Final = 20
 # A simulation that is measured at less than this share of its stated speed is not keeping up.
 _KEEPING_UP: Final = 0.8
 
@@ -40,14 +41,19 @@ class WentBackError(Exception):
 
 
 class _Speedometer:
-    """Measures the speed since it was last changed. Its recent `rates` are oldest first."""
+    """Measures the speed since it was last changed."""
 
     def __init__(self) -> None:
+        # The recent rates, and the simulated seconds between recent messages. Oldest first.
         self.rates: deque[float] = deque(maxlen=_SPANS_KEPT)
+        self.steps: deque[float] = deque(maxlen=_STEPS_KEPT)
+        self._seconds = 0.0
         self._span_began: tuple[float, float] | None = None
 
     def note(self, seconds: float, now: float) -> None:
+        before, self._seconds = self._seconds, seconds
         if self._span_began:
+            self.steps.append(seconds - before)
             simulated, real = seconds - self._span_began[0], now - self._span_began[1]
             if simulated < _SPAN_SIMULATED_SECONDS or real < _SPAN_REAL_SECONDS:
                 return
@@ -78,23 +84,31 @@ class SimulationClock:
         return self._believed is not None and not self._is_paused
 
     @property
+    def _is_flat_out(self) -> bool:
+        return self._believed is not None and self._believed.interval < _SHORTEST_TRUE_INTERVAL
+
+    @property
     def rate(self) -> float:
         """How many simulated seconds to reckon for each real one."""
         if self._believed is None or self._is_paused or self._held_at is not None:
             return 0
-        interval, measured = self._believed.interval, self._speedometer.rates
-        stated = _REAL_TIME_INTERVAL / max(interval, 1)
-        if interval < _SHORTEST_TRUE_INTERVAL:
+        stated = _REAL_TIME_INTERVAL / max(self._believed.interval, 1)
+        measured = self._speedometer.rates
+        if self._is_flat_out:
             # The slowest, because messages that come in a rush flatter the speed.
             return min(stated, *measured) if measured else 0
         return measured[-1] if measured and measured[-1] < _KEEPING_UP * stated else stated
 
     @property
-    def minute_due_at(self) -> float:
-        """When the reckoning will reach the next minute. Call `hold` then."""
+    def hold_due_at(self) -> float:
+        """When the reckoning will reach a time that we should have been told. Call `hold` then."""
         if self.seconds is None or not self.rate:
             return inf
-        return self._told_at + (_MINUTE - self.seconds % _MINUTE) / self.rate
+        reach = _MINUTE - self.seconds % _MINUTE
+        if self._is_flat_out:
+            # Its speed can drop at any moment, and an unusual silence is the only sign.
+            reach = min(reach, max(self._speedometer.steps))
+        return self._told_at + reach / self.rate
 
     @property
     def time(self) -> float | None:
@@ -104,7 +118,7 @@ class SimulationClock:
     def hold(self, now: float) -> None:
         """Stops the reckoning where it is, until SimSig next gives the time."""
         if self.seconds is not None and self.rate:
-            elapsed = min(now, self.minute_due_at) - self._told_at
+            elapsed = min(now, self.hold_due_at) - self._told_at
             self._held_at = self.seconds + elapsed * self.rate
 
     def hear_stamp(self, seconds: float, now: float) -> None:

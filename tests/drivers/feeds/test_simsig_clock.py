@@ -149,9 +149,15 @@ def running(speed, start, end, every=20):
 
 @pytest.mark.parametrize(("interval", "speed"), [(1, 32), (1, 8), (1, 100), (10, 32), (0, 32)])
 def test_flat_out_the_speed_is_measured(play, interval, speed):
-    first, *_, last = play(clock(TEN, interval), snapshot(), *running(speed, 0, 200))
+    first, *later = play(clock(TEN, interval), snapshot(), *running(speed, 0, 200))
     assert first == (0, 0)
-    assert 0.9 * speed < last[1] <= speed
+    assert 0.9 * speed < dict(later)[200] <= speed
+
+
+@pytest.mark.parametrize(("every", "held_at"), [(2, 122), (30, 150), (120, 180)])
+def test_flat_out_time_waits_once_a_silence_is_unusual(play, every, held_at):
+    frames = clock(TEN - 240, 1), snapshot(TEN - 240), *running(32, -240, 120, every)
+    assert play(*frames, then=4)[-1] == (held_at, 0)
 
 
 def test_a_rush_of_messages_does_not_raise_the_measured_speed(play):

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from drivers.brokers.session import BaseSession
 from tests.kit.areas import write_area
 from tests.kit.processes import eventually
 from tests.kit.services import STEPS, shows, up
@@ -37,6 +38,40 @@ def clock_in(service):
     return (clocks.time_in("NT") - TEN_OCLOCK).total_seconds(), clocks.rate_in("NT")
 
 
+def test_a_wrong_password_is_told_and_not_tried_again(gateway, run_service, fed_area, monkeypatch):
+    monkeypatch.setenv("WORD", "open-sesame")
+    monkeypatch.setattr("drivers.retries._FIRST_WAIT_SECONDS", 0.01)
+    gateway.refuses = True
+    service = run_service(fed_area(gateway.toml + 'username = "me"\npassword_env = "WORD"'))
+    [alarm] = eventually(lambda: service.get("/areas/NT/alarms"))
+    assert alarm["alarm"] == "feed-lost"
+    assert "refused" in alarm["message"]
+    assert "Invalid login/passcode" in alarm["message"]
+    time.sleep(0.5)  # time for several more tries
+    assert gateway.logins == 1
+
+
+def test_a_slow_login_is_neither_given_up_nor_a_stalled_driver(gateway, run, monkeypatch):
+    gateway.login_checked.clear()
+    waits = []
+    wait_for = BaseSession._wait_for
+
+    def noting(session, request, what, seconds):
+        waits.append(seconds)
+        wait_for(session, request, what, seconds)
+
+    monkeypatch.setattr(BaseSession, "_wait_for", noting)
+    monkeypatch.setattr("describer.service.watchdog.DRIVER_STALL_SECONDS", 0.1)
+    service = run()
+    eventually(lambda: gateway.logins)
+    time.sleep(1.2)  # time for the watchdog to look twice
+    assert (waits, service.alarms()) == ([60], [])
+    monkeypatch.setattr("describer.service.watchdog.DRIVER_STALL_SECONDS", 30)
+    gateway.login_checked.set()
+    up(service)
+    assert gateway.logins == 1
+
+
 def test_joining_a_paused_simulation(gateway, run):
     gateway.last_clock = clock(paused=True)
     service = up(run())
@@ -61,7 +96,7 @@ def test_flat_out_no_timer_fires_early(gateway, run):
     shows(service, _0103="4L20")
     time.sleep(0.6)  # long enough to measure over, and five minutes at the speed that it states
     gateway.send(flag(TEN + 30))
-    eventually(lambda: clock_in(service) == (60, 0))
+    eventually(lambda: clock_in(service) == (55, 0))  # as far on again as its longest silence
     assert service.berths() == {"0103": "4L20"}
     gateway.send(clock(TEN + 60, 1), clock(TEN + 95, 1, paused=True))
     shows(service)
