@@ -10,17 +10,17 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmStarts, Input, Tick
 from drivers.brokers.connecting import connect
 from drivers.brokers.session import Session
-from drivers.feeds.simsig_clock import DISORDER_SECONDS, SimulationClock, WentBackError
-from drivers.feeds.simsig_messages import (
+from drivers.feeds.sources import Heard, Sink, Source, Tap
+from drivers.network_rail.translation import description_move
+from drivers.simsig.clock import DISORDER_SECONDS, SimulationClock, WentBackError
+from drivers.simsig.messages import (
     BerthMessage,
     ClockMessage,
     Frame,
     ObjectMessage,
     read_frame,
 )
-from drivers.feeds.simsig_names import ObjectNames
-from drivers.feeds.sources import Heard, Sink, Source, Tap
-from drivers.network_rail.translation import description_move
+from drivers.simsig.names import ObjectNames
 from stepping_tables.settings.feeds.simsig import SimSigFeed
 
 _SIGNALLING_TOPIC: Final = "/topic/TD_ALL_SIG_AREA"

@@ -9,7 +9,7 @@ from describer.service import unheard_feeds
 from drivers.feeds.sources import Source, nothing_heard
 from tests.kit.areas import write_area
 from tests.kit.brokers import send
-from tests.kit.contacts import Multiplexer
+from tests.kit.contacts import ModbusTcp, Multiplexer
 from tests.kit.feeds import FeedBench, area_with_feeds
 from tests.kit.processes import eventually
 from tests.kit.services import STEPS, running, up
@@ -40,8 +40,9 @@ def test_a_feed_has_10_s(seconds, is_overdue, tmp_path, monkeypatch):
     assert found.is_overdue is is_overdue
 
 
-def test_contacts_that_lie_outside_the_bit_map(cable, fed_area, run_service):
-    module = Multiplexer(cable)
+@pytest.mark.parametrize("far_end", [ModbusTcp, Multiplexer])
+def test_contacts_that_lie_outside_the_bit_map(far_end, cable, fed_area, run_service):
+    module = far_end(cable)
     with running(module):
         service = up(run_service(fed_area(module.toml + "base = 16\nbytes = 2")))
         assert "names nothing from address 10 to 11" in service.feed()["warning"]

@@ -125,10 +125,10 @@ class MultiplexerFeed(ContactFeed):
 
 
 def _read_modbus_address(table: TomlTable, folder: Path) -> Broker:
-    """Reads `url`, and refuses a broker's other keys: a login here would protect nothing."""
+    """Reads `url`, and warns of a broker's other keys: a login here would protect nothing."""
     for key in _BROKER_KEYS:
         if key in table:
-            table.error(key, f"{key}: Modbus has no login and no heartbeats, so leave it out")
+            table.report.warning(table.line_of(key), f"{key} does nothing on Modbus")
     return read_broker(table, folder, _MODBUS_PORTS)
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pymodbus.framer import FramerRTU
 
 from benchmarks.ports import reserved_port
-from describer import AreaError
 from drivers.feeds import modbus_transports
+from stepping_tables.loading import check_area
 from tests.kit.feeds import FeedBench, area_with_feeds
 
 FEED = 'type = "modbus"\nurl = "modbus://127.0.0.1"\n'
@@ -67,9 +67,13 @@ def test_a_reading_after_a_long_pause_is_a_state_and_not_a_change(bench, request
     "setting",
     ['username = "a"', 'password_env = "A"', 'password_file = "a"', "heartbeat_seconds = 2"],
 )
-def test_a_login_is_refused_because_modbus_has_none(bench, setting):
-    with pytest.raises(AreaError, match="Modbus has no login"):
-        bench(FEED + setting)
+def test_a_login_is_a_warning_because_modbus_has_none(bench, setting, tmp_path):
+    bench(FEED + setting)
+    [found] = [each for each in check_area(tmp_path / "area")[1] if "Modbus" in each.cause]
+    assert (found.severity, found.cause) == (
+        "warning",
+        f"{setting.split()[0]} does nothing on Modbus",
+    )
 
 
 def test_a_connection_that_is_refused_gives_the_systems_reason(bench):

@@ -26,12 +26,12 @@ def simsig_track(name, clear, second=36000):
     return f'"SG_MSG":{json.dumps(fields)}'
 
 
-def answer_for_snapshot(stomp_broker, *occupied):
+def answer_for_snapshot(stomp_broker, *occupied, second=36000):
     with closing(connect(stomp_broker.broker)) as gateway:
         gateway.subscribe(TD)
         while b"snapshot" not in gateway.receive(60).body:
             pass
-    tracks = (simsig_track(name, name not in occupied) for name in ("KA", "KB", "KC"))
+    tracks = (simsig_track(name, name not in occupied, second) for name in ("KA", "KB", "KC"))
     send(stomp_broker, TD, "{" + ",".join(tracks) + "}")
 
 
@@ -65,7 +65,7 @@ def test_simsig_and_network_rail_on_a_broker_that_is_killed(
     for service in (sim, real):
         eventually(lambda service=service: service.alarms() == ["feed-lost"])
     stomp_broker.start()
-    answer_for_snapshot(stomp_broker, "KB")
+    answer_for_snapshot(stomp_broker, "KB", second=36100)
     eventually(lambda: sim.alarms() == ["may-have-moved"])
     assert sim.berths() == {"0103": "1A23", "0107": "2B00"}
     up(real)

@@ -16,7 +16,7 @@ from collections import deque
 from math import inf
 from typing import Final
 
-from drivers.feeds.simsig_messages import ClockMessage
+from drivers.simsig.messages import ClockMessage
 
 _MINUTE: Final = 60
 _REAL_TIME_INTERVAL: Final = 500

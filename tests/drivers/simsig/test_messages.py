@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.feeds.simsig_messages import read_frame
+from drivers.simsig.messages import read_frame
 from tests.kit.simsig import TEN, berth, clock, objects, tracks
 
 SOUND = [

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.feeds.simsig_clock import SimulationClock
-from drivers.feeds.simsig_messages import ClockMessage
+from drivers.simsig.clock import SimulationClock
+from drivers.simsig.messages import ClockMessage
 from tests.kit.simsig import SIGNALLING, TEN, clock, flag, tracks
 
 FEED = 'type = "simsig"\ndate = 2026-07-14'
