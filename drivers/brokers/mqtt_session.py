@@ -17,6 +17,7 @@ class MqttSession(BaseSession):
         from paho.mqtt.enums import CallbackAPIVersion
 
         super().__init__()
+        self._is_durable = bool(durable)
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
             durable,
@@ -66,7 +67,11 @@ class MqttSession(BaseSession):
             self._answer(request)
 
     def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
-        _, number = self._client.subscribe(topic, qos=1)
+        # A wildcard can match more retained messages than a broker will queue at QoS 1: Mosquitto
+        # drops all after 1,020. QoS 1 is no safer unless the session outlasts its connection.
+        has_wildcard = "#" in topic or "+" in topic
+        qos = 0 if has_wildcard and not self._is_durable else 1
+        _, number = self._client.subscribe(topic, qos)
         if confirmed:
             self._wait_for(number, SUBSCRIBING)
 
@@ -74,12 +79,13 @@ class MqttSession(BaseSession):
         sent = self._client.publish(topic, body, qos=1, retain=retain)
         try:
             # In tenths of a second, so that a lost connection ends the wait.
-            for _ in range(TIMEOUT_SECONDS * 10):
-                sent.wait_for_publish(0.1)
-                if sent.is_published() or self._failure:
-                    break
+            with self._awaiting_answer():
+                for _ in range(TIMEOUT_SECONDS * 10):
+                    sent.wait_for_publish(0.1)
+                    if sent.is_published() or self._failure:
+                        break
             if not sent.is_published():
-                raise self._failure or OSError("the broker did not answer a publish")
+                raise self._unanswered("a publish")
         except (RuntimeError, ValueError) as error:
             raise self._failure or OSError(str(error)) from None
 

@@ -1,14 +1,18 @@
 """What a connection to a broker can do, whatever its protocol."""
 
-import queue
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Final, NamedTuple, Protocol
 
 # How long a broker has to answer a request.
 TIMEOUT_SECONDS: Final = 10
 # How many deliveries may wait to be received, before we stop reading from the broker.
 _MAX_UNREAD: Final = 1000
+# How much may wait while we are reading on, to reach the answer to a request.
+_MAX_UNREAD_BYTES: Final = 64 * 2**20
+_BYTES_TO_KEEP_A_DELIVERY: Final = 500  # apart from its topic and its body
 
 # Kinds of request, as an error message names them.
 CONNECTING: Final = "a connection"
@@ -48,24 +52,33 @@ class Session(Protocol):
 
 
 class BaseSession:
-    """Carries deliveries, answers and failures from a library's thread to the session's user."""
+    """Carries deliveries, answers and failures from a library's thread to the session's user.
+
+    Answers come down the same connection as deliveries, and the user receives nothing while it
+    waits for one. So the inbox stretches during a wait, or the answer could never be reached.
+    """
 
     def __init__(self) -> None:
-        self._deliveries: queue.Queue[Delivery] = queue.Queue(_MAX_UNREAD)
+        self._deliveries: deque[Delivery] = deque()
+        self._unread_bytes = 0
         self._failure: OSError | None = None
         # The requests that the broker has answered, until each is waited for.
         self._answered: set[object] = set()
+        self._answers_awaited = 0
         self._changed = threading.Condition()
 
     def _deliver(self, delivery: Delivery) -> None:
         """Queues a delivery. It waits for room, which pushes back on the broker."""
-        while not self._failure:
-            try:
-                self._deliveries.put(delivery, timeout=0.2)
-            except queue.Full:
-                self._wake()
-            else:
-                return
+        with self._changed:
+            self._changed.wait_for(lambda: self._failure or self._has_room())
+            if not self._failure:
+                self._deliveries.append(delivery)
+                self._unread_bytes += _size_of(delivery)
+                self._changed.notify_all()
+
+    def _has_room(self) -> bool:
+        is_stretching = self._answers_awaited > 0 and self._unread_bytes < _MAX_UNREAD_BYTES
+        return len(self._deliveries) < _MAX_UNREAD or is_stretching
 
     def _fail(self, reason: str, *, refused: bool = False) -> None:
         """Ends the session. The first reason is the one that is kept."""
@@ -80,26 +93,53 @@ class BaseSession:
         with self._changed:
             self._changed.notify_all()
 
+    @contextmanager
+    def _awaiting_answer(self) -> Iterator[None]:
+        """Lets the inbox stretch. Wrap it round any wait for the broker but `_wait_for`."""
+        with self._changed:
+            self._answers_awaited += 1
+            self._changed.notify_all()
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._answers_awaited -= 1
+
     def _wait_for(self, request: object, what: str, seconds: float = TIMEOUT_SECONDS) -> None:
         """Waits for the answer to a request, or raises OSError. `what` is the kind of request.
 
-        The answer to a subscription can be stuck behind messages that we have no room for. Those
-        show that the broker is at work on what we asked, so they end the wait too.
+        The answer to a subscription can be behind any amount that the broker has kept for us. A
+        full inbox shows that it is at work on what we asked, so that ends the wait too.
         """
 
         def is_answered() -> bool:
-            return request in self._answered or (what == SUBSCRIBING and self._deliveries.full())
+            is_full = len(self._deliveries) >= _MAX_UNREAD
+            return request in self._answered or (what == SUBSCRIBING and is_full)
 
-        with self._changed:
+        with self._awaiting_answer(), self._changed:
             self._changed.wait_for(lambda: is_answered() or self._failure, seconds)
         if not is_answered():
-            raise self._failure or OSError(f"the broker did not answer {what}")
+            raise self._unanswered(what)
         self._answered.discard(request)
 
+    def _unanswered(self, what: str) -> OSError:
+        """Why a request has had no answer."""
+        is_swamped = self._unread_bytes >= _MAX_UNREAD_BYTES
+        cause = f": it sent over {_MAX_UNREAD_BYTES >> 20} MB first" if is_swamped else ""
+        return self._failure or OSError(f"the broker did not answer {what}{cause}")
+
     def receive(self, seconds: float) -> Delivery | None:
-        try:
-            return self._deliveries.get(timeout=0 if self._failure else seconds)
-        except queue.Empty:
-            if self._failure:
-                raise self._failure from None
-            return None
+        with self._changed:
+            self._changed.wait_for(lambda: self._deliveries or self._failure, seconds)
+            if self._deliveries:
+                delivery = self._deliveries.popleft()
+                self._unread_bytes -= _size_of(delivery)
+                self._changed.notify_all()
+                return delivery
+        if self._failure:
+            raise self._failure
+        return None
+
+
+def _size_of(delivery: Delivery) -> int:
+    return len(delivery.topic) + len(delivery.body) + _BYTES_TO_KEEP_A_DELIVERY
