@@ -45,6 +45,9 @@ class MqttSession(BaseSession):
                     lambda: client.ack(message.mid, message.qos),
                 )
             )
+            # The answer to a ping may be behind many more messages, and paho would hang up on a
+            # broker that is plainly alive. It has no public way to be told so.
+            client._ping_t = 0
 
         client.on_connect = on_connect
         client.on_message = on_message
