@@ -1,123 +1,145 @@
-"""JMRI's sensors, turnouts and signal masts, over MQTT."""
+"""JMRI's sensors, blocks, turnouts and signals, from the JSON WebSocket of its web server."""
 
-from contextlib import closing
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from time import monotonic
 from typing import Final
 
 from describer.messages.inputs import Indication
-from drivers.brokers.connecting import connect
-from drivers.brokers.session import Delivery, Session
-from drivers.feeds.sources import Heard, Source, Tap
-from stepping_tables.names import STATES, UNDETECTED, UNKNOWN, split_key
+from drivers.feeds.jmri_inputs import JmriInputs
+from drivers.feeds.jmri_panels import JmriPanels, some_of
+from drivers.feeds.jmri_socket import open_socket
+from drivers.feeds.sources import Sink, Source, Tap
+from drivers.jmri.json_client import Changed, JmriClient
+from drivers.jmri.naming import Naming, label
+from drivers.jmri.objects import KINDS, MEMORY, JmriObject, ObjectId
+from stepping_tables.names import split_key
 from stepping_tables.settings.feeds.jmri import JmriFeed
 
-# How long after the last retained message the layout's state counts as learnt.
-_QUIET_SECONDS: Final = 0.5
 _POLL_SECONDS: Final = 0.05
-_MAX_PAYLOAD_BYTES: Final = 200
-# Where the broker publishes JMRI's last will.
-_STATE_SUBJECT: Final = "$state"
-_KINDS: Final = {"sensor": "track", "turnout": "points", "signalmast": "signal"}
-_ACTIVE: Final = {"ACTIVE": True, "INACTIVE": False, "CLOSED": True, "THROWN": False}
-_STOP_ASPECTS: Final = ("stop", "danger", "halt", "on", "red", "hp0")
-
-
-def read_indication(feed: JmriFeed, subject: str, payload: str) -> Indication | None:
-    """Translates a message about a subject such as sensor/KA. None means that it is no input.
-
-    Raises ValueError if the payload makes no sense.
-    """
-    object_type, _, name = subject.partition("/")
-    if object_type not in _KINDS or not name:
-        return None
-    mapped = feed.names.get(subject.lower())
-    kind, name = split_key(mapped) if mapped else (_KINDS[object_type], name)
-    word = payload.strip().upper()
-    if word == "INCONSISTENT" and kind == "points":
-        return Indication(kind, name, UNDETECTED)
-    if word in ("UNKNOWN", "", "INCONSISTENT"):
-        return Indication(kind, name, UNKNOWN)
-    if object_type == "signalmast":
-        is_active = _is_mast_off(payload)
-    elif word in _ACTIVE:
-        is_active = _ACTIVE[word]
-    else:
-        raise ValueError(payload)
-    active_state, inactive_state = STATES[kind]
-    return Indication(kind, name, active_state if is_active else inactive_state)
-
-
-def _is_mast_off(payload: str) -> bool:
-    """Reads a mast's state, such as "Clear; Lit; Unheld"."""
-    aspect, *flags = (part.strip() for part in payload.lower().split(";"))
-    first_word, _, _ = aspect.partition(" ")
-    return "held" not in flags and first_word not in _STOP_ASPECTS
 
 
 class JmriSource(Source[JmriFeed]):
-    """Subscribes to a JMRI layout, and publishes the berths for any feed that asks for that.
+    """Follows every object that JMRI has, and writes descriptions to its memories.
 
-    The layout's present state is learnt from the broker's retained messages, so a feed is up once
-    those have stopped coming.
+    A feed is up once the state of every object has been read.
     """
 
+    def __init__(self, taps: Sequence[Tap[JmriFeed]], sink: Sink) -> None:
+        super().__init__(taps, sink)
+        self._listeners = [_Listener(tap, sink) for tap in taps]
+        self._panels = JmriPanels(taps, sink)
+        self._has_objects = False
+
     def listen(self) -> None:
-        self._published: dict[Tap[JmriFeed], dict[str, str]] = {}
-        with closing(connect(self.feed.broker)) as session:
-            self._subscribe(session)
+        for listener in self._listeners:
+            listener.forget()
+        self._panels.forget()
+        types = [*KINDS, MEMORY] if any(tap.feed.memories for tap in self.taps) else [*KINDS]
+        counts: Counter[str] = Counter()
+        is_up = False
+        with open_socket(self.feed.address) as socket:
+            client = JmriClient(types, counts, monotonic())
             while self.keep_running():
-                if delivery := session.receive(_POLL_SECONDS):
-                    for tap in self.taps:
-                        self._take(session, tap, delivery)
-                    delivery.done()
+                if is_up:
+                    self._panels.update(client, monotonic())
+                for message in client.to_send(monotonic()):
+                    socket.send(message)
+                try:
+                    text = socket.recv(_POLL_SECONDS)
+                except TimeoutError:
+                    client.receive_nothing(monotonic())
+                    continue
+                for news in client.receive(text, monotonic()):
+                    if isinstance(news, Changed):
+                        for listener in self._listeners:
+                            listener.take_change(news.item)
+                    else:
+                        self._take_survey(client)
+                        is_up = True
                 for tap in self.taps:
-                    if self._learning_until and monotonic() > self._learning_until:
-                        tap.restore(self.sink)
-                    if tap.feed.publish:
-                        self._publish(session, tap)
+                    tap.counts.update(counts)
+                counts.clear()
 
-    def _subscribe(self, session: Session) -> None:
-        for prefix in {tap.feed.prefix for tap in self.taps}:
-            session.subscribe(f"{prefix}track/#")
-        # None while JMRI has gone.
-        self._learning_until: float | None = monotonic() + _QUIET_SECONDS
+    def _take_survey(self, client: JmriClient) -> None:
+        self._has_objects = any(object_type in KINDS for object_type, _ in client.objects)
+        self._panels.take_names(client)
+        for listener in self._listeners:
+            listener.take_survey(client.objects)
 
-    def _take(self, session: Session, tap: Tap[JmriFeed], delivery: Delivery) -> None:
-        root = f"{tap.feed.prefix}track/"
-        if not delivery.topic.startswith(root):
-            return
-        subject = delivery.topic.removeprefix(root)
-        payload = delivery.body[:_MAX_PAYLOAD_BYTES].decode(errors="replace")
-        if subject == _STATE_SUBJECT:
-            # JMRI leaves its last will there when it comes back, so an old one is no news.
-            if payload == "lost" and not delivery.retained:
-                self._learning_until = None
-                tap.lose("JMRI has gone", self.sink)
-            return
-        try:
-            indication = read_indication(tap.feed, subject, payload)
-        except ValueError:
-            tap.counts["malformed"] += 1
-            return
-        if indication is None:
-            return
-        if self._learning_until is None:
-            self._subscribe(session)  # JMRI is back: have all that is retained sent again
-        elif delivery.retained:
-            self._learning_until = monotonic() + _QUIET_SECONDS
-        tap.counts["messages"] += 1
-        self.sink.hear([Heard(tap.area, tap.scan([indication], refresh=delivery.retained))])
+    def likely_cause(self, tap: Tap) -> str:
+        if not self._has_objects:
+            return "JMRI has no sensors, blocks, turnouts or signals: load its panel file."
+        return (
+            "None of JMRI's user names or system names is in the table. Check that JMRI has "
+            "loaded its panel file, then use its names in the table or in [feeds.map]."
+        )
 
-    def _publish(self, session: Session, tap: Tap[JmriFeed]) -> None:
-        """Publishes each berth that has changed: its description, or nothing if it is empty.
 
-        The messages are retained, so that a display that starts later is right at once.
-        """
-        berths = dict.fromkeys(tap.area.berths, "") | self.sink.berths(tap.area)
-        published = self._published.setdefault(tap, {})
-        for berth in berths.keys() | published.keys():
-            description = berths.get(berth, "")
-            if published.get(berth) != description:
-                name = berth.replace("#", "%23").replace("+", "%2B")  # MQTT's wildcards
-                session.publish(f"{tap.feed.publish}/{name}", description.encode(), retain=True)
-                published[berth] = description
+class _Listener:
+    """One area's share of JMRI's objects."""
+
+    def __init__(self, tap: Tap[JmriFeed], sink: Sink) -> None:
+        self._tap = tap
+        self._sink = sink
+        self._wanted = tap.area.inputs - tap.area.derived_keys
+        # The inputs that JMRI should have: those in the map, and any that it has ever supplied.
+        self._expected = set(tap.feed.names.values()) & self._wanted
+        self.forget()
+
+    def forget(self) -> None:
+        """Starts afresh, for a new connection."""
+        self._inputs = JmriInputs(self._tap, self._sink)
+        self._naming = Naming((), (), {})
+
+    def take_change(self, item: JmriObject) -> None:
+        if keys := self._naming.keys.get(item.id):
+            self._tap.counts["messages"] += 1
+            self._inputs.change([self._indication(key, item) for key in keys])
+        elif item.id in self._naming.unnamed:
+            self._count_unnamed(item)
+
+    def take_survey(self, objects: Mapping[ObjectId, JmriObject]) -> None:
+        """Matches the objects to the inputs again, and passes on whatever that has changed."""
+        tap, old = self._tap, self._naming
+        self._naming = naming = Naming(objects.values(), self._wanted, tap.feed.names)
+        for object_id, name in naming.unnamed.items():
+            if old.unnamed.get(object_id) != name:
+                self._count_unnamed(objects[object_id])
+        learnt = {
+            key: self._indication(key, objects[object_id])
+            for key, object_id in naming.supplier.items()
+            if old.supplier.get(key) != object_id
+        }
+        tap.counts["messages"] += len(learnt)
+        self._inputs.learn(list(learnt.values()))
+        if tap.why_down:
+            tap.restore(self._sink)
+        else:
+            self._inputs.warn_of(list(learnt.values()))
+        self._expected |= naming.supplier.keys()
+        self._report_missing()
+
+    def _report_missing(self) -> None:
+        rivals = self._naming.rivals
+        missing = sorted(self._expected - self._naming.supplier.keys() - rivals.keys())
+        reasons = [f"JMRI has nothing for {some_of(missing)}"] if missing else []
+        if rivals:
+            key = min(rivals)
+            objects = some_of([label(each) for each in rivals[key]])
+            reasons.append(
+                f"JMRI has more than one object for {some_of(sorted(rivals))} "
+                f"({key} could be {objects}), so choose in [feeds.map]"
+            )
+        if reasons and self._naming.supplier:
+            reasons.append("Its other inputs still work")
+        self._inputs.set_lost([*missing, *rivals], ". ".join(reasons))
+
+    def _indication(self, key: str, item: JmriObject) -> Indication:
+        kind, name = split_key(key)
+        return Indication(kind, name, item.state_as(kind, self._tap.feed.stop_aspects))
+
+    def _count_unnamed(self, item: JmriObject) -> None:
+        self._tap.counts["messages"] += 1
+        state = item.state_as(KINDS[item.type], self._tap.feed.stop_aspects)
+        self._tap.count_unnamed(self._naming.unnamed[item.id], state)

@@ -9,6 +9,7 @@ from typing import Final
 
 from drivers.feeds.cmri import CmriSource
 from drivers.feeds.jmri import JmriSource
+from drivers.feeds.jmri_mqtt import JmriMqttSource
 from drivers.feeds.modbus import ModbusSource
 from drivers.feeds.multiplexer import MultiplexerSource
 from drivers.feeds.network_rail import NetworkRailSource
@@ -17,7 +18,7 @@ from drivers.feeds.sources import Sink, Source, Tap
 from stepping_tables.area import Area
 from stepping_tables.settings.feeds.base import Feed
 from stepping_tables.settings.feeds.contacts import CmriFeed, ModbusFeed, MultiplexerFeed
-from stepping_tables.settings.feeds.jmri import JmriFeed
+from stepping_tables.settings.feeds.jmri import JmriFeed, JmriMqttFeed
 from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
 from stepping_tables.settings.feeds.simsig import SimSigFeed
 
@@ -26,6 +27,7 @@ SOURCES: Final[dict[type[Feed], type[Source]]] = {
     NetworkRailFeed: NetworkRailSource,
     SimSigFeed: SimSigSource,
     JmriFeed: JmriSource,
+    JmriMqttFeed: JmriMqttSource,
     ModbusFeed: ModbusSource,
     CmriFeed: CmriSource,
     MultiplexerFeed: MultiplexerSource,

@@ -16,10 +16,10 @@ STEPS = "0101,0103,KA,,,\n0103,0105,KB,,,\n"
 BITS = "address,bit,kind,name\n0,0,track,KA\n0,1,track,KB\n"
 
 
-def area_with_feeds(folder, *feeds, bits=BITS, area_id="NT", toml=""):
+def area_with_feeds(folder, *feeds, bits=BITS, area_id="NT", toml="", steps=STEPS):
     """Loads a small area. Each of `feeds` is the TOML of one [[feeds]] entry."""
     toml += '\ninputs.map = "inputs.csv"\n' + "".join(f"[[feeds]]\n{feed}\n" for feed in feeds)
-    return load_area(write_area(folder, STEPS, toml=toml, area_id=area_id, inputs_csv=bits))
+    return load_area(write_area(folder, steps, toml=toml, area_id=area_id, inputs_csv=bits))
 
 
 class RecordingSink:

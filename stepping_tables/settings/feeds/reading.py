@@ -10,7 +10,7 @@ from stepping_tables.files.toml_tables import (
 )
 from stepping_tables.settings.feeds.base import Feed, HttpFeed
 from stepping_tables.settings.feeds.contacts import CmriFeed, ModbusFeed, MultiplexerFeed
-from stepping_tables.settings.feeds.jmri import JmriFeed
+from stepping_tables.settings.feeds.jmri import JmriFeed, JmriMqttFeed
 from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
 from stepping_tables.settings.feeds.simsig import SimSigFeed
 
@@ -19,6 +19,7 @@ FEED_CLASSES: Final[tuple[type[Feed], ...]] = (
     NetworkRailFeed,
     SimSigFeed,
     JmriFeed,
+    JmriMqttFeed,
     ModbusFeed,
     CmriFeed,
     MultiplexerFeed,

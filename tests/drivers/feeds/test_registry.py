@@ -35,8 +35,10 @@ def test_every_settings_class_with_a_type_is_listed():
         (TD, TD + '\ntopic = "/topic/OTHER"', [2]),
         (TD, TD + '\ndurable = "mine"', [1, 1]),
         (TD, 'type = "http"', [1]),
+        ('type = "jmri"', 'type = "jmri"\nurl = "http://127.0.0.1"', [2]),
+        ('type = "jmri"', 'type = "jmri"\nurl = "127.0.0.1/other/json"', [1, 1]),
     ],
-    ids=["two units", "two ports", "two topics", "one durable", "posted"],
+    ids=["two units", "two ports", "two topics", "one durable", "posted", "one JMRI", "two JMRIs"],
 )
 def test_areas_share_a_connection(tmp_path, one, other, taps):
     areas = [
