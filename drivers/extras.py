@@ -4,7 +4,12 @@ from importlib.util import find_spec
 from typing import Final
 
 # A module -> what to install to get it.
-_PACKAGES: Final = {"stomp": "stomp.py", "paho": "paho-mqtt", "pymodbus": "pymodbus>=3.16,<3.17"}
+_PACKAGES: Final = {
+    "stomp": "stomp.py",
+    "paho": "paho-mqtt",
+    "confluent_kafka": "confluent-kafka",
+    "pymodbus": "pymodbus>=3.16,<3.17",
+}
 
 
 def require_library(module: str) -> None:

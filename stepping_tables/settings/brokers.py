@@ -1,22 +1,26 @@
 """The address of a broker and the login to it, wherever area.toml has one."""
 
 import os
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Final
 from urllib.parse import urlsplit
 
-from stepping_tables.files.toml_tables import TomlTable, number, text
+from stepping_tables.files.toml_tables import TomlTable, number, one_of, text
 
 # The URL schemes of each protocol, with their default ports.
 STOMP: Final = {"stomp": 61613, "stomp+ssl": 61614}
 MQTT: Final = {"mqtt": 1883, "mqtts": 8883}
+KAFKA: Final = {"kafka": 9092, "kafka+ssl": 9092}
+
+_SASL_MECHANISMS: Final = ("plain", "scram-sha-256", "scram-sha-512")
 
 
 @dataclass(frozen=True, slots=True)
 class Broker:
-    """A server that a feed or an output connects to: STOMP, MQTT, or a Modbus TCP module."""
+    """A server that a feed or an output connects to: a broker, or a Modbus TCP module."""
 
     scheme: str
     host: str
@@ -26,6 +30,9 @@ class Broker:
     password_file: Path | None = None
     heartbeat_seconds: float = 1
     login_seconds: float = 10  # how long it may take to accept us
+    # For Kafka.
+    sasl_mechanism: str = "plain"
+    consumer_group: str = ""
 
     def __str__(self) -> str:
         return f"{self.scheme}://{self.host}:{self.port}"
@@ -77,7 +84,7 @@ def read_broker(
     scheme, host, port = table.value("url", address, default)
     table.value("password", _refuse_password, None)
     password_file = table.value("password_file", text, None)
-    return Broker(
+    broker = Broker(
         scheme,
         host,
         port,
@@ -86,6 +93,23 @@ def read_broker(
         password_file=folder / password_file if password_file else None,
         heartbeat_seconds=table.value("heartbeat_seconds", number(0.5, 300), heartbeat_seconds),
     )
+    if scheme not in KAFKA:
+        return broker
+    if bool(broker.username) != bool(broker.password_env or password_file):
+        table.error("username", "a Kafka login needs both a username and a password")
+    mechanism = table.value("sasl_mechanism", one_of(_SASL_MECHANISMS), broker.sasl_mechanism)
+    return replace(broker, sasl_mechanism=mechanism)
+
+
+def read_topic(table: TomlTable, key: str, broker: Broker, default: str) -> str:
+    """Reads the name of a topic on this broker."""
+    return table.value(key, _kafka_topic if broker.scheme in KAFKA else text, default)
+
+
+def _kafka_topic(value: Any) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9._-]{1,249}", name := text(value)):
+        raise ValueError("a Kafka topic's name has only letters, digits and . _ -, and no /topic/")
+    return name
 
 
 def _refuse_password(_: Any) -> None:

@@ -8,12 +8,12 @@ from typing import Final
 from stepping_tables.files.toml_tables import TomlTable, flag, list_of, named, number, one_of, text
 from stepping_tables.names import area_id, berth_name
 from stepping_tables.reporting_points import location_code
-from stepping_tables.settings.brokers import MQTT, STOMP, Broker, read_broker
+from stepping_tables.settings.brokers import KAFKA, MQTT, STOMP, Broker, read_broker, read_topic
 from stepping_tables.settings.serial_lines import SerialLine, read_serial_line
 
-OUTPUT_TYPES: Final = ("file", "printer", "regulator", "link", "stomp", "mqtt")
+OUTPUT_TYPES: Final = ("file", "printer", "regulator", "link", "stomp", "mqtt", "kafka")
 # For each type that sends to a broker: its URL schemes, and what its default topics start with.
-_BROKER_TYPES: Final = {"stomp": (STOMP, "/topic/"), "mqtt": (MQTT, "")}
+_BROKER_TYPES: Final = {"stomp": (STOMP, "/topic/"), "mqtt": (MQTT, ""), "kafka": (KAFKA, "")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +39,7 @@ class Output:
     ready: str | None = None  # the handshake line that says a printer is there
     # For a link.
     link: str = ""
-    # For STOMP or MQTT.
+    # For a broker.
     broker: Broker | None = None
     topic: str = ""
     report_topic: str = ""
@@ -110,11 +110,12 @@ def _with_destination(output: Output, entry: TomlTable, folder: Path) -> Output:
         return replace(output, link=entry.value("link", named(area_id), ""))
     if output.type in _BROKER_TYPES:
         ports, root = _BROKER_TYPES[output.type]
+        broker = read_broker(entry, folder, ports, heartbeat_seconds=5)
         return replace(
             output,
-            broker=read_broker(entry, folder, ports, heartbeat_seconds=5),
-            topic=entry.value("topic", text, f"{root}TD_ALL_SIG_AREA"),
-            report_topic=entry.value("report_topic", text, f"{root}DESCRIBER_REPORTS"),
+            broker=broker,
+            topic=read_topic(entry, "topic", broker, f"{root}TD_ALL_SIG_AREA"),
+            report_topic=read_topic(entry, "report_topic", broker, f"{root}DESCRIBER_REPORTS"),
         )
     return output
 
