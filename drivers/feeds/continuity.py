@@ -14,14 +14,14 @@ class Continuity:
 
     def __init__(self, kept: timedelta, last: FrameHeard | None) -> None:
         """`last` is the latest frame that an earlier run stored, if it is known."""
-        self._kept = kept
+        self.kept = kept
         self._read_at = last.received if last else None
         self.read_upto = last.stamp if last else None  # by the feed's clock
         self._is_resuming = False
 
     def resume(self, now: datetime) -> bool:
         """Notes a new connection. True if we were away for longer than messages are kept."""
-        has_hole = self._read_at is None or now - self._read_at > self._kept
+        has_hole = self._read_at is None or now - self._read_at > self.kept
         self._read_at = now
         self._is_resuming = not has_hole
         return has_hole
@@ -29,7 +29,7 @@ class Continuity:
     def reading(self, now: datetime) -> bool:
         """Notes that we are reading again. True if we had stopped for longer than that."""
         pause = now - (self._read_at or now)
-        if pause > self._kept:
+        if pause > self.kept:
             return True
         self._read_at = now
         if self.read_upto:  # the feed was heard to be quiet for that long
@@ -41,4 +41,4 @@ class Continuity:
         stamp = datetime.fromtimestamp(stamp_ms / 1000, UTC)
         upto, self.read_upto = self.read_upto, stamp
         was_resuming, self._is_resuming = self._is_resuming, False
-        return was_resuming and upto is not None and stamp - upto > self._kept
+        return was_resuming and upto is not None and stamp - upto > self.kept

@@ -10,7 +10,7 @@ from stepping_tables.files.toml_tables import (
     number,
     text,
 )
-from stepping_tables.settings.brokers import MQTT, STOMP, read_broker
+from stepping_tables.settings.brokers import KAFKA, MQTT, STOMP, read_broker, read_topic
 from stepping_tables.settings.feeds.base import BrokerFeed
 
 _NETWORK_RAIL_URL: Final = "stomp://publicdatafeeds.networkrail.co.uk:61618"
@@ -24,22 +24,32 @@ class NetworkRailFeed(BrokerFeed):
 
     topic: str
     vstp_topic: str  # where short-notice schedules come from; empty for none
-    durable: str  # the name under which the broker keeps messages for us; empty for none
-    durable_minutes: float  # how long it keeps them
+    # The name under which the broker keeps messages for us: on Kafka, the consumer group.
+    durable: str  # empty for none
+    durable_minutes: float  # how long it keeps them; on Kafka, how far back we catch up
 
     @classmethod
     def read(cls, name: str, table: TomlTable, folder: Path) -> Self:
         broker = read_broker(
-            table, folder, STOMP | MQTT, heartbeat_seconds=15, default_url=_NETWORK_RAIL_URL
+            table, folder, STOMP | MQTT | KAFKA, heartbeat_seconds=15, default_url=_NETWORK_RAIL_URL
         )
-        default_topic = "TD_ALL_SIG_AREA" if broker.scheme in MQTT else "/topic/TD_ALL_SIG_AREA"
+        durable = table.value("durable", text, "")
+        group = table.value("consumer_group", text, "").strip()
+        is_kafka = broker.scheme in KAFKA
+        if is_kafka and durable:
+            table.error("durable", "on Kafka, it is consumer_group that keeps the feed's place")
+        elif group and not is_kafka:
+            table.error("consumer_group", "consumer_group needs a kafka:// or kafka+ssl:// url")
+        default_topic = "/topic/TD_ALL_SIG_AREA" if broker.scheme in STOMP else "TD_ALL_SIG_AREA"
         return cls(
             name,
-            broker=broker,
-            topic=table.value("topic", text, default_topic),
-            vstp_topic=table.value("vstp_topic", text, ""),
-            durable=table.value("durable", text, ""),
-            durable_minutes=table.value("durable_minutes", number(0.1, 525_600), 5),
+            broker=replace(broker, consumer_group=group),
+            topic=read_topic(table, "topic", broker, default_topic),
+            vstp_topic=read_topic(table, "vstp_topic", broker, ""),
+            durable=group or durable,
+            durable_minutes=table.value(
+                "durable_minutes", number(0.1, 525_600), 60 if is_kafka else 5
+            ),
         )
 
     @property
@@ -47,4 +57,5 @@ class NetworkRailFeed(BrokerFeed):
         return self.type, self.broker, self.durable
 
     def for_recording(self) -> Self:
+        # The broker keeps its consumer group, which may be the only one that the login can name.
         return replace(self, durable="")

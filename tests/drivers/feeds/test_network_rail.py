@@ -1,9 +1,12 @@
+import json
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
 
 from describer.messages.inputs import AlarmStarts, FeedRestored
+from describer.service import unheard_feeds
+from drivers.brokers.kafka_reader import Gap, Positioned
 from drivers.feeds.lag import Lag
 from drivers.feeds.sources import Heard
 from tests.kit.td import sf, td
@@ -157,3 +160,139 @@ def test_lag_is_how_much_older_messages_have_become_since_the_feed_was_idle():
     assert [lag.seconds(batch, now) for now in (100, 107)] == [0, 7]
     lag.caught_up()
     assert lag.seconds(batch, 200) == 0
+
+
+def add_gap(rig, topic=TOPIC):
+    rig.session.script.append(
+        Gap(topic, b"it was dropped", False, lambda: rig.session.acknowledged.append("gap"))
+    )
+
+
+def test_no_change_is_made_of_the_bytes_on_each_side_of_a_gap(bench):
+    rig = bench(FEED)
+    rig.session.add(TOPIC, [sf(0, "00", "00")])
+    add_gap(rig)
+    rig.session.add(TOPIC, [sf(9, "00", "01")])
+    assert rig.listen(1)[2:] == [
+        "lost: it was dropped",
+        "restored",
+        "refresh KA occupied, KB clear",
+    ]
+
+
+def test_a_gap_is_stored_before_it_is_acknowledged(bench, monkeypatch):
+    def refuse_to_store(heard, frames=()):
+        if frames:
+            raise OSError("the disk is full")
+
+    rig = follower(bench)
+    add_gap(rig)
+    rig.listen(1)
+    assert (gaps(rig), rig.session.acknowledged.pop()) == ([True], "gap")
+    add_gap(rig)
+    monkeypatch.setattr(rig.sink, "hear", refuse_to_store)
+    with pytest.raises(OSError, match="full"):
+        rig.listen(1)
+    assert "gap" not in rig.session.acknowledged
+
+
+def test_twins_that_could_not_be_stored_are_both_taken_when_they_come_again(bench):
+    rig = bench(FEED, toml='mode = "follow"')
+    moves = [interpose(0), td("CB", from_="0101", descr="1A01"), interpose(0), interpose(1)]
+    for _ in range(2):
+        rig.sink.heard.clear()
+        rig.sink.frames.clear()
+        for offset, move in enumerate(moves):
+            delivery = Positioned(TOPIC, json.dumps(move).encode(), False, list)
+            delivery.position = str(offset)
+            rig.session.script.append(delivery)
+        assert rig.listen(1).count("ForeignInterpose") == 3
+
+
+def test_a_gap_in_the_schedules_is_logged_and_is_none_in_the_signalling(bench, caplog):
+    rig = bench(FEED + 'vstp_topic = "/topic/VSTP_ALL"')
+    add_gap(rig, "/topic/VSTP_ALL")
+    assert rig.listen(1) == ["restored"]
+    assert "may have missed schedules: it was dropped" in caplog.text
+
+
+def test_a_place_in_kafka_is_ours_only_if_these_areas_remember_its_frame(bench):
+    rig = follower(bench)
+    note = rig.source._note_of_last_frame()
+    rig.session.add(TOPIC, [interpose(1)])
+    rig.listen(1)
+    assert rig.source._is_remembered(note)
+    elsewhere = bench(FEED, area_id="XX")
+    elsewhere.sink.has_heard = lambda *_: True
+    assert not elsewhere.source._is_remembered(note)
+    del rig.sink.frames[0]
+    assert not rig.source._is_remembered(note)
+
+
+OTHERS = [td("CT", area=f"A{number}") for number in range(7)]
+STEP = td("CA", from_="0101", to="0103", descr="1A01")
+
+
+@pytest.mark.parametrize(
+    ("mode", "frame", "cause"),
+    [
+        ("step", None, f"nothing at all on the topic {TOPIC}"),
+        ("step", [{"header": {}, "body": {}}], "is not TD messages"),
+        ("step", OTHERS, "other areas: A0, A1, A2, A3, A4 and 2 more. Check that NT is"),
+        ("follow", OTHERS[:2], "other areas: A0, A1. Check"),
+        ("step", [*OTHERS, sf(0, "7F", "01")], "none that the bit map names"),
+        ("step", [sf(0, "70", "01020304", "SG")], "none that the bit map names"),
+        ("step", [STEP], 'set mode = "follow"'),
+        ("step", [td("CT")], "no signalling for NT"),
+        ("follow", [sf(0, "7F", "01")], "no step or heartbeat for NT"),
+    ],
+)
+def test_the_likely_cause_of_hearing_nothing_named(bench, mode, frame, cause):
+    rig = bench(FEED, toml=f'mode = "{mode}"')
+    if frame:
+        rig.session.add(TOPIC, frame)
+    rig.listen(1)
+    assert not rig.tap.has_heard_named
+    assert cause in rig.source.likely_cause(rig.tap)
+
+
+@pytest.mark.parametrize(
+    ("mode", "area", "message"),
+    [
+        ("step", "NT", sf(0, "00", "00")),
+        ("step", "NT", interpose(0)),
+        ("follow", "NT", STEP),
+        ("follow", "NT", td("CT")),
+        ("follow", "*", OTHERS[0]),
+    ],
+)
+def test_what_shows_that_it_is_the_right_feed(bench, mode, area, message):
+    rig = bench(FEED, toml=f'mode = "{mode}"', area_id=area)
+    rig.session.add(TOPIC, [message])
+    rig.listen(1)
+    assert rig.tap.has_heard_named
+
+
+@pytest.mark.parametrize(("seconds", "is_overdue"), [(290, False), (310, True)])
+def test_a_quiet_area_is_given_five_minutes(bench, monkeypatch, seconds, is_overdue):
+    rig = bench(FEED)
+    monkeypatch.setattr(unheard_feeds, "monotonic", lambda: rig.time.now)
+    rig.listen(seconds)
+    service = SimpleNamespace(areas={}, fed_with=lambda area: [area])
+    [unheard] = unheard_feeds.unheard_feeds(service, [rig.source])
+    assert unheard.is_overdue == is_overdue
+
+
+def test_a_spare_bit_of_a_named_byte_is_listed_when_it_changes(bench):
+    rig = bench(FEED)
+    seen = []
+    rig.tap.on_unnamed = lambda *change: seen.append(change)
+    frames = [
+        sf(0, "00", "80000000", "SH"),
+        sf(1, "00", "89"),
+        sf(2, "00", "88"),
+        sf(3, "00", "08"),
+    ]
+    rig.session.add(TOPIC, frames)
+    rig.listen(1)
+    assert seen == [("NT address 00 bit 3", "1"), ("NT address 00 bit 7", "0")]
