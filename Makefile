@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # Twice the cores, for many tests spend most of their time waiting on a real process.
 WORKERS ?= $(shell $(BIN)/python -c 'import os; print(min(2 * (os.cpu_count() or 1), 8))')
 PURE_TESTS := $(addprefix tests/,engine messages reporting timetable link stepping_tables \
-	commissioning offline drivers/network_rail drivers/recordings drivers/simsig tui/model tui/panel)
+	commissioning offline drivers/jmri drivers/network_rail drivers/recordings drivers/simsig tui/model tui/panel)
 
 # The tests start describer many times, and it would be compiled afresh for each.
 unexport PYTHONDONTWRITEBYTECODE

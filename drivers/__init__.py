@@ -3,6 +3,7 @@
 - `feeds`: live indications, with a source for each type of feed.
 - `recordings`: reads and writes logs of indications.
 - `network_rail`: reads and writes Network Rail's TD messages, for feeds and recordings alike.
+- `jmri`: reads and writes JMRI's messages, and matches its objects to an area's inputs.
 - `simsig`: reads SimSig's messages, and follows its clock.
 - `simulator`: a simulated railway, with an interlocking and trains.
 - `brokers`: STOMP and MQTT behind one interface, for feeds and outputs.

@@ -62,7 +62,7 @@ def starter_files(identifier: str, name: str) -> dict[str, bytes]:
         "#   events.csv    a log for `describer replay`\n"
         "#   railway.toml  simulated trains for `describer demo`\n\n"
         "# To connect an interlocking:\n"
-        '# [[feeds]]\n# type = "jmri-mqtt"\n# url = "mqtt://127.0.0.1:1883"\n'
+        '# [[feeds]]\n# type = "jmri"\n# url = "ws://127.0.0.1:12080/json/"\n'
     ).encode()
     return files
 

@@ -137,7 +137,7 @@ class FeedStatus(Struct):
     reason: str
     counts: dict[str, int]
     unnamed: dict[str, int]
-    warning: str = ""  # if it is up, but has heard nothing that the area names: the likely cause
+    warning: str = ""  # if it is up, but has heard nothing that is named, or has lost some inputs
 
 
 class AreaInputs(Struct):

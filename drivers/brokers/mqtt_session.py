@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from drivers.brokers.session import CONNECTING, SUBSCRIBING, TIMEOUT_SECONDS, BaseSession, Delivery
+from drivers.tls import client_context
 from stepping_tables.settings.brokers import Broker
 
 # The reason codes for a bad name or password, not authorised, and banned.
@@ -28,7 +29,7 @@ class MqttSession(BaseSession):
         if broker.username:
             client.username_pw_set(broker.username, broker.password())
         if broker.scheme == "mqtts":
-            client.tls_set()
+            client.tls_set_context(client_context())
 
         def on_connect(_: object, __: object, ___: object, reason: Any, ____: object) -> None:
             self._answer_or_fail(CONNECTING, reason)

@@ -7,12 +7,13 @@ from typing import Final
 
 from describer.messages.inputs import Indication
 from drivers.feeds.jmri_inputs import JmriInputs
-from drivers.feeds.jmri_panels import JmriPanels, some_of
+from drivers.feeds.jmri_panels import JmriPanels
 from drivers.feeds.jmri_socket import open_socket
 from drivers.feeds.sources import Sink, Source, Tap
 from drivers.jmri.json_client import Changed, JmriClient
 from drivers.jmri.naming import Naming, label
 from drivers.jmri.objects import KINDS, MEMORY, JmriObject, ObjectId
+from stepping_tables.findings import some_of
 from stepping_tables.names import split_key
 from stepping_tables.settings.feeds.jmri import JmriFeed
 

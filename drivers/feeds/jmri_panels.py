@@ -8,10 +8,10 @@ from describer.messages.inputs import AlarmEnds, AlarmStarts
 from drivers.feeds.sources import Heard, Sink, Tap
 from drivers.jmri.json_client import JmriClient
 from drivers.jmri.memories import Memories
+from stepping_tables.findings import some_of
 from stepping_tables.settings.feeds.jmri import JmriFeed
 
 _LOOK_SECONDS: Final = 0.1
-_EXAMPLES: Final = 3
 
 
 class JmriPanels:
@@ -73,9 +73,3 @@ class JmriPanels:
         news = AlarmStarts(kind, subject, message) if fault else AlarmEnds(kind, subject, "mended")
         self._sink.hear([Heard(tap.area, news)])
         self._faults[tap] = fault
-
-
-def some_of(names: Sequence[str]) -> str:
-    """The first few of some names, and how many more there are."""
-    more = len(names) - _EXAMPLES
-    return ", ".join(names[:_EXAMPLES]) + (f" and {more} more" if more > 0 else "")

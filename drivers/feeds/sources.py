@@ -18,6 +18,7 @@ from drivers.brokers.connecting import check_ready
 from drivers.retries import Retries, reason_for
 from stepping_tables.area import Area
 from stepping_tables.files.text import printable
+from stepping_tables.findings import some_of
 from stepping_tables.names import key_of
 from stepping_tables.settings.feeds.base import BrokerFeed, Feed
 
@@ -25,7 +26,6 @@ from stepping_tables.settings.feeds.base import BrokerFeed, Feed
 MAX_UNNAMED: Final = 5000
 
 _CONNECTING: Final = "connecting"
-_EXAMPLES: Final = 3  # of the unnamed inputs, in a warning
 _REFUSED_POLL_SECONDS: Final = 0.2
 _log = logging.getLogger(__name__)
 
@@ -136,11 +136,9 @@ class Tap(Generic[FeedT_co]):
 def nothing_heard(feed: str, unnamed: Iterable[str], likely_cause: str) -> str:
     """The warning for a feed that is up, but has heard nothing that its area names."""
     names = list(unnamed)  # at one go, for the feed's thread may be adding to them
+    sent = f" It has sent {some_of(names)}." if names else ""
     warning = f"The {feed} feed is connected, but has sent nothing that the area names."
-    if names:
-        more = f" and {len(names) - _EXAMPLES:,} more" if names[_EXAMPLES:] else ""
-        warning += f" It has sent {', '.join(names[:_EXAMPLES])}{more}."
-    return printable(f"{warning} {likely_cause}")
+    return printable(f"{warning}{sent} {likely_cause}")
 
 
 class Source(ABC, Generic[FeedT_co]):

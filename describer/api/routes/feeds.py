@@ -32,6 +32,7 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
     taps = {tap.feed.name: tap for tap in wiring.taps if tap.area.id == fed.id}
     unheard = unheard_feeds(state.service, wiring.sources)
     warnings = {each.feed: each.warning for each in unheard if each.area == served.area.id}
+    warnings |= lost  # a feed that is up may have lost some of its inputs
     statuses = []
     for feed in fed.settings.feeds:
         if tap := taps.get(feed.name):
@@ -51,7 +52,7 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
                 reason=reason or "",
                 counts=counts,
                 unnamed=unnamed,
-                warning=warnings.get(feed.name, ""),
+                warning="" if reason else warnings.get(feed.name, ""),
             )
         )
     return statuses

@@ -37,6 +37,7 @@ def test_jmri(mosquitto, fed_area, run_service, caplog):
 
     send(mosquitto, "/trains/track/$state", "lost", retain=True)
     eventually(lambda: service.alarms() == ["feed-lost"])
+    assert "JMRI has gone" in service.shell_here("status").stdout
     send(mosquitto, "/trains/track/sensor/KA", "ACTIVE", retain=True)
     eventually(lambda: service.alarms() == [])
     send(mosquitto, "/trains/track/sensor/LS2", "ACTIVE")

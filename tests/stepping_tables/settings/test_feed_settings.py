@@ -83,7 +83,7 @@ def test_a_feed_of_bytes_needs_a_bit_map(tmp_path, feed):
         ('name = "a"', "type is missing"),
         (
             'type = "loconet"',
-            "type: use one of network-rail, simsig, jmri-mqtt, modbus, cmri, serial, http, not",
+            "type: use one of network-rail, simsig, jmri, jmri-mqtt, modbus, cmri, serial, http,",
         ),
         ('type = "modbus"', "url is missing"),
         ('type = "cmri"', "port is missing"),
