@@ -6,7 +6,7 @@
 - `jmri`: reads and writes JMRI's messages, and matches its objects to an area's inputs.
 - `simsig`: reads SimSig's messages, and follows its clock.
 - `simulator`: a simulated railway, with an interlocking and trains.
-- `brokers`: STOMP and MQTT behind one interface, for feeds and outputs.
+- `brokers`: STOMP, MQTT and Kafka behind one interface, for feeds and outputs.
 - `retries`: when a failed connection is tried again, and the words for its failure.
 - `tls`: which certificates are trusted.
 - `extras`: checks for the libraries that are not always installed.

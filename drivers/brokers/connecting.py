@@ -1,7 +1,7 @@
 """Opens a session with a broker."""
 
-from drivers.brokers.kafka_group import Bookmark
-from drivers.brokers.kafka_session import KafkaSession
+from drivers.brokers.kafka.group import Bookmark
+from drivers.brokers.kafka.session import KafkaSession
 from drivers.brokers.mqtt_session import MqttSession
 from drivers.brokers.session import Session
 from drivers.brokers.stomp_session import StompSession

@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
 from typing import Final, NamedTuple, Protocol
 
 # How long a broker has to answer a request.
@@ -31,6 +32,10 @@ class Delivery(NamedTuple):
     retained: bool  # True for an old message that an MQTT broker kept for new subscribers
     # Tells the broker that it need not be sent again.
     done: Callable[[], object]
+    # What tells it from another message with the same body, if anything does.
+    position: str = ""
+    # How long the broker would have kept it for us, if it says.
+    lifetime_seconds: float = inf
 
 
 class Session(Protocol):

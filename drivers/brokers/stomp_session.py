@@ -3,6 +3,7 @@
 import socket
 import uuid
 from functools import partial
+from math import inf
 from time import monotonic
 from typing import Any, Final
 
@@ -28,6 +29,15 @@ def _open_socket(broker: Broker) -> socket.socket | TlsSocket:
         raise
     plain.settimeout(None)
     return opened
+
+
+def _lifetime_seconds(headers: dict[str, str]) -> float:
+    """How long a message is kept, by ActiveMQ's headers. One that never expires has a 0 there."""
+    try:
+        lifetime_ms = int(headers["expires"]) - int(headers["timestamp"])
+        return lifetime_ms / 1000 if lifetime_ms > 0 else inf
+    except (KeyError, ValueError, OverflowError):
+        return inf
 
 
 class StompSession(BaseSession):
@@ -116,7 +126,8 @@ class StompSession(BaseSession):
             if self._durable:
                 self._call("ack", headers["message-id"], headers["subscription"])
 
-        self._deliver(Delivery(headers.get("destination", ""), frame.body, False, done))
+        topic, lifetime = headers.get("destination", ""), _lifetime_seconds(headers)
+        self._deliver(Delivery(topic, frame.body, False, done, lifetime_seconds=lifetime))
 
     def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
         _, _, short_topic = topic.rpartition("/")

@@ -10,7 +10,9 @@ the service, or a recorder.
 - `jmri`: the source on JMRI's web server. `jmri_socket` connects to it, and `jmri_panels` writes
   its memories. `jmri_inputs` passes on what either JMRI source hears.
 - `lag`: measures how far Network Rail's feed has fallen behind. `stamps` doubts its wild times,
-  and `continuity` tells whether its broker can have kept all that was missed.
+  and `continuity` tells whether its broker can have kept all that was missed. `frame_digests`
+  knows a frame that comes again, `traffic` says why nothing named has come, and `unnamed_bits`
+  finds what the bit map lacks.
 - `contacts`: debounces and names relay contacts, for the three sources below.
 - `modbus`, `cmri`: the sources that ask modules for their contacts, on the loop in `polled`.
   `modbus_transports` and `cmri_frames` carry their requests.

@@ -17,13 +17,15 @@ class Continuity:
         self.kept = kept
         self._read_at = last.received if last else None
         self.read_upto = last.stamp if last else None  # by the feed's clock
-        self._is_resuming = False
+        # Until the first message since resuming: how long we were away.
+        self._absence: timedelta | None = None
 
     def resume(self, now: datetime) -> bool:
         """Notes a new connection. True if we were away for longer than messages are kept."""
-        has_hole = self._read_at is None or now - self._read_at > self.kept
+        absence = now - self._read_at if self._read_at else timedelta.max
+        has_hole = absence > self.kept
         self._read_at = now
-        self._is_resuming = not has_hole
+        self._absence = None if has_hole else max(absence, self._absence or absence)
         return has_hole
 
     def reading(self, now: datetime) -> bool:
@@ -36,9 +38,15 @@ class Continuity:
             self.read_upto += pause
         return False
 
-    def heard(self, stamp_ms: int) -> bool:
-        """Notes a message's time. True if it is the first since resuming, and follows a hole."""
+    def heard(self, stamp_ms: int, lifetime_seconds: float) -> bool:
+        """Notes a message's time. True if it is the first since resuming, and follows a hole.
+
+        Its lifetime may show that the broker keeps messages for less time than we were told.
+        """
         stamp = datetime.fromtimestamp(stamp_ms / 1000, UTC)
         upto, self.read_upto = self.read_upto, stamp
-        was_resuming, self._is_resuming = self._is_resuming, False
-        return was_resuming and upto is not None and stamp - upto > self.kept
+        absence, self._absence = self._absence, None
+        if absence is None:
+            return False
+        longest = max(absence, stamp - (upto or stamp))
+        return longest.total_seconds() > min(self.kept.total_seconds(), lifetime_seconds)

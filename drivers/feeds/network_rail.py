@@ -15,15 +15,15 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmStarts, FeedLost, FeedRestored, Scan
 from describer.messages.records import FrameHeard
 from drivers.brokers.connecting import connect
-from drivers.brokers.kafka_group import Bookmark
-from drivers.brokers.kafka_reader import Gap, Positioned
+from drivers.brokers.kafka.group import Bookmark
+from drivers.brokers.kafka.reader import Gap
 from drivers.brokers.session import Delivery, Session
 from drivers.feeds.continuity import Continuity
 from drivers.feeds.frame_digests import FrameDigests, digest_of
 from drivers.feeds.lag import Lag
 from drivers.feeds.sources import Heard, Sink, Source, Tap
 from drivers.feeds.stamps import StampCheck, milliseconds
-from drivers.feeds.unheard import Traffic
+from drivers.feeds.traffic import Traffic
 from drivers.feeds.unnamed_bits import UnnamedBits
 from drivers.network_rail.messages import Damage, MessageReader, TdMessage
 from drivers.network_rail.translation import MAX_FOLLOWED_AREAS, Translation
@@ -144,12 +144,11 @@ class NetworkRailSource(Source[NetworkRailFeed]):
             else:
                 self.sink.hear_raw(text)
                 self._traffic.has_frames = True
-                position = delivery.position if isinstance(delivery, Positioned) else ""
-                digest, news = self._digests.of(delivery.body, position), []
+                digest, news = self._digests.of(delivery.body, delivery.position), []
                 if digest in frames or self.sink.has_heard(self._keeper, digest):
                     self._count("repeated")
                 else:
-                    news = self._translated(text, now)
+                    news = self._translated(text, now, delivery.lifetime_seconds)
             if news:
                 heard += news
                 stamp = self._continuity.read_upto
@@ -170,7 +169,7 @@ class NetworkRailSource(Source[NetworkRailFeed]):
         except ValueError:
             self._count("malformed")
 
-    def _translated(self, frame: str, now: datetime) -> list[Heard]:
+    def _translated(self, frame: str, now: datetime, lifetime_seconds: float) -> list[Heard]:
         """Turns the messages of one frame into inputs for the areas that we serve."""
         heard = []
         now_ms = milliseconds(now)
@@ -188,7 +187,7 @@ class NetworkRailSource(Source[NetworkRailFeed]):
             except ValueError:
                 self._count("malformed")
                 continue
-            if self._continuity.heard(message.time):
+            if self._continuity.heard(message.time, lifetime_seconds):
                 heard += self._news_of_hole()
             if remark:
                 area = event.area if event else tap.area

@@ -165,4 +165,4 @@ def test_every_released_setting_is_still_read(tmp_path):
     shutil.copy(HERE / "area.toml", folder)
     area = describer.load_area(folder)
     assert (area.id, area.name) == ("NT", "Northgate")
-    assert (len(area.settings.feeds), len(area.settings.outputs)) == (9, 6)
+    assert (len(area.settings.feeds), len(area.settings.outputs)) == (10, 7)

@@ -73,7 +73,7 @@ class HttpFeed(Feed):
 
 @dataclass(frozen=True, kw_only=True)
 class BrokerFeed(Feed):
-    """A feed that subscribes to a STOMP or MQTT broker."""
+    """A feed that subscribes to a broker."""
 
     broker: Broker
 

@@ -6,7 +6,8 @@ import pytest
 
 from describer.messages.inputs import AlarmStarts, FeedRestored
 from describer.service import unheard_feeds
-from drivers.brokers.kafka_reader import Gap, Positioned
+from drivers.brokers.kafka.reader import Gap
+from drivers.brokers.session import Delivery
 from drivers.feeds.lag import Lag
 from drivers.feeds.sources import Heard
 from tests.kit.td import sf, td
@@ -114,6 +115,17 @@ def test_a_hole_shows_in_the_feeds_own_times(bench, hole, found):
     assert gaps(rig) == found
 
 
+@pytest.mark.parametrize(("lifetime", "found"), [(70, [False]), (50, [False, True])])
+def test_a_message_that_expires_sooner_than_the_setting_says_shows_a_hole(bench, lifetime, found):
+    rig = follower(bench)
+    rig.time.now += 60
+    rig.restart()
+    body = json.dumps([interpose(1)]).encode()
+    rig.session.script.append(Delivery(TOPIC, body, False, list, lifetime_seconds=lifetime))
+    rig.listen(1)
+    assert gaps(rig) == found
+
+
 def test_a_quiet_spell_while_connected_is_no_hole(bench):
     rig = follower(bench)
     rig.listen(900)
@@ -203,9 +215,8 @@ def test_twins_that_could_not_be_stored_are_both_taken_when_they_come_again(benc
         rig.sink.heard.clear()
         rig.sink.frames.clear()
         for offset, move in enumerate(moves):
-            delivery = Positioned(TOPIC, json.dumps(move).encode(), False, list)
-            delivery.position = str(offset)
-            rig.session.script.append(delivery)
+            body = json.dumps(move).encode()
+            rig.session.script.append(Delivery(TOPIC, body, False, list, str(offset)))
         assert rig.listen(1).count("ForeignInterpose") == 3
 
 
@@ -238,7 +249,7 @@ STEP = td("CA", from_="0101", to="0103", descr="1A01")
     [
         ("step", None, f"nothing at all on the topic {TOPIC}"),
         ("step", [{"header": {}, "body": {}}], "is not TD messages"),
-        ("step", OTHERS, "other areas: A0, A1, A2, A3, A4 and 2 more. Check that NT is"),
+        ("step", OTHERS, "other areas: A0, A1, A2 and 4 more. Check that NT is"),
         ("follow", OTHERS[:2], "other areas: A0, A1. Check"),
         ("step", [*OTHERS, sf(0, "7F", "01")], "none that the bit map names"),
         ("step", [sf(0, "70", "01020304", "SG")], "none that the bit map names"),

@@ -124,20 +124,24 @@ def test_a_durable_follower_misses_nothing_and_takes_vstp(stomp_broker, start_se
 
 @pytest.mark.xdist_group("activemq")
 def test_messages_that_the_broker_has_let_expire_are_a_gap(activemq, start_service, tmp_path):
-    feed = 'topic = "/topic/BRIEF"\ndurable = "brief"\ndurable_minutes = 0.1\n'
+    def send_briefly(*message, **fields):
+        sender = stomp.Connection11([("127.0.0.1", activemq.port)], try_loopback_connect=False)
+        sender.connect("box", PASSWORD, wait=True)
+        body, expires = json.dumps([td(*message, descr="1A23", **fields)]), time.time() + 2
+        sender.send("/topic/BRIEF", body, persistent="true", expires=int(expires * 1000))
+        sender.disconnect("sent")
+
+    feed = 'topic = "/topic/BRIEF"\ndurable = "brief"\n'
     toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\n{feed}{activemq.toml}'
     service = up(start_service(write_area(tmp_path / "follower", toml=toml)))
     send(activemq, "/topic/BRIEF", [td("CC", 0, to="0101", descr="1A23")])
     shows(service, _0101="1A23")
+    service.command("acknowledge")
     service.kill()
-    missed = json.dumps([td("CA", 1, from_="0101", to="0103", descr="1A23")])
-    sender = stomp.Connection11([("127.0.0.1", activemq.port)], try_loopback_connect=False)
-    sender.connect("box", PASSWORD, wait=True)
-    sender.send("/topic/BRIEF", missed, persistent="true", expires=int(time.time() + 6) * 1000)
-    sender.disconnect("sent")
-    time.sleep(6.1)
+    send_briefly("CA", 1, from_="0101", to="0103")
+    time.sleep(2.1)
     service.start()
-    up(service)
-    send(activemq, "/topic/BRIEF", [td("CA", 9, from_="0103", to="0105", descr="1A23")])
+    assert up(service).alarms() == []
+    send_briefly("CA", 2, from_="0103", to="0105")
     shows(service, _0101="1A23", _0105="1A23")
     assert service.alarms() == ["may-have-moved"]

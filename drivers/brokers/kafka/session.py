@@ -1,11 +1,11 @@
 """A connection to a Kafka broker, through confluent-kafka.
 
-Kafka has one kind of client to read and another to write: see `kafka_reader` and `kafka_writer`.
+Kafka has one kind of client to read and another to write: see `reader` and `writer`.
 """
 
-from drivers.brokers.kafka_group import Bookmark
-from drivers.brokers.kafka_reader import KafkaReader
-from drivers.brokers.kafka_writer import KafkaWriter
+from drivers.brokers.kafka.group import Bookmark
+from drivers.brokers.kafka.reader import KafkaReader
+from drivers.brokers.kafka.writer import KafkaWriter
 from drivers.brokers.session import Delivery
 from stepping_tables.settings.brokers import Broker
 

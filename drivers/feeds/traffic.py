@@ -1,11 +1,11 @@
 """Works out why a Network Rail feed has brought nothing that an area names."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Final
 
 from stepping_tables.area import Area
+from stepping_tables.findings import some_of
 
-_AREAS_NAMED: Final = 5
 _MAX_AREAS_KEPT: Final = 500
 _SIGNALLING: Final = frozenset({"SF", "SG", "SH"})
 
@@ -36,7 +36,7 @@ class Traffic:
             return f"What comes on the topic {topic} is not TD messages. Check the topic's name."
         if not types:
             return (
-                f"Its messages are all for other areas: {_some_of(list(self._areas.copy()))}. "
+                f"Its messages are all for other areas: {some_of(sorted(self._areas.copy()))}. "
                 f"Check that {area.id} is the area's id on the feed, and that the topic has it."
             )
         if area.settings.follows:
@@ -52,9 +52,3 @@ class Traffic:
                 'publishes. To show those steps, set mode = "follow".'
             )
         return f"It has sent no signalling for {area.id}, which may be quiet or may publish none."
-
-
-def _some_of(areas: Sequence[str]) -> str:
-    named = ", ".join(sorted(areas[:_AREAS_NAMED]))
-    others = len(areas) - _AREAS_NAMED
-    return f"{named} and {others} more" if others > 0 else named

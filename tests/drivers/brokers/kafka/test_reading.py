@@ -11,10 +11,10 @@ import pytest
 from confluent_kafka import Consumer, KafkaError
 
 from describer.engine import memory
-from drivers.brokers import kafka_reader
 from drivers.brokers.connecting import connect
-from drivers.brokers.kafka_group import MAX_UNCOMMITTED, Bookmark
-from drivers.brokers.kafka_reader import Gap
+from drivers.brokers.kafka import reader as kafka_reader
+from drivers.brokers.kafka.group import MAX_UNCOMMITTED, Bookmark
+from drivers.brokers.kafka.reader import Gap
 from drivers.brokers.session import RefusedError
 from tests.kit.kafka import FETCH, FIND_COORDINATOR, GROUP, OFFSET_COMMIT, TD
 from tests.kit.processes import eventually

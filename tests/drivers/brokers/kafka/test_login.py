@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.ports import reserved_port
 from drivers.brokers.connecting import connect
-from drivers.brokers.kafka_group import Bookmark
+from drivers.brokers.kafka.group import Bookmark
 from drivers.brokers.session import RefusedError
 from stepping_tables.settings.brokers import Broker
 from tests.kit.kafka import TD, Tansu

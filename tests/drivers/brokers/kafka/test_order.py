@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.brokers.kafka_order import HOLD_SECONDS, Fetched, Partition, next_in_order
+from drivers.brokers.kafka.order import HOLD_SECONDS, Fetched, Partition, next_in_order
 
 
 def partition(*sent, **state):

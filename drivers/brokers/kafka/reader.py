@@ -1,13 +1,13 @@
 """Reads every partition of some Kafka topics, in order, and says what it could not read.
 
-`kafka_order` decides which message is next, and `kafka_group` keeps our place between runs.
+`order` decides which message is next, and `group` keeps our place between runs.
 """
 
 from functools import partial
 from time import monotonic, time
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
-from drivers.brokers.kafka_client import (
+from drivers.brokers.kafka.client import (
     EARLIEST,
     FROM_DESCRIBER,
     LATEST,
@@ -15,8 +15,8 @@ from drivers.brokers.kafka_client import (
     KafkaClient,
     place,
 )
-from drivers.brokers.kafka_group import Bookmark, ConsumerGroup, Resumption
-from drivers.brokers.kafka_order import Fetched, Partition, next_in_order
+from drivers.brokers.kafka.group import Bookmark, ConsumerGroup, Resumption
+from drivers.brokers.kafka.order import Fetched, Partition, next_in_order
 from drivers.brokers.session import Delivery
 from stepping_tables.settings.brokers import Broker
 
@@ -49,15 +49,6 @@ class Gap(Delivery):
 
     Our place moves past them only when it is `done`, so a crash cannot hide the gap.
     """
-
-
-class Positioned(Delivery):
-    """A message that its position tells from any other with the same body.
-
-    A describer's are not such: after a crash it sends a frame again, to a new position.
-    """
-
-    position = ""
 
 
 class _Skip(NamedTuple):
@@ -169,11 +160,10 @@ class KafkaReader(KafkaClient):
             partition.is_paused = False
             self._consumer.resume([place(partition.topic, partition.number, LATEST)])
         done = partial(self._mark_done, partition, message.offset + 1)
-        if message.is_from_describer:
-            return Delivery(partition.topic, message.body, False, done)
-        delivery = Positioned(partition.topic, message.body, False, done)
-        delivery.position = f"{partition.topic} {partition.number} {message.offset}"
-        return delivery
+        # After a crash a describer sends a frame again, so its position does not tell it apart.
+        is_ours = message.is_from_describer
+        position = "" if is_ours else f"{partition.topic} {partition.number} {message.offset}"
+        return Delivery(partition.topic, message.body, False, done, position)
 
     def _mark_done(self, partition: Partition, next_offset: int) -> None:
         if self._group:

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 from confluent_kafka import KafkaError
 
-from drivers.brokers import kafka_writer
 from drivers.brokers.connecting import connect
+from drivers.brokers.kafka import writer as kafka_writer
 from drivers.brokers.session import RefusedError
 from tests.kit.kafka import PRODUCE, TD
 

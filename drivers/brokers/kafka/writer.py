@@ -3,7 +3,7 @@
 import threading
 from typing import TYPE_CHECKING, Any, Final
 
-from drivers.brokers.kafka_client import FROM_DESCRIBER, KafkaClient
+from drivers.brokers.kafka.client import FROM_DESCRIBER, KafkaClient
 from drivers.brokers.session import TIMEOUT_SECONDS
 from stepping_tables.settings.brokers import Broker
 

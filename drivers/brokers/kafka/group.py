@@ -14,7 +14,7 @@ from datetime import timedelta
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
-from drivers.brokers.kafka_client import CLOSE_SECONDS, LATEST, KafkaClient, place
+from drivers.brokers.kafka.client import CLOSE_SECONDS, LATEST, KafkaClient, place
 from drivers.brokers.session import TIMEOUT_SECONDS
 
 if TYPE_CHECKING:
