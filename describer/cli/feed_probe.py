@@ -16,7 +16,7 @@ from describer.cli.printing import print_stderr
 from describer.cli.probe_report import ProbeReport
 from describer.errors import UserError
 from describer.messages.records import FrameHeard
-from drivers.feeds.sources import Heard, Source, Tap, nothing_heard
+from drivers.feeds.sources import Heard, Source, Tap
 from stepping_tables.area import Area
 from stepping_tables.findings import quoted
 from stepping_tables.settings.feeds.contacts import ModbusFeed
@@ -74,8 +74,7 @@ class _Probe(Listener):
             for tap in set(source.taps) - self._warned:
                 if (since := tap.unheard_since) is not None and since < latest:
                     self._warned.add(tap)
-                    name = tap.feed.name
-                    self.report.say(nothing_heard(name, tap.unnamed, source.likely_cause(tap)))
+                    self.report.say(source.unheard_warning(tap))
 
 
 def probe_feeds(area: Area, name: str | None, seconds: float | None) -> None:

@@ -4,7 +4,8 @@ Such a feed looks healthy, and steps nothing. `describer status` says so at once
 raises an alarm when the feed has had long enough.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from time import monotonic
 from typing import Final, NamedTuple
 
@@ -19,7 +20,7 @@ class UnheardFeed(NamedTuple):
 
     area: str
     feed: str
-    warning: str
+    warning: Callable[[], str]  # it is put into words only if someone is to be told
     is_overdue: bool
 
 
@@ -28,12 +29,12 @@ def unheard_feeds(service: Service, sources: Iterable[Source]) -> Iterator[Unhea
     for source in sources:
         for tap in source.taps:
             if (since := tap.unheard_since) is not None:
-                warning = nothing_heard(tap.feed.name, tap.unnamed, source.likely_cause(tap))
+                warning = partial(source.unheard_warning, tap)
                 is_overdue = now - since > source.patience_seconds
                 for area in service.fed_with(tap.area.id):
                     yield UnheardFeed(area, tap.feed.name, warning, is_overdue)
     for area, served in service.areas.items():
         for posted in served.posted:
             if (since := posted.unheard_since) is not None:
-                warning = nothing_heard(posted.name, served.unnamed_inputs, _POSTED_CAUSE)
+                warning = partial(nothing_heard, posted.name, served.unnamed_inputs, _POSTED_CAUSE)
                 yield UnheardFeed(area, posted.name, warning, now - since > Source.patience_seconds)

@@ -112,7 +112,7 @@ class Watchdog:
                     )
         for area, feed, warning, is_overdue in unheard_feeds(self._service, self._wiring.sources):
             if is_overdue:
-                faults[_DriverFault(AlarmKind.NOTHING_HEARD, area, feed)] = warning
+                faults[_DriverFault(AlarmKind.NOTHING_HEARD, area, feed)] = warning()
         for area, name, task, _ in self._wiring.outputs:
             if task.done():
                 stalled = _DriverFault(AlarmKind.DRIVER_STALLED, area, f"output {name}")

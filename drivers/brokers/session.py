@@ -9,6 +9,10 @@ from typing import Final, NamedTuple, Protocol
 
 # How long a broker has to answer a request.
 TIMEOUT_SECONDS: Final = 10
+# How many of its heartbeat intervals a broker may be silent for.
+HEARTBEATS_BEFORE_LOST: Final = 2.5
+# How much of a broker's own reason goes into an alarm.
+MAX_REASON_LENGTH: Final = 200
 # How many deliveries may wait to be received, before we stop reading from the broker.
 _MAX_UNREAD: Final = 1000
 # How much may wait while we are reading on, to reach the answer to a request.
@@ -22,6 +26,11 @@ SUBSCRIBING: Final = "a subscription"
 
 class RefusedError(OSError):
     """A broker has refused our login, or what it asked to do. Asking again will not help."""
+
+
+def without_password(reason: str, password: str) -> str:
+    """Hides a password in a broker's reason, for a broker may repeat what it was sent."""
+    return reason.replace(password, "***") if password else reason
 
 
 class Delivery(NamedTuple):

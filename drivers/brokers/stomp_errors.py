@@ -7,7 +7,8 @@ heading in the header, and the reason in the body. SimSig has only a body.
 import re
 from typing import Final
 
-_MAX_REASON_LENGTH: Final = 200
+from drivers.brokers.session import MAX_REASON_LENGTH, without_password
+
 # STOMP has no codes for errors, so a refusal is known by its words.
 _REFUSAL: Final = re.compile(
     r"password|passcode|log ?in|credential|authenticat|authori[sz]|access.(refused|denied)"
@@ -32,8 +33,6 @@ def is_refusal(reason: str) -> bool:
 
 
 def fit_to_show(reason: str, password: str) -> str:
-    """A reason cut to length, and without the password, for a broker may repeat what it got."""
-    shown = reason.replace(password, "***") if password else reason
-    return (
-        f"the broker said {shown[:_MAX_REASON_LENGTH]!r}" if shown else "the broker sent an error"
-    )
+    """A reason cut to length, and without the password."""
+    shown = without_password(reason, password)[:MAX_REASON_LENGTH]
+    return f"the broker said {shown!r}" if shown else "the broker sent an error"

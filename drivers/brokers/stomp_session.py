@@ -5,15 +5,19 @@ import uuid
 from functools import partial
 from math import inf
 from time import monotonic
-from typing import Any, Final
+from typing import Any
 
-from drivers.brokers.session import CONNECTING, SUBSCRIBING, TIMEOUT_SECONDS, BaseSession, Delivery
+from drivers.brokers.session import (
+    CONNECTING,
+    HEARTBEATS_BEFORE_LOST,
+    SUBSCRIBING,
+    TIMEOUT_SECONDS,
+    BaseSession,
+    Delivery,
+)
 from drivers.brokers.stomp_errors import error_reason, fit_to_show, is_refusal
 from drivers.tls import TlsSocket
 from stepping_tables.settings.brokers import Broker
-
-# How many of its heartbeat intervals a STOMP broker may be silent for.
-_HEARTBEATS_BEFORE_LOST: Final = 2.5
 
 
 def _open_socket(broker: Broker) -> socket.socket | TlsSocket:
@@ -57,7 +61,7 @@ class StompSession(BaseSession):
             prefer_localhost=False,
             try_loopback_connect=False,
             heartbeats=(heartbeat_ms, heartbeat_ms),
-            heart_beat_receive_scale=_HEARTBEATS_BEFORE_LOST,
+            heart_beat_receive_scale=HEARTBEATS_BEFORE_LOST,
             auto_decode=False,
             # With a length, ActiveMQ would give a message to its JMS clients as bytes, not text.
             auto_content_length=False,

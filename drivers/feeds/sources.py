@@ -171,12 +171,15 @@ class Source(ABC, Generic[FeedT_co]):
         It raises if the connection fails, and is then called again.
         """
 
+    @abstractmethod
     def likely_cause(self, tap: Tap) -> str:
         """Why a feed that is up has probably heard nothing that its area names, in a sentence.
 
         It is called from another thread, so it only reads.
         """
-        return "Its names for the inputs may not be the table's."
+
+    def unheard_warning(self, tap: Tap) -> str:
+        return nothing_heard(tap.feed.name, tap.unnamed, self.likely_cause(tap))
 
     def keep_running(self, after_seconds: float = 0) -> bool:
         """Waits, and says whether to go on. Calling it shows the watchdog that we are alive."""

@@ -31,7 +31,7 @@ async def list_feeds(state: State, area: FromPath[str]) -> list[FeedStatus]:
     fed = state.service.definitions[state.service.leadership.lease_of(served.area.id)]
     taps = {tap.feed.name: tap for tap in wiring.taps if tap.area.id == fed.id}
     unheard = unheard_feeds(state.service, wiring.sources)
-    warnings = {each.feed: each.warning for each in unheard if each.area == served.area.id}
+    warnings = {each.feed: each.warning() for each in unheard if each.area == served.area.id}
     warnings |= lost  # a feed that is up may have lost some of its inputs
     statuses = []
     for feed in fed.settings.feeds:

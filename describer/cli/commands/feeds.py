@@ -1,6 +1,6 @@
 """describer status, probe, record and inject."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Final
 
@@ -25,6 +25,7 @@ from describer.errors import UserError
 
 if TYPE_CHECKING:
     from describer.client.api import Client
+    from describer.messages.api_responses import FeedStatus
     from drivers.recordings.events import Event
     from stepping_tables.area import Area
 
@@ -62,23 +63,27 @@ def status(
 ) -> None:
     """Show each feed and link of a running service."""
     client = client_for(url, token)
-    rows_of = _unnamed_rows if unnamed else _status_rows
     areas = chosen_areas(client, area)
-    rows = [row for name in areas for row in rows_of(client, name)]
-    print_rows(rows, _UNNAMED_COLUMNS if unnamed else _STATUS_COLUMNS, form)
-    if rows:
+    if unnamed:
+        _print_unnamed([(name, feed) for name in areas for feed in client.feeds(name)], form)
         return
-    if not unnamed:
+    rows = [row for name in areas for row in _status_rows(client, name)]
+    print_rows(rows, _STATUS_COLUMNS, form)
+    if not rows:
         print_stderr("there are no feeds or links")
-        return
-    warnings = [f"{name}: {f.warning}" for name in areas for f in client.feeds(name) if f.warning]
-    print_stderr("\n".join(warnings) or "every input that was heard is named")
 
 
-def _unnamed_rows(client: "Client", area: str) -> Iterator[dict[str, object]]:
-    for feed in client.feeds(area):
-        for name, times_heard in sorted(feed.unnamed.items()):
-            yield {"area": area, "feed": feed.name, "input": name, "heard": times_heard}
+def _print_unnamed(feeds: Sequence[tuple[str, "FeedStatus"]], form: Format) -> None:
+    """Lists the unnamed inputs of these feeds, each of which comes with its area."""
+    rows = [
+        {"area": area, "feed": feed.name, "input": name, "heard": times_heard}
+        for area, feed in feeds
+        for name, times_heard in sorted(feed.unnamed.items())
+    ]
+    print_rows(rows, _UNNAMED_COLUMNS, form)
+    if not rows:
+        warnings = [f"{area}: {feed.warning}" for area, feed in feeds if feed.warning]
+        print_stderr("\n".join(warnings) or "every input that was heard is named")
 
 
 def _status_rows(client: "Client", area: str) -> Iterator[dict[str, object]]:

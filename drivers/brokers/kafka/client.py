@@ -13,7 +13,13 @@ from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 import certifi
 
-from drivers.brokers.session import CONNECTING, TIMEOUT_SECONDS, RefusedError
+from drivers.brokers.session import (
+    CONNECTING,
+    MAX_REASON_LENGTH,
+    TIMEOUT_SECONDS,
+    RefusedError,
+    without_password,
+)
 from stepping_tables.files.text import printable
 from stepping_tables.settings.brokers import Broker
 
@@ -32,7 +38,6 @@ FROM_DESCRIBER: Final = ("sender", b"describer")
 
 _POLL_SECONDS: Final = 0.02
 _CAUSE_SECONDS: Final = 0.05
-_MAX_REASON_LENGTH: Final = 200
 # librdkafka puts the broker's address before a reason, and the connection's history after it.
 _AROUND_REASON: Final = re.compile(r"^(GroupCoordinator: )?\S+:\d+(/\S+)?: | \(after \d+ms in .*")
 _CERTIFICATE: Final = re.compile(r"certificate verify failed|verify broker certificate")
@@ -178,10 +183,9 @@ class KafkaClient(ABC):
 
     def _plain(self, text: str) -> str:
         """Text from outside, made fit for an alarm."""
-        if password := self._settings.get("sasl.password"):
-            text = text.replace(password, "***")
+        text = without_password(text, self._settings.get("sasl.password", ""))
         text = _AROUND_REASON.sub("", text).replace("Broker: ", "")
-        return printable(text[:_MAX_REASON_LENGTH])
+        return printable(text[:MAX_REASON_LENGTH])
 
     def _log_in(self) -> None:
         """Waits until a broker has accepted us. A request would only time out if one had not."""

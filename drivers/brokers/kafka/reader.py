@@ -17,7 +17,7 @@ from drivers.brokers.kafka.client import (
 )
 from drivers.brokers.kafka.group import Bookmark, ConsumerGroup, Resumption
 from drivers.brokers.kafka.order import Fetched, Partition, next_in_order
-from drivers.brokers.session import Delivery
+from drivers.brokers.session import HEARTBEATS_BEFORE_LOST, Delivery
 from stepping_tables.settings.brokers import Broker
 
 if TYPE_CHECKING:
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 MAX_WAITING: Final = 5000
 
 _POLL_SECONDS: Final = 0.02
-_HEARTBEATS_BEFORE_LOST: Final = 2.5
 _DROPPED: Final = "the broker no longer has messages that had not been read"
 _TOO_OLD: Final = "messages older than durable_minutes were passed over"
 
@@ -65,7 +64,7 @@ class KafkaReader(KafkaClient):
         from confluent_kafka import Consumer
 
         super().__init__(broker)
-        self._silence_seconds = broker.heartbeat_seconds * _HEARTBEATS_BEFORE_LOST
+        self._silence_seconds = broker.heartbeat_seconds * HEARTBEATS_BEFORE_LOST
         self._topics: dict[str, list[Partition]] = {}
         self._heard_upto = 0.0  # when librdkafka last had nothing more for us
         self._looked_at = 0.0
