@@ -2,12 +2,24 @@
 
 from typing import Any, Final
 
-from drivers.brokers.session import CONNECTING, SUBSCRIBING, TIMEOUT_SECONDS, BaseSession, Delivery
+from drivers.brokers.session import (
+    CONNECTING,
+    GONE_SILENT,
+    HUNG_UP,
+    SUBSCRIBING,
+    TIMEOUT_SECONDS,
+    BaseSession,
+    Delivery,
+)
 from drivers.tls import client_context
 from stepping_tables.settings.brokers import Broker
 
 # The reason codes for a bad name or password, not authorised, and banned.
 _REFUSALS: Final = (134, 135, 138)
+_KEEP_ALIVE_TIMEOUT: Final = 141
+# We promise a ping this much less often than we send one. None goes out while the inbox is full,
+# and a broker hangs up on a client that is late.
+_SPARE_SECONDS: Final = 60
 
 
 class MqttSession(BaseSession):
@@ -46,23 +58,27 @@ class MqttSession(BaseSession):
                     lambda: client.ack(message.mid, message.qos),
                 )
             )
-            # The answer to a ping may be behind many more messages, and paho would hang up on a
-            # broker that is plainly alive. It has no public way to be told so.
-            client._ping_t = 0
+            self._count_as_heard()  # paho would still wait for the answer to its ping
+
+        def on_disconnect(_: object, __: object, ___: object, reason: Any, ____: object) -> None:
+            self._fail(GONE_SILENT if reason.value == _KEEP_ALIVE_TIMEOUT else HUNG_UP)
 
         client.on_connect = on_connect
         client.on_message = on_message
         client.on_subscribe = on_subscribe
-        client.on_disconnect = lambda *_: self._fail("the connection was closed")
+        client.on_disconnect = on_disconnect
+        ping_seconds = max(round(broker.heartbeat_seconds), 1)
         try:
-            client.connect(
-                broker.host, broker.port, keepalive=max(round(broker.heartbeat_seconds), 1)
-            )
+            client.connect(broker.host, broker.port, keepalive=ping_seconds + _SPARE_SECONDS)
+            client._keepalive = ping_seconds  # paho has one setting for both
             client.loop_start()
             self._wait_for(CONNECTING, CONNECTING)
         except BaseException:
             self.close()
             raise
+
+    def _count_as_heard(self) -> None:
+        self._client._ping_t = 0  # paho has no public way to be told
 
     def _answer_or_fail(self, request: object, reason: Any) -> None:
         if reason.is_failure:

@@ -18,10 +18,14 @@ _MAX_UNREAD: Final = 1000
 # How much may wait while we are reading on, to reach the answer to a request.
 _MAX_UNREAD_BYTES: Final = 64 * 2**20
 _BYTES_TO_KEEP_A_DELIVERY: Final = 500  # apart from its topic and its body
+_HELD_UP_SECONDS: Final = 0.25  # less than the shortest heartbeat
 
 # Kinds of request, as an error message names them.
 CONNECTING: Final = "a connection"
 SUBSCRIBING: Final = "a subscription"
+# Ways in which a connection ends, as an alarm gives them.
+GONE_SILENT: Final = "the broker has gone silent"
+HUNG_UP: Final = "the connection was closed"
 
 
 class RefusedError(OSError):
@@ -84,11 +88,16 @@ class BaseSession:
     def _deliver(self, delivery: Delivery) -> None:
         """Queues a delivery. It waits for room, which pushes back on the broker."""
         with self._changed:
-            self._changed.wait_for(lambda: self._failure or self._has_room())
+            while not (self._failure or self._has_room()):
+                self._changed.wait(_HELD_UP_SECONDS)
+                self._count_as_heard()
             if not self._failure:
                 self._deliveries.append(delivery)
                 self._unread_bytes += _size_of(delivery)
                 self._changed.notify_all()
+
+    def _count_as_heard(self) -> None:
+        """Tells the library that the broker is alive, for its heartbeats are behind a backlog."""
 
     def _has_room(self) -> bool:
         is_stretching = self._answers_awaited > 0 and self._unread_bytes < _MAX_UNREAD_BYTES

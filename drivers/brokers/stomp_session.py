@@ -9,7 +9,9 @@ from typing import Any
 
 from drivers.brokers.session import (
     CONNECTING,
+    GONE_SILENT,
     HEARTBEATS_BEFORE_LOST,
+    HUNG_UP,
     SUBSCRIBING,
     TIMEOUT_SECONDS,
     BaseSession,
@@ -101,6 +103,9 @@ class StompSession(BaseSession):
         self._call(method, *arguments, receipt=receipt, **headers)
         self._wait_for(receipt, what)
 
+    def _count_as_heard(self) -> None:
+        self._connection.on_heartbeat()
+
     def on_connected(self, _: object) -> None:
         # ActiveMQ hangs up if one whole interval has no beat, which a punctual sender will let
         # happen sooner or later. So we beat twice as often as we promised.
@@ -119,7 +124,7 @@ class StompSession(BaseSession):
         # stomp.py hangs up on a silent broker first, and only then says why.
         heard_at = self._connection.received_heartbeat
         is_silent = heard_at and 0 < self._connection.receive_sleep < monotonic() - heard_at
-        self._fail("the broker has gone silent" if is_silent else "the connection was closed")
+        self._fail(GONE_SILENT if is_silent else HUNG_UP)
 
     on_heartbeat_timeout = on_disconnected
 

@@ -15,6 +15,7 @@ import certifi
 
 from drivers.brokers.session import (
     CONNECTING,
+    HUNG_UP,
     MAX_REASON_LENGTH,
     TIMEOUT_SECONDS,
     RefusedError,
@@ -149,7 +150,7 @@ class KafkaClient(ABC):
         if self._is_cut_off:
             self._is_cut_off = False
             self.serve(_CAUSE_SECONDS)
-            self.fail(OSError(self._last_trouble or "the connection was closed"))
+            self.fail(OSError(self._last_trouble or HUNG_UP))
         if self._failure:
             raise self._failure
 

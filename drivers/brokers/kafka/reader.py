@@ -17,7 +17,7 @@ from drivers.brokers.kafka.client import (
 )
 from drivers.brokers.kafka.group import Bookmark, ConsumerGroup, Resumption
 from drivers.brokers.kafka.order import Fetched, Partition, next_in_order
-from drivers.brokers.session import HEARTBEATS_BEFORE_LOST, Delivery
+from drivers.brokers.session import GONE_SILENT, HEARTBEATS_BEFORE_LOST, Delivery
 from stepping_tables.settings.brokers import Broker
 
 if TYPE_CHECKING:
@@ -269,7 +269,7 @@ class KafkaReader(KafkaClient):
                 else:
                     partition.silent_looks += 1
                 if partition.silent_looks * LOOK_SECONDS >= self._silence_seconds:
-                    self.fail(OSError("the broker has gone silent"))
+                    self.fail(OSError(GONE_SILENT))
 
     def close(self) -> None:
         if self._group:

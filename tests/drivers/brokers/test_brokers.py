@@ -1,4 +1,6 @@
+import signal
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -42,7 +44,32 @@ def test_a_long_backlog_does_not_hold_up_subscribing(any_broker):
     assert [each.body for each in heard] == bodies
 
 
-def test_a_broker_that_misses_its_heartbeats_is_lost():
+def test_a_broker_that_we_leave_waiting_is_not_lost(any_broker):
+    topic = any_broker.topic("WAITING")
+    bodies = [b"%d" % number for number in range(1200)]  # more than a session holds unread
+    with closing(connect(any_broker.broker)) as listener:
+        listener.subscribe(topic)
+        with closing(connect(any_broker.broker)) as sender:
+            for body in bodies[:-1]:
+                sender.send_unconfirmed(topic, body)
+            sender.publish(topic, bodies[-1])
+        time.sleep(9)  # Mosquitto looks for silent clients only every 6 s
+        assert [listener.receive(10).body for _ in bodies] == bodies
+        listener.publish(topic, b"more")
+        assert listener.receive(10).body == b"more"
+
+
+def test_an_mqtt_broker_that_freezes_is_lost_by_our_heartbeat_and_not_the_promised_one(mosquitto):
+    with closing(connect(mosquitto.broker)) as session:
+        mosquitto.signal(signal.SIGSTOP)
+        try:
+            with pytest.raises(OSError, match="gone silent"):
+                session.receive(30)
+        finally:
+            mosquitto.signal(signal.SIGCONT)
+
+
+def test_a_stomp_broker_that_misses_its_heartbeats_is_lost():
     def accept_and_fall_silent():
         connection, _ = server.accept()
         connection.recv(1000)
