@@ -95,7 +95,7 @@ class MqttSession(BaseSession):
         if confirmed:
             self._wait_for(number, SUBSCRIBING)
 
-    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
+    def publish(self, topic: str, body: bytes, *, retain: bool = False, serial: str = "") -> None:
         sent = self._client.publish(topic, body, qos=1, retain=retain)
         try:
             # In tenths of a second, so that a lost connection ends the wait.

@@ -13,6 +13,8 @@ TIMEOUT_SECONDS: Final = 10
 HEARTBEATS_BEFORE_LOST: Final = 2.5
 # How much of a broker's own reason goes into an alarm.
 MAX_REASON_LENGTH: Final = 200
+# The header that carries a message's serial number. JMS allows no hyphen in such a name.
+SERIAL_HEADER: Final = "describer_serial"
 # How many deliveries may wait to be received, before we stop reading from the broker.
 _MAX_UNREAD: Final = 1000
 # How much may wait while we are reading on, to reach the answer to a request.
@@ -49,6 +51,8 @@ class Delivery(NamedTuple):
     position: str = ""
     # How long the broker would have kept it for us, if it says.
     lifetime_seconds: float = inf
+    # A describer's own number for it. Unlike the position, it is the same if it is sent again.
+    serial: str = ""
 
 
 class Session(Protocol):
@@ -60,8 +64,11 @@ class Session(Protocol):
     def receive(self, seconds: float) -> Delivery | None:
         """Waits for the next message, and returns None if none comes in time."""
 
-    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
-        """Sends a message, and waits until the broker has it. Only MQTT can `retain` one."""
+    def publish(self, topic: str, body: bytes, *, retain: bool = False, serial: str = "") -> None:
+        """Sends a message, and waits until the broker has it.
+
+        Only MQTT can `retain` one. Only STOMP and Kafka have a header to carry its `serial`.
+        """
 
     def send_unconfirmed(self, topic: str, body: bytes) -> None:
         """Sends a message without waiting for the broker to say that it has it."""

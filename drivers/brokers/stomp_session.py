@@ -12,6 +12,7 @@ from drivers.brokers.session import (
     GONE_SILENT,
     HEARTBEATS_BEFORE_LOST,
     HUNG_UP,
+    SERIAL_HEADER,
     SUBSCRIBING,
     TIMEOUT_SECONDS,
     BaseSession,
@@ -136,7 +137,10 @@ class StompSession(BaseSession):
                 self._call("ack", headers["message-id"], headers["subscription"])
 
         topic, lifetime = headers.get("destination", ""), _lifetime_seconds(headers)
-        self._deliver(Delivery(topic, frame.body, False, done, lifetime_seconds=lifetime))
+        serial = headers.get(SERIAL_HEADER, "")
+        self._deliver(
+            Delivery(topic, frame.body, False, done, lifetime_seconds=lifetime, serial=serial)
+        )
 
     def subscribe(self, topic: str, *, confirmed: bool = True) -> None:
         _, _, short_topic = topic.rpartition("/")
@@ -149,10 +153,9 @@ class StompSession(BaseSession):
         call = partial(self._call_confirmed, SUBSCRIBING) if confirmed else self._call
         call("subscribe", topic, name, ack, headers)
 
-    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
-        self._call_confirmed(
-            "a message", "send", topic, body, "application/json", persistent="true"
-        )
+    def publish(self, topic: str, body: bytes, *, retain: bool = False, serial: str = "") -> None:
+        headers = {"persistent": "true"} | ({SERIAL_HEADER: serial} if serial else {})
+        self._call_confirmed("a message", "send", topic, body, "application/json", **headers)
 
     def send_unconfirmed(self, topic: str, body: bytes) -> None:
         self._call("send", topic, body, "application/json", {"content-length": len(body)})

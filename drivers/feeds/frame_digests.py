@@ -3,6 +3,8 @@
 A frame is known by its content. That is not enough for a frame of one message, because times are
 whole seconds: a description can be interposed, cancelled and interposed again within one. So where
 the broker gives such a frame a position, as Kafka does, it is known by that too.
+
+A describer gives its own frames serial numbers, which settle the matter whatever the time.
 """
 
 import hashlib
@@ -26,7 +28,9 @@ class FrameDigests:
         self._by_content: dict[str, str] = {}  # of the latest lone messages
         self._area_times: dict[str, int] = {}  # of each area's last lone message
 
-    def of(self, body: bytes, position: str = "") -> str:
+    def of(self, body: bytes, position: str = "", serial: str = "") -> str:
+        if serial:
+            return digest_of(f"{serial} ".encode() + body)
         content = digest_of(body)
         if not position or (message := _lone_message(body)) is None:
             return content

@@ -144,7 +144,8 @@ class NetworkRailSource(Source[NetworkRailFeed]):
             else:
                 self.sink.hear_raw(text)
                 self._traffic.has_frames = True
-                digest, news = self._digests.of(delivery.body, delivery.position), []
+                digest = self._digests.of(delivery.body, delivery.position, delivery.serial)
+                news = []
                 if digest in frames or self.sink.has_heard(self._keeper, digest):
                     self._count("repeated")
                 else:

@@ -87,7 +87,7 @@ class Publisher:
         if mark != _PICTURE_SENT:
             time = recovered.memory.clock or service.time_in(area)
             if picture := whole_picture(area, time, state):
-                await self._publish(session, picture)
+                await asyncio.to_thread(self._publish, session, picture, seq)
         heartbeat_due = 0.0
         has_published = False
         while True:
@@ -97,7 +97,8 @@ class Publisher:
                 seq = await asyncio.to_thread(self._publish_after, session, seq, state)
             elif monotonic() >= heartbeat_due:
                 heartbeat_due = monotonic() + HEARTBEAT_SECONDS
-                await self._publish(session, [heartbeat(area, service.time_in(area))])
+                beat = heartbeat(area, service.time_in(area))
+                await asyncio.to_thread(self._publish, session, [beat], seq)
                 if not has_published:  # a broker may take our login, and then refuse our messages
                     has_published, self._failing = True, False
                     service.notify(area, output_works(self._output.name))
@@ -105,8 +106,9 @@ class Publisher:
                 session.receive(0)  # raises if the broker has gone
                 await asyncio.sleep(_POLL_SECONDS)
 
-    async def _publish(self, session: Session, messages: object) -> None:
-        await asyncio.to_thread(session.publish, self._output.topic, msgspec.json.encode(messages))
+    def _publish(self, session: Session, messages: object, seq: int) -> None:
+        """Sends a frame, with the number of the last entry that it takes account of."""
+        session.publish(self._output.topic, msgspec.json.encode(messages), serial=str(seq))
 
     def _publish_after(self, session: Session, seq: int, state: AreaState) -> int:
         """Publishes a batch of the entries after `seq`, and gives the number of the last.
@@ -119,7 +121,7 @@ class Publisher:
             if not self._service.is_serving(self._area):
                 break
             if moves := [move for record in entry.records for move in messages_for(record, state)]:
-                session.publish(output.topic, msgspec.json.encode(moves))
+                self._publish(session, moves, entry.seq)
             for record in entry.records:
                 if isinstance(record, Report) and output.name in record.outputs:
                     session.publish(output.report_topic, msgspec.json.encode(record))

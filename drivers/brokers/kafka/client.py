@@ -34,8 +34,6 @@ LOOK_SECONDS: Final = 0.2
 # The times that stand for the two ends of a partition.
 LATEST: Final = -1
 EARLIEST: Final = -2
-# The header on what we send.
-FROM_DESCRIBER: Final = ("sender", b"describer")
 
 _POLL_SECONDS: Final = 0.02
 _CAUSE_SECONDS: Final = 0.05

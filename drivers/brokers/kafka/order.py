@@ -22,7 +22,7 @@ class Fetched(NamedTuple):
     sent_ms: int  # Kafka's own timestamp
     body: bytes
     arrived: float  # by our monotonic clock
-    is_from_describer: bool = False
+    serial: str = ""
 
 
 @dataclass(eq=False)

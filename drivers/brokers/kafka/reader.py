@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from drivers.brokers.kafka.client import (
     EARLIEST,
-    FROM_DESCRIBER,
     LATEST,
     LOOK_SECONDS,
     KafkaClient,
@@ -17,7 +16,7 @@ from drivers.brokers.kafka.client import (
 )
 from drivers.brokers.kafka.group import Bookmark, ConsumerGroup, Resumption
 from drivers.brokers.kafka.order import Fetched, Partition, next_in_order
-from drivers.brokers.session import GONE_SILENT, HEARTBEATS_BEFORE_LOST, Delivery
+from drivers.brokers.session import GONE_SILENT, HEARTBEATS_BEFORE_LOST, SERIAL_HEADER, Delivery
 from stepping_tables.settings.brokers import Broker
 
 if TYPE_CHECKING:
@@ -159,10 +158,8 @@ class KafkaReader(KafkaClient):
             partition.is_paused = False
             self._consumer.resume([place(partition.topic, partition.number, LATEST)])
         done = partial(self._mark_done, partition, message.offset + 1)
-        # After a crash a describer sends a frame again, so its position does not tell it apart.
-        is_ours = message.is_from_describer
-        position = "" if is_ours else f"{partition.topic} {partition.number} {message.offset}"
-        return Delivery(partition.topic, message.body, False, done, position)
+        position = f"{partition.topic} {partition.number} {message.offset}"
+        return Delivery(partition.topic, message.body, False, done, position, serial=message.serial)
 
     def _mark_done(self, partition: Partition, next_offset: int) -> None:
         if self._group:
@@ -201,8 +198,10 @@ class KafkaReader(KafkaClient):
             self._pass_over(partition)
             return
         self._oldest_ms.pop(partition, None)
-        body, is_ours = message.value() or b"", FROM_DESCRIBER in list(message.headers() or ())
-        partition.waiting.append(Fetched(offset, sent_ms, body, monotonic(), is_ours))
+        body, headers = message.value() or b"", dict(message.headers() or ())
+        serial = headers.get(SERIAL_HEADER)
+        number = serial.decode(errors="replace") if isinstance(serial, bytes) else ""
+        partition.waiting.append(Fetched(offset, sent_ms, body, monotonic(), number))
         if len(partition.waiting) >= MAX_WAITING and not partition.is_paused:
             partition.is_paused = True
             self._consumer.pause([place(partition.topic, partition.number, LATEST)])

@@ -33,15 +33,15 @@ class KafkaSession:
             self._writer.wait(0 if self._reader else seconds)
         return self._reader.receive(seconds) if self._reader else None
 
-    def publish(self, topic: str, body: bytes, *, retain: bool = False) -> None:
-        self._send(topic, body, confirmed=True)
+    def publish(self, topic: str, body: bytes, *, retain: bool = False, serial: str = "") -> None:
+        self._send(topic, body, confirmed=True, serial=serial)
 
     def send_unconfirmed(self, topic: str, body: bytes) -> None:
         self._send(topic, body, confirmed=False)
 
-    def _send(self, topic: str, body: bytes, *, confirmed: bool) -> None:
+    def _send(self, topic: str, body: bytes, *, confirmed: bool, serial: str = "") -> None:
         self._writer = self._writer or KafkaWriter(self._broker)
-        self._writer.send(topic, body, confirmed=confirmed)
+        self._writer.send(topic, body, confirmed=confirmed, serial=serial)
 
     def close(self) -> None:
         for client in (self._reader, self._writer):

@@ -3,8 +3,8 @@
 import threading
 from typing import TYPE_CHECKING, Any, Final
 
-from drivers.brokers.kafka.client import FROM_DESCRIBER, KafkaClient
-from drivers.brokers.session import TIMEOUT_SECONDS
+from drivers.brokers.kafka.client import KafkaClient
+from drivers.brokers.session import SERIAL_HEADER, TIMEOUT_SECONDS
 from stepping_tables.settings.brokers import Broker
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class KafkaWriter(KafkaClient):
         self.serve(seconds)
         self.check()
 
-    def send(self, topic: str, body: bytes, *, confirmed: bool) -> None:
+    def send(self, topic: str, body: bytes, *, confirmed: bool, serial: str) -> None:
         """Sends a message. If `confirmed`, waits until every replica has it."""
         from confluent_kafka import KafkaException
 
@@ -59,7 +59,7 @@ class KafkaWriter(KafkaClient):
                     topic,
                     body,
                     partition=_PARTITION,
-                    headers=[FROM_DESCRIBER],
+                    headers={SERIAL_HEADER: serial} if serial else {},
                     on_delivery=on_delivery,
                 )
             except KafkaException as error:

@@ -13,7 +13,7 @@ from db.database import Database
 from db.journal import Journal
 from describer.messages.records import Stepped
 from tests.kit.areas import write_area
-from tests.kit.brokers import PASSWORD, send
+from tests.kit.brokers import PASSWORD
 from tests.kit.disks import Disk
 from tests.kit.kafka import (  # noqa: F401
     GROUP,
@@ -73,17 +73,13 @@ def test_signalling_steps_a_train_whatever_shape_a_value_has(tansu, fed_area, ru
     assert service.alarms() == []
 
 
-def test_a_move_made_twice_in_a_second_is_no_repeat_unless_a_describer_sent_it(
-    tansu, run_service, tmp_path
-):
+def test_a_move_made_twice_in_a_second_is_no_repeat(tansu, run_service, tmp_path):
     tansu.create()
     service = up(run_service(follower(tmp_path / "nt", tansu)))
     interpose, cancel = td("CC", to="0001", descr="1A23"), td("CB", from_="0001", descr="1A23")
     tansu.send(interpose, cancel, interpose)
     eventually(lambda: tansu.committed() == 3)
     assert service.berths() == {"0001": "1A23"}
-    send(tansu, TD, move(1), move(1))
-    eventually(lambda: service.feed()["counts"].get("repeated") == 1)
 
 
 @pytest.mark.parametrize(("broker", "partitions"), [("tansu", 1), ("mock_kafka", 3)])

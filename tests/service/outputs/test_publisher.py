@@ -7,12 +7,17 @@ from contextlib import closing
 
 import pytest
 
+from db.database import Database
+from db.journal import Journal
+from db.register import Register
 from describer.service.outputs import publisher
 from drivers.brokers.connecting import connect
 from tests.kit.areas import write_area
-from tests.kit.brokers import PASSWORD
+from tests.kit.brokers import PASSWORD, STOMP_BROKERS
+from tests.kit.kafka import TD, tansu_fixture  # noqa: F401
 from tests.kit.processes import eventually
 from tests.kit.services import STEPS, shows, up
+from tests.kit.simsig import TEN, Gateway, clock
 
 pytestmark = pytest.mark.slow
 
@@ -102,3 +107,34 @@ def test_a_login_that_may_not_publish_is_refused(activemq, run_service, tmp_path
     message = eventually(lambda: service.alarm_text("output-failed"))
     assert "not tried again" in message
     assert "User guest is not authorized to write to" in message
+
+
+@pytest.mark.parametrize("broker", [*STOMP_BROKERS, "tansu"])
+def test_a_follower_tells_a_move_made_again_in_a_pause_from_one_sent_again(
+    broker, request, run_service, tmp_path
+):
+    server = request.getfixturevalue(broker)
+    kind, topic = ("kafka", TD) if broker == "tansu" else ("stomp", "/topic/PAUSED")
+    if kind == "kafka":
+        server.create()
+    reach = f'topic = "{topic}"\n{server.toml}'
+    toml = f'mode = "follow"\n[[feeds]]\ntype = "network-rail"\n{reach}'
+    second = up(run_service(write_area(tmp_path / "second", toml=toml), db=tmp_path / "2.db"))
+    with closing(Gateway()) as gateway:
+        gateway.last_clock = clock(TEN, paused=True)
+        toml = f'[[feeds]]\n{gateway.toml}[[outputs]]\nname = "OUT"\ntype = "{kind}"\n{reach}'
+        area, db = write_area(tmp_path / "first", STEPS, toml=toml), tmp_path / "1.db"
+        first = up(run_service(area, db=db))
+        eventually(lambda: first.service.clocks.rate_in("NT") == 0)
+        first.put("0101", "1A23")
+        first.command("cancel", berth="0101")
+        first.put("0101", "1A23")
+        first.put("0103", "2B00")
+        shows(second, _0101="1A23", _0103="2B00")
+
+        first.stop()
+        with closing(Database(str(db))) as database:  # as a crash would leave it
+            Register(Journal(database)).move_cursor("NT", "OUT", (1, 0))
+        run_service(area, db=db)
+        eventually(lambda: second.feed()["counts"].get("repeated") == 4)
+        assert second.berths() == {"0101": "1A23", "0103": "2B00"}
