@@ -6,7 +6,8 @@ from typing import Final, Literal, TypeVar
 
 from msgspec import Struct
 
-from stepping_tables.files.sheets import Columns, read_sheet_file
+from stepping_tables.files.headings import Columns
+from stepping_tables.files.sheets import read_sheet_file
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name
 

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
-from stepping_tables.files.sheets import Columns, read_sheet_text
+from stepping_tables.files.headings import Columns
+from stepping_tables.files.pages import lines_of
+from stepping_tables.files.sheets import SheetRow, read_sheet, read_sheet_file
 from stepping_tables.files.text import read_text
-from stepping_tables.files.workbooks import is_workbook, workbook_lines
+from stepping_tables.files.workbooks import is_workbook
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import STATES, Kind, input_kind, input_name, key_of
 
@@ -63,17 +65,18 @@ class _SopEntry(NamedTuple):
     function: str  # a letter for the kind, and then the name; empty for a spare bit
 
 
-def read_bit_map(path: Path, report: FileReport) -> tuple[Bit, ...]:
+def read_bit_map(path: Path, report: FileReport, encoding: str | None = None) -> tuple[Bit, ...]:
     """Reads a bit map in whichever form it is in. A bit with a mistake is reported and left out."""
-    text = "".join(workbook_lines(path, report)) if is_workbook(path) else read_text(path, report)
-    if text is None:
+    if is_workbook(path):
+        numbered_bits = _csv_bits(read_sheet_file(path, COLUMNS, report), report)
+    elif (text := read_text(path, report, encoding)) is None:
         return ()
-    if text.lstrip().startswith("{"):
+    elif text.lstrip().startswith("{"):
         numbered_bits = _json_bits(text, report)
     elif path.suffix.lower() == ".sop" or _SOP_HEADING.search(text):
         numbered_bits = _sop_bits(text, report)
     else:
-        numbered_bits = _csv_bits(text, report)
+        numbered_bits = _csv_bits(read_sheet(lines_of(text), COLUMNS, report), report)
     bits = []
     lines: dict[tuple[int, int], int] = {}
     for line, bit in numbered_bits:
@@ -85,9 +88,9 @@ def read_bit_map(path: Path, report: FileReport) -> tuple[Bit, ...]:
     return tuple(bits)
 
 
-def _csv_bits(text: str, report: FileReport) -> Iterator[tuple[int, Bit]]:
+def _csv_bits(rows: Iterator[SheetRow], report: FileReport) -> Iterator[tuple[int, Bit]]:
     """Yields each bit of a CSV map, with its line number."""
-    for line, cells in read_sheet_text(text, COLUMNS, report):
+    for line, cells in rows:
         if not (cells["kind"] or cells["name"]) or cells["kind"].lower() in ("latch", "spare"):
             continue
         address = re.fullmatch(r"(?:0x)?([0-9a-f]{1,4})(?:\.0+)?", cells["address"].lower())

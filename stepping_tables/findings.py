@@ -8,6 +8,9 @@ from typing import Final, Literal
 
 _MAX_QUOTED_LENGTH: Final = 60
 _MAX_EXAMPLES: Final = 3
+_MAX_HINTS: Final = 20
+# One number places a row in a workbook: row 5 of the second sheet is line 2,000,000,005.
+_LINES_PER_SHEET: Final = 1_000_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +21,7 @@ class Finding:
     file: str
     line: int | None  # None if it is about the whole file
     cause: str
+    sheet: int = 1  # of a workbook
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.line else self.file
@@ -35,10 +39,17 @@ class FileReport:
         self.findings = findings
 
     def error(self, line: int | None, cause: str) -> None:
-        self.add(Finding("error", self.file, line, cause))
+        self._found("error", line, cause)
 
     def warning(self, line: int | None, cause: str) -> None:
-        self.add(Finding("warning", self.file, line, cause))
+        self._found("warning", line, cause)
+
+    def _found(self, severity: Literal["error", "warning"], line: int | None, cause: str) -> None:
+        if line and line > _LINES_PER_SHEET:
+            sheet, row = divmod(line, _LINES_PER_SHEET)
+            self.add(Finding(severity, self.file, row, f"on sheet {sheet}, {cause}", sheet))
+        else:
+            self.add(Finding(severity, self.file, line, cause))
 
     def add(self, finding: Finding) -> None:
         self.findings.append(finding)
@@ -52,6 +63,17 @@ class AreaError(Exception):
         super().__init__("\n".join(map(str, self.findings)))
 
 
+def sheet_line(sheet: int, row: int) -> int:
+    """The line number of a workbook's row. Sheets count from 1, and lines sort in reading order."""
+    return row if sheet == 1 else sheet * _LINES_PER_SHEET + row
+
+
+def line_name(line: int) -> str:
+    """Writes a line number for a message: "5", or "5 of sheet 2"."""
+    sheet, row = divmod(line, _LINES_PER_SHEET)
+    return f"{row} of sheet {sheet}" if sheet else str(row)
+
+
 def nearest(word: str, known: Iterable[str], cutoff: float) -> str | None:
     """The known word that is most like `word`, if its likeness, from 0 to 1, reaches `cutoff`."""
     return next(iter(get_close_matches(word, sorted(known), n=1, cutoff=cutoff)), None)
@@ -61,6 +83,23 @@ def suggestion(word: str, known: Iterable[str], cutoff: float = 0.7) -> str:
     """Makes " (did you mean X?)" for the end of a message, or nothing if no word is near."""
     match = nearest(word, known, cutoff)
     return f" (did you mean {match}?)" if match else ""
+
+
+class Hints:
+    """Gives a `suggestion` for only the first few words that it is asked about.
+
+    Each is a search of every known word, so a file with a wrong name on every line would be slow.
+    """
+
+    def __init__(self) -> None:
+        self._given: dict[str, str] = {}
+
+    def for_word(self, word: str, *known: Iterable[str]) -> str:
+        """Suggests from the first group of known words that has a near one."""
+        if word not in self._given and len(self._given) < _MAX_HINTS:
+            hints = (suggestion(word, group) for group in known)
+            self._given[word] = next(filter(None, hints), "")
+        return self._given.get(word, "")
 
 
 def quoted(text: str) -> str:

@@ -86,7 +86,7 @@ def _errors(findings: list[Finding]) -> list[Finding]:
 
 
 def _sort(findings: list[Finding]) -> None:
-    findings.sort(key=lambda finding: (finding.file, finding.line or 0))
+    findings.sort(key=lambda finding: (finding.file, finding.sheet, finding.line or 0))
 
 
 def _read_area(folder: Path, findings: list[Finding]) -> Area | None:

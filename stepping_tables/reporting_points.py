@@ -12,7 +12,8 @@ from typing import Any, Final, Literal, NamedTuple, cast
 import msgspec
 
 from stepping_tables.berths import DIRECTIONS, Direction
-from stepping_tables.files.sheets import Columns, read_sheet_file
+from stepping_tables.files.headings import Columns
+from stepping_tables.files.sheets import read_sheet_file
 from stepping_tables.files.text import encoding_of
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name

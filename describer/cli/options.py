@@ -36,6 +36,13 @@ AreasAndLog = Annotated[
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="json is one object a line.")]
 DatesOption = Annotated[Dates | None, typer.Option(help="How to read a date such as 02/03/2026.")]
+EncodingOption = Annotated[
+    str | None,
+    typer.Option(
+        callback=lambda name: name and _encoding(name),
+        help="For a file that is not in Unicode, such as windows-1250.",
+    ),
+]
 TimetableFiles = Annotated[
     list[Path] | None,
     typer.Option("--timetable", metavar="FILE", help="A timetable to compare with."),
@@ -70,6 +77,15 @@ AreaId = Annotated[
 
 def date_order(dates: Dates | None) -> "DateOrder | None":
     return cast("DateOrder | None", dates and dates.value)
+
+
+def _encoding(name: str) -> str:
+    from stepping_tables.files.text import encoding_named
+
+    try:
+        return encoding_named(name)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 def database_location(db: str | None) -> str:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from describer.commissioning.drafts import Draft, DraftRow, cell_name
-from stepping_tables.files.sheets import Columns, read_sheet_file
+from stepping_tables.files.headings import Columns
+from stepping_tables.files.sheets import read_sheet_file
 from stepping_tables.findings import FileReport
 from stepping_tables.names import berth_name, input_name
 

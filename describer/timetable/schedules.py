@@ -162,6 +162,7 @@ class ImportContext:
     dates: DateOrder | None = None
     describe_by_trip_id: bool = False
     skipped: Counter[str] = field(default_factory=Counter)  # how many, by reason
+    encoding: str | None = None  # for a file that is not in Unicode
 
     def skip(self, why: str, count: int = 1) -> None:
         self.skipped[why] += count

@@ -14,12 +14,13 @@ from typing import Final, cast
 from drivers.network_rail.messages import MESSAGE_START
 from drivers.recordings.events import Event, RecordingReport
 from drivers.recordings.feed_log import OPENING, read_feed_log
-from drivers.recordings.plain_log import PlainLog
+from drivers.recordings.plain_log import COLUMNS, PlainLog
 from drivers.recordings.td_recording import read_td_recording
 from stepping_tables.area import Area
+from stepping_tables.files.sheets import read_sheet, read_sheet_file
 from stepping_tables.files.text import text_stream
 from stepping_tables.files.times import DateOrder
-from stepping_tables.files.workbooks import is_workbook, workbook_lines
+from stepping_tables.files.workbooks import is_workbook
 
 STANDARD_INPUT: Final = "-"
 MAX_LINE_LENGTH: Final = 64 * 1024
@@ -61,7 +62,9 @@ def read_recording(
     """
     try:
         if path != STANDARD_INPUT and Path(path).is_file() and is_workbook(Path(path)):
-            yield from PlainLog(areas, report, order).read(workbook_lines(Path(path), report))
+            yield from PlainLog(areas, report, order).read(
+                read_sheet_file(Path(path), COLUMNS, report)
+            )
             return
         with ExitStack() as stack:
             if path == STANDARD_INPUT:
@@ -70,7 +73,7 @@ def read_recording(
                 binary = stack.enter_context(Path(path).open("rb"))
             if binary.peek(2).startswith(_GZIP_MARK):
                 binary = io.BufferedReader(_SalvagedGzip(binary, partial(report.warning, None)))
-            yield from _events_in(text_stream(binary), areas, report, order)
+            yield from _events_in(text_stream(binary, report), areas, report, order)
     except OSError as error:
         report.error(None, f"cannot be read: {error.strerror or error}")
 
@@ -93,4 +96,4 @@ def _events_in(
     lines = chain(io.StringIO(head), iter(partial(stream.readline, MAX_LINE_LENGTH), ""))
     if head.startswith(OPENING):
         return read_feed_log(lines, areas, report)
-    return PlainLog(areas, report, order).read(lines)
+    return PlainLog(areas, report, order).read(read_sheet(lines, COLUMNS, report))

@@ -8,7 +8,8 @@ from describer.messages import commands as c
 from describer.messages.inputs import ForeignStep, Indication, Scan, Tick
 from drivers.recordings.events import Event, RecordingReport
 from stepping_tables.area import Area
-from stepping_tables.files.sheets import Columns, read_sheet
+from stepping_tables.files.headings import Columns
+from stepping_tables.files.sheets import SheetRow
 from stepping_tables.files.times import AmbiguousDateError, DateOrder, parse_moment
 from stepping_tables.findings import quoted, suggestion
 from stepping_tables.names import (
@@ -22,7 +23,9 @@ from stepping_tables.names import (
 )
 from stepping_tables.settings.area_settings import EVERY_AREA
 
-COLUMNS: Final = Columns(required=("time", "event", "name"), optional=("value", "area"))
+COLUMNS: Final = Columns(
+    required=("time", "event", "name"), optional=("value", "area"), as_typed=("name", "value")
+)
 _COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
 _EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge", "recover", "dismiss", "expect", "step")
 # Looking for a near miss is slow, so it is done for only this many names.
@@ -93,12 +96,12 @@ class PlainLog:
         self._open_scans: dict[Area, tuple[datetime, list[Indication]]] = {}
         self._unknown_inputs: set[str] = set()
 
-    def read(self, lines: Iterable[str]) -> Iterator[Event]:
+    def read(self, rows: Iterable[SheetRow]) -> Iterator[Event]:
         """Yields the events. A bad row is reported and skipped; an ambiguous date ends the log."""
         if any(area.id == EVERY_AREA for area in self._areas):
             self._report.error(None, 'id = "*" needs a Network Rail recording, and this is not one')
             return
-        for line, cells in read_sheet(lines, COLUMNS, self._report):
+        for line, cells in rows:
             self._report.messages += 1
             try:
                 yield from self._events_of_row(line, cells)

@@ -1,178 +1,166 @@
-"""The one reader for every list that users keep as CSV, however it was saved."""
+"""The one reader for every list that users keep as CSV or in a workbook, however it was saved.
 
-import csv
+Nothing that could be a condition is dropped: a cell is read, or is plainly a note, or is an error.
+"""
+
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Final
 
-from stepping_tables.files.text import plain_typography, read_text
-from stepping_tables.files.workbooks import is_workbook, workbook_lines
-from stepping_tables.findings import FileReport, nearest, quoted
+from stepping_tables.files.cell_marks import spreadsheet_error
+from stepping_tables.files.headings import (
+    HEADER_SEARCH_ROWS,
+    MAX_HEADER_ROWS,
+    Columns,
+    find_header,
+)
+from stepping_tables.files.pages import Fits, Page, PageRow, lines_of, text_page
+from stepping_tables.files.sheet_cells import CellReader
+from stepping_tables.files.text import read_text
+from stepping_tables.files.workbooks import is_workbook, workbook_pages
+from stepping_tables.findings import FileReport, quoted
 
-HEADER_SEARCH_LINES: Final = 30
-_SEPARATORS = ",;\t|"
-# Columns that are passed over without a warning.
-_REMARK_COLUMNS = {
-    "",
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "remark",
-    "remarks",
-    "confidence",
-    "evidence",
-}
+# Besides its columns, each row has the titles that it stands under, one to a line: the name of
+# its sheet, the lines above the header, and the last title between the rows.
+TITLES: Final = "titles"
+# Opens a note that is repeated as a warning until someone deletes it.
+UNDECIDED: Final = "undecided:"
+
+_HEAD_ROWS: Final = HEADER_SEARCH_ROWS + MAX_HEADER_ROWS
+_COMMENT: Final = ("#", "```")
+_DIGIT: Final = re.compile(r"\d")
 
 # A row's line number, and its cells by column name.
 SheetRow = tuple[int, dict[str, str]]
 
 
-@dataclass(frozen=True)
-class Columns:
-    """The columns that one kind of sheet has."""
-
-    required: tuple[str, ...]
-    optional: tuple[str, ...] = ()
-    # Another heading that is accepted -> the column that it means.
-    other_headings: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.required + self.optional
-
-    def column_for(self, heading: str) -> str:
-        """The column name that a heading stands for: "Route Set" might be "route"."""
-        word = re.sub(r"[\s_-]+", "_", plain_typography(heading).strip().lower())
-        return self.other_headings.get(word, word)
-
-
-class _Header(NamedTuple):
-    """A sheet's header row, and the separator that it was found to use."""
-
-    line: int
-    separator: str
-    headings: list[str]
-
-
-def read_sheet_file(path: Path, columns: Columns, report: FileReport) -> Iterator[SheetRow]:
-    """Reads the rows of a CSV file or an xlsx workbook, as `read_sheet` does."""
+def read_sheet_file(
+    path: Path, columns: Columns, report: FileReport, encoding: str | None = None
+) -> Iterator[SheetRow]:
+    """Reads the rows of a CSV file or an xlsx workbook, as `read_pages` does."""
     if is_workbook(path):
-        yield from read_sheet(workbook_lines(path, report), columns, report)
-    elif (text := read_text(path, report)) is not None:
-        yield from read_sheet_text(text, columns, report)
-
-
-def read_sheet_text(text: str, columns: Columns, report: FileReport) -> Iterator[SheetRow]:
-    """Reads the rows of a sheet that is already in memory, as `read_sheet` does."""
-    return read_sheet((f"{line}\n" for line in text.split("\n")), columns, report)
+        yield from read_pages(workbook_pages(path, report), columns, report)
+    elif (text := read_text(path, report, encoding)) is not None:
+        yield from read_sheet(lines_of(text), columns, report)
 
 
 def read_sheet(lines: Iterable[str], columns: Columns, report: FileReport) -> Iterator[SheetRow]:
-    """Yields each row under the header, with its line number and a cell for every column.
+    """Reads the rows of CSV of any length, as `read_pages` does."""
+    yield from read_pages([text_page(lines, has_header(columns), report)], columns, report)
 
-    Blank rows and comments are passed over. A row that cannot be read is reported and left out.
+
+def has_header(columns: Columns) -> Fits:
+    """Makes a test of whether the top of a page has a header with the required columns."""
+    return lambda rows: find_header(rows, columns) is not None
+
+
+def read_pages(pages: Iterable[Page], columns: Columns, report: FileReport) -> Iterator[SheetRow]:
+    """Yields each row under a header, with its line number and a cell for every column.
+
+    Blank rows, comments and titles are passed over. A row that cannot be read is reported and
+    left out.
     """
-    lines = iter(lines)
-    head = list(islice(lines, HEADER_SEARCH_LINES))
-    if (header := _find_header(head, columns)) is None:
-        report.error(1, f"no header row: expected the columns {', '.join(columns.names)}")
-        return
-    header_line, separator, headings = header
-    positions = _column_positions(headings, columns, header_line, report)
-    if positions is None:
-        return
-    blank = dict.fromkeys(columns.names, "")
-    for line, cells in _split_rows(
-        chain(head[header_line:], lines), separator, header_line, report
-    ):
-        if not any(cells) or cells[0].startswith(("#", "```")):
-            continue
-        if [columns.column_for(cell) for cell in cells[:2]] == headings[:2]:
-            continue  # the header again, where two files were joined
-        if any(cells[len(headings) :]):
-            report.error(
-                line, f"more cells than columns: put a cell that holds {separator!r} in quotes"
-            )
-            continue
-        yield (
-            line,
-            blank | {name: cells[index] for name, index in positions.items() if index < len(cells)},
-        )
+    wanted = f"the columns {', '.join(columns.names)}"
+    for page in fitting_pages(pages, has_header(columns), wanted, report):
+        yield from _Table(page, columns, report).rows()
 
 
-def has_header(lines: list[str], columns: Columns) -> bool:
-    """Whether lines from the top of a file include a header with the required columns."""
-    return _find_header(lines[:HEADER_SEARCH_LINES], columns) is not None
+def fitting_pages(
+    pages: Iterable[Page], fits: Fits, wanted: str, report: FileReport
+) -> Iterator[Page]:
+    """Yields the pages whose tops fit. It is an error if none does; `wanted` says what would.
 
-
-def _split_rows(
-    lines: Iterator[str], separator: str, lines_before: int, report: FileReport
-) -> Iterator[tuple[int, list[str]]]:
-    """Splits lines into rows of cells, each with the number of the line that it starts on."""
-    row_lines: list[str] = []
-
-    def remembering_lines() -> Iterator[str]:
-        for text in lines:
-            row_lines.append(text)
-            yield text
-
-    reader = csv.reader(remembering_lines(), delimiter=separator, skipinitialspace=True)
-    while True:
-        line = lines_before + reader.line_num + 1
-        row_lines.clear()
-        try:
-            cells = next(reader)
-        except StopIteration:
-            return
-        except csv.Error:
-            report.error(line, "a cell is far too long: is a quotation mark left open?")
-            return
-        # An open quote would otherwise swallow the rows below it without a word.
-        if len(row_lines) > 1 and sum(text.count('"') for text in row_lines) % 2:
-            report.error(line, "a quotation mark is not closed")
+    A cover is passed over without a word, and any other sheet with a warning.
+    """
+    left_out = []
+    found = tried = False
+    for page in pages:
+        tried = True
+        rows = iter(page.rows)
+        head = list(islice(rows, _HEAD_ROWS))
+        if not fits(head):
+            if _looks_like_table(head):
+                left_out.append(f"the sheet {quoted(page.name)} is not read: it lacks {wanted}")
+        elif page.hidden:
+            report.warning(None, f"the sheet {quoted(page.name)} is not read, as it is hidden")
         else:
-            yield line, [plain_typography(cell).strip() for cell in cells]
+            found = True
+            yield page._replace(rows=chain(head, rows))
+    if found:
+        for cause in left_out:
+            report.warning(None, cause)
+    elif tried:
+        report.error(1, f"no header row: expected {wanted}")
 
 
-def _find_header(head: list[str], columns: Columns) -> _Header | None:
-    """Finds the first line that, with some separator, has all the required columns."""
-    for line, text in enumerate(head, 1):
-        for separator in _SEPARATORS:
-            try:
-                cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-            except csv.Error:
+def _looks_like_table(rows: Sequence[PageRow]) -> bool:
+    """Whether some row has three cells, or just two names. A cover has labels and their values."""
+    filled = [row.own_cells for row in rows]
+    return any(cells[2:] or sum(map(str.isdigit, cells)) == 2 for cells in filled)
+
+
+class _Table:
+    """Sorts the rows of one page into headers, titles, comments and values."""
+
+    def __init__(self, page: Page, columns: Columns, report: FileReport) -> None:
+        self._page = page
+        self._columns = columns
+        self._report = report
+        self._new_reader = partial(CellReader, columns=columns, report=report)
+
+    def rows(self) -> Iterator[SheetRow]:
+        rows = iter(self._page.rows)
+        head = list(islice(rows, _HEAD_ROWS))
+        header = find_header(head, self._columns)
+        assert header, "the page was found to fit"
+        top, reader = head[: header.length], self._new_reader(header)
+        header_cells = [_folded(row) for row in top]
+        above = [" ".join(row.own_cells) for row in top if row.line < header.line]
+        page_titles = titles = "\n".join(filter(None, [self._page.name, *above]))
+        for row in chain(head[header.length :], rows):
+            if row.cells[0].startswith(_COMMENT) and not spreadsheet_error(row.cells[0]):
+                self._repeat_undecided(row.line, row.cells)
+                reader.forget_row_above()
                 continue
-            headings = [columns.column_for(cell) for cell in cells]
-            if set(columns.required) <= set(headings):
-                return _Header(line, separator, headings)
-    return None
+            if not _DIGIT.search(reader.required_text(row)) or row.spanned:
+                # The header again, where files were joined or pages printed, or a new one.
+                if _folded(row) in header_cells:
+                    continue
+                if self._is_title(row, reader):
+                    titles = f"{page_titles}\n{row.own_cells[0]}".strip()
+                    continue
+                if self._names_columns(row) and (another := find_header([row], self._columns)):
+                    reader, header_cells = self._new_reader(another), [_folded(row)]
+                    continue
+            if reader.has_notes:
+                self._repeat_undecided(row.line, reader.notes(row))
+            if cells := reader.read(row):
+                cells[TITLES] = titles
+                yield row.line, cells
+
+    def _names_columns(self, row: PageRow) -> bool:
+        """A quick test that a row could be a header."""
+        return self._columns.column_for(row.own_cells[0]) is not None
+
+    def _is_title(self, row: PageRow, reader: CellReader) -> bool:
+        """Whether a row is only words that head the rows below it, such as DOWN MAIN."""
+        if len(row.own_cells) > 1 or len(self._columns.required) < 2:
+            return False
+        [text] = row.own_cells
+        if spreadsheet_error(text) or row.cells.index(text) > reader.first_position:
+            return False
+        if _DIGIT.search(text):
+            return bool(row.spanned) and " " in text
+        return bool(row.spanned) or " " in text or text.lower() in ("up", "down")
+
+    def _repeat_undecided(self, line: int, notes: Iterable[str]) -> None:
+        for note in notes:
+            if note.lower().startswith(UNDECIDED):
+                self._report.warning(line, f"{note}; delete this note once it is settled")
 
 
-def _column_positions(
-    headings: list[str], columns: Columns, line: int, report: FileReport
-) -> dict[str, int] | None:
-    """Finds where each column is. If the headings could be misread, it reports why and returns
-    None.
-    """
-    positions: dict[str, int] = {}
-    absent = set(columns.names) - set(headings)
-    usable = True
-    for index, heading in enumerate(headings):
-        if heading in positions:
-            report.error(line, f"there are two {heading} columns")
-            usable = False
-        elif heading in columns.names:
-            positions[heading] = index
-        elif heading in _REMARK_COLUMNS:
-            continue
-        elif meant := nearest(heading, absent, cutoff=0.75):
-            # Passing over a misspelt column would drop its conditions from every row.
-            report.error(line, f"unknown column {quoted(heading)} (did you mean {meant}?)")
-            usable = False
-        else:
-            report.warning(line, f"the column {quoted(heading)} is not used")
-    return positions if usable else None
+def _folded(row: PageRow) -> list[str]:
+    return [cell.lower() for cell in row.own_cells]

@@ -1,17 +1,23 @@
-"""Opens text as people save it: any byte-order mark, UTF-16 without one, or Windows-1252."""
+"""Opens text as people save it: any byte-order mark, UTF-16 without one, or a code page."""
 
 import codecs
 import io
+import re
 import unicodedata
 from pathlib import Path
 from typing import Final
 
-from stepping_tables.findings import FileReport
+from stepping_tables.findings import FileReport, quoted
 
 MAX_FILE_BYTES: Final = 16 * 1024 * 1024
 
 # How much of the start of a file its encoding is guessed from.
 _SAMPLE_BYTES: Final = 200
+_CHUNK_BYTES: Final = 256 * 1024
+_UTF_8: Final = "utf-8-sig"
+_WIDE: Final = ("utf-16", "utf-32")
+# Any other encoding that is given must leave these as they are.
+_ASCII: Final = b"from,to+A-\\u0041\x1b$B\n"
 _ZIP_SIGNATURE: Final = "PK\x03\x04"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,15 +53,104 @@ def encoding_of(head: bytes) -> str:
         return "utf-16-le"
     if even_zeros > many and odd_zeros < few:
         return "utf-16-be"
-    return "utf-8-sig"
+    return _UTF_8
 
 
-def text_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
-    """Decodes a stream of any length, reading whatever does not decode as Windows-1252."""
-    return io.TextIOWrapper(binary, encoding_of(binary.peek(_SAMPLE_BYTES)), errors="windows-1252")
+def encoding_named(text: str) -> str:
+    """Checks the name of an encoding that a user has given, and returns its standard spelling."""
+    try:
+        name = codecs.lookup(text.strip()).name
+        if name.startswith(_WIDE) or _ASCII.decode(name) == _ASCII.decode():
+            return name
+    except (LookupError, ValueError):
+        pass
+    raise ValueError(f"{quoted(text)} is not an encoding such as windows-1250 or shift-jis")
 
 
-def read_text(path: Path, report: FileReport) -> str | None:
+class _AsUtf8(io.RawIOBase):
+    """Turns a file's bytes into UTF-8 as they are read, and reports any doubt about them, once.
+
+    A file is in the encoding that its start shows, for as long as that works. So one `encoding`
+    can be given for several files, of which some are UTF-8.
+    """
+
+    def __init__(self, binary: io.BufferedReader, report: FileReport, encoding: str | None) -> None:
+        first = encoding_of(binary.peek(_SAMPLE_BYTES))
+        if first == _UTF_8 and encoding and encoding.startswith(_WIDE):
+            first = encoding
+        self._binary = binary
+        self._report = report
+        self._given = encoding
+        self._encoding = first
+        self._decoder = codecs.getincrementaldecoder(first)()
+        self._ready = memoryview(b"")
+        self._line = 1
+        self._has_reported = False
+
+    def readable(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        self._binary.close()
+        super().close()
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        while not self._ready:
+            data = self._binary.read1(_CHUNK_BYTES)
+            text = self._decode(data)
+            self._line += text.count("\n")
+            self._ready = memoryview(text.encode())
+            if not data:
+                break
+        size = min(len(buffer), len(self._ready))
+        buffer[:size], self._ready = self._ready[:size], self._ready[size:]
+        return size
+
+    def _decode(self, data: bytes) -> str:
+        state = self._decoder.getstate()
+        try:
+            return self._decoder.decode(data, final=not data)
+        except UnicodeError:
+            self._decoder.setstate(state)
+        if self._encoding == _UTF_8 and self._given:
+            held_back, _ = state
+            self._encoding = self._given
+            self._decoder = codecs.getincrementaldecoder(self._given)()
+            return self._decode((held_back + data).removeprefix(codecs.BOM_UTF8))
+        self._decoder.errors = "windows-1252" if self._encoding == _UTF_8 else "replace"
+        text = self._decoder.decode(data, final=not data)
+        self._decoder.errors = "strict"
+        self._own_up(text)
+        return text
+
+    def _own_up(self, text: str) -> None:
+        # Typography is folded away whatever the code page; letters could be misread.
+        letter = re.search(r"[^\x00-\x7f]", plain_typography(text))
+        if self._has_reported or not letter:
+            return
+        self._has_reported = True
+        if self._encoding == _UTF_8:
+            self._report.warning(
+                self._line + letter.string.count("\n", 0, letter.start()),
+                f"not UTF-8, so read as Windows-1252; if {letter[0]!r} is wrong, "
+                "save as UTF-8 or give the encoding",
+            )
+        else:
+            line = self._line + text.partition("\ufffd")[0].count("\n")
+            self._report.error(line, f"this is not {self._encoding} text: save it as UTF-8")
+
+
+def text_stream(
+    binary: io.BufferedReader, report: FileReport, encoding: str | None = None
+) -> io.TextIOWrapper:
+    """Decodes a stream of any length.
+
+    What is not Unicode is read in `encoding`, or with none as Windows-1252, with a warning.
+    """
+    return io.TextIOWrapper(io.BufferedReader(_AsUtf8(binary, report, encoding)), "utf-8")
+
+
+def read_text(path: Path, report: FileReport, encoding: str | None = None) -> str | None:
     """Reads the whole of a small text file. If it cannot, it reports why and returns None."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
@@ -65,19 +160,13 @@ def read_text(path: Path, report: FileReport) -> str | None:
     except OSError as error:
         report.error(None, f"cannot be read: {error.strerror}")
         return None
-    text = text_stream(io.BufferedReader(io.BytesIO(data))).read()
+    doubts = FileReport(report.file, [])  # of no interest if it is not text at all
+    text = text_stream(io.BufferedReader(io.BytesIO(data)), doubts, encoding).read()
     if text.startswith(_ZIP_SIGNATURE) or "\0" in text:
-        report.error(None, "this is not a text file; from a spreadsheet, save it as CSV")
+        report.error(None, "this is not a text file; from a spreadsheet, save it as CSV or xlsx")
         return None
-    try:
-        data.decode(encoding_of(data))
-    except UnicodeDecodeError as error:
-        # Typography is folded away whatever the code page; letters could be misread.
-        if not plain_typography(text).isascii():
-            line = data.count(b"\n", 0, error.start) + 1
-            report.warning(
-                line, "not UTF-8, so read as Windows-1252; if that is wrong, save as UTF-8"
-            )
+    for doubt in doubts.findings:
+        report.add(doubt)
     return text
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Final
 from zoneinfo import ZoneInfo, available_timezones
 
+from stepping_tables.files.text import encoding_named
 from stepping_tables.files.toml_tables import TomlTable, named, number, one_of, read_toml, text
 from stepping_tables.findings import FileReport, quoted, suggestion
 from stepping_tables.names import area_id
@@ -41,6 +42,8 @@ class Settings:
     bob_seconds: float = DEFAULT_BOB_SECONDS
     # What is done when a train has gone without its description: "offer", "automatic" or "off".
     recovery: str = DEFAULT_RECOVERY
+    # Of those of the area's files that are not in Unicode. With none, it is guessed.
+    encoding: str | None = None
     bit_map: Path | None = None
     outputs: dict[str, Output] = field(default_factory=dict)
     speed_sections: dict[str, SpeedSection] = field(default_factory=dict)
@@ -82,6 +85,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         grace_seconds=table.value("grace_seconds", allowance, DEFAULT_GRACE_SECONDS),
         bob_seconds=table.value("bob_seconds", allowance, DEFAULT_BOB_SECONDS),
         recovery=table.value("recovery", one_of(("offer", "automatic", "off")), DEFAULT_RECOVERY),
+        encoding=table.value("encoding", named(encoding_named), None),
         bit_map=_read_files(inputs, path.parent, "map")[0],
         smart=smart,
         corpus=corpus,

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from stepping_tables.files.sheets import Columns, read_sheet_file
+from stepping_tables.files.headings import Columns
+from stepping_tables.files.sheets import read_sheet_file
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import area_id, berth_name
 from stepping_tables.steps.cells import parse_list, parse_when

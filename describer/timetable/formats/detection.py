@@ -14,6 +14,7 @@ from describer.timetable.formats.gtfs import GtfsReader
 from describer.timetable.formats.network_rail_json import looks_like_json, read_json
 from describer.timetable.formats.typed import COLUMNS, TypedTimetable
 from describer.timetable.schedules import Edit, ImportContext, TimetableError
+from stepping_tables.files.pages import separator_that_fits
 from stepping_tables.files.sheets import has_header, read_sheet, read_sheet_file
 from stepping_tables.files.text import encoding_of, text_stream
 from stepping_tables.files.workbooks import is_workbook
@@ -62,7 +63,9 @@ def read_timetable(
     try:
         with ExitStack() as stack:
             if path.is_dir():
-                yield from GtfsReader(lambda name: _open_if_present(path / name), context).edits()
+                yield from GtfsReader(
+                    lambda name: _open_if_present(path / name, context), context
+                ).edits()
                 return
             file = stack.enter_context(path.open("rb"))
 
@@ -86,8 +89,12 @@ def read_timetable(
         raise TimetableError(f"cannot be read: {error.strerror or error}") from None
 
 
-def _open_if_present(path: Path) -> io.TextIOWrapper | None:
-    return text_stream(path.open("rb")) if path.is_file() else None
+def _open_if_present(path: Path, context: ImportContext) -> io.TextIOWrapper | None:
+    return _decoded(path.open("rb"), context) if path.is_file() else None
+
+
+def _decoded(binary: io.BufferedReader, context: ImportContext) -> io.TextIOWrapper:
+    return text_stream(binary, context.report, context.encoding)
 
 
 def _from_zip(
@@ -104,7 +111,7 @@ def _from_zip(
     }
 
     def open_text(name: str) -> io.TextIOWrapper | None:
-        return text_stream(open_member(members[name])) if name in members else None
+        return _decoded(open_member(members[name]), context) if name in members else None
 
     if "stop_times.txt" in members:
         return GtfsReader(open_text, context).edits()
@@ -119,12 +126,12 @@ def _from_text(binary: io.BufferedReader, name: str, context: ImportContext) -> 
     """Reads a text file in whichever format its start shows it to be."""
     start = binary.peek(_HEAD_BYTES)[:_HEAD_BYTES]
     head = start.decode(encoding_of(start), "replace")
-    stream = text_stream(binary)
+    stream = _decoded(binary, context)
     if looks_like_cif(head):
         return read_cif(stream, context)
     if looks_like_json(head):
         return read_json(stream, context)
-    if has_header(head.splitlines(), COLUMNS):
+    if separator_that_fits(head.splitlines(keepends=True), has_header(COLUMNS)):
         stem, _, _ = name.partition(".")
         return TypedTimetable(stem, context).edits(read_sheet(stream, COLUMNS, context.report))
     raise TimetableError(_UNKNOWN_FORMAT)

@@ -13,7 +13,8 @@ from describer.timetable import schedules as s
 from describer.timetable.formats.typed_associations import ASSOCIATION_COLUMNS, associations_at
 from describer.timetable.schedules import Edit, ImportContext, Stop
 from describer.timetable.typed_times import typed_days, typed_time
-from stepping_tables.files.sheets import Columns, SheetRow
+from stepping_tables.files.headings import Columns
+from stepping_tables.files.sheets import SheetRow
 from stepping_tables.files.times import AmbiguousDateError, parse_date
 from stepping_tables.findings import quoted
 from stepping_tables.names import sheet_description
@@ -36,6 +37,7 @@ COLUMNS: Final = Columns(
         "runs": "days",
         "next_working": "forms",
     },
+    as_typed=("train",),
 )
 _ALWAYS_FROM: Final = date(1900, 1, 1)
 # A new value in one of these starts another train, even with the same description.

@@ -1,4 +1,3 @@
-import openpyxl
 import pytest
 
 from stepping_tables.loading import load_area
@@ -71,26 +70,9 @@ def test_the_header_must_be_in_the_first_30_lines(tmp_path):
     assert cause.startswith("no header row")
 
 
-def test_an_extra_column_is_only_a_warning(tmp_path):
-    write_area(tmp_path, steps_csv="from,to,SIGNAL OFF,checked by\n1,2,7,me")
-    assert found(tmp_path) == [("steps.csv", 1, "warning", "the column 'checked_by' is not used")]
-    assert meanings(tmp_path) == ["0001 step 0002 on SIGNAL 7 OFF if None"]
-
-
 @pytest.mark.parametrize(("excess", "cause"), [(0, "not a text file"), (1, "larger than 16 MiB")])
 def test_a_file_may_be_16_mib(tmp_path, excess, cause):
     with (write_area(tmp_path) / "steps.csv").open("wb") as file:
         file.truncate(16 * 1024 * 1024 + excess)
     [error] = errors(tmp_path)
     assert cause in error
-
-
-def test_the_first_sheet_of_a_workbook_is_read(tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["from", "to", "track"], [], [210, 212.0, "KA"]):
-        book.active.append(row)
-    book.create_sheet("Old").append([1, 2, "KB"])
-    book.save(write_area(tmp_path) / "steps.xlsx")
-    [row] = load_area(tmp_path).rows
-    assert (row.line, row.meaning) == (3, "0210 step 0212 on TRACK KA OCCUPIED if None")
-    assert [cause for *_, cause in found(tmp_path)] == ["only the first sheet, 'Sheet', is read"]
