@@ -80,6 +80,10 @@ class Area:
         """
         return self._drawn or lay_out(self.berths, self.rows, self.inputs)
 
+    @property
+    def is_drawn(self) -> bool:
+        return self._drawn is not None
+
     @cached_property
     def plan(self) -> Plan:
         """What lies next to what. It is made when it is first needed."""

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import read_sheet_file
-from stepping_tables.findings import FileReport, quoted
+from stepping_tables.findings import FileReport, line_name, quoted
 from stepping_tables.names import berth_name
 
 # How many of the trains queued at an entry the panel can show.
@@ -24,7 +24,16 @@ Choice = TypeVar("Choice")
 COLUMNS = Columns(
     required=("berth",),
     optional=("label", "line", "direction", "display", "role", "queue_size", "clear_seconds"),
-    other_headings={"name": "berth", "address": "berth", "displayed": "display"},
+    other_headings={
+        **dict.fromkeys(("name", "address", "td berth", "berth address"), "berth"),
+        **dict.fromkeys(("displayed", "shown"), "display"),
+        **dict.fromkeys(("caption", "legend"), "label"),
+        "dir": "direction",
+        "queue": "queue_size",
+        "clear after": "clear_seconds",
+    },
+    notes=("description", "location", "signal", "station"),
+    as_typed=("berth",),
 )
 DIRECTIONS: Final[dict[str, Direction]] = {"up": "up", "down": "down", "dn": "down"}
 _ROLES: Final[dict[str, Role]] = {"entry": "entry", "exit": "exit", "last sent": "last-sent"}
@@ -54,15 +63,15 @@ class Berth(Struct, frozen=True):
         return self.role in ("exit", "last-sent")
 
 
-def read_berths(path: Path, report: FileReport) -> dict[str, Berth]:
+def read_berths(path: Path, report: FileReport, encoding: str | None = None) -> dict[str, Berth]:
     """Reads the berths that are listed, by name. An area also has any that its table names."""
     berths: dict[str, Berth] = {}
     lines: dict[str, int] = {}
-    for line, cells in read_sheet_file(path, COLUMNS, report):
+    for line, cells in read_sheet_file(path, COLUMNS, report, encoding):
         causes: list[str] = []
         berth = _berth(cells, causes)
         if berth.name in lines:
-            causes.append(f"berth {berth.name} is already on line {lines[berth.name]}")
+            causes.append(f"berth {berth.name} is already on line {line_name(lines[berth.name])}")
         elif berth.name:
             berths[berth.name] = berth
             lines[berth.name] = line

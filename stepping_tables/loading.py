@@ -15,18 +15,20 @@ from stepping_tables.checks.cross_references import (
 )
 from stepping_tables.checks.link_ends import check_link_ends
 from stepping_tables.checks.logic import check_logic
+from stepping_tables.checks.odd_names import check_odd_names
 from stepping_tables.diagrams.builder import DiagramBuilder
 from stepping_tables.diagrams.checks import check_diagram
-from stepping_tables.diagrams.sketch import read_sketch
+from stepping_tables.diagrams.sketch import Sketch, read_sketch
 from stepping_tables.files.text import read_text
 from stepping_tables.findings import AreaError, FileReport, Finding
-from stepping_tables.names import split_key
+from stepping_tables.names import key_of, split_key
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.settings.area_settings import EVERY_AREA, Settings, read_settings
 from stepping_tables.steps.rows import read_rows
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
 BUNDLED_NAMES: Final = ("demo", "tutorial")
+_OTHER_SHEET_SUFFIXES: Final = ("xls", "xlsm", "ods", "numbers", "tsv", "txt", "csv.txt", "csv.csv")
 
 
 def area_folder(location: Path | str) -> Path:
@@ -76,6 +78,7 @@ def prove_areas(locations: Sequence[str]) -> list[tuple[Area | None, list[Findin
         steps_report = _report_on_sheet(folder, "steps", findings)
         check_logic(area.rows, steps_report)
         check_completeness(area, steps_report)
+        check_odd_names(area, steps_report)
         check_link_ends(area, sound_areas, FileReport(folder / "area.toml", findings))
         _sort(findings)
     return checked
@@ -96,12 +99,21 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
         settings = read_settings(path, FileReport(path, findings))
     else:
         FileReport(folder, findings).error(None, "there is no area.toml in this folder")
+    encoding = settings.encoding if settings else None
+    bits: tuple[Bit, ...] = ()
+    if settings and settings.bit_map:
+        bits = read_bit_map(settings.bit_map, FileReport(settings.bit_map, findings), encoding)
+    drawing = file_in(folder, "diagram.txt")
+    drawing_report = FileReport(drawing or folder, findings)
+    picture = read_text(drawing, drawing_report, encoding) if drawing else None
+    sketch = read_sketch(picture or "", drawing_report)
     steps = _sheet_in(folder, "steps", findings)
     steps_report = FileReport(steps or folder, findings)
-    rows = list(read_rows(steps, steps_report)) if steps else []
+    known = _named_elsewhere(settings, bits, sketch)
+    rows = list(read_rows(steps, steps_report, known.__contains__, encoding)) if steps else []
     berths = {}
     if path := _sheet_in(folder, "berths", findings):
-        berths = read_berths(path, FileReport(path, findings))
+        berths = read_berths(path, FileReport(path, findings), encoding)
     if settings is None:
         return None
     if settings.follows and steps:
@@ -109,17 +121,25 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
         rows = []
     elif not (settings.follows or steps):
         steps_report.warning(None, "there is no steps.csv, so nothing will step")
-    bits: tuple[Bit, ...] = ()
-    if settings.bit_map:
-        bits = read_bit_map(settings.bit_map, FileReport(settings.bit_map, findings))
     reporting = _read_reporting_points(folder, settings, findings)
     area = Area(settings, rows, berths, bits, reporting=reporting)
     check_reporting_names(area, _report_on_sheet(folder, "reporting", findings))
     check_settings_names(area, FileReport(folder / "area.toml", findings))
     check_table_names(area, berths, steps_report)
-    if path := file_in(folder, "diagram.txt"):
-        return _with_diagram(area, path, FileReport(path, findings))
-    return area
+    return _with_diagram(area, sketch, drawing_report) if drawing else area
+
+
+def _named_elsewhere(settings: Settings | None, bits: Sequence[Bit], sketch: Sketch) -> set[str]:
+    """The keys of the inputs that files other than the table name."""
+    keys = {bit.key for bit in bits}
+    keys |= {key_of("track", name.text) for name in sketch.tracks}
+    keys |= {key_of("points", name.text) for name, _ in sketch.points}
+    keys |= {key_of("signal", name.text) for name, _ in sketch.signals}
+    keys |= {key_of("route", name) for name in sketch.routes}
+    if settings:
+        keys |= {derived.key for derived in settings.derived}
+        keys |= {key for feed in settings.feeds for key in feed.named_inputs}
+    return keys
 
 
 def _sheet_in(folder: Path, stem: str, findings: list[Finding]) -> Path | None:
@@ -129,6 +149,12 @@ def _sheet_in(folder: Path, stem: str, findings: list[Finding]) -> Path | None:
         FileReport(workbook, findings).error(
             None, f"there is {text.name} too: keep only one of them"
         )
+    if not (text or workbook):
+        for path in folder.iterdir():
+            name, _, suffix = path.name.lower().partition(".")
+            if name == stem and suffix in _OTHER_SHEET_SUFFIXES:
+                cause = f"this file is not read: save it as {stem}.csv or {stem}.xlsx"
+                FileReport(path, findings).warning(None, cause)
     return text or workbook
 
 
@@ -142,23 +168,26 @@ def _read_reporting_points(
 ) -> list[ReportingPoint]:
     points: list[ReportingPoint] = []
     if path := _sheet_in(folder, "reporting", findings):
-        points += read_reporting(path, FileReport(path, findings))
+        points += read_reporting(path, FileReport(path, findings), settings.encoding)
     if settings.smart:
         corpus = {}
         if settings.corpus:
-            corpus = read_corpus(settings.corpus, FileReport(settings.corpus, findings))
+            corpus = read_corpus(
+                settings.corpus, FileReport(settings.corpus, findings), settings.encoding
+            )
         report = FileReport(settings.smart, findings)
         wanted_area = None if settings.id == EVERY_AREA else settings.id
-        from_smart = list(read_smart(settings.smart, wanted_area, corpus, report))
+        from_smart = list(
+            read_smart(settings.smart, wanted_area, corpus, report, settings.encoding)
+        )
         if not from_smart:
             report.warning(None, f"it has no rows for the area {settings.id}")
         points += from_smart
     return points
 
 
-def _with_diagram(area: Area, path: Path, report: FileReport) -> Area:
+def _with_diagram(area: Area, sketch: Sketch, report: FileReport) -> Area:
     """Makes the area again with its drawn diagram, which needs the area's routes to be built."""
-    sketch = read_sketch(read_text(path, report) or "", report)
     routes = [name for kind, name in map(split_key, area.inputs) if kind == "route"]
     diagram = DiagramBuilder(sketch, report).build(routes)
     # Against a table that was not read whole, a sound picture would seem full of mistakes.

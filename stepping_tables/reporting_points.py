@@ -1,6 +1,7 @@
 """Which steps are arrivals, departures and passes: from reporting.csv, or from SMART and CORPUS."""
 
 import gzip
+import io
 import re
 import zlib
 from collections import defaultdict
@@ -14,7 +15,7 @@ import msgspec
 from stepping_tables.berths import DIRECTIONS, Direction
 from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import read_sheet_file
-from stepping_tables.files.text import encoding_of
+from stepping_tables.files.text import text_stream
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name
 
@@ -37,7 +38,18 @@ COLUMNS: Final = Columns(
         "miles",
         "km",
     ),
-    other_headings={"offset_seconds": "offset", "from_berth": "from", "to_berth": "to"},
+    other_headings={
+        **dict.fromkeys(("from berth", "from address"), "from"),
+        **dict.fromkeys(("to berth", "to address"), "to"),
+        **dict.fromkeys(("offset seconds", "berth offset"), "offset"),
+        **dict.fromkeys(("station", "place"), "location"),
+        **dict.fromkeys(("location name", "station name"), "name"),
+        "dir": "direction",
+        "plat": "platform",
+        "step type": "type",
+        "kilometres": "km",
+    },
+    notes=("description",),
 )
 
 _KILOMETRES_PER_MILE: Final = 1.609344
@@ -98,9 +110,11 @@ def location_code(text: str) -> str:
     return " ".join(text.upper().split())
 
 
-def read_reporting(path: Path, report: FileReport) -> Iterator[ReportingPoint]:
+def read_reporting(
+    path: Path, report: FileReport, encoding: str | None = None
+) -> Iterator[ReportingPoint]:
     """Yields the points in reporting.csv. A row with a mistake is reported and left out."""
-    for line, cells in read_sheet_file(path, COLUMNS, report):
+    for line, cells in read_sheet_file(path, COLUMNS, report, encoding):
         try:
             yield _listed_point(line, cells)
         except ValueError as error:
@@ -176,10 +190,10 @@ def _offset(text: str) -> int:
     return int(number[1])
 
 
-def read_corpus(path: Path, report: FileReport) -> Corpus:
+def read_corpus(path: Path, report: FileReport, encoding: str | None = None) -> Corpus:
     """Reads CORPUS, which joins SMART's STANOX codes to the timetable's TIPLOCs."""
     places = defaultdict(list)
-    for row in _reference_rows(path, "TIPLOCDATA", report):
+    for row in _reference_rows(path, "TIPLOCDATA", report, encoding):
         stanox, tiploc = _text(row, "STANOX"), _text(row, "TIPLOC")
         if stanox and tiploc:
             place = CorpusPlace(tiploc, _text(row, "NLCDESC"))
@@ -188,10 +202,10 @@ def read_corpus(path: Path, report: FileReport) -> Corpus:
 
 
 def read_smart(
-    path: Path, area: str | None, corpus: Corpus, report: FileReport
+    path: Path, area: str | None, corpus: Corpus, report: FileReport, encoding: str | None = None
 ) -> Iterator[ReportingPoint]:
     """Yields the points in SMART for one area, or for every area if `area` is None."""
-    for number, row in enumerate(_reference_rows(path, "BERTHDATA", report), 1):
+    for number, row in enumerate(_reference_rows(path, "BERTHDATA", report, encoding), 1):
         if area not in (None, _text(row, "TD").upper()):
             continue
         try:
@@ -230,7 +244,9 @@ def _text(row: dict[str, Any], key: str) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _reference_rows(path: Path, key: str, report: FileReport) -> list[dict[str, Any]]:
+def _reference_rows(
+    path: Path, key: str, report: FileReport, encoding: str | None
+) -> list[dict[str, Any]]:
     """Reads the list under `key` in one of Network Rail's JSON files, which may be gzipped."""
     try:
         with path.open("rb") as file:
@@ -240,7 +256,7 @@ def _reference_rows(path: Path, key: str, report: FileReport) -> list[dict[str, 
             data = opened.read(MAX_REFERENCE_BYTES + 1)
         if len(data) > MAX_REFERENCE_BYTES:
             raise ValueError(f"it is larger than {MAX_REFERENCE_BYTES >> 20} MiB")
-        text = data.decode(encoding_of(data), "windows-1252")
+        text = text_stream(io.BufferedReader(io.BytesIO(data)), report, encoding).read()
         start = re.search(r"^\s*[\[{]", text, re.MULTILINE)  # past any title
         document = msgspec.json.decode(text[start.start() if start else 0 :])
         rows = document.get(key) if isinstance(document, dict) else document

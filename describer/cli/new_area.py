@@ -12,6 +12,7 @@ from describer.commissioning.drafts import Draft, DraftRow
 from describer.errors import UserError
 from describer.rendering.csv_text import csv_text
 from stepping_tables.bit_maps import Bit
+from stepping_tables.files.cell_marks import is_ditto, means_nothing
 from stepping_tables.files.text import printable
 from stepping_tables.loading import BUNDLED
 from stepping_tables.names import area_id
@@ -92,21 +93,20 @@ def draft_files(draft: Draft, identifier: str, bit_map: Path | None = None) -> d
 
 
 def _cells(row: DraftRow) -> dict[str, str]:
-    if not row.in_force:
-        source = f"# {row.source}"
-    elif re.match(r"#\S", row.source):
-        source = f"'{row.source}'"  # or a berth such as #1 would be read as a comment
-    else:
-        source = row.source
     return {
-        "from": source,
-        "to": row.target,
+        "from": _berth_cell(row.source) if row.in_force else f"# {row.source}",
+        "to": _berth_cell(row.target),
         "track": row.track,
         "route": row.route,
         "signal": row.signal,
         "when": row.when,
         **row.remarks,
     }
+
+
+def _berth_cell(name: str) -> str:
+    """Quotes a berth such as #1 or NONE, which would be read as a comment or an empty cell."""
+    return f"'{name}'" if name.startswith("#") or means_nothing(name) or is_ditto(name) else name
 
 
 def _bit_map_text(bits: list[Bit]) -> str:

@@ -6,24 +6,48 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from describer.commissioning.drafts import Draft, DraftRow, cell_name
+from describer.commissioning.track_lists import first_track
 from stepping_tables.files.headings import Columns
-from stepping_tables.files.sheets import read_sheet_file
-from stepping_tables.findings import FileReport
+from stepping_tables.files.sheets import UNDECIDED, read_sheet_file
+from stepping_tables.findings import FileReport, line_name
 from stepping_tables.names import berth_name, input_name
+from stepping_tables.steps.cells import parse_list
+from stepping_tables.steps.conditions import tests_in
 
 COLUMNS: Final = Columns(
     required=("entry", "exit", "tracks"),
-    optional=("route", "id"),
+    optional=("route", "class"),
     other_headings={
-        **dict.fromkeys(("start", "from", "entry_signal", "entrance"), "entry"),
-        **dict.fromkeys(("end", "to", "exit_signal"), "exit"),
-        **dict.fromkeys(("track", "track_circuits", "tracks_in_order"), "tracks"),
+        **dict.fromkeys(
+            ("start", "from", "entry_signal", "entrance", "from signal", "start signal", "signal"),
+            "entry",
+        ),
+        **dict.fromkeys(
+            ("end", "to", "exit_signal", "to signal", "end signal", "destination"), "exit"
+        ),
+        **dict.fromkeys(
+            (
+                "track circuits",
+                "tracks in order",
+                "tc",
+                "track sections",
+                "sections",
+                "tracks clear",
+                "track circuits clear",
+            ),
+            "tracks",
+        ),
         **dict.fromkeys(("name", "route_name"), "route"),
+        "route class": "class",
     },
+    # A control table has these too, and they make no difference to a route's step.
+    notes=(
+        *("id", "description", "line", "direction", "length", "speed", "aspect", "indication"),
+        *("points", "points normal", "points reverse", "normal", "reverse", "overlap"),
+        *("approach locking", "route locking", "opposing routes", "conflicting routes"),
+    ),
+    with_lines=("tracks", "route"),
 )
-
-# Tracks may be parted by spaces, commas or semicolons, or written as a list: ['KA', 'KB'].
-_TRACK_NAME: Final = re.compile(r"[^\s,;\[\]'\"]+")
 
 
 class _ListedRoute(NamedTuple):
@@ -33,11 +57,8 @@ class _ListedRoute(NamedTuple):
     name: str  # blank if it has none
     entry: str
     exit: str
-    tracks: tuple[str, ...]
-
-    @property
-    def first_track(self) -> str:
-        return self.tracks[0] if self.tracks else ""
+    first_track: str  # blank if it has no tracks
+    track_doubt: str
 
 
 class _Doubt(NamedTuple):
@@ -47,15 +68,13 @@ class _Doubt(NamedTuple):
     in_force: bool = False
 
 
-_NO_DOUBT: Final = _Doubt("", in_force=True)
-
-
-def derive(path: Path, report: FileReport) -> Draft:
+def derive(path: Path, report: FileReport, encoding: str | None = None) -> Draft:
     """Drafts a step for each route in the list. Routes that make the same step share a row.
 
-    Whatever it cannot decide is a warning in the report, and a note beside the row.
+    Whatever it cannot decide is a warning in the report, and a note beside the row that
+    `describer check` repeats.
     """
-    routes = _read(path, report)
+    routes = _read(path, report, encoding)
     chosen = _best_of_each_name(routes)
     exits = _exits_by_trigger(routes)
     rows: dict[object, DraftRow] = {}
@@ -67,7 +86,7 @@ def derive(path: Path, report: FileReport) -> Draft:
         # A named route cannot share a row with an unnamed one, which needs no route to be set.
         key = route.entry, route.exit, route.first_track, doubt, bool(route.name)
         row = rows.setdefault(key, _row_for(route, doubt))
-        if route.name and (name := cell_name(route.name)) not in row.route.split(" OR "):
+        if route.name and (name := cell_name("route", route.name)) not in row.route.split(" OR "):
             row.route = f"{row.route} OR {name}" if row.route else name
     return Draft(list(rows.values()))
 
@@ -75,7 +94,9 @@ def derive(path: Path, report: FileReport) -> Draft:
 def _best_of_each_name(routes: list[_ListedRoute]) -> dict[str, _ListedRoute]:
     """Picks the first line of each name, preferring one that goes somewhere and has tracks."""
     best: dict[str, _ListedRoute] = {}
-    for route in sorted(routes, key=lambda route: (route.entry == route.exit, not route.tracks)):
+    for route in sorted(
+        routes, key=lambda route: (route.entry == route.exit, not route.first_track)
+    ):
         best.setdefault(route.name, route)
     return best
 
@@ -91,11 +112,12 @@ def _exits_by_trigger(routes: list[_ListedRoute]) -> dict[tuple[str, str], set[s
 
 def _row_for(route: _ListedRoute, doubt: _Doubt) -> DraftRow:
     """Makes the route's row, with its trigger but with the route cell still blank."""
-    row = DraftRow(route.entry, route.exit, in_force=doubt.in_force, remarks={"notes": doubt.words})
-    if route.tracks:
-        row.track = cell_name(route.first_track)
+    note = doubt.words and f"{doubt.words} {UNDECIDED}"
+    row = DraftRow(route.entry, route.exit, in_force=doubt.in_force, remarks={"notes": note})
+    if route.first_track:
+        row.track = cell_name("track", route.first_track)
     else:
-        row.signal = f"{cell_name(input_name(route.entry))} ON"
+        row.signal = f"{cell_name('signal', input_name(route.entry))} ON"
     return row
 
 
@@ -108,32 +130,48 @@ def _doubt(route: _ListedRoute, chosen: _ListedRoute, exits: set[str]) -> _Doubt
     if route.entry == route.exit:
         return _Doubt("ends where it starts, so it is left out: give it its exit signal")
     if (route.entry, route.exit) != (chosen.entry, chosen.exit):
-        other = f"{chosen.entry} to {chosen.exit} on line {chosen.line}"
+        other = f"{chosen.entry} to {chosen.exit} on line {line_name(chosen.line)}"
         return _Doubt(f"also runs from {other}, which was taken: swap them if this is right")
     if not route.name and len(exits) > 1:
         return _Doubt(f"has no name to tell it from others from {route.entry}, so it is left out")
-    if route.tracks:
-        return _NO_DOUBT
-    if chosen.tracks:
-        return _Doubt(f"is on line {chosen.line} with its tracks, so this is left out")
+    if route.first_track:
+        return _Doubt(route.track_doubt, in_force=True)
+    if chosen.first_track:
+        return _Doubt(f"is on line {line_name(chosen.line)} with its tracks, so this is left out")
     return _Doubt(
         "has no tracks, so it steps as its signal goes on: give it its first track", in_force=True
     )
 
 
-def _read(path: Path, report: FileReport) -> list[_ListedRoute]:
+def _read(path: Path, report: FileReport, encoding: str | None) -> list[_ListedRoute]:
     routes = []
-    for line, cells in read_sheet_file(path, COLUMNS, report):
+    for line, cells in read_sheet_file(path, COLUMNS, report, encoding):
         try:
-            route = _ListedRoute(
-                line=line,
-                tracks=tuple(map(input_name, _TRACK_NAME.findall(cells["tracks"]))),
-                name=cells["route"] and input_name(cells["route"]),
-                entry=berth_name(cells["entry"]),
-                exit=berth_name(cells["exit"]),
-            )
+            ends = _signal(cells, "entry"), _signal(cells, "exit")
+            track = first_track(cells["tracks"])
+            names = _route_names(cells["route"], cells["class"])
         except ValueError as error:
             report.error(line, str(error))
         else:
-            routes.append(route)
+            routes += [_ListedRoute(line, name, *ends, *track) for name in names]
     return routes
+
+
+def _signal(cells: dict[str, str], column: str) -> str:
+    if not cells[column]:
+        raise ValueError(f"the {column} cell is empty: name its signal, or the end of the line")
+    return berth_name(cells[column].strip("'\""))
+
+
+def _route_names(cell: str, route_class: str) -> list[str]:
+    """Reads a route's name, which may be shorthand for several, or plain words."""
+    if cell and route_class and not cell.endswith(")"):
+        classes = re.findall(r"[A-Z][A-Z-]*", route_class.upper().replace(" ON", "-ON"))
+        cell += f"({'/'.join(word[0] for word in classes)})"
+    try:
+        cases = parse_list("route", cell) if cell else []
+    except ValueError:
+        if " " not in cell:
+            raise
+        return [input_name(cell)]
+    return [test.name for case in cases for test in tests_in(case.condition)] or [""]

@@ -1,15 +1,19 @@
 """A table that a tool has drafted, as the cells that an engineer would have typed."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Final
 
 from stepping_tables.bit_maps import Bit
+from stepping_tables.names import STATES
+from stepping_tables.steps.cells import parse_list
+from stepping_tables.steps.conditions import tests_in
 
 CLEAR_OUT: Final = "CLEAR OUT"
 
-# A name that needs no quotes. A word of five letters or more could be taken for a state or a kind.
-_PLAIN_NAME: Final = re.compile(r"(?!(?:AND|OR|NOT|[A-Z]{5,})$)[\w./-]+(?:\(\w+\))*")
+# Besides what the parser takes alone, these could be read as something else beside another name.
+_PLAIN_NAME: Final = re.compile(r"(?!(?:[A-Z]{5,}|[A-Z](\(\w\))?|TC|TCS|IF|WITH|WHEN)$)[\w./()-]+")
 
 
 @dataclass
@@ -44,6 +48,11 @@ class Draft:
         return dict(sorted((entries | exits).items()))
 
 
-def cell_name(name: str) -> str:
+def cell_name(kind: str, name: str) -> str:
     """Returns an input's name for a cell, in quotes if it could be read as anything else."""
-    return name if _PLAIN_NAME.fullmatch(name) else f'"{name}"'
+    with suppress(ValueError):
+        cases = parse_list(kind, name, state=STATES[kind][0])
+        read_as = [test.name for case in cases for test in tests_in(case.condition)]
+        if _PLAIN_NAME.fullmatch(name) and read_as == [name]:
+            return name
+    return f"'{name}'" if '"' in name else f'"{name}"'

@@ -17,6 +17,7 @@ from describer.messages.api_responses import Occasion
 from describer.messages.record_text import sentence
 from describer.messages.records import Occupant
 from stepping_tables.area import Area
+from stepping_tables.findings import line_name
 from stepping_tables.names import berth_name, key_of
 from stepping_tables.steps.conditions import Test, tests_in
 from stepping_tables.steps.rows import Row, tests_of
@@ -107,7 +108,11 @@ class Explainer:
         elif getattr(move, "cause", "") in ("recovered", "set-aside"):
             self._occasions.append(Occasion(move.time, sentence(move)))
         else:
-            why = f"line {move.row} of an earlier table" if move.row else getattr(move, "cause", "")
+            why = (
+                f"line {line_name(move.row)} of an earlier table"
+                if move.row
+                else getattr(move, "cause", "")
+            )
             self._occasions.append(Occasion(move.time, f"{sentence(move)} ({why or 'by hand'})"))
 
     def _note_evidence(self, record: r.Doubted | r.DoubtEnded | r.Alarm) -> None:

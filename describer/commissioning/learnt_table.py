@@ -67,7 +67,7 @@ def _row(rule: LearntRule) -> DraftRow:
     """Writes a rule as cells. A condition goes in `when` only if no shorter cell can take it."""
     row = DraftRow(rule.path.source, rule.path.target)
     if trigger := rule.trigger:
-        cell = cell_name(trigger.name)
+        cell = cell_name(trigger.kind, trigger.name)
         if trigger.state != "occupied":
             cell += f" {trigger.state.upper()}"
         if trigger.kind == "track":
@@ -76,7 +76,7 @@ def _row(rule: LearntRule) -> DraftRow:
             row.signal = cell
     routes, signals, others = [], [], []
     for test in rule.conditions:
-        name = cell_name(test.name)
+        name = cell_name(test.kind, test.name)
         if test.state == "set":
             routes.append(name)
         elif test.state == "off" and row.track:

@@ -13,6 +13,7 @@ from typing import Final, NamedTuple
 from stepping_tables.area import Area
 from stepping_tables.berths import Berth
 from stepping_tables.files.text import printable
+from stepping_tables.findings import line_name
 from stepping_tables.steps.conditions import Condition
 from stepping_tables.steps.rows import Action, Row
 
@@ -178,7 +179,7 @@ def _steps(rows: list[Row], x: float, y: float, length: float) -> Iterator[str]:
     for number, alike in enumerate(filter(None, [triggered, ripples])):
         level = y + _BOX_HEIGHT / 2 + 13 * number
         yield _arrow(f"M{x} {level}", x + length - 2, level, alike[0])
-        yield _text(x + 6, level - 3, ",".join(str(row.line) for row in alike), "small")
+        yield _text(x + 6, level - 3, ",".join(line_name(row.line) for row in alike), "small")
 
 
 def _stubs(rows: list[Row], x: float, y: float) -> Iterator[str]:
@@ -214,7 +215,7 @@ def _destination(row: Row) -> str:
 
 
 def _stub_label(row: Row) -> str:
-    return f"{_destination(row)} ({row.line})"
+    return f"{_destination(row)} ({line_name(row.line)})"
 
 
 def _cell(condition: Condition | None) -> str:
@@ -228,7 +229,9 @@ def _table(area: Area, x: float) -> _DrawnTable:
     lines = [("LINE", "FROM", "TO", "ON", "IF")]
     for row in area.rows:
         trigger = _cell(row.trigger) or "(ripple)"
-        lines.append((str(row.line), row.source, _destination(row), trigger, _cell(row.guard)))
+        lines.append(
+            (line_name(row.line), row.source, _destination(row), trigger, _cell(row.guard))
+        )
     elements = []
     for column in zip(*lines, strict=True):
         elements += [

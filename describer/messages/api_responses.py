@@ -14,6 +14,7 @@ from describer.messages.state import AreaState
 from describer.messages.stream import Change, is_notable
 from describer.messages.workings import Standing, Working
 from stepping_tables.bit_maps import Bit
+from stepping_tables.findings import line_name
 
 
 class Outcome(Struct):
@@ -49,7 +50,7 @@ class Occasion(Struct):
         """The occasion as lines of text, with its row and a line for each condition."""
         lines = [f"{self.time.astimezone(zone):%H:%M:%S}  {self.what}"]
         if self.row:
-            lines.append(f"{'':10}line {self.row}: {self.rule}")
+            lines.append(f"{'':10}line {line_name(self.row)}: {self.rule}")
         for test, holds, state in self.conditions:
             lines.append(f"{'':12}{'yes' if holds else 'NO '}  {test}: {state}")
         return lines

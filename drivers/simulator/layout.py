@@ -17,6 +17,7 @@ from stepping_tables.files.toml_tables import (
 from stepping_tables.findings import AreaError, FileReport, Finding, quoted, suggestion
 from stepping_tables.loading import file_in
 from stepping_tables.names import berth_name, input_name, typed_description
+from stepping_tables.settings.area_settings import encoding_in
 
 LAYOUT_FILE: Final = "railway.toml"
 METRES_PER_SECOND_IN_MPH: Final = 0.44704
@@ -123,7 +124,9 @@ def load_layout(folder: Path) -> Layout:
     path = file_in(folder, LAYOUT_FILE)
     if path is None:
         raise AreaError([Finding("error", str(folder), None, f"there is no {LAYOUT_FILE}")])
-    table = read_toml(path, FileReport(path, findings))
+    settings = file_in(folder, "area.toml")
+    encoding = encoding_in(settings) if settings else None
+    table = read_toml(path, FileReport(path, findings), encoding)
     layout = _layout(table) if table else None
     if findings or layout is None:
         raise AreaError(findings)

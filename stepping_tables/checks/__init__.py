@@ -9,5 +9,6 @@ Only for `describer check`, and only on an area with no errors:
 - `logic`: rows that are repeated, can never fire or can fire together, and ripples that circle.
 - `ways`: expands conditions into the sets of tests that `logic` reasons about.
 - `completeness`: berths with no way in or out, and routes that no row uses.
+- `odd_names`: the inputs that the table needs, and which of their names look like slips.
 - `link_ends`: disagreements between the two ends of a link.
 """

@@ -2,7 +2,7 @@
 
 from stepping_tables.area import Area
 from stepping_tables.diagrams.model import entry_signal
-from stepping_tables.findings import FileReport, suggestion
+from stepping_tables.findings import FileReport, Hints
 from stepping_tables.names import berth_name, split_key
 from stepping_tables.steps.rows import tests_of
 
@@ -27,12 +27,13 @@ def _check_berths(area: Area, report: FileReport) -> None:
     of_links = {name for link in links.values() for name in (*link.accept, link.last_sent)}
     at_satellites = {row.target for row in area.rows if row.link and links[row.link].satellite}
     has_roles = any(berth.role and berth.name not in of_links for berth in area.berths.values())
+    hints = Hints()
     for name, berth in area.berths.items():
         if name in at_satellites or berth.role == "last-sent":
             continue
         line = line_into.get(name) or line_out_of.get(name)
         if name not in used:
-            hint = suggestion(name, used)
+            hint = hints.for_word(name, used)
             why = "a link accepts trains into it" if name in of_links else "it is listed"
             report.warning(None, f"no row uses berth {name}{hint}, though {why}: add its rows")
         elif has_roles and name not in line_into and berth.role != "entry":
@@ -53,15 +54,15 @@ def _check_routes(area: Area, report: FileReport) -> None:
         for row in area.rows
         if row.moves and row.trigger and all(test.kind != "route" for test in tests_of(row))
     }
+    signals = {name.lstrip("0") for name in area.berths}
     for kind, name in map(split_key, sorted(area.inputs - used)):
-        if kind == "route" and _entry_berth(name, area) not in step_without_routes:
+        if kind == "route" and _entry_berth(name, signals) not in step_without_routes:
             mend = "add a row for it, or a train that takes it will leave its description behind"
             report.warning(None, f"no row uses route {name}: {mend}")
 
 
-def _entry_berth(route: str, area: Area) -> str | None:
+def _entry_berth(route: str, signals: set[str]) -> str | None:
     """The berth that a route starts from, if there is one named after the route's signal."""
-    signals = {name.lstrip("0") for name in area.berths}
     try:
         return berth_name(entry_signal(route, signals) or "")
     except ValueError:

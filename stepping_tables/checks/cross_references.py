@@ -4,11 +4,10 @@ import re
 from collections.abc import Collection, Iterable
 
 from stepping_tables.area import Area
-from stepping_tables.findings import FileReport, suggestion
-from stepping_tables.names import key_of
+from stepping_tables.findings import FileReport, Hints, suggestion
+from stepping_tables.names import KINDS, key_of, split_key
 from stepping_tables.settings.feeds.contacts import ContactFeed
 from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
-from stepping_tables.steps.conditions import Test
 from stepping_tables.steps.rows import Row, tests_of
 
 # Network Rail's stand-ins for the from berth of an interpose and the to berth of a clear out.
@@ -17,10 +16,11 @@ _PSEUDO_BERTHS = {"STIN", "COUT"}
 
 def check_reporting_names(area: Area, report: FileReport) -> None:
     """Checks the berths in reporting.csv. SMART is not the user's to mend, so it is let be."""
+    hints = Hints()
     for point in area.reporting:
         if point.file_line:
             berths = {point.source, point.target} - _PSEUDO_BERTHS
-            _require_berths(area, berths, point.file_line, report)
+            _require_berths(area, berths, point.file_line, hints, report)
 
 
 def check_settings_names(area: Area, report: FileReport) -> None:
@@ -31,7 +31,9 @@ def check_settings_names(area: Area, report: FileReport) -> None:
             cause = f"the {feed.name} feed needs a bit map: name its file as map, under [inputs]"
             report.error(None, cause)
     for section in settings.speed_sections.values():
-        _require_berths(area, sorted({section.source, section.target}), section.line, report)
+        _require_berths(
+            area, sorted({section.source, section.target}), section.line, Hints(), report
+        )
     known = {name for point in area.reporting for name in (point.location, point.name.upper())}
     for output in settings.outputs.values():
         for place in sorted(set(output.locations) - known):
@@ -44,10 +46,12 @@ def check_settings_names(area: Area, report: FileReport) -> None:
             report.error(entry.line, cause)
 
 
-def _require_berths(area: Area, berths: Iterable[str], line: int, report: FileReport) -> None:
+def _require_berths(
+    area: Area, berths: Iterable[str], line: int, hints: Hints, report: FileReport
+) -> None:
     for berth in berths:
         if berth and not area.has_berth(berth):
-            report.error(line, f"the area has no berth {berth}{suggestion(berth, area.berths)}")
+            report.error(line, f"the area has no berth {berth}{hints.for_word(berth, area.berths)}")
 
 
 def check_table_names(area: Area, listed_berths: Collection[str], report: FileReport) -> None:
@@ -60,7 +64,11 @@ def check_table_names(area: Area, listed_berths: Collection[str], report: FileRe
     real_berths.update(listed_berths)
     tested = {test.key for row in area.rows for test in tests_of(row)}
     unmapped = tested - {bit.key for bit in area.bits} - area.derived_keys
-    needs_mapping = _bit_map_names_every_input(area)
+    needs_mapping = bit_map_names_every_input(area)
+    hints = {kind: Hints() for kind in KINDS}
+    mapped = {kind: {bit.name for bit in area.bits if bit.kind == kind} for kind in KINDS}
+    # A name in the map that no row uses is the likeliest to be meant.
+    unused = {kind: {n for n in mapped[kind] if key_of(kind, n) not in tested} for kind in KINDS}
     for row in area.rows:
         if row.link:
             _check_link(area, row, first_targets[row.link], report)
@@ -70,11 +78,12 @@ def check_table_names(area: Area, listed_berths: Collection[str], report: FileRe
                 if test.name not in real_berths:
                     report.warning(row.line, f"no row leads to or from berth {test.name}")
             elif needs_mapping and test.key in unmapped:
-                hint = _bit_suggestion(area, test, tested)
+                kind, name = split_key(test.key)
+                hint = hints[kind].for_word(name, unused[kind], mapped[kind])
                 report.warning(row.line, f"{test.key} is not in the bit map{hint}")
 
 
-def _bit_map_names_every_input(area: Area) -> bool:
+def bit_map_names_every_input(area: Area) -> bool:
     """Whether there is a bit map, and no feed that gives its inputs names of their own."""
     feeds = area.settings.feeds
     only_bytes = all(isinstance(feed, ContactFeed | NetworkRailFeed) for feed in feeds)
@@ -97,10 +106,3 @@ def _check_letter_o(area: Area, row: Row, report: FileReport) -> None:
         meant = name.replace("O", "0")
         if meant != name and (meant in area.berths or re.fullmatch(r"[O\d]*\d[O\d]*", name)):
             report.warning(row.line, f"berth {name} has the letter O: did you mean {meant}?")
-
-
-def _bit_suggestion(area: Area, test: Test, tested: Collection[str]) -> str:
-    """Suggests a name from the bit map. One that no row uses is the likeliest to be meant."""
-    names = {bit.name for bit in area.bits if bit.kind == test.kind}
-    unused = {name for name in names if key_of(test.kind, name) not in tested}
-    return suggestion(test.name, unused) or suggestion(test.name, names)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import Final
 
 from stepping_tables.checks.ways import (
@@ -13,7 +13,7 @@ from stepping_tables.checks.ways import (
     ways_to_fire,
     ways_to_hold,
 )
-from stepping_tables.findings import FileReport
+from stepping_tables.findings import FileReport, line_name
 from stepping_tables.steps.conditions import negated
 from stepping_tables.steps.rows import Row
 
@@ -30,6 +30,7 @@ def check_logic(rows: Sequence[Row], report: FileReport) -> None:
     distinct = _check_each_row(rows, ways, report)
     movers = [row for row in distinct if row.moves and ways[row]]
     _check_rivals(movers, ways, report)
+    _check_lost_triggers(movers, report)
     _check_circles([row for row in movers if not row.trigger and row.target], ways, report)
 
 
@@ -43,7 +44,9 @@ def _check_each_row(rows: Sequence[Row], ways: RowWays, report: FileReport) -> l
         first = distinct.setdefault((effect, trigger, guard), row)
         is_fully_expanded = len(trigger) < MAX_WAYS and len(guard) < MAX_WAYS
         if first is not row:
-            report.warning(row.line, f"this row says the same as line {first.line}: remove one")
+            report.warning(
+                row.line, f"this row says the same as line {line_name(first.line)}: remove one"
+            )
         elif not ways[row] and is_fully_expanded:
             clash = _contradiction(ways_to_fire(row)[0])
             cause = f"this row can never fire, for it needs {clash}: correct one of them"
@@ -66,9 +69,24 @@ def _check_rivals(movers: list[Row], ways: RowWays, report: FileReport) -> None:
             if any(can_hold_together(*pair) for pair in product(ways[one], ways[other])):
                 report.warning(
                     other.line,
-                    f"this row and line {one.line} can fire together, and send one train from "
-                    f"{one.source} two ways: give each the route or points that tell them apart",
+                    f"this row and line {line_name(one.line)} can fire together, and send one "
+                    f"train from {one.source} two ways: "
+                    "give each the route or points that tell them apart",
                 )
+
+
+def _check_lost_triggers(movers: list[Row], report: FileReport) -> None:
+    """Warns of a ripple straight under a step from the same berth.
+
+    That is how a track cell that was merged down both rows is saved as CSV.
+    """
+    for above, row in pairwise(movers):
+        if above.trigger and not row.trigger and above.source == row.source:
+            report.warning(
+                row.line,
+                "this row has no track or signal, so it ripples without waiting for the train: "
+                f"if it shares the trigger of line {line_name(above.line)}, write that here too",
+            )
 
 
 def _fire_on_the_same_change(one: Row, other: Row) -> bool:
@@ -80,7 +98,7 @@ def _fire_on_the_same_change(one: Row, other: Row) -> bool:
 def _check_circles(ripples: list[Row], ways: RowWays, report: FileReport) -> None:
     for circle in dict.fromkeys(_circles(ripples, ways)):
         first = circle[0]
-        lines = ", ".join(str(row.line) for row in circle)
+        lines = ", ".join(line_name(row.line) for row in circle)
         berths = " > ".join(row.source for row in (*circle, first))
         report.warning(
             first.line,

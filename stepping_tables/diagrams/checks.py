@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from stepping_tables.berths import Berth
 from stepping_tables.diagrams.model import Diagram
-from stepping_tables.findings import FileReport, suggestion
+from stepping_tables.findings import FileReport, Hints, line_name
 from stepping_tables.steps.conditions import tests_in
 from stepping_tables.steps.rows import Action, Row, tests_of
 
@@ -26,11 +26,12 @@ def _check_berths(
     diagram: Diagram, lines: Sequence[int], berths: Mapping[str, Berth], report: FileReport
 ) -> None:
     shown = set()
+    hints = Hints()
     for window in diagram.windows:
         line = lines[window.y]
         berth = berths.get(window.berth)
         if berth is None:
-            hint = suggestion(window.berth, berths)
+            hint = hints.for_word(window.berth, berths)
             report.error(line, f"the area has no berth {window.berth}{hint}")
         elif window.position > 1 and berth.role != "entry":
             report.error(line, f"{berth.name} has no queue: give it the role entry in berths.csv")
@@ -46,14 +47,15 @@ def _check_berths(
 def _check_inputs(diagram: Diagram, rows: Sequence[Row], report: FileReport) -> None:
     drawn = set(diagram.inputs())
     used = {(test.kind, test.name) for row in rows for test in tests_of(row)}
+    unused = drawn - used
+    hints = {kind: Hints() for kind, _ in used}
     for kind, name in sorted(used - drawn):
         if kind == "route":
             report.warning(
                 None, f"route {name} has no signal: add a line 'route {name} from SIGNAL'"
             )
         elif kind not in ("berth", "alarm"):
-            unused = {other for other_kind, other in drawn - used if other_kind == kind}
-            hint = suggestion(name, unused)
+            hint = hints[kind].for_word(name, (other for each, other in unused if each == kind))
             report.warning(None, f"the table uses {kind} {name}, which is not drawn{hint}")
 
 
@@ -80,7 +82,7 @@ def _check_paths(
         if piece_under[row.target] not in reachable_from[row.source]:
             report.warning(
                 lines[diagram.pieces[start].y],
-                f"line {row.line} of the table steps {row.source} to {row.target}, "
+                f"line {line_name(row.line)} of the table steps {row.source} to {row.target}, "
                 "but no track leads there",
             )
 

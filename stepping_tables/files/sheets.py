@@ -26,8 +26,8 @@ from stepping_tables.findings import FileReport, quoted
 # Besides its columns, each row has the titles that it stands under, one to a line: the name of
 # its sheet, the lines above the header, and the last title between the rows.
 TITLES: Final = "titles"
-# Opens a note that is repeated as a warning until someone deletes it.
-UNDECIDED: Final = "undecided:"
+# A note with this in it is repeated as a warning.
+UNDECIDED: Final = "(undecided)"
 
 _HEAD_ROWS: Final = HEADER_SEARCH_ROWS + MAX_HEADER_ROWS
 _COMMENT: Final = ("#", "```")
@@ -158,8 +158,9 @@ class _Table:
 
     def _repeat_undecided(self, line: int, notes: Iterable[str]) -> None:
         for note in notes:
-            if note.lower().startswith(UNDECIDED):
-                self._report.warning(line, f"{note}; delete this note once it is settled")
+            if UNDECIDED in note:
+                words = " ".join(note.replace(UNDECIDED, "").split())
+                self._report.warning(line, f"undecided: {words}; then delete this note")
 
 
 def _folded(row: PageRow) -> list[str]:

@@ -95,12 +95,12 @@ class TomlTable:
         return [line for line, row in numbered if pattern.search(row.partition("#")[0])]
 
 
-def read_toml(path: Path, report: FileReport) -> TomlTable | None:
+def read_toml(path: Path, report: FileReport, encoding: str | None = None) -> TomlTable | None:
     """Reads a file's top-level table. If it cannot, it reports why and returns None.
 
     A file that does not parse is tried again with its curly quotes made straight.
     """
-    if (source := read_text(path, report)) is None:
+    if (source := read_text(path, report, encoding)) is None:
         return None
     try:
         try:

@@ -65,7 +65,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
     """Reads area.toml and reports its mistakes. It returns None only if the file is not TOML at
     all, or cannot be read.
     """
-    if (table := read_toml(path, report)) is None:
+    if (table := read_toml(path, report, encoding_in(path))) is None:
         return None
     table.require("id")
     identifier = table.value("id", named(_id_or_every_area), "")
@@ -98,6 +98,12 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
     )
     table.refuse_other_keys()
     return settings
+
+
+def encoding_in(path: Path) -> str | None:
+    """The encoding that an area.toml gives, which is also its own. Mistakes are not reported."""
+    table = read_toml(path, FileReport(path, []))
+    return table.value("encoding", named(encoding_named), None) if table else None
 
 
 def _id_or_every_area(name: str) -> str:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from stepping_tables.files.toml_tables import TomlTable, named
 from stepping_tables.names import Kind, input_kind, input_name, key_of
-from stepping_tables.steps.cells import parse_when
 from stepping_tables.steps.conditions import Condition, negated, tests_in
+from stepping_tables.steps.when import parse_when
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +36,7 @@ def read_derived(inputs: TomlTable) -> tuple[DerivedInput, ...]:
         entry.require("kind", "name", "when")
         kind = entry.value("kind", named(input_kind), None)
         name = entry.value("name", named(input_name), None)
-        when = entry.value("when", named(parse_when), None)
+        when = entry.value("when", named(_parse), None)
         entry.refuse_other_keys()
         if not (kind and name and when):
             continue
@@ -51,3 +51,8 @@ def read_derived(inputs: TomlTable) -> tuple[DerivedInput, ...]:
         else:
             derived[key] = DerivedInput(kind, name, when, negated(when), sources)
     return tuple(derived.values())
+
+
+def _parse(when: str) -> Condition:
+    # The bit map is not read yet, so any name might be in it. Only routes have shorthands.
+    return parse_when(when, is_known=lambda key: not key.startswith("route "))

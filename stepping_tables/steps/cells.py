@@ -1,197 +1,231 @@
-"""Parses the cells of a stepping table: lists such as `KD, KE & KF CLEAR`, and `when`."""
+"""Parses the cells that list inputs of one kind, such as `KD, KE & KF CLEAR` or `KE w 31R`."""
 
 import re
-from dataclasses import dataclass
-from typing import Final, Literal
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Final, NamedTuple
 
-from stepping_tables.findings import quoted
-from stepping_tables.names import STATES, berth_name, input_name, opposite, state_word
-from stepping_tables.steps.conditions import AllOf, AnyOf, Condition, Test, joined, negated
-
-MAX_CELL_LENGTH: Final = 2000
-MAX_BRACKET_DEPTH: Final = 20
-
-_JOINS: Final[dict[str, type[AllOf] | type[AnyOf]]] = {"AND": AllOf, "&": AllOf, "OR": AnyOf}
-# A state word as short as ON or OCC is also a likely name for a track circuit.
-_LONGEST_STATE_USABLE_AS_NAME: Final = 3
-_STATE_WORDS = {state for pair in STATES.values() for state in pair}
-_KIND_WORDS = {kind.upper(): kind for kind in STATES} | {"POINT": "points"}
-
-# A bracket that follows a name and holds one word is part of the name: 210B(M), SW6523A(S)(NP).
-_NAME_CHARACTER = r"""[^\s,&()'"]"""
-_TOKEN = re.compile(
-    rf"""\s*(?:
-        (?P<quoted>'[^']*'|"[^"]*")
-      | (?P<mark>[,&()]|(?:AND|OR|NOT)(?!{_NAME_CHARACTER}))
-      | (?P<word>{_NAME_CHARACTER}+(?:\ ?\({_NAME_CHARACTER}+\){_NAME_CHARACTER}*)*)
-    )""",
-    re.VERBOSE,
+from stepping_tables.names import STATES
+from stepping_tables.steps.conditions import AllOf, AnyOf, Condition, Test, joined, tests_in
+from stepping_tables.steps.spellings import (
+    IsKnown,
+    is_lie,
+    is_lone_class,
+    signal_of,
+    take_kind_words,
+    take_names,
 )
+from stepping_tables.steps.tokens import NotationError, Tokens
+from stepping_tables.steps.when import WHEN_WORDS, in_state, take_factor
+
+# A list whose names count only when other inputs are right has a case for each of their states.
+MAX_INPUTS_AFTER_W: Final = 4
+
+_Join = type[AllOf] | type[AnyOf]
+_JOINS: Final[dict[str, _Join]] = {"AND": AllOf, "OR": AnyOf}
+
+
+class Case(NamedTuple):
+    """What a list tests, and when it does. Only a list with a `w` in it has several, or a when."""
+
+    condition: Condition
+    when: Condition | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class _Token:
-    """One piece of a cell. A mark is punctuation, or one of AND, OR and NOT."""
+class _Item:
+    """One word's names, or a list of items."""
 
-    role: Literal["quoted", "mark", "word", "end"]
-    text: str
+    names: tuple[str, ...] = ()
+    state: str = ""  # of the names; empty until a state word covers them
+    join: _Join = AnyOf
+    items: tuple["_Item", ...] = ()
+    when: Condition | None = None  # it counts only while this holds
 
-    def __str__(self) -> str:
-        return "the end of the cell" if self.role == "end" else quoted(self.text)
+    def in_state(self, state: str) -> "_Item":
+        """Gives `state` to each name that has none yet."""
+        items = tuple(item.in_state(state) for item in self.items)
+        return replace(self, state=self.state or state, items=items)
 
-    @property
-    def is_state(self) -> bool:
-        return self.role == "word" and state_word(self.text) in _STATE_WORDS
-
-
-_END = _Token("end", "")
-
-
-class _Tokens:
-    """The tokens of a cell, which a parser takes one at a time from the left."""
-
-    def __init__(self, cell: str) -> None:
-        if len(cell) > MAX_CELL_LENGTH:
-            raise ValueError(f"the cell is longer than {MAX_CELL_LENGTH} characters")
-        text = cell.upper().strip()
-        tokens = []
-        position = 0
-        while position < len(text):
-            if (match := _TOKEN.match(text, position)) is None:
-                raise ValueError("a quotation mark is not closed")
-            if match["quoted"]:
-                tokens.append(_Token("quoted", match["quoted"][1:-1]))
-            elif match["mark"]:
-                tokens.append(_Token("mark", match["mark"]))
-            else:
-                tokens.append(_Token("word", match["word"]))
-            position = match.end()
-        self._rest = [_END, *reversed(tokens)]  # the next token is last
-
-    @property
-    def next(self) -> _Token:
-        return self._rest[-1]
-
-    def take(self) -> _Token:
-        return _END if self.next is _END else self._rest.pop()
-
-    def take_mark(self, *marks: str) -> str | None:
-        """Takes and returns the next token only if it is one of these marks."""
-        return self.take().text if self.next.role == "mark" and self.next.text in marks else None
-
-    def take_name(self, kind: str) -> str:
-        token = self.take()
-        if token.role not in ("word", "quoted"):
-            raise ValueError(f"expected the name of a {kind}, found {token}")
-        return berth_name(token.text) if kind == "berth" else input_name(token.text)
-
-    def take_state(self, kind: str) -> str:
-        """Takes a state word, and any NOT before it, and returns the state that is meant."""
-        negate = self.take_mark("NOT")
-        token = self.take()
-        if token.role != "word" or (state := state_word(token.text)) not in STATES[kind]:
-            raise ValueError(f"expected {' or '.join(map(str.upper, STATES[kind]))}, found {token}")
-        return opposite(kind, state) if negate else state
-
-    def open_bracket(self, depth: int) -> bool:
-        """Takes an opening bracket if one is next, and says whether it was."""
-        if depth > MAX_BRACKET_DEPTH:
-            raise ValueError(f"brackets go deeper than {MAX_BRACKET_DEPTH}")
-        return self.take_mark("(") is not None
-
-    def close_bracket(self) -> None:
-        if not self.take_mark(")"):
-            raise ValueError(f"expected AND, OR or a closing bracket, found {self.next}")
-
-    def finish(self) -> None:
-        """Checks that the whole cell has been taken."""
-        if self.next is not _END:
-            raise ValueError(f"expected AND, OR or the end of the cell, found {self.next}")
+    def with_all_inside(self) -> list["_Item"]:
+        return [self, *(inner for item in self.items for inner in item.with_all_inside())]
 
 
-def parse_list(kind: str, cell: str) -> Condition:
-    """Parses a `track`, `route` or `signal` cell, or raises ValueError with the cause."""
-    tokens = _Tokens(cell)
-    condition = _list(tokens, kind, depth=0)
-    tokens.finish()
-    return _with_state(condition, STATES[kind][0])
+def parse_list(
+    kind: str, cell: str, is_known: IsKnown = lambda key: False, state: str = ""
+) -> list[Case]:
+    """Parses a `track`, `route`, `signal` or `points` cell, or raises ValueError with the cause.
 
-
-def _list(tokens: _Tokens, kind: str, depth: int) -> Condition:
-    """Parses names up to a closing bracket or the end of the cell.
-
-    A state word covers the names before it that have none. Any after the last state word are left
-    with an empty state, for the caller to fill in.
+    `state` is what a bare name means, if the column's heading says. No two cases hold at once.
     """
-    items: list[Condition] = []
-    joins: set[type[AllOf] | type[AnyOf]] = set()
-    while True:
-        if tokens.open_bracket(depth):
-            items.append(_list(tokens, kind, depth + 1))
+    tokens = Tokens(cell)
+    whole = _ListParser(tokens, kind, is_known, state).take_list(depth=0)
+    tokens.finish()
+    if kind != "points":
+        state = state or STATES[kind][0]
+    whole = whole.in_state(state)
+    if bare := [item for item in whole.with_all_inside() if item.names and not item.state]:
+        raise NotationError(f"points {bare[0].names[0]} need N or R")
+    return _cases(kind, whole)
+
+
+class _ListParser:
+    """Parses names of one kind, with their states and the words that join them."""
+
+    def __init__(self, tokens: Tokens, kind: str, is_known: IsKnown, state: str) -> None:
+        self._tokens = tokens
+        self._kind = kind
+        self._is_known = is_known
+        self._state = state
+        # As in a control table, points and tracks that are to be clear are all needed.
+        self._needs_all = kind == "points" or state == "clear"
+        self._last_name = ""
+
+    def take_list(self, depth: int) -> _Item:
+        """Parses up to a closing bracket or the end. A state covers the names before it."""
+        tokens = self._tokens
+        items: list[_Item] = []
+        partings: set[str] = set()
+        while True:
+            items.append(self._take_item(depth))
+            state = tokens.take_state(self._kind)
+            in_brackets = tokens.peek().is_mark("(")
+            if when := self._take_when(depth):
+                if items[-1].when:
+                    items[-1] = _Item(items=(items[-1],))
+                items[-1] = replace(items[-1], when=when)
+                state = state or tokens.take_state(self._kind)
+            if state:
+                items = [item.in_state(state) for item in items]
+            if not (parting := self._take_parting()):
+                break
+            partings.add(parting)
+        if len(items) == 1:
+            return items[0]
+        join = self._join(partings, items)
+        is_for_last = (in_brackets and join is AllOf) or any(item.when for item in items[:-1])
+        if when and not is_for_last:
+            raise ValueError("use brackets to show whether the w is for one name or for them all")
+        return _Item(join=join, items=tuple(items))
+
+    def _take_item(self, depth: int) -> _Item:
+        tokens = self._tokens
+        take_kind_words(tokens, self._kind)
+        if not (self._kind == "route" and is_lone_class(tokens)) and tokens.open_bracket(depth):
+            item = self.take_list(depth + 1)
             tokens.close_bracket()
-        elif tokens.next.is_state and len(tokens.next.text) > _LONGEST_STATE_USABLE_AS_NAME:
-            raise ValueError(f"expected the name of a {kind} before {tokens.next}")
+            return item
+        names = take_names(tokens, self._kind, self._is_known, self._last_name)
+        self._last_name = names[-1]
+        return _Item(tuple(names))
+
+    def _take_when(self, depth: int) -> Condition | None:
+        """Takes the `w 31R` of `KE w 31R`, in brackets or not, with any more points after it."""
+        tokens = self._tokens
+        word = tokens.peek(1) if tokens.peek().is_mark("(") else tokens.peek()
+        run_on = word.role == "word" and re.fullmatch(r"W ?(\d+[A-Z]?[NR]|\(.+\))", word.text)
+        if not (run_on or word.is_word(*WHEN_WORDS)):
+            return None
+        in_brackets = tokens.open_bracket(depth)
+        tokens.take()
+        if run_on:
+            tokens.put_back(run_on[1].strip("()"))
+        factors = [take_factor(tokens, self._is_known, depth)]
+        joins = set()
+        while True:
+            mark = tokens.peek().text if tokens.peek().is_mark(",", *_JOINS) else ""
+            # In `KE w 31R OR 32N w 33R`, 32N can only be the next of the list.
+            is_next_name = tokens.peek(bool(mark) + 1).is_word(*WHEN_WORDS)
+            if is_next_name or not is_lie(tokens, ahead=bool(mark)):
+                break
+            tokens.take_mark(mark)
+            joins.add(_JOINS.get(mark, AllOf))
+            factors.append(take_factor(tokens, self._is_known, depth))
+        if len(joins) > 1:
+            raise ValueError("a list with both AND and OR needs brackets")
+        if in_brackets:
+            tokens.close_bracket()
+        return joined(joins.pop() if joins else AllOf, factors)
+
+    def _take_parting(self) -> str | None:
+        """Takes what parts one item from the next: a mark, a line break or a space."""
+        tokens = self._tokens
+        comma = tokens.take_mark(",", "/")
+        if mark := tokens.take_mark(*_JOINS) or comma:
+            return mark
+        after = tokens.peek()
+        if after.role == "word" and (run_on := re.fullmatch(r"(AND|OR)(\d.*)", after.text)):
+            tokens.take()
+            tokens.put_back(run_on[2])
+            return run_on[1]
+        if not (after.is_text or after.is_mark("(", "NOT")):
+            return None
+        is_some_state = after.is_mark("NOT") or any(
+            after.is_word(state.upper()) for pair in STATES.values() for state in pair
+        )
+        if after.starts_line and not after.is_mark("NOT"):
+            return "\n"
+        if is_some_state:
+            tokens.take_mark("NOT")
+            raise tokens.expected_state(self._kind)
+        return " " if self._needs_all else None
+
+    def _join(self, partings: set[str], items: list[_Item]) -> _Join:
+        """Says whether any or all of a list are meant, or raises ValueError if that is in doubt."""
+        joins = {_JOINS[parting] for parting in partings if parting in _JOINS}
+        named = [inner for item in items for inner in item.with_all_inside() if inner.names]
+        signals = {signal_of(name) for item in named for name in item.names}
+        is_released = any(item.state in ("clear", "unset") for item in named)
+        if self._needs_all:
+            is_plain = "/" not in partings and ("\n" not in partings or bool(self._state))
+            joins |= {AllOf} if partings - _JOINS.keys() else set()
         else:
-            items.append(Test(kind, tokens.take_name(kind), state=""))
-        if tokens.next.is_state or tokens.next == _Token("mark", "NOT"):
-            state = tokens.take_state(kind)
-            items = [_with_state(item, state) for item in items]
-        comma = tokens.take_mark(",")
-        if join := tokens.take_mark(*_JOINS):
-            joins.add(_JOINS[join])
-        elif not comma:
-            break
-    if len(items) == 1:
-        return items[0]
-    if not joins:
-        raise ValueError("a list needs OR, AND or & to say whether any or all are meant")
-    if len(joins) > 1:
-        raise ValueError("a list with both AND and OR needs brackets")
-    return joined(joins.pop(), items)
+            is_plain = "\n" not in partings or not is_released
+            # Only one route from a signal can be set.
+            is_choice = self._kind == "route" and len(signals - {None}) == len(signals) == 1
+            if "\n" in partings or (not joins and is_choice and not is_released):
+                joins.add(AnyOf)
+            # Nobody waits for just one of several tracks to clear without saying so.
+            others = [item for item in named if item.state != "clear"]
+            if partings == {","} and self._kind == "track" and len(others) < 2:
+                joins.add(AllOf)
+            is_plain &= "/" not in partings or is_choice
+        if not (joins and is_plain):
+            raise ValueError("a list needs OR, AND or & to say whether any or all are meant")
+        if len(joins) > 1:
+            raise ValueError("a list with both AND and OR needs brackets")
+        return joins.pop()
 
 
-def _with_state(condition: Condition, state: str) -> Condition:
-    """Gives `state` to each name that has none yet."""
+def _cases(kind: str, whole: _Item) -> list[Case]:
+    """Sets each `w` apart from the names, so that a change of the points is never a trigger."""
+    inside = [item.when for item in whole.with_all_inside()[1:]]
+    inputs = list(dict.fromkeys((t.kind, t.name) for when in inside for t in tests_in(when)))
+    if len(inputs) > MAX_INPUTS_AFTER_W:
+        raise ValueError(f"its w parts test more than {MAX_INPUTS_AFTER_W} inputs: split the row")
+    cases = []
+    for states in product(*(STATES[input_kind] for input_kind, _ in inputs)):
+        facts = [Test(*each, state) for each, state in zip(inputs, states, strict=True)]
+        if condition := _condition(kind, replace(whole, when=None), facts):
+            when = [*facts, *filter(None, [whole.when])]
+            cases.append(Case(condition, joined(AllOf, when) if when else None))
+    if not cases:
+        raise ValueError("what follows its w can never hold")
+    return cases
+
+
+def _condition(kind: str, item: _Item, facts: list[Test]) -> Condition | None:
+    """What an item tests while `facts` hold, or None if it does not count then."""
+    if item.when and not _holds(item.when, facts):
+        return None
+    if item.names:
+        return in_state(kind, list(item.names), item.state)
+    parts = list(filter(None, (_condition(kind, inner, facts) for inner in item.items)))
+    return joined(item.join, parts) if parts else None
+
+
+def _holds(condition: Condition, facts: list[Test]) -> bool:
     if isinstance(condition, Test):
-        return Test(condition.kind, condition.name, condition.state or state)
-    return type(condition)(tuple(_with_state(part, state) for part in condition.parts))
-
-
-def parse_when(cell: str) -> Condition:
-    """Parses a `when` cell, or raises ValueError with the cause.
-
-    NOT binds tightest, then AND, then OR.
-    """
-    tokens = _Tokens(cell)
-    condition = _alternatives(tokens, depth=0)
-    tokens.finish()
-    return condition
-
-
-def _alternatives(tokens: _Tokens, depth: int) -> Condition:
-    """Parses factors joined by AND and OR."""
-    alternatives = []
-    while True:
-        factors = [_factor(tokens, depth)]
-        while tokens.take_mark("AND", "&"):
-            factors.append(_factor(tokens, depth))
-        alternatives.append(joined(AllOf, factors))
-        if not tokens.take_mark("OR"):
-            return joined(AnyOf, alternatives)
-
-
-def _factor(tokens: _Tokens, depth: int) -> Condition:
-    """Parses one test or one pair of brackets, with any NOTs before it."""
-    negate = False
-    while tokens.take_mark("NOT"):
-        negate = not negate
-    condition: Condition
-    if tokens.open_bracket(depth):
-        condition = _alternatives(tokens, depth + 1)
-        tokens.close_bracket()
-    else:
-        token = tokens.take()
-        if (kind := _KIND_WORDS.get(token.text)) is None:
-            raise ValueError(f"expected TRACK, ROUTE, SIGNAL, POINTS or BERTH, found {token}")
-        condition = Test(kind, tokens.take_name(kind), tokens.take_state(kind))
-    return negated(condition) if negate else condition
+        return condition in facts
+    results = (_holds(part, facts) for part in condition.parts)
+    return all(results) if isinstance(condition, AllOf) else any(results)

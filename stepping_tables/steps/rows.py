@@ -1,34 +1,26 @@
 """Reads steps.csv, the stepping table."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import read_sheet_file
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import area_id, berth_name
-from stepping_tables.steps.cells import parse_list, parse_when
-from stepping_tables.steps.conditions import AllOf, Condition, Test, joined, tests_in
+from stepping_tables.steps.cells import Case, parse_list
+from stepping_tables.steps.columns import COLUMNS, EXAMPLES, LISTS
+from stepping_tables.steps.conditions import AllOf, AnyOf, Condition, Test, joined, tests_in
+from stepping_tables.steps.spellings import IsKnown
+from stepping_tables.steps.tokens import NotationError
+from stepping_tables.steps.when import parse_when
 
-COLUMNS = Columns(
-    required=("from", "to"),
-    optional=("track", "route", "signal", "when"),
-    other_headings={
-        "from_address": "from",
-        "from_berth": "from",
-        "to_address": "to",
-        "to_berth": "to",
-        "track_circuit": "track",
-        "route_set": "route",
-        "signal_off": "signal",
-        "condition": "when",
-    },
-)
+# The first of these that a row fills is its trigger.
+_TRIGGER_COLUMNS = ({"track", "track_clear"}, {"signal_on"}, {"signal"})
 
 Parsed = TypeVar("Parsed")
 
@@ -53,6 +45,8 @@ class Row:
     link: str  # empty but for a transmission
     trigger: Condition | None  # the track cell, or else the signal cell; None for a ripple
     guard: Condition | None  # all the other cells, which must hold when it fires
+    # The names that were typed in quotes, which says that they are meant.
+    quoted: tuple[str, ...] = ()
     # Says what the row does, so it identifies the row across edits of the table.
     meaning: str = field(init=False)
     # True if the description leaves `source`.
@@ -93,61 +87,81 @@ def tests_of(row: Row) -> Iterator[Test]:
     yield from tests_in(row.guard)
 
 
-def read_rows(path: Path, report: FileReport) -> Iterator[Row]:
+def read_rows(
+    path: Path, report: FileReport, is_known: IsKnown, encoding: str | None = None
+) -> Iterator[Row]:
     """Yields the rows of a stepping table. A row with a mistake is reported and left out."""
-    for line, cells in read_sheet_file(path, COLUMNS, report):
-        if row := _row(line, cells, report):
-            yield row
+    for line, cells in read_sheet_file(path, COLUMNS, report, encoding):
+        yield from _rows(line, cells, is_known, report)
 
 
-def _row(line: int, cells: dict[str, str], report: FileReport) -> Row | None:
+def _rows(line: int, cells: dict[str, str], is_known: IsKnown, report: FileReport) -> Iterator[Row]:
+    """Compiles a line of the table, to one row unless its tracks depend on the points."""
     findings_before = len(report.findings)
 
     def parsed(column: str, parse: Callable[[str], Parsed]) -> Parsed | None:
-        text = cells[column]
-        if not text or text == "-":
+        if not (text := cells[column]):
             if column in COLUMNS.required:
-                report.error(line, f"the {column} cell is empty")
+                report.error(line, f"the {column} cell is empty: name a berth")
             return None
         try:
             return parse(text)
         except ValueError as error:
-            report.error(line, f"{column} cell {quoted(text)}: {error}")
+            kind = LISTS[column].kind if column in LISTS else column
+            form = f"; write it like {EXAMPLES[kind]}" if isinstance(error, NotationError) else ""
+            report.error(line, f"{column.replace('_', ' ')} cell {quoted(text)}: {error}{form}")
             return None
 
     source = parsed("from", _berth)
     destination = parsed("to", _destination)
-    track, route, signal = (
-        parsed(kind, partial(parse_list, kind)) for kind in ("track", "route", "signal")
-    )
-    when = parsed("when", parse_when)
+    lists = {
+        column: parsed(column, partial(parse_list, kind, is_known=is_known, state=state))
+        for column, (kind, state) in LISTS.items()
+        if cells[column]
+    }
+    when = parsed("when", partial(parse_when, is_known=is_known))
     if source is None or destination is None or len(report.findings) > findings_before:
-        return None
-    action, target, link = destination
-    if target == source and not link:
+        return
+    if destination.target == source and not destination.link:
         report.error(line, f"the row goes from {source} to the same berth")
-        return None
-    # The signal cell is the trigger, unless there is a track cell.
-    others = [cell for cell in (route, signal if track else None, when) if cell]
-    guard = joined(AllOf, others) if others else None
-    return Row(line, source, action, target, link, trigger=track or signal, guard=guard)
+        return
+    firing = next((group for group in _TRIGGER_COLUMNS if group & lists.keys()), set())
+    triggers = [cases for column, cases in lists.items() if cases and column in firing]
+    others = [_any_case(cases) for column, cases in lists.items() if cases and column not in firing]
+    typed = " ".join(cells[column] for column in (*lists, "when")).upper()
+    in_quotes = tuple(name for _, name in re.findall(r"""(['"])(.+?)\1""", typed))
+    for cases in product(*triggers):
+        trigger = _all_of([case.condition for case in cases])
+        guard = _all_of([*others, *(case.when for case in cases), when])
+        yield Row(line, source, *destination, trigger=trigger, guard=guard, quoted=in_quotes)
+
+
+def _all_of(conditions: Iterable[Condition | None]) -> Condition | None:
+    parts = list(filter(None, conditions))
+    return joined(AllOf, parts) if parts else None
+
+
+def _any_case(cases: list[Case]) -> Condition:
+    return joined(AnyOf, (joined(AllOf, filter(None, case)) for case in cases))
 
 
 def _berth(text: str) -> str:
-    return berth_name(text.strip().strip("'"))
+    if re.fullmatch(r"\d\.\d+E\+\d+", text.strip().upper()):
+        raise ValueError("a spreadsheet has made the name into a number: type it again, in quotes")
+    return berth_name(re.sub(r"(?i)^BERTH\s+", "", text.strip()).strip("'\""))
 
 
 def _destination(text: str) -> _Destination:
     text = " ".join(text.upper().split())
-    if re.fullmatch(r"CLEAR[ _-]?OUT", text):
+    if re.fullmatch(r"CLEAR[ _-]*OUT\.?", text.strip("'\"")):
         return _Destination(Action.CLEAR_OUT)
     if text == "COPY":
         raise ValueError("COPY needs a berth after it")
     if text.startswith("COPY "):
-        return _Destination(Action.COPY, _berth(text.removeprefix("COPY ")))
+        return _Destination(Action.COPY, _berth(text.removeprefix("COPY ").removeprefix("TO ")))
     if ":" in text:
         link, _, berth = text.partition(":")
         return _Destination(Action.TRANSMIT, _berth(berth), area_id(link))
-    if " " in text:
+    if " " in text.removeprefix("BERTH "):
         raise ValueError("expected a berth, CLEAR OUT, COPY berth or LINK:berth")
     return _Destination(Action.STEP, _berth(text))

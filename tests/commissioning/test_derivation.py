@@ -6,6 +6,7 @@ import pytest
 
 from describer import load_area
 from tests.kit.command_line import run
+from tests.kit.findings import causes
 
 
 def test_derive_flags_what_it_cannot_decide(tmp_path):
@@ -20,7 +21,14 @@ def test_derive_flags_what_it_cannot_decide(tmp_path):
         "0001 step 0005 on TRACK KA OCCUPIED if ROUTE 1B SET",
         "0003 step 0007 on SIGNAL 3 ON if ROUTE 3A SET",
     ]
-    assert "nothing to mend" in run("check", tmp_path / "new").stdout
+    assert [cause.split(",")[0] for cause in causes(tmp_path / "new")] == [
+        "undecided: also runs from 0001 to 0005 on line 4",
+        "undecided: has no tracks",
+        "undecided: ends where it starts",
+    ]
+    steps = tmp_path / "new" / "steps.csv"
+    steps.write_text(steps.read_text().replace("(undecided)", ""))
+    assert causes(tmp_path / "new") == []
 
 
 def derived(tmp_path, text):

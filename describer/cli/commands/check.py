@@ -1,7 +1,8 @@
 """describer check."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 import typer
 
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from stepping_tables.area import Area
     from stepping_tables.findings import Finding
 
+_LIST_WIDTH: Final = 96
+
 
 def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
     """Find the mistakes in an area. Exits with 1 if any is an error."""
@@ -22,12 +25,30 @@ def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
     all_findings = [finding for _, findings in checked for finding in findings]
     if form is Format.TABLE:
         for location, (area, findings) in zip(areas, checked, strict=True):
-            for line in [*map(str, findings), _verdict(location, area, findings)]:
+            for line in [*map(str, findings), *_needs(area), _verdict(location, area, findings)]:
                 print(printable(line))
     else:
         print_rows(map(asdict, all_findings), ("severity", "file", "line", "cause"), form)
     if any(finding.severity == "error" for finding in all_findings):
         raise typer.Exit(1)
+
+
+def _needs(area: "Area | None") -> Iterator[str]:
+    """Lists the inputs that a table needs, if there is no bit map or diagram to check them by."""
+    from stepping_tables.checks.cross_references import bit_map_names_every_input
+    from stepping_tables.checks.odd_names import needed_inputs
+
+    if area is None or area.is_drawn or bit_map_names_every_input(area):
+        return
+    if needed := needed_inputs(area):
+        yield f"{area.id} needs its feeds to report these, by just these names:"
+    for kind, names in needed.items():
+        lines = [f"  {kind:7}"]
+        for name in names:
+            if len(lines[-1]) + len(name) > _LIST_WIDTH:
+                lines.append(f"  {'':7}")
+            lines[-1] += f" '{name}'" if " " in name else f" {name}"
+        yield from lines
 
 
 def _verdict(location: str, area: "Area | None", findings: list["Finding"]) -> str:

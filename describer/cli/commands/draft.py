@@ -5,7 +5,7 @@ from typing import Annotated, Final
 
 import typer
 
-from describer.cli.options import AreaFolder, DatesOption, date_order, load_one_area
+from describer.cli.options import AreaFolder, DatesOption, EncodingOption, date_order, load_one_area
 from describer.cli.printing import counted, print_stderr
 from describer.cli.recording_report import recording_report
 from describer.errors import UserError
@@ -31,13 +31,14 @@ def derive(
     routes: Annotated[Path, typer.Argument(help="A list of route, entry, exit and tracks.")],
     out: _Out,
     identifier: _Id = None,
+    encoding: EncodingOption = None,
 ) -> None:
     """Draft a table from a list of routes, and flag what it cannot decide."""
     from describer.cli.new_area import draft_files, id_for, write_folder
     from describer.commissioning import derivation
 
     report = recording_report(str(routes))
-    draft = derivation.derive(routes, report)
+    draft = derivation.derive(routes, report, encoding)
     if report.errors:
         raise UserError("nothing was made")
     if not draft.rows:

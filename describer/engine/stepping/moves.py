@@ -9,6 +9,7 @@ from describer.engine.links.outbound import OutboundLinks
 from describer.engine.stepping.triggers import Firing
 from describer.messages.alarms import AlarmKind
 from describer.messages.records import Occupant
+from stepping_tables.findings import line_name
 from stepping_tables.names import MARKER
 from stepping_tables.steps.rows import Action, Row
 
@@ -53,12 +54,13 @@ class Moves:
     def warn_of_rivals(self, rows: list[Row], description: str) -> None:
         """Warns that several rows would move one description, if they disagree on where to."""
         taken = rows[0]
-        if others := [str(row.line) for row in rows if row.target != taken.target]:
+        if others := [line_name(row.line) for row in rows if row.target != taken.target]:
             self.warn_of_conflict(
                 taken.source,
                 description,
                 f"{description} in {taken.source} could go more than one way: "
-                f"line {taken.line} of the table was taken, and not line {', '.join(others)}",
+                f"line {line_name(taken.line)} of the table was taken, "
+                f"and not line {', '.join(others)}",
             )
 
     def warn_of_conflict(self, berth: str, description: str, message: str) -> None:
@@ -106,7 +108,8 @@ class Moves:
             row.source,
             description,
             f"{description} did not go from {row.source} to {row.target}: {winner.description} "
-            f"entered it at the same moment (lines {row.line} and {winner.row.line} of the table)",
+            f"entered it at the same moment "
+            f"(lines {line_name(row.line)} and {line_name(winner.row.line)} of the table)",
         )
 
     def _is_blocked(self, row: Row, occupant: Occupant | None) -> bool:

@@ -9,6 +9,7 @@ from describer.engine.links.outbound import OutboundLinks
 from describer.engine.stepping.conditions import ConditionEvaluator
 from describer.engine.stepping.moves import Moves
 from describer.messages.records import Occupant
+from stepping_tables.findings import line_name
 from stepping_tables.names import key_of
 from stepping_tables.steps.rows import Action, Row
 
@@ -119,5 +120,5 @@ class Ripples:
                 row.source,
                 occupant.description,
                 f"{occupant.description} was kept in {row.source}: "
-                f"line {row.line} of the table would send it round in a circle",
+                f"line {line_name(row.line)} of the table would send it round in a circle",
             )

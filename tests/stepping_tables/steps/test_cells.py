@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stepping_tables.steps.cells import parse_list, parse_when
+from stepping_tables.steps.cells import parse_list
+from stepping_tables.steps.when import parse_when
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,8 @@ from stepping_tables.steps.cells import parse_list, parse_when
     ],
 )
 def test_lists(kind, cell, meaning):
-    assert str(parse_list(kind, cell)) == meaning
+    [case] = parse_list(kind, cell)
+    assert (str(case.condition), case.when) == (meaning, None)
 
 
 @pytest.mark.parametrize(
