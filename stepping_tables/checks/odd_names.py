@@ -105,4 +105,6 @@ def _is_run(kind: str, name: str) -> bool:
     """Whether a name looks like KA-KB or 7OR8. A route may well be named by its two ends."""
     if re.search(r"\d[A-Z]?(OR|AND)\d", name):
         return True
-    return kind == "track" and are_alike(re.split(r"[-. ]", name)) and not name[0].isdigit()
+    parts = re.split(r"[-. ]", name)
+    are_words = " " in name and len(parts[0]) > len("KAA")
+    return kind == "track" and are_alike(parts) and not (are_words or name[0].isdigit())

@@ -10,7 +10,7 @@ UNSAVED_FORMULA: Final = "#UNSAVED!"
 
 # NA and DO are left out, as they are likely names for track circuits.
 _NOTHING: Final = re.compile(
-    r"[-_―·…\s]+|\.{2,}"
+    r":?[-_―·…\s]+:?|\.{2,}"
     r"|[(\[-]?\s*(N\s?/\s?A|N\.\s?A|NIL|NONE|NULL|BLANK|NOT (APPLICABLE|USED|REQUIRED))"
     r"\.?\s*[)\]-]?",
     re.IGNORECASE,

@@ -187,6 +187,8 @@ def _carries_on(
             adds |= _heading(longer, position, columns).name not in (None, NOTES)
         elif _refines(headings[position].text, text, columns):
             adds = True
+        elif name not in columns.required and columns.column_for(text) not in (None, NOTES):
+            adds = True  # as TRACK does under CONDITIONS
         else:
             return False
     return adds

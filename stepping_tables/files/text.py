@@ -17,7 +17,7 @@ _CHUNK_BYTES: Final = 256 * 1024
 _UTF_8: Final = "utf-8-sig"
 _WIDE: Final = ("utf-16", "utf-32")
 # Any other encoding that is given must leave these as they are.
-_ASCII: Final = b"from,to+A-\\u0041\x1b$B\n"
+_ASCII: Final = b"xn--a.from,to+A-\\u0041\x1b$B\n"
 _ZIP_SIGNATURE: Final = "PK\x03\x04"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -77,7 +77,7 @@ class _AsUtf8(io.RawIOBase):
     def __init__(self, binary: io.BufferedReader, report: FileReport, encoding: str | None) -> None:
         first = encoding_of(binary.peek(_SAMPLE_BYTES))
         if first == _UTF_8 and encoding and encoding.startswith(_WIDE):
-            first = encoding
+            first = f"{encoding}-le" if encoding in _WIDE else encoding  # it has no mark
         self._binary = binary
         self._report = report
         self._given = encoding

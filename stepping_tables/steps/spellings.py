@@ -30,8 +30,9 @@ _SPOILT: Final = re.compile(
 )
 _STATE_IN_BRACKETS: Final = re.compile(r"(?P<name>.+?) ?\((?P<state>[A-Z.]+)\)")
 _LIE: Final = re.compile(r"(?P<name>\w*\d[A-Z]?)-?(?P<state>[NR]|NORM|REV)\.?")
+_CLASS: Final = r"\((?P<class>[MWCS]|SP|PS)\)"
 # A route's name in its parts, any of which may be left to the route before: 210, A and (M).
-_ROUTE: Final = re.compile(r"(?P<signal>[A-Z]*\d+)?(?P<letter>[A-Z])?(?:\((?P<class>[MWCS])\))?")
+_ROUTE: Final = re.compile(rf"(?P<signal>[A-Z]*\d+)?(?P<letter>[A-Z])?(?:{_CLASS})?")
 _CLASSES: Final = re.compile(
     r"(?P<route>[^()]*)\((?P<classes>[A-Z]{1,2}(?:(?:,|/|OR)[A-Z]{1,2})+)\)"
 )
@@ -201,7 +202,7 @@ def _completed(route: str, before: str) -> str:
     if not (route and short) or short["signal"]:
         return route
     if not short["letter"]:
-        if stem := re.fullmatch(r"(.+)\([MWCS]\)", before):
+        if stem := re.fullmatch(f"(.+){_CLASS}", before):
             return stem[1] + route
     elif not (full and full["signal"]):
         return route  # a route may be called A

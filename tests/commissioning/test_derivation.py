@@ -3,8 +3,11 @@
 import csv
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from describer import load_area
+from describer.commissioning.track_lists import first_track
 from tests.kit.command_line import run
 from tests.kit.findings import causes
 
@@ -58,3 +61,48 @@ def test_a_doubt_is_in_the_rows_notes_and_may_make_it_a_comment(tmp_path, routes
     row = derived(tmp_path, f"route,entry,exit,tracks\n{routes}\n")[-1]
     assert row["from"] == source
     assert row["notes"].startswith(note)
+
+
+@pytest.mark.parametrize(
+    ("tracks", "cell", "doubt"),
+    [
+        *[(text, "WA", "") for text in ("WA/WB/WC", "WA > WB", "WA->WB", "WA to WD", "WA\nWB")],
+        *[(text, "WA", "") for text in ("T.C. WA T.C. WB", "WA & WB clear", "{WA, WB}")],
+        ("WA, (WB w 7R)", "WA", ""),
+        ("WA-1, WA-2", "WA-1", ""),
+        ("TC TD TE", '"TC"', ""),
+        ("WA-WB", "WA", "has WA-WB taken as two tracks"),
+        ("(WA w 7R), WB", "WA", "may not always start on track WA"),
+        ("Up Loop, Up Main", '"UP LOOP"', "has UP LOOP taken as one track"),
+        ("nil", "", "has no tracks"),
+    ],
+)
+def test_the_first_track_is_found_or_flagged(tmp_path, tracks, cell, doubt):
+    [row] = derived(tmp_path, f'route,entry,exit,tracks\n1A,1,3,"{tracks}"\n')
+    assert (row["track"], row["notes"][: len(doubt) or None]) == (cell, doubt)
+
+
+@pytest.mark.parametrize("tracks", ["?", "WA*", "#REF!", "'WA"])
+def test_a_track_that_is_no_name_is_an_error(tmp_path, tracks):
+    (tmp_path / "routes.csv").write_text(f"route,entry,exit,tracks\n1A,1,3,{tracks}\n")
+    told = run("derive", tmp_path / "routes.csv", "--out", tmp_path / "new", status=1).stderr
+    assert "routes.csv:2: error" in told
+    assert not (tmp_path / "new").exists()
+
+
+def test_a_control_tables_routes_classes_and_other_columns_are_read(tmp_path):
+    rows = derived(
+        tmp_path,
+        "Signal,Route,Class,Destination,Points normal,Track circuits clear\n"
+        "1,1 A,Main,3,7,WA WB\ndo.,1A,Call-on,do.,7,WA\n3,3A(M/W),,5,,WC\n5,To the yard,,7,,WD\n",
+    )
+    assert [row["route"] for row in rows] == ["1A(M) OR 1A(C)", "3A(M) OR 3A(W)", '"TO THE YARD"']
+
+
+@given(st.text("WA7 ,-'\"()[]>w\n/", max_size=12))
+def test_a_damaged_track_list_is_refused_or_gives_a_name_that_is_in_it(text):
+    try:
+        name, _ = first_track(text)
+    except ValueError:
+        return
+    assert name.replace(" ", "") in "".join(text.upper().split())

@@ -1,6 +1,12 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from stepping_tables.files.pages import lines_of
+from stepping_tables.files.sheets import read_sheet
+from stepping_tables.findings import FileReport
 from stepping_tables.loading import load_area
+from stepping_tables.steps.columns import COLUMNS
 from tests.kit.areas import HEADER, write_area
 from tests.kit.findings import errors, found
 
@@ -76,3 +82,17 @@ def test_a_file_may_be_16_mib(tmp_path, excess, cause):
         file.truncate(16 * 1024 * 1024 + excess)
     [error] = errors(tmp_path)
     assert cause in error
+
+
+CELLS = ["from", "to", "track", "Points", "N", "", "1", "WA", "do.", '"', "#", "-", "Up Main", "\0"]
+
+
+@given(
+    st.lists(st.lists(st.sampled_from(CELLS), max_size=5).map(",".join), max_size=6),
+    st.integers(0, 3),
+)
+def test_a_damaged_sheet_loses_no_row_of_values_without_a_word(lines, header_at):
+    lines.insert(header_at, "from,to,track")
+    report = FileReport("x", [])
+    rows = list(read_sheet(lines_of("\n".join([*lines, "7,9,WZ"])), COLUMNS, report))
+    assert report.findings or "WZ" in rows[-1][1].values()
