@@ -1,5 +1,6 @@
 """Reads berths.csv: what each berth is called, how it is shown and what its job is."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Final, Literal, TypeVar
@@ -9,7 +10,7 @@ from msgspec import Struct
 from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import read_sheet_file
 from stepping_tables.findings import FileReport, line_name, quoted
-from stepping_tables.names import berth_name
+from stepping_tables.names import sheet_berth
 
 # How many of the trains queued at an entry the panel can show.
 DISPLAYED_APPROACHES: Final = 3
@@ -94,6 +95,9 @@ def _berth(cells: dict[str, str], causes: list[str]) -> Berth:
             return None
         if role not in roles:
             causes.append(f"{column} is only for a berth whose role is {' or '.join(roles)}")
+        if re.fullmatch(r"[1-9]\d?[.,]\d{3}", text):
+            causes.append(f"{column} is {quoted(text)}: write it with no mark for thousands")
+            return None
         try:
             if least <= (value := float(text.replace(",", "."))) <= most:
                 return value
@@ -103,7 +107,7 @@ def _berth(cells: dict[str, str], causes: list[str]) -> Berth:
         return None
 
     try:
-        name = berth_name(cells["berth"])
+        name = sheet_berth(cells["berth"])
     except ValueError as error:
         causes.append(str(error))
         name = ""

@@ -121,6 +121,8 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
         rows = []
     elif not (settings.follows or steps):
         steps_report.warning(None, "there is no steps.csv, so nothing will step")
+    elif steps and not (rows or _errors(findings)):
+        steps_report.warning(None, "the table has no rows, so nothing will step")
     reporting = _read_reporting_points(folder, settings, findings)
     area = Area(settings, rows, berths, bits, reporting=reporting)
     check_reporting_names(area, _report_on_sheet(folder, "reporting", findings))

@@ -94,6 +94,15 @@ def berth_name(text: str) -> str:
     return name
 
 
+def sheet_berth(text: str) -> str:
+    """Spells a berth from a spreadsheet, where it may be in quotes or have become a number."""
+    if re.fullmatch(r"\d([.,]\d+)?E\+\d\d", text.strip().upper()):
+        raise ValueError(
+            f"a spreadsheet has made a berth's name into {quoted(text)}: type it again, in quotes"
+        )
+    return berth_name(text.strip().strip("'\""))
+
+
 def typed_description(text: str) -> str:
     """Spells a description that a person has typed."""
     description = text.strip().upper()

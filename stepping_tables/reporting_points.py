@@ -17,7 +17,7 @@ from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import read_sheet_file
 from stepping_tables.files.text import text_stream
 from stepping_tables.findings import FileReport, quoted
-from stepping_tables.names import berth_name
+from stepping_tables.names import sheet_berth
 
 Event = Literal["arrive", "depart", "pass"]
 
@@ -178,13 +178,14 @@ def _berths(step_type: str, source: str, target: str) -> tuple[str, str]:
         raise ValueError("the from berth is missing")
     if has_target and not target:
         raise ValueError("the to berth is missing")
-    source = berth_name(source) if has_source else ""
-    target = berth_name(target) if has_target else ""
+    source = sheet_berth(source) if has_source else ""
+    target = sheet_berth(target) if has_target else ""
     return source, target
 
 
 def _offset(text: str) -> int:
-    number = re.fullmatch(r"([+-]?\d{1,5})(?:[.,]0*)?", text.strip() or "0")
+    """Reads whole seconds. 1,000 is refused, as it could be one or a thousand."""
+    number = re.fullmatch(r"([+-]?\d{1,5})(?:[.,](?!000$)0*)?", text.strip() or "0")
     if not number or abs(int(number[1])) > MAX_OFFSET_SECONDS:
         raise ValueError(f"the offset is {quoted(text)}: use seconds, within {MAX_OFFSET_SECONDS}")
     return int(number[1])

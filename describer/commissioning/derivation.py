@@ -10,7 +10,7 @@ from describer.commissioning.track_lists import first_track
 from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import UNDECIDED, read_sheet_file
 from stepping_tables.findings import FileReport, line_name
-from stepping_tables.names import berth_name, input_name
+from stepping_tables.names import input_name, sheet_berth
 from stepping_tables.steps.cells import parse_list
 from stepping_tables.steps.conditions import tests_in
 
@@ -160,7 +160,7 @@ def _read(path: Path, report: FileReport, encoding: str | None) -> list[_ListedR
 def _signal(cells: dict[str, str], column: str) -> str:
     if not cells[column]:
         raise ValueError(f"the {column} cell is empty: name its signal, or the end of the line")
-    return berth_name(cells[column].strip("'\""))
+    return sheet_berth(cells[column])
 
 
 def _route_names(cell: str, route_class: str) -> list[str]:

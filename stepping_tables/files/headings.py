@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Final, NamedTuple
 
-from stepping_tables.files.pages import PageRow
+from stepping_tables.files.pages import MAX_COLUMNS, PageRow
 
 HEADER_SEARCH_ROWS: Final = 30
 MAX_HEADER_ROWS: Final = 3
@@ -125,7 +125,7 @@ def _headings(
     `settled` are the headings without that row, if those were already a header.
     """
     lowest = stack[-1]
-    width = max(len(row.cells) for row in stack)
+    width = min(max(len(row.cells) for row in stack), MAX_COLUMNS)
     headings = [_heading(stack, position, columns) for position in range(width)]
     for position, heading in enumerate(settled):
         if _adds_nothing(stack, position) and position not in lowest.spanned:
@@ -179,7 +179,7 @@ def _carries_on(
     if below.cells[0].startswith("#") or below.cells == stack[-1].cells:
         return False
     adds = False
-    for position, text in enumerate(below.cells):
+    for position, text in enumerate(below.cells[:MAX_COLUMNS]):
         name = headings[position].name if position < len(headings) else None
         if _adds_nothing(longer, position):
             adds |= bool(_UNIT.fullmatch(text))

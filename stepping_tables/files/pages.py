@@ -1,12 +1,15 @@
 """A sheet as rows of cells, before anything is known of its headings; and how CSV becomes one."""
 
 import csv
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Final, NamedTuple
 
 from stepping_tables.files.text import plain_typography
 from stepping_tables.findings import FileReport
+
+MAX_COLUMNS: Final = 1000
 
 _SEPARATORS: Final = ",;\t|"
 # The separator is chosen from this many lines.
@@ -76,6 +79,7 @@ def _split_rows(lines: Iterable[str], separator: str, report: FileReport) -> Ite
             row_lines.append(text)
             yield text
 
+    widest = 0
     reader = csv.reader(remembering_lines(), delimiter=separator, skipinitialspace=True)
     while True:
         line = reader.line_num + 1
@@ -90,7 +94,22 @@ def _split_rows(lines: Iterable[str], separator: str, report: FileReport) -> Ite
         if '"' in row_lines[0] and _has_open_quote(row_lines, cells, separator):
             report.error(line, "a quotation mark is not closed; for a ditto, write do.")
         elif any(cells := [plain_typography(cell).strip() for cell in cells]):
+            if 2 < widest < len(cells) and not cells[-1] and _has_loose_comma(row_lines[0]):
+                cause = "more cells than the rows above: put a cell that holds a comma in quotes"
+                report.warning(line, cause)
+            else:
+                widest = max(widest, len(cells))
             yield PageRow(line, cells)
+
+
+def _has_loose_comma(text: str) -> bool:
+    """Whether a comma has a space after it, as in a list, and those that part the cells do not."""
+    outside_quotes = "_".join(text.split('"')[::2])
+    return (
+        not text.startswith("#")
+        and ", " in outside_quotes
+        and bool(re.search(r",\S", outside_quotes))
+    )
 
 
 def _has_open_quote(row_lines: list[str], cells: list[str], separator: str) -> bool:

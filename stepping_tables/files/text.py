@@ -171,8 +171,11 @@ def read_text(path: Path, report: FileReport, encoding: str | None = None) -> st
 
 
 def plain_typography(text: str) -> str:
-    """Undoes the curly quotes, dashes and hard spaces that word processors put in."""
-    return text if text.isascii() else text.translate(_TYPOGRAPHY)
+    """Undoes the curly quotes, dashes and hard spaces that word processors put in.
+
+    A letter and its accent become one character, whichever way they were saved.
+    """
+    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_TYPOGRAPHY))
 
 
 def printable(text: str) -> str:

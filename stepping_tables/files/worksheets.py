@@ -14,12 +14,11 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from stepping_tables.files.cell_marks import UNSAVED_FORMULA
-from stepping_tables.files.pages import PageRow
+from stepping_tables.files.pages import MAX_COLUMNS, PageRow
 from stepping_tables.files.text import plain_typography
 from stepping_tables.findings import FileReport, quoted, sheet_line
 
 MAX_ROWS: Final = 500_000
-MAX_COLUMNS: Final = 1000
 MAX_CELLS: Final = 10_000_000  # with the blanks and the merged cells between those that are filled
 
 

@@ -100,6 +100,8 @@ class _ListParser:
             if not (parting := self._take_parting()):
                 break
             partings.add(parting)
+            if parting == "AND":
+                self._last_name = ""  # two routes from one signal are never set together
         if len(items) == 1:
             return items[0]
         join = self._join(partings, items)

@@ -9,9 +9,9 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from stepping_tables.files.sheets import read_sheet_file
+from stepping_tables.files.sheets import TITLES, read_sheet_file
 from stepping_tables.findings import FileReport, quoted
-from stepping_tables.names import area_id, berth_name
+from stepping_tables.names import area_id, sheet_berth
 from stepping_tables.steps.cells import Case, parse_list
 from stepping_tables.steps.columns import COLUMNS, EXAMPLES, LISTS
 from stepping_tables.steps.conditions import AllOf, AnyOf, Condition, Test, joined, tests_in
@@ -21,6 +21,10 @@ from stepping_tables.steps.when import parse_when
 
 # The first of these that a row fills is its trigger.
 _TRIGGER_COLUMNS = ({"track", "track_clear"}, {"signal_on"}, {"signal"})
+_CONDITION_IN_TITLE = re.compile(
+    r"\b(when|while|if|unless|with)\b.{0,60}?(\d[NR]|\b(normal|reversed?|set|occupied|clear))\b",
+    re.IGNORECASE,
+)
 
 Parsed = TypeVar("Parsed")
 
@@ -91,7 +95,13 @@ def read_rows(
     path: Path, report: FileReport, is_known: IsKnown, encoding: str | None = None
 ) -> Iterator[Row]:
     """Yields the rows of a stepping table. A row with a mistake is reported and left out."""
+    titles_seen = set()
     for line, cells in read_sheet_file(path, COLUMNS, report, encoding):
+        if cells[TITLES] not in titles_seen:
+            titles_seen.add(cells[TITLES])
+            if condition := _CONDITION_IN_TITLE.search(cells[TITLES]):
+                cause = f"the title's {quoted(condition[0])} is not read: put it in each row's when"
+                report.warning(line, cause)
         yield from _rows(line, cells, is_known, report)
 
 
@@ -146,9 +156,7 @@ def _any_case(cases: list[Case]) -> Condition:
 
 
 def _berth(text: str) -> str:
-    if re.fullmatch(r"\d\.\d+E\+\d+", text.strip().upper()):
-        raise ValueError("a spreadsheet has made the name into a number: type it again, in quotes")
-    return berth_name(re.sub(r"(?i)^BERTH\s+", "", text.strip()).strip("'\""))
+    return sheet_berth(re.sub(r"(?i)^BERTH\s+", "", text.strip()))
 
 
 def _destination(text: str) -> _Destination:

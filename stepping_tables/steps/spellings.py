@@ -82,6 +82,8 @@ def take_names(tokens: Tokens, kind: str, is_known: IsKnown, before: str = "") -
         if not is_known(key_of(kind, name := input_name(word))):
             name = _without_state(tokens, kind, word)
         known = is_known(key_of(kind, input_name(name)))
+        if not known:
+            _refuse_other_text(name, kind, has_state=bool(tokens.peek().state(kind)))
         names = [name] if known else _names_in(name, kind, before)
     after = tokens.peek()
     if after.kind == kind and not (after.starts_line or could_be_listed(after.text, token.text)):
@@ -139,8 +141,7 @@ def _without_state(tokens: Tokens, kind: str, word: str) -> str:
 
 
 def _names_in(word: str, kind: str, before: str) -> list[str]:
-    """The names that a word stands for, or a ValueError if it is not plainly a name."""
-    _refuse_other_text(word, kind)
+    """The names that a word stands for, or a ValueError if that is in doubt."""
     if kind == "route":
         word = word.replace(" ", "")
         if routes := _routes_in(word, before):
@@ -154,10 +155,11 @@ def _names_in(word: str, kind: str, before: str) -> list[str]:
     return [word]
 
 
-def _refuse_other_text(word: str, kind: str) -> None:
+def _refuse_other_text(word: str, kind: str, *, has_state: bool) -> None:
     is_state = word in _STATE_WORDS or word == "REVERSED"
     is_long = len(word) > _LONGEST_STATE_USABLE_AS_NAME
-    if is_state and (is_long or (kind != "track" and state_of(kind, word))):
+    is_lone_word = kind in ("route", "signal") and not has_state
+    if is_state and (is_long or (is_lone_word and state_of(kind, word))):
         raise NotationError(f"expected the name of a {kind} before {quoted(word)}")
     if _SPOILT.fullmatch(word):
         raise ValueError(
@@ -166,7 +168,7 @@ def _refuse_other_text(word: str, kind: str) -> None:
     bracketed = _STATE_IN_BRACKETS.fullmatch(word)
     if (
         word in _NOT_NAMES
-        or (kind in ("route", "signal") and word in _NOT_ROUTES_OR_SIGNALS)
+        or (is_lone_word and word in _NOT_ROUTES_OR_SIGNALS)
         or means_nothing(word)
         or is_ditto(word)
         or _STRAY_MARKS.search(word)
@@ -204,7 +206,7 @@ def _completed(route: str, before: str) -> str:
     if not short["letter"]:
         if stem := re.fullmatch(f"(.+){_CLASS}", before):
             return stem[1] + route
-    elif not (full and full["signal"]):
+    elif not (full and full["signal"] and (full["letter"] or full["class"] or short["class"])):
         return route  # a route may be called A
     elif full["letter"] and bool(short["class"]) == bool(full["class"]):
         return full["signal"] + route

@@ -96,3 +96,43 @@ def test_a_damaged_sheet_loses_no_row_of_values_without_a_word(lines, header_at)
     report = FileReport("x", [])
     rows = list(read_sheet(lines_of("\n".join([*lines, "7,9,WZ"])), COLUMNS, report))
     assert report.findings or "WZ" in rows[-1][1].values()
+
+
+def test_a_table_with_no_rows_is_warned_of(tmp_path):
+    [(*_, cause)] = found(write_area(tmp_path, "#1,3,WA"))
+    assert cause == "the table has no rows, so nothing will step"
+
+
+@pytest.mark.parametrize("seconds", ['"1,000"', "1.000"])
+def test_a_number_that_could_be_one_or_a_thousand_is_refused(tmp_path, seconds):
+    berths = f"berth,role,clear_seconds\n3,exit,{seconds}"
+    reporting = f"from,location,event,offset\n1,MILL,pass,{seconds}"
+    assert len(errors(write_area(tmp_path, "1,3", berths_csv=berths, reporting_csv=reporting))) == 2
+
+
+def test_a_list_that_has_spilt_into_the_next_column_is_warned_of(tmp_path):
+    [(_, line, _, cause)] = found(write_area(tmp_path, '1,2,A,"7, 8 OR 9",,,\n2,3,B,7, 8 OR 9,,,'))
+    assert (line, cause) == (
+        3,
+        "more cells than the rows above: put a cell that holds a comma in quotes",
+    )
+
+
+def test_a_condition_in_a_title_is_warned_of_once(tmp_path):
+    [(_, line, _, cause)] = found(
+        write_area(tmp_path, "1,2,A\nWhen the ground frame is normal\n2,3,B\n3,4,C")
+    )
+    assert (line, cause.split(":")[0]) == (
+        4,
+        "the title's 'When the ground frame is normal' is not read",
+    )
+
+
+def test_an_accent_reads_the_same_whether_or_not_it_was_saved_apart(tmp_path):
+    assert load_area(write_area(tmp_path, "1,2,E\u0301A\n2,3,\u00c9A")).inputs == {"track ÉA"}
+
+
+def test_a_berth_that_has_become_a_number_is_refused_in_every_sheet(tmp_path):
+    reporting = "from,location,event\n1.00E+05,MILL,pass"
+    write_area(tmp_path, "1,1E+05", berths_csv="berth\n1.0E+05", reporting_csv=reporting)
+    assert ["a spreadsheet has made" in cause for cause in errors(tmp_path)] == [True] * 3

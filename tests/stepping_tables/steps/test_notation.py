@@ -24,6 +24,8 @@ SAME = {
         *("44 B(M) OR 44 B (C)", "44B(M)\n44B(C)", "44B(M)\n(C)", "Routes 44B(M/C) (set)"),
     ],
     ("route", "44A OR 44B OR 44C"): ["44A, B OR C", "44A/B/C", "44 A OR B OR C"],
+    ("route", "7 OR 'A' OR 'NA'"): ["7 OR A OR NA SET"],
+    ("route", "44A AND 'B'"): ["44A & B"],
     ("route", "44A(S) OR 44B(S)"): ["44A/B(S)", "44A(S) OR B(S)"],
     ("route", "44A(S) OR 44A(SP)"): ["44A(S) OR (SP)", "44A(S/SP)"],
     ("route", "44(M) AND 44(C) UNSET"): ["44(M/C) NOT SET"],
