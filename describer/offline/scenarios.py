@@ -28,7 +28,9 @@ def scenarios_in(area: str) -> list[Path]:
     return sorted(path for path in paths if path.suffix.lower() in (".csv", ".xlsx"))
 
 
-def run_scenario(area: Area, path: Path, order: DateOrder | None) -> ScenarioResult:
+def run_scenario(
+    area: Area, path: Path, order: DateOrder | None, encoding: str | None = None
+) -> ScenarioResult:
     """Runs a scenario on a new engine.
 
     It fails if a row cannot be read, a command is refused, an expectation is wrong, or it expects
@@ -45,7 +47,7 @@ def run_scenario(area: Area, path: Path, order: DateOrder | None) -> ScenarioRes
     report = RecordingReport(str(path), note)
     records: list[Record] = []
     expectations = 0
-    for event in read_recording(path, [area], report, order):
+    for event in read_recording(path, [area], report, order, encoding):
         line = event.line
         made = engine.apply(event.time, event.given)
         records += made

@@ -44,7 +44,7 @@ class Translation:
         Raises ValueError if the message is damaged.
         """
         if message.time != self._stamp:
-            self._time = _time(message.time)
+            self._time = message_time(message.time)
             self._stamp = message.time
         area = self._areas.get(message.area_id) or self._area(_area_id(message.area_id))
         if area is None:
@@ -144,7 +144,8 @@ def _hex(value: str | None, name: str) -> bytes:
     raise ValueError(f"the {name} {quoted(text)} is not pairs of hex digits")
 
 
-def _time(milliseconds: str | int) -> datetime:
+def message_time(milliseconds: str | int) -> datetime:
+    """Reads a message's time, or raises ValueError if it is not a likely one."""
     text = str(milliseconds)
     is_number = text.isdecimal() and len(text) <= _MAX_TIME_DIGITS
     if not (is_number and _EARLIEST_MS <= int(text) < _LATEST_MS):

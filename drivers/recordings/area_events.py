@@ -21,9 +21,15 @@ class _AnyInput(frozenset[str]):
 
 
 def read_area_events(
-    path: str, area: str, bits: Sequence[Bit], report: RecordingReport, order: DateOrder | None
+    path: str,
+    area: str,
+    bits: Sequence[Bit],
+    report: RecordingReport,
+    order: DateOrder | None,
+    encoding: str | None = None,
 ) -> list[tuple[datetime, Input]]:
     """Returns each time and input for the area with this id, which need have no files."""
     listener = Area(Settings(area, area, ZoneInfo(DEFAULT_ZONE), follows=True), bits=bits)
     listener.inputs = _AnyInput()
-    return [(event.time, event.given) for event in read_recording(path, [listener], report, order)]
+    events = read_recording(path, [listener], report, order, encoding)
+    return [(event.time, event.given) for event in events]

@@ -1,52 +1,31 @@
-"""Opens a recording of any kind, recognising it by its content."""
+"""Opens a recording of any kind: a file, standard input, or the files of a zip in order of time."""
 
-import gzip
 import io
 import sys
-import zlib
+import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Final, cast
 
-from drivers.network_rail.messages import MESSAGE_START
 from drivers.recordings.events import Event, RecordingReport
-from drivers.recordings.feed_log import OPENING, read_feed_log
-from drivers.recordings.plain_log import COLUMNS, PlainLog
-from drivers.recordings.td_recording import read_td_recording
+from drivers.recordings.file_reader import FileReader
+from drivers.recordings.packing import ZIP_MARKS, members_of, open_member
 from stepping_tables.area import Area
-from stepping_tables.files.sheets import read_sheet, read_sheet_file
-from stepping_tables.files.text import text_stream
+from stepping_tables.files.text import printable
 from stepping_tables.files.times import DateOrder
 from stepping_tables.files.workbooks import is_workbook
 
 STANDARD_INPUT: Final = "-"
-MAX_LINE_LENGTH: Final = 64 * 1024
 
-_CHUNK_LENGTH: Final = 32 * 1024
-_GZIP_MARK: Final = b"\x1f\x8b"
+# In a zip, a file with one of these endings is meant as a log, so it is an error if it is not one.
+_LOG_ENDINGS: Final = (".csv", ".tsv", ".xls", ".xlsx", ".json", ".jsonl", ".log", ".gz", ".zip")
+# Feeds are a little out of order, so one file may start this long before the last one ends.
+_OVERLAP: Final = timedelta(minutes=1)
+_NO_TIME: Final = datetime.max.replace(tzinfo=UTC)
 
-
-class _SalvagedGzip(io.RawIOBase):
-    """Unpacks a gzip file. If it is cut off or damaged, this warns and ends without an error."""
-
-    def __init__(self, packed: io.BufferedReader, warn: Callable[[str], None]) -> None:
-        self._unpacked = gzip.GzipFile(fileobj=packed)
-        self._warn = warn
-        self._broken = False
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
-        try:
-            return 0 if self._broken else self._unpacked.readinto1(buffer)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            self._broken = True
-            self._warn(f"the gzip file is cut off or damaged, so its end is missing ({error})")
-            return 0
+_NewReader = Callable[[RecordingReport], FileReader]
 
 
 def read_recording(
@@ -54,46 +33,78 @@ def read_recording(
     areas: Sequence[Area],
     report: RecordingReport,
     order: DateOrder | None = None,
+    encoding: str | None = None,
 ) -> Iterator[Event]:
     """Yields the events that a recording has for these areas. The path `-` is standard input.
 
     Whatever cannot be read goes to the report, and nothing is raised. `order` says how to read a
-    date such as 02/03/2026.
+    date such as 02/03/2026. `encoding` is by default the areas' own, if they agree.
     """
+    theirs = {area.settings.encoding for area in areas} - {None}
+    encoding = encoding or (theirs.pop() if len(theirs) == 1 else None)
+    new_reader = partial(FileReader, areas, order=order, encoding=encoding)
+    reader = new_reader(report)
     try:
-        if path != STANDARD_INPUT and Path(path).is_file() and is_workbook(Path(path)):
-            yield from PlainLog(areas, report, order).read(
-                read_sheet_file(Path(path), COLUMNS, report)
-            )
-            return
-        with ExitStack() as stack:
-            if path == STANDARD_INPUT:
-                binary = cast(io.BufferedReader, sys.stdin.buffer)
-            else:
-                binary = stack.enter_context(Path(path).open("rb"))
-            if binary.peek(2).startswith(_GZIP_MARK):
-                binary = io.BufferedReader(_SalvagedGzip(binary, partial(report.warning, None)))
-            yield from _events_in(text_stream(binary, report), areas, report, order)
+        if path == STANDARD_INPUT:
+            yield from reader.stream(cast(io.BufferedReader, sys.stdin.buffer))
+        elif Path(path).is_file() and is_workbook(Path(path)):
+            yield from reader.workbook(Path(path))
+        else:
+            with Path(path).open("rb") as binary:
+                if binary.seekable() and binary.peek(4).startswith(ZIP_MARKS):
+                    yield from _zipped_events(binary, reader, new_reader, report)
+                else:
+                    yield from reader.stream(binary)
     except OSError as error:
         report.error(None, f"cannot be read: {error.strerror or error}")
+    yield from reader.finish()
 
 
-def _events_in(
-    stream: io.TextIOWrapper,
-    areas: Sequence[Area],
-    report: RecordingReport,
-    order: DateOrder | None,
+def _zipped_events(
+    binary: io.BufferedReader, reader: FileReader, new_reader: _NewReader, report: RecordingReport
 ) -> Iterator[Event]:
-    """Chooses the reader from the first chunk of the text."""
-    head = stream.read(_CHUNK_LENGTH)
-    if not head.strip("[], \t\r\n"):
-        report.warning(None, "there is nothing in it")
-        return iter(())
-    if MESSAGE_START.search(head) and not head.startswith(OPENING):
-        chunks = chain([head], iter(partial(stream.read, _CHUNK_LENGTH), ""))
-        return read_td_recording(chunks, areas, report)
-    head += stream.readline(MAX_LINE_LENGTH)
-    lines = chain(io.StringIO(head), iter(partial(stream.readline, MAX_LINE_LENGTH), ""))
-    if head.startswith(OPENING):
-        return read_feed_log(lines, areas, report)
-    return PlainLog(areas, report, order).read(read_sheet(lines, COLUMNS, report))
+    """Reads the files of a zip as one recording. Each finding names the file that it is in."""
+    try:
+        archive = zipfile.ZipFile(binary)
+        members = members_of(archive)
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
+        report.error(None, "the zip is cut off or damaged, so it cannot be opened")
+        return
+    except ValueError as error:
+        report.error(None, str(error))
+        return
+    logs = _logs_by_time(archive, members, new_reader, report)
+    if not logs:
+        report.error(None, "there is no log or recording in the zip")
+    zip_name = report.file
+    ended = None
+    try:
+        for start, member in logs:
+            report.file = f"{zip_name}/{printable(member.filename)}"
+            if ended and start < ended - _OVERLAP:
+                report.warning(None, "it starts before the last file ends, but is read after it")
+            with open_member(archive, member, partial(report.warning, None)) as unzipped:
+                for event in reader.member(unzipped):
+                    ended = event.time
+                    yield event
+    finally:
+        report.file = zip_name
+
+
+def _logs_by_time(
+    archive: zipfile.ZipFile,
+    members: Sequence[zipfile.ZipInfo],
+    new_reader: _NewReader,
+    report: RecordingReport,
+) -> list[tuple[datetime, zipfile.ZipInfo]]:
+    """Sorts the logs by when they start, as their names may not: td.log.2 is before td.log.1."""
+    logs = []
+    for member in members:
+        unheard = RecordingReport("", lambda _: None)
+        with open_member(archive, member, lambda _: None) as unzipped:
+            start = new_reader(unheard).start_of(unzipped)
+        if start or unheard.messages or member.filename.lower().endswith(_LOG_ENDINGS):
+            logs.append((start or _NO_TIME, member))
+        else:
+            report.warning(None, f"{printable(member.filename)} is not a log, so it is not read")
+    return sorted(logs, key=lambda log: log[0])

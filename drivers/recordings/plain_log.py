@@ -1,64 +1,31 @@
 """Reads the plain event log: a CSV of time, event, name and value."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
-from typing import Final, NamedTuple
+from datetime import UTC, datetime, tzinfo
+from typing import Final
 
 from describer.messages import commands as c
 from describer.messages.inputs import ForeignStep, Indication, Scan, Tick
 from drivers.recordings.events import Event, RecordingReport
+from drivers.recordings.log_clock import LogClock
+from drivers.recordings.log_rows import Dittos, ExpectRow, LogRow, parse_row
+from drivers.recordings.log_sheets import LogSheet, log_sheets
 from stepping_tables.area import Area
-from stepping_tables.files.headings import Columns
-from stepping_tables.files.sheets import SheetRow
+from stepping_tables.bit_maps.functions import plain_name
+from stepping_tables.files.cell_marks import means_nothing
+from stepping_tables.files.pages import Page
+from stepping_tables.files.sheets import TITLES
 from stepping_tables.files.times import AmbiguousDateError, DateOrder, parse_moment
 from stepping_tables.findings import quoted, suggestion
-from stepping_tables.names import (
-    KINDS,
-    STATES,
-    area_id,
-    berth_name,
-    key_of,
-    sheet_description,
-    split_key,
-)
+from stepping_tables.names import STATES, area_id, key_of, memoised, split_key
 from stepping_tables.settings.area_settings import EVERY_AREA
 
-COLUMNS: Final = Columns(
-    required=("time", "event", "name"), optional=("value", "area"), as_typed=("name", "value")
-)
-_COMMANDS: Final = ("interpose", "cancel", "hold", "release", "move", "queue", "attach", "detach")
-_EVENTS: Final = (*KINDS, *_COMMANDS, "acknowledge", "recover", "dismiss", "expect", "step")
 # Looking for a near miss is slow, so it is done for only this many names.
 _MAX_UNKNOWN_INPUTS_CHECKED: Final = 100
 _NEAR_MISS_LIKENESS: Final = 0.85
 
 # The reason under which a report counts the rows for unknown inputs.
 FOR_UNKNOWN_INPUTS: Final = "for inputs that no area names"
-
-
-class _ExpectRow(NamedTuple):
-    """What a scenario says that a berth should hold. The description is blank for nothing."""
-
-    berth: str
-    description: str
-
-
-_Row = (
-    Indication
-    | ForeignStep
-    | _ExpectRow
-    | c.Interpose
-    | c.Cancel
-    | c.Hold
-    | c.Release
-    | c.Move
-    | c.Queue
-    | c.Attach
-    | c.Detach
-    | c.Acknowledge
-    | c.Recover
-    | c.Dismiss
-)
 
 
 def at_rest(area: Area) -> Scan:
@@ -81,6 +48,22 @@ def row_for(given: Indication | c.Interpose | c.Queue) -> tuple[str, str, str]:
     return str(given.__struct_config__.tag), given.berth, given.description
 
 
+@memoised(longest=64, most=4096)
+def _is_odd_name(name: str) -> bool:
+    return " " in name or means_nothing(name)
+
+
+def _as_named_in(areas: Sequence[Area], given: Indication) -> Indication:
+    """Reads TC KA as KA, as a table does, and refuses N/A, unless an area has that very name."""
+    key = key_of(given.kind, given.name)
+    # An area that is being learnt claims every input, so a name such as N/A is searched for.
+    if means_nothing(given.name) and not any(key in iter(area.inputs) for area in areas):
+        raise ValueError(f"{quoted(given.name)} is not the name of a {given.kind}")
+    if any(key in area.inputs for area in areas):
+        return given
+    return Indication(given.kind, plain_name(given.kind, given.name), given.state)
+
+
 class PlainLog:
     """Turns the rows of one plain log into events. Indications with one time make one scan."""
 
@@ -95,43 +78,72 @@ class PlainLog:
         # The time and indications of each area's scan that later rows may still add to.
         self._open_scans: dict[Area, tuple[datetime, list[Indication]]] = {}
         self._unknown_inputs: set[str] = set()
+        self._sheet_zone: tzinfo | None = None  # if the heading of the times gives one
 
-    def read(self, rows: Iterable[SheetRow]) -> Iterator[Event]:
-        """Yields the events. A bad row is reported and skipped; an ambiguous date ends the log."""
+    def read(self, pages: Iterable[Page]) -> Iterator[Event]:
+        """Yields the events of one file, but for the last scan, which the next file may add to.
+
+        A bad row is reported and skipped; an ambiguous date ends the file.
+        """
         if any(area.id == EVERY_AREA for area in self._areas):
             self._report.error(None, 'id = "*" needs a Network Rail recording, and this is not one')
             return
-        for line, cells in rows:
-            self._report.messages += 1
-            try:
-                yield from self._events_of_row(line, cells)
-            except AmbiguousDateError as error:
-                self._report.error(line, f"{error}, or say which with --dates")
-                return
-            except ValueError as error:
-                self._report.error(line, str(error))
-        yield from self._finish_scans()
+        try:
+            for sheet in log_sheets(pages, self._report):
+                yield from self._events_of_sheet(sheet)
+        except AmbiguousDateError:
+            self._open_scans.clear()
 
-    def _events_of_row(self, line: int, cells: dict[str, str]) -> Iterator[Event]:
-        given = _parse_row(cells["event"].lower(), cells["name"], cells["value"])
+    def _events_of_sheet(self, sheet: LogSheet) -> Iterator[Event]:
+        report = self._report
+        clock = LogClock(self._order, report)
+        names, values = Dittos("name", report), Dittos("value", report)
+        self._sheet_zone = UTC if sheet.is_in_utc else None
+        titles = ""
+        for line, cells in sheet.rows:
+            if cells[TITLES] != titles:
+                for title in cells[TITLES].split("\n")[-1 if titles else 0 :]:
+                    clock.take_title(title)
+                titles = cells[TITLES]
+            date, time, name = cells.get("date", ""), cells["time"], cells["name"]
+            is_title = not (cells["event"] or name) and (not (date and time) or date == time)
+            if is_title and clock.take_title(date or time):
+                continue
+            report.messages += 1
+            try:
+                moment = clock.moment(date, time, line)
+                name = names.filled(name, line)
+                value = values.filled(cells["value"] or cells["description"], line)
+                given = parse_row(cells["event"], name, value)
+                yield from self._events_of_row(line, moment, given, cells["area"])
+            except AmbiguousDateError as error:
+                report.error(line, f"{error}, or say which with --dates")
+                raise
+            except ValueError as error:
+                report.error(line, str(error))
+
+    def _events_of_row(self, line: int, moment: str, given: LogRow, named: str) -> Iterator[Event]:
+        """Yields the events of a row, which may name its area."""
         areas = self._areas
-        if cells["area"]:
-            areas = [area for area in areas if area.id == area_id(cells["area"])]
+        if named:
+            areas = [area for area in areas if area.id == area_id(named)]
             if not areas:
                 self._report.passed_over["for other areas"] += 1
                 return
         # Read before the row can be passed over, so that a bad time is always reported.
-        times = {area: self._time(area, cells["time"], line) for area in areas}
+        times = {area: self._time(area, moment, line) for area in areas}
+        if isinstance(given, Indication) and _is_odd_name(given.name):
+            given = _as_named_in(areas, given)
         for area in self._areas_concerned(areas, given, line):
             time = times[area]
             if area not in self._latest:
                 yield Event(area, time, at_rest(area))
-            self._latest[area] = cells["time"], time
+            self._latest[area] = moment, time
             if isinstance(given, Indication):
                 yield from self._add_to_scan(area, time, given)
                 continue
-            yield from self._finish_scans()
-            if isinstance(given, _ExpectRow):
+            yield from self.finish_scans()
+            if isinstance(given, ExpectRow):
                 self._report.expectation = given
                 yield Event(area, time, Tick(), line)
             else:
@@ -140,11 +152,11 @@ class PlainLog:
     def _add_to_scan(self, area: Area, time: datetime, indication: Indication) -> Iterator[Event]:
         """Adds to the area's open scan, first yielding the open scans if the time has changed."""
         if any(begun != time for begun, _ in self._open_scans.values()):
-            yield from self._finish_scans()
+            yield from self.finish_scans()
         _, indications = self._open_scans.setdefault(area, (time, []))
         indications.append(indication)
 
-    def _areas_concerned(self, areas: Sequence[Area], given: _Row, line: int) -> Sequence[Area]:
+    def _areas_concerned(self, areas: Sequence[Area], given: LogRow, line: int) -> Sequence[Area]:
         """Returns the areas that have the row's input or berth. A berth must be in just one."""
         if isinstance(given, c.Acknowledge):
             return areas
@@ -186,49 +198,15 @@ class PlainLog:
         last_text, last_time = self._latest.get(area, ("", None))
         if last_time and text == last_text:
             return last_time
-        time = parse_moment(text, area.settings.zone, self._order, after=last_time)
+        time = parse_moment(
+            text, self._sheet_zone or area.settings.zone, self._order, after=last_time
+        )
         if last_time and time < last_time:
             self._report.warning(line, f"the time goes back from {last_text}; taken in file order")
         return time
 
-    def _finish_scans(self) -> Iterator[Event]:
+    def finish_scans(self) -> Iterator[Event]:
+        """Yields the scans that were open."""
         for area, (time, indications) in self._open_scans.items():
             yield Event(area, time, Scan(indications))
         self._open_scans.clear()
-
-
-def _parse_row(event: str, name: str, value: str) -> _Row:
-    if value and event in ("interpose", "queue", "attach", "detach", "expect"):
-        value = sheet_description(value)
-    match event:
-        case "track" | "route" | "signal" | "points" | "point" | "alarm":
-            return Indication(event, name, value)
-        case "interpose":
-            return c.Interpose(name, value)
-        case "cancel":
-            return c.Cancel(name)
-        case "hold":
-            return c.Hold(name)
-        case "release":
-            return c.Release(name)
-        case "move":
-            return c.Move(name, value)
-        case "queue":
-            return c.Queue(name, value)
-        case "attach":
-            return c.Attach(name, value)
-        case "detach":
-            return c.Detach(name, value or None)
-        case "recover":
-            return c.Recover(sheet_description(name), to=value or None)
-        case "dismiss":
-            return c.Dismiss(sheet_description(name))
-        case "expect":
-            return _ExpectRow(berth_name(name), value)
-        case "step":
-            target, _, description = value.partition(" ")
-            return ForeignStep(berth_name(name), berth_name(target), sheet_description(description))
-        case "acknowledge":
-            return c.Acknowledge()
-    hint = suggestion(event, _EVENTS) or f": use {', '.join(_EVENTS)}"
-    raise ValueError(f"{quoted(event)} is not an event{hint}")

@@ -5,6 +5,7 @@
 - `workbooks` and `worksheets`: give each sheet of an xlsx workbook as such a page.
 - `sheets`: reads a list from its pages, and gives each row by column name. It uses `headings` to
   find the header, and `sheet_cells` to read what is under it.
+- `rival_headings`: chooses between two headings that could mean one column.
 - `cell_marks`: recognises what is typed in place of a value, such as N/A or a ditto.
 - `toml_tables`: reads typed values from TOML, and finds the line of each mistake.
 - `times`: parses dates and times in their common spellings.

@@ -19,6 +19,18 @@ _TIME_OF_DAY = re.compile(
     r"\s*(?P<offset>Z|UTC|GMT|[+-]\d\d:?\d\d)?$",
     re.IGNORECASE,
 )
+# A time of day with no date: 8:00, 08.00.30, 8h00, 0800, 080030 or 25:10.
+_CLOCK_ALONE = re.compile(
+    r"(?!0[.,]\d\d?$)(?P<hour>\d\d?)[:.h]?(?P<minute>\d\d)"
+    r"(?:[:.]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?\s?(?P<am_pm>[ap]\.?m\.?)?"
+    r"\s?(?:hrs?\.?)?\s?(?P<offset>Z|UTC|GMT|BST|[+-]\d\d:?\d\d)?",
+    re.IGNORECASE,
+)
+# What a spreadsheet keeps of a time of day: a part of a day, or a time on one of its first days.
+_PART_OF_A_DAY = re.compile(r"0[.,](\d{3,}|5)")
+_FIRST_DAYS = re.compile(r"(?:1899-12-3[01]|1900-01-0(?P<days>[01]))[T ](?P<clock>.*)")
+_NAMED_OFFSETS = {"Z": "+00:00", "UTC": "+00:00", "GMT": "+00:00", "BST": "+01:00"}
+_LAST_HOUR = 47
 # Longer text is not searched for a time of day, which would be slow.
 _MAX_MOMENT_LENGTH = 100
 # The rows of a log may be this far out of order without meaning that the clocks have gone back.
@@ -107,6 +119,30 @@ def parse_as_written(text: str, order: DateOrder | None, today: date | None) -> 
     written = _in_any_spelling(text.strip(), order, today)
     _check_year(written.year, text)
     return written
+
+
+def parse_time_of_day(text: str) -> tuple[timedelta, tzinfo | None] | None:
+    """Parses a time with no date, into the time since midnight and any offset that it gives.
+
+    It may run into the next day, as 25:10 does. It returns None if the text is not of that shape,
+    and raises ValueError if it is but no such time exists.
+    """
+    if _PART_OF_A_DAY.fullmatch(text):
+        return timedelta(seconds=round(float(text.replace(",", ".")) * 86400)), None
+    dated = _FIRST_DAYS.fullmatch(text)
+    match = _CLOCK_ALONE.fullmatch(dated["clock"] if dated else text)
+    if not match or _SPREADSHEET_SERIAL.fullmatch(text):
+        return None
+    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
+    if hour > _LAST_HOUR or max(minute, second) > 59:
+        raise ValueError(f"{quoted(text)} is not a time of day")
+    if match["am_pm"] and hour <= 12:
+        hour = hour % 12 + (12 if match["am_pm"][0] in "pP" else 0)
+    days = int(dated["days"] or 0) if dated else 0
+    fraction = float((match["fraction"] or "0").replace(",", "."))
+    offset = (match["offset"] or "").upper()
+    zone = time.fromisoformat(f"00:00{_NAMED_OFFSETS.get(offset, offset)}").tzinfo
+    return timedelta(days, hour * 3600 + minute * 60 + second + fraction), zone
 
 
 def _check_year(year: int, text: str) -> None:

@@ -11,6 +11,7 @@ from describer.cli.options import (
     AreaId,
     AreasAndLog,
     DatesOption,
+    EncodingOption,
     TimetableFiles,
     Token,
     Url,
@@ -111,6 +112,7 @@ def watch(
     colours: ColoursFile = None,
     timetable: TimetableFiles = None,
     dates: DatesOption = None,
+    encoding: EncodingOption = None,
 ) -> None:
     """Watch a log or a recording on the panel, with pause, speed, step and seek."""
     from contextlib import closing
@@ -135,7 +137,7 @@ def watch(
         temporary_timetables(timetable or [], areas, dates) as timetables,
     ):
         journal = Journal(database)
-        events = read_recording(log, areas, report, date_order(dates))
+        events = read_recording(log, areas, report, date_order(dates), encoding)
         plans = list(map(AreaPlan.of, journal_recording(events, report, journal, timetables)))
         if report.errors:
             raise typer.Exit(1)

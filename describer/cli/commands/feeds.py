@@ -11,6 +11,7 @@ from describer.cli.options import (
     AreaId,
     Areas,
     DatesOption,
+    EncodingOption,
     FormatOption,
     Token,
     Url,
@@ -139,6 +140,7 @@ def inject(
     ] = 1,
     area: AreaId = None,
     dates: DatesOption = None,
+    encoding: EncodingOption = None,
     url: Url = None,
     token: Token = None,
 ) -> None:
@@ -156,11 +158,12 @@ def inject(
         raise UserError("give a file, so that it can be read through before anything is sent")
     # The log is read twice: first for its mistakes, and then in silence to send it.
     report = recording_report(log)
-    for _ in read_recording(log, areas, report, date_order(dates)):
+    for _ in read_recording(log, areas, report, date_order(dates), encoding):
         pass
     if report.errors:
         raise UserError("nothing was sent")
-    events = read_recording(log, areas, RecordingReport(log, lambda _: None), date_order(dates))
+    unheard = RecordingReport(log, lambda _: None)
+    events = read_recording(log, areas, unheard, date_order(dates), encoding)
     sent = 0
     for event in _paced(events, speed) if speed else events:
         try:

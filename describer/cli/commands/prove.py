@@ -9,6 +9,7 @@ from describer.cli.options import (
     AreaFolder,
     AreaId,
     DatesOption,
+    EncodingOption,
     FormatOption,
     Token,
     Url,
@@ -38,6 +39,7 @@ def test(
         list[Path] | None, typer.Argument(help="By default, all in the area's scenarios folder.")
     ] = None,
     dates: DatesOption = None,
+    encoding: EncodingOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Run your scenarios, and list the rows that none exercised. Exits with 1 if one fails."""
@@ -47,7 +49,7 @@ def test(
     paths = scenarios or scenarios_in(area)
     if not paths:
         raise UserError(f"{area} has no scenarios folder with logs in it, and none was named")
-    results = [run_scenario(loaded, path, date_order(dates)) for path in paths]
+    results = [run_scenario(loaded, path, date_order(dates), encoding) for path in paths]
     fired = {line for result in results for line in result.rows_fired}
     unused = [row for row in loaded.rows if row.line not in fired]
     rows = []
@@ -82,6 +84,7 @@ def shadow(
         bool, typer.Option("--differences", help="List each one, instead of each row.")
     ] = False,
     dates: DatesOption = None,
+    encoding: EncodingOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Run a table beside the describer that made a recording, and compare their steps."""
@@ -96,7 +99,7 @@ def shadow(
     # Only an area that follows is given the other describer's steps.
     follower = loaded.with_settings(replace(loaded.settings, follows=True))
     report = recording_report(recording)
-    events = read_recording(recording, [follower], report, date_order(dates))
+    events = read_recording(recording, [follower], report, date_order(dates), encoding)
     result = Shadow(loaded).run((event.time, event.given) for event in events)
     if report.errors:
         raise typer.Exit(1)
@@ -152,6 +155,7 @@ def explain(
     at: Annotated[str | None, typer.Option(help="A time to stop at. By default, the end.")] = None,
     area: AreaId = None,
     dates: DatesOption = None,
+    encoding: EncodingOption = None,
     url: Url = None,
     token: Token = None,
     form: FormatOption = Format.TABLE,
@@ -166,7 +170,7 @@ def explain(
         if len(replayed) != 2:
             raise typer.BadParameter("give an area and a log, or neither")
         folder, log = replayed
-        occasions, zone = _explain_log(subject, folder, log, at, date_order(dates))
+        occasions, zone = _explain_log(subject, folder, log, at, date_order(dates), encoding)
     else:
         client = client_for(url, token)
         name = only_area(client, area)
@@ -202,7 +206,12 @@ def _parse_at(
 
 
 def _explain_log(
-    subject: str, folder: str, log: str, at: str | None, order: "DateOrder | None"
+    subject: str,
+    folder: str,
+    log: str,
+    at: str | None,
+    order: "DateOrder | None",
+    encoding: str | None,
 ) -> "tuple[list[Occasion], tzinfo]":
     """Replays a log as far as `at`, and returns the explanation with the area's time zone."""
     from describer.commissioning.explainer import Explainer
@@ -216,7 +225,7 @@ def _explain_log(
     engine = Engine(area)
     explainer = Explainer(area, Memory(), subject)
     end = None
-    for event in read_recording(log, [area], report, order):
+    for event in read_recording(log, [area], report, order, encoding):
         end = end or _parse_at(at, zone, order, start=event.time)
         if end and event.time > end:
             break

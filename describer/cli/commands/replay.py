@@ -11,6 +11,7 @@ from describer.cli.databases import temporary_timetables
 from describer.cli.options import (
     AreasAndLog,
     DatesOption,
+    EncodingOption,
     FormatOption,
     TimetableFiles,
     areas_and_log,
@@ -31,6 +32,7 @@ def replay(
     ] = False,
     timetable: TimetableFiles = None,
     dates: DatesOption = None,
+    encoding: EncodingOption = None,
 ) -> None:
     """Run a log through the areas and print what happened."""
     from describer.cli.record_printing import record_printer
@@ -50,7 +52,8 @@ def replay(
     with temporary_timetables(timetable or [], areas, dates) as timetables:
         replayer = Replay(report, timetables)
         gc.freeze()  # or every full collection would look through the areas again
-        for records in replayer.run(read_recording(log, areas, report, date_order(dates))):
+        events = read_recording(log, areas, report, date_order(dates), encoding)
+        for records in replayer.run(events):
             for record in records:
                 if type(record) not in hidden:
                     print_record(record, replayer.areas[record.area].area.settings.zone)

@@ -29,7 +29,7 @@ def test_bit_maps(tmp_path, text):
 def test_bit_map_mistakes(tmp_path):
     text = "address,bit,kind,name\n0,0,track,KAB\n0,0,track,B\nZZ,8,track,C\n1,0,gate,D\n"
     write_area(tmp_path, "1,2,KABB", toml='inputs.map = "map.csv"', map_csv=text)
-    assert [line for _, line, *_ in found(tmp_path)] == [3, 4, 4, 5, 2]
+    assert [line for _, line, *_ in found(tmp_path)] == [3, 4, 5, 2]
     assert "did you mean KAB?" in found(tmp_path)[-1][3]
 
 
