@@ -26,10 +26,11 @@ def json_bits(text: str, report: FileReport) -> Iterator[Bit]:
             for address, bits in _object(dict(document)["mappings"])
             for bit, mapping in _object(bits)
         ]
-    except (ValueError, KeyError, RecursionError) as error:
-        report.error(
-            getattr(error, "lineno", None), "expected JSON with mappings of addresses and bits"
-        )
+    except json.JSONDecodeError as error:
+        report.error(error.lineno, f"this is not valid JSON, at column {error.colno}: {error.msg}")
+        return
+    except (ValueError, KeyError, RecursionError):
+        report.error(None, "expected JSON with mappings of addresses and bits")
         return
     for address, bit, mapping in entries:
         where = f"address {quoted(address)}, bit {quoted(bit)}"

@@ -75,7 +75,8 @@ _NO: Final = ("no", "n", "false", "0", "0.0")
 def list_header(rows: Sequence[PageRow]) -> tuple[Header, Columns] | None:
     """Finds the header of a list, and the columns to read it by."""
     for columns in (COLUMNS, _BY_BIT_ALONE):
-        for named_by in ("name", "function"):
+        # With only kinds, the names' heading is misspelt, and the shared reader will say so.
+        for named_by in ("name", "function", "kind"):
             wanted = _requiring(columns, ["address", named_by])
             if header := find_header(rows, wanted):
                 rivals = ("address", "kind", "name", "function")

@@ -10,7 +10,7 @@ MAX_LINE_LENGTH: Final = 2000
 
 _MAX_WIKI_CELLS: Final = 100
 _UPRIGHTS: Final = str.maketrans("│┃║¦", "||||")
-_BORDER: Final = re.compile(r"[-=+:|*~\s\u2500-\u257f]*")
+_BORDER: Final = re.compile(r"[-=+:|*~\s\u2500-\u257f]*|```\w*\s*")
 _EMPHASIS: Final = re.compile(r"`|\*\*(?=\S)|(?<=\S)\*\*|'''|</?(code|b|tt)>")
 _WIKI_CELL: Final = re.compile(r"(?P<attributes>[^|]*=[^|]*\|)?(?P<text>.*)")
 _ROW_SPAN: Final = re.compile(r"rowspan\W+(\d{1,3})")

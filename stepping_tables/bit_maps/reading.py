@@ -47,7 +47,7 @@ def _bits_in(path: Path, report: FileReport, encoding: str | None) -> Iterable[_
         return _bits_of([_sheet_table(list(page.rows), report) for page in pages], report)
     if (text := read_text(path, report, encoding)) is None:
         return ()
-    if _JSON.match(text):
+    if _JSON.match(text) or '"mappings":' in text:
         return ((None, bit) for bit in json_bits(text, report))
     return _bits_of([_text_table(text, report)], report)
 
