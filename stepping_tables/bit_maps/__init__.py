@@ -1,7 +1,7 @@
 """Reads a bit map, which names the bits of a feed that sends bytes.
 
 - `reading` is the way in. It recognises the form of a map, and picks one of these readers:
-- `lists` for a row to each bit, under headings,
+- `lists` for a row to each bit, with `list_headings` and `wiring` for its columns,
 - `sop_tables` for a line to each bit, with no headings to go by,
 - `grids` for a row to each byte and a column to each bit,
 - `json_maps` for the JSON form of a SOP table.

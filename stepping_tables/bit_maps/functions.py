@@ -43,7 +43,10 @@ _JOINED_SUFFIX: Final = {
     "signal": re.compile(r"(?P<name>.*\d)(?P<word>OFFK?|ONK?|(?:R|D|HH?)G[KE]?)"),
     "points": re.compile(r"(?P<name>.*\d[A-Z/]*?)(?P<word>[NR](?:W?K)?)"),
 }
-_SPARE: Final = re.compile(r"\W*(SPARE|UNUSED|NOT IN USE|RESERVED|UNKNOWN|UNALLOCATED)\b.*|\?+")
+_SPARE: Final = re.compile(
+    r"\W{0,3}(SPARE|UNUSED|NOT IN USE|RESERVED|UNKNOWN|UNALLOCATED)"
+    r"(S| BITS?| INPUT| ?\d+| ?\(.*| - .*|\W{1,3})?|\?+"
+)
 # Kinds of bit that no table can test: latches, level crossings and ready-to-start plungers.
 _NO_INPUT: Final = re.compile(r"(L|LATCH(ES)?|LXG?|LEVEL CROSSING|TRTS)( .*)?")
 _WORD: Final = re.compile(r"[A-Za-z][a-z]{3,}")
@@ -111,6 +114,11 @@ def listed_function(kind_cell: str, name_cell: str) -> Function:
     if suffix and not state and (word := state_word(suffix["word"])) in STATES[kind]:
         return Function(kind, input_name(suffix["name"]), word)
     return Function(kind, name, state)
+
+
+def has_kind_letter(function: Function) -> bool:
+    """Whether a name opens with its kind's letter, as a SOP table's functions do."""
+    return _KIND_LETTERS.get(function.name[0]) == function.kind and len(function.name) > 1
 
 
 def sop_function(cell: str) -> Function | None:

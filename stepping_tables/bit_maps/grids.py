@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 
-from stepping_tables.bit_maps.lists import COLUMNS
+from stepping_tables.bit_maps.list_headings import COLUMNS
 from stepping_tables.bit_maps.places import Entry, Place, Table, address_in, bit_number
 from stepping_tables.bit_maps.sop_tables import SAYS_INVERTED, warned_function
 from stepping_tables.files.cell_marks import spreadsheet_error

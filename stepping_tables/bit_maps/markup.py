@@ -26,6 +26,7 @@ class PlainText(NamedTuple):
 def plain_text(text: str, report: FileReport) -> PlainText:
     """Blanks the comments and borders, and writes each row of a wiki table as cells between `|`."""
     lines = plain_typography(text).translate(_UPRIGHTS).split("\n")
+    lines = [line.rstrip(",;\t ") for line in lines]  # a spreadsheet pads rows with blank cells
     for index, line in enumerate(lines):
         if len(line) > MAX_LINE_LENGTH:
             report.error(index + 1, f"the line is over {MAX_LINE_LENGTH:,} characters long")

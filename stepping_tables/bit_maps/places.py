@@ -57,6 +57,8 @@ class Table(NamedTuple):
     heading: str  # its titles, comments and headings
     # Whether it has a column of kinds. Such a list is in hex, with bits from 0, by definition.
     has_kinds: bool = False
+    # Whether its bytes are headed "address", which is the feed's word, and the feed's are in hex.
+    by_address: bool = False
 
 
 def bit_number(text: str) -> int | None:
@@ -128,7 +130,7 @@ def numbered(
     if not entries or (first_bit := _first_bit(entries, heading, has_kinds, report)) is None:
         return
     stated = _stated_base(heading)
-    base = stated or _likely_base(entries, first_bit, has_kinds, report)
+    base = stated or _likely_base(tables, first_bit, report)
     for entry in filter(lambda entry: entry.function, entries):
         address, bit, is_joined, _ = entry.place
         if not 0 <= bit - first_bit <= 7:
@@ -174,21 +176,23 @@ def _stated_base(heading: str) -> int | None:
     return bases.pop() if len(bases) == 1 else None
 
 
-def _likely_base(
-    entries: Sequence[Entry], first_bit: int, has_kinds: bool, report: FileReport
-) -> int:
+def _likely_base(tables: Sequence[Table], first_bit: int, report: FileReport) -> int:
     """Decides between hex and decimal from the addresses, and warns if they leave it in doubt."""
-    addresses = {entry.place.address for entry in entries if not entry.place.is_joined}
+    places = (entry.place for table in tables for entry in table.entries)
+    addresses = {place.address for place in places if not place.is_joined}
     if not all(map(str.isdigit, addresses)):
         return 16
     numbers = set(map(int, addresses))
     if max(numbers, default=0) < 10:
         return 16  # it makes no difference
-    runs_on = any(number % 10 == 9 and number + 1 in numbers for number in numbers)
-    # SOP tables that count bits from 1 count bytes in hex, and the others in decimal.
-    base = 16 if has_kinds or (first_bit and not runs_on) else 10
-    # Going from 9 to 10 shows decimal, which settles a table that is so by custom.
-    is_settled = not runs_on if has_kinds else runs_on and not first_bit
+    looks_decimal = any(number % 10 == 9 and number + 1 in numbers for number in numbers)
+    by_address = any(table.by_address for table in tables)
+    if any(table.has_kinds for table in tables):
+        base, is_settled = 16, by_address and not looks_decimal
+    elif first_bit or by_address:  # SOP tables that count bits from 1 count bytes in hex
+        base, is_settled = 10 if looks_decimal else 16, False
+    else:
+        base, is_settled = 10, looks_decimal
     if not is_settled:
         report.warning(
             None,

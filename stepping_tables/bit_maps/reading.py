@@ -11,7 +11,8 @@ from stepping_tables.bit_maps.bit import Bit
 from stepping_tables.bit_maps.functions import ASPECTS, bit_for
 from stepping_tables.bit_maps.grids import grid_header, read_grid, spaced_grid
 from stepping_tables.bit_maps.json_maps import json_bits
-from stepping_tables.bit_maps.lists import list_header, read_list
+from stepping_tables.bit_maps.list_headings import list_header
+from stepping_tables.bit_maps.lists import read_list
 from stepping_tables.bit_maps.markup import plain_text
 from stepping_tables.bit_maps.places import Table, numbered
 from stepping_tables.bit_maps.sop_tables import could_be_bit, read_sop_table

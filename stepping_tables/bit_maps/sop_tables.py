@@ -19,6 +19,7 @@ from stepping_tables.bit_maps.places import ADDRESS, ADDRESS_AND_BIT, ByteAbove,
 from stepping_tables.findings import FileReport, quoted
 
 _GAP: Final = r"[\s|,;]"
+_CODE: Final = r"\w{0,6}\d\w{0,6}"
 _END: Final = rf"(?={_GAP}|$|[=:] ?\D)"
 _JOINED: Final = re.compile(rf"{ADDRESS_AND_BIT}(?::00)?{_END}", re.IGNORECASE)
 _APART: Final = re.compile(
@@ -31,10 +32,11 @@ _BYTE_ALONE: Final = re.compile(
 )
 # A short word and then a number, as a place with a slip in it has; or an address:bit anywhere.
 _LIKE_A_PLACE: Final = re.compile(
-    rf"\w{{1,4}}{_GAP}+\d\d?{_GAP}+[A-Z]\w*[A-Z\d]|\w*\d\w*[:.]\d{_GAP}+[A-Z]\w*[A-Z\d]"
-    rf"|\w*\d\w*({_GAP}+\w+)?{_GAP}+[SRTP][A-Z]*[A-Z\d]|\w*[A-Z]\w*:\d"
+    rf"\w{{1,4}}{_GAP}+\d\d?{_GAP}+[A-Z]\w*[A-Z\d]|{_CODE}[:.]\d{_GAP}+[A-Z]\w*[A-Z\d]"
+    rf"|{_CODE}({_GAP}+\w+)?{_GAP}+[SRTP][A-Z\d]|\w{{0,5}}[A-Z]\w{{0,5}}:\d"
 )
 _LIKE_A_FUNCTION: Final = re.compile(r"\b([SRP][A-Z]*\d|T[A-Z\d]+\b)")
+_ANOTHER_BIT: Final = re.compile(rf"{_GAP}(\w{{1,6}}[:.])?\d({_GAP}){{1,40}}[SRTP][A-Z\d]")
 _REMARK: Final = re.compile(r"\s+(?:[-#;]\s|//|/\*|#|\(?(?!to\b)[A-Za-z][a-z]).*")
 _BULLET: Final = re.compile(r"[*•-]+\s*")
 _COMMENT: Final = re.compile(r"(#|//|;\s*(?=[A-Za-z]))\s*")
@@ -42,7 +44,11 @@ _COMMENT: Final = re.compile(r"(#|//|;\s*(?=[A-Za-z]))\s*")
 SAYS_INVERTED: Final = re.compile(
     r"(?<!not )(?<!non-)\b(inver[st]|negated|active[ -]low)|^inv$|\b0 ?= ?[a-z]", re.IGNORECASE
 )
-_NEEDS_HEADER: Final = "a header row, with the columns address, bit, kind, name and invert"
+_NEEDS_HEADER: Final = "a header row of address, bit, kind, name and invert, parted by commas"
+_HEADER: Final = re.compile(
+    rf"(byte|addr)\w*(?={_GAP}).*\b(function|identity|name)\b", re.IGNORECASE
+)
+_MORE_THAN_A_REMARK: Final = re.compile(r"\b(kind|invert\w*|sense|polarity|active|debounce)", re.I)
 
 
 def could_be_bit(text: str) -> bool:
@@ -83,13 +89,17 @@ def read_sop_table(lines: Iterable[tuple[int, str]], comments: str, report: File
                 entries.append(Entry(line, place, _function(text[match.end() :], line, report)))
             elif could_be_bit(text) or (entries and re.match(r"\S*\d", text)):
                 raise ValueError(f"expected byte, bit and function, found {quoted(text)}")
+            elif _HEADER.match(text) and (column := _MORE_THAN_A_REMARK.search(text)):
+                report.error(line, f"the column {quoted(column[0])} needs {_NEEDS_HEADER}")
+                return Table([], "")
             else:
                 if entries and _LIKE_A_FUNCTION.search(text):
                     report.warning(line, f"{quoted(text)} has no byte and bit; passed over")
                 prose.append(text)
         except ValueError as error:
             report.error(line, str(error))
-    return Table(entries, "\n".join(prose))
+    by_address = any(_HEADER.match(text) and text[0] in "Aa" for text in prose[1:])
+    return Table(entries, "\n".join(prose), by_address=by_address)
 
 
 def _opened(text: str) -> str:
@@ -117,6 +127,8 @@ def _place(match: re.Match[str], above: ByteAbove, line: int) -> Place:
 
 def _function(rest: str, line: int, report: FileReport) -> Function | None:
     """Reads what follows the bit. Any further cells are remarks, unless they give its sense."""
+    if _ANOTHER_BIT.search(rest):
+        raise ValueError("there seem to be two bits on this line: give each a line of its own")
     rest = re.sub(r"^\s*([|,;=:]|-(?=\s+\w))", "", rest).strip()
     cell, *remarks = (part.strip() for part in re.split(r"\t+|[|,;](?![^(]*\))|  +", rest))
     kind, name = leading_kind(cell.upper())

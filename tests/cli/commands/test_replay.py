@@ -127,3 +127,18 @@ def test_with_a_timetable_reports_say_how_late_a_train_is(tmp_path):
     log = HEADER + "2026-03-02 08:00,interpose,1,1A23\n2026-03-02 08:02,track,A,occupied"
     records = json_rows("replay", area, "-", "--timetable", timetable, stdin=log)
     assert [r["late_seconds"] for r in records if r["type"] == "report"] == [120]
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["replay AREA LOG", "test AREA LOG", "shadow AREA LOG", "explain 0002 AREA LOG"],
+)
+def test_a_command_that_reads_a_log_takes_an_encoding(tmp_path, command):
+    area = write_area(tmp_path / "area", "1,2,Ż1")
+    rows = ["interpose,1,1A23", "track,Ż1,occupied", "expect,2,1A23"]
+    log = tmp_path / "log.csv"
+    text = HEADER + "".join(f"2026-03-02 08:0{n},{row}\n" for n, row in enumerate(rows))
+    log.write_bytes(text.encode("cp1250"))
+    words = [{"AREA": area, "LOG": log}.get(word, word) for word in command.split()]
+    assert "1252" not in "".join(run(*words, "--encoding", "windows-1250"))
+    assert "read as Windows-1252" in "".join(run(*words, status=int(words[0] == "test")))

@@ -32,6 +32,9 @@ def test_a_map_that_shows_or_says_how_it_counts(read, text, last):
     ("text", "last", "doubt"),
     [
         ("12 0 S2", "0C:0", "read as decimal"),
+        ("Address,Bit,Function\n12,0,S2", "12:0", "read as hex"),
+        ("Address Bit Function\n12 0 S2", "12:0", "read as hex"),
+        ("byte,bit,kind,name\n12,0,track,A", "12:0", "read as hex"),
         ("12 8 S2", "12:7", "read as hex"),
         ("9 1 S1\n10 8 S2", "0A:7", "read as decimal"),
         (LIST + "9,0,track,A\n10,0,track,B", "10:0", "read as hex"),
