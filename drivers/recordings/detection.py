@@ -47,12 +47,10 @@ def read_recording(
     try:
         if path == STANDARD_INPUT:
             yield from reader.stream(cast(io.BufferedReader, sys.stdin.buffer))
-        elif Path(path).is_file() and is_workbook(Path(path)):
-            yield from reader.workbook(Path(path))
         else:
             with Path(path).open("rb") as binary:
                 if binary.seekable() and binary.peek(4).startswith(ZIP_MARKS):
-                    yield from _zipped_events(binary, reader, new_reader, report)
+                    yield from _zipped_events(Path(path), binary, reader, new_reader, report)
                 else:
                     yield from reader.stream(binary)
     except OSError as error:
@@ -61,17 +59,24 @@ def read_recording(
 
 
 def _zipped_events(
-    binary: io.BufferedReader, reader: FileReader, new_reader: _NewReader, report: RecordingReport
+    path: Path,
+    binary: io.BufferedReader,
+    reader: FileReader,
+    new_reader: _NewReader,
+    report: RecordingReport,
 ) -> Iterator[Event]:
-    """Reads the files of a zip as one recording. Each finding names the file that it is in."""
+    """Reads a workbook, or the files of a zip as one recording. Each finding names its file."""
     try:
         archive = zipfile.ZipFile(binary)
         members = members_of(archive)
     except (zipfile.BadZipFile, NotImplementedError, UnicodeError):
-        report.error(None, "the zip is cut off or damaged, so it cannot be opened")
+        report.error(None, "the zip or workbook is cut off or damaged, so it cannot be opened")
         return
     except ValueError as error:
         report.error(None, str(error))
+        return
+    if is_workbook(path):
+        yield from reader.workbook(path)
         return
     logs = _logs_by_time(archive, members, new_reader, report)
     if not logs:

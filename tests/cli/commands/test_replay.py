@@ -32,7 +32,7 @@ def test_replay_mistakes(tmp_path):
     assert "cannot be read" in run("replay", "tutorial", tmp_path / "no", status=1).stderr
     assert "both have the id" in run("replay", "demo", "demo", "x", status=1).stderr
     (tmp_path / "noise").write_bytes(bytes(range(256)) * 999)
-    assert "no header" in run("replay", "tutorial", tmp_path / "noise", status=1).stderr
+    assert "not a text" in run("replay", "tutorial", tmp_path / "noise", status=1).stderr
 
 
 def test_foreign_text_stays_text(tmp_path):

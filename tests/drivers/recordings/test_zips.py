@@ -29,7 +29,7 @@ ROTATED = zipped(
     {
         "logs/td": lines(JOURNEY[2:]),
         "logs/td.1": lines(JOURNEY[1].values()),
-        "logs/td.2.gz": gzip.compress(lines(JOURNEY[:1]).encode()),
+        "logs/td.2.gz": gzip.compress(lines(JOURNEY[:1]).encode(), mtime=0),
         "__MACOSX/logs/._td": b"\0\5",
     }
 )
