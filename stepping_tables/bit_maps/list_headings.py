@@ -26,9 +26,10 @@ _OTHER_HEADINGS: Final = {
     "sense": ("polarity", "active", "active level", "active state", "set state", "1 means"),
     "debounce_seconds": ("debounce",),
 }
+# The list in full. `list_header` also takes one that has no column for bits, or for kinds.
 COLUMNS: Final = Columns(
-    required=("address",),
-    optional=("bit", "kind", "name", "function", "invert", "sense", "debounce_seconds"),
+    required=("address", "bit", "kind", "name"),
+    optional=("function", "invert", "sense", "debounce_seconds"),
     other_headings={other: name for name, others in _OTHER_HEADINGS.items() for other in others},
     notes=(
         *("location", "place", "station", "line", "area", "source", "status", "date", "detail"),
@@ -38,19 +39,19 @@ COLUMNS: Final = Columns(
     as_typed=("name", "function"),
     may_share=("kind", "name", "function", "invert", "sense"),
 )
-# With no other column for addresses, one that is headed "bit" holds address:bit.
-_BY_BIT_ALONE: Final = replace(
-    COLUMNS,
-    optional=COLUMNS.optional[1:],
-    other_headings={**COLUMNS.other_headings, "bit": "address"},
-)
 
 
 def list_header(rows: Sequence[PageRow]) -> tuple[Header, Columns] | None:
     """Finds the header of a list, and the columns to read it by."""
     if not any(_PLACE_WORD.search("".join(row.cells)) for row in rows[:HEADER_SEARCH_ROWS]):
         return None
-    for columns in (COLUMNS, _BY_BIT_ALONE):
+    # With no other column for addresses, one that is headed "bit" holds address:bit.
+    by_bit_alone = replace(
+        COLUMNS,
+        required=("address", "kind", "name"),
+        other_headings={**COLUMNS.other_headings, "bit": "address"},
+    )
+    for columns in (COLUMNS, by_bit_alone):
         # With only kinds, the names' heading is misspelt, and the shared reader will say so.
         for named_by in ("name", "function", "kind"):
             wanted = _requiring(columns, ["address", named_by])
