@@ -6,7 +6,7 @@ from typing import Final
 
 from stepping_tables.area import Area
 from stepping_tables.berths import read_berths
-from stepping_tables.bit_maps import Bit, read_bit_map
+from stepping_tables.bit_maps import Bit, named_as_in, read_bit_map
 from stepping_tables.checks.completeness import check_completeness
 from stepping_tables.checks.cross_references import (
     check_reporting_names,
@@ -24,7 +24,7 @@ from stepping_tables.findings import AreaError, FileReport, Finding
 from stepping_tables.names import key_of, split_key
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.settings.area_settings import EVERY_AREA, Settings, read_settings
-from stepping_tables.steps.rows import read_rows
+from stepping_tables.steps.rows import read_rows, tests_of
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
 BUNDLED_NAMES: Final = ("demo", "tutorial")
@@ -109,8 +109,10 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
     sketch = read_sketch(picture or "", drawing_report)
     steps = _sheet_in(folder, "steps", findings)
     steps_report = FileReport(steps or folder, findings)
-    known = _named_elsewhere(settings, bits, sketch)
+    named = _named_elsewhere(settings, sketch)
+    known = named | {bit.key for bit in bits}
     rows = list(read_rows(steps, steps_report, known.__contains__, encoding)) if steps else []
+    bits = named_as_in(named | {test.key for row in rows for test in tests_of(row)}, bits)
     berths = {}
     if path := _sheet_in(folder, "berths", findings):
         berths = read_berths(path, FileReport(path, findings), encoding)
@@ -131,10 +133,9 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
     return _with_diagram(area, sketch, drawing_report) if drawing else area
 
 
-def _named_elsewhere(settings: Settings | None, bits: Sequence[Bit], sketch: Sketch) -> set[str]:
-    """The keys of the inputs that files other than the table name."""
-    keys = {bit.key for bit in bits}
-    keys |= {key_of("track", name.text) for name in sketch.tracks}
+def _named_elsewhere(settings: Settings | None, sketch: Sketch) -> set[str]:
+    """The keys of the inputs that the settings and the diagram name."""
+    keys = {key_of("track", name.text) for name in sketch.tracks}
     keys |= {key_of("points", name.text) for name, _ in sketch.points}
     keys |= {key_of("signal", name.text) for name, _ in sketch.signals}
     keys |= {key_of("route", name) for name in sketch.routes}

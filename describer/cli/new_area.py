@@ -68,10 +68,13 @@ def starter_files(identifier: str, name: str) -> dict[str, bytes]:
     return files
 
 
-def draft_files(draft: Draft, identifier: str, bit_map: Path | None = None) -> dict[str, bytes]:
+def draft_files(
+    draft: Draft, identifier: str, bit_map: Path | None = None, encoding: str | None = None
+) -> dict[str, bytes]:
     """Returns the files of a drafted area, by name.
 
-    The area gets the bit map that the draft proposes, or else a copy of the file `bit_map`.
+    The area gets the bit map that the draft proposes, or else a copy of the file `bit_map`, which
+    is in `encoding`.
     """
     rows = [_cells(row) for row in draft.rows]
     roles = [{"role": role, "berth": berth} for berth, role in draft.roles.items()]
@@ -87,6 +90,8 @@ def draft_files(draft: Draft, identifier: str, bit_map: Path | None = None) -> d
         map_name = f"inputs{bit_map.suffix.lower()}"
         files[map_name] = bit_map.read_bytes()
     settings = f'id = "{identifier}"\n'
+    if bit_map and encoding:
+        settings += f'encoding = "{encoding}"\n'
     if map_name:
         settings += f"\n[inputs]\nmap = {json.dumps(map_name)}\n"
     return {"area.toml": settings.encode(), **files}

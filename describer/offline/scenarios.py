@@ -10,7 +10,7 @@ from drivers.recordings.events import RecordingReport
 from drivers.recordings.plain_log import FOR_UNKNOWN_INPUTS
 from stepping_tables.area import Area
 from stepping_tables.files.times import DateOrder
-from stepping_tables.findings import Finding
+from stepping_tables.findings import Finding, line_name
 from stepping_tables.loading import area_folder
 
 
@@ -48,7 +48,7 @@ def run_scenario(
     records: list[Record] = []
     expectations = 0
     for event in read_recording(path, [area], report, order, encoding):
-        line = event.line
+        line = event.line and line_name(event.line)
         made = engine.apply(event.time, event.given)
         records += made
         faults += [f"line {line}: refused: {r.reason}" for r in made if isinstance(r, Refused)]

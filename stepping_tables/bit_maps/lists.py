@@ -23,7 +23,7 @@ from stepping_tables.bit_maps.places import (
 )
 from stepping_tables.bit_maps.sop_tables import SAYS_INVERTED, could_be_bit, warned_function
 from stepping_tables.bit_maps.wiring import debounce_seconds, is_inverted, with_sense
-from stepping_tables.files.cell_marks import is_ditto
+from stepping_tables.files.cell_marks import is_ditto, means_nothing
 from stepping_tables.files.headings import NOTES, Header
 from stepping_tables.files.pages import Page, PageRow
 from stepping_tables.files.sheets import read_pages
@@ -172,14 +172,16 @@ class _ListReader:
 
     def _listed(self, cells: dict[str, str]) -> Function | None:
         kind, name = cells[self._kind], cells[self._name]
-        if not (kind or name) or is_no_input(kind) or is_spare(kind) or is_spare(name):
+        # Given a kind, SPARE is a name like any other.
+        is_unnamed = means_nothing(name) if kind else not name or is_spare(name)
+        if is_unnamed or is_no_input(kind) or is_spare(kind):
             return None
         if not kind:
             raise ValueError(
                 f"{quoted(name)} has no kind: use track, route, signal, points or alarm"
             )
         if not name:
-            raise ValueError(f"the {kind} has no name: give it one, or write spare")
+            raise ValueError(f"the {kind} has no name: give it one, or make its kind spare")
         function = listed_function(kind, name)
         if function.state and is_inverted(cells["invert"]) and not kind_and_state(kind)[1]:
             return function._replace(state="")  # the name only repeats what invert says

@@ -143,6 +143,8 @@ def _heading(stack: Sequence[PageRow], position: int, columns: Columns) -> Headi
     lowest = stack[-1]
     if position in lowest.spanned:
         return Heading("", None)
+    if columns.column_for(lowest.cell(position)) not in (None, NOTES):
+        stack = [row for row in stack if row is lowest or not _is_title(row)]
     # In CSV, a heading that was merged over several columns stands in the first of them.
     spread = [_over(row, position) if lowest.cell(position) else "" for row in stack]
     texts = [row.cell(position) or wide for row, wide in zip(stack, spread, strict=True)]
@@ -158,6 +160,10 @@ def _heading(stack: Sequence[PageRow], position: int, columns: Columns) -> Headi
     if own and above != own and columns.column_for(above) not in (None, NOTES):
         return Heading(f"{above} {own}", columns.column_for(f"{above} {own}"))
     return Heading(text, columns.column_for(text))
+
+
+def _is_title(row: PageRow) -> bool:
+    return bool(row.cells[0]) and sum(map(bool, row.cells[:MAX_COLUMNS])) == 1
 
 
 def _over(row: PageRow, position: int) -> str:

@@ -75,9 +75,12 @@ class _AsUtf8(io.RawIOBase):
     """
 
     def __init__(self, binary: io.BufferedReader, report: FileReport, encoding: str | None) -> None:
-        first = encoding_of(binary.peek(_SAMPLE_BYTES))
-        if first == _UTF_8 and encoding and encoding.startswith(_WIDE):
-            first = f"{encoding}-le" if encoding in _WIDE else encoding  # it has no mark
+        head = binary.peek(_SAMPLE_BYTES)
+        first = encoding_of(head)
+        if encoding in _WIDE:
+            encoding = f"{encoding}-le"  # for a file with no mark
+        if first == _UTF_8 and encoding and encoding.startswith(_WIDE) and 0 in head:
+            first = encoding
         self._binary = binary
         self._report = report
         self._given = encoding

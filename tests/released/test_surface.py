@@ -24,7 +24,7 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import Input
 from describer.messages.records import Record
 from describer.messages.stream import Board, StreamMessage
-from stepping_tables.files.sheets import Columns
+from stepping_tables.files.headings import Columns
 from tests.kit.areas import write_area
 from tui.colours import load_colours
 
@@ -118,8 +118,11 @@ def stored_and_streamed():
     yield from (f"alarm {kind}" for kind in AlarmKind)
 
 
-def files():
-    """The columns of every sheet that users type, and the names in colours.toml."""
+def files(pinned):
+    """The columns of every sheet that users type, and the names in colours.toml.
+
+    A heading that was released need only be understood still, and not be listed as it was.
+    """
     for package in ("stepping_tables", "drivers", "describer.timetable", "describer.commissioning"):
         for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
             for sheet in vars(import_module(module.name)).values():
@@ -127,7 +130,16 @@ def files():
                     name = f"sheet {','.join(sheet.required)}"
                     yield from (f"{name} has {column}" for column in sheet.names)
                     yield from (f"{name} has {a} as {b}" for a, b in sheet.other_headings.items())
+                    yield from still_understood(sheet, name, pinned)
     yield from (f"colour {name}" for name in load_colours())
+
+
+def still_understood(sheet, name, pinned):
+    for line in pinned:
+        if line.startswith(f"{name} has "):
+            heading, _, column = line.removeprefix(f"{name} has ").partition(" as ")
+            if sheet.column_for(heading) == (column or heading) or heading in sheet.notes:
+                yield line
 
 
 def frames():
@@ -137,15 +149,15 @@ def frames():
 
 
 def test_what_is_public_is_all_still_there_and_nothing_is_public_by_accident(start_service):
+    pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
     found = {
         *python_names(),
         *commands(get_command(application()), "describer"),
         *routes(start_service("tutorial")),
         *stored_and_streamed(),
-        *files(),
+        *files(pinned),
         *frames(),
     }
-    pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
     if os.environ.get("PIN"):
         pinned |= found
         PINNED.write_text("".join(f"{line}\n" for line in sorted(pinned)), encoding="utf-8")

@@ -75,3 +75,9 @@ def test_a_followed_area_has_no_table(tmp_path):
 def test_a_sheet_in_two_forms_is_an_error(tmp_path):
     write_area(tmp_path, "1,2,A", steps_xlsx="")
     assert errors(tmp_path) == ["there is steps.csv too: keep only one of them"]
+
+
+def test_the_tables_names_meet_the_maps_however_each_spells_them(tmp_path):
+    bits = "address,bit,kind,name\n0,0,track,TC WA\n0,1,route,1 A(M)"
+    write_area(tmp_path, "1,3,TC WA,1A(M)", toml='[inputs]\nmap = "m.csv"', m_csv=bits)
+    assert load_area(tmp_path).inputs == {"track WA", "route 1A(M)"}

@@ -58,6 +58,7 @@ def learn(
         typer.Option("--map", help="A bit map or SOP table. By default, one is proposed."),
     ] = None,
     dates: DatesOption = None,
+    encoding: EncodingOption = None,
 ) -> None:
     """Draft an area from a recording of the describer that it is to copy."""
     from describer.cli.new_area import draft_files, id_for, require_new, write_folder
@@ -69,9 +70,9 @@ def learn(
     require_new(out)
     identifier = id_for(out, area)
     map_report = recording_report(str(bit_map))
-    bits = read_bit_map(bit_map, map_report) if bit_map else learnt_table.RAW_BITS
+    bits = read_bit_map(bit_map, map_report, encoding) if bit_map else learnt_table.RAW_BITS
     report = recording_report(recording)
-    heard = read_area_events(recording, identifier, bits, report, date_order(dates))
+    heard = read_area_events(recording, identifier, bits, report, date_order(dates), encoding)
     if report.errors or map_report.errors:
         raise UserError("nothing was made")
     scans = (given for _, given in heard if isinstance(given, Scan))
@@ -81,7 +82,7 @@ def learn(
     draft = learnt_table.learn(heard, raw=raw)
     if not draft.rows:
         raise UserError(f"{recording} has no steps in the area {identifier}")
-    write_folder(out, draft_files(draft, identifier, bit_map))
+    write_folder(out, draft_files(draft, identifier, bit_map, encoding))
     sure = sum(float(row.remarks["confidence"]) >= _HIGH_CONFIDENCE for row in draft.rows)
     rows = sum(row.in_force for row in draft.rows)
     print_stderr(

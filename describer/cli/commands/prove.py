@@ -22,6 +22,7 @@ from describer.cli.service_client import client_for, only_area
 from describer.cli.user_errors import reporting_bad_values
 from describer.errors import UserError
 from stepping_tables.files.text import printable
+from stepping_tables.findings import line_name
 
 if TYPE_CHECKING:
     from datetime import datetime, tzinfo
@@ -74,7 +75,7 @@ def _scenario_rows(path: Path, result: "ScenarioResult") -> list[dict[str, str]]
 
 def _not_exercised(row: "Row") -> dict[str, str]:
     detail = f"{row.source} {row.action.value} {row.target}".strip()
-    return {"result": "not exercised", "what": f"line {row.line}", "detail": detail}
+    return {"result": "not exercised", "what": f"line {line_name(row.line)}", "detail": detail}
 
 
 def shadow(

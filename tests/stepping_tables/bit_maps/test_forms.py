@@ -50,7 +50,7 @@ FORMS = {
     "bit alone": "Bit,Kind,Name\n03:0,signal,44\n03:1,route,44B(S)\n1C:7,track,PQ",
     "rivals": "id,address,bit,kind,name,type,description\n1,3,0,signal,44,LED,x\n"
     "2,3,1,route,44B(S),,\n3,1C,7,track,PQ,DC,",
-    "spares": "address,bit,kind,name\nUp side\n3,0,signal,44\ndo.,1,route,44B(S)\n3,2,track,SPARE\n"
+    "spares": "address,bit,kind,name\nUp side\n3,0,signal,44\ndo.,1,route,44B(S)\n3,2,,SPARE\n"
     "3,3,N/A,N/A\n3,4,track,n/a\n3,5-7,spare,\n4-1B,,,unused\n1C,7,track,PQ",
 }
 

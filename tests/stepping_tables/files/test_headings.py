@@ -30,6 +30,7 @@ def meanings(tmp_path, text):
         "Step,,Conditions,\nFrom,To,Track,Route",
         "Berth,,Track,Route\nFrom,To,No.,No.",
         "Mill Lane stepping table,,,\nBerth,,Track,Route\nFrom,To,circuit,set\n,,occupied,",
+        "Signal\nFrom,To,Track,Route",
         "Track,Mill Lane,,\nFrom,To,Track,Route",
         "| from | to | track | route |\n|---|---|:--|--:|",
     ],

@@ -30,7 +30,8 @@ def test_the_warning_is_for_the_line_that_was_guessed():
 
 
 @pytest.mark.parametrize(
-    ("text", "encoding"), [("Győr", "cp1250"), ("品川表示", "shift_jis"), ("Тула", "koi8-r")]
+    ("text", "encoding"),
+    [("Győr", "cp1250"), ("品川表示", "shift_jis"), ("Тула", "koi8-r"), ("Ło", "utf-16")],
 )
 @pytest.mark.parametrize("before", [0, 256 * 1024 - 1])
 def test_a_given_encoding_is_used_for_all_that_is_not_unicode(text, encoding, before):

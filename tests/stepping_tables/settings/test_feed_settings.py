@@ -100,7 +100,7 @@ def test_a_feed_of_bytes_needs_a_bit_map(tmp_path, feed):
 )
 def test_mistakes(tmp_path, feed, cause):
     toml = f'inputs.map = "map.csv"\n[[feeds]]\n{feed}'
-    [error] = errors(write_area(tmp_path, toml=toml, map_csv="address,bit,kind,name"))
+    [error] = errors(write_area(tmp_path, toml=toml, map_csv="address,bit,kind,name\n0,0,track,A"))
     assert error.startswith(cause)
 
 
