@@ -2,10 +2,12 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Final
 
@@ -17,7 +19,8 @@ from describer.timetable.schedules import Edit, ImportContext, TimetableError
 from stepping_tables.files.pages import separator_that_fits
 from stepping_tables.files.sheets import has_header, read_sheet, read_sheet_file
 from stepping_tables.files.text import encoding_of, text_stream
-from stepping_tables.files.workbooks import is_workbook
+from stepping_tables.files.workbooks import is_workbook, workbook_pages
+from stepping_tables.findings import FileReport
 
 MAX_UNPACKED_BYTES: Final = 16 << 30
 
@@ -26,6 +29,9 @@ _BUFFER_BYTES: Final = 256 * 1024
 _ZIP_MAGIC: Final = b"PK"
 _GZIP_MAGIC: Final = b"\x1f\x8b"
 _CIF_SUFFIXES: Final = (".mca", ".cfa", ".cif")
+_GTFS_FILE: Final = "stop_times.txt"
+_EXTENSIONS: Final = re.compile(r"(?<=.)(\.(csv|tsv|txt|xlsx|gz|zip))+$", re.IGNORECASE)
+_DAMAGE: Final = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError)
 _UNKNOWN_FORMAT: Final = (
     "this is not CIF, Network Rail JSON or GTFS, nor a sheet with the columns train and location"
 )
@@ -75,7 +81,7 @@ def read_timetable(
 
             if is_workbook(path):
                 rows = read_sheet_file(path, COLUMNS, context.report)
-                yield from TypedTimetable(path.stem, context).edits(rows)
+                yield from TypedTimetable(_sheet_name(path.name), context).edits(rows)
             elif file.peek(2).startswith(_ZIP_MAGIC):
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 yield from _from_zip(archive, lambda name: buffered(archive.open(name)), context)
@@ -83,10 +89,65 @@ def read_timetable(
                 is_gzipped = file.peek(2).startswith(_GZIP_MAGIC)
                 binary = buffered(gzip.GzipFile(fileobj=file) if is_gzipped else file)
                 yield from _from_text(binary, path.name, context)
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError) as error:
+    except _DAMAGE as error:
         raise TimetableError(f"it is cut off or damaged ({error})") from None
     except OSError as error:
         raise TimetableError(f"cannot be read: {error.strerror or error}") from None
+
+
+def looks_like_timetable(path: Path) -> bool:
+    """Whether the start of a file, or a folder, is that of a timetable. It never raises."""
+    try:
+        if path.is_dir():
+            return (path / _GTFS_FILE).is_file()
+        if is_workbook(path):
+            pages = workbook_pages(path, FileReport(path, []))
+            return any(has_header(COLUMNS)(list(islice(page.rows, 100))) for page in pages)
+        return path.is_file() and _starts_as_timetable(path)
+    except (OSError, TimetableError, *_DAMAGE):
+        return False
+
+
+def _starts_as_timetable(path: Path) -> bool:
+    with path.open("rb") as file:
+        if file.peek(2).startswith(_ZIP_MAGIC):
+            with zipfile.ZipFile(file) as archive:
+                members = _members(archive)
+                if _GTFS_FILE in members:
+                    return True
+                with archive.open(members[_only_timetable(members)]) as member:
+                    start = member.read(_HEAD_BYTES)
+        else:
+            is_gzipped = file.peek(2).startswith(_GZIP_MAGIC)
+            start = (gzip.GzipFile(fileobj=file) if is_gzipped else file).read(_HEAD_BYTES)
+    head = start.decode(encoding_of(start), "replace")
+    return looks_like_cif(head) or looks_like_json(head) or _looks_typed(head)
+
+
+def _looks_typed(head: str) -> bool:
+    return bool(separator_that_fits(head.splitlines(keepends=True), has_header(COLUMNS)))
+
+
+def _members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Each file's path in a zip, by its own name in lower case."""
+    return {
+        PurePosixPath(name).name.lower(): name
+        for name in archive.namelist()
+        if not name.endswith("/") and "__MACOSX" not in name
+    }
+
+
+def _only_timetable(names: Collection[str]) -> str:
+    """The one CIF file among a zip's files, or else its only file."""
+    likely = [name for name in names if name.endswith(_CIF_SUFFIXES)] or list(names)
+    if len(likely) != 1:
+        raise TimetableError("the zip must hold a GTFS feed, or just one timetable")
+    return likely[0]
+
+
+def _sheet_name(file_name: str) -> str:
+    """A file's name without its extensions. Any other dots are part of the name."""
+    return _EXTENSIONS.sub("", file_name)
 
 
 def _open_if_present(path: Path, context: ImportContext) -> io.TextIOWrapper | None:
@@ -103,22 +164,14 @@ def _from_zip(
     context: ImportContext,
 ) -> Iterator[Edit]:
     """Reads the GTFS feed in a zip, or else its one CIF file, or else its only file."""
-    # Each file's path in the zip, by its own name in lower case.
-    members = {
-        PurePosixPath(name).name.lower(): name
-        for name in archive.namelist()
-        if not name.endswith("/") and "__MACOSX" not in name
-    }
+    members = _members(archive)
 
     def open_text(name: str) -> io.TextIOWrapper | None:
         return _decoded(open_member(members[name]), context) if name in members else None
 
-    if "stop_times.txt" in members:
+    if _GTFS_FILE in members:
         return GtfsReader(open_text, context).edits()
-    likely = [name for name in members if name.endswith(_CIF_SUFFIXES)] or list(members)
-    if len(likely) != 1:
-        raise TimetableError("the zip must hold a GTFS feed, or just one timetable")
-    [name] = likely
+    name = _only_timetable(members)
     return _from_text(open_member(members[name]), name, context)
 
 
@@ -131,7 +184,7 @@ def _from_text(binary: io.BufferedReader, name: str, context: ImportContext) -> 
         return read_cif(stream, context)
     if looks_like_json(head):
         return read_json(stream, context)
-    if separator_that_fits(head.splitlines(keepends=True), has_header(COLUMNS)):
-        stem, _, _ = name.partition(".")
-        return TypedTimetable(stem, context).edits(read_sheet(stream, COLUMNS, context.report))
+    if _looks_typed(head):
+        rows = read_sheet(stream, COLUMNS, context.report)
+        return TypedTimetable(_sheet_name(name), context).edits(rows)
     raise TimetableError(_UNKNOWN_FORMAT)
