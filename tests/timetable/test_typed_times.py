@@ -18,13 +18,30 @@ from describer.timetable.typed_times import typed_days, typed_time
         ("SO", "0000010"),
         ("SX", "1111100"),
         ("", "1111111"),
+        ("SuX", "1111110"),
+        ("SaO", "0000010"),
+        ("TuThO", "0101000"),
+        ("FO SO", "0000110"),
+        ("M-F", "1111100"),
+        ("Tues. & Thurs.", "0101000"),
+        ("Mon-Fri except Wed", "1101100"),
+        ("Daily (not Sun)", "1111110"),
+        ("Not Mondays", "0111111"),
+        ("Mondays excepted", "0111110"),
+        ("Weekdays and Sat", "1111110"),
+        ("Every day", "1111111"),
+        ("M-W-F--", "1010100"),
+        ("NNNNNYY", "0000011"),
     ],
 )
 def test_typed_days(text, days):
     assert typed_days(text) == days
 
 
-@pytest.mark.parametrize("text", ["Someday", "Mon-Wed-Fri", "MTWThFSX"])
+@pytest.mark.parametrize(
+    "text",
+    ["Someday", "Mon-Wed-Fri", "MTWThFSX", "Monthly", "Sunny", "Weddings", "67", "S", "Sa So"],
+)
 def test_what_is_not_days(text):
     with pytest.raises(ValueError, match="is not days"):
         typed_days(text)
@@ -44,3 +61,9 @@ def test_typed_times():
 )
 def test_whole_minutes(text, minutes):
     assert typed_time(text) == minutes * 60
+
+
+@pytest.mark.parametrize("text", ["10", "10.2", "Nov-25"])
+def test_a_signaller_must_key_a_whole_time(text):
+    with pytest.raises(ValueError, match="not a time"):
+        typed_time(text)

@@ -14,13 +14,13 @@ from typing import IO, Final
 from describer.timetable.formats.cif import looks_like_cif, read_cif
 from describer.timetable.formats.gtfs import GtfsReader
 from describer.timetable.formats.network_rail_json import looks_like_json, read_json
-from describer.timetable.formats.typed import COLUMNS, TypedTimetable
+from describer.timetable.formats.typed import shapes
+from describer.timetable.formats.typed.timetable import TypedTimetable
 from describer.timetable.schedules import Edit, ImportContext, TimetableError
-from stepping_tables.files.pages import separator_that_fits
-from stepping_tables.files.sheets import has_header, read_sheet, read_sheet_file
+from stepping_tables.files.pages import Fits, separator_that_fits, text_page
 from stepping_tables.files.text import encoding_of, text_stream
 from stepping_tables.files.workbooks import is_workbook, workbook_pages
-from stepping_tables.findings import FileReport
+from stepping_tables.findings import FileReport, Finding
 
 MAX_UNPACKED_BYTES: Final = 16 << 30
 
@@ -33,7 +33,8 @@ _GTFS_FILE: Final = "stop_times.txt"
 _EXTENSIONS: Final = re.compile(r"(?<=.)(\.(csv|tsv|txt|xlsx|gz|zip))+$", re.IGNORECASE)
 _DAMAGE: Final = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError)
 _UNKNOWN_FORMAT: Final = (
-    "this is not CIF, Network Rail JSON or GTFS, nor a sheet with the columns train and location"
+    "this is not CIF, Network Rail JSON or GTFS, nor a typed timetable: "
+    f"that is CSV or xlsx, with {shapes.WANTED}"
 )
 
 
@@ -58,6 +59,17 @@ class _MeteredStream(io.RawIOBase):
         return len(data)
 
 
+class _MemberReport(FileReport):
+    """Passes on what is found in one file of a zip or a folder, with that file's name."""
+
+    def __init__(self, whole: FileReport, member: str) -> None:
+        super().__init__(f"{whole.file}/{member}", whole.findings)
+        self._whole = whole
+
+    def add(self, finding: Finding) -> None:
+        self._whole.add(finding)
+
+
 def read_timetable(
     path: Path, context: ImportContext, progress: Callable[[int], None]
 ) -> Iterator[Edit]:
@@ -80,15 +92,15 @@ def read_timetable(
                 return io.BufferedReader(metered, _BUFFER_BYTES)
 
             if is_workbook(path):
-                rows = read_sheet_file(path, COLUMNS, context.report)
-                yield from TypedTimetable(_sheet_name(path.name), context).edits(rows)
+                pages = workbook_pages(path, context.report)
+                yield from TypedTimetable(_sheet_name(path.name), context).edits(pages)
             elif file.peek(2).startswith(_ZIP_MAGIC):
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 yield from _from_zip(archive, lambda name: buffered(archive.open(name)), context)
             else:
                 is_gzipped = file.peek(2).startswith(_GZIP_MAGIC)
                 binary = buffered(gzip.GzipFile(fileobj=file) if is_gzipped else file)
-                yield from _from_text(binary, path.name, context)
+                yield from _from_text(binary, path.name, context, context.report)
     except _DAMAGE as error:
         raise TimetableError(f"it is cut off or damaged ({error})") from None
     except OSError as error:
@@ -102,7 +114,7 @@ def looks_like_timetable(path: Path) -> bool:
             return (path / _GTFS_FILE).is_file()
         if is_workbook(path):
             pages = workbook_pages(path, FileReport(path, []))
-            return any(has_header(COLUMNS)(list(islice(page.rows, 100))) for page in pages)
+            return any(shapes.is_timetable(list(islice(p.rows, shapes.TOP_ROWS))) for p in pages)
         return path.is_file() and _starts_as_timetable(path)
     except (OSError, TimetableError, *_DAMAGE):
         return False
@@ -121,11 +133,11 @@ def _starts_as_timetable(path: Path) -> bool:
             is_gzipped = file.peek(2).startswith(_GZIP_MAGIC)
             start = (gzip.GzipFile(fileobj=file) if is_gzipped else file).read(_HEAD_BYTES)
     head = start.decode(encoding_of(start), "replace")
-    return looks_like_cif(head) or looks_like_json(head) or _looks_typed(head)
+    return looks_like_cif(head) or looks_like_json(head) or _fits(head, shapes.is_timetable)
 
 
-def _looks_typed(head: str) -> bool:
-    return bool(separator_that_fits(head.splitlines(keepends=True), has_header(COLUMNS)))
+def _fits(head: str, fits: Fits) -> bool:
+    return bool(separator_that_fits(head.splitlines(keepends=True), fits))
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -139,6 +151,8 @@ def _members(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _only_timetable(names: Collection[str]) -> str:
     """The one CIF file among a zip's files, or else its only file."""
+    if "content.xml" in names:
+        raise TimetableError("this kind of spreadsheet is not read: save it as xlsx or CSV")
     likely = [name for name in names if name.endswith(_CIF_SUFFIXES)] or list(names)
     if len(likely) != 1:
         raise TimetableError("the zip must hold a GTFS feed, or just one timetable")
@@ -151,11 +165,9 @@ def _sheet_name(file_name: str) -> str:
 
 
 def _open_if_present(path: Path, context: ImportContext) -> io.TextIOWrapper | None:
-    return _decoded(path.open("rb"), context) if path.is_file() else None
-
-
-def _decoded(binary: io.BufferedReader, context: ImportContext) -> io.TextIOWrapper:
-    return text_stream(binary, context.report, context.encoding)
+    if not path.is_file():
+        return None
+    return text_stream(path.open("rb"), _MemberReport(context.report, path.name), context.encoding)
 
 
 def _from_zip(
@@ -167,24 +179,34 @@ def _from_zip(
     members = _members(archive)
 
     def open_text(name: str) -> io.TextIOWrapper | None:
-        return _decoded(open_member(members[name]), context) if name in members else None
+        if name not in members:
+            return None
+        report = _MemberReport(context.report, members[name])
+        return text_stream(open_member(members[name]), report, context.encoding)
 
     if _GTFS_FILE in members:
         return GtfsReader(open_text, context).edits()
     name = _only_timetable(members)
-    return _from_text(open_member(members[name]), name, context)
+    report = _MemberReport(context.report, members[name])
+    return _from_text(open_member(members[name]), name, context, report)
 
 
-def _from_text(binary: io.BufferedReader, name: str, context: ImportContext) -> Iterator[Edit]:
-    """Reads a text file in whichever format its start shows it to be."""
+def _from_text(
+    binary: io.BufferedReader, name: str, context: ImportContext, doubts: FileReport
+) -> Iterator[Edit]:
+    """Reads a text file in whichever format its start shows it to be.
+
+    `doubts` is told of any doubt about its encoding.
+    """
     start = binary.peek(_HEAD_BYTES)[:_HEAD_BYTES]
     head = start.decode(encoding_of(start), "replace")
-    stream = _decoded(binary, context)
+    stream = text_stream(binary, doubts, context.encoding)
     if looks_like_cif(head):
         return read_cif(stream, context)
     if looks_like_json(head):
         return read_json(stream, context)
-    if _looks_typed(head):
-        rows = read_sheet(stream, COLUMNS, context.report)
-        return TypedTimetable(_sheet_name(name), context).edits(rows)
+    for fits in shapes.is_timetable, shapes.is_meant_as_timetable:
+        if _fits(head, fits):
+            page = text_page(stream, fits, context.report)
+            return TypedTimetable(_sheet_name(name), context).edits([page])
     raise TimetableError(_UNKNOWN_FORMAT)

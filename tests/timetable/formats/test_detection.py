@@ -11,6 +11,8 @@ from tests.kit.timetables import (
     train,
     zipped,
 )
+from tests.kit.typed import Typed, rows_of, typed_csv
+from tests.kit.workbooks import write_workbook
 
 ONE = cif(train("A00001"))
 
@@ -34,3 +36,60 @@ def test_a_file_that_unpacks_to_too_much_is_refused(shelf, monkeypatch):
     monkeypatch.setattr(detection, "MAX_UNPACKED_BYTES", len(ONE) - 1)
     with pytest.raises(AreaError, match="unpacks to more than"):
         shelf.load(gzip.compress(ONE.encode()))
+
+
+GRID = "Train,2A01\nŁódź,10:15\nKoluszki,10:45\n"
+PACKINGS = {
+    "t.csv": lambda data: data,
+    "t.csv.gz": gzip.compress,
+    "t.zip": lambda data: zipped(inner_csv=data),
+}
+
+
+@pytest.mark.parametrize("name", PACKINGS)
+def test_a_code_page_is_warned_of_once_unless_it_is_given(tmp_path, name):
+    path = tmp_path / name
+    path.write_bytes(PACKINGS[name](GRID.encode("cp1250")))
+    [finding] = Typed(path).findings
+    assert (finding.line, finding.cause[:9]) == (2, "not UTF-8")
+    assert finding.file.endswith("t.zip/inner.csv" if name == "t.zip" else name)
+    assert Typed(path, encoding="cp1250").trains() == ["2A01 ŁÓDŹ -1015, KOLUSZKI 1045-"]
+    assert detection.looks_like_timetable(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "family"), [("wtt.red.csv", "wtt.red"), ("Gala 7.3.26.TSV.txt", "gala 7.3.26")]
+)
+def test_only_extensions_are_cut_from_a_name(tmp_path, name, family):
+    assert typed_csv(tmp_path, GRID, name).schedules[0].family == f"typed {family}"
+
+
+def test_an_unknown_format_says_what_would_do(tmp_path):
+    assert typed_csv(tmp_path, "eggs,milk").is_refused("headings train, location.*Train,2A01")
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (ONE.encode(), True),
+        (zipped(stop_times_txt=""), True),
+        (b"train,location,depart\n", True),
+        (b"from,to,track\n0101,0103,KA\n", False),
+        (b"from,to,location,event\n0101,0103,MID,arrive\n", False),
+        (b"kind,name,time\ntrack,KA,10:15:00\ntrack,KB,10:16:00\n", False),
+        (b"berth,description\n0101,1A23\n0103,2B45\nP1,5X00\n", False),
+        (b"name,address,bit\nKA,0A,1\nKB,1B,2\nS12,1E,3\n", False),
+        (gzip.compress(ONE.encode())[:20], False),
+        (b"PK\x03\x04", False),
+        (b"", False),
+    ],
+)
+def test_what_looks_like_a_timetable(tmp_path, content, expected):
+    (tmp_path / "file").write_bytes(content)
+    assert detection.looks_like_timetable(tmp_path / "file") == expected
+
+
+def test_a_workbook_or_a_folder_may_look_like_one(tmp_path):
+    book = write_workbook(tmp_path / "t.xlsx", [["Cover"]], rows_of("Train,2A01 / Top,10:15"))
+    paths = book, tmp_path, tmp_path / "missing"
+    assert list(map(detection.looks_like_timetable, paths)) == [True, False, False]
