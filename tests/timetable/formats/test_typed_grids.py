@@ -221,6 +221,11 @@ def test_a_twelve_hour_clock(tmp_path):
     assert typed_csv(tmp_path, night).trains()[1] == "2A05 TOP -0215, END 0245-"
 
 
+def test_the_descriptions_are_in_the_first_thirty_rows(tmp_path):
+    assert typed_csv(tmp_path, "A title / " * 29 + PLAIN).trains() == BOTH_PLAIN
+    assert typed_csv(tmp_path, "A title / " * 40 + PLAIN).is_refused("nor a typed timetable")
+
+
 def test_a_long_wait_is_pointed_out(tmp_path):
     text = "Train,2A01 / Top,0415 / End,1016"
     assert typed_csv(tmp_path, text).trains("over 6 hours") == ["2A01 TOP -0415, END 1016-"]

@@ -40,9 +40,12 @@ def listed(headings, first, second=""):
         (listed("Notes", "A") + " / A - Sundays only", SUN),
         (listed("Days", "†") + " / † Runs on Saturdays, Sundays", WEEKEND),
         (listed("Notes", "Runs so as to meet the bus"), "daily"),
+        (listed("Notes", "# Sundays in August"), "daily"),
         (listed("Checked", "Monday 2 March 2026"), "daily"),
         *((LIST.replace("2A01", each), SAT) for each in ("2A01 SO", "2A01 (Sat)", '"2A01\nSO"')),
         (LIST.replace("2A01", "2A01*") + " / * Sundays only", SUN),
+        (f"{LIST} / Note: 2A01 runs on Sundays only", SUN),
+        (LIST.replace(",End", "SO,End"), SAT),
         (f"{LIST} / All trains run on Sundays only", SUN),
         (f"{HEADER} / 2A01 SO / ,Top,,10:15 / ,End,10:30", SAT),
     ],
@@ -67,6 +70,7 @@ def test_a_lists_days_and_dates(tmp_path, text, when):
         ("Saturday 7th March 2026", GALA),
         ("Gala, Sat 7 & Sun 8 March 2026", "2026-03-07/2026-03-08"),
         ("Sundays from 5 April to 27 September 2026", f"{SUN} 2026-04-05/2026-09-27"),
+        ("Valid from,2026-03-07,to,2026-04-07", "2026-03-07/2026-04-07"),
         ("Commencing Monday 2 March 2026", "2026-03-02/"),
         ("Issued Monday 2 March 2026", "daily"),
         ("TOP TO END", "daily"),
@@ -111,6 +115,9 @@ def test_what_is_in_doubt_is_warned_of(tmp_path, text, when, warning):
         (listed("days,notes", "Sat,Sundays only"), "2: 'Sundays only' is at odds"),
         (listed("notes", "Runs on alternate Sundays"), "2: .*seems to say when the train runs"),
         (listed("notes", "Sundays in August"), "2: .*seems to say when the train runs"),
+        (listed("dates", '"7, 14 March 2026"'), "2: .* is not a date"),
+        (listed("notes", "Runs in August"), "2: .*seems to say when the train runs"),
+        (LIST.replace(" / ,End", " / Sundays only / ,End"), "3: .*among a train's rows"),
         (listed("Sat,Sun", ","), "2: no day is ticked"),
         (listed("Sat,Sun", "maybe,"), "2: 'maybe' under sat is not a tick"),
         (listed("Timetable", "Red"), "1: unknown column 'Timetable'"),
@@ -149,6 +156,8 @@ def test_weekdays_take_in_saturday_where_trains_are_marked_for_it(tmp_path):
         f"{TRAINS} / ,,SO,SuO / {PLACES}",
         f",,SO,SuO / {GRID}",
         f"{GRID} / ,,SO,Sundays only",
+        f"{GRID} / 2A03 runs on Saturdays only / Train 2A05 runs Sundays",
+        f"Train,2A01,2A03*,2A05† / {PLACES} / * Saturdays only. † Sundays only.",
         f"Train,2A01,2A03 SO,2A05 (Sun) / {PLACES}",
         f"{TRAINS} / Notes,Steam,A,B / {PLACES} / A - Saturdays only / B,Sundays only",
         f"{TRAINS} / Notes,,A,† / {PLACES} / Notes: A = Saturdays only; † = Sundays only",
@@ -183,6 +192,11 @@ def test_tables_side_by_side_have_their_own_titles(tmp_path):
 def test_days_over_the_descriptions_go_with_the_table_below(tmp_path):
     text = f"Days,SO,SO,SO / {GRID} / Days,SuO,SuO,SuO / {GRID}"
     assert typed_csv(tmp_path, text).when() == [SAT] * 3 + [SUN] * 3
+
+
+def test_a_code_under_a_trains_times_is_for_that_train_alone(tmp_path):
+    text = f"{GRID} / ,SO /  / {GRID} / ,SuO"
+    assert typed_csv(tmp_path, text).when() == [SAT, "daily", "daily", SUN, "daily", "daily"]
 
 
 def test_sheets_names_covers_and_a_sheet_of_notes(tmp_path):

@@ -11,8 +11,8 @@ A page has one of three shapes, and each shape's reader gives `trains.TypedTrain
 `timetable` is the way in. It has `shapes` gather the trains, and makes each a schedule with:
 
 - `headings` and `descriptions`: what the columns and the trains are called.
-- `cell_times`, `clocks` and `stops`: what a cell could mean as a time, which time it does mean, and
-  the stops that the times make.
+- `timed_trains`, with `cell_times`, `clocks` and `stops`: what a cell could mean as a time, which
+  time it does mean, and the stops that the times make.
 - `titles`, `footnotes`, `remarks` and `running`: the words around the trains, what they say of days
   and dates, and so when a train runs.
 - `associations`: which train is the one that another forms, divides into or joins.

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from describer.timetable.formats.typed import headings as h
 from describer.timetable.formats.typed.cell_times import is_filler, is_time
-from describer.timetable.formats.typed.descriptions import HEADCODE
 from describer.timetable.formats.typed.footnotes import Footnotes
 from describer.timetable.formats.typed.grid_rows import is_description
 from describer.timetable.formats.typed.grids import GridReader
@@ -71,7 +70,7 @@ def trains_across(
             head = [row]
         elif len(head) == 1 and not run and not has_times and any(map(h.event_of, row.cells)):
             head.append(row)
-        elif not head or is_comment(row) or (not has_times and _is_words(row)):
+        elif not head or is_comment(row) or (not has_times and is_title(row)):
             end_run()
             titles.add_row(row)
         else:
@@ -80,16 +79,12 @@ def trains_across(
     return trains
 
 
-def _is_words(row: PageRow) -> bool:
-    return not HEADCODE.match(row.own_cells[0]) and (is_title(row) or not row.own_cells[1:])
-
-
 def _on_its_side(head: Sequence[PageRow], run: Sequence[PageRow]) -> list[PageRow]:
     """Makes each column a row: its heading, its arr or dep, and then a cell for each train."""
     turned = []
     for at in range(max(len(row.cells) for row in [*head, *run])):
         heading, under = head[0].cell(at), head[-1].cell(at)
         cells = [heading, "" if under == heading else under, *(row.cell(at) for row in run)]
-        if any(cells[2:]) or (heading and not h.heading_of(heading)):
+        if any(cells[2:]) or (heading and h.heading_of(heading) in (None, "train")):
             turned.append(PageRow(head[0].line, cells))
     return turned

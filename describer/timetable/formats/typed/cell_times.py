@@ -11,6 +11,7 @@ from describer.timetable.schedules import DAY_SECONDS, day_seconds
 from describer.timetable.typed_times import typed_time
 from stepping_tables.files.cell_marks import means_nothing, spreadsheet_error
 from stepping_tables.findings import quoted
+from stepping_tables.names import memoised
 
 # The styles in which a spreadsheet takes a time for a number.
 DOTTED: Final = "10.15"
@@ -34,6 +35,8 @@ _MARK_AFTER: Final = re.compile(rf"(.*?[\d½])\s*[(\[]?({_MARK})\.?[)\]]?")
 _MARK_BEFORE: Final = re.compile(rf"[(\[]?({_MARK})\.?[)\]]?\s*(\d.*)")
 _TWO_TIMES: Final = re.compile(r"(\d\d?[:.]?\d\d(?::\d\d|½|H)?)\s*[-/\s]\s*(\d\d?[:.]?\d\d\S*)")
 _LAST_EPOCH: Final = 1904  # a spreadsheet dates a plain time in or before this year
+# Each cell is asked about several times, and a timetable has few different ones.
+_remembered: Final = memoised(longest=_LONGEST, most=8192)
 
 
 class Reading(NamedTuple):
@@ -54,11 +57,13 @@ class CellTime(NamedTuple):
     has_date: bool = False
 
 
+@_remembered
 def is_filler(text: str) -> bool:
     """Whether a cell only shows that the train has no time there."""
     return means_nothing(text) or bool(_FILLER.fullmatch(text))
 
 
+@_remembered
 def is_time(text: str) -> bool:
     """Whether a cell could be a time. A description such as 2A15 is not taken for one."""
     if not re.search(r"\d", text) or re.match(r"\d[A-Z]\d\d", text):
@@ -69,6 +74,7 @@ def is_time(text: str) -> bool:
         return False
 
 
+@_remembered
 def is_plain_time(text: str) -> bool:
     """Whether a cell is a time, and could not be a number or a date."""
     return bool(re.match(r"\d\d?[:/ ]\d\d", text)) and text.count("/") < 2 and is_time(text)
@@ -85,6 +91,7 @@ def split_times(text: str) -> tuple[str, ...]:
     return both.groups() if both else (text,)
 
 
+@_remembered
 def cell_time(text: str) -> CellTime:
     """Reads a cell that is not a filler, or raises ValueError."""
     if error := spreadsheet_error(text):

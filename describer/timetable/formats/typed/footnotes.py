@@ -17,7 +17,11 @@ _FOOTNOTE: Final = re.compile(
     rf"(?:(?P<spelt>{_MARK}|\d)\s*(?:[=:]|\s-|-\s)|[(\[]?(?P<short>[A-Za-z\d])[).\]]\s"
     rf"|(?P<sign>[{SIGNS.replace('#', '')}]{{1,3}})|(?P<bare>{_MARK})\s)[-=:\s]*(?P<text>.{{2,}})"
 )
-_NEXT_FOOTNOTE: Final = re.compile(rf"\n|(?:[;.,]\s+|\s\s+)(?=(?:{_MARK})(?: -| ?=|:))")
+_NEXT_FOOTNOTE: Final = re.compile(rf"\n|(?:[;.,]\s+|\s\s+)(?=(?:{_MARK})(?: -| ?=|:)|[{SIGNS}])")
+# A footnote that names its train.
+_OF_A_TRAIN: Final = re.compile(
+    r"(?i)(?:train )?(\d[A-Z]\d\d)[-:\s]+((?:will |does )?(?:not )?(?:run|operate).+)"
+)
 _WORD: Final = re.compile(r"[^\W\d]{3}|\b[A-Z]{1,2}[OX]\b")
 
 
@@ -84,6 +88,9 @@ def _footnotes_in(text: str, line: int, cells: set[str]) -> Iterator[Footnote]:
     if lead := _LEAD.match(text):
         text = text[lead.end() :]
     for part in _NEXT_FOOTNOTE.split(text):
+        if named := _OF_A_TRAIN.fullmatch(part.strip()):
+            yield Footnote(line, named[1].upper(), named[2])
+            continue
         match = _FOOTNOTE.fullmatch(part.strip())
         if not match or not _WORD.search(match["text"]):
             return

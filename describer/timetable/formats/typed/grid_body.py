@@ -215,7 +215,7 @@ class _Sorter:
 
 
 def _may_have_been_merged(row: PageRow, block: Block) -> bool:
-    """Whether days or dates are spelt out once for each run of trains, as CSV leaves a merged cell."""
+    """Whether days or dates are given once for each run of trains, as CSV leaves a merge."""
     texts = [row.cell(train[0]) for train in block.trains]
     filled = list(filter(None, texts))
     if not texts[0] or all(texts) or len(set(filled)) < len(filled):

@@ -61,7 +61,9 @@ def is_header(row: PageRow) -> bool:
         return True
     if any(map(HEADCODE.match, values)):
         return label_of(row) is None or bool(re.match(r"(?i)mile|m\b|km|dist|no\b", cells[0]))
-    is_labelled = h.heading_of(cells[0]) == "location" or re.fullmatch(r"(?i)no\.?", cells[0])
+    is_labelled = h.heading_of(cells[0]) == "location" or re.fullmatch(
+        r"(?i)no\.?|services?|workings?|trip", cells[0]
+    )
     numbers = [cell for cell in cells[1:] if re.fullmatch(r"[A-Z]{0,3}\d+[A-Z]?", cell)]
     return bool(is_labelled or DIRECTION.fullmatch(cells[0])) and 0 < len(numbers) == len(cells) - 1
 
@@ -108,29 +110,29 @@ def tables_in(rows: Sequence[PageRow]) -> Iterator[Table]:
         else:
             pending.append(row)
     if table.headers:
-        split = _end_of_values(pending)
+        split = _end_of_values(table, pending)
         table.rows.extend(pending[:split])
         pending = pending[split:]
         yield table
     yield Table(pending, [], [], [])
 
 
-def _is_words(row: PageRow) -> bool:
-    """Whether a row is a line of words that starts at the left, and so is for no one train."""
+def _has_values(table: Table, row: PageRow) -> bool:
+    """Whether a row near a table has something for one train or another, and is not just words."""
     first, *more = row.own_cells
-    if label_of(row):
-        return not more
-    return not more or (row.cells[0] == first and first.count(" ") > 2)
+    at = row.cells.index(first)
+    if label_of(row) and more:
+        return True
+    is_sentence = first.count(" ") > (2 if at or more else 0) or (
+        bool(row.spanned) and not more and not at
+    )
+    is_under_times = any(is_time(timed.cell(at)) for timed in table.timed)
+    return not is_sentence and (bool(more) or (is_under_times and not (at == 0 and first[4:])))
 
 
-def _end_of_values(rows: Sequence[PageRow]) -> int:
+def _end_of_values(table: Table, rows: Sequence[PageRow]) -> int:
     """How many of the rows under the last times still belong to the table."""
-    for at in range(len(rows), 0, -1):
-        row = rows[at - 1]
-        is_in_a_column = not any(row.cells[:2]) and not row.spanned
-        if is_in_a_column or not _is_words(row):
-            return at
-    return 0
+    return max((at for at, row in enumerate(rows, 1) if _has_values(table, row)), default=0)
 
 
 def _start_of_next(table: Table, between: Sequence[PageRow], header: PageRow) -> int:
@@ -146,4 +148,7 @@ def _start_of_next(table: Table, between: Sequence[PageRow], header: PageRow) ->
         elif label and row.own_cells[1:] and label not in on_top and start == at:
             is_nearer_next = at in gaps and not any(gap > at for gap in gaps)
             start = start if is_nearer_next else at + 1
+        elif start == at and not row.cells[0] and _has_values(table, row):
+            is_nearer_last = at not in gaps and any(gap > at for gap in gaps)
+            start = at + 1 if is_nearer_last else start
     return start

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from describer.timetable.formats.typed.grid_columns import Block
+from describer.timetable.formats.typed.headings import heading_of
 from describer.timetable.formats.typed.remarks import read_remark
 from describer.timetable.formats.typed.titles import Titles
 from describer.timetable.formats.typed.trains import MARK, TITLE, Entry, EntryError
@@ -60,6 +61,8 @@ class GridTitles:
 
     def _is_for_all(self, row: PageRow, starts: list[int], saying: list[int]) -> bool:
         first = self._columns[0]
+        if starts[0] < first and heading_of(row.cells[starts[0]]) == "start":
+            return True  # as in "From, 1 April 2026, to, 5 May 2026"
         if saying[0] < first:
             # CSV splits an unquoted title at its commas.
             return not saying[1:] or saying == list(range(saying[0], saying[-1] + 1))

@@ -166,6 +166,8 @@ def _holds_facts(row: PageRow, blocks: Sequence[Block]) -> bool:
     columns = [train[0] for block in blocks for train in block.trains]
     label, heading = label_of(row), row.own_cells[0]
     values = [row.cell(at) for at in columns if row.cell(at) not in ("", heading)]
+    if any(h.heading_of(value) in ("start", "end") for value in values):
+        return False  # as in "From, 1 April 2026, to, 5 May 2026"
     if not (label and values) or row.cells.index(heading) in columns:
         return False
     return label not in h.TICK_COLUMNS or all(len(value) <= len("FALSE") for value in values)

@@ -1,12 +1,12 @@
 """The headings of a typed timetable. A list has them over its columns, and a grid by its rows."""
 
 import re
-from functools import lru_cache
 from typing import Final
 
 from describer.timetable.formats.typed.associations import ASSOCIATION_COLUMNS
 from stepping_tables.files.headings import Columns
 from stepping_tables.files.pages import PageRow
+from stepping_tables.names import memoised
 
 # The columns in which a tick says that a train runs on those days.
 TICK_COLUMNS: Final = ("mon", "tue", "wed", "thu", "fri", "sat", "sun", "weekdays", "weekends")
@@ -75,16 +75,13 @@ _OFFICE_HEADING: Final = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
-def _column_for(text: str) -> str | None:
-    return COLUMNS.column_for(text)
-
-
+@memoised(longest=100, most=8192)
 def heading_of(text: str) -> str | None:
     """The column that a cell would name, as `Columns.column_for` gives it."""
-    return _column_for(text[:100]) if text else None
+    return COLUMNS.column_for(text) if text else None
 
 
+@memoised(longest=100, most=8192)
 def event_of(text: str) -> str | None:
     """Reads a cell that says what kind of time is beside it, such as "arr." or "(d)"."""
     name = _EVENTS.get(text.strip("(). ").lower()) or heading_of(text)

@@ -3,14 +3,24 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import takewhile
 from typing import Final, NamedTuple
 
 from describer.timetable.formats.typed import headings as h
 from describer.timetable.formats.typed.cell_times import is_filler, is_time
-from describer.timetable.formats.typed.descriptions import HEADCODE, split_description
+from describer.timetable.formats.typed.descriptions import split_description
 from describer.timetable.formats.typed.footnotes import Footnotes
-from describer.timetable.formats.typed.titles import Titles, is_comment, is_title
-from describer.timetable.formats.typed.trains import BOTH, NOTE, TIME, Entry, TypedCall, TypedTrain
+from describer.timetable.formats.typed.remarks import read_remark
+from describer.timetable.formats.typed.titles import Titles, differ, is_comment, is_title
+from describer.timetable.formats.typed.trains import (
+    BOTH,
+    MARK,
+    NOTE,
+    TIME,
+    Entry,
+    TypedCall,
+    TypedTrain,
+)
 from describer.timetable.typed_times import typed_days
 from stepping_tables.files.cell_marks import is_ditto
 from stepping_tables.files.headings import HEADER_SEARCH_ROWS, NOTES, Header, find_header
@@ -21,7 +31,8 @@ from stepping_tables.names import sheet_description
 from stepping_tables.reporting_points import location_code
 
 # A new value in one of these starts another train, even with the same description.
-_IDENTIFYING: Final = ("days", "date", "start", "end", "uid", *h.TICK_COLUMNS)
+_IDENTIFYING: Final = ("days", "date", "start", "end", "uid", MARK, *h.TICK_COLUMNS)
+_MOST_TIMES: Final = 10
 
 
 class _Row(NamedTuple):
@@ -38,7 +49,10 @@ class _Row(NamedTuple):
 
 
 def list_header(rows: Sequence[PageRow]) -> Header | None:
-    top = rows[: 2 * HEADER_SEARCH_ROWS]
+    # The search is slow through a wide grid, and no header comes after so many times.
+    top = takewhile(
+        lambda row: sum(map(is_time, row.cells)) <= _MOST_TIMES, rows[: 2 * HEADER_SEARCH_ROWS]
+    )
     return find_header([h.with_days_named(row) for row in top], h.COLUMNS)
 
 
@@ -54,6 +68,8 @@ class ListReader:
         self._footnotes = footnotes
         self._report = report
         self._notes_above: dict[int, str] = {}
+        self._call_above: TypedCall | None = None
+        self._description_above = ""
 
     def trains(self, page_rows: Sequence[PageRow]) -> list[TypedTrain]:
         rows = list(self._rows(page_rows))
@@ -98,9 +114,9 @@ class ListReader:
         for at, (heading, name) in enumerate(header.headings):
             if name in h.TICK_COLUMNS:
                 facts.append(Entry(line, name, cells[name]))
-            elif name == NOTES and h.may_hold_conditions(heading):
+            elif (name == NOTES or not heading) and h.may_hold_conditions(heading):
                 if not is_ditto(row.cell(at)):
-                    self._notes_above[at] = row.cell(at)
+                    self._notes_above[at] = "" if at in row.spanned else row.cell(at)
                 if note := self._notes_above.get(at):
                     facts.append(Entry(line, NOTE, note))
             elif name in h.TIME_COLUMNS and at in row.spanned:
@@ -117,20 +133,37 @@ class ListReader:
             [Entry(line, kinds[name], cells[name]) for name in kinds if not is_filler(cells[name])],
             [Entry(line, name, cells[name]) for name in h.CALL_COLUMNS if cells[name]],
         )
-        is_repeat = is_ditto(description) or description in ("do", "Do")
-        return _Row("" if is_repeat else description, facts, call, self._titles.use())
+        if is_ditto(description) or description in ("do", "Do"):
+            description = ""
+        elif self._is_days_of_train_above(description):
+            facts.append(Entry(line, "days", description))
+            description = ""
+        description, note = split_description(description, self._footnotes, line)
+        facts += [Entry(line, MARK, note)] if note else []
+        self._call_above = call
+        return _Row(description, facts, call, self._titles.use())
+
+    def _is_days_of_train_above(self, description: str) -> bool:
+        """Whether the train's column has days under a description, as some have it."""
+        if description == self._description_above or not description:
+            return False
+        above, self._description_above = self._description_above, description
+        if not self._call_above or _kinds(self._call_above) == ["arrive"] or above.isalpha():
+            return False
+        remark = read_remark(description)
+        return bool(remark.days) and not remark.has_other_words
 
     def _starts_train(self, train: TypedTrain, rows: Sequence[_Row], at: int) -> bool:
         row, above = rows[at], rows[at - 1]
         if not row.description:
             return False
-        if not self._is_same(train.description, row.description) or not row.call.times:
+        if not _is_same(train.description, row.description) or not (row.call.times or row.place):
             return True
         if not train.calls:
             return False
         visited = {location_code(call.location) for call in train.calls}
         has_arrived = _kinds(train.calls[-1]) == ["arrive"]
-        if self._titles.differ_in_days(train.titles, row.titles):
+        if differ(train.titles, row.titles):
             return True
         if changed := _changed(train, row):
             if has_arrived or row.place in visited or changed == "uid":
@@ -151,18 +184,15 @@ class ListReader:
             self._warn_of_split(row, "the row above has no departure")
         return True
 
-    def _is_same(self, first: str, later: str) -> bool:
-        """Whether a later cell repeats a description, with or without the note after it."""
-        bare, _ = split_description(first, self._footnotes, 0)
-        with suppress(ValueError):
-            return later == first or sheet_description(bare) == sheet_description(later)
-        return False
-
     def _warn_of_split(self, row: _Row, why: str) -> None:
         self._report.warning(row.call.line, f"a second {row.description} starts here, as {why}")
 
     def _add(self, train: TypedTrain, row: _Row) -> None:
         call = row.call
+        if differ(train.titles, row.titles):
+            line, _, text = row.titles[-1]
+            self._report.error(line, f"{quoted(text)} is among a train's rows: put it over them")
+            train.titles = row.titles
         train.facts += [fact for fact in row.facts if fact.kind != "uid" or call.line == train.line]
         if not call.times:
             if call.line != train.line or call.location or call.details:
@@ -179,9 +209,13 @@ class ListReader:
 def _is_title(row: PageRow, reader: CellReader) -> bool:
     """Whether a row with no times is words that head the rows below it."""
     first = row.own_cells[0]
-    if row.cells.index(first) > reader.first_position or HEADCODE.match(first.upper()):
-        return False
-    return is_title(row)
+    return row.cells.index(first) <= reader.first_position and is_title(row)
+
+
+def _is_same(first: str, later: str) -> bool:
+    with suppress(ValueError):
+        return later == first or sheet_description(first) == sheet_description(later)
+    return False
 
 
 def _kinds(call: TypedCall) -> list[str]:

@@ -24,21 +24,27 @@ _DATE: Final = re.compile(
 )
 # A first date that leaves its year, or its month too, to the second: "7 to 8 March 2026".
 _SHORT_START: Final = re.compile(
-    rf"(?<![-/.\d])({_DAY})( {_MONTH})?( ?(?:-|&|AND|TO|UNTIL) ?{_WEEKDAY}?{_DAY}( {_MONTH}),?"
+    rf"(?<![-/.\d])(?<!TABLE )(?<!ISSUE )(?<!NO\. )"
+    rf"({_DAY})( {_MONTH})?( ?(?:-|&|AND|TO|UNTIL) ?{_WEEKDAY}?{_DAY}( {_MONTH}),?"
     r" (\d{4}))"
 )
 _HINT_OF_DATES: Final = re.compile(
     rf"{_DAY}[- ]{_MONTH}|\b{_MONTH} (?:{_DAY}\b|ONLY|(?:TO|AND|-|&) {_MONTH})|\b{_MONTH}-{_MONTH}"
     rf"|\b(?:IN|DURING|UNTIL|EXCEPT) {_MONTH}|\b(?:FROM|UNTIL|ON) \d\d?/\d\d?\b"
     r"|\b(?:HOLIDAYS?|HOLS|BH|EASTER|CHRISTMAS|SCHOOL ?DAYS|TERM.TIME|(?:AS|IF|WHEN) REQUIRED)\b"
-    r"|\b(?:SEASON|SUMMER|WINTER|GALAS?|DAYS) ONLY|\b(?:DOES NOT RUN|CANCELLED|SUSPENDED)\b"
+    r"|\b(?:SEASON|SUMMER|WINTER|GALAS?|DAYS|TIME ?TABLE) ONLY"
+    r"|\b(?:DOES NOT RUN|CANCELLED|SUSPENDED)\b"
+    r"|\b(?:RUNS?|OPERATES?) (?:ONLY )?(?:DURING|WHEN|IF|UNTIL)\b"
 )
 _OFFICE: Final = re.compile(
     r"\b(ISSUED?|PRINTED|REVISED|UPDATED|AMENDED|VERSION|DATED|AS AT|AS OF|CORRECT|EXPORT(ED)?"
     r"|GENERATED|CREATED|CHECKED|PUBLISHED|PREPARED|DRAFT|REV|ADDED|CHANGED)\b[^,;]{0,12}$"
 )
-_FROM: Final = re.compile(r"\b(FROM|COMMENCING|START(S|ING)|EFFECTIVE|WEF|W\.E\.F\.?):? $")
-_UNTIL: Final = re.compile(r"\b(UNTIL|TILL|TO|END(S|ING)):? $")
+_ONE_OF_SEVERAL: Final = re.compile(
+    rf"(\b(NOT?|EXCEPT|ALSO)( \w+){{0,2}} |{_DAY}( {_MONTH})? ?(,|&|/|AND|OR) ?)$"
+)
+_FROM: Final = re.compile(r"\b(FROM|COMMENCING|START(S|ING)|EFFECTIVE|WEF|W\.E\.F\.?)[:,]* $")
+_UNTIL: Final = re.compile(r"\b(UNTIL|TILL|TO|END(S|ING))[:,]* $")
 _DAY_WORD: Final = re.compile(
     rf"\b(?:{DAY_NAME}|WEEK[ -]?(?:DAY|END)S?|DAILY|EVERY DAY|M-F|(?!TO\b|TWO\b){DAY_CODE})\b"
 )
@@ -107,7 +113,7 @@ def _take_dates(text: str, order: DateOrder | None, remark: Remark) -> str:
     if not found:
         return text
     before, after = text[: found[0].start()], text[found[-1].end() :]
-    between = text[found[0].end() : found[-1].start()].strip()
+    between = text[found[0].end() : found[-1].start()].strip(" ,:")
     if len(found) == 1 and _OFFICE.search(before):
         return f"{before};{after}"
     try:
@@ -116,10 +122,8 @@ def _take_dates(text: str, order: DateOrder | None, remark: Remark) -> str:
         remark.unread_dates = True
         return text
     is_span = between in ("-", "TO", "UNTIL", "TILL", "THROUGH") and first <= last
-    is_pair = between in ("&", "AND", ",") and (last - first).days == 1
-    if re.search(r"\b(NOT?|EXCEPT|ALSO)( \w+){0,2} $", before) or (
-        found[1:] and (found[2:] or not (is_span or is_pair))
-    ):
+    is_pair = between in ("&", "AND", "") and (last - first).days == 1
+    if _ONE_OF_SEVERAL.search(before) or (found[1:] and (found[2:] or not (is_span or is_pair))):
         remark.unread_dates = True
     elif found[1:]:
         remark.start, remark.end = first, last

@@ -153,9 +153,7 @@ class RunningReader:
             if part != text or (line > train.line and not train.in_grid):
                 self._warn(line, f"{quoted(text)} is taken to say when the whole train runs")
             return remark
-        is_lead = not remark.is_aside or part.lower().startswith(("runs", "operates"))
-        is_about_running = (remark.days or remark.unread_days) and is_lead
-        if is_about_running and not train.stated("days", "date", *TICK_COLUMNS):
+        if _is_a_condition(part, remark, train) and not train.stated("days", "date", *TICK_COLUMNS):
             raise EntryError(
                 line,
                 f"{quoted(text)} seems to say when the train runs, but is not understood: "
@@ -195,6 +193,17 @@ class RunningReader:
             elif remark.start and remark.start == remark.end:
                 days = ""
         return Running(days, start, end)
+
+
+def _is_a_condition(text: str, remark: Remark, train: TypedTrain) -> bool:
+    """Whether a note that is not plain is about the train's running, not its engine or buffet."""
+    text = text.lower().rstrip(".")
+    says_runs = bool(re.search(r"^(will |does )?(not )?(run|operate)", text))
+    if remark.days or remark.unread_days:
+        return says_runs or not remark.is_aside
+    if not remark.unread_dates or "required" in text:
+        return False
+    return says_runs or (train.in_grid and text.endswith("only"))
 
 
 def _spelt_out(train: TypedTrain, entry: Entry) -> Iterator[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Final
 
+from describer.timetable.formats.typed.descriptions import HEADCODE
 from describer.timetable.formats.typed.remarks import read_remark
 from describer.timetable.formats.typed.trains import FOOTER, TITLE, Entry, TypedTrain
 from stepping_tables.files.cell_marks import spreadsheet_error
@@ -41,15 +42,16 @@ class Titles:
             self._unused = []
         return self._titles
 
-    @staticmethod
-    def differ_in_days(earlier: tuple[Entry, ...], later: tuple[Entry, ...]) -> bool:
-        return bool(later) and (not earlier or earlier[-1].text != later[-1].text)
-
     def give_footers(self, trains: Iterable[TypedTrain]) -> None:
         """Gives the page's trains any words that no train came after."""
         footers = tuple(title._replace(kind=FOOTER) for title in self._unused[:_MOST_KEPT])
         for train in trains:
             train.titles += footers
+
+
+def differ(earlier: tuple[Entry, ...], later: tuple[Entry, ...]) -> bool:
+    """Whether a new title has come between two rows, and not just the same one on a new page."""
+    return bool(later) and (not earlier or earlier[-1].text != later[-1].text)
 
 
 def is_comment(row: PageRow) -> bool:
@@ -60,6 +62,8 @@ def is_title(row: PageRow) -> bool:
     """Whether a row that has no times is a line of words."""
     first, *more = row.own_cells
     if spreadsheet_error(first):
+        return False
+    if any(HEADCODE.match(cell.upper()) for cell in row.own_cells):
         return False
     if DIRECTION.fullmatch(first) or read_remark(first).says_when:
         return True

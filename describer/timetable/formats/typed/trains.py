@@ -48,6 +48,11 @@ class TypedTrain:
     table: object = None
     in_grid: bool = False
 
+    def about(self, error: ValueError) -> str:
+        """Words a mistake. In a grid it names the train, as a line there has many."""
+        is_named = not self.in_grid or str(error).startswith(self.description)
+        return str(error) if is_named else f"{self.description}: {error}"
+
     def stated(self, *kinds: str) -> list[Entry]:
         return [fact for fact in self.facts if fact.kind in kinds]
 
