@@ -65,6 +65,7 @@ def test_days_on_a_later_row_do_not_split_a_train(tmp_path):
     [
         (f"{HEADER} / 2A01,Top,,1005 / ,Mid / ,End,1030", "3: the row has no time"),
         (f"{HEADER} / 2A01,Top,,1005 / ,,1030", "3: the location is empty"),
+        (f"{HEADER} / 2A01,Top,,1005 / ,End\x1b,1030", "3: .*control character"),
         ("train,place,event,time / 2A01,Top,go,1005", "2: 'go' is not an event"),
         (f"{HEADER} / ,Top,,1005 / ,End,1030", "2: '' is not a description"),
     ],

@@ -76,6 +76,10 @@ def stop_of(
     location = location_code(call.location)
     if not location:
         raise EntryError(call.line, "the location is empty")
+    if re.search(r"[\x00-\x1f]", location):
+        raise EntryError(
+            call.line, f"{quoted(call.location)} has a control character: type it again"
+        )
     times: dict[str, int] = {}
     for timing, kind in zip(timings, _kinds(timings, end), strict=True):
         for name in ("arrive", "depart") if kind == BOTH else (kind,):
