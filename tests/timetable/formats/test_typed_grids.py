@@ -147,6 +147,7 @@ def test_platforms_and_next_workings(tmp_path):
         *((half, "-1020H") for half in ("10:20½", "10 20 1/2", "1020H", "10:20+", "10.20½")),
         ("10/20½", "/1020H"),
         ("10a20", "1020-"),
+        ("10d20", "-1020"),
         ("arr 10:20", "1020-"),
         ("10:20 pass", "/1020"),
         *((stop, "-1020") for stop in ("10s20", "10x20", "10*20", "10u20", "10:20r", "10h20")),
@@ -216,7 +217,7 @@ def test_a_twelve_hour_clock(tmp_path):
     marked = text.replace(" / Top", " / ,a.m.,p.m.,p.m. / Top")
     assert typed_csv(tmp_path, marked).trains()[2] == "2A05 TOP -1415, END 1445-"
     alone = "Train,2A05 / Top,2.15 / End,2.45"
-    assert typed_csv(tmp_path, alone).trains("before dawn") == ["2A05 TOP -0215, END 0245-"]
+    assert typed_csv(tmp_path, alone).trains("in the morning") == ["2A05 TOP -0215, END 0245-"]
     night = "Train,2A01,2A05 / Top,1215,0215 / End,1245,0245"
     assert typed_csv(tmp_path, night).trains()[1] == "2A05 TOP -0215, END 0245-"
 

@@ -56,8 +56,18 @@ def test_a_doubtful_start_of_another_train_is_pointed_out(tmp_path):
 
 
 def test_days_on_a_later_row_do_not_split_a_train(tmp_path):
-    text = "train,place,dep,days / 1,Top,1005 / 1,Mid,1015 / 1,Halt,1020,SuO / 1,End,1030"
+    text = f"{HEADER},days / 1,Top,,1005 / 1,Mid,,1015 / 1,Halt,,1020,SuO / 1,End,1030"
     assert typed_csv(tmp_path, text).when() == ["......S"]
+
+
+def test_a_list_is_not_moved_to_the_afternoon_as_it_may_be_in_any_order(tmp_path):
+    text = f"{HEADER} / 2A01,Top,,12:05 / ,End,12:30 / 2A03,Top,,5:05 / ,End,5:30"
+    assert "TOP -0505" in typed_csv(tmp_path, text).trains("2A03 is read as in the morning")[1]
+
+
+def test_a_description_that_looks_like_days_is_pointed_out(tmp_path):
+    text = f"{HEADER} / 2A01,Top,,1005 / ,Mid,,1015 / SuO,Halt,,1020 / ,End,1030"
+    assert len(typed_csv(tmp_path, text).trains("SuO is read as a description")) == 2
 
 
 @pytest.mark.parametrize(
@@ -84,6 +94,7 @@ def with_times(folder, *times, train="2A01"):
     [
         ((10, 10.2, 10.35), "-1000 -1020 -1035"),
         ((23.5, 0, 0.1, 0.25), "-2350 -2400 -2410 -2425"),
+        (("20.00", "0.25"), "-2000 -2425"),
         ((905, 1015.5), "-0905 -1015H"),
         ((2355, 5, 45, 105), "-2355 -2405 -2445 -2505"),
         ((0.4375, 0.5, "0.5208333"), "-1030 -1200 -1230"),
@@ -111,6 +122,7 @@ def test_what_a_spreadsheet_makes_of_times(tmp_path, times, read):
         (10, 11),
         ("10:05", 12),
         (1005, 10, 1030),
+        (10.59, 14),
         ("10:00", date(2026, 3, 7), "10:30"),
         ("10:00", date(2026, 10, 11), "11:30"),
     ],
@@ -130,6 +142,7 @@ def test_a_description_that_may_have_become_a_number(tmp_path):
     assert with_times(tmp_path, 1005, 1030, train=1e5).trains("of 1E05")[0].startswith("100000 ")
     assert with_times(tmp_path, 1005, 1030, train=time(14)).is_refused("format the cells")
     assert typed_csv(tmp_path, "Train,2A01,0 / A,1005,1105 / B,1030,1130").is_refused("0E10")
+    assert typed_csv(tmp_path, "Train,2A01,100 / A,1005,1105 / B,1030,1130").trains("of 1E02")
 
 
 def test_a_platform_that_became_a_date(tmp_path):

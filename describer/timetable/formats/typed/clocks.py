@@ -3,12 +3,13 @@
 A spreadsheet may have spoilt a cell, and a timetable may be on a 12-hour clock without saying so.
 """
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
-from describer.timetable.formats.typed.cell_times import DOTTED, CellTime, Reading
+from describer.timetable.formats.typed.cell_times import FRACTION, CellTime, Reading
 from describer.timetable.formats.typed.trains import Entry, EntryError
 from describer.timetable.schedules import DAY_SECONDS
 from stepping_tables.findings import quoted
@@ -59,8 +60,8 @@ def _borne_out(
 ) -> Reading:
     text, readings = timing.entry.text, timing.cell.readings
     likely = [each for each in readings if each.style in ("", *styles)]
-    if not likely and len(text) == len("0.15") and readings[0].style == DOTTED and "." in text:
-        return readings[0]
+    if re.fullmatch(r"0+\.[0-5]\d", text) and FRACTION not in styles:
+        return readings[0]  # typed in full
     for period in DAY_SECONDS, HALF_DAY:
         fitting = {
             reading.seconds: reading
@@ -104,20 +105,16 @@ def carry_past_noon(timings: Sequence[Timing]) -> bool:
     return changed and 12 not in clocks
 
 
-def may_be_afternoon(timings: Sequence[Timing]) -> bool:
+def is_before_dawn(timings: Sequence[Timing]) -> bool:
     """Whether a train starts so early that, with nothing to show its clock, it may be meant pm."""
     return _has_no_clock(timings) and timings[0].seconds < _SMALL_HOURS
 
 
-def move_to_afternoon(timings: Sequence[Timing], last_start: int) -> bool:
-    """Adds twelve hours to a train if it then follows the one before, and says whether it did."""
+def follows_in_afternoon(timings: Sequence[Timing], last_start: int) -> bool:
+    """Whether a train would be next after the one before if it were twelve hours later."""
     start = timings[0].seconds
     follows = -_HOUR <= start + HALF_DAY - last_start <= _NEXT_TRAIN
-    if not (_has_no_clock(timings) and _HOUR <= start < _MORNING and follows):
-        return False
-    for timing in timings:
-        timing.seconds += HALF_DAY
-    return True
+    return _has_no_clock(timings) and _HOUR <= start < _MORNING and follows
 
 
 def _has_no_clock(timings: Sequence[Timing]) -> bool:

@@ -7,7 +7,7 @@ from typing import Final
 from describer.timetable.formats.typed.cell_times import SIGNS
 from describer.timetable.formats.typed.footnotes import Footnotes
 from describer.timetable.formats.typed.remarks import read_remark
-from describer.timetable.typed_times import DAY_CODE
+from describer.timetable.typed_times import DAY_CODE, DAY_NAME
 from stepping_tables.files.cell_marks import spreadsheet_error
 from stepping_tables.findings import quoted
 from stepping_tables.names import sheet_description
@@ -46,6 +46,7 @@ class Descriptions:
         others = [text.upper() for text in typed if not re.fullmatch(r"\d0*|.*E\+\d+", text)]
         # Among headcodes, 100000 can only have been 1E05.
         self._are_headcodes = bool(others) and all(map(HEADCODE.match, others))
+        self._has_headcodes = any(map(HEADCODE.match, others))
         self._warn = warn
 
     def spelt(self, text: str, line: int) -> str:
@@ -74,4 +75,6 @@ class Descriptions:
             self._warn(
                 line, f"{text} is read as a description; for days, write {' '.join(code.groups())}"
             )
+        elif self._has_headcodes and re.fullmatch(f"{DAY_CODE}|{DAY_NAME}", description):
+            self._warn(line, f"{text} is read as a description; for days, use a days column")
         return description

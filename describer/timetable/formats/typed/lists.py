@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 
 from describer.timetable.formats.typed import headings as h
 from describer.timetable.formats.typed.cell_times import is_filler, is_time
-from describer.timetable.formats.typed.descriptions import split_description
+from describer.timetable.formats.typed.descriptions import HEADCODE, split_description
 from describer.timetable.formats.typed.footnotes import Footnotes
 from describer.timetable.formats.typed.remarks import read_remark
 from describer.timetable.formats.typed.titles import Titles, differ, is_comment, is_title
@@ -68,11 +68,13 @@ class ListReader:
         self._footnotes = footnotes
         self._report = report
         self._notes_above: dict[int, str] = {}
-        self._call_above: TypedCall | None = None
-        self._description_above = ""
+        self._description_above = ""  # if the row above is the first of its train
+        self._last_description = ""
+        self._has_arrivals = False
 
     def trains(self, page_rows: Sequence[PageRow]) -> list[TypedTrain]:
         rows = list(self._rows(page_rows))
+        self._has_arrivals = any(time.kind == "arrive" for row in rows for time in row.call.times)
         trains: list[TypedTrain] = []
         for at, row in enumerate(rows):
             if not trains or self._starts_train(trains[-1], rows, at):
@@ -140,15 +142,14 @@ class ListReader:
             description = ""
         description, note = split_description(description, self._footnotes, line)
         facts += [Entry(line, MARK, note)] if note else []
-        self._call_above = call
+        is_first = description != self._last_description and "arrive" not in _kinds(call)
+        self._description_above = description if is_first else ""
+        self._last_description = description
         return _Row(description, facts, call, self._titles.use())
 
     def _is_days_of_train_above(self, description: str) -> bool:
-        """Whether the train's column has days under a description, as some have it."""
-        if description == self._description_above or not description:
-            return False
-        above, self._description_above = self._description_above, description
-        if not self._call_above or _kinds(self._call_above) == ["arrive"] or above.isalpha():
+        """Whether the train's column has days directly under a description, as some have it."""
+        if not (description and HEADCODE.match(self._description_above.upper())):
             return False
         remark = read_remark(description)
         return bool(remark.days) and not remark.has_other_words
@@ -168,7 +169,11 @@ class ListReader:
         if changed := _changed(train, row):
             if has_arrived or row.place in visited or changed == "uid":
                 return True
-            if train.first(changed) and not _is_past_midnight(train.calls[-1], row.call):
+            # Where no train has an arrival, nothing else shows that the one above has ended.
+            may_have_ended = train.calls[1:] and not self._has_arrivals
+            if (train.first(changed) or may_have_ended) and not _is_past_midnight(
+                train.calls[-1], row.call
+            ):
                 self._warn_of_split(row, f"its {changed} cell differs")
                 return True
         if not has_arrived:

@@ -25,7 +25,7 @@ class TimedTrain:
     description: str
     calls: list[tuple[TypedCall, list[clocks.Timing]]] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
-    first_written: int = 0  # its first time, before any move to the afternoon
+    first_written: int = 0  # its first time as written, which its UID goes by
 
     @property
     def timings(self) -> list[clocks.Timing]:
@@ -104,9 +104,13 @@ class TrainTimer:
         timings, line = train.timings, train.typed.line
         moved = clocks.carry_past_noon(timings)
         if last_start is not None:
-            moved |= clocks.move_to_afternoon(timings, last_start)
-            if clocks.may_be_afternoon(timings):
-                self._warn(line, f"{train.description} is read as before dawn: {_TO_BE_SURE}")
+            follows = clocks.follows_in_afternoon(timings, last_start)
+            if follows and train.typed.in_grid:  # a list's trains need not be in order
+                moved = True
+                for timing in timings:
+                    timing.seconds += clocks.HALF_DAY
+            elif follows or clocks.is_before_dawn(timings):
+                self._warn(line, f"{train.description} is read as in the morning: {_TO_BE_SURE}")
         if moved:
             self._warn(line, f"some times are taken to be pm: {_TO_BE_SURE}")
 
