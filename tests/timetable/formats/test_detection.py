@@ -77,6 +77,7 @@ def test_an_unknown_format_says_what_would_do(tmp_path):
         (b"from,to,track\n0101,0103,KA\n", False),
         (b"from,to,location,event\n0101,0103,MID,arrive\n", False),
         (b"kind,name,time\ntrack,KA,10:15:00\ntrack,KB,10:16:00\n", False),
+        (b"2026-03-02T08:00:00,interpose,101,1A23\n2026-03-02T08:01:00,track,KA,clear\n", False),
         (b"berth,description\n0101,1A23\n0103,2B45\nP1,5X00\n", False),
         (b"name,address,bit\nKA,0A,1\nKB,1B,2\nS12,1E,3\n", False),
         (gzip.compress(ONE.encode())[:20], False),

@@ -60,6 +60,8 @@ def is_header(row: PageRow) -> bool:
     if all(re.fullmatch(r"(?i)train \d+", value) for value in values) and values:
         return True
     if any(map(HEADCODE.match, values)):
+        if any(is_time(value) or is_dated(value) for value in values):
+            return False  # more likely a line of a log
         return label_of(row) is None or bool(re.match(r"(?i)mile|m\b|km|dist|no\b", cells[0]))
     is_labelled = h.heading_of(cells[0]) == "location" or re.fullmatch(
         r"(?i)no\.?|services?|workings?|trip", cells[0]

@@ -37,9 +37,15 @@ _READ_UP: Final = re.compile(r"(?i)read(s|ing)? up|↑")
 
 def is_grid(rows: Sequence[PageRow]) -> bool:
     """Whether the top of a page has a row of descriptions, and times under it."""
-    start = next((at for at, row in enumerate(rows) if is_header(row)), len(rows))
-    timed = [row for row in rows[start + 1 :] if is_timed(row) and not is_header(row)]
-    return any(re.search(r"[^\W\d]", cell) and not is_time(cell) for r in timed for cell in r.cells)
+    described: set[int] = set()
+    for row in rows:
+        if is_header(row):
+            described |= {at for at, cell in enumerate(row.cells) if len(cell.split()) in (1, 2, 3)}
+        elif any(is_time(row.cell(at)) for at in described) and is_timed(row):
+            names = (cell for cell in row.cells if re.search(r"[^\W\d]", cell))
+            if not all(map(is_time, names)):
+                return True
+    return False
 
 
 class GridReader:
