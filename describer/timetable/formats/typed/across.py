@@ -24,7 +24,7 @@ def _places_in(row: PageRow) -> list[int]:
 def _is_header(row: PageRow) -> bool:
     """Whether a row has a heading for the trains, and then places."""
     places = [row.cells[at] for at in _places_in(row)]
-    if "train" not in map(h.heading_of, row.cells) or len(places) < 2:
+    if len(places) < 2 or "train" not in map(h.heading_of, row.cells[: _places_in(row)[1]]):
         return False
     if "location" in map(h.heading_of, row.cells) or all(map(h.heading_of, places)):
         return False
