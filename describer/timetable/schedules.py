@@ -17,6 +17,9 @@ from stepping_tables.findings import FileReport
 DAY_SECONDS: Final = 86_400
 # The family of CIF, JSON and VSTP, which speak of the same trains and can revise each other's.
 NETWORK_RAIL: Final = "nr"
+# How the source of a GTFS feed, and of a typed timetable, starts. Each is a family of its own.
+GTFS: Final = "gtfs"
+TYPED: Final = "typed"
 EVERY_DAY: Final = "1111111"
 
 # The values of `stp`, CIF's short-term planning indicator.
@@ -136,7 +139,7 @@ class Heading(NamedTuple):
     """Says what kind of file this is. It is the first edit that a reader yields."""
 
     source: str  # who made it, such as "vstp" or "typed summer"
-    full: bool  # it replaces all that came from its source before
+    full: bool  # it is a whole timetable, and may replace an earlier one from its source
     reference: str = ""  # its own name in a series of updates
     previous: str = ""  # the reference of the file that it follows
 

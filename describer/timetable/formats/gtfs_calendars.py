@@ -2,11 +2,19 @@
 
 from collections import defaultdict
 from datetime import date
+from functools import lru_cache
 from typing import Final, NamedTuple
 
-from describer.timetable.formats.gtfs_files import GtfsFiles
+from describer.timetable.formats.gtfs_files import Fields, GtfsFiles, whole_number
+from stepping_tables.files.times import AmbiguousDateError, DateOrder, parse_date
+from stepping_tables.findings import quoted
 
 _WEEKDAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_YES: Final = ("1", "true", "yes", "y")
+_NO: Final = ("0", "false", "no", "n", "")
+# The values of exception_type.
+_ADDED: Final = 1
+_REMOVED: Final = 2
 
 
 class GtfsCalendar(NamedTuple):
@@ -21,24 +29,47 @@ class GtfsCalendar(NamedTuple):
 _NEVER: Final = GtfsCalendar(date.max, date.min, "0000000")
 
 
-def read_calendars(files: GtfsFiles) -> dict[str, GtfsCalendar]:
+def read_calendars(files: GtfsFiles, order: DateOrder | None) -> dict[str, GtfsCalendar]:
     """Returns each service's calendar by its id, from calendar.txt and calendar_dates.txt."""
-    weekly = {
-        row["service_id"]: GtfsCalendar(
-            start=date.fromisoformat(row["start_date"]),
-            end=date.fromisoformat(row["end_date"]),
-            days="".join("1" if row[day] == "1" else "0" for day in _WEEKDAYS),
+    weekly: dict[str, GtfsCalendar] = {}
+    for row in files.rows("calendar.txt", required=False):
+        service = row["service_id"]
+        calendar = GtfsCalendar(
+            start=_date(row["start_date"], order),
+            end=_date(row["end_date"], order),
+            days="".join(_runs(row, day) for day in _WEEKDAYS),
         )
-        for row in files.rows("calendar.txt", required=False)
-    }
+        if calendar.end < calendar.start:
+            files.doubt("calendars that end before they start, and so never run", service)
+        if weekly.get(service, calendar) != calendar:
+            files.leave_out("calendars whose service_id a later one has too", service)
+        weekly[service] = calendar
     exceptions: defaultdict[str, dict[date, bool]] = defaultdict(dict)
     for row in files.rows("calendar_dates.txt", required=False):
-        runs = row["exception_type"] == "1"
-        exceptions[row["service_id"]][date.fromisoformat(row["date"])] = runs
+        kind = whole_number(row, "exception_type")
+        if kind not in (_ADDED, _REMOVED):
+            raise ValueError("exception_type must be 1 to add the date, or 2 to remove it")
+        exceptions[row["service_id"]][_date(row["date"], order)] = kind == _ADDED
     return {
         service: _with_exceptions(weekly.get(service, _NEVER), exceptions[service])
         for service in weekly.keys() | exceptions.keys()
     }
+
+
+@lru_cache(maxsize=4096)
+def _date(text: str, order: DateOrder | None) -> date:
+    try:
+        return parse_date(text.removesuffix(".0"), order)
+    except AmbiguousDateError as error:
+        raise ValueError(f"{error}, or say which with --dates") from None
+
+
+def _runs(row: Fields, weekday: str) -> str:
+    """Reads a weekday's cell as "1" or "0"."""
+    cell = row[weekday].lower().removesuffix(".0")
+    if cell not in _YES + _NO:
+        raise ValueError(f"{weekday} must be 1 or 0, not {quoted(row[weekday])}")
+    return "1" if cell in _YES else "0"
 
 
 def _with_exceptions(weekly: GtfsCalendar, runs_on: dict[date, bool]) -> GtfsCalendar:
