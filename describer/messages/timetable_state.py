@@ -81,9 +81,13 @@ class TimetableState(Struct):
             case _:
                 assert_never(record)
 
+    def amended_lately(self, now: datetime) -> dict[str, Working]:
+        """The amended workings, less those that the next amendment would forget."""
+        oldest = (now - _REMEMBERED).date()
+        return {key: kept for key, kept in self.amended.items() if kept.day >= oldest}
+
     def _amended(self, amendment: r.Amended) -> None:
-        oldest = (amendment.time - _REMEMBERED).date()
-        self.amended = {key: kept for key, kept in self.amended.items() if kept.day >= oldest}
+        self.amended = self.amended_lately(amendment.time)
         self.amended[amendment.working.key] = amendment.working
 
     def _advise(self, advice: r.Advice) -> None:

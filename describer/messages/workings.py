@@ -124,7 +124,7 @@ class Working(Struct, frozen=True, omit_defaults=True):
     @property
     def descriptions(self) -> set[str]:
         """Every description that it has on the way."""
-        return {self.description, *(call.becomes for call in self.calls)}
+        return {self.description, *(call.becomes for call in self.calls)} - {""}
 
     @property
     def train_class(self) -> str:

@@ -157,5 +157,7 @@ def _is_standing_at(run: Run, location: str, platform: str) -> bool:
     """True if a train was last reported arriving at this location and platform."""
     if not (run.working and run.actual) or run.last_event.is_departure:
         return False
+    if run.last_event.call >= len(run.working.calls):  # it has been revised to end sooner
+        return False
     call = run.working.calls[run.last_event.call]
     return call.location == location and same_platform(run.last_platform, platform)

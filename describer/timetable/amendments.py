@@ -44,7 +44,7 @@ def amend(
     command: AmendingCommand, timetable: Timetable, state: AreaState, now: datetime, zone: tzinfo
 ) -> Amendment:
     """Works out what a command does to the timetable. Raises ValueError if it cannot be done."""
-    if len(state.amended) >= MAX_AMENDED:
+    if len(state.amended_lately(now)) >= MAX_AMENDED:
         raise ValueError(f"{MAX_AMENDED} trains have been amended already")
     if isinstance(command, c.AddTrain):
         return Amendment(_added(command, timetable, now, zone), "added")

@@ -111,6 +111,13 @@ def test_they_do_not_join_otherwise(actions):
     assert sorted(box.berths.values()) == ["1A23", "2P01"]
 
 
+def test_they_do_not_join_if_the_other_has_been_revised_to_end_sooner():
+    far = working("1A23", "FAR 08:00", *CALLS, does=["joined-by 2P01 MID"])
+    box = changing(far, JOINS).at("08:10", "2 1A23", "2>3")
+    box.load(working("1A23", "FAR 08:00", "WEST 08:05"), JOINS)
+    assert sorted(box.at("08:12", "2 2P01", "2>8").berths.values()) == ["1A23", "2P01"]
+
+
 def test_they_do_not_join_while_one_stands_at_another_station():
     points = "from,to,location,event\n1,5,WEST,arrive\n2,8,MID,arrive"
     joined = working("1A23", "WEST 08:04-08:05", *CALLS[1:], does=["joined-by 2P01 MID"])

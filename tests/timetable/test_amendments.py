@@ -101,6 +101,8 @@ def test_no_more_than_1000_trains_are_amended():
     box.state.amended.update({key(n): due_at("09:00", str(n)) for n in range(999)})
     box.amend("add 1Z98 west 09:00 east 10:00")
     assert box.refusal("cancel 1Z98") == "1000 trains have been amended already"
+    box.at("72:00").amend("add 1Z99 west 09:00 east 10:00")
+    assert len(box.state.amended) == 1
 
 
 def test_an_amendment_is_forgotten_two_days_after_its_own():

@@ -91,3 +91,7 @@ def test_a_train_that_awaits_nothing_grows_no_later():
     assert run_of(THROUGH, late_seconds=60).late_at(clock("12:00")) == 60
     unmatched = Run("unmatched", "1A23")
     assert (unmatched.late_at(clock("12:00")), unmatched.expected()) == (None, {})
+
+
+def test_a_working_has_no_blank_description():
+    assert working("1A23", "WEST 08:05", "EAST 08:20").descriptions == {"1A23"}
