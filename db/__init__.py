@@ -12,7 +12,10 @@ In reading order:
 - `archives` moves old days into `archive_files`, `verification` checks the hash chain through both,
   and `backups` copies a whole site. `restored` tells the signaller when one is put back.
 - `claims` (SQLite) and `leases` (PostgreSQL) see that one node at a time runs each area.
-- `timetables` holds imported schedules, and `accounts` holds users and tokens.
+- `timetables` holds imported schedules. `timetable_edits` writes them, `timetable_history` says
+  which files are loaded, and `timetable_replacing` removes, through `stored_schedules`, what a new
+  file replaces.
+- `accounts` holds users and tokens.
 
 A failure of the database is raised as `database.StorageError`.
 """

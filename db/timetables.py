@@ -4,46 +4,32 @@ With SQLite they are in a file of their own, because it has one writer at a time
 must not hold up the journal.
 """
 
-import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from datetime import UTC, date, datetime
-from itertools import groupby, islice
+from datetime import date
 from pathlib import Path
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 
 import msgspec
 import sqlalchemy as sa
 
-from db.database import Database, placeholder, resolved
+from db.database import Database, resolved
+from db.stored_schedules import StoredSchedules
 from db.tables import associations, locations, schedules, timetable_imports
+from db.timetable_edits import ROWS_AT_ONCE, apply_edits, remove_source
+from db.timetable_history import (
+    VSTP,
+    LoadedTimetable,
+    last_import,
+    loaded_timetables,
+    note_import,
+)
+from db.timetable_replacing import Replacing
 from describer.timetable import schedules as s
 from describer.timetable.schedules import Edit, Heading, TimetableError
 
-
-class _Target(NamedTuple):
-    """The table that one kind of edit changes, and what an import's summary calls such edits."""
-
-    table: sa.Table
-    label: str
-
-
-_ROWS_AT_ONCE: Final = 1000
 _IMPORT_LOCK: Final = 0x7464_0002  # the key of a PostgreSQL advisory lock
-_TARGETS: Final[dict[type, _Target]] = {
-    s.Schedule: _Target(schedules, "schedules"),
-    s.ScheduleDeletion: _Target(schedules, "schedules deleted"),
-    s.ScheduleAssociation: _Target(associations, "associations"),
-    s.AssociationDeletion: _Target(associations, "associations deleted"),
-    s.Location: _Target(locations, "locations"),
-    s.LocationDeletion: _Target(locations, "locations deleted"),
-}
-_DELETIONS: Final = (s.ScheduleDeletion, s.AssociationDeletion, s.LocationDeletion)
-
-# Dates that go straight to the driver are stored as SQLAlchemy would store them. The driver's own
-# adapter is deprecated.
-sqlite3.register_adapter(date, date.isoformat)
 
 
 def timetable_location(location: str) -> str:
@@ -126,22 +112,39 @@ class Timetables:
                 connection.execute(sa.select(table.c.start, table.c.end).distinct()).all()
 
     def revision(self) -> int:
-        """Returns a number that goes up with each file loaded, starting from 0."""
+        """Returns a number that goes up with each file loaded or removed, starting from 0."""
         with self.database.reading() as connection:
             return int(connection.scalar(sa.select(sa.func.max(timetable_imports.c.number))) or 0)
 
-    def has_loaded(self, digest: str) -> bool:
-        """True if a file with this digest of its content was ever loaded, with whatever options."""
-        query = sa.select(timetable_imports).where(timetable_imports.c.digest.startswith(digest))
+    def last_import_of(self, file: str, content: str) -> sa.Row[Any] | None:
+        """Returns the last import from a path or, failing that, of a digest of content."""
         with self.database.reading() as connection:
-            return connection.execute(query).first() is not None
+            return last_import(connection, timetable_imports.c.file == file) or last_import(
+                connection, timetable_imports.c.digest.startswith(content)
+            )
+
+    def loaded(self) -> list[tuple[LoadedTimetable, int]]:
+        """Returns the timetables in the order of loading, each with its number of schedules."""
+        with self.database.reading() as connection:
+            in_order = sorted(loaded_timetables(connection))
+            sizes = StoredSchedules(connection).sizes([each.source for each in in_order])
+        return [(timetable, sizes[timetable.source]) for timetable in in_order]
+
+    def remove(self, number: int) -> tuple[LoadedTimetable, int] | None:
+        """Removes the timetable with this number, if any, and returns it as `loaded` would."""
+        with self.database.writing() as connection:
+            _lock_out_other_imports(connection)
+            for timetable in loaded_timetables(connection):
+                if timetable.number == number:
+                    return timetable, remove_source(connection, timetable.source)
+        return None
 
     def schedules_on(self, day: date) -> Iterator[s.Schedule]:
         """Yields the schedules whose dates include a day, with each train's together."""
         query = _dated(schedules, s.Schedule._fields, day)
         query = query.order_by(schedules.c.family, schedules.c.uid)
         with self.database.reading() as connection:
-            rows = connection.execution_options(yield_per=_ROWS_AT_ONCE).execute(query)
+            rows = connection.execution_options(yield_per=ROWS_AT_ONCE).execute(query)
             yield from map(s.Schedule._make, rows)
 
     def associations_on(self, day: date) -> list[s.ScheduleAssociation]:
@@ -169,22 +172,34 @@ def _dated(table: sa.Table, names: Sequence[str], day: date) -> sa.Select[Any]:
     )
 
 
+def _lock_out_other_imports(connection: sa.Connection) -> None:
+    if connection.dialect.name == "postgresql":
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_IMPORT_LOCK)))
+
+
 class TimetableLoader:
-    """Applies timetable files to the tables, within a transaction that the caller commits.
+    """Applies a timetable file to the tables, within a transaction that the caller commits.
 
     With `force`, it also applies a file that is loaded already, or an update that is out of turn.
+    `given_with` are the files that the same command has loaded before this one.
     """
 
     def __init__(
-        self, connection: sa.Connection, warn: Callable[[str], None], *, force: bool
+        self,
+        connection: sa.Connection,
+        warn: Callable[[str], None],
+        *,
+        force: bool,
+        given_with: Sequence[str] = (),
     ) -> None:
         self._connection = connection
         self._warn = warn
         self._force = force
-        if connection.dialect.name == "postgresql":
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_IMPORT_LOCK)))
+        self._given_with = given_with
+        self.notes: list[str] = []  # on what was replaced, and what was kept
+        _lock_out_other_imports(connection)
 
-    def load(self, name: str, digest: str, edits: Iterable[Edit]) -> Counter[str] | None:
+    def load(self, file: str, digest: str, edits: Iterable[Edit]) -> Counter[str] | None:
         """Applies one file's edits, and returns how many there were of each kind.
 
         Returns None, and changes nothing, if the file with this digest is loaded already.
@@ -193,53 +208,44 @@ class TimetableLoader:
         heading = next(edits, None)
         if not isinstance(heading, Heading):
             raise TimetableError("there is no timetable in it")
-        history = self._earlier_imports(heading)
-        source = _source_of(heading, history)
-        since_full = _since_full([row for row in history if row.source == source])
-        # Loose messages may rightly come again, so they repeat only the very last import.
-        in_force = since_full if heading.full or heading.reference else history[:1]
-        if not self._force and any(row.digest == digest for row in in_force):
+        # A live feed of VSTP makes hundreds of imports a day, which must each be quick.
+        loaded = [] if heading.source == VSTP else loaded_timetables(self._connection)
+        replacing = Replacing(self._connection, heading, file, loaded, self._given_with)
+        if not self._force and self._is_repeat(heading, digest, replacing, loaded):
             return None
-        self._check_sequence(heading, since_full)
-        counts = self._delete_all_from(source) if heading.full else Counter()
-        # Consecutive edits of one kind go together, which keeps the file's order.
-        for kind, run in groupby(edits, type):
-            while batch := list(islice(run, _ROWS_AT_ONCE)):
-                self._apply(kind, batch, source)
-                counts[_TARGETS[kind].label] += len(batch)
-        self._connection.execute(
-            timetable_imports.insert().values(
-                number=history[0].number + 1 if history else 1,
-                time=datetime.now(UTC),
-                file=name,
-                digest=digest,
-                source=source,
-                full=heading.full,
-                reference=heading.reference,
-            )
+        if heading.full:
+            source = replacing.make_way()
+        else:
+            updated = _updated_by(heading, loaded)
+            self._check_sequence(heading, updated.reference if updated else None)
+            source = updated.source if updated else heading.source
+        replacing.look_before(source)
+        if heading.full and source != heading.source:
+            edits = (_in_family(edit, heading.source, source) for edit in edits)
+        counts = apply_edits(self._connection, edits, source)
+        note_import(
+            self._connection, source, file, digest, full=heading.full, reference=heading.reference
         )
+        counts["earlier schedules replaced"] = replacing.finish()
+        self.notes = replacing.notes
+        for warning in replacing.warnings:
+            self._warn(warning)
         return +counts  # without the zeros
 
-    def _earlier_imports(self, heading: Heading) -> Sequence[sa.Row[Any]]:
-        """Returns the imports that bear on a new file, newest first."""
-        query = sa.select(timetable_imports).order_by(timetable_imports.c.number.desc())
-        if heading.source == "vstp":
-            # A live feed of VSTP makes hundreds a day, of which only the last matters.
-            query = query.limit(1)
-        return self._connection.execute(query).all()
+    def _is_repeat(
+        self, heading: Heading, digest: str, replacing: Replacing, loaded: list[LoadedTimetable]
+    ) -> bool:
+        if heading.full:
+            return replacing.is_repeat(digest)
+        if heading.reference:
+            return any(row.digest == digest for each in loaded for row in each.imports)
+        # Loose messages may rightly come again, so they repeat only the very last import.
+        last = last_import(self._connection)
+        return last is not None and last.digest == digest
 
-    def _delete_all_from(self, source: str) -> Counter[str]:
-        """Deletes the schedules and associations that a source last wrote, and counts them."""
-        counts: Counter[str] = Counter()
-        for table in (schedules, associations):
-            deleted = self._connection.execute(table.delete().filter_by(source=source))
-            counts[f"earlier {table.name} replaced"] = deleted.rowcount
-        return counts
-
-    def _check_sequence(self, heading: Heading, since_full: list[sa.Row[Any]]) -> None:
+    def _check_sequence(self, heading: Heading, last: str | None) -> None:
         """Refuses, or warns of, an update that does not follow the last file from its source."""
-        last = next((row.reference for row in since_full if row.reference), None)
-        if heading.full or not heading.reference or last == heading.previous:
+        if not heading.reference or last == heading.previous:
             return
         if last is None:
             self._warn("this is an update, and no extract that it updates has been loaded")
@@ -251,61 +257,25 @@ class TimetableLoader:
                 f"loaded was {last}: load those in between, or use --force"
             )
 
-    def _apply(self, kind: type, batch: list[Any], source: str) -> None:
-        """Applies edits that are all of one kind. Their fields are named as the columns are."""
-        table = _TARGETS[kind].table
-        names = list(batch[0]._fields)
-        rows = [tuple(edit) for edit in batch]
-        if kind in _DELETIONS:
-            sql = _delete_sql(self._connection, table, names)
-        else:
-            if "source" in table.c:
-                names.append("source")
-                rows = [(*row, source) for row in rows]
-            sql = _upsert_sql(self._connection, table, names)
-        # Straight to the driver: SQLAlchemy's work on each row would double the time.
-        self._connection.exec_driver_sql(sql, rows)
+
+def _in_family(edit: Edit, named: str, stored: str) -> Edit:
+    """Moves an edit out of the family that its file named, which another timetable has."""
+    if isinstance(edit, s.Schedule | s.ScheduleAssociation) and edit.family == named:
+        return edit._replace(family=stored)
+    return edit
 
 
-def _delete_sql(connection: sa.Connection, table: sa.Table, names: list[str]) -> str:
-    """Makes the SQL that deletes the row with given values in the named columns."""
-    quote = connection.dialect.identifier_preparer.quote
-    matches = " AND ".join(f"{quote(name)} = {placeholder(connection)}" for name in names)
-    return f"DELETE FROM {table.name} WHERE {matches}"
+def _updated_by(heading: Heading, loaded: list[LoadedTimetable]) -> LoadedTimetable | None:
+    """Returns the timetable that a file is an update to, if it is one in a series.
 
-
-def _upsert_sql(connection: sa.Connection, table: sa.Table, names: list[str]) -> str:
-    """Makes the SQL that inserts a row, or overwrites the one with the same key."""
-    quote = connection.dialect.identifier_preparer.quote
-    columns = [quote(name) for name in names]
-    keys = [quote(column.name) for column in table.primary_key]
-    marks = ", ".join([placeholder(connection)] * len(columns))
-    updates = ", ".join(f"{name} = excluded.{name}" for name in columns if name not in keys)
-    return (
-        f"INSERT INTO {table.name} ({', '.join(columns)}) VALUES ({marks}) "
-        f"ON CONFLICT ({', '.join(keys)}) DO UPDATE SET {updates}"
-    )
-
-
-def _source_of(heading: Heading, history: Sequence[sa.Row[Any]]) -> str:
-    """Returns the source under which a file is stored, which is usually the one that it names.
-
-    A CIF update belongs with the extract that it follows, whatever its header says, and failing
-    that with the latest CIF.
+    It belongs with the extract that it follows, whatever its header says. Failing that it belongs
+    with the latest from its maker, or else with the latest in its format.
     """
-    if heading.full or not heading.source.startswith("cif"):
-        return heading.source
-    cif_imports = [row for row in history if row.source.startswith("cif")]
-    for row in cif_imports:
-        is_previous = heading.previous and row.reference == heading.previous
-        if is_previous or row.source == heading.source:
-            return str(row.source)
-    return str(cif_imports[0].source) if cif_imports else heading.source
-
-
-def _since_full(newest_first: list[sa.Row[Any]]) -> list[sa.Row[Any]]:
-    """Returns the imports back to the latest full one and including it, or all if none is full."""
-    for at, row in enumerate(newest_first):
-        if row.full:
-            return newest_first[: at + 1]
-    return newest_first
+    if not heading.reference:
+        return None
+    series = [each for each in loaded if each.reference and heading.source.startswith(each.format)]
+    return max(
+        series,
+        key=lambda each: (each.reference == heading.previous, each.maker == heading.source),
+        default=None,
+    )

@@ -89,24 +89,37 @@ def progress_bar(paths: Sequence[Path]) -> Iterator[Callable[[Path, int], None]]
 
 @contextmanager
 def temporary_timetables(
-    files: Sequence[Path], areas: Sequence["Area"], dates: Dates | None
+    files: Sequence[Path],
+    areas: Sequence["Area"],
+    dates: Dates | None,
+    encoding: str | None = None,
 ) -> Iterator["Timetables | None"]:
-    """Loads `--timetable` files into a store that lasts for the block. With none, it is None."""
-    if not files:
+    """Loads `--timetable` files into a store that lasts for the block.
+
+    With none, it loads the files that the areas' settings name. With none of those, it is None.
+    """
+    named = [(area, area.settings.timetable.files) for area in areas]
+    batches = [(areas[0], files)] if files else [(area, paths) for area, paths in named if paths]
+    if not batches:
         yield None
         return
     from tempfile import TemporaryDirectory
 
     from describer.offline.timetable_import import ImportOptions, import_files
 
-    options = ImportOptions(zone=areas[0].settings.zone.key, dates=date_order(dates))
     with (
         TemporaryDirectory(prefix="describer-") as folder,
         opened_timetables(f"{folder}/t.db") as store,
     ):
-        with progress_bar(files) as progress:
-            summaries = import_files(store, files, options, progress)
-        for summary in summaries:
-            for finding in summary.findings:
-                print_stderr(finding)
+        for area, paths in batches:
+            options = ImportOptions(
+                zone=area.settings.zone.key,
+                dates=date_order(dates),
+                encoding=encoding or area.settings.encoding,
+            )
+            with progress_bar(paths) as progress:
+                summaries = import_files(store, paths, options, progress)
+            for summary in summaries:
+                for finding in summary.findings:
+                    print_stderr(finding)
         yield store

@@ -1,6 +1,7 @@
 """Loads timetable files: all of them, or none."""
 
 import hashlib
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from describer.timetable.days import touches
 from describer.timetable.formats.detection import read_timetable
 from describer.timetable.schedules import Edit, ImportContext, Location, Schedule, TimetableError
 from stepping_tables.area import Area
+from stepping_tables.files.text import printable
 from stepping_tables.files.times import DateOrder
 from stepping_tables.findings import AreaError, FileReport, Finding
 from stepping_tables.settings.area_settings import DEFAULT_ZONE
@@ -32,6 +34,7 @@ class ImportOptions:
     dates: DateOrder | None = None
     describe_by_trip_id: bool = False  # for GTFS
     force: bool = False  # load an update out of turn, or a file again
+    encoding: str | None = None  # of a file that is not in Unicode
 
 
 @dataclass
@@ -42,6 +45,7 @@ class ImportSummary:
     loaded: Counter[str] | None = None  # None: it was loaded already
     skipped: Counter[str] = field(default_factory=Counter)
     findings: list[Finding] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on the timetables that it replaced, or did not
 
 
 class _CappedReport(FileReport):
@@ -79,6 +83,7 @@ def import_files(
             raise UserError(f"{area.id} has no reporting points, so no train would be kept")
     summaries = [ImportSummary(path) for path in paths]
     known = dict(store.locations()) if options.areas else {}
+    given: list[str] = []
     with store.database.writing() as connection:
         for summary in summaries:
             path = summary.file
@@ -89,13 +94,18 @@ def import_files(
                 options.dates,
                 options.describe_by_trip_id,
                 summary.skipped,
+                options.encoding,
             )
             edits = read_timetable(path, context, partial(progress, path))
             if options.areas:
                 edits = _limited_to_areas(edits, options.areas, known, context)
-            loader = TimetableLoader(connection, partial(report.warning, None), force=options.force)
+            warn = partial(report.warning, None)
+            loader = TimetableLoader(connection, warn, force=options.force, given_with=given)
             try:
-                summary.loaded = loader.load(path.name, _import_digest(path, options), edits)
+                digest = _import_digest(path, options)
+                summary.loaded = loader.load(_stored_name(path), digest, edits)
+                summary.notes = loader.notes
+                given.append(_stored_name(path))
             except TimetableError as error:
                 report.error(None, str(error))
             if any(finding.severity == "error" for finding in summary.findings):
@@ -111,7 +121,28 @@ def _import_digest(path: Path, options: ImportOptions) -> str:
         raise TimetableError(f"cannot be read: {error.strerror}") from None
     kept = sorted(code for area in options.areas for code in Places(area, {}).all)
     way = repr((kept, options.zone, options.dates, options.describe_by_trip_id))
-    return f"{content} {hashlib.sha256(way.encode()).hexdigest()[:12]}"
+    digest = f"{content} {hashlib.sha256(way.encode()).hexdigest()[:12]}"
+    return f"{digest} {options.encoding}" if options.encoding else digest
+
+
+def _stored_name(path: Path) -> str:
+    """The whole path of a file. If it is a link, this is the link's own."""
+    absolute = Path(os.path.abspath(path))  # noqa: PTH100
+    return printable(str(absolute.parent.resolve() / absolute.name))
+
+
+def has_been_imported(store: Timetables, path: Path, encoding: str | None) -> bool:
+    """True if a file was imported as it now is, even if it has since been replaced or removed.
+
+    A file that is not one of a series must also have been read in this encoding.
+    """
+    content = content_digest(path)
+    last = store.last_import_of(_stored_name(path), content)
+    if last is None:
+        return False
+    its_content, _, *its_encoding = last.digest.split()
+    may_be_read_again = encoding and last.full and not last.reference
+    return its_content == content and (its_encoding == [encoding] or not may_be_read_again)
 
 
 def _limited_to_areas(

@@ -40,12 +40,25 @@ def workings_on(
 ) -> list[Working]:
     """Returns the trains that start on a day: with `codes`, only those timed at one of them."""
     locations = store.locations()
-    associations = _associations_by_working(store, day)
-    workings = []
+    wanted = []
+    families: defaultdict[str, list[str]] = defaultdict(list)  # those that use each UID
     for schedule in _in_force(store.schedules_on(day), day, attrgetter("family", "uid")):
-        if schedule.is_train and schedule.stops and (codes is None or touches(schedule, codes)):
-            own_associations = tuple(associations.get(working_key(schedule.uid, day), ()))
-            workings.append(_working(schedule, day, locations, own_associations))
+        if schedule.is_train and schedule.stops:
+            families[schedule.uid].append(schedule.family)
+            if codes is None or touches(schedule, codes):
+                wanted.append(schedule)
+
+    def unique(family: str, uid: str) -> str:
+        """Two timetables may use one UID for different trains. The second gets ~2 after it."""
+        users = families.get(uid, [])
+        return f"{uid}~{users.index(family) + 1}" if family in users[1:] else uid
+
+    associations = _associations_by_working(store, day, unique)
+    workings = []
+    for schedule in wanted:
+        uid = unique(schedule.family, schedule.uid)
+        own = tuple(associations.get((schedule.family, working_key(uid, day)), ()))
+        workings.append(_working(schedule._replace(uid=uid), day, locations, own))
     return workings
 
 
@@ -59,10 +72,10 @@ def _locations_of(schedule: Schedule) -> Iterable[str]:
         # Every schedule of a national extract comes here, and reading its times as well would
         # take about ten times as long.
         return cif_locations(schedule.stops)
-    return (stop.location for stop in _stops_of(schedule))
+    return (stop.location for stop in stops_of(schedule))
 
 
-def _stops_of(schedule: Schedule) -> list[Stop]:
+def stops_of(schedule: Schedule) -> list[Stop]:
     if not schedule.stops:
         return []
     return cif_stops(schedule.stops) if schedule.form == "cif" else _decode_stops(schedule.stops)
@@ -98,21 +111,27 @@ def _precedence(record: Schedule | ScheduleAssociation) -> tuple[int, date]:
     return _PRECEDENCE.get(record.stp, 0), record.start
 
 
-def _associations_by_working(store: ScheduleStore, day: date) -> dict[str, list[w.Association]]:
-    """Returns, by working key, the associations whose main train runs on a day or next to it."""
+def _associations_by_working(
+    store: ScheduleStore, day: date, unique: Callable[[str, str], str]
+) -> dict[tuple[str, str], list[w.Association]]:
+    """Returns the associations whose main train runs on a day or next to it.
+
+    They are by family and working key. `unique` gives a working's UID from its family and its own.
+    """
     found = defaultdict(list)
     key = attrgetter("family", "main", "other", "location")
     for main_day in (day + timedelta(days) for days in (-1, 0, 1)):
         for stored in _in_force(sorted(store.associations_on(main_day), key=key), main_day, key):
-            main = working_key(stored.main, main_day)
-            other = working_key(stored.other, main_day + timedelta(stored.days_later))
+            family, other_day = stored.family, main_day + timedelta(stored.days_later)
+            main = working_key(unique(family, stored.main), main_day)
+            other = working_key(unique(family, stored.other), other_day)
             if stored.kind == s.FORMS:
-                found[main].append(w.Association("forms", stored.location, other))
+                found[family, main].append(w.Association("forms", stored.location, other))
             elif stored.kind == s.DIVIDES:
-                found[main].append(w.Association("divides", stored.location, other))
+                found[family, main].append(w.Association("divides", stored.location, other))
             elif stored.kind == s.JOINS:
-                found[main].append(w.Association("joined-by", stored.location, other))
-                found[other].append(w.Association("joins", stored.location, main))
+                found[family, main].append(w.Association("joined-by", stored.location, other))
+                found[family, other].append(w.Association("joins", stored.location, main))
     return found
 
 
@@ -123,7 +142,7 @@ def _working(
     associations: tuple[w.Association, ...],
 ) -> Working:
     """Makes a schedule's working on one day, with real times and the names of places."""
-    stops = _stops_of(schedule)
+    stops = stops_of(schedule)
     midnight = _midnight(schedule, day, stops[0])
 
     def at(seconds: int | None) -> datetime | None:

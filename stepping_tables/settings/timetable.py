@@ -1,10 +1,13 @@
 """The [timetable] section of area.toml."""
 
+import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
-from stepping_tables.files.toml_tables import TomlTable, named, number, one_of, text
+from stepping_tables.files.toml_tables import TomlTable, list_of, named, number, one_of, text
+from stepping_tables.findings import quoted
 from stepping_tables.names import berth_name
 from stepping_tables.reporting_points import location_code
 
@@ -33,6 +36,8 @@ class TimetableSettings:
     overdue_minutes: float = 5
     watch: Path | None = None  # a folder whose files are imported as they appear
     entries: tuple[TimetableEntry, ...] = ()
+    # Timetables that are kept loaded. Unlike None, an empty list says that there are to be none.
+    files: tuple[Path, ...] | None = None
 
 
 def read_timetable_settings(table: TomlTable, folder: Path) -> TimetableSettings:
@@ -42,9 +47,20 @@ def read_timetable_settings(table: TomlTable, folder: Path) -> TimetableSettings
         overdue_minutes=table.value("overdue_minutes", number(1, 1440), 5),
         watch=None if watch is None else folder / watch,
         entries=tuple(map(_entry, table.tables("entries"))),
+        files=table.value("files", partial(_files, folder), None),
     )
     table.refuse_other_keys()
     return settings
+
+
+def _files(folder: Path, value: Any) -> tuple[Path, ...]:
+    """Parses a list of files, or just one, which must exist. Backslashes work on every system."""
+    names = (value,) if isinstance(value, str) else list_of(text)(value)
+    paths = tuple(folder / name.replace("\\", "/") for name in names)
+    for name, path in zip(names, paths, strict=True):
+        if not name.strip() or not os.path.exists(path):  # noqa: PTH110 - no name makes this raise
+            raise ValueError(f"the file {quoted(name)} is not there")
+    return paths
 
 
 def _entry(table: TomlTable) -> TimetableEntry:

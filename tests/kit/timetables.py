@@ -98,6 +98,39 @@ def zipped(**members):
     return packed.getvalue()
 
 
+def gtfs_files(*trips, agency="Vale", dates="20260101,20261231", days="1111111", **files):
+    """Makes a feed's files. Each trip is as "101 Red 10:00 TOP MID END", ten minutes a stop."""
+    trip_rows, call_rows, lines, stops = [], [], set(), set()
+    for number, trip in enumerate(trips):
+        name, line, leaves, *places = trip.split()
+        lines.add(line)
+        stops.update(places)
+        trip_rows.append(f"{line},S,T{number},{name.strip('-')}")
+        for at, place in enumerate(places):
+            time = f"{datetime.strptime(leaves, '%H:%M') + timedelta(minutes=10 * at):%T}"
+            call_rows.append(f"T{number},{time},{time},{place},{at}")
+    weekdays = "monday,tuesday,wednesday,thursday,friday,saturday,sunday"
+    tables = {
+        "agency_txt": ["agency_name,agency_timezone", f"{agency},UTC"],
+        "stops_txt": ["stop_id,stop_name", *(f"{stop},{stop.title()}" for stop in sorted(stops))],
+        "routes_txt": [
+            "route_id,route_short_name,route_type",
+            *(f"{line},{line.strip('-')},2" for line in sorted(lines)),
+        ],
+        "calendar_txt": [
+            f"service_id,{weekdays},start_date,end_date",
+            f"S,{','.join(days)},{dates}",
+        ],
+        "trips_txt": ["route_id,service_id,trip_id,trip_short_name", *trip_rows],
+        "stop_times_txt": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence", *call_rows],
+    }
+    return {name: "\n".join(rows) + "\n" for name, rows in tables.items()} | files
+
+
+def gtfs(*trips, **more):
+    return zipped(**gtfs_files(*trips, **more))
+
+
 class Shelf:
     """A store of timetables, which loads files from their contents and says what runs."""
 
@@ -106,8 +139,14 @@ class Shelf:
 
     def load(self, *contents, name="file", **options):
         """Imports these files together, and returns the summary of the last."""
-        paths = [self.folder / f"{name}{number}" for number in range(len(contents))]
-        for path, content in zip(paths, contents, strict=True):
+        files = {f"{name}{number}": content for number, content in enumerate(contents)}
+        return self.load_named(files, **options)
+
+    def load_named(self, files, **options):
+        """Imports files that are given by their paths within the folder."""
+        paths = [self.folder / name for name in files]
+        for path, content in zip(paths, files.values(), strict=True):
+            path.parent.mkdir(exist_ok=True)
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return import_files(self.store, paths, ImportOptions(**options))[-1]
 

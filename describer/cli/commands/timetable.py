@@ -10,6 +10,7 @@ from describer.cli.options import (
     AreaId,
     DatesOption,
     Db,
+    EncodingOption,
     FormatOption,
     Token,
     Url,
@@ -20,6 +21,7 @@ from describer.cli.options import (
 from describer.cli.printing import Format, counted, print_rows, print_stderr
 from describer.cli.service_client import client_for, only_area
 from describer.cli.user_errors import reporting_bad_values
+from describer.errors import UserError
 from describer.messages.amendments import USAGE, parse_amendment
 from stepping_tables.files.text import printable
 
@@ -42,7 +44,7 @@ _CALL_COLUMNS: Final = (
     "platform",
 )
 
-timetable = typer.Typer(help="Load, list and amend timetables.", no_args_is_help=True)
+timetable = typer.Typer(help="Load, list, remove and amend timetables.", no_args_is_help=True)
 
 
 def _print_summary(summary: "ImportSummary") -> None:
@@ -56,6 +58,8 @@ def _print_summary(summary: "ImportSummary") -> None:
     for why, count in summary.skipped.items():
         if count > 0:
             print(f"  skipped {count:,} {why}")
+    for note in summary.notes:
+        print(printable(f"  {note}"))
 
 
 @timetable.command("import")
@@ -79,6 +83,7 @@ def import_(
     force: Annotated[
         bool, typer.Option("--force", help="Load an update out of turn, or a file again.")
     ] = False,
+    encoding: EncodingOption = None,
 ) -> None:
     """Load timetables: all of the files, or none. A running service picks them up."""
     from describer.offline.timetable_import import ImportOptions, import_files
@@ -89,12 +94,50 @@ def import_(
     with reporting_bad_values():
         zone = time_zone(timezone or usual_zone).key
     options = ImportOptions(
-        areas=areas, zone=zone, dates=date_order(dates), describe_by_trip_id=trip_ids, force=force
+        areas=areas,
+        zone=zone,
+        dates=date_order(dates),
+        describe_by_trip_id=trip_ids,
+        force=force,
+        encoding=encoding or (areas[0].settings.encoding if areas else None),
     )
     with opened_timetables(database_location(db)) as store, progress_bar(files) as progress:
         summaries = import_files(store, files, options, progress)
     for summary in summaries:
         _print_summary(summary)
+
+
+@timetable.command("list")
+def list_(db: Db = None, form: FormatOption = Format.TABLE) -> None:
+    """List the timetables that are loaded."""
+    with opened_timetables(database_location(db), existing=True) as store:
+        rows = [
+            {
+                "number": loaded.number,
+                "file": loaded.file,
+                "loaded": loaded.time,
+                "updates": len(loaded.imports) - 1,
+                "schedules": schedules,
+            }
+            for loaded, schedules in store.loaded()
+        ]
+    print_rows(rows, ("number", "file", "loaded", "updates", "schedules"), form)
+    if form is Format.TABLE:
+        print_stderr(f"{counted(len(rows), 'timetable')}; times are UTC")
+
+
+@timetable.command()
+def remove(
+    number: Annotated[int, typer.Argument(help="As `describer timetable list` shows it.")],
+    db: Db = None,
+) -> None:
+    """Remove one timetable, with its updates. A running service notices."""
+    with opened_timetables(database_location(db), existing=True) as store:
+        removed = store.remove(number)
+    if removed is None:
+        raise UserError(f"there is no timetable {number}: see describer timetable list")
+    loaded, schedules = removed
+    print(printable(f"removed {counted(schedules, 'schedule')} from {loaded.title}"))
 
 
 @timetable.command()

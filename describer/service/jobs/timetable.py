@@ -21,12 +21,13 @@ from db.database import DamagedDatabaseError, StorageError
 from db.timetables import Timetables, timetable_location
 from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmEnds, AlarmStarts
-from describer.offline.timetable_import import content_digest
+from describer.offline.timetable_import import has_been_imported
 from describer.service.jobs.damage import TimetableHealth
 from describer.service.service import Service
 from describer.timetable.book import Book, books_for
 from describer.timetabled_engine import has_timetable_work
 from stepping_tables.area import Area
+from stepping_tables.settings.timetable import TimetableSettings
 
 CHECK_SECONDS: Final = 1  # between looks for a new day or a changed timetable
 WATCH_SECONDS: Final = 2  # between looks in the watched folders
@@ -52,7 +53,7 @@ class _Pace:
 
 
 class TimetableJobs:
-    """Keeps each area's book of workings current, and imports the files in its watched folder.
+    """Keeps each area's book of workings current, and imports the files that it names or watches.
 
     `store` opens the timetables when they are first needed. `location` is their database's.
     """
@@ -137,13 +138,14 @@ class TimetableJobs:
                     self._book_made_for[name] = revision, day
 
     async def watch_folders(self) -> None:
-        """Imports each new or changed file in the watched folders of the areas on load."""
+        """Imports each new or changed file that an area on load names, or has in its folder."""
         for area in [served.area for served in self._service.areas.values()]:
-            if not (folder := area.settings.timetable.watch):
+            settings = area.settings.timetable
+            if not (settings.watch or settings.files):
                 continue
             with suppress(OSError, StorageError):
                 revision = await self._revision()
-                for path in await asyncio.to_thread(self._settled_files, folder):
+                for path in await asyncio.to_thread(self._settled_files, settings):
                     # An update that came too soon is tried again once something else has loaded.
                     has_failed = self._failed_at_revision.get(path) == revision
                     if path not in self._imported and not has_failed:
@@ -167,17 +169,20 @@ class TimetableJobs:
 
         return await asyncio.to_thread(make)
 
-    def _settled_files(self, folder: Path) -> list[Path]:
+    def _settled_files(self, settings: TimetableSettings) -> list[Path]:
         """The files that have not changed since the last look, oldest first.
 
         One that has changed may still be being written. It is treated as new once it has settled.
         """
-        if not folder.is_dir():
-            return []
+        paths = set(settings.files or ())
+        if settings.watch and settings.watch.is_dir():
+            paths.update(filter(_may_be_a_timetable, settings.watch.iterdir()))
         settled = []
-        for path in filter(_may_be_a_timetable, folder.iterdir()):
-            status = path.stat()
-            stamp = status.st_mtime_ns, status.st_size
+        for path in paths:
+            # A GTFS folder has changed if any of its files has.
+            parts = path.glob("*.txt") if path.is_dir() else [path]
+            if not (stamp := max(filter(None, map(_stamp_of, parts)), default=None)):
+                continue
             if self._stamps.get(path) == stamp:
                 settled.append(path)
             else:
@@ -189,7 +194,8 @@ class TimetableJobs:
     async def _take_up(self, area: Area, path: Path) -> None:
         """Imports a file unless the store already has it, and raises or clears its alarm."""
         kind = AlarmKind.TIMETABLE_NOT_LOADED
-        is_loaded = await asyncio.to_thread(lambda: self._store().has_loaded(content_digest(path)))
+        encoding = area.settings.encoding
+        is_loaded = await asyncio.to_thread(has_been_imported, self._store(), path, encoding)
         cause = None if is_loaded else await self._run_import(area, path)
         if cause is None:
             self._imported.add(path)
@@ -201,21 +207,26 @@ class TimetableJobs:
             self._service.notify(area.id, AlarmStarts(kind, path.name, message))
 
     async def _run_import(self, area: Area, path: Path) -> str | None:
-        """Runs `describer timetable import`, and gives the cause if that fails.
+        """Runs `describer timetable import`, and logs what it says or gives the cause of failure.
 
         It has a process of its own, so that parsing cannot delay a step.
         """
         process = await asyncio.create_subprocess_exec(
             *(sys.executable, "-m", "describer", "timetable", "import"),
+            *(("--encoding", area.settings.encoding) if area.settings.encoding else ()),
             *("--timezone", area.settings.zone.key, "--", str(path)),
             env=os.environ | {"DESCRIBER_DB": self._location},
-            stdout=asyncio.subprocess.DEVNULL,
+            stdout=asyncio.subprocess.PIPE,
             stderr=asyncio.subprocess.PIPE,
         )
-        _, stderr = await process.communicate()
-        if not process.returncode:
-            return None
+        stdout, stderr = await process.communicate()
         output = stderr.decode(errors="replace")
+        if not process.returncode:
+            for line in output.splitlines():
+                _log.warning("%s", line)
+            for line in stdout.decode(errors="replace").splitlines():
+                _log.info("%s", line.strip())
+            return None
         first_error = next((line for line in output.splitlines() if "error" in line), output)
         _, _, cause = first_error.rpartition("error: ")
         return cause

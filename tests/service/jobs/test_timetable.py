@@ -110,6 +110,22 @@ def test_the_watched_folder_across_a_restart(run_service, area):
     eventually(lambda: descriptions() == ["1A01", "1Z02"], 60)
 
 
+def test_a_named_file_is_kept_loaded_in_the_encoding_of_its_area(run_service, tmp_path):
+    def places():
+        workings = service.get("/areas/NT/timetable")
+        return [working["calls"][-1]["location"] for working in workings]
+
+    toml = 'timezone = "UTC"\nencoding = "windows-1250"\n[timetable]\nfiles = ["wtt.csv"]'
+    area = write_area(tmp_path / "nt", "1,2,A\n2,3,B", toml=toml, reporting_csv=POINTS, wtt_csv="")
+    sheet = typed_train("1A01", 5)
+    (area / "wtt.csv").write_text(sheet.replace("EAST", "PLZEŇ"), encoding="cp1250")
+    service = run_service(area)
+    eventually(lambda: places() == ["PLZEŇ"], 60)
+    for place in ("ŘEŽ", "PLZEŇ"):  # an edit, which is then undone
+        (area / "wtt.csv").write_text(sheet.replace("EAST", place), encoding="cp1250")
+        eventually(lambda place=place: places() == [place], 60)
+
+
 def test_the_day_rolls_over_on_the_night_the_clocks_go_back(run_service, tmp_path):
     area = write_area(tmp_path / "nt", "1,2,A\n2,3,B", reporting_csv=POINTS)
     (file := tmp_path / "t.cif").write_text(cif(train("A00001")))
