@@ -19,9 +19,13 @@ _LIST_WIDTH: Final = 96
 
 def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
     """Find the mistakes in an area. Exits with 1 if any is an error."""
-    from stepping_tables.loading import prove_areas
+    from describer.offline.unloaded_timetables import timetable_findings
+    from stepping_tables.loading import area_folder, prove_areas
 
     checked = prove_areas(areas)
+    for location, (area, findings) in zip(areas, checked, strict=True):
+        if area:
+            findings.extend(timetable_findings(area_folder(location), area))
     all_findings = [finding for _, findings in checked for finding in findings]
     if form is Format.TABLE:
         for location, (area, findings) in zip(areas, checked, strict=True):
