@@ -15,6 +15,7 @@ from describer.timetable.formats.gtfs_descriptions import (
 )
 from describer.timetable.formats.gtfs_files import Fields, GtfsFiles, Opener, whole_number
 from describer.timetable.formats.gtfs_stop_times import Platform, gtfs_time, trips_stops
+from describer.timetable.running_days import running_days
 from describer.timetable.schedules import Edit, ImportContext, Stop, TimetableError
 from stepping_tables.reporting_points import location_code
 from stepping_tables.settings.area_settings import time_zone
@@ -120,6 +121,8 @@ class GtfsReader:
             elif not (calendar := calendars.get(row["service_id"])):
                 self._files.leave_out("trips with no calendar", row["service_id"])
             else:
+                if not running_days(*calendar):
+                    self._files.doubt("trips whose calendar has no running day", row["service_id"])
                 if trip_id in self._trips:
                     self._files.leave_out("trips whose id a later one has too", trip_id)
                 self._trips[trip_id] = _Trip(route, calendar, row.get("trip_short_name", ""))

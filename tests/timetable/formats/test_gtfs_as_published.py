@@ -100,6 +100,12 @@ def test_files_that_a_spreadsheet_has_saved(shelf, saved):
         ("stops_txt", "B,B", "B,Bay, North", "stops.txt, line 3: rows with more cells"),
         ("stops_txt", "B,B", "A,B", "stops with the id of another"),
         ("calendar_txt", "20261231", "20251231", "end before they start"),
+        (
+            "calendar_txt",
+            "1,1,1,1,1,1,1",
+            ",,,,,,",
+            "line 2 ('S') and 1 more: trips whose calendar",
+        ),
         ("routes_txt", ",2", ",3", "no rail trip"),
     ],
 )
