@@ -1,9 +1,9 @@
 """Finds a sheet's header, which may take several rows, and says which column is which."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Final, NamedTuple
 
 from stepping_tables.files.pages import MAX_COLUMNS, PageRow
@@ -66,11 +66,18 @@ class Columns:
 
     def column_for(self, heading: str) -> str | None:
         """The column that a heading stands for, or NOTES, or None if it is not understood."""
+        return self._remembered(heading[:_LONGEST_HEADING])
+
+    @cached_property
+    def _remembered(self) -> Callable[[str], str | None]:
+        return lru_cache(maxsize=4096)(self._column_for)
+
+    def _column_for(self, heading: str) -> str | None:
         if name := self._named(_words(heading)):
             return name
         words = set(_words(heading))
         # "Notes and conditions" is not plainly for notes.
-        parts = re.split(r"[/&,]|\band\b", heading[:_LONGEST_HEADING].lower())
+        parts = re.split(r"[/&,]|\band\b", heading.lower())
         if words & _NOTE_WORDS and not any(self._named(_words(part)) for part in parts):
             return NOTES
         letters = {word for word in words if not word.isdigit()}

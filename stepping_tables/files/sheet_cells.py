@@ -34,6 +34,7 @@ class CellReader:
         self._reported: set[int] = set()  # columns that are not understood
         self._blank = dict.fromkeys(columns.names, "")
         self._above = self._blank
+        self.has_refused = False  # the last row that was read
         self.has_notes = bool(self._notes)
         self.first_position = min(self._names)
 
@@ -51,6 +52,7 @@ class CellReader:
         """Returns a cell for every column, or None if the row has none filled or is reported."""
         if not self._usable:
             return None
+        self.has_refused = False
         cells = self._blank.copy()
         try:
             for position, text in enumerate(row.cells):
@@ -64,6 +66,7 @@ class CellReader:
                 self._check_merges(row)
         except ValueError as error:
             self._report.error(row.line, str(error))
+            self.has_refused = True
             self.forget_row_above()
             return None
         self._above = cells.copy()

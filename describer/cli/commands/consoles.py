@@ -134,7 +134,7 @@ def watch(
     with (
         TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as folder,
         closing(Database(f"{folder}/recording.db")) as database,
-        temporary_timetables(timetable or [], areas, dates) as timetables,
+        temporary_timetables(timetable or [], areas, dates, encoding) as timetables,
     ):
         journal = Journal(database)
         events = read_recording(log, areas, report, date_order(dates), encoding)

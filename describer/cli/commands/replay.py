@@ -49,7 +49,7 @@ def replay(
         sys.stdout.reconfigure(write_through=False)  # nobody is waiting on each line of a file
     print_record = record_printer(form, (area.id for area in areas))
     printed = 0
-    with temporary_timetables(timetable or [], areas, dates) as timetables:
+    with temporary_timetables(timetable or [], areas, dates, encoding) as timetables:
         replayer = Replay(report, timetables)
         gc.freeze()  # or every full collection would look through the areas again
         events = read_recording(log, areas, report, date_order(dates), encoding)

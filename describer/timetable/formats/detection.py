@@ -81,6 +81,9 @@ def read_timetable(
     try:
         with ExitStack() as stack:
             if path.is_dir():
+                inner = next(path.glob(f"*/{_GTFS_FILE}"), None)
+                if inner and not (path / _GTFS_FILE).is_file():
+                    raise TimetableError(f"name the feed's own folder, such as {inner.parent}")
                 yield from GtfsReader(
                     lambda name: _open_if_present(path / name, context), context
                 ).edits()
@@ -184,6 +187,9 @@ def _from_zip(
         report = _MemberReport(context.report, members[name])
         return text_stream(open_member(members[name]), report, context.encoding)
 
+    paths = (PurePosixPath(name.lower()) for name in archive.namelist() if "__MACOSX" not in name)
+    if sum(path.name == _GTFS_FILE for path in paths) > 1:
+        raise TimetableError("the zip holds several GTFS feeds: unpack it, and import each folder")
     if _GTFS_FILE in members:
         return GtfsReader(open_text, context).edits()
     name = _only_timetable(members)

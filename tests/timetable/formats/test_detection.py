@@ -1,11 +1,14 @@
 """Recognising and unpacking a file."""
 
 import gzip
+import io
+import zipfile
 
 import pytest
 
 from describer import AreaError
 from describer.timetable.formats import detection
+from tests.kit.command_line import run
 from tests.kit.timetables import (
     cif,
     train,
@@ -94,3 +97,25 @@ def test_a_workbook_or_a_folder_may_look_like_one(tmp_path):
     book = write_workbook(tmp_path / "t.xlsx", [["Cover"]], rows_of("Train,2A01 / Top,10:15"))
     paths = book, tmp_path, tmp_path / "missing"
     assert list(map(detection.looks_like_timetable, paths)) == [True, False, False]
+
+
+def test_two_gtfs_feeds_in_one_zip_are_not_mixed(shelf):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for line in ("red", "green"):
+            archive.writestr(f"{line}/stop_times.txt", "trip_id")
+    with pytest.raises(AreaError, match="several GTFS feeds"):
+        shelf.load(packed.getvalue())
+
+
+def test_a_gtfs_feed_one_folder_down_is_pointed_to(tmp_path):
+    (tmp_path / "feed").mkdir()
+    (tmp_path / "feed" / "stop_times.txt").touch()
+    told = run("timetable", "import", tmp_path, "--db", tmp_path / "t.db", status=1).stderr
+    assert f"such as {tmp_path / 'feed'}" in told
+
+
+def test_a_refused_row_is_its_trains_only_error(shelf):
+    with pytest.raises(AreaError) as refusal:
+        shelf.load("train,location,arrive,depart,days\n2A01,Mill,,9:05,#N/A\n,Quay,9:30,,")
+    assert [finding.line for finding in refusal.value.findings] == [2]

@@ -94,6 +94,7 @@ class ListReader:
             if row.line < header.line and row.line not in self._footnotes.lines:
                 self._titles.add_row(row)
         repeats = [row.cells for row in top if row.line >= header.line]
+        is_train_refused = False  # and so its other rows are let be
         for row in rows[header.length :]:
             is_wordy = not any(map(is_time, reversed(row.cells)))
             if row.line in self._footnotes.lines or row.cells in repeats:
@@ -103,7 +104,10 @@ class ListReader:
             elif is_comment(row) or (is_wordy and _is_title(row, reader)):
                 self._titles.add_row(row)
                 reader.forget_row_above()
-            elif cells := reader.read(row):
+            elif not (cells := reader.read(row)):
+                is_train_refused |= reader.has_refused
+            elif cells["train"] or not is_train_refused:
+                is_train_refused = False
                 try:
                     yield self._sorted(row, cells, header)
                 except ValueError as error:
