@@ -83,7 +83,7 @@ def test_an_unknown_format_says_what_would_do(tmp_path):
         (b"2026-03-02T08:00:00,interpose,101,1A23\n2026-03-02T08:01:00,track,KA,clear\n", False),
         (b"berth,description\n0101,1A23\n0103,2B45\nP1,5X00\n", False),
         (b"name,address,bit\nKA,0A,1\nKB,1B,2\nS12,1E,3\n", False),
-        (gzip.compress(ONE.encode())[:20], False),
+        (gzip.compress(ONE.encode(), mtime=0)[:20], False),
         (b"PK\x03\x04", False),
         (b"", False),
     ],
