@@ -12,6 +12,7 @@ from stepping_tables.checks.cross_references import (
     check_reporting_names,
     check_settings_names,
     check_table_names,
+    sends_bytes,
 )
 from stepping_tables.checks.link_ends import check_link_ends
 from stepping_tables.checks.logic import check_logic
@@ -102,7 +103,9 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
     encoding = settings.encoding if settings else None
     bits: tuple[Bit, ...] = ()
     if settings and settings.bit_map:
-        bits = read_bit_map(settings.bit_map, FileReport(settings.bit_map, findings), encoding)
+        is_needed = not settings.feeds or any(map(sends_bytes, settings.feeds))
+        map_report = FileReport(settings.bit_map, findings)
+        bits = read_bit_map(settings.bit_map, map_report, encoding, is_needed=is_needed)
     drawing = file_in(folder, "diagram.txt")
     drawing_report = FileReport(drawing or folder, findings)
     picture = read_text(drawing, drawing_report, encoding) if drawing else None

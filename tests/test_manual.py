@@ -89,6 +89,7 @@ FEED_PAGES = ["feeds", "contacts", "jmri", "simsig", "network-rail"]
 def test_settings_in_the_manual_are_taken(page, tmp_path):
     area = shutil.copytree(area_folder("demo"), tmp_path / "area")
     (area / "inputs.csv").write_text("address,bit,kind,name\n0,0,track,DA\n")
+    (area / "timetable.csv").write_text(example("typed-timetables", "csv", "train,"), "utf-8")
     (area / "SMART.json").write_text('{"BERTHDATA": []}')
     (area / "CORPUS.json.gz").write_bytes(gzip.compress(b'{"TIPLOCDATA": []}'))
     examples = [body for _, _, body in blocks(PAGES[ROOT / "docs" / f"{page}.md"], "toml")]
@@ -128,8 +129,10 @@ def test_tables_in_the_manual_are_taken(tmp_path):
 def test_logs_timetables_and_amendments_in_the_manual_are_taken(tmp_path):
     replayed = describer("replay", "tutorial", "-", stdin=example("replay", "csv")).stdout
     assert "1A23 stepped from 0001 to 0003" in replayed
-    (typed := tmp_path / "t.csv").write_text(example("timetables", "csv", "train,"), "utf-8")
+    (typed := tmp_path / "t.csv").write_text(example("typed-timetables", "csv", "train,"), "utf-8")
     assert "schedules 2, associations 1" in describer("timetable", "import", typed).stdout
+    (grid := tmp_path / "grid.csv").write_text(example("typed-timetables", "csv", "Sat"), "utf-8")
+    assert "schedules 3, associations 1" in describer("timetable", "import", grid).stdout
     (colours := tmp_path / "colours.toml").write_text(example("console", "toml"))
     assert load_colours(colours) != load_colours()
     for line in re.split(r"  +|\n", example("timetables", "text").strip()):

@@ -31,12 +31,17 @@ _ASPECT_CODES: Final = dict(zip(ASPECTS, ("DG", "HG", "HHG"), strict=True))
 _Found = tuple[int | None, Bit]
 
 
-def read_bit_map(path: Path, report: FileReport, encoding: str | None = None) -> tuple[Bit, ...]:
-    """Reads a bit map in whichever form it is in. A bit with a mistake is reported and left out."""
+def read_bit_map(
+    path: Path, report: FileReport, encoding: str | None = None, *, is_needed: bool = True
+) -> tuple[Bit, ...]:
+    """Reads a bit map in whichever form it is in. A bit with a mistake is reported and left out.
+
+    A map with no bits is an error, or only a warning if no feed needs it.
+    """
     own = FileReport(report.file, [])
     bits = _without_repeats(_bits_in(path, own, encoding), own)
     if not bits and not any(finding.severity == "error" for finding in own.findings):
-        own.error(None, f"the map has no bits: expected {_WANTED}")
+        (own.error if is_needed else own.warning)(None, f"the map has no bits: expected {_WANTED}")
     for finding in own.findings:
         report.add(finding)
     return bits

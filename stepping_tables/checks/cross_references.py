@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from stepping_tables.area import Area
 from stepping_tables.findings import FileReport, Hints, suggestion
 from stepping_tables.names import KINDS, key_of, split_key
+from stepping_tables.settings.feeds.base import Feed
 from stepping_tables.settings.feeds.contacts import ContactFeed
 from stepping_tables.settings.feeds.network_rail import NetworkRailFeed
 from stepping_tables.steps.rows import Row, tests_of
@@ -85,9 +86,12 @@ def check_table_names(area: Area, listed_berths: Collection[str], report: FileRe
 
 def bit_map_names_every_input(area: Area) -> bool:
     """Whether there is a bit map, and no feed that gives its inputs names of their own."""
-    feeds = area.settings.feeds
-    only_bytes = all(isinstance(feed, ContactFeed | NetworkRailFeed) for feed in feeds)
-    return bool(area.bits) and only_bytes
+    return bool(area.bits) and all(map(sends_bytes, area.settings.feeds))
+
+
+def sends_bytes(feed: Feed) -> bool:
+    """Whether a feed's inputs have only the names that the bit map gives them."""
+    return isinstance(feed, ContactFeed | NetworkRailFeed)
 
 
 def _check_link(area: Area, row: Row, first_target: str, report: FileReport) -> None:

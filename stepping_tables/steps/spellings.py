@@ -22,7 +22,7 @@ _LONGEST_STATE_USABLE_AS_NAME: Final = 3
 _STATE_WORDS: Final = {state.upper() for pair in STATES.values() for state in pair}
 _NOT_NAMES: Final = {"YES", "TRUE", "FALSE", "UNKNOWN", "SAME", "VARIOUS", "TODO"}
 _NOT_ROUTES_OR_SIGNALS: Final = {"ANY", "ALL", "AUTO", "NO", "NA", "TBA", "TBC", "TBD", "DO"}
-_STRAY_MARKS: Final = re.compile(r"^[!~¬=*]|[?†‡]|\w=[01]$|[*!/+-]$|^\W+$")
+_STRAY_MARKS: Final = re.compile(r"^[!~¬=*]|[?†‡]|\w=[01]$|[*!/+-]$|^\W$")
 _MONTHS: Final = "JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC"
 _SPOILT: Final = re.compile(
     rf"\d{{4}}-\d\d-\d\d(T[\d:]+)?|\d\d/\d\d/\d{{4}}|\d\d?-({_MONTHS})|({_MONTHS})-\d\d"

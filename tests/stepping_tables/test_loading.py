@@ -81,3 +81,11 @@ def test_the_tables_names_meet_the_maps_however_each_spells_them(tmp_path):
     bits = "address,bit,kind,name\n0,0,track,TC WA\n0,1,route,1 A(M)"
     write_area(tmp_path, "1,3,TC WA,1A(M)", toml='[inputs]\nmap = "m.csv"', m_csv=bits)
     assert load_area(tmp_path).inputs == {"track WA", "route 1A(M)"}
+
+
+@pytest.mark.parametrize(("feed", "severity"), [("jmri", "warning"), ("modbus", "error")])
+def test_an_empty_map_stops_an_area_unless_its_feeds_name_their_inputs(tmp_path, feed, severity):
+    url = {"jmri": "ws://127.0.0.1:1/json/", "modbus": "tcp://127.0.0.1:1"}[feed]
+    toml = f'inputs.map = "m.csv"\n[[feeds]]\ntype = "{feed}"\nurl = "{url}"'
+    write_area(tmp_path, "1,3,WA", toml=toml, m_csv="address,bit,kind,name")
+    assert [each[2] for each in found(tmp_path) if each[0] == "m.csv"] == [severity]

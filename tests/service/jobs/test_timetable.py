@@ -99,7 +99,7 @@ def test_the_watched_folder_across_a_restart(run_service, area):
         return [working["description"] for working in service.get("/areas/NT/timetable")]
 
     service = run_service(area)
-    (area / "inbox" / "summer.csv").write_text(typed_train("1A01", 5).replace("EAST,", "EAST,x"))
+    (area / "inbox" / "summer.csv").write_text(typed_train("1A01", 5).replace("EAST,", "EAST,?"))
     [alarm] = eventually(lambda: service.get("/areas/NT/alarms"), 60)
     assert "summer.csv was not loaded" in alarm["message"]
     (area / "inbox" / "summer.csv").write_text(typed_train("1A01", 5))
