@@ -5,7 +5,6 @@ Nothing that could be a condition is dropped: a cell is read, or is plainly a no
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Final
@@ -109,23 +108,22 @@ class _Table:
         self._page = page
         self._columns = columns
         self._report = report
-        self._new_reader = partial(CellReader, columns=columns, report=report)
 
     def rows(self) -> Iterator[SheetRow]:
         rows = iter(self._page.rows)
         head = list(islice(rows, _HEAD_ROWS))
         header = find_header(head, self._columns)
         assert header, "the page was found to fit"
-        top, reader = head[: header.length], self._new_reader(header)
+        top, reader = head[: header.length], CellReader(header, self._columns, self._report)
         header_cells = [_folded(row) for row in top]
         above = [" ".join(row.own_cells) for row in top if row.line < header.line]
         page_titles = titles = "\n".join(filter(None, [self._page.name, *above]))
         for row in chain(head[header.length :], rows):
-            if row.cells[0].startswith(_COMMENT) and not spreadsheet_error(row.cells[0]):
+            if _is_comment(row, reader):
                 self._repeat_undecided(row.line, row.cells)
                 reader.forget_row_above()
                 continue
-            if not _DIGIT.search(reader.required_text(row)) or row.spanned:
+            if not _DIGIT.search(reader.required_text(row)) or row.spanned or not row.cell(1):
                 # The header again, where files were joined or pages printed, or a new one.
                 if _folded(row) in header_cells:
                     continue
@@ -133,7 +131,8 @@ class _Table:
                     titles = f"{page_titles}\n{row.own_cells[0]}".strip()
                     continue
                 if self._names_columns(row) and (another := find_header([row], self._columns)):
-                    reader, header_cells = self._new_reader(another), [_folded(row)]
+                    reader = CellReader(another, self._columns, self._report)
+                    header_cells = [_folded(row)]
                     continue
             if reader.has_notes:
                 self._repeat_undecided(row.line, reader.notes(row))
@@ -161,6 +160,13 @@ class _Table:
             if UNDECIDED in note:
                 words = " ".join(note.replace(UNDECIDED, "").split())
                 self._report.warning(line, f"undecided: {words}; then delete this note")
+
+
+def _is_comment(row: PageRow, reader: CellReader) -> bool:
+    """Whether a row starts with #. In a table that is set in from the edge, that needs a space."""
+    if first := row.cells[0]:
+        return first.startswith(_COMMENT) and not spreadsheet_error(first)
+    return row.cell(reader.first_position).startswith("# ")
 
 
 def _folded(row: PageRow) -> list[str]:

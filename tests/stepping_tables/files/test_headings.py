@@ -49,8 +49,12 @@ def test_a_heading_spreads_over_the_columns_under_it(tmp_path):
 
 
 def test_a_header_of_two_rows_may_come_again_on_each_printed_page(tmp_path):
-    page = "Mill Lane,,,\nBerth,,Track,Route\nFrom,To,,\n1,3,WA,1A\n"
+    page = "Mill Lane issue 3,,,\nBerth,,Track,Route\nFrom,To,,\n1,3,WA,1A\n"
     assert meanings(tmp_path, page * 2) == [MEANT] * 2
+
+
+def test_a_table_that_is_set_in_from_the_edge_may_have_comments(tmp_path):
+    assert meanings(tmp_path, ",from,to,track,route\n,# 1,5,WB\n,1,3,WA,1A\n") == [MEANT]
 
 
 def test_a_second_table_may_have_its_columns_in_another_order(tmp_path):
