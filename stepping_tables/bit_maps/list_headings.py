@@ -39,28 +39,33 @@ COLUMNS: Final = Columns(
     as_typed=("name", "function"),
     may_share=("kind", "name", "function", "invert", "sense"),
 )
+# With no other column for addresses, one that is headed "bit" holds address:bit.
+_BY_BIT_ALONE: Final = replace(
+    COLUMNS,
+    required=("address", "kind", "name"),
+    other_headings={**COLUMNS.other_headings, "bit": "address"},
+)
+
+
+def _requiring(columns: Columns, names: Sequence[str]) -> Columns:
+    optional = tuple(name for name in columns.names if name not in names)
+    return replace(columns, required=tuple(names), optional=optional)
+
+
+# With only kinds, the names' heading is misspelt, and the shared reader will say so.
+_FORMS: Final = [
+    _requiring(columns, ["address", named_by])
+    for columns in (COLUMNS, _BY_BIT_ALONE)
+    for named_by in ("name", "function", "kind")
+]
 
 
 def list_header(rows: Sequence[PageRow]) -> tuple[Header, Columns] | None:
     """Finds the header of a list, and the columns to read it by."""
     if not any(_PLACE_WORD.search("".join(row.cells)) for row in rows[:HEADER_SEARCH_ROWS]):
         return None
-    # With no other column for addresses, one that is headed "bit" holds address:bit.
-    by_bit_alone = replace(
-        COLUMNS,
-        required=("address", "kind", "name"),
-        other_headings={**COLUMNS.other_headings, "bit": "address"},
-    )
-    for columns in (COLUMNS, by_bit_alone):
-        # With only kinds, the names' heading is misspelt, and the shared reader will say so.
-        for named_by in ("name", "function", "kind"):
-            wanted = _requiring(columns, ["address", named_by])
-            if header := find_header(rows, wanted):
-                rivals = ("address", "kind", "name", "function")
-                return header, with_notes(wanted, outranked(header.headings, wanted, rivals))
+    for wanted in _FORMS:
+        if header := find_header(rows, wanted):
+            rivals = ("address", "kind", "name", "function")
+            return header, with_notes(wanted, outranked(header.headings, wanted, rivals))
     return None
-
-
-def _requiring(columns: Columns, names: Sequence[str]) -> Columns:
-    optional = tuple(name for name in columns.names if name not in names)
-    return replace(columns, required=tuple(names), optional=optional)
