@@ -1,5 +1,6 @@
 import logging
 import os
+import signal
 import uuid
 from contextlib import ExitStack, closing
 
@@ -21,6 +22,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# A shell's background job ignores Ctrl+C, and so would every command that a test starts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 POSTGRESQL = os.environ.get("TEST_POSTGRESQL", "postgresql+psycopg://127.0.0.1/postgres")
 
