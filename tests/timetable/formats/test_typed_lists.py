@@ -125,6 +125,7 @@ def test_what_a_spreadsheet_makes_of_times(tmp_path, times, read):
         (10.59, 14),
         ("10:00", date(2026, 3, 7), "10:30"),
         ("10:00", date(2026, 10, 11), "11:30"),
+        ("11:15", "11/20/26", "11:30"),
     ],
 )
 def test_a_spoilt_time_that_nothing_bears_out_is_refused(tmp_path, times):

@@ -17,6 +17,8 @@ from stepping_tables.names import memoised
 DOTTED: Final = "10.15"
 DIGITS: Final = "1015"
 FRACTION: Final = "0.427"
+DATE_OF_PASS: Final = "is a date, which a spreadsheet may have made of a pass such as 11/25"
+RETYPE: Final = "format the cells as text, and type it again"
 SIGNS: Final = "*†‡§¶#$@¤♦◆◊●■▲★"
 
 _LONGEST: Final = 48
@@ -101,6 +103,8 @@ def cell_time(text: str) -> CellTime:
             with suppress(ValueError):
                 if (time := read(" ".join(text.split()))) and time.readings:
                     return time
+    if re.fullmatch(r"\d\d?/\d\d?/\d\d", text):  # not put back, as it may be 10/15/30 in seconds
+        raise ValueError(f"{quoted(text)} {DATE_OF_PASS}: {RETYPE}")
     raise ValueError(f"{quoted(text)} is not a time such as 10:15, 1015 or 10:15½")
 
 

@@ -9,7 +9,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
-from describer.timetable.formats.typed.cell_times import FRACTION, CellTime, Reading
+from describer.timetable.formats.typed.cell_times import (
+    DATE_OF_PASS,
+    FRACTION,
+    RETYPE,
+    CellTime,
+    Reading,
+)
 from describer.timetable.formats.typed.trains import Entry, EntryError
 from describer.timetable.schedules import DAY_SECONDS
 from stepping_tables.findings import quoted
@@ -71,12 +77,10 @@ def _borne_out(
         if len(fitting) == 1:
             return fitting.popitem()[1]
     if any(reading.is_pass for reading in readings):
-        cause = "is a date, which a spreadsheet may have made of a pass such as 11/25"
+        cause = DATE_OF_PASS
     else:
         cause = "is not a time such as 10:15, though a spreadsheet may have made it of one"
-    raise EntryError(
-        timing.entry.line, f"{quoted(text)} {cause}: format the cells as text, and type it again"
-    )
+    raise EntryError(timing.entry.line, f"{quoted(text)} {cause}: {RETYPE}")
 
 
 def _is_between(before: int | None, seconds: int, after: int | None, period: int) -> bool:
