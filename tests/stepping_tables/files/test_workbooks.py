@@ -1,7 +1,9 @@
 """Merged cells, several sheets, and what else only a workbook has."""
 
 import random
+import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 from openpyxl.styles import Font, PatternFill
@@ -46,6 +48,18 @@ def test_merged_headings_titles_and_wide_columns_are_read(tmp_path):
     assert found(area(tmp_path, table, merged=merged)) == []
     assert rows(tmp_path) == [
         "0001>0003 (TRACK WA OCCUPIED OR TRACK WB OCCUPIED) POINTS 21 REVERSE"
+    ]
+
+
+def test_a_workbook_as_libreoffice_saves_it(tmp_path):
+    """It has a cover, merges, formulas, a coloured column and a row that is struck through."""
+    saved = Path(__file__).with_name("saved_by_libreoffice.xlsx")
+    shutil.copyfile(saved, write_area(tmp_path) / "steps.xlsx")
+    assert rows(tmp_path) == [
+        "0101>0103 TRACK AB OCCUPIED (ROUTE 101A(M) SET OR ROUTE 101A(C) SET)",
+        "0101>0105 TRACK AB OCCUPIED ROUTE 101B(M) SET",
+        "0103>0107 TRACK AD OCCUPIED ROUTE 0103(M) SET",
+        "0105>0107 TRACK AE OCCUPIED None",
     ]
 
 
