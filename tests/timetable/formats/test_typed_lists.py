@@ -126,6 +126,7 @@ def test_what_a_spreadsheet_makes_of_times(tmp_path, times, read):
         ("10:00", date(2026, 3, 7), "10:30"),
         ("10:00", date(2026, 10, 11), "11:30"),
         ("11:15", "11/20/26", "11:30"),
+        ("11:15", "20.11.26", "11:30"),
     ],
 )
 def test_a_spoilt_time_that_nothing_bears_out_is_refused(tmp_path, times):
@@ -146,6 +147,16 @@ def test_a_description_that_may_have_become_a_number(tmp_path):
     assert typed_csv(tmp_path, "Train,2A01,100 / A,1005,1105 / B,1030,1130").trains("of 1E02")
 
 
-def test_a_platform_that_became_a_date(tmp_path):
-    text = f"{HEADER},plat / 2A01,Top,,1005,01-Feb / ,End,1030"
-    assert typed_csv(tmp_path, text).is_refused("2: the platform '01-Feb' is a date")
+@pytest.mark.parametrize(
+    "cell",
+    ["01-Feb", "01-Okt", "Jan-02", "02. Jan", "01/02/26", "14/3/2026", "02.01.26", "2026-01-02"],
+)
+def test_a_platform_that_became_a_date(tmp_path, cell):
+    text = f"{HEADER},plat / 2A01,Top,,1005,{cell} / ,End,1030"
+    assert typed_csv(tmp_path, text).is_refused(f"2: the platform '{cell}' is a date")
+
+
+@pytest.mark.parametrize("cell", ["1/2", "1/2/3", "10/11/12", "20/21/22", "MAY"])
+def test_a_platform_that_only_looks_like_a_date(tmp_path, cell):
+    [train] = typed_csv(tmp_path, f"{HEADER},plat / 2A01,Top,,1005,{cell} / ,End,1030").trains()
+    assert cell in train

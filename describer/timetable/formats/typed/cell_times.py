@@ -26,6 +26,10 @@ _FILLER: Final = re.compile(r"[-.…·|¦│↓↑⇣⬇▼→←:~_=\s]*|pass(e
 _MONTHS: Final = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _NUMBER: Final = re.compile(r"(\d{1,5})(?:[.,](\d+))?")
 _DATED: Final = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[T ](\d.*))?")
+# A day and a month in either order, and a year from 20 on. So 1/2/3 and 20/21/22 are not dates.
+_SHORT_DATE: Final = re.compile(
+    r"(?=(\d\d?[-/.])?(0?\d|1[0-2])[-/.])\d\d?[-/.]\d\d?[-/.](\d\d)?[2-9]\d|\d{4}-\d\d-\d\d(T.*)?"
+)
 _MONTH_AND_NUMBER: Final = re.compile(
     rf"(?:(\d\d?)[-. ]+)?({_MONTHS})[a-z]*(?:[-. ]+(\d\d?))?", re.IGNORECASE
 )
@@ -87,6 +91,12 @@ def is_dated(text: str) -> bool:
     return bool(_DATED.fullmatch(text) or _MONTH_AND_NUMBER.fullmatch(text))
 
 
+def is_surely_dated(text: str) -> bool:
+    """Whether a cell is what a spreadsheet makes of 1/2, and is not just a list of numbers."""
+    named = _MONTH_AND_NUMBER.fullmatch(text)
+    return bool(_SHORT_DATE.fullmatch(text) or (named and (named[1] or named[3])))
+
+
 def split_times(text: str) -> tuple[str, ...]:
     """Parts an arrival and a departure that share a cell, as in 10:20-10:22."""
     both = _TWO_TIMES.fullmatch(text) if len(text) <= _LONGEST else None
@@ -103,7 +113,7 @@ def cell_time(text: str) -> CellTime:
             with suppress(ValueError):
                 if (time := read(" ".join(text.split()))) and time.readings:
                     return time
-    if re.fullmatch(r"\d\d?/\d\d?/\d\d", text):  # not put back, as it may be 10/15/30 in seconds
+    if re.fullmatch(r"\d\d?[-/.]\d\d?[-/.]\d\d", text):  # not put back: 30 may be the seconds
         raise ValueError(f"{quoted(text)} {DATE_OF_PASS}: {RETYPE}")
     raise ValueError(f"{quoted(text)} is not a time such as 10:15, 1015 or 10:15½")
 

@@ -4,7 +4,12 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Final
 
-from describer.timetable.formats.typed.cell_times import cell_time, is_filler, split_times
+from describer.timetable.formats.typed.cell_times import (
+    cell_time,
+    is_filler,
+    is_surely_dated,
+    split_times,
+)
 from describer.timetable.formats.typed.clocks import Timing
 from describer.timetable.formats.typed.headings import event_of
 from describer.timetable.formats.typed.remarks import read_remark
@@ -129,7 +134,7 @@ def _detail(call: TypedCall, kind: str) -> str:
 
 def _platform(call: TypedCall) -> str:
     text = _detail(call, "platform")
-    if re.fullmatch(r"\d{4}-\d\d-\d\dT.*|\d\d?-[A-Z][a-z]{2}", text):
+    if is_surely_dated(text) or re.fullmatch(r"\d\d?-[A-Z][a-z]{2}", text):  # in any language
         raise EntryError(
             call.line,
             f"the platform {quoted(text)} is a date, which a spreadsheet makes of 1/2: "
