@@ -12,8 +12,6 @@ import sqlalchemy as sa
 
 from db.tables import timetable_imports
 
-VSTP: Final = "vstp"
-
 _REMOVAL: Final = "removed"  # in place of a digest
 # Timetables from one maker have the sources "gtfs Vale", "gtfs Vale\t2" and so on.
 _NUMBER_MARK: Final = "\t"

@@ -18,13 +18,13 @@ from db.stored_schedules import StoredSchedules
 from db.timetable_edits import remove_source
 from db.timetable_history import LoadedTimetable, note_removal, unused_source
 from describer.timetable.likeness import Outline, Trains, outlines, outside
-from describer.timetable.schedules import GTFS, TYPED, Heading
-from stepping_tables.findings import quoted, some_of
+from describer.timetable.schedules import GTFS, TYPED, VSTP, Heading
+from stepping_tables.findings import counted, quoted, some_of
 
 # A feed's earlier editions keep their own dates, until they are this long out of date.
 KEPT_FOR: Final = timedelta(days=31)
 
-_NETWORK_RAIL_FORMATS: Final = ("cif", "json", "vstp")
+_NETWORK_RAIL_FORMATS: Final = ("cif", "json", VSTP)
 _EXTENSIONS: Final = re.compile(r"(?:\.(?:csv|tsv|txt|xlsx|xlsm|cif|gz|zip))+$")
 
 
@@ -179,9 +179,9 @@ class Replacing:
     def _tell(self, old: LoadedTimetable, replaced: int, left: int) -> None:
         self._replaced += replaced
         if not replaced and left:
-            note = f"kept {_schedules(left)} from {old.title}, which this does not replace"
+            note = f"kept {counted(left, 'schedule')} from {old.title}, which this does not replace"
         else:
-            note = f"replaced {_schedules(replaced)} from {old.title}"
+            note = f"replaced {counted(replaced, 'schedule')} from {old.title}"
             if left:
                 note += f", and kept {left:,} for other trains or days"
         self.notes.append(f"{note}; {_how_to_remove(old)}" if left else note)
@@ -222,10 +222,6 @@ def _exists(path: Path) -> bool:
         return path.exists()
     except OSError:  # it is somewhere that this user may not look
         return True
-
-
-def _schedules(count: int) -> str:
-    return f"{count:,} schedule{'' if count == 1 else 's'}"
 
 
 def _how_to_remove(old: LoadedTimetable) -> str:

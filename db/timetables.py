@@ -19,7 +19,6 @@ from db.stored_schedules import StoredSchedules
 from db.tables import associations, locations, schedules, timetable_imports
 from db.timetable_edits import ROWS_AT_ONCE, apply_edits, remove_source
 from db.timetable_history import (
-    VSTP,
     LoadedTimetable,
     last_import,
     loaded_timetables,
@@ -209,7 +208,7 @@ class TimetableLoader:
         if not isinstance(heading, Heading):
             raise TimetableError("there is no timetable in it")
         # A live feed of VSTP makes hundreds of imports a day, which must each be quick.
-        loaded = [] if heading.source == VSTP else loaded_timetables(self._connection)
+        loaded = [] if heading.source == s.VSTP else loaded_timetables(self._connection)
         replacing = Replacing(self._connection, heading, file, loaded, self._given_with)
         if not self._force and self._is_repeat(heading, digest, replacing, loaded):
             return None

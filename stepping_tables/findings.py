@@ -109,6 +109,11 @@ def quoted(text: str) -> str:
     return repr(text)
 
 
+def counted(number: int, noun: str) -> str:
+    """Returns a number with its noun, such as "1 row" or "2,000 rows"."""
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
 def some_of(names: Sequence[str]) -> str:
     """The first few of some names, and how many more there are."""
     more = len(names) - _MAX_EXAMPLES

@@ -103,6 +103,11 @@ def sheet_berth(text: str) -> str:
     return berth_name(text.strip().strip("'\""))
 
 
+def in_number_order(name: str) -> str:
+    """A key for sorting, which puts T2 before T10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)
+
+
 def typed_description(text: str) -> str:
     """Spells a description that a person has typed."""
     description = text.strip().upper()

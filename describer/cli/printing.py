@@ -28,11 +28,6 @@ def print_stderr(text: object) -> None:
     print("\n".join(map(printable, str(text).split("\n"))), file=sys.stderr)
 
 
-def counted(number: int, noun: str) -> str:
-    """Returns a number with its noun, such as "1 row" or "2,000 rows"."""
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
-
-
 def table_cell(value: object) -> str:
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}"

@@ -7,14 +7,14 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Final
 
-from describer.cli.printing import counted, table_line
+from describer.cli.printing import table_line
 from describer.engine.engine import Engine
 from describer.messages import inputs as i
 from describer.messages.records import Indicated
 from drivers.feeds.sources import MAX_UNNAMED, Tap
 from stepping_tables.area import Area
 from stepping_tables.files.text import printable
-from stepping_tables.findings import nearest
+from stepping_tables.findings import counted, nearest
 from stepping_tables.names import UNKNOWN, key_of
 
 _INPUT_WIDTH: Final = 24

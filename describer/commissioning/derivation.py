@@ -11,8 +11,7 @@ from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import UNDECIDED, read_sheet_file
 from stepping_tables.findings import FileReport, line_name
 from stepping_tables.names import input_name, sheet_berth
-from stepping_tables.steps.cells import parse_list
-from stepping_tables.steps.conditions import tests_in
+from stepping_tables.steps.cells import names_listed
 
 COLUMNS: Final = Columns(
     required=("entry", "exit", "tracks"),
@@ -169,9 +168,8 @@ def _route_names(cell: str, route_class: str) -> list[str]:
         classes = re.findall(r"[A-Z][A-Z-]*", route_class.upper().replace(" ON", "-ON"))
         cell += f"({'/'.join(word[0] for word in classes)})"
     try:
-        cases = parse_list("route", cell) if cell else []
+        return names_listed("route", cell) if cell else [""]
     except ValueError:
         if " " not in cell:
             raise
         return [input_name(cell)]
-    return [test.name for case in cases for test in tests_in(case.condition)] or [""]

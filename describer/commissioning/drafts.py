@@ -6,9 +6,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from stepping_tables.bit_maps import Bit
-from stepping_tables.names import STATES
-from stepping_tables.steps.cells import parse_list
-from stepping_tables.steps.conditions import tests_in
+from stepping_tables.steps.cells import names_listed
 
 CLEAR_OUT: Final = "CLEAR OUT"
 
@@ -51,8 +49,6 @@ class Draft:
 def cell_name(kind: str, name: str) -> str:
     """Returns an input's name for a cell, in quotes if it could be read as anything else."""
     with suppress(ValueError):
-        cases = parse_list(kind, name, state=STATES[kind][0])
-        read_as = [test.name for case in cases for test in tests_in(case.condition)]
-        if _PLAIN_NAME.fullmatch(name) and read_as == [name]:
+        if _PLAIN_NAME.fullmatch(name) and names_listed(kind, name) == [name]:
             return name
     return f"'{name}'" if '"' in name else f'"{name}"'

@@ -20,6 +20,7 @@ NETWORK_RAIL: Final = "nr"
 # How the source of a GTFS feed, and of a typed timetable, starts. Each is a family of its own.
 GTFS: Final = "gtfs"
 TYPED: Final = "typed"
+VSTP: Final = "vstp"  # the source of loose VSTP messages
 EVERY_DAY: Final = "1111111"
 
 # The values of `stp`, CIF's short-term planning indicator.

@@ -4,6 +4,7 @@ import re
 from typing import Final
 
 from describer.timetable.schedules import DAY_SECONDS, EVERY_DAY, day_seconds, days_text
+from stepping_tables.files.times import LAST_HOUR, hour_of_day
 from stepping_tables.findings import quoted
 
 _TIME: Final = re.compile(
@@ -12,7 +13,6 @@ _TIME: Final = re.compile(
     r"(?::(?P<second>[0-5]\d)(?:\.0+)?|\s*(?P<half>½|H|1/2|\.5))?"
     r"\s*(?:(?P<am_pm>[AP])\.?M\.?)?"
 )
-_LAST_HOUR: Final = 47  # a train that runs past midnight may be timed as 24:10
 # Patterns for text in capitals.
 DAY_NAME: Final = (
     r"(?:(?:MON|TUES|WEDNES|THURS|FRI|SATUR|SUN)DAY|MON|TUE|WED|THUR?|FRI|SAT|SUN)(?:'?S)?"
@@ -41,11 +41,11 @@ def typed_time(text: str) -> int | None:
     if re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's fraction of a day
         return round(float(text.replace(",", ".")) * DAY_SECONDS)
     match = _TIME.fullmatch(text)
-    if not match or int(match["hour"]) > (12 if match["am_pm"] else _LAST_HOUR):
+    if not match or int(match["hour"]) > (12 if match["am_pm"] else LAST_HOUR):
         raise ValueError(f"{quoted(text)} is not a time such as 10:15, 1015 or 10:15½")
     hour = int(match["hour"])
     if match["am_pm"]:
-        hour = hour % 12 + (12 if match["am_pm"] == "P" else 0)
+        hour = hour_of_day(hour, match["am_pm"])
     second = 30 if match["half"] else int(match["second"] or 0)
     return day_seconds(hour, int(match["minute"]), second)
 

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 from describer.messages import commands as c
 from describer.messages.inputs import ForeignStep, Indication
 from stepping_tables.bit_maps.functions import leading_kind
-from stepping_tables.files.cell_marks import is_ditto, means_nothing
+from stepping_tables.files.cell_marks import is_ditto, may_be_ditto, means_nothing
 from stepping_tables.findings import FileReport, quoted, suggestion
 from stepping_tables.names import KINDS, berth_name, memoised, sheet_description
 
@@ -51,7 +51,7 @@ class Dittos:
 
     def filled(self, cell: str, line: int) -> str:
         above = self._above if line == self._line + 1 else ""
-        if _is_ditto(cell) or (cell in ("do", "Do") and above != above.lower()):
+        if _is_ditto(cell) or (may_be_ditto(cell) and above != above.lower()):
             if not above:
                 raise ValueError(
                     f"the {self._column} is a ditto, with nothing just above to repeat"

@@ -7,8 +7,7 @@ from itertools import chain, islice
 from typing import Final, NamedTuple
 
 from stepping_tables.files.headings import (
-    HEADER_SEARCH_ROWS,
-    MAX_HEADER_ROWS,
+    TOP_ROWS,
     Columns,
     Header,
     find_header,
@@ -83,7 +82,7 @@ def log_sheets(pages: Iterable[Page], report: FileReport) -> Iterator[LogSheet]:
     """Yields each page that is a log. Take all of its rows before the next."""
     for page in fitting_pages(pages, has_log_header, _WANTED, report):
         rows = iter(page.rows)
-        head = list(islice(rows, HEADER_SEARCH_ROWS + MAX_HEADER_ROWS))
+        head = list(islice(rows, TOP_ROWS))
         found = _header_in(head)
         assert found, "the page was found to fit"
         header, columns = found

@@ -2,12 +2,13 @@
 
 import gzip
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Final
+
+from stepping_tables.names import in_number_order
 
 MAX_MEMBERS: Final = 10_000
 MAX_UNPACKED_BYTES: Final = 32 * 1024**3
@@ -90,7 +91,7 @@ def members_of(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
         # Python unpacks the other methods with no bound on memory.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError("the zip is not packed in the usual way (deflate): unzip it first")
-    return sorted(members, key=lambda m: re.sub(r"\d+", lambda n: n[0].zfill(20), m.filename))
+    return sorted(members, key=lambda member: in_number_order(member.filename))
 
 
 def open_member(

@@ -117,7 +117,7 @@ class PlainLog:
                 given = parse_row(cells["event"], name, value)
                 yield from self._events_of_row(line, moment, given, cells["area"])
             except AmbiguousDateError as error:
-                report.error(line, f"{error}, or say which with --dates")
+                report.error(line, error.with_option)
                 raise
             except ValueError as error:
                 report.error(line, str(error))

@@ -11,7 +11,7 @@ from typing import Final
 
 from stepping_tables.area import Area
 from stepping_tables.findings import FileReport
-from stepping_tables.names import KINDS
+from stepping_tables.names import KINDS, in_number_order, split_key
 from stepping_tables.steps.rows import Row, tests_of
 from stepping_tables.steps.spellings import are_alike
 from stepping_tables.steps.tokens import state_of
@@ -32,14 +32,9 @@ def needed_inputs(area: Area) -> dict[str, list[str]]:
     keys = {test.key for row in area.rows for test in tests_of(row)}
     keys |= {key for each in area.settings.derived for key in each.sources}
     names = defaultdict(list)
-    for key in sorted(keys - area.derived_keys, key=_in_number_order):
-        kind, _, name = key.partition(" ")
+    for kind, name in map(split_key, sorted(keys - area.derived_keys, key=in_number_order)):
         names[kind].append(name)
     return {kind: names[kind] for kind in KINDS if names[kind]}
-
-
-def _in_number_order(key: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(8), key)
 
 
 def check_odd_names(area: Area, report: FileReport) -> None:

@@ -34,6 +34,16 @@ def is_ditto(cell: str) -> bool:
     return len(cell) <= _LONGEST_MARK and bool(_DITTO.fullmatch(cell))
 
 
+def may_be_ditto(cell: str) -> bool:
+    """Whether a cell is a bare `do`, which is a ditto unless it could be a name."""
+    return cell in ("do", "Do")
+
+
+def opens_comment(cell: str) -> bool:
+    """Whether a row's first cell makes the row a comment."""
+    return cell.startswith(("#", "```")) and not spreadsheet_error(cell)
+
+
 def spreadsheet_error(cell: str) -> str | None:
     """Says what is wrong, if a cell holds a spreadsheet's error and not its value."""
     if cell == UNSAVED_FORMULA:

@@ -10,6 +10,7 @@ from stepping_tables.files.pages import MAX_COLUMNS, PageRow
 
 HEADER_SEARCH_ROWS: Final = 30
 MAX_HEADER_ROWS: Final = 3
+TOP_ROWS: Final = HEADER_SEARCH_ROWS + MAX_HEADER_ROWS  # all that a header can reach
 # Stands for the name of a column that is plainly for notes.
 NOTES: Final = "#"
 

@@ -2,7 +2,12 @@
 
 import re
 
-from stepping_tables.files.cell_marks import is_ditto, means_nothing, spreadsheet_error
+from stepping_tables.files.cell_marks import (
+    is_ditto,
+    may_be_ditto,
+    means_nothing,
+    spreadsheet_error,
+)
 from stepping_tables.files.headings import NOTES, Columns, Header
 from stepping_tables.files.pages import PageRow
 from stepping_tables.findings import FileReport, line_name, nearest, quoted
@@ -84,7 +89,7 @@ class CellReader:
             if not above:
                 raise ValueError(f"the {name} cell is a ditto, with no value above it to repeat")
             return above
-        if text in ("do", "Do") and above != above.lower():
+        if may_be_ditto(text) and above != above.lower():
             self._report.warning(line, f"{text!r} is taken as a ditto; for a name, write DO")
             return above
         return "" if means_nothing(text) else text

@@ -9,10 +9,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Final
 
-from stepping_tables.files.cell_marks import spreadsheet_error
+from stepping_tables.files.cell_marks import opens_comment, spreadsheet_error
 from stepping_tables.files.headings import (
-    HEADER_SEARCH_ROWS,
-    MAX_HEADER_ROWS,
+    TOP_ROWS,
     Columns,
     find_header,
 )
@@ -28,8 +27,6 @@ TITLES: Final = "titles"
 # A note with this in it is repeated as a warning.
 UNDECIDED: Final = "(undecided)"
 
-_HEAD_ROWS: Final = HEADER_SEARCH_ROWS + MAX_HEADER_ROWS
-_COMMENT: Final = ("#", "```")
 _DIGIT: Final = re.compile(r"\d")
 
 # A row's line number, and its cells by column name.
@@ -79,7 +76,7 @@ def fitting_pages(
     for page in pages:
         tried = True
         rows = iter(page.rows)
-        head = list(islice(rows, _HEAD_ROWS))
+        head = list(islice(rows, TOP_ROWS))
         if not fits(head):
             if _looks_like_table(head):
                 left_out.append(f"the sheet {quoted(page.name)} is not read: it lacks {wanted}")
@@ -111,7 +108,7 @@ class _Table:
 
     def rows(self) -> Iterator[SheetRow]:
         rows = iter(self._page.rows)
-        head = list(islice(rows, _HEAD_ROWS))
+        head = list(islice(rows, TOP_ROWS))
         header = find_header(head, self._columns)
         assert header, "the page was found to fit"
         top, reader = head[: header.length], CellReader(header, self._columns, self._report)
@@ -165,7 +162,7 @@ class _Table:
 def _is_comment(row: PageRow, reader: CellReader) -> bool:
     """Whether a row starts with #. In a table that is set in from the edge, that needs a space."""
     if first := row.cells[0]:
-        return first.startswith(_COMMENT) and not spreadsheet_error(first)
+        return opens_comment(first)
     return row.cell(reader.first_position).startswith("# ")
 
 

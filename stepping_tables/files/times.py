@@ -30,7 +30,7 @@ _CLOCK_ALONE = re.compile(
 _PART_OF_A_DAY = re.compile(r"0[.,](\d{3,}|5)")
 _FIRST_DAYS = re.compile(r"(?:1899-12-3[01]|1900-01-0(?P<days>[01]))[T ](?P<clock>.*)")
 _NAMED_OFFSETS = {"Z": "+00:00", "UTC": "+00:00", "GMT": "+00:00", "BST": "+01:00"}
-_LAST_HOUR = 47
+LAST_HOUR = 47  # a time after midnight may be written as 24:10
 # Longer text is not searched for a time of day, which would be slow.
 _MAX_MOMENT_LENGTH = 100
 # The rows of a log may be this far out of order without meaning that the clocks have gone back.
@@ -39,6 +39,11 @@ _JITTER = timedelta(minutes=1)
 
 class AmbiguousDateError(ValueError):
     """A date could be day first or month first, and no order was given."""
+
+    @property
+    def with_option(self) -> str:
+        """The message for a command that has the option."""
+        return f"{self}, or say which with --dates"
 
 
 def parse_date(text: str, order: DateOrder | None = None) -> date:
@@ -134,15 +139,20 @@ def parse_time_of_day(text: str) -> tuple[timedelta, tzinfo | None] | None:
     if not match or _SPREADSHEET_SERIAL.fullmatch(text):
         return None
     hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
-    if hour > _LAST_HOUR or max(minute, second) > 59:
+    if hour > LAST_HOUR or max(minute, second) > 59:
         raise ValueError(f"{quoted(text)} is not a time of day")
     if match["am_pm"] and hour <= 12:
-        hour = hour % 12 + (12 if match["am_pm"][0] in "pP" else 0)
+        hour = hour_of_day(hour, match["am_pm"])
     days = int(dated["days"] or 0) if dated else 0
     fraction = float((match["fraction"] or "0").replace(",", "."))
     offset = (match["offset"] or "").upper()
     zone = time.fromisoformat(f"00:00{_NAMED_OFFSETS.get(offset, offset)}").tzinfo
     return timedelta(days, hour * 3600 + minute * 60 + second + fraction), zone
+
+
+def hour_of_day(hour: int, am_pm: str) -> int:
+    """Turns an hour on the 12-hour clock into one from 0 to 23."""
+    return hour % 12 + (12 if am_pm[0] in "pP" else 0)
 
 
 def _check_year(year: int, text: str) -> None:
@@ -173,8 +183,7 @@ def _time_of_day(match: re.Match[str]) -> time:
     hours, _, rest = match["clock"].partition(":")
     hour = int(hours)
     if match["am_pm"] and hour <= 12:
-        is_pm = match["am_pm"].lower().startswith("p")
-        hour = hour % 12 + (12 if is_pm else 0)
+        hour = hour_of_day(hour, match["am_pm"])
     offset = match["offset"] or ""
     if offset.isalpha():
         offset = "Z"

@@ -69,6 +69,12 @@ def parse_list(
     return _cases(kind, whole)
 
 
+def names_listed(kind: str, cell: str) -> list[str]:
+    """The names that `parse_list` finds in a cell, whatever their states."""
+    cases = parse_list(kind, cell, state=STATES[kind][0])
+    return [test.name for case in cases for test in tests_in(case.condition)]
+
+
 class _ListParser:
     """Parses names of one kind, with their states and the words that join them."""
 

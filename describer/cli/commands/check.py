@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Final
 import typer
 
 from describer.cli.options import Areas, FormatOption
-from describer.cli.printing import Format, counted, print_rows
+from describer.cli.printing import Format, print_rows
 from stepping_tables.files.text import printable
+from stepping_tables.findings import counted
 
 if TYPE_CHECKING:
     from stepping_tables.area import Area

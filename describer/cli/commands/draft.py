@@ -6,9 +6,10 @@ from typing import Annotated, Final
 import typer
 
 from describer.cli.options import AreaFolder, DatesOption, EncodingOption, date_order, load_one_area
-from describer.cli.printing import counted, print_stderr
+from describer.cli.printing import print_stderr
 from describer.cli.recording_report import recording_report
 from describer.errors import UserError
+from stepping_tables.findings import counted
 
 # The summary of `learn` counts the rows that are at least this sure.
 _HIGH_CONFIDENCE: Final = 0.9

@@ -20,9 +20,10 @@ from describer.cli.options import (
     load_one_area,
     reject_nan,
 )
-from describer.cli.printing import Format, counted, print_rows, print_stderr
+from describer.cli.printing import Format, print_rows, print_stderr
 from describer.cli.service_client import chosen_areas, client_for
 from describer.errors import UserError
+from stepping_tables.findings import counted
 
 if TYPE_CHECKING:
     from describer.client.api import Client

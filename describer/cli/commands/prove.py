@@ -16,13 +16,13 @@ from describer.cli.options import (
     date_order,
     load_one_area,
 )
-from describer.cli.printing import Format, counted, print_rows, print_stderr
+from describer.cli.printing import Format, print_rows, print_stderr
 from describer.cli.recording_report import recording_report
 from describer.cli.service_client import client_for, only_area
 from describer.cli.user_errors import reporting_bad_values
 from describer.errors import UserError
 from stepping_tables.files.text import printable
-from stepping_tables.findings import line_name
+from stepping_tables.findings import counted, line_name
 
 if TYPE_CHECKING:
     from datetime import datetime, tzinfo

@@ -17,8 +17,9 @@ from describer.cli.options import (
     areas_and_log,
     date_order,
 )
-from describer.cli.printing import Format, counted, print_stderr
+from describer.cli.printing import Format, print_stderr
 from describer.cli.recording_report import MAX_FINDINGS_SHOWN, recording_report
+from stepping_tables.findings import counted
 
 if TYPE_CHECKING:
     from drivers.recordings.events import RecordingReport

@@ -16,9 +16,10 @@ from describer.cli.options import (
     Url,
     database_location,
 )
-from describer.cli.printing import Format, counted, print_rows, print_stderr
+from describer.cli.printing import Format, print_rows, print_stderr
 from describer.cli.service_client import client_for, only_area
 from describer.errors import UserError
+from stepping_tables.findings import counted
 
 if TYPE_CHECKING:
     from db.backups import BackupSummary

@@ -18,12 +18,13 @@ from describer.cli.options import (
     date_order,
     load_areas,
 )
-from describer.cli.printing import Format, counted, print_rows, print_stderr
+from describer.cli.printing import Format, print_rows, print_stderr
 from describer.cli.service_client import client_for, only_area
 from describer.cli.user_errors import reporting_bad_values
 from describer.errors import UserError
 from describer.messages.amendments import USAGE, parse_amendment
 from stepping_tables.files.text import printable
+from stepping_tables.findings import counted
 
 if TYPE_CHECKING:
     from datetime import datetime

@@ -17,6 +17,7 @@ from describer.timetable.formats.network_rail_json import looks_like_json, read_
 from describer.timetable.formats.typed import shapes
 from describer.timetable.formats.typed.timetable import TypedTimetable
 from describer.timetable.schedules import Edit, ImportContext, TimetableError
+from stepping_tables.files.headings import TOP_ROWS
 from stepping_tables.files.pages import Fits, separator_that_fits, text_page
 from stepping_tables.files.text import encoding_of, text_stream
 from stepping_tables.files.workbooks import is_workbook, workbook_pages
@@ -101,8 +102,7 @@ def read_timetable(
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 yield from _from_zip(archive, lambda name: buffered(archive.open(name)), context)
             else:
-                is_gzipped = file.peek(2).startswith(_GZIP_MAGIC)
-                binary = buffered(gzip.GzipFile(fileobj=file) if is_gzipped else file)
+                binary = buffered(_gunzipped(file))
                 yield from _from_text(binary, path.name, context, context.report)
     except _DAMAGE as error:
         raise TimetableError(f"it is cut off or damaged ({error})") from None
@@ -117,7 +117,7 @@ def looks_like_timetable(path: Path) -> bool:
             return (path / _GTFS_FILE).is_file()
         if is_workbook(path):
             pages = workbook_pages(path, FileReport(path, []))
-            return any(shapes.is_timetable(list(islice(p.rows, shapes.TOP_ROWS))) for p in pages)
+            return any(shapes.is_timetable(list(islice(p.rows, TOP_ROWS))) for p in pages)
         return path.is_file() and _starts_as_timetable(path)
     except (OSError, TimetableError, *_DAMAGE):
         return False
@@ -133,10 +133,13 @@ def _starts_as_timetable(path: Path) -> bool:
                 with archive.open(members[_only_timetable(members)]) as member:
                     start = member.read(_HEAD_BYTES)
         else:
-            is_gzipped = file.peek(2).startswith(_GZIP_MAGIC)
-            start = (gzip.GzipFile(fileobj=file) if is_gzipped else file).read(_HEAD_BYTES)
+            start = _gunzipped(file).read(_HEAD_BYTES)
     head = start.decode(encoding_of(start), "replace")
     return looks_like_cif(head) or looks_like_json(head) or _fits(head, shapes.is_timetable)
+
+
+def _gunzipped(file: io.BufferedReader) -> io.BufferedReader | gzip.GzipFile:
+    return gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MAGIC) else file
 
 
 def _fits(head: str, fits: Fits) -> bool:

@@ -61,7 +61,7 @@ def _date(text: str, order: DateOrder | None) -> date:
     try:
         return parse_date(text.removesuffix(".0"), order)
     except AmbiguousDateError as error:
-        raise ValueError(f"{error}, or say which with --dates") from None
+        raise ValueError(error.with_option) from None
 
 
 def _runs(row: Fields, weekday: str) -> str:

@@ -16,6 +16,7 @@ from typing import Final, NamedTuple
 from describer.timetable import schedules as s
 from describer.timetable.formats.gtfs_files import GtfsFiles, whole_number
 from describer.timetable.schedules import Stop, TimetableError
+from stepping_tables.files.times import hour_of_day
 from stepping_tables.findings import quoted
 from stepping_tables.reporting_points import location_code
 
@@ -158,7 +159,5 @@ def gtfs_time(text: str) -> int | None:
     match = _TIME.fullmatch(text.upper())
     if not match or (match[4] and int(match[1]) > 12):
         raise ValueError(f"{quoted(text)} is not a time such as 09:05:00 or 25:10:00")
-    hours = int(match[1])
-    if match[4]:
-        hours = hours % 12 + (12 if match[4] == "P" else 0)
+    hours = hour_of_day(int(match[1]), match[4]) if match[4] else int(match[1])
     return s.day_seconds(hours, int(match[2]), int(match[3] or 0))

@@ -76,7 +76,7 @@ def _messages(stream: TextIO) -> Iterator[tuple[int, str]]:
 def _heading(kind: str, fields: Fields) -> s.Heading:
     """Makes the file's heading from its first message, which need not be a header."""
     if kind != "JsonTimetableV1":
-        return s.Heading("vstp" if kind == "VSTPCIFMsgV1" else "json messages", full=False)
+        return s.Heading(s.VSTP if kind == "VSTPCIFMsgV1" else "json messages", full=False)
     sequence = int(fields["Metadata"]["sequence"])
     full = fields["Metadata"]["type"] == "full"
     previous = "" if full else str(sequence - 1)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Final
 
-from describer.timetable.formats.typed.cell_times import SIGNS
+from describer.timetable.formats.typed.cell_times import RETYPE, SIGNS
 from describer.timetable.formats.typed.footnotes import Footnotes
 from describer.timetable.formats.typed.remarks import read_remark
 from describer.timetable.typed_times import DAY_CODE, DAY_NAME
@@ -18,7 +18,6 @@ _AND_MORE: Final = re.compile(rf"([^\s(\[]+?)\s*([\s(\[].+|[{SIGNS}]+)", re.DOTA
 # What a spreadsheet makes of 1E05, or of 0E10.
 _ROUND_NUMBER: Final = re.compile(r"([1-9])(0{1,7})|0")
 _TIME_OR_DATE: Final = re.compile(r"\d\d?:\d\d.*|\d{4}-\d\d-\d\dT.*")
-_RETYPE: Final = "format the cells as text, and type it again"
 _LONGEST: Final = 200
 
 
@@ -55,7 +54,7 @@ class Descriptions:
             raise ValueError(f"the train's cell holds {error}")
         if _TIME_OR_DATE.fullmatch(text):
             raise ValueError(
-                f"{quoted(text)} is not a description; if a spreadsheet made it of one, {_RETYPE}"
+                f"{quoted(text)} is not a description; if a spreadsheet made it of one, {RETYPE}"
             )
         text = re.sub(r"^(\d+)\.0$", r"\1", text)
         if re.fullmatch(r"[0-9]{17,100}", text):  # too large for a spreadsheet to hold exactly
@@ -63,13 +62,13 @@ class Descriptions:
             text = rounded if float(rounded) == float(text) else text
         number = _ROUND_NUMBER.fullmatch(text)
         if number and self._are_headcodes and not number[1]:
-            raise ValueError(f"'0' is what a spreadsheet makes of 0E10 and the like: {_RETYPE}")
+            raise ValueError(f"'0' is what a spreadsheet makes of 0E10 and the like: {RETYPE}")
         if number and number[1]:
             headcode = f"{number[1]}E{len(number[2]):02}"
             if self._are_headcodes and len(text) > len(headcode):
                 return headcode
             if self._are_headcodes or len(text) > len(headcode):
-                self._warn(line, f"if a spreadsheet made {text} of {headcode}, {_RETYPE}")
+                self._warn(line, f"if a spreadsheet made {text} of {headcode}, {RETYPE}")
         description = sheet_description(text)
         if code := re.fullmatch(rf"(\d[A-Z]\d\d)-?({DAY_CODE}|SAT|SUN)", description):
             self._warn(

@@ -16,7 +16,7 @@ from describer.timetable.formats.typed.cell_times import (
 from describer.timetable.formats.typed.clocks import HALF_DAY
 from describer.timetable.formats.typed.trains import BOTH, TIME, Entry, EntryError, TypedCall
 from describer.timetable.schedules import DAY_SECONDS
-from stepping_tables.files.cell_marks import is_ditto
+from stepping_tables.files.cell_marks import is_ditto, may_be_ditto
 from stepping_tables.files.pages import PageRow
 from stepping_tables.findings import quoted
 
@@ -51,7 +51,7 @@ def place_and_kind(label: str) -> tuple[str, str | None]:
         label, event = match[1], match[2] or match[3]
     elif match := _EVENT_BEFORE.fullmatch(label):
         event, label = match.groups()
-    is_blank = is_ditto(label) or is_filler(label) or label in ("do", "Do")
+    is_blank = is_ditto(label) or is_filler(label) or may_be_ditto(label)
     return "" if is_blank else _DECORATION.sub("", label), h.event_of(event) or h.heading_of(event)
 
 

@@ -22,7 +22,7 @@ from describer.timetable.formats.typed.trains import (
     TypedTrain,
 )
 from describer.timetable.typed_times import typed_days
-from stepping_tables.files.cell_marks import is_ditto
+from stepping_tables.files.cell_marks import is_ditto, may_be_ditto
 from stepping_tables.files.headings import HEADER_SEARCH_ROWS, NOTES, Header, find_header
 from stepping_tables.files.pages import PageRow
 from stepping_tables.files.sheet_cells import CellReader
@@ -139,7 +139,7 @@ class ListReader:
             [Entry(line, kinds[name], cells[name]) for name in kinds if not is_filler(cells[name])],
             [Entry(line, name, cells[name]) for name in h.CALL_COLUMNS if cells[name]],
         )
-        if is_ditto(description) or description in ("do", "Do"):
+        if is_ditto(description) or may_be_ditto(description):
             description = ""
         elif self._is_days_of_train_above(description):
             facts.append(Entry(line, "days", description))

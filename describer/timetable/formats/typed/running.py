@@ -121,7 +121,7 @@ class RunningReader:
             if not footnote or remark.is_exception or not self.remark(footnote).days:
                 return remark
         except AmbiguousDateError as error:
-            raise EntryError(line, f"{error}, or say which with --dates") from None
+            raise EntryError(line, error.with_option) from None
         except ValueError as error:
             if kind in ("start", "end") or not self._is_plain(footnote or text, line):
                 raise EntryError(line, str(error)) from None

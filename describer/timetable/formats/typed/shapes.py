@@ -10,7 +10,7 @@ from describer.timetable.formats.typed.grids import GridReader, is_grid
 from describer.timetable.formats.typed.lists import ListReader, has_times, list_header
 from describer.timetable.formats.typed.titles import Titles
 from describer.timetable.formats.typed.trains import TypedTrain
-from stepping_tables.files.headings import HEADER_SEARCH_ROWS, MAX_HEADER_ROWS
+from stepping_tables.files.headings import TOP_ROWS
 from stepping_tables.files.pages import Page, PageRow
 from stepping_tables.files.sheets import fitting_pages
 from stepping_tables.findings import FileReport
@@ -19,7 +19,6 @@ WANTED: Final = (
     "the headings train, location, arrive and depart, or a grid that has a row such as "
     "Train,2A01,2A03 over its places and times"
 )
-TOP_ROWS: Final = HEADER_SEARCH_ROWS + MAX_HEADER_ROWS
 
 
 class Gathered(NamedTuple):

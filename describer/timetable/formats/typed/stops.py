@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Final
 
 from describer.timetable.formats.typed.cell_times import (
+    RETYPE,
     cell_time,
     is_filler,
     is_surely_dated,
@@ -137,7 +138,6 @@ def _platform(call: TypedCall) -> str:
     if is_surely_dated(text) or re.fullmatch(r"\d\d?-[A-Z][a-z]{2}", text):  # in any language
         raise EntryError(
             call.line,
-            f"the platform {quoted(text)} is a date, which a spreadsheet makes of 1/2: "
-            "format the cells as text, and type it again",
+            f"the platform {quoted(text)} is a date, which a spreadsheet makes of 1/2: {RETYPE}",
         )
     return re.sub(r"[.,]0+$", "", text).upper()  # a spreadsheet makes 1 into 1.0

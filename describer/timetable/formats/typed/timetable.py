@@ -23,14 +23,14 @@ from stepping_tables.findings import quoted
 
 
 class TypedTimetable:
-    """Turns one file into edits, which replace all that came from a file of that name before.
+    """Turns one file into edits.
 
     Every mistake is reported with its line, and reading carries on so as to find the rest.
     """
 
     def __init__(self, name: str, context: ImportContext) -> None:
         self._name = name
-        self._family = f"typed {name.lower()}"
+        self._family = f"{s.TYPED} {name.lower()}"
         self._context = context
         self._report = context.report
         self._uids: Counter[str] = Counter()

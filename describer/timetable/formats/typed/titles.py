@@ -7,7 +7,7 @@ from typing import Final
 from describer.timetable.formats.typed.descriptions import HEADCODE
 from describer.timetable.formats.typed.remarks import read_remark
 from describer.timetable.formats.typed.trains import FOOTER, TITLE, Entry, TypedTrain
-from stepping_tables.files.cell_marks import spreadsheet_error
+from stepping_tables.files.cell_marks import opens_comment, spreadsheet_error
 from stepping_tables.files.pages import PageRow
 
 DIRECTION: Final = re.compile(
@@ -55,7 +55,7 @@ def differ(earlier: tuple[Entry, ...], later: tuple[Entry, ...]) -> bool:
 
 
 def is_comment(row: PageRow) -> bool:
-    return row.cells[0].startswith(("#", "```")) and not spreadsheet_error(row.cells[0])
+    return opens_comment(row.cells[0])
 
 
 def is_title(row: PageRow) -> bool:
