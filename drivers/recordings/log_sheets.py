@@ -45,6 +45,15 @@ COLUMNS: Final = Columns(
     as_typed=("name", "value", "description"),
     may_share=("date", "time"),
 )
+# With no other column for times, one that is headed "date" holds them.
+_BY_DATE_ALONE: Final = replace(
+    COLUMNS,
+    optional=("value", "area", "description"),
+    other_headings={
+        **{text: name for text, name in COLUMNS.other_headings.items() if name != "date"},
+        **dict.fromkeys(("date", "date utc"), "time"),
+    },
+)
 _WANTED: Final = "the columns time, event, name, value, area"
 _IN_UTC: Final = re.compile(r"(?<![a-z])(utc|gmt)\b", re.IGNORECASE)
 # An unknown heading that is this like "area" or "date" is a slip, and is left to be an error.
@@ -63,16 +72,7 @@ def has_log_header(rows: Sequence[PageRow]) -> bool:
 
 
 def _header_in(rows: Sequence[PageRow]) -> tuple[Header, Columns] | None:
-    # With no other column for times, one that is headed "date" holds them.
-    by_date_alone = replace(
-        COLUMNS,
-        optional=("value", "area", "description"),
-        other_headings={
-            **{text: name for text, name in COLUMNS.other_headings.items() if name != "date"},
-            **dict.fromkeys(("date", "date utc"), "time"),
-        },
-    )
-    for columns in (COLUMNS, by_date_alone):
+    for columns in (COLUMNS, _BY_DATE_ALONE):
         if header := find_header(rows, columns):
             return header, columns
     return None
