@@ -9,12 +9,6 @@ from describer.messages.inputs import Input, TakeUpBook
 from describer.messages.records import DoubtEnded, Record, TrainRecord
 from describer.reporting.reporter import Reporter
 from describer.timetable.book import Book, Places
-from stepping_tables.area import Area
-
-
-def has_timetable_work(area: Area) -> bool:
-    """True if the area has reporting points, timetabled entries or speed sections."""
-    return bool(area.reporting or area.settings.timetable.entries or area.settings.speed_sections)
 
 
 class TimetabledEngine:
@@ -30,7 +24,7 @@ class TimetabledEngine:
         self.reporter: Reporter | None = None
         # When the reporter must next look for trains to offer, or that are overdue.
         self._reporter_due: datetime | None = None
-        if has_timetable_work(self.area):
+        if self.area.has_timetable_work:
             self.use_book(Book(Places(self.area, {})))
 
     def use_book(self, book: Book) -> None:

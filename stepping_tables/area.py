@@ -81,6 +81,12 @@ class Area:
         return self._drawn or lay_out(self.berths, self.rows, self.inputs)
 
     @property
+    def has_timetable_work(self) -> bool:
+        """True if it has reporting points, timetabled entries or speed sections."""
+        settings = self.settings
+        return bool(self.reporting or settings.timetable.entries or settings.speed_sections)
+
+    @property
     def is_drawn(self) -> bool:
         return self._drawn is not None
 

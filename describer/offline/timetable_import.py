@@ -102,10 +102,10 @@ def import_files(
             warn = partial(report.warning, None)
             loader = TimetableLoader(connection, warn, force=options.force, given_with=given)
             try:
-                digest = _import_digest(path, options)
-                summary.loaded = loader.load(_stored_name(path), digest, edits)
+                digest, name = _import_digest(path, options), _stored_name(path)
+                summary.loaded = loader.load(name, digest, edits)
                 summary.notes = loader.notes
-                given.append(_stored_name(path))
+                given.append(name)
             except TimetableError as error:
                 report.error(None, str(error))
             if any(finding.severity == "error" for finding in summary.findings):

@@ -8,7 +8,6 @@ from typing import Final
 
 from describer.timetable.formats.detection import looks_like_timetable, read_timetable
 from describer.timetable.schedules import ImportContext, TimetableError
-from describer.timetabled_engine import has_timetable_work
 from stepping_tables.area import Area
 from stepping_tables.findings import FileReport, Finding
 
@@ -28,7 +27,7 @@ def timetable_findings(folder: Path, area: Area) -> list[Finding]:
     if named == ():  # its timetables are imported by hand
         return []
     findings = [fault for path in named or () for fault in _faults_in(path, area)]
-    if named and not has_timetable_work(area):
+    if named and not area.has_timetable_work:
         FileReport(folder / "area.toml", findings).warning(
             None, "the timetable will not be used until there is a reporting.csv"
         )

@@ -5,7 +5,7 @@ import pytest
 from describer import Engine
 from describer.messages import commands as c
 from describer.messages.inputs import TakeUpBook, Tick
-from describer.timetabled_engine import TimetabledEngine, has_timetable_work
+from describer.timetabled_engine import TimetabledEngine
 from tests.kit.areas import START
 from tests.kit.timetabled import ENTRY, THROUGH, TimetabledBox, clock, line
 
@@ -32,7 +32,7 @@ def kinds(records):
 )
 def test_an_area_has_a_reporter_only_if_there_is_work_for_one(toml, variant, has_work):
     area = line(toml, **variant)
-    assert has_timetable_work(area) == has_work
+    assert area.has_timetable_work == has_work
     assert (TimetabledEngine(Engine(area)).reporter is not None) == has_work
 
 

@@ -25,7 +25,6 @@ from describer.offline.timetable_import import has_been_imported
 from describer.service.jobs.damage import TimetableHealth
 from describer.service.service import Service
 from describer.timetable.book import Book, books_for
-from describer.timetabled_engine import has_timetable_work
 from stepping_tables.area import Area
 from stepping_tables.settings.timetable import TimetableSettings
 
@@ -80,7 +79,7 @@ class TimetableJobs:
 
     async def book_for(self, area: Area) -> Book | None:
         """Makes today's book for an area, if it has any use for one and the store can be read."""
-        if not has_timetable_work(area):
+        if not area.has_timetable_work:
             return None
         try:
             books = await self._make_books([area], self._today_in(area))
@@ -152,7 +151,7 @@ class TimetableJobs:
                         await self._take_up(area, path)
 
     def _timetabled_areas(self) -> list[Area]:
-        return [area for area in self._service.definitions.values() if has_timetable_work(area)]
+        return [area for area in self._service.definitions.values() if area.has_timetable_work]
 
     def _today_in(self, area: Area) -> date:
         return self._service.time_in(area.id).astimezone(area.settings.zone).date()
