@@ -1,13 +1,25 @@
 """The demo as a newcomer meets it: on a terminal, with nothing set up."""
 
 import os
+import socket
 import sys
+from contextlib import ExitStack, suppress
 
 import pytest
 
 from tests.kit.command_line import run
 
 
+@pytest.fixture
+def link_port_in_use():
+    """Sends the demo to a spare port, as another test could take its usual one while it starts."""
+    with ExitStack() as stack:
+        with suppress(OSError):
+            stack.enter_context(socket.create_server(("127.0.0.1", 8472)))
+        yield
+
+
+@pytest.mark.usefixtures("link_port_in_use")
 @pytest.mark.skipif(sys.platform != "linux", reason="uses the benchmarks' pseudo-terminal")
 def test_the_demo_opens_with_trains_on_the_move_and_quits_cleanly():
     from benchmarks.rig import TerminalProcess
