@@ -141,7 +141,7 @@ def _named_elsewhere(settings: Settings | None, sketch: Sketch) -> set[str]:
     keys = {key_of("track", name.text) for name in sketch.tracks}
     keys |= {key_of("points", name.text) for name, _ in sketch.points}
     keys |= {key_of("signal", name.text) for name, _ in sketch.signals}
-    keys |= {key_of("route", name) for name in sketch.routes}
+    keys |= {key_of("route", name) for name in sketch.legend.routes}
     if settings:
         keys |= {derived.key for derived in settings.derived}
         keys |= {key for feed in settings.feeds for key in feed.named_inputs}

@@ -5,9 +5,11 @@ the user.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import count
 from sys import intern
 from typing import Final, Literal, TypeVar, cast
+from unicodedata import normalize
 
 from stepping_tables.findings import quoted
 
@@ -35,6 +37,7 @@ MAX_INPUT_NAME: Final = 64
 # Descriptions from other systems are kept as they came, up to this length.
 MAX_FOREIGN_DESCRIPTION: Final = 32
 
+_MAX_BERTH_NAME: Final = 16
 _KIND_SPELLINGS = {"point": "points", "track circuit": "track"}
 _STATE_SPELLINGS = {"occ": "occupied", "occ.": "occupied", "clr": "clear", "reversed": "reverse"}
 _AREA_ID = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,15}")
@@ -191,3 +194,26 @@ def split_key(key: str) -> tuple[Kind, str]:
 def file_name(area: str) -> str:
     """An area's id as part of a file's name. Windows does not allow the id "*" there."""
     return area.replace("*", "_all")
+
+
+def berths_named_after(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]:
+    """Gives each signal or track a berth name of its own: its own name, if that will do.
+
+    "33,8" becomes 33.8, and "Up main home 2" UPMAINHOME2. A name that is taken gets -2 after it.
+    """
+    used = set(taken)
+    berths = {}
+    # Those that are berth names already have first claim.
+    for name in sorted(dict.fromkeys(names), key=lambda name: not _BERTH.fullmatch(name)):
+        letters = normalize("NFKD", name.upper()).replace(",", ".")
+        stem = re.sub(r"[^A-Z0-9._+-]", "", letters).lstrip("._+-") or "B"
+        if len(stem) > _MAX_BERTH_NAME:
+            stem = stem[:6] + stem[-6:]
+        berth = berth_name(stem)
+        for number in count(2):
+            if berth not in used:
+                break
+            berth = f"{stem[: _MAX_BERTH_NAME - len(str(number)) - 1]}-{number}"
+        used.add(berth)
+        berths[name] = berth
+    return berths

@@ -58,11 +58,12 @@ class DiagramBuilder:
     def _route_lines(self, routes: Iterable[str], signals: set[str]) -> dict[str, RouteLine]:
         """Finds each route's signal: the one that the picture states, or else by its name."""
         route_lines = {}
-        for route in sorted({*routes, *self._sketch.routes}):
-            stated, line = self._sketch.routes.get(route, (None, None))
-            if stated and stated not in signals:
-                self._report.error(line, f"signal {stated} is not in the picture")
-            elif signal := stated or entry_signal(route, signals):
+        listed = self._sketch.legend.routes
+        for route in sorted({*routes, *listed}):
+            stated = listed.get(route)
+            if stated and stated.signal not in signals:
+                self._report.error(stated.line, f"signal {stated.signal} is not in the picture")
+            elif signal := stated.signal if stated else entry_signal(route, signals):
                 route_lines[route] = RouteLine(signal)
         return route_lines
 

@@ -1,7 +1,7 @@
 """A compiled diagram. Positions are columns and rows of the panel, from 0 at the top left."""
 
 from collections.abc import Callable, Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
@@ -11,7 +11,7 @@ Shape = Literal["-", "/", "\\", ":", "|", "<", ">", "@"]
 
 
 class Piece(Struct, omit_defaults=True):
-    """One character of track. Every link leads left or right, so trains never turn round."""
+    """One character of track. Where lines cross, each has its own pieces at the same spot."""
 
     x: int
     y: int
@@ -23,10 +23,21 @@ class Piece(Struct, omit_defaults=True):
     points: str = ""
     # The lies that put this piece in the path of a train, as (points, lie).
     needs: list[tuple[str, str]] = []
+    # The pieces of the other line at a diamond or a slip, which two trains cannot use at once.
+    crosses: list[int] = []
+    # It is one of two line ends that are joined on the same side, as in a reversing loop.
+    turns: bool = False
 
     def beside(self, side: Side) -> list[int]:
         """The indexes of the pieces that this one leads to on one side."""
         return self.right if side == "right" else self.left
+
+
+class Heading(NamedTuple):
+    """A piece of track, and the way that a train is going over it."""
+
+    piece: int
+    side: Side
 
 
 class BerthWindow(Struct):
@@ -37,6 +48,7 @@ class BerthWindow(Struct):
     width: int
     berth: str
     position: int = 1  # 2 and 3 show the trains queued behind the one in an entry
+    piece: int | None = None  # the track that it is on, if it is shown beside that and not in it
 
 
 class SignalPost(Struct):
@@ -47,6 +59,7 @@ class SignalPost(Struct):
     name: str
     facing: Side
     joint: int  # the piece that it stands at
+    is_board: bool = False  # a stop board, or a signal that nothing reports
 
 
 class Lettering(Struct):
@@ -84,8 +97,27 @@ class Diagram(Struct):
                 yield "track", piece.track
             if piece.points:
                 yield "points", piece.points
-        yield from (("signal", name) for name in self.signals)
+        yield from (("signal", name) for name, post in self.signals.items() if not post.is_board)
         yield from (("route", name) for name in self.routes)
+
+    def onward(self, at: Heading) -> list[Heading]:
+        """Where a train can go next. At facing points there are two: normal, then reverse."""
+        piece = self.pieces[at.piece]
+        turned = other_side(at.side)
+        return [
+            Heading(index, turned if piece.turns and self.pieces[index].turns else at.side)
+            for index in piece.beside(at.side)
+        ]
+
+    def pieces_under_berths(self) -> dict[str, int]:
+        """The piece of track under each berth that is in a line."""
+        piece_at = {(piece.x, piece.y): index for index, piece in enumerate(self.pieces)}
+        under = (
+            (window.berth, piece_at.get((window.x, window.y), window.piece))
+            for window in self.windows
+            if window.position == 1
+        )
+        return {berth: piece for berth, piece in under if piece is not None}
 
     def trace(self, signal: SignalPost, lie_of: Callable[[str], str]) -> Iterator[int]:
         """Yields the pieces from a signal to the next that faces the same way, as the points lie.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from stepping_tables.berths import DISPLAYED_APPROACHES
+from stepping_tables.diagrams.legend import Legend, read_legend_line
 from stepping_tables.diagrams.model import BerthWindow, Lettering, Side
 from stepping_tables.files.text import plain_typography, printable
 from stepping_tables.findings import FileReport, quoted
@@ -29,9 +30,6 @@ _PART = re.compile(
       | (?P<rail>[-+:|<>/\\])
       | (?P<stray>\S)""",
     re.VERBOSE,
-)
-_ROUTE_LINE = re.compile(
-    r"\s*route\s+(?P<route>\S.*?)\s+from\s+(?P<signal>\S.*?)\s*", re.IGNORECASE
 )
 
 
@@ -61,8 +59,7 @@ class Sketch:
     connectors: list[Name] = field(default_factory=list)
     windows: list[BerthWindow] = field(default_factory=list)
     lettering: list[Lettering] = field(default_factory=list)
-    # Route -> its signal, and the line that says so.
-    routes: dict[str, tuple[str, int]] = field(default_factory=dict)
+    legend: Legend = field(default_factory=Legend)
 
 
 def read_sketch(text: str, report: FileReport) -> Sketch:
@@ -75,11 +72,7 @@ def read_sketch(text: str, report: FileReport) -> Sketch:
             return Sketch()
         if row.lstrip().startswith(";"):
             continue
-        if route := _ROUTE_LINE.fullmatch(row):
-            try:
-                sketch.routes[input_name(route["route"])] = input_name(route["signal"]), line
-            except ValueError as error:
-                report.error(line, str(error))
+        if read_legend_line(row, line, sketch.legend, report):
             continue
         if "\t" in raw:
             report.warning(line, "a tab is taken to the next multiple of 8 columns; use spaces")
