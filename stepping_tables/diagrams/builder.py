@@ -1,28 +1,27 @@
 """Joins up a sketch: which piece of track leads to which, and whose name is whose."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterable
-from typing import Final, cast
 
 from stepping_tables.diagrams.model import (
     Diagram,
+    Heading,
     Piece,
     RouteLine,
-    Shape,
     Side,
     SignalPost,
     entry_signal,
-    other_side,
 )
+from stepping_tables.diagrams.pieces import Pieces
+from stepping_tables.diagrams.points_names import Slot, match_names
+from stepping_tables.diagrams.rails import SLOPES
 from stepping_tables.diagrams.sketch import Name, Sketch
+from stepping_tables.diagrams.track_circuits import name_tracks
 from stepping_tables.findings import FileReport
-
-# How the row changes as each slope goes one column to the right.
-_SLOPES: Final = {"\\": 1, "/": -1}
 
 
 def _is_unnamed_points(piece: Piece) -> bool:
-    return not piece.points and 2 in (len(piece.left), len(piece.right))
+    return not piece.points and sorted((len(piece.left), len(piece.right))) in ([0, 2], [1, 2])
 
 
 class DiagramBuilder:
@@ -31,29 +30,28 @@ class DiagramBuilder:
     def __init__(self, sketch: Sketch, report: FileReport) -> None:
         self._sketch = sketch
         self._report = report
-        spots = sorted(sketch.rails)
-        # A column and a row -> the index of the piece there.
-        self._index = {spot: index for index, spot in enumerate(spots)}
-        self._pieces = [
-            Piece(x, y, cast(Shape, sketch.rails[x, y].replace("+", "-"))) for x, y in spots
-        ]
+        self._pieces = Pieces(sketch)
+        self._diagram = Diagram(
+            sketch.width, sketch.height, self._pieces.all, sketch.windows, {}, sketch.lettering
+        )
 
     def build(self, routes: Iterable[str]) -> Diagram:
         """Makes the diagram. `routes` are the names of those that the area's other files use."""
-        self._link_rails()
+        diagram = self._diagram
+        for piece in diagram.pieces:
+            on_left, on_right = len(piece.left), len(piece.right)
+            if on_left + on_right > 3 or max(on_left, on_right) > 2:
+                self._error(piece, "too many lines meet: draw each set of points in its own column")
         self._link_connectors()
-        self._name_tracks()
         self._name_points()
-        signals = self._place_signals()
-        return Diagram(
-            width=self._sketch.width,
-            height=self._sketch.height,
-            pieces=self._pieces,
-            windows=self._sketch.windows,
-            signals=signals,
-            lettering=self._sketch.lettering,
-            routes=self._route_lines(routes, set(signals)),
-        )
+        for first, second in name_tracks(self._sketch, self._pieces):
+            self._error(second, f"{first.text} and {second.text} need a joint (:)")
+        for index, piece in enumerate(diagram.pieces):
+            if piece.points:
+                self._mark_legs(index)
+        diagram.signals = self._place_signals()
+        diagram.routes = self._route_lines(routes, set(diagram.signals))
+        return diagram
 
     def _route_lines(self, routes: Iterable[str], signals: set[str]) -> dict[str, RouteLine]:
         """Finds each route's signal: the one that the picture states, or else by its name."""
@@ -70,136 +68,104 @@ class DiagramBuilder:
     def _error(self, at: Piece | Name, cause: str) -> None:
         self._report.error(self._sketch.lines[at.y], f"column {at.x + 1}: {cause}")
 
-    def _link(self, left: int, right: int) -> None:
-        if right not in self._pieces[left].right:
-            self._pieces[left].right.append(right)
-            self._pieces[right].left.append(left)
-
-    def _level_at(self, x: int, y: int) -> int | None:
-        """The index of the piece at a spot, unless there is none or it is a slope."""
-        index = self._index.get((x, y))
-        return None if index is None or self._pieces[index].shape in _SLOPES else index
-
-    def _link_rails(self) -> None:
-        # Level links are made first, so that at points the straight leg comes first.
-        for index, piece in enumerate(self._pieces):
-            right = self._level_at(piece.x + 1, piece.y)
-            if piece.shape not in _SLOPES and right is not None:
-                self._link(index, right)
-        for index, piece in enumerate(self._pieces):
-            if piece.shape not in _SLOPES:
-                continue
-            if (left := self._end_of_slope(piece, -1)) is not None:
-                self._link(left, index)
-            if (right := self._end_of_slope(piece, 1)) is not None:
-                self._link(index, right)
-        for piece in self._pieces:
-            on_left, on_right = len(piece.left), len(piece.right)
-            if on_left + on_right > 3 or max(on_left, on_right) > 2:
-                self._error(piece, "too many lines meet: draw each set of points in its own column")
-
-    def _end_of_slope(self, slope: Piece, step: int) -> int | None:
-        """The piece that a slope joins, `step` columns along: diagonally, or else level with it."""
-        x = slope.x + step
-        diagonal = self._index.get((x, slope.y + step * _SLOPES[slope.shape]))
-        return self._level_at(x, slope.y) if diagonal is None else diagonal
-
     def _link_connectors(self) -> None:
-        """Joins the line that ends at each @A to the line that starts at the other."""
+        """Joins the two line ends that have each connector's name."""
+        pieces = self._pieces
         pairs = defaultdict(list)
         for connector in self._sketch.connectors:
             pairs[connector.text].append(connector)
-        for letter, ends in pairs.items():
-            lefts = [self._index[end.x, end.y] for end in ends]
-            rights = [self._index[end.x + 1, end.y] for end in ends]
-            starts = [index for index in lefts if not self._pieces[index].left]
-            stops = [index for index in rights if not self._pieces[index].right]
-            if len(ends) == 2 and len(starts) == len(stops) == 1:
-                self._link(stops[0], starts[0])
-            else:
-                self._error(ends[0], f"@{letter} must end one line on the right and start another")
-
-    def _name_tracks(self) -> None:
-        """Gives each piece its track circuit.
-
-        A name covers its level stretch between joints, and then spreads to whatever is nearest to
-        it.
-        """
-        pieces = self._pieces
-        named: deque[Piece] = deque()
-        for name in self._sketch.tracks:
-            for step in (-1, 1):
-                x = name.x
-                while (at := self._level_at(x, name.y)) is not None and pieces[at].shape != ":":
-                    if pieces[at].track not in ("", name.text):
-                        self._error(name, f"{pieces[at].track} and {name.text} need a joint (:)")
-                        return
-                    pieces[at].track = name.text
-                    named.append(pieces[at])
-                    x += step
-        while named:
-            piece = named.popleft()
-            for other in (pieces[index] for index in piece.left + piece.right):
-                if not other.track and other.shape != ":":
-                    other.track = piece.track
-                    named.append(other)
+        for name, ends in pairs.items():
+            lefts = [pieces.at[end.x, end.y] for end in ends]
+            rights = [pieces.at[end.x + end.width - 1, end.y] for end in ends]
+            starts = [index for index in lefts if not pieces.all[index].left]
+            stops = [index for index in rights if not pieces.all[index].right]
+            match len(ends), starts, stops:
+                case 2, [start], [stop]:
+                    pieces.link(stop, "right", start)
+                case 2, [one, other], []:
+                    pieces.turn(one, "left", other)
+                case 2, [], [one, other]:
+                    pieces.turn(one, "right", other)
+                case _:
+                    self._error(ends[0], f"@{name} must end one line and start another")
 
     def _name_points(self) -> None:
-        """Gives each name in brackets to the nearest points just above or below it."""
-        for name, inverted in self._sketch.points:
-            middle = name.x + (name.width - 1) / 2
-            near = [
-                self._pieces[index]
-                for x in range(name.x - 1, name.x + name.width + 1)
-                for y in (name.y - 1, name.y + 1)
-                if (index := self._index.get((x, y))) is not None
-            ]
-            free = [piece for piece in near if _is_unnamed_points(piece)]
-            if not free:
+        """Gives each name in brackets to its points. Those at a diamond make it a slip."""
+        pieces = self._pieces
+        inverted = dict(self._sketch.points)
+        points = {(piece.x, piece.y) for piece in pieces.all if _is_unnamed_points(piece)}
+        diamonds = {(p.x, p.y) for p in pieces.all if p.crosses and p.shape == "-"}
+        slots = match_names(list(inverted), points, diamonds)
+        worked = self._pieces_worked(list(slots.values()))
+        for name in inverted:
+            if name not in slots:
                 self._error(name, f"there are no points just above or below ({name.text})")
                 continue
-            piece = min(free, key=lambda candidate: abs(candidate.x - middle))
-            piece.points = name.text
-            side: Side = "left" if len(piece.left) == 2 else "right"
-            if inverted:
-                piece.beside(side).reverse()
-            for leg, lie in zip(piece.beside(side), ("normal", "reverse"), strict=True):
-                self._mark_leg(piece, leg, side, lie)
-        for piece in self._pieces:
+            for piece in (pieces.all[index] for index in worked[slots[name]]):
+                piece.points = name.text
+                if inverted[name]:
+                    piece.beside(_side_of_legs(piece)).reverse()
+        for piece in pieces.all:
             if _is_unnamed_points(piece):
                 self._report.warning(
                     self._sketch.lines[piece.y],
                     f"column {piece.x + 1}: name these points, or no route is shown over them",
                 )
 
-    def _mark_leg(self, points: Piece, leg: int, side: Side, lie: str) -> None:
-        """Notes the lie that each piece along one leg of some points needs.
+    def _pieces_worked(self, slots: list[Slot]) -> dict[Slot, list[int]]:
+        """Makes the slips, and gives the sets of points that the name in each place works."""
+        taken = set(slots)
+        worked: dict[Slot, list[int]] = {}
+        for slot in slots:
+            spot, row = slot
+            if row is None:
+                worked[slot] = [self._pieces.at[spot]]
+            elif Slot(spot, 2 * spot[1] - row) not in taken:
+                worked[slot] = self._pieces.make_single_slip(spot, row)
+            elif slot not in worked:
+                halves = self._pieces.make_double_slip(spot)
+                worked |= {Slot(spot, y): [index] for y, index in halves.items()}
+        return worked
 
-        The leg goes as far as the track circuit does, or until another line comes in.
+    def _mark_legs(self, index: int) -> None:
+        """Notes the lie that each piece along the legs of some points needs.
+
+        A leg goes as far as the track circuit does, or until another line comes in.
         """
-        need = points.points, lie
-        ahead = [leg]
-        while ahead:
-            piece = self._pieces[ahead.pop()]
-            joined = len(piece.beside(other_side(side))) > 1
-            beyond = piece.track != points.track and piece.shape not in _SLOPES
-            if not (beyond or piece.shape == ":" or joined or need in piece.needs):
-                piece.needs.append(need)
-                ahead += piece.beside(side)
+        diagram = self._diagram
+        points = diagram.pieces[index]
+        legs = diagram.onward(Heading(index, _side_of_legs(points)))
+        for leg, lie in zip(legs, ("normal", "reverse"), strict=True):
+            need = points.points, lie
+            ahead = [leg]
+            while ahead:
+                at = ahead.pop()
+                piece = diagram.pieces[at.piece]
+                joined = len(diagram.onward(at.reversed())) > 1
+                beyond = piece.track != points.track and piece.shape not in SLOPES
+                if not (beyond or piece.shape == ":" or joined or need in piece.needs):
+                    piece.needs.append(need)
+                    ahead += diagram.onward(at)
 
     def _place_signals(self) -> dict[str, SignalPost]:
-        """Stands each signal at the joint above or below its arrow."""
+        """Stands each signal and stop board at the joint above or below its arrow."""
         signals: dict[str, SignalPost] = {}
-        for name, facing in self._sketch.signals:
+        boards = set(self._sketch.boards)
+        for name, facing in self._sketch.signals + self._sketch.boards:
             x = name.x + name.width - 1 if facing == "right" else name.x
             # A signal stands on the driver's left unless there is no joint on that side.
             towards = 1 if facing == "right" else -1
             spots = ((x, name.y + towards), (x, name.y - towards))
-            joints = [self._index[spot] for spot in spots if self._sketch.rails.get(spot) == ":"]
+            joints = [self._pieces.at[at] for at in spots if self._sketch.rails.get(at) == ":"]
             if not joints:
                 self._error(name, f"signal {name.text} needs its arrow above or below a joint (:)")
             elif name.text in signals:
                 self._error(name, f"signal {name.text} is drawn twice")
             else:
-                signals[name.text] = SignalPost(x, name.y, name.text, facing, joints[0])
+                is_board = (name, facing) in boards
+                signals[name.text] = SignalPost(x, name.y, name.text, facing, joints[0], is_board)
         return signals
+
+
+def _side_of_legs(points: Piece) -> Side:
+    return "left" if len(points.left) == 2 else "right"

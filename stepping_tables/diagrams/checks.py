@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from stepping_tables.berths import Berth
-from stepping_tables.diagrams.model import Diagram
+from stepping_tables.diagrams.model import Diagram, Heading
 from stepping_tables.findings import FileReport, Hints, line_name
 from stepping_tables.steps.conditions import tests_in
 from stepping_tables.steps.rows import Action, Row, tests_of
@@ -63,13 +63,7 @@ def _check_paths(
     diagram: Diagram, lines: Sequence[int], rows: Sequence[Row], report: FileReport
 ) -> None:
     """Warns of a step, triggered by a track, to a berth that no train could run to."""
-    piece_at = {(piece.x, piece.y): index for index, piece in enumerate(diagram.pieces)}
-    # The piece under each berth that is drawn in a line of track.
-    piece_under = {
-        window.berth: piece_at[window.x, window.y]
-        for window in diagram.windows
-        if (window.x, window.y) in piece_at
-    }
+    piece_under = diagram.pieces_under_berths()
     reachable_from: dict[str, set[int]] = {}
     for row in rows:
         by_track = any(test.kind == "track" for test in tests_in(row.trigger))
@@ -89,13 +83,10 @@ def _check_paths(
 
 def _reachable(diagram: Diagram, start: int) -> set[int]:
     """The pieces that a train could run to from one piece, either way but without reversing."""
-    reached = set()
-    for side in ("left", "right"):
-        seen = {start}
-        ahead = [start]
-        while ahead:
-            onward = set(diagram.pieces[ahead.pop()].beside(side)) - seen
-            seen |= onward
-            ahead += onward
-        reached |= seen
-    return reached
+    ahead = [Heading(start, "left"), Heading(start, "right")]
+    seen = set(ahead)
+    while ahead:
+        onward = set(diagram.onward(ahead.pop())) - seen
+        seen |= onward
+        ahead += onward
+    return {heading.piece for heading in seen}

@@ -39,6 +39,9 @@ class Heading(NamedTuple):
     piece: int
     side: Side
 
+    def reversed(self) -> "Heading":
+        return Heading(self.piece, other_side(self.side))
+
 
 class BerthWindow(Struct):
     """Where a berth's description is shown."""
@@ -124,18 +127,17 @@ class Diagram(Struct):
 
         It stops short at facing points that are not detected either way.
         """
-        ends = {post.joint for post in self.signals.values() if post.facing == signal.facing}
-        at = signal.joint
-        for _ in self.pieces:  # a continuous circuit has no end
-            piece = self.pieces[at]
-            ahead = piece.beside(signal.facing)
+        ends = {(post.joint, post.facing) for post in self.signals.values()}
+        at = Heading(signal.joint, signal.facing)
+        for _ in range(2 * len(self.pieces)):  # a continuous circuit has no end
+            ahead = self.onward(at)
             if len(ahead) > 1:
                 legs = {"normal": ahead[:1], "reverse": ahead[1:]}
-                ahead = legs.get(lie_of(piece.points), [])
+                ahead = legs.get(lie_of(self.pieces[at.piece].points), [])
             if not ahead or ahead[0] in ends:
                 return
             at = ahead[0]
-            yield at
+            yield at.piece
 
 
 def other_side(side: Side) -> Side:

@@ -7,14 +7,13 @@ from typing import Final, NamedTuple
 from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.diagrams.legend import Legend, read_legend_line
 from stepping_tables.diagrams.model import BerthWindow, Lettering, Side
+from stepping_tables.diagrams.rails import CROSS, Spot, crossing_lines
 from stepping_tables.files.text import plain_typography, printable
 from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import berth_name, input_name
 
 MAX_WIDTH: Final = 2000
 MAX_HEIGHT: Final = 1000
-
-Spot = tuple[int, int]  # a column and a row
 
 _NAME = r"(?:[A-Za-z0-9][A-Za-z0-9_.]*|\{[^{}]+\})"
 # The alternatives are tried in order, so a name with an arrow is a signal and not a track.
@@ -23,11 +22,11 @@ _PART = re.compile(
       | \[(?P<berth>[^\[\]:]+)(?::(?P<position>\d))?\]
       | \((?P<inverted>~)?(?P<points>[^()]+)\)
       | (?P<platform>\#(?:[#A-Za-z0-9]*\#)?)
-      | (?P<connector>@[A-Za-z0-9])
-      | (?<![-+:\]A-Za-z0-9])(?P<right>{_NAME})>(?![-+:\[])
-      | (?<![-+:\]])<(?P<left>{_NAME})(?![-+:\[A-Za-z0-9_.])
+      | @(?P<connector>[A-Za-z0-9]|\{{[^{{}}]+\}})
+      | (?<![-+:=\]A-Za-z0-9])(?P<right>~?{_NAME})>(?![-+:\[])
+      | (?<![-+:=\]])<(?P<left>~?{_NAME})(?![-+:\[A-Za-z0-9_.])
       | (?P<track>{_NAME})
-      | (?P<rail>[-+:|<>/\\])
+      | (?P<rail>[-+:=|<>/\\])
       | (?P<stray>\S)""",
     re.VERBOSE,
 )
@@ -56,6 +55,9 @@ class Sketch:
     points: list[tuple[Name, bool]] = field(default_factory=list)
     # Each signal, with the way that it faces.
     signals: list[tuple[Name, Side]] = field(default_factory=list)
+    boards: list[tuple[Name, Side]] = field(default_factory=list)
+    # Where lines cross without meeting.
+    bridges: set[Spot] = field(default_factory=set)
     connectors: list[Name] = field(default_factory=list)
     windows: list[BerthWindow] = field(default_factory=list)
     lettering: list[Lettering] = field(default_factory=list)
@@ -86,6 +88,7 @@ def read_sketch(text: str, report: FileReport) -> Sketch:
             sketch.width = max(sketch.width, len(row))
             sketch.height = len(sketch.lines)
     _run_track_under_berths(sketch)
+    _find_crossings(sketch, report)
     return sketch
 
 
@@ -94,7 +97,8 @@ def _add_part(sketch: Sketch, part: re.Match[str], y: int) -> None:
     x, width = part.start(), len(part[0])
 
     def name(group: str) -> Name:
-        return Name(input_name(part[group].strip("{}")), x, y, width)
+        text = part[group] if group == "points" else part[group].removeprefix("~")
+        return Name(input_name(text.strip("{}")), x, y, width)
 
     def lay(shape: str) -> None:
         sketch.rails.update({(column, y): shape for column in range(x, x + width)})
@@ -112,19 +116,25 @@ def _add_part(sketch: Sketch, part: re.Match[str], y: int) -> None:
     elif part["platform"]:
         sketch.lettering.append(Lettering(x, y, part[0], "platform"))
     elif part["connector"]:
-        letter = part["connector"].removeprefix("@").upper()
-        sketch.connectors.append(Name(letter, x, y, width))
-        sketch.lettering.append(Lettering(x + 1, y, letter, "label"))
+        sketch.connectors.append(name("connector"))
+        sketch.lettering.append(Lettering(x + 1, y, name("connector").text, "label"))
         lay("@")
     elif part["right"] or part["left"]:
         facing: Side = "right" if part["right"] else "left"
-        sketch.signals.append((name(facing), facing))
+        posts = sketch.boards if part[facing].startswith("~") else sketch.signals
+        posts.append((name(facing), facing))
     elif part["track"]:
         around = part.string[x - 1 : x] + part.string[part.end() : part.end() + 1]
-        if not set(around) & set("-+:|<>[]/\\"):
+        if not set(around) & set("-+:=|<>[]/\\"):
+            if part[0].upper() == CROSS:
+                lay(CROSS)
+                return
             raise ValueError(f"{quoted(part[0])} is not in a line of track: put a label in quotes")
         sketch.tracks.append(name("track"))
         sketch.lettering.append(Lettering(x, y, name("track").text, "track"))
+        lay("-")
+    elif part["rail"] == "=":
+        sketch.bridges.add((x, y))
         lay("-")
     elif part["rail"]:
         lay(part[0])
@@ -142,3 +152,22 @@ def _run_track_under_berths(sketch: Sketch) -> None:
         end = window.x + window.width
         if (window.x - 1, y) in sketch.rails or (end, y) in sketch.rails:
             sketch.rails.update({(x, y): "-" for x in range(window.x, end)})
+
+
+def _find_crossings(sketch: Sketch, report: FileReport) -> None:
+    """Tells a diamond from a track called X, and refuses an X or = that no two lines go through."""
+    rails = sketch.rails
+    for x, y in sketch.bridges:
+        if (x - 1, y) not in rails and (x + 1, y) not in rails:
+            rails[x, y] = CROSS
+    named_x = {(name.x, name.y) for name in sketch.tracks if (name.text, name.width) == (CROSS, 1)}
+    diamonds = {spot for spot in named_x if crossing_lines(rails, spot)}
+    sketch.tracks = [name for name in sketch.tracks if (name.x, name.y) not in diamonds]
+    sketch.lettering = [
+        each
+        for each in sketch.lettering
+        if each.role != "track" or (each.x, each.y) not in diamonds
+    ]
+    for x, y in sorted(sketch.bridges | {spot for spot in rails if rails[spot] == CROSS}):
+        if not crossing_lines(rails, (x, y)):
+            report.error(sketch.lines[y], f"column {x + 1}: two lines must cross here")

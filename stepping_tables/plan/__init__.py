@@ -7,5 +7,6 @@ stepping table.
 - `model`: the `Plan`, with its indexes.
 - `ways`: a `Way`, and what a row of the table alone says of it.
 - `drawn_ways`: follows the rails of a drawing from berth to berth, to fill in the rest.
+- `drawn_paths`: the search for those paths.
 - `adjacency`: which track circuits meet in a drawing.
 """

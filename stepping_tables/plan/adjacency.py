@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from stepping_tables.diagrams.model import Diagram, Piece, Side, other_side
+from stepping_tables.diagrams.model import Diagram, Heading, Piece
 
 
 @dataclass
@@ -20,27 +20,28 @@ class Adjacency:
 def adjacency_of(diagram: Diagram) -> Adjacency:
     adjacency = Adjacency()
     pieces = diagram.pieces
-    for piece in pieces:
+    for index, piece in enumerate(pieces):
         if not piece.track:
             continue
         for side in ("left", "right"):
-            tracks = {other.track for other in _next_pieces(diagram, piece, side)}
+            tracks = {other.track for other in _next_pieces(diagram, Heading(index, side))}
             runs_off_the_edge = not tracks and piece.shape != "|"
             if runs_off_the_edge or "" in tracks:
                 adjacency.open_ended.add(piece.track)
             adjacency.neighbours[piece.track] |= tracks - {"", piece.track}
     for signal in diagram.signals.values():
-        joint = pieces[signal.joint]
-        for rear in joint.beside(other_side(signal.facing)):
-            for ahead in joint.beside(signal.facing):
-                adjacency.signals[pieces[rear].track, pieces[ahead].track] = signal.name
+        if signal.is_board:
+            continue
+        at = Heading(signal.joint, signal.facing)
+        for rear in diagram.onward(at.reversed()):
+            for ahead in diagram.onward(at):
+                adjacency.signals[pieces[rear.piece].track, pieces[ahead.piece].track] = signal.name
     return adjacency
 
 
-def _next_pieces(diagram: Diagram, piece: Piece, side: Side) -> list[Piece]:
-    """The pieces that one leads to on a side, looking past a joint."""
-    indexes = []
-    for index in piece.beside(side):
-        neighbour = diagram.pieces[index]
-        indexes += neighbour.beside(side) if neighbour.shape == ":" else [index]
-    return [diagram.pieces[index] for index in indexes]
+def _next_pieces(diagram: Diagram, at: Heading) -> list[Piece]:
+    """The pieces that a train can go to next, looking past a joint."""
+    headings = []
+    for ahead in diagram.onward(at):
+        headings += diagram.onward(ahead) if diagram.pieces[ahead.piece].shape == ":" else [ahead]
+    return [diagram.pieces[heading.piece] for heading in headings]

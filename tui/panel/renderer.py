@@ -26,6 +26,9 @@ _RAILS: Final = {
     "unlit": "─╱╲",
 }
 _SLOPES: Final = {"/": 1, "\\": 2}  # indexes into those; any other shape is level
+_IDLE: Final = ("track_unlit", "track_clear")
+# Where two pieces share a cell, the later of these is shown.
+_TELLING: Final = (*_IDLE, "track_unknown", "track_route", "track_occupied")
 _JOINT: Final = ":"
 # Buffer stops and arrows, which show only while the track under them has nothing to tell.
 _FIXTURES: Final = {"|": "┃", "<": "◂", ">": "▸"}
@@ -96,8 +99,21 @@ def _paint_track(
     canvas: Canvas, diagram: Diagram, state: AreaState, routes: Iterable[_SetRoute]
 ) -> None:
     routed = {index for route in routes for index in _lit_pieces(diagram, state, route)}
+    cells: dict[tuple[int, int], ColouredText] = {}
     for index, piece in enumerate(diagram.pieces):
-        canvas.put(piece.x, piece.y, *_rail(diagram, piece, state, routed=index in routed))
+        rail = _rail(diagram, piece, state, routed=index in routed)
+        if under := cells.get((piece.x, piece.y)):
+            rail = _crossing(under, rail, is_diamond=bool(piece.crosses) and not piece.points)
+        cells[piece.x, piece.y] = rail
+        canvas.put(piece.x, piece.y, *rail)
+
+
+def _crossing(first: ColouredText, second: ColouredText, *, is_diamond: bool) -> ColouredText:
+    """One cell for two pieces: the one with more to tell. An idle diamond is a cross."""
+    shown = max(first, second, key=lambda rail: (rail.text == "?", _TELLING.index(rail.colour)))
+    if is_diamond and shown.colour in _IDLE:
+        return ColouredText("╳", shown.colour)
+    return shown
 
 
 def _rail(diagram: Diagram, piece: Piece, state: AreaState, *, routed: bool) -> ColouredText:
@@ -136,6 +152,8 @@ def _paint_lettering(canvas: Canvas, diagram: Diagram, *, names: bool) -> None:
 
 
 def _lamp(post: SignalPost, state: AreaState, *, subsidiary: bool) -> ColouredText:
+    if post.is_board:
+        return ColouredText("□", "label")
     faces_right = post.facing == "right"
     match state.state_of("signal", post.name):
         case "on":
