@@ -10,9 +10,12 @@ from stepping_tables.berths import Berth
 from stepping_tables.bit_maps import Bit
 from stepping_tables.boundaries import Boundary, link_berths
 from stepping_tables.diagrams.auto_layout import lay_out
+from stepping_tables.diagrams.drawing import Drawing
 from stepping_tables.diagrams.model import Diagram
 from stepping_tables.names import key_of
 from stepping_tables.plan.model import Plan
+from stepping_tables.plan.signalling import Signalling
+from stepping_tables.plan.undrawn_berths import with_berths_shown
 from stepping_tables.reporting_points import ReportingPoint
 from stepping_tables.settings.area_settings import DEFAULT_RECOVERY, Settings
 from stepping_tables.steps.conditions import tests_in
@@ -32,7 +35,7 @@ class Area:
         rows: Iterable[Row] = (),
         listed_berths: Mapping[str, Berth] | None = None,
         bits: Iterable[Bit] = (),
-        drawn: Diagram | None = None,
+        drawing: Drawing | None = None,
         reporting: Iterable[ReportingPoint] = (),
     ) -> None:
         self.reporting = tuple(reporting)
@@ -54,10 +57,10 @@ class Area:
             + [bit.key for bit in self.bits]
             + [key for each in settings.derived for key in (each.key, *each.sources)]
             + [key for feed in settings.feeds for key in feed.named_inputs]
-            + [key_of(kind, name) for kind, name in (drawn.inputs() if drawn else ())]
+            + [key_of(kind, name) for kind, name in (drawing.diagram.inputs() if drawing else ())]
         )
         self.derived_keys = frozenset(each.key for each in settings.derived)
-        self._drawn = drawn
+        self.drawing = drawing
         self.row_meaning = {row.meaning: row for row in self.rows}
         # Input key -> the rows whose trigger names it.
         tests = [(test, row) for row in self.rows for test in tests_in(row.trigger)]
@@ -88,7 +91,12 @@ class Area:
 
     @property
     def is_drawn(self) -> bool:
-        return self._drawn is not None
+        return self.drawing is not None
+
+    @cached_property
+    def signalling(self) -> Signalling | None:
+        """The moves that the drawing allows. Of the other files it knows only berths' names."""
+        return Signalling(self.drawing, self.berths) if self.drawing else None
 
     @cached_property
     def plan(self) -> Plan:
@@ -121,7 +129,7 @@ class Area:
 
     def with_settings(self, settings: Settings) -> "Area":
         """The same area under other settings."""
-        return Area(settings, self.rows, self.berths, self.bits, self._drawn, self.reporting)
+        return Area(settings, self.rows, self.berths, self.bits, self.drawing, self.reporting)
 
     def followed_as(self, area_id: str) -> "Area":
         """Makes one of the areas that `id = "*"` stands for."""
@@ -130,6 +138,17 @@ class Area:
             replace(self.settings, id=area_id, name=area_id, links={}, feeds=(), outputs={}),
             reporting=own,
         )
+
+    @cached_property
+    def _drawn(self) -> Diagram | None:
+        """The drawing's diagram, with the berths added that it leaves out."""
+        if self.drawing is None:
+            return None
+        drawn = {window.berth for window in self.drawing.diagram.windows}
+        undrawn = {name for name, berth in self.berths.items() if not berth.blind} - drawn
+        if undrawn and self.signalling:
+            return with_berths_shown(self.signalling, undrawn)
+        return self.drawing.diagram
 
     def _named_berths(self) -> Iterator[str]:
         for row in self.rows:

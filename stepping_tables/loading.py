@@ -17,8 +17,8 @@ from stepping_tables.checks.cross_references import (
 from stepping_tables.checks.link_ends import check_link_ends
 from stepping_tables.checks.logic import check_logic
 from stepping_tables.checks.odd_names import check_odd_names
-from stepping_tables.diagrams.builder import DiagramBuilder
 from stepping_tables.diagrams.checks import check_diagram
+from stepping_tables.diagrams.drawing import Drawing
 from stepping_tables.diagrams.sketch import Sketch, read_sketch
 from stepping_tables.files.text import read_text
 from stepping_tables.findings import AreaError, FileReport, Finding
@@ -195,8 +195,9 @@ def _read_reporting_points(
 def _with_diagram(area: Area, sketch: Sketch, report: FileReport) -> Area:
     """Makes the area again with its drawn diagram, which needs the area's routes to be built."""
     routes = [name for kind, name in map(split_key, area.inputs) if kind == "route"]
-    diagram = DiagramBuilder(sketch, report).build(routes)
+    drawing = Drawing.of(sketch, report, routes)
+    drawn = Area(area.settings, area.rows, area.berths, area.bits, drawing, area.reporting)
     # Against a table that was not read whole, a sound picture would seem full of mistakes.
     if not area.settings.follows and not _errors(report.findings):
-        check_diagram(diagram, sketch.lines, area.berths, area.rows, report)
-    return Area(area.settings, area.rows, area.berths, area.bits, diagram, area.reporting)
+        check_diagram(drawn.diagram, sketch.lines, area.berths, area.rows, report)
+    return drawn

@@ -24,6 +24,7 @@ class DraftRow:
     route: str = ""
     signal: str = ""
     when: str = ""
+    points: str = ""
     in_force: bool = True  # or else written as a comment, for the engineer to decide
     remarks: dict[str, str] = field(default_factory=dict)  # further cells, by their headings
 

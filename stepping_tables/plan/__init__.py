@@ -9,4 +9,12 @@ stepping table.
 - `drawn_ways`: follows the rails of a drawing from berth to berth, to fill in the rest.
 - `drawn_paths`: the search for those paths.
 - `adjacency`: which track circuits meet in a drawing.
+
+A drawing alone also says how the railway is signalled. That is how a table is derived and checked,
+and what the simulator runs on.
+
+- `signalling`: all the `moves` from signal to signal. It is the way in.
+- `rails`: walks the drawing, and `stands` gives each signal its berths.
+- `signalled_paths`: chooses the paths that are moves, with the help of `listed_routes`.
+- `undrawn_berths`: finds room on the panel for the berths that are not drawn.
 """

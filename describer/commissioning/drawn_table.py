@@ -1,0 +1,181 @@
+"""Drafts a table from a drawing: a step for each move, and the rows that platforms and ends need.
+
+A move steps on its first track. Its route tells it from others, or else the lie of the points. If
+another train could occupy that track with the points as they are, the signal must be off too.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Final, NamedTuple
+
+from describer.commissioning.drafts import CLEAR_OUT, DraftRow, cell_name
+from stepping_tables.berths import Berth
+from stepping_tables.files.sheets import UNDECIDED
+from stepping_tables.findings import some_of
+from stepping_tables.plan.moves import Doubt, Move
+from stepping_tables.plan.rails import is_named
+from stepping_tables.plan.signalling import Signalling
+from stepping_tables.plan.stands import Stand
+
+EXIT_SECONDS: Final = 60  # how long an exit shows a train that has gone
+
+
+class DrawnTable(NamedTuple):
+    """What a drawing comes to. A doubt about a row is in that row's notes as well."""
+
+    rows: list[DraftRow]
+    berths: list[Berth]
+    doubts: list[Doubt]
+
+
+def table_for(signalling: Signalling) -> DrawnTable:
+    drafter = _Drafter(signalling)
+    rows = drafter.rows()
+    berths = _berths(signalling, rows)
+    doubts = [*signalling.doubts, *drafter.doubts, *_unused_berths(signalling, rows)]
+    return DrawnTable(rows, berths, sorted(set(doubts)))
+
+
+class _Drafter:
+    """Writes the rows, signal by signal."""
+
+    def __init__(self, signalling: Signalling) -> None:
+        self._signalling = signalling
+        self.doubts: list[Doubt] = []
+
+    def rows(self) -> list[DraftRow]:
+        signalling = self._signalling
+        rows: list[DraftRow] = []
+        for stand in signalling.stands.by_signal.values():
+            rows += self._ripples(stand)
+            for move in signalling.moves_from(stand):
+                rows += self._steps(stand, move)
+        rows += filter(None, map(self._clear_out, signalling.moves))
+        return _merged([row for row in rows if row.source != row.target])
+
+    def _ripples(self, stand: Stand) -> Iterator[DraftRow]:
+        """Along a permissive platform, and to this end of a both-way one as its signal clears."""
+        yield from (DraftRow(*pair) for pair in pairwise(stand.filling_order[::-1]))
+        other = self._signalling.stands.other_end(stand)
+        if other and self._signalling.tells_direction(stand):
+            when = [f"SIGNAL {cell_name('signal', stand.signal)} OFF"]
+            if other.signal in self._signalling.ways_in and is_named(other.track):
+                # Or it could take a train that is still on its way to the entry.
+                when.append(f"TRACK {cell_name('track', other.track)} OCCUPIED")
+            yield DraftRow(other.berths[0], stand.berths[0], when=" AND ".join(when))
+
+    def _steps(self, stand: Stand, move: Move) -> Iterator[DraftRow]:
+        """A move's step, from each berth that its train could be in."""
+        signalling = self._signalling
+        step = self._step(stand, move)
+        is_unsure = not signalling.tells_direction(stand)
+        # Trains leave a dead end last in, first out. Elsewhere they ripple up to the signal.
+        berths = stand.berths if stand.starts_at == "buffer" else stand.berths[:1]
+        for place, berth in enumerate(berths):
+            has_rival = is_unsure and signalling.rivals(move)
+            busy = [berth] if has_rival or place < len(berths) - 1 else []
+            yield replace(step, source=berth, when=_on_berths(busy, clear=berths[:place]))
+        if is_unsure and (other := signalling.stands.other_end(stand)):
+            # Nothing shows that a train has turned back until it goes, so rule out the others.
+            turning = other.berths[0]
+            clear = [stand.berths[0], *signalling.rival_berths(move)]
+            clear = [berth for berth in dict.fromkeys(clear) if berth != turning]
+            if turning != stand.berths[0]:
+                yield replace(step, source=turning, when=_on_berths([turning], clear))
+
+    def _step(self, stand: Stand, move: Move) -> DraftRow:
+        signalling = self._signalling
+        row = DraftRow(move.source, move.target)
+        signal = cell_name("signal", stand.signal)
+        if move.is_by_route:
+            row.route = " OR ".join(cell_name("route", route) for route in move.routes)
+        else:
+            lies = signalling.telling_lies(move)
+            row.points = " & ".join(_points_cell(lie.points, lie.lie) for lie in lies)
+        if track := signalling.step_track(move):
+            row.track = cell_name("track", track)
+            if signalling.rivals(move) and not (move.is_by_route or stand.post.is_board):
+                row.signal = signal
+        elif stand.post.is_board:
+            self._flag(row, stand, "has no track circuit to step it, so it is left out")
+            row.in_force = False
+        else:
+            row.signal = f"{signal} ON"
+            self._flag(
+                row, stand, "has no track circuit to step it, so it steps as the signal goes on"
+            )
+        if row.in_force and not move.is_by_route and self._depends_on_unnamed_points(stand, move):
+            self._flag(row, stand, "depends on points that have no name, so it is left out")
+            row.in_force = False
+        return row
+
+    def _depends_on_unnamed_points(self, stand: Stand, move: Move) -> bool:
+        """True if nothing that is reported tells a move from one that goes somewhere else."""
+        signalling = self._signalling
+        named = {lie.points: lie.lie for lie in signalling.telling_lies(move)}
+        return any(
+            other.target != move.target
+            and signalling.step_track(other) == signalling.step_track(move)
+            and all(named.get(lie.points, lie.lie) == lie.lie for lie in other.lies)
+            for other in signalling.moves_from(stand)
+        )
+
+    def _clear_out(self, move: Move) -> DraftRow | None:
+        """For a dead end that no signal leads out of: the description goes when its train does."""
+        if move.ends_at != "buffer" or move.end or not move.tracks or not is_named(move.tracks[-1]):
+            return None
+        return DraftRow(move.target, CLEAR_OUT, f"{cell_name('track', move.tracks[-1])} CLEAR")
+
+    def _flag(self, row: DraftRow, stand: Stand, words: str) -> None:
+        row.remarks["notes"] = f"{words} {UNDECIDED}"
+        line = self._signalling.drawing.lines[stand.post.y]
+        self.doubts.append(Doubt(line, f"the move from {stand.signal} to {row.target} {words}"))
+
+
+def _points_cell(points: str, lie: str) -> str:
+    name = cell_name("points", points)
+    return f"{name}{lie[0].upper()}" if name.isdecimal() else f"{name} {lie.upper()}"
+
+
+def _on_berths(busy: list[str], clear: tuple[str, ...] | list[str]) -> str:
+    tests = [f"BERTH {cell_name('berth', berth)} BUSY" for berth in busy]
+    return " AND ".join(tests + [f"BERTH {cell_name('berth', berth)} CLEAR" for berth in clear])
+
+
+def _merged(rows: list[DraftRow]) -> list[DraftRow]:
+    """Makes one row of those that are the same, or that differ only in their routes."""
+    merged: dict[object, DraftRow] = {}
+    for row in rows:
+        key = row.source, row.target, row.track, row.signal, row.points, row.when, bool(row.route)
+        kept = merged.setdefault(key, row)
+        if kept.route != row.route:
+            kept.route = f"{kept.route} OR {row.route}"
+    return list(merged.values())
+
+
+def _berths(signalling: Signalling, rows: list[DraftRow]) -> list[Berth]:
+    """Every berth that is drawn or used, with its role."""
+    stands = signalling.stands
+    stepped_into = {row.target for row in rows}
+    left = {row.source for row in rows}
+    queues = {w.berth for w in signalling.drawing.diagram.windows if w.position > 1}
+    entries = queues | {move.target for move in signalling.ways_in.values()} | left - stepped_into
+    exits = {move.target for move in signalling.moves if not move.end} - left
+    at_signals = (berth for stand in stands.by_signal.values() for berth in stand.berths)
+    names = dict.fromkeys([*at_signals, *(move.target for move in signalling.moves), *stands.drawn])
+    return [
+        Berth(name, role="exit", clear_seconds=EXIT_SECONDS)
+        if name in exits - queues
+        else Berth(name, role="entry" if name in entries else None)
+        for name in names
+    ]
+
+
+def _unused_berths(signalling: Signalling, rows: list[DraftRow]) -> Iterator[Doubt]:
+    used = {berth for row in rows for berth in (row.source, row.target)}
+    drawing = signalling.drawing
+    unused = {w.berth: drawing.lines[w.y] for w in drawing.diagram.windows if w.berth not in used}
+    if unused:
+        words = f"no signal leads to or from {some_of(list(unused))}: add the rows yourself"
+        yield Doubt(min(unused.values()), words)

@@ -1,0 +1,52 @@
+"""A move that a train can make on a drawn railway, and what can be told about it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from stepping_tables.diagrams.model import Heading
+from stepping_tables.plan.rails import End, Lie
+from stepping_tables.plan.stands import Stand
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Move:
+    """A train's path from a signal to the next, or to the end of the line.
+
+    Some of its tracks and points may have no names: see `rails.is_named`.
+    """
+
+    start: Stand | None  # None for the way in from an edge of the drawing
+    path: tuple[Heading, ...]
+    tracks: tuple[str, ...]
+    lies: tuple[Lie, ...]
+    ends_at: End
+    # Where it then stands. At a buffer stop, that is behind the signal that lets it out, if any.
+    end: Stand | None
+    # The berth that its description steps to. It is empty at an end of the line that has none.
+    target: str
+    # The routes that are listed for it.
+    routes: tuple[str, ...] = ()
+    # It is also part of a longer route, so none of `routes` need be set.
+    is_within_route: bool = False
+
+    @property
+    def signal(self) -> str:
+        return self.start.signal if self.start else ""
+
+    @property
+    def source(self) -> str:
+        """The berth at its signal."""
+        return self.start.berths[0] if self.start else ""
+
+    @property
+    def is_by_route(self) -> bool:
+        """True if one of its routes is set whenever a train makes it."""
+        return bool(self.routes) and not self.is_within_route
+
+
+class Doubt(NamedTuple):
+    """Something that a drawing leaves open, and the line of the file that it is about."""
+
+    line: int
+    words: str
+    is_mistake: bool = True  # or else a choice that is usually right
