@@ -1,7 +1,7 @@
 """Mistakes in users' files, each with its place and its cause."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Final, Literal
@@ -22,10 +22,20 @@ class Finding:
     line: int | None  # None if it is about the whole file
     cause: str
     sheet: int = 1  # of a workbook
+    excerpt: str = ""  # the line that it is about, and under that a caret at the place
+
+    def lines(self) -> list[str]:
+        """The finding as a person is shown it: the place and the cause, then any excerpt."""
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        excerpt = [f"    {line}" for line in self.excerpt.splitlines()]
+        return [f"{place}: {self.severity}: {self.cause}", *excerpt]
+
+    def as_row(self) -> dict[str, object]:
+        """The finding as a program is given it, which is without the excerpt."""
+        return {key: value for key, value in asdict(self).items() if key != "excerpt"}
 
     def __str__(self) -> str:
-        place = f"{self.file}:{self.line}" if self.line else self.file
-        return f"{place}: {self.severity}: {self.cause}"
+        return "\n".join(self.lines())
 
 
 class FileReport:

@@ -1,7 +1,6 @@
 """describer check."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Final
 
 import typer
@@ -30,10 +29,15 @@ def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
     all_findings = [finding for _, findings in checked for finding in findings]
     if form is Format.TABLE:
         for location, (area, findings) in zip(areas, checked, strict=True):
-            for line in [*map(str, findings), *_needs(area), _verdict(location, area, findings)]:
+            found = [line for finding in findings for line in finding.lines()]
+            for line in [*found, *_needs(area), _verdict(location, area, findings)]:
                 print(printable(line))
     else:
-        print_rows(map(asdict, all_findings), ("severity", "file", "line", "cause"), form)
+        print_rows(
+            (finding.as_row() for finding in all_findings),
+            ("severity", "file", "line", "cause"),
+            form,
+        )
     if any(finding.severity == "error" for finding in all_findings):
         raise typer.Exit(1)
 
