@@ -1,0 +1,72 @@
+"""Makes tracks of a layout's blocks, some of which may have no sensor."""
+
+from describer.commissioning.layouts.jmri.inputs import Inputs
+from describer.commissioning.layouts.jmri.notes import Note, Notes
+from describer.commissioning.layouts.jmri.tables import BLOCK, Detector, Tables
+from describer.commissioning.layouts.jmri.track import Track
+from describer.commissioning.layouts.network import Port
+
+
+def fill_gaps(track: Track, notes: Notes) -> None:
+    """Gives a block the points and segments that have none, and lie between two of its parts."""
+    for node_id, node in track.nodes.items():
+        if node.kind == "points" and not node.track:
+            toe, *legs = (_first_block(track, port) for port in track.ports(node_id))
+            if toe and toe in legs:
+                node.track = toe
+                notes.add(Note.GAP_FILLED, toe)
+    for port in track.stretch_at:
+        if not track.block_at(port) and (block := _block_behind(track, port)):
+            gap = _gap(track, port)
+            if _block_behind(track, gap[-1]) == block:
+                notes.add(Note.GAP_FILLED, block)
+                for each in gap:
+                    track.stretch_at[each].track = block
+
+
+def _gap(track: Track, departure: Port) -> list[Port]:
+    """The arrivals from a port along plain line, for as long as it has no block."""
+    gap = []
+    for arrival in track.along(departure):
+        if track.block_at(arrival):
+            break
+        gap.append(arrival)
+    return gap
+
+
+def _block_behind(track: Track, port: Port) -> str:
+    """The block that a train has just been in when it leaves by a port."""
+    node = track.nodes[port.node]
+    if node.kind == "plain":
+        return track.block_at(track.ways_out(port)[0])
+    return node.other_track if node.kind == "diamond" and port.name in "bd" else node.track
+
+
+def _first_block(track: Track, departure: Port) -> str:
+    gap = _gap(track, departure)
+    return _block_behind(track, gap[-1]) if gap else track.block_at(departure)
+
+
+def name_tracks(track: Track, tables: Tables, inputs: Inputs, notes: Notes) -> dict[str, str]:
+    """Puts the name of a track in place of each block's, and returns which became which."""
+    blocks = [tables.find(BLOCK, name) for name in track.blocks()]
+    most_have_sensors = 2 * sum(block in tables.detectors for block in blocks) > len(blocks)
+    names: dict[str, str] = {}
+    detected: dict[Detector, str] = {}
+    for block in blocks:
+        if not (detector := tables.detectors.get(block)):
+            notes.add(Note.UNDETECTED if most_have_sensors else Note.AWAITING_SENSOR, block.name)
+            if not most_have_sensors:
+                names[block.name] = inputs.name(block)
+            continue
+        if detector in detected:
+            notes.add(Note.SHARED_SENSOR, block.name)
+        elif detector.is_inverted:
+            # JMRI's own block takes no notice of the sense that the panel gives it.
+            when = f"TRACK '{inputs.name(detector.sensor)}' CLEAR"
+            detected[detector] = inputs.derive("track", block.name, when)
+        else:
+            detected[detector] = inputs.name(block)
+        names[block.name] = detected[detector]
+    track.rename_blocks(names)
+    return names

@@ -1,0 +1,121 @@
+"""Each kind of thing that an import guesses or leaves out, and the words for it."""
+
+from enum import Enum
+
+from stepping_tables.files.text import printable
+from stepping_tables.findings import counted, some_of
+from stepping_tables.names import MAX_INPUT_NAME, in_number_order
+
+
+class Note(Enum):
+    """A noun, and a sentence in which {} stands for the count and the names."""
+
+    OTHER_PANEL = (
+        "panel",
+        "Left out {}, since only the Layout Editor records how track is joined.",
+    )
+    DRAWN_TWICE = (
+        "panel",
+        "Left out the track on {} that another panel also shows. "
+        "To use it instead, delete the other panel from a copy of the file.",
+    )
+    SCRAP = (
+        "scrap",
+        "Left out {} of track with no signal, joined to nothing else. "
+        "Join it up in JMRI if trains use it.",
+    )
+    BAD_JOIN = (
+        "segment",
+        "Guessed the ends of {}, where the file disagrees with itself. "
+        "Compare the drawing with your panel.",
+    )
+    LOOSE_END = (
+        "loose end",
+        "Put a buffer stop at {}. If the line goes on, join it up in JMRI.",
+    )
+    EDGE = (
+        "edge connector",
+        "Trains enter and leave the area at {}, which the file links to nothing. "
+        "If the line goes on to another panel, link it in JMRI.",
+    )
+    TURNTABLE = (
+        "turntable",
+        "The roads of {} end at buffer stops. Interpose the description of an engine that crosses.",
+    )
+    NO_TURNOUT = (
+        "turnout",
+        "Nothing reports the lie of {}, so no step can depend on it. "
+        "Give each a turnout in JMRI's table.",
+    )
+    GAP_FILLED = (
+        "block",
+        "Track with no block was taken as part of the block on both sides of it, in {}. "
+        "If that is wrong, give it a block in JMRI.",
+    )
+    UNDETECTED = (
+        "block",
+        "There is no sensor for {}, so that track is drawn as undetected. "
+        "Import the file again when you have added sensors.",
+    )
+    AWAITING_SENSOR = (
+        "block",
+        "There is no sensor for {}. Each is drawn as a track all the same, "
+        "and will step descriptions once you give it a sensor in JMRI.",
+    )
+    SHARED_SENSOR = (
+        "block",
+        "Blocks that share a sensor are one track, so {} took another's name. "
+        "Give each its own sensor to tell them apart.",
+    )
+    RENAMED = (
+        "name",
+        "Changed {}, for being too long, unfit to draw, or the same as another. "
+        "[feeds.map] in area.toml has each, so you need change nothing in JMRI.",
+    )
+    UNPLACED_SIGNAL = (
+        "signal",
+        "Left out {} that the panel shows but does not tie to the track. "
+        "Use the Layout Editor's tools to set each at a block boundary or a turnout.",
+    )
+    BUFFER_SIGNAL = (
+        "signal",
+        "Left out {} at the end of a line, since the buffer stop does the same job.",
+    )
+    PLACED_TWICE = (
+        "signal",
+        "The file has {} in more than one place. Each further place is drawn as a signal "
+        "that shows the same. If that is a mistake, remove it in JMRI.",
+    )
+    INSIDE_BLOCK = (
+        "signal",
+        "The track is the same on both sides of {}, so no track shows a train passing. "
+        "Divide the block there in JMRI.",
+    )
+    BOARD = (
+        "stop board",
+        "Added {}, so that descriptions step where there are no signals. "
+        "Delete from diagram.txt any that you do not want.",
+    )
+    SHORT_CIRCUIT = (
+        "signal",
+        "A circuit through {} has fewer than three blocks, so a description may not follow "
+        "its train round. Divide it into more blocks in JMRI.",
+    )
+
+
+class Notes:
+    """Gathers the names to which each note applies."""
+
+    def __init__(self) -> None:
+        self._names: dict[Note, set[str]] = {}
+
+    def add(self, note: Note, name: str) -> None:
+        self._names.setdefault(note, set()).add(printable(name[:MAX_INPUT_NAME]))
+
+    def sentences(self) -> list[str]:
+        return [self._sentence(note) for note in Note if note in self._names]
+
+    def _sentence(self, note: Note) -> str:
+        noun, sentence = note.value
+        names = sorted(self._names[note], key=lambda name: (in_number_order(name), name))
+        return sentence.format(f"{counted(len(names), noun)} ({some_of(names)})")

@@ -1,0 +1,96 @@
+"""A network while it is being built, with the means to walk along it."""
+
+from collections.abc import Collection, Iterator
+from math import dist
+from typing import Final
+
+from describer.commissioning.layouts.jmri.tables import Entry
+from describer.commissioning.layouts.network import PORTS, Node, Port, Stretch
+
+# The ports by which a train can leave a node, for each by which it can come in.
+_WAYS_THROUGH: Final[dict[str, dict[str, tuple[str, ...]]]] = {
+    "plain": {"a": ("b",), "b": ("a",)},
+    "buffer": {"a": ()},
+    "edge": {"a": ()},
+    "points": {"toe": ("normal", "reverse"), "normal": ("toe",), "reverse": ("toe",)},
+    "diamond": {"a": ("c",), "c": ("a",), "b": ("d",), "d": ("b",)},
+}
+
+
+class Track:
+    """Nodes and stretches. A moving train is known by the port at which it is arriving."""
+
+    def __init__(self) -> None:
+        self.nodes: dict[str, Node] = {}
+        self.stretch_at: dict[Port, Stretch] = {}
+        # The mast, or else the heads, that govern a train which arrives at a port.
+        self.posts: dict[Port, tuple[Entry, ...]] = {}
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        return [stretch for port, stretch in self.stretch_at.items() if port == stretch.one]
+
+    def add(self, node: Node) -> str:
+        """Adds a node, and returns its id. All are added before any is removed."""
+        node_id = f"n{len(self.nodes)}"
+        self.nodes[node_id] = node
+        return node_id
+
+    def join(self, one: Port, other: Port, block: str, *, hidden: bool = False) -> None:
+        self.stretch_at[one] = self.stretch_at[other] = Stretch(one, other, block, hidden)
+
+    def remove(self, node_ids: Collection[str]) -> None:
+        """Removes nodes that are joined to no others."""
+        for node_id in node_ids:
+            for port in self.ports(node_id):
+                self.stretch_at.pop(port, None)
+                self.posts.pop(port, None)
+            del self.nodes[node_id]
+
+    def ports(self, node_id: str) -> list[Port]:
+        return [Port(node_id, name) for name in PORTS[self.nodes[node_id].kind]]
+
+    def far_end(self, port: Port) -> Port:
+        """The other end of the stretch at a port."""
+        stretch = self.stretch_at[port]
+        return stretch.other if port == stretch.one else stretch.one
+
+    def ways_out(self, arrival: Port) -> list[Port]:
+        names = _WAYS_THROUGH[self.nodes[arrival.node].kind][arrival.name]
+        return [Port(arrival.node, name) for name in names]
+
+    def onward(self, arrival: Port) -> list[Port]:
+        """Each port at which a train could arrive next."""
+        return [self.far_end(port) for port in self.ways_out(arrival)]
+
+    def along(self, departure: Port) -> Iterator[Port]:
+        """Each arrival of a train that leaves by a port, as far as the plain line goes."""
+        port = departure
+        while True:
+            yield (arrival := self.far_end(port))
+            if self.nodes[arrival.node].kind != "plain":
+                return
+            if (port := self.ways_out(arrival)[0]) == departure:
+                return
+
+    def block_at(self, port: Port) -> str:
+        return self.stretch_at[port].track
+
+    def place(self, port: Port) -> tuple[float, float]:
+        node = self.nodes[port.node]
+        return node.x, node.y
+
+    def pixels(self, port: Port) -> float:
+        """The length of the stretch at a port."""
+        return dist(self.place(port), self.place(self.far_end(port)))
+
+    def rename_blocks(self, names: dict[str, str]) -> None:
+        """Gives blocks new names. One that is not listed becomes undetected."""
+        for stretch in self.stretches:
+            stretch.track = names.get(stretch.track, "")
+        for node in self.nodes.values():
+            node.track = names.get(node.track, "")
+            node.other_track = names.get(node.other_track, "")
+
+    def blocks(self) -> list[str]:
+        return list(dict.fromkeys(each.track for each in self.stretches if each.track))
