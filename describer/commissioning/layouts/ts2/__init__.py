@@ -1,0 +1,19 @@
+"""Reads a simulation made for ts2, the Train Signalling Simulator.
+
+`reader.read_ts2` is the way in, and calls the rest in this order:
+
+- `document` unpacks the JSON, and `simulation` takes from it the items, routes and services.
+- `links` decides which end of an item meets which, and `graph` makes them nodes and segments.
+  `crossings` adds the diamonds, and `platforms` marks the segments that have one.
+- `ways` follows each route, and finds where a train can go from a signal that has none.
+- `circuits` groups the segments into track circuits, of which ts2 has none.
+- `naming` names the signals, points and tracks, and `routes` lists the routes by those names.
+- `places` says where the timetable's locations are, and chooses the labels.
+- `stretches`, `railway` and `timetable` make the network's lines, railway.toml and the typed list.
+
+Each tells `notes` what it has guessed or left out.
+"""
+
+from describer.commissioning.layouts.ts2.reader import read_ts2
+
+__all__ = ["read_ts2"]
