@@ -8,11 +8,10 @@ from tempfile import TemporaryDirectory
 from typing import Final
 
 from describer.cli.user_errors import reporting_bad_values, reporting_file_errors
-from describer.commissioning.drafts import Draft, DraftRow
+from describer.commissioning.drafts import Draft, step_columns
 from describer.errors import UserError
 from describer.rendering.csv_text import csv_text
 from stepping_tables.bit_maps import Bit
-from stepping_tables.files.cell_marks import is_ditto, means_nothing
 from stepping_tables.files.text import printable
 from stepping_tables.loading import BUNDLED
 from stepping_tables.names import area_id
@@ -76,10 +75,10 @@ def draft_files(
     The area gets the bit map that the draft proposes, or else a copy of the file `bit_map`, which
     is in `encoding`.
     """
-    rows = [_cells(row) for row in draft.rows]
+    rows = [row.cells() for row in draft.rows]
     roles = [{"role": role, "berth": berth} for berth, role in draft.roles.items()]
     files = {
-        "steps.csv": csv_text(rows, list(rows[0])).encode(),
+        "steps.csv": csv_text(rows, step_columns(draft.rows)).encode(),
         "berths.csv": csv_text(roles, ("role", "berth")).encode(),
     }
     map_name = None
@@ -95,23 +94,6 @@ def draft_files(
     if map_name:
         settings += f"\n[inputs]\nmap = {json.dumps(map_name)}\n"
     return {"area.toml": settings.encode(), **files}
-
-
-def _cells(row: DraftRow) -> dict[str, str]:
-    return {
-        "from": _berth_cell(row.source) if row.in_force else f"# {row.source}",
-        "to": _berth_cell(row.target),
-        "track": row.track,
-        "route": row.route,
-        "signal": row.signal,
-        "when": row.when,
-        **row.remarks,
-    }
-
-
-def _berth_cell(name: str) -> str:
-    """Quotes a berth such as #1 or NONE, which would be read as a comment or an empty cell."""
-    return f"'{name}'" if name.startswith("#") or means_nothing(name) or is_ditto(name) else name
 
 
 def _bit_map_text(bits: list[Bit]) -> str:

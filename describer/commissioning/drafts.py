@@ -1,11 +1,13 @@
 """A table that a tool has drafted, as the cells that an engineer would have typed."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Final
 
 from stepping_tables.bit_maps import Bit
+from stepping_tables.files.cell_marks import is_ditto, means_nothing
 from stepping_tables.steps.cells import names_listed
 
 CLEAR_OUT: Final = "CLEAR OUT"
@@ -28,6 +30,18 @@ class DraftRow:
     in_force: bool = True  # or else written as a comment, for the engineer to decide
     remarks: dict[str, str] = field(default_factory=dict)  # further cells, by their headings
 
+    def cells(self) -> dict[str, str]:
+        return {
+            "from": berth_cell(self.source) if self.in_force else f"# {self.source}",
+            "to": berth_cell(self.target),
+            "track": self.track,
+            "route": self.route,
+            "signal": self.signal,
+            "points": self.points,
+            "when": self.when,
+            **self.remarks,
+        }
+
 
 @dataclass
 class Draft:
@@ -45,6 +59,18 @@ class Draft:
         entries = dict.fromkeys(sources - targets, "entry")
         exits = dict.fromkeys(targets - sources - {CLEAR_OUT}, "exit")
         return dict(sorted((entries | exits).items()))
+
+
+def step_columns(rows: Sequence[DraftRow]) -> list[str]:
+    """The headings that some rows need. There is one for points only if a row has any."""
+    columns = dict.fromkeys(column for row in (DraftRow("", ""), *rows) for column in row.cells())
+    return [column for column in columns if column != "points" or any(r.points for r in rows)]
+
+
+def berth_cell(name: str) -> str:
+    """Quotes a berth such as #1, -A or NONE, which would be taken for something else."""
+    is_odd = name.startswith(("#", "+", "-")) or means_nothing(name) or is_ditto(name)
+    return f"'{name}'" if is_odd else name
 
 
 def cell_name(kind: str, name: str) -> str:

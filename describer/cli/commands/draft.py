@@ -29,12 +29,28 @@ def init(
 
 
 def derive(
-    routes: Annotated[Path, typer.Argument(help="A list of route, entry, exit and tracks.")],
+    routes: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A drawing, or a list of route, entry, exit and tracks."
+        ),
+    ],
     out: _Out,
     identifier: _Id = None,
     encoding: EncodingOption = None,
 ) -> None:
-    """Draft a table from a list of routes, and flag what it cannot decide."""
+    """Draft an area from a drawing or a list of routes, and flag what it cannot decide."""
+    from describer.cli.derived_area import derive_from_drawing, is_drawing
+
+    if is_drawing(routes, encoding):
+        derive_from_drawing(routes, out, identifier, encoding)
+    else:
+        _derive_from_routes(routes, out, identifier, encoding)
+
+
+def _derive_from_routes(
+    routes: Path, out: Path, identifier: str | None, encoding: str | None
+) -> None:
     from describer.cli.new_area import draft_files, id_for, write_folder
     from describer.commissioning import derivation
 
