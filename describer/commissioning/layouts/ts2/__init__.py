@@ -10,10 +10,12 @@
 - `naming` names the signals, points and tracks, and `routes` lists the routes by those names.
 - `places` says where the timetable's locations are, and chooses the labels.
 - `stretches`, `railway` and `timetable` make the network's lines, railway.toml and the typed list.
+  `untimed_calls` and `descriptions` mend the services for that list.
 
 Each tells `notes` what it has guessed or left out.
 """
 
+from describer.commissioning.layouts.ts2.document import is_ts2
 from describer.commissioning.layouts.ts2.reader import read_ts2
 
-__all__ = ["read_ts2"]
+__all__ = ["is_ts2", "read_ts2"]

@@ -75,8 +75,6 @@ class _Grouper:
         runs = list(_runs(graph))
         for run in runs:
             self._share_out(run)
-        for signal in graph.signals:
-            self._keep_apart(*graph.ports(signal.node))
         short = [run for run in runs if not _stands_alone(graph, run)]
         for run in short:
             if all(end.name == "reverse" for end in run.ends):  # a crossover
@@ -113,12 +111,13 @@ class _Grouper:
 
     def _share_out(self, run: _Run) -> None:
         graph = self._graph
-        if _stands_alone(graph, run):
-            self._add(_Circuit(), run.ports)
-            return
-        circuits = [
-            self._circuit_of[junction_at(graph, end)] for end in run.ends if graph.is_junction(end)
-        ]
+        junctions = [junction_at(graph, end) for end in run.ends if graph.is_junction(end)]
+        if not _stands_alone(graph, run):
+            circuits = [self._circuit_of[junction] for junction in junctions]
+        elif not junctions and run.ports[0].node == run.ports[-1].node:
+            circuits = [_Circuit(), _Circuit()]  # a circle with one signal, which needs a joint
+        else:
+            circuits = [_Circuit()]
         middle = len(run.ports) // 2
         self._add(circuits[0], run.ports[:middle])
         self._add(circuits[-1], run.ports[middle:])

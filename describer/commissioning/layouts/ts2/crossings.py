@@ -29,7 +29,8 @@ def add_diamonds(graph: Graph, notes: Notes) -> None:
         if line.crosses and len(pair) == 2 and pair not in done:
             done.add(pair)
             if not _add_diamond(graph, parts[line.id], parts[line.crosses]):
-                notes.add("Made no diamond for {} not crossing its partner", "line", line.title)
+                what = "Left out {} where the file gives one but no lines cross"
+                notes.add(what, "diamond", line.title)
 
 
 def _add_diamond(graph: Graph, ours: list[Segment], theirs: list[Segment]) -> bool:

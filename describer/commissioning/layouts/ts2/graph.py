@@ -168,7 +168,7 @@ def _close(graph: Graph, item: Item, at: Point, notes: Notes) -> Port:
         notes.add("Put a buffer stop on {} leading nowhere", "leg of points", item.title)
         return Port(graph.add_node("buffer", at), "a")
     if item.kind not in ("buffer", "end"):
-        notes.add("Took {} as the edge of the area, at", "loose end", item.title)
+        notes.add("Took {} as the edge of the area", "loose end", item.title)
     return Port(graph.add_node("edge", at), "a")
 
 

@@ -25,7 +25,7 @@ def find_links(items: dict[str, Item], notes: Notes) -> Links:
     _join_touching(items, ports, links)
     _join_named(items, ports, links, mutual=False)
     for port in list(links)[sure::2]:
-        notes.add("Mended {} that the file had wrong, at", "link", items[port.node].title)
+        notes.add("Mended {} that the file had wrong", "link", items[port.node].title)
     return links
 
 

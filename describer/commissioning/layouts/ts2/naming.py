@@ -80,7 +80,9 @@ def _points_names(
     for nodes, name in zip(sets, own, strict=True):
         if not name or uses[name] > 1:
             name = next(spare)
-            notes.add("Named {} that had no short name of their own", "set of points", name)
+            notes.add(
+                "Made up a name for {} with none that is short and unique", "set of points", name
+            )
         names |= dict.fromkeys(nodes, name)
     return names
 

@@ -16,8 +16,7 @@ class Notes:
 
     def sentences(self) -> list[str]:
         return [
-            f"{sentence.format(_count(len(names), noun))}: "
-            f"{some_of(sorted(set(names), key=in_number_order))}."
+            f"{sentence.format(_count(len(names), noun))} ({_some(names)})."
             for (sentence, noun), names in self._names.items()
         ]
 
@@ -26,3 +25,7 @@ def _count(number: int, noun: str) -> str:
     """Counts a noun such as "route" or "set of points"."""
     first, of, rest = noun.partition(" of ")
     return counted(number, first) + of + rest
+
+
+def _some(names: list[str]) -> str:
+    return some_of(sorted(dict.fromkeys(names), key=in_number_order))

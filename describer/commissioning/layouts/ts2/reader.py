@@ -16,6 +16,7 @@ from describer.commissioning.layouts.ts2.routes import list_routes
 from describer.commissioning.layouts.ts2.simulation import read_simulation
 from describer.commissioning.layouts.ts2.stretches import build_network
 from describer.commissioning.layouts.ts2.timetable import timetable_rows
+from describer.commissioning.layouts.ts2.untimed_calls import RunningTimes, with_ends_timed
 from describer.commissioning.layouts.ts2.ways import find_ways
 
 _TIMETABLE_SETTINGS: Final = '[timetable]\nfiles = ["timetable.csv"]\nchanges = "any-platform"\n'
@@ -38,7 +39,9 @@ def read_ts2(data: bytes) -> ImportedLayout:
     network.routes = list_routes(graph, ways, names, notes)
     network.places = list_places(graph, simulation, names, notes)
     network.labels = choose_labels(graph, simulation)
-    rows = timetable_rows(simulation.services, network.places, notes)
+    running = RunningTimes(graph)
+    services = [with_ends_timed(service, running, notes) for service in simulation.services]
+    rows = timetable_rows(services, network.places, notes)
     lengths = (len(row["train"]) for row in rows)
     network.description_length = max([network.description_length, *lengths])
     return ImportedLayout(

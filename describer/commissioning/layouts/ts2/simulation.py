@@ -18,6 +18,7 @@ from describer.commissioning.layouts.ts2.values import (
 
 MAX_ITEMS: Final = 10_000
 MAX_SCENERY: Final = 2_000
+MAX_PLACES: Final = 500
 MAX_ROUTES: Final = 5_000
 MAX_SERVICES: Final = 10_000
 MAX_CALLS: Final = 100_000
@@ -99,6 +100,7 @@ class Service(NamedTuple):
     calls: list[Call]
     forms: str
     train_type: str
+    appears: int | None  # when its train does, unless another forms it
 
 
 class TrainType(NamedTuple):
@@ -133,12 +135,16 @@ def read_simulation(document: Fields, notes: Notes) -> Simulation:
     _limit(len(routes), MAX_ROUTES, "routes")
     _limit(len(services), MAX_SERVICES, "services")
     _limit(sum(len(members(each.get("lines"))) for _, each in services), MAX_CALLS, "calls")
+    appearances = {
+        text(train.get("serviceCode")): seconds(train.get("appearTime"))
+        for _, train in members(document.get("trains"))
+    }
     simulation = Simulation(
         title=text(options.get("title")),
         metres_per_second=_positive(options.get("defaultMaxSpeed")) or _USUAL_METRES_PER_SECOND,
         items=_items(items, notes),
         routes=[_route(*each) for each in routes],
-        services=[_service(*each) for each in services],
+        services=[_service(key, each, appearances.get(key)) for key, each in services],
         train_types={
             name: TrainType(_positive(each.get("length")), _positive(each.get("maxSpeed")))
             for name, each in members(document.get("trainTypes"), "code", "id")
@@ -146,6 +152,7 @@ def read_simulation(document: Fields, notes: Notes) -> Simulation:
     )
     scenery = sum(item.kind in SCENERY for item in simulation.items.values())
     _limit(scenery, MAX_SCENERY, "places, platforms and texts")
+    _limit(len({item.place for item in simulation.items.values()} - {""}), MAX_PLACES, "places")
     return simulation
 
 
@@ -218,7 +225,7 @@ def _route(key: str, given: Fields) -> Route:
     return Route(key, text(given.get("beginSignal")), text(given.get("endSignal")), reverse)
 
 
-def _service(key: str, given: Fields) -> Service:
+def _service(key: str, given: Fields, appears: int | None) -> Service:
     calls = [
         Call(
             code(line.get("placeCode")),
@@ -233,5 +240,4 @@ def _service(key: str, given: Fields) -> Service:
     for _, action in members(given.get("postActions")):
         if action.get("actionCode") == "SET_SERVICE":
             forms = text(action.get("actionParam"))
-    name = key or text(given.get("serviceCode"))
-    return Service(name, calls, forms, text(given.get("plannedTrainType")))
+    return Service(key, calls, forms, text(given.get("plannedTrainType")), appears)

@@ -53,7 +53,9 @@ def _stops(service: Service, platforms: dict[str, set[str]], notes: Notes) -> li
             arrive = depart
         if stops and not _is_soon_after(stops[-1].depart, arrive):
             where = f"{service.code} at {call.place}"
-            notes.add("Left out {} timed before the last, or over 6 hours after", "call", where)
+            notes.add(
+                "Left out {} earlier than the one before, or over 6 hours later", "call", where
+            )
             continue
         platform = _platform(call, platforms, notes)
         stops.append(_Stop(call.place, platform, call.stops, arrive, depart))
@@ -83,9 +85,9 @@ def _next_workings(
     for service in (each for each in services if each.forms):
         own, onward = journeys[service.code], journeys.get(service.forms)
         is_free = service.forms not in formed and service.forms != service.code
-        if not (own and onward and is_free and _is_soon_after(own[-1].arrive, onward[0].depart)):
-            link = f"{service.code} to {service.forms}"
-            notes.add("Left out {} missing, formed twice or out of time", "next working", link)
+        if not (own and onward and is_free and _can_form(own[-1], onward[0])):
+            what = "Left out {} where the next train is missing, has left or is formed already"
+            notes.add(what, "change of description", f"{service.code} to {service.forms}")
             continue
         forms[service.code] = service.forms
         formed.add(service.forms)
@@ -93,8 +95,16 @@ def _next_workings(
             onward[0] = onward[0]._replace(stops=True)
         else:
             _start_from(own[-1], onward)
-            notes.add("Started {} where the train that forms it ends", "service", service.forms)
+            notes.add(
+                "Added a first call to {}, where the train before ends", "service", service.forms
+            )
     return forms
+
+
+def _can_form(last: _Stop, first: _Stop) -> bool:
+    if last.place == first.place:
+        return (first.depart - last.arrive) % DAY_SECONDS < DAY_SECONDS / 2
+    return _is_soon_after(last.arrive, first.depart)
 
 
 def _start_from(last: _Stop, stops: list[_Stop]) -> None:
