@@ -1,10 +1,16 @@
 """Makes tracks of a layout's blocks, some of which may have no sensor."""
 
-from describer.commissioning.layouts.jmri.inputs import Inputs
+from collections import defaultdict
+from typing import Final
+
+from describer.commissioning.layouts.jmri.inputs import Inputs, toml_text
 from describer.commissioning.layouts.jmri.notes import Note, Notes
 from describer.commissioning.layouts.jmri.tables import BLOCK, Detector, Tables
 from describer.commissioning.layouts.jmri.track import Track
 from describer.commissioning.layouts.network import Port
+
+_SHORTEST_METRES: Final = 20
+_LONGEST_METRES: Final = 20_000
 
 
 def fill_gaps(track: Track, notes: Notes) -> None:
@@ -70,3 +76,16 @@ def name_tracks(track: Track, tables: Tables, inputs: Inputs, notes: Notes) -> d
         names[block.name] = detected[detector]
     track.rename_blocks(names)
     return names
+
+
+def track_lengths(tracks: dict[str, str], tables: Tables) -> str:
+    """railway.toml, if most blocks have a full-size length. A model's would not hold a train."""
+    metres: defaultdict[str, float] = defaultdict(float)
+    for block, name in tracks.items():
+        metres[name] += tables.millimetres.get(tables.find(BLOCK, block), 0) / 1000
+    lines = [
+        f"{toml_text(name)} = {round(length)}\n"
+        for name, length in metres.items()
+        if _SHORTEST_METRES <= length <= _LONGEST_METRES
+    ]
+    return "[tracks]\n" + "".join(lines) if 2 * len(lines) > len(metres) else ""

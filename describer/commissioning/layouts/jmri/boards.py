@@ -14,6 +14,7 @@ from typing import Final
 
 from describer.commissioning.layouts.jmri.inputs import Inputs
 from describer.commissioning.layouts.jmri.notes import Note, Notes
+from describer.commissioning.layouts.jmri.pieces import compass_point
 from describer.commissioning.layouts.jmri.track import Track
 from describer.commissioning.layouts.network import Port, Signal
 from stepping_tables.names import berths_named_after
@@ -34,7 +35,7 @@ def add_boards(track: Track, signals: list[Signal], inputs: Inputs, notes: Notes
     boards = []
     for port in siting.sites():
         block = track.block_at(port)
-        like = f"{berths_named_after([block])[block]}-{_heading(track, port)}"
+        like = f"{berths_named_after([block])[block]}-{compass_point(*track.heading(port))}"
         names[port] = inputs.new_name("signal", like)
         boards.append(Signal(names[port], port, is_board=True))
         notes.add(Note.BOARD, names[port])
@@ -170,11 +171,3 @@ def _standing_blocks(track: Track) -> set[str]:
         if pixels >= _STANDING_PIXELS:
             standing.add(block)
     return standing
-
-
-def _heading(track: Track, arrival: Port) -> str:
-    """The point of the compass, on the panel, towards which a train is going."""
-    (x1, y1), (x2, y2) = track.place(track.far_end(arrival)), track.place(arrival)
-    if abs(y2 - y1) > 2 * abs(x2 - x1):
-        return "S" if y2 > y1 else "N"
-    return "E" if x2 >= x1 else "W"

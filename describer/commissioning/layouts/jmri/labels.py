@@ -22,9 +22,13 @@ _CONTROL_WORDS: Final = re.compile(
 )
 
 
-def place_labels(panel: Panel, tables: Tables) -> list[Label]:
-    """The names of places on a panel. If there are many, those in the largest type are kept."""
+def place_labels(panels: list[Panel], tables: Tables) -> list[Label]:
+    """The names of places. If a panel has many, those in the largest type are kept."""
     object_names = {entry.name.casefold() for entry in tables.entries}
+    return [label for panel in panels for label in _labels_on(panel, object_names)]
+
+
+def _labels_on(panel: Panel, object_names: set[str]) -> list[Label]:
     labels: dict[str, Label] = {}
     elements = panel.element.findall("positionablelabel")
     for element in sorted(elements, key=lambda each: -(number(each, "size") or 0)):

@@ -1,10 +1,14 @@
 """Each kind of thing that an import guesses or leaves out, and the words for it."""
 
+from collections.abc import Container
 from enum import Enum
+from typing import Final
 
 from stepping_tables.files.text import printable
 from stepping_tables.findings import counted, some_of
-from stepping_tables.names import MAX_INPUT_NAME, in_number_order
+from stepping_tables.names import in_number_order
+
+_LONGEST_NAME: Final = 80
 
 
 class Note(Enum):
@@ -29,6 +33,11 @@ class Note(Enum):
         "Guessed the ends of {}, where the file disagrees with itself. "
         "Compare the drawing with your panel.",
     )
+    TOUCHING = (
+        "place",
+        "Joined the track at {}, where two ends touch with no segment between them. "
+        "If they should not meet, move them apart in JMRI.",
+    )
     LOOSE_END = (
         "loose end",
         "Put a buffer stop at {}. If the line goes on, join it up in JMRI.",
@@ -51,6 +60,11 @@ class Note(Enum):
         "block",
         "Track with no block was taken as part of the block on both sides of it, in {}. "
         "If that is wrong, give it a block in JMRI.",
+    )
+    NO_BLOCK = (
+        "segment",
+        "No block covers {}, so trains are not detected there. "
+        "Give that track a block in JMRI if descriptions should follow trains onto it.",
     )
     UNDETECTED = (
         "block",
@@ -88,8 +102,8 @@ class Note(Enum):
     )
     INSIDE_BLOCK = (
         "signal",
-        "The track is the same on both sides of {}, so no track shows a train passing. "
-        "Divide the block there in JMRI.",
+        "The track is the same on both sides of {}, so a description steps late, when its train "
+        "reaches the next track. Divide the block there in JMRI.",
     )
     BOARD = (
         "stop board",
@@ -107,15 +121,21 @@ class Notes:
     """Gathers the names to which each note applies."""
 
     def __init__(self) -> None:
-        self._names: dict[Note, set[str]] = {}
+        self._noted: list[tuple[Note, str, str]] = []
 
-    def add(self, note: Note, name: str) -> None:
-        self._names.setdefault(note, set()).add(printable(name[:MAX_INPUT_NAME]))
+    def add(self, note: Note, name: str, *, at: str = "") -> None:
+        """A note that is `at` a node is given only if that node is kept."""
+        self._noted.append((note, printable(name[:_LONGEST_NAME]), at))
 
-    def sentences(self) -> list[str]:
-        return [self._sentence(note) for note in Note if note in self._names]
+    def sentences(self, kept: Container[str]) -> list[str]:
+        names: dict[Note, set[str]] = {note: set() for note in Note}
+        for note, name, at in self._noted:
+            if not at or at in kept:
+                names[note].add(name)
+        return [_sentence(note, names[note]) for note in Note if names[note]]
 
-    def _sentence(self, note: Note) -> str:
-        noun, sentence = note.value
-        names = sorted(self._names[note], key=lambda name: (in_number_order(name), name))
-        return sentence.format(f"{counted(len(names), noun)} ({some_of(names)})")
+
+def _sentence(note: Note, names: set[str]) -> str:
+    noun, sentence = note.value
+    in_order = sorted(sorted(names), key=in_number_order)
+    return sentence.format(f"{counted(len(names), noun)} ({some_of(in_order)})")

@@ -74,6 +74,13 @@ def centre_of(element: Element) -> Place:
     raise LayoutError(f"the {element.tag} {ident} has no usable position", line_of(element))
 
 
+def compass_point(across: float, down: float) -> str:
+    """N, E, S or W. As in JMRI, a line runs north and south only if it is nearly upright."""
+    if abs(down) > 2 * abs(across):
+        return "S" if down > 0 else "N"
+    return "E" if across >= 0 else "W"
+
+
 def road_end(turntable: Element, road: Element) -> Place:
     """Where a road meets its turntable. Its angle is clockwise from the top."""
     x, y = centre_of(turntable)

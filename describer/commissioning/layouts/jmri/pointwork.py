@@ -161,7 +161,7 @@ class Pointwork:
 
     def _add(self, node: Node) -> str:
         node.sheet = self._panel.sheet
-        return self._track.add(node)
+        return self._track.add(node, self._panel.title(self._element))
 
     def _toe(self, leg: str, way: str) -> Place:
         """Where to put the points at a leg: a quarter of the way along, if there are others."""

@@ -19,8 +19,8 @@ class _Part(NamedTuple):
     signals: int
 
 
-def prune(track: Track, panels: list[Panel], titles: dict[str, str], notes: Notes) -> None:
-    """Removes what is not wanted. `titles` has what to call each node in a note."""
+def prune(track: Track, panels: list[Panel], notes: Notes) -> None:
+    """Of two drawings of a line, the one with more blocks, turnouts and signals is kept."""
     track.remove([node for node in track.nodes if track.ports(node)[0] not in track.stretch_at])
     parts = [_part(track, nodes) for nodes in _joined_nodes(track)]
     parts.sort(key=lambda part: (len(part.objects) + part.signals, len(part.nodes)), reverse=True)
@@ -31,7 +31,7 @@ def prune(track: Track, panels: list[Panel], titles: dict[str, str], notes: Note
         if 2 * repeats > len(part.objects):
             notes.add(Note.DRAWN_TWICE, panels[min(part.sheets)].name)
         elif is_tiny and part is not parts[0]:
-            notes.add(Note.SCRAP, titles[part.nodes[0]])
+            notes.add(Note.SCRAP, track.titles[part.nodes[0]])
         else:
             for each in part.objects:
                 shown_on.setdefault(each, set()).update(part.sheets)

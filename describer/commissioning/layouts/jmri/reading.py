@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Final
 from xml.etree.ElementTree import Element
 
-from describer.commissioning.layouts.jmri.blocks import fill_gaps, name_tracks
+from describer.commissioning.layouts.jmri.blocks import fill_gaps, name_tracks, track_lengths
 from describer.commissioning.layouts.jmri.boards import add_boards
 from describer.commissioning.layouts.jmri.inputs import Inputs
 from describer.commissioning.layouts.jmri.joining import PIECE_TAGS, Joining
@@ -35,25 +35,29 @@ def read_jmri(data: bytes) -> ImportedLayout:
     track = joining.track
     placed = {entry for post in track.posts.values() for entry in post}
     note_unplaced(panels, placed, tables, notes)
-    prune(track, panels, joining.titles, notes)
+    prune(track, panels, notes)
     if not track.nodes:
         raise LayoutError("none of its track is joined up", line_of(panels[0].element))
-    for node, note, name in joining.remarks:
-        if node in track.nodes:
-            notes.add(note, name)
+    fill_gaps(track, notes)
+    for title, segment in joining.segments:
+        if not segment.track:
+            notes.add(Note.NO_BLOCK, title, at=segment.one.node)
 
     inputs = Inputs(tables, notes)
-    fill_gaps(track, notes)
-    name_tracks(track, tables, inputs, notes)
-    _name_points(track, joining.titles, tables, inputs, notes)
+    tracks = name_tracks(track, tables, inputs, notes)
+    _name_points(track, tables, inputs, notes)
     signals = name_signals(track, inputs, notes)
     signals += add_boards(track, signals, inputs, notes)
 
     sheets = Counter(node.sheet for node in track.nodes.values())
-    labels = [label for sheet in sheets for label in place_labels(panels[sheet], tables)]
-    network = Network(track.nodes, track.stretches, signals, labels, automatic_signals=True)
-    title = printable(panels[sheets.most_common(1)[0][0]].name[:_LONGEST_TITLE])
-    return ImportedLayout(title, network, inputs.settings(), notes=notes.sentences())
+    labels = place_labels([panels[sheet] for sheet in sheets], tables)
+    return ImportedLayout(
+        name=printable(panels[sheets.most_common(1)[0][0]].name[:_LONGEST_TITLE]),
+        network=Network(track.nodes, track.stretches, signals, labels, automatic_signals=True),
+        settings=inputs.settings(),
+        railway=track_lengths(tracks, tables),
+        notes=notes.sentences(track.nodes),
+    )
 
 
 def _panels(root: Element, notes: Notes) -> list[Panel]:
@@ -85,11 +89,9 @@ def _panels(root: Element, notes: Notes) -> list[Panel]:
     return [Panel(element, sheet, len(drawn) > 1) for sheet, element in enumerate(drawn)]
 
 
-def _name_points(
-    track: Track, titles: dict[str, str], tables: Tables, inputs: Inputs, notes: Notes
-) -> None:
+def _name_points(track: Track, tables: Tables, inputs: Inputs, notes: Notes) -> None:
     for node_id, node in track.nodes.items():
         if node.name:
             node.name = inputs.name(tables.find(TURNOUT, node.name))
         elif node.kind == "points":
-            notes.add(Note.NO_TURNOUT, titles[node_id])
+            notes.add(Note.NO_TURNOUT, track.titles[node_id])

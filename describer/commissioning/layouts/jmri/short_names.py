@@ -13,6 +13,7 @@ LONGEST_NAME: Final = 20
 # A drawing or a condition would take these for its own marks.
 _MARKS: Final = "{}[]'\"~"
 _NEEDLESS_WORDS: Final = {"TURNOUT", "SWITCH", "POINTS", "SIGNAL", "MAST", "HEAD", "BLOCK", "THE"}
+_INITIALS: Final = {"NORTH": "N", "EAST": "E", "SOUTH": "S", "WEST": "W"}
 _SHORTEST_WORD: Final = 3
 # What tells one mast's system name from another's, as in IF$vsm:basic:one-low($0029).
 _MAST_ADDRESS: Final = re.compile(r"^\w+\$\w+:[^(]*\(")
@@ -47,6 +48,8 @@ def shortened(text: str) -> str:
     words = "".join(each if is_drawable(each, "points") else " " for each in text).split()
     if len(" ".join(words)) > LONGEST_NAME:
         words = [word for word in words if word not in _NEEDLESS_WORDS] or words
+    if len(" ".join(words)) > LONGEST_NAME:
+        words = [_INITIALS.get(word, word) for word in words]
     # Numbers tell names apart, so it is the longest of the other words that loses a letter.
     while len(" ".join(words)) > LONGEST_NAME:
         longest = max(filter(str.isalpha, words), key=len, default="")

@@ -45,8 +45,10 @@ class Tables:
         self.millimetres: dict[Entry, float] = {}  # the length of each block that has one
         self._named: dict[tuple[str, str], Entry] = {}
         for object_type in (SENSOR, TURNOUT, MAST, HEAD, BLOCK):
-            for element in _rows(root, object_type):
-                self._add(_entry(object_type, element))
+            # A block is written twice, and in old files only the second has its user name.
+            listed = (_entry(object_type, element) for element in _rows(root, object_type))
+            for entry in {each.system_name or each.name: each for each in listed}.values():
+                self._add(entry)
         for element in _rows(root, BLOCK):
             self._read_block(element, self.find(BLOCK, _entry(BLOCK, element).name))
         for element in _rows(root, "layoutblock"):
@@ -73,7 +75,10 @@ class Tables:
 
     def _read_block(self, element: Element, block: Entry) -> None:
         known = self.detectors.get(block)
-        name = field(element, "occupancysensor")
+        old_form = element.find("sensor[@systemName]")
+        name = (
+            field(element, "occupancysensor") if old_form is None else field(old_form, "systemName")
+        )
         if sensor := self.find(SENSOR, name) if name else known and known.sensor:
             self.detectors[block] = Detector(sensor, field(element, "occupiedsense") == _INACTIVE)
         with suppress(ValueError):

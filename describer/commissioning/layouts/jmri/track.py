@@ -1,7 +1,7 @@
 """A network while it is being built, with the means to walk along it."""
 
 from collections.abc import Collection, Iterator
-from math import dist
+from math import hypot
 from typing import Final
 
 from describer.commissioning.layouts.jmri.tables import Entry
@@ -22,6 +22,7 @@ class Track:
 
     def __init__(self) -> None:
         self.nodes: dict[str, Node] = {}
+        self.titles: dict[str, str] = {}  # what a note calls the piece that each node is part of
         self.stretch_at: dict[Port, Stretch] = {}
         # The mast, or else the heads, that govern a train which arrives at a port.
         self.posts: dict[Port, tuple[Entry, ...]] = {}
@@ -30,14 +31,20 @@ class Track:
     def stretches(self) -> list[Stretch]:
         return [stretch for port, stretch in self.stretch_at.items() if port == stretch.one]
 
-    def add(self, node: Node) -> str:
-        """Adds a node, and returns its id. All are added before any is removed."""
-        node_id = f"n{len(self.nodes)}"
-        self.nodes[node_id] = node
+    def add(self, node: Node, title: str) -> str:
+        """Adds a node, and returns its id."""
+        node_id = f"n{len(self.titles)}"
+        self.nodes[node_id], self.titles[node_id] = node, title
         return node_id
 
-    def join(self, one: Port, other: Port, block: str, *, hidden: bool = False) -> None:
+    def join(self, one: Port, other: Port, block: str, *, hidden: bool = False) -> Stretch:
         self.stretch_at[one] = self.stretch_at[other] = Stretch(one, other, block, hidden)
+        return self.stretch_at[one]
+
+    def move_end(self, old: Port, new: Port) -> None:
+        """Moves the end of a stretch to another port."""
+        stretch = self.stretch_at[new] = self.stretch_at.pop(old)
+        stretch.one, stretch.other = (new if p == old else p for p in (stretch.one, stretch.other))
 
     def remove(self, node_ids: Collection[str]) -> None:
         """Removes nodes that are joined to no others."""
@@ -80,9 +87,14 @@ class Track:
         node = self.nodes[port.node]
         return node.x, node.y
 
+    def heading(self, arrival: Port) -> tuple[float, float]:
+        """How far across and down the panel a train has come, on the stretch at a port."""
+        (x1, y1), (x2, y2) = self.place(self.far_end(arrival)), self.place(arrival)
+        return x2 - x1, y2 - y1
+
     def pixels(self, port: Port) -> float:
         """The length of the stretch at a port."""
-        return dist(self.place(port), self.place(self.far_end(port)))
+        return hypot(*self.heading(port))
 
     def rename_blocks(self, names: dict[str, str]) -> None:
         """Gives blocks new names. One that is not listed becomes undetected."""
