@@ -55,7 +55,8 @@ def _first_block(track: Track, departure: Port) -> str:
 
 def name_tracks(track: Track, tables: Tables, inputs: Inputs, notes: Notes) -> dict[str, str]:
     """Puts the name of a track in place of each block's, and returns which became which."""
-    blocks = [tables.find(BLOCK, name) for name in track.blocks()]
+    drawn = {tables.find(BLOCK, name) for name in track.blocks()}
+    blocks = [entry for entry in tables.entries if entry in drawn]
     most_have_sensors = 2 * sum(block in tables.detectors for block in blocks) > len(blocks)
     names: dict[str, str] = {}
     detected: dict[Detector, str] = {}
@@ -71,6 +72,7 @@ def name_tracks(track: Track, tables: Tables, inputs: Inputs, notes: Notes) -> d
             # JMRI's own block takes no notice of the sense that the panel gives it.
             when = f"TRACK '{inputs.name(detector.sensor)}' CLEAR"
             detected[detector] = inputs.derive("track", block.name, when)
+            notes.add(Note.INVERTED, f"{block.name} as {detected[detector]}")
         else:
             detected[detector] = inputs.name(block)
         names[block.name] = detected[detector]

@@ -6,6 +6,8 @@ A board stands where a train leaves one track for another. It is added:
 2. at the way out of a dead end that has its own block;
 3. on a circuit, until that has three signals or boards in each direction. With fewer, the berth
    ahead of a train would be the one that it has just left.
+
+One also stands before points that nothing reports: see `unreported_points`.
 """
 
 from collections import deque
@@ -15,7 +17,8 @@ from typing import Final
 from describer.commissioning.layouts.jmri.inputs import Inputs
 from describer.commissioning.layouts.jmri.notes import Note, Notes
 from describer.commissioning.layouts.jmri.pieces import compass_point
-from describer.commissioning.layouts.jmri.track import Track
+from describer.commissioning.layouts.jmri.track import LONGEST_SEARCH, Track
+from describer.commissioning.layouts.jmri.unreported_points import make_waits
 from describer.commissioning.layouts.network import Port, Signal
 from stepping_tables.names import berths_named_after
 
@@ -24,8 +27,6 @@ FEWEST_ON_A_CIRCUIT: Final = 3
 _MOST_UNSIGNALLED_ENDS: Final = 2
 # A block that has points needs this much plain line in one piece to hold a train.
 _STANDING_PIXELS: Final = 100
-# No search goes further than this many nodes, so that a huge file is still read quickly.
-_LONGEST_SEARCH: Final = 2_000
 
 
 def add_boards(track: Track, signals: list[Signal], inputs: Inputs, notes: Notes) -> list[Signal]:
@@ -46,10 +47,11 @@ def add_boards(track: Track, signals: list[Signal], inputs: Inputs, notes: Notes
 
 
 class _Siting:
-    """Chooses the ends of blocks at which boards stand."""
+    """Chooses where boards stand."""
 
     def __init__(self, track: Track, signals: set[Port]) -> None:
         self._track = track
+        self._waits = make_waits(track)
         self._signalled = {port.node for port in signals}
         self._posts = set(signals)
         self._ends = [port for port in track.stretch_at if self._is_block_end(port)]
@@ -65,6 +67,9 @@ class _Siting:
             self.is_on_short_circuit,
         ]
         free = [end for end in self._ends if not self._has_signal(end)]
+        free = [end for end in free if end not in self._waits.kept_clear]
+        self._posts.update(self._waits.boards)
+        yield from self._waits.boards
         for is_needed in rules:
             for end in free:
                 if end not in self._posts and is_needed(end):
@@ -85,7 +90,7 @@ class _Siting:
         for arrival in ahead:
             if track.block_at(arrival) not in ("", block):
                 return True
-            if not track.block_at(arrival) and len(seen) < _LONGEST_SEARCH:
+            if not track.block_at(arrival) and len(seen) < LONGEST_SEARCH:
                 ahead += [each for each in track.onward(arrival) if each not in seen]
                 seen.update(track.onward(arrival))
         return False
@@ -96,7 +101,9 @@ class _Siting:
         for arrival in track.along(end):
             if track.block_at(arrival) != block:
                 break
-            if self._posts.intersection(track.ways_out(arrival)):
+            if any(
+                p in self._posts and track.block_at(p) == block for p in track.ways_out(arrival)
+            ):
                 return True
         for arrival in track.along(*track.ways_out(end)):
             if track.block_at(arrival):
@@ -127,7 +134,7 @@ class _Siting:
         """The fewest of `counted` that a train passes on its way to a goal, up to `most`."""
         queue = deque((port, 0) for port in self._track.onward(start))
         seen: set[Port] = set()
-        while queue and len(seen) < _LONGEST_SEARCH:
+        while queue and len(seen) < LONGEST_SEARCH:
             port, passed = queue.popleft()
             if passed >= most or is_goal(port):
                 return passed

@@ -56,18 +56,19 @@ class Inputs:
             name = own
             self._taken.add(key_of(kind, name))
         else:
-            name = self.new_name(kind, shortened(entry.name) or entry.system_name)
+            name = self.new_name(kind, shortened(entry.name) or entry.system_name, owner=entry)
             self._notes.add(Note.RENAMED, f"{entry.name[:40]} to {name}")
         if name != own or self._rivals(entry, key_of(kind, name)):
             self._map[self._subject(entry)] = key_of(kind, name)
         self._names[entry] = name
         return name
 
-    def new_name(self, kind: str, like: str) -> str:
-        """A name that no input has, and that none of JMRI's objects answers to."""
+    def new_name(self, kind: str, like: str, *, owner: Entry | None = None) -> str:
+        """A name that no input has, and that none of JMRI's objects but its owner answers to."""
 
         def is_taken(name: str) -> bool:
-            return key_of(kind, name) in self._taken or key_of(kind, name) in self._answering
+            key = key_of(kind, name)
+            return key in self._taken or any(each != owner for each in self._answering[key])
 
         name = numbered(shortened(like) or kind.upper(), is_taken)
         self._taken.add(key_of(kind, name))

@@ -99,6 +99,10 @@ class Joining:
         a, b = track.ports(point.sockets["1"].port.node)
         east, west = (self._post(point.element, way) for way in ("eastbound", "westbound"))
         from_a, from_b = (east, west) if self._is_eastbound(a, b) else (west, east)
+        if self._support(from_a, a, b) + self._support(from_b, b, a) < 0:
+            from_a, from_b = from_b, from_a
+            for head in from_a + from_b:
+                self._notes.add(Note.TURNED_SIGNAL, head.name, at=a.node)
         if a.node in self._signal_places:
             a, b = self._signal_places[a.node], self._signal_places[track.far_end(b).node]
         if from_a:
@@ -106,6 +110,16 @@ class Joining:
         if from_b:
             # A connector repeats the signal of the one that it is linked to, which knows best.
             track.posts.setdefault(b, from_b)
+
+    def _support(self, post: tuple[Entry, ...], rear: Port, beyond: Port) -> int:
+        """Above 0 if a head's logic says that it faces this way, and below if the other way.
+
+        Heads work whichever is called eastbound, so an owner may never see that they are swapped.
+        """
+        if not (post and rear in self.track.stretch_at and beyond in self.track.stretch_at):
+            return 0
+        protects, block_at = self._tables.protects, self.track.block_at
+        return protects(post[0], block_at(beyond)) - protects(post[0], block_at(rear))
 
     def _is_eastbound(self, a: Port, b: Port) -> bool:
         """Whether JMRI calls a train from a to b eastbound, which also means southbound."""

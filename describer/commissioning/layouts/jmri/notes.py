@@ -53,8 +53,8 @@ class Note(Enum):
     )
     NO_TURNOUT = (
         "turnout",
-        "Nothing reports the lie of {}, so no step can depend on it. "
-        "Give each a turnout in JMRI's table.",
+        "Nothing reports the lie of {}, so a description can follow a train there only by the "
+        "next track that it occupies. Give each a turnout in JMRI's table.",
     )
     GAP_FILLED = (
         "block",
@@ -81,6 +81,11 @@ class Note(Enum):
         "Blocks that share a sensor are one track, so {} took another's name. "
         "Give each its own sensor to tell them apart.",
     )
+    INVERTED = (
+        "block",
+        "An inactive sensor means occupied in {}, so area.toml derives each from its sensor. "
+        "It is simpler to invert the sensor in JMRI's table.",
+    )
     RENAMED = (
         "name",
         "Changed {}, for being too long, unfit to draw, or the same as another. "
@@ -94,6 +99,11 @@ class Note(Enum):
     BUFFER_SIGNAL = (
         "signal",
         "Left out {} at the end of a line, since the buffer stop does the same job.",
+    )
+    TURNED_SIGNAL = (
+        "signal",
+        "Turned round {}, which the panel has facing away from the block that their logic "
+        "protects. If that is wrong, mend the logic in JMRI.",
     )
     PLACED_TWICE = (
         "signal",

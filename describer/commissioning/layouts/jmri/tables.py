@@ -43,6 +43,7 @@ class Tables:
         self.entries: dict[Entry, None] = {}
         self.detectors: dict[Entry, Detector] = {}
         self.millimetres: dict[Entry, float] = {}  # the length of each block that has one
+        self._watched: dict[Entry, set[Entry]] = {}  # the sensors that put each head to red
         self._named: dict[tuple[str, str], Entry] = {}
         for object_type in (SENSOR, TURNOUT, MAST, HEAD, BLOCK):
             # A block is written twice, and in old files only the second has its user name.
@@ -57,6 +58,10 @@ class Tables:
             block = self.find(BLOCK, entry.name)
             self._named.setdefault((BLOCK, entry.system_name), block)
             self._read_block(element, block)
+        for logic in root.iterfind("signalelements/signalelement[@signal]"):
+            sensors = filter(None, (each.text for each in logic.iterfind("sensorname")))
+            head = self.find(HEAD, field(logic, "signal"))
+            self._watched[head] = {self.find(SENSOR, name) for name in sensors}
 
     def find(self, object_type: str, name: str) -> Entry:
         """The object with a name. One that is not listed is taken to be in another file."""
@@ -67,6 +72,11 @@ class Tables:
     def own_name(self, object_type: str, name: str) -> str:
         """The one name by which we know an object, given either. No name gives none."""
         return self.find(object_type, name).name if name else ""
+
+    def protects(self, head: Entry, block: str) -> bool:
+        """Whether a head's logic puts it to red when a block is occupied."""
+        detector = self.detectors.get(self.find(BLOCK, block)) if block else None
+        return detector is not None and detector.sensor in self._watched.get(head, ())
 
     def _add(self, entry: Entry) -> None:
         self.entries[entry] = None

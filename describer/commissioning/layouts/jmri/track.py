@@ -7,6 +7,9 @@ from typing import Final
 from describer.commissioning.layouts.jmri.tables import Entry
 from describer.commissioning.layouts.network import PORTS, Node, Port, Stretch
 
+# No search goes further than this many nodes, so that a huge file is still read quickly.
+LONGEST_SEARCH: Final = 2_000
+
 # The ports by which a train can leave a node, for each by which it can come in.
 _WAYS_THROUGH: Final[dict[str, dict[str, tuple[str, ...]]]] = {
     "plain": {"a": ("b",), "b": ("a",)},
@@ -45,6 +48,15 @@ class Track:
         """Moves the end of a stretch to another port."""
         stretch = self.stretch_at[new] = self.stretch_at.pop(old)
         stretch.one, stretch.other = (new if p == old else p for p in (stretch.one, stretch.other))
+
+    def split(self, arrival: Port) -> Port:
+        """Puts a plain node halfway along a stretch, and returns where the train arrives at it."""
+        (x, y), (across, down) = self.place(arrival), self.heading(arrival)
+        node = Node("plain", x - across / 2, y - down / 2, sheet=self.nodes[arrival.node].sheet)
+        first, second = self.ports(self.add(node, self.titles[arrival.node]))
+        self.move_end(arrival, first)
+        self.join(second, arrival, self.block_at(first))
+        return first
 
     def remove(self, node_ids: Collection[str]) -> None:
         """Removes nodes that are joined to no others."""
