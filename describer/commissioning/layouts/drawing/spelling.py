@@ -1,0 +1,22 @@
+"""Writes names and words so that the reader of a diagram takes them as they are meant."""
+
+import re
+from typing import Final
+
+from stepping_tables.files.text import plain_typography, printable
+
+LONGEST_LABEL: Final = 60
+
+# X alone is a diamond.
+_BARE_IN_A_PICTURE: Final = re.compile(r"(?!X$)[A-Z0-9][A-Z0-9_.]*")
+
+
+def in_picture(name: str) -> str:
+    """The name of a track or a signal, in braces if it needs them."""
+    return name if _BARE_IN_A_PICTURE.fullmatch(name) else f"{{{plain_typography(name)}}}"
+
+
+def in_quotes(words: str) -> str:
+    """Words as a label, or nothing if there are none."""
+    text = printable(" ".join(plain_typography(words).split())).replace('"', "'")
+    return f'"{text[:LONGEST_LABEL].rstrip()}"' if text else ""
