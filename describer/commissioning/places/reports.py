@@ -64,8 +64,8 @@ class _Calls:
         # Signal -> the place at which a train stands behind it.
         self._stands_at: dict[str, Place] = {}
         for move in (*signalling.moves, *signalling.ways_in.values()):
-            if move.end and (place := self._stopping_place(move)):
-                self._stands_at.setdefault(move.end.signal, place)
+            if move.end and (stop := self._stopping_place(move)):
+                self._stands_at.setdefault(move.end.signal, stop)
         for stand in signalling.stands.by_signal.values():
             if behind := self._along(stand.rear):
                 self._stands_at.setdefault(stand.signal, behind[0])
