@@ -6,6 +6,7 @@ import os
 import sys
 from importlib import import_module
 from itertools import chain
+from keyword import iskeyword
 from typing import Annotated, Any, Final
 
 import typer
@@ -17,7 +18,7 @@ from describer.errors import UserError
 from stepping_tables.findings import AreaError
 
 # Every command, under its heading in the help and then its module in `commands`. Each is the
-# function, or the Typer group, of that name in that module.
+# function, or the Typer group, of that name in that module. A Python keyword has _ after it there.
 _COMMANDS: Final = {
     "For the signaller": {
         "consoles": ("demo", "console"),
@@ -28,6 +29,7 @@ _COMMANDS: Final = {
     },
     "For the signal engineer": {
         "draft": ("init", "derive", "learn", "schematic"),
+        "importing": ("import",),
         "check": ("check",),
         "prove": ("test", "shadow", "explain"),
         "replay": ("replay",),
@@ -96,7 +98,8 @@ def application(first_word: str = "") -> typer.Typer:
     }
     wanted = [first_word] if first_word in module_of else list(module_of)
     for name in wanted:
-        command = getattr(import_module(f"describer.cli.commands.{module_of[name]}"), name)
+        module = import_module(f"describer.cli.commands.{module_of[name]}")
+        command = getattr(module, f"{name}_" if iskeyword(name) else name)
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
