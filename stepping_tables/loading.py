@@ -29,6 +29,7 @@ from stepping_tables.steps.rows import read_rows, tests_of
 
 BUNDLED: Final = Path(__file__).parent / "bundled"
 BUNDLED_NAMES: Final = ("demo", "tutorial")
+RAILWAY_FILE: Final = "railway.toml"  # which only the simulator reads
 _OTHER_SHEET_SUFFIXES: Final = ("xls", "xlsm", "ods", "numbers", "tsv", "txt", "csv.txt", "csv.csv")
 
 

@@ -14,17 +14,17 @@ from typing import Final
 from urllib.parse import SplitResult, urlsplit
 
 from db.timetables import Timetables
+from describer.cli.simulated_traffic import Traffic
 from describer.errors import UnavailableError
 from describer.messages.api_responses import Outcome
-from describer.messages.commands import Acknowledge, Interpose, Queue
+from describer.messages.commands import Acknowledge, Cancel, Interpose, Queue
 from describer.messages.inputs import Input, Scan
 from describer.offline.timetable_import import ImportOptions, import_files
 from describer.service.service import Service
 from describer.service.steady_clock import wall_clock
 from drivers.serial_port import LISTEN
 from drivers.simulator.faults import Faults
-from drivers.simulator.layout import Layout
-from drivers.simulator.railway import Happening, Railway
+from drivers.simulator.railway import Happening
 from drivers.simulator.timetable import write_timetable
 from stepping_tables.area import Area
 
@@ -32,6 +32,9 @@ from stepping_tables.area import Area
 HEAD_START: Final = timedelta(minutes=45)
 FAULTS: Final = Faults(bobbing=0.02, undescribed=0.03, late_train=0.25)
 
+# Trains are made up if the area's timetable has none that is due this soon.
+_SOON: Final = timedelta(minutes=30)
+_LONGEST_DEMO: Final = timedelta(days=366)
 _LOOPBACK: Final = "127.0.0.1"
 _LONGEST_SLEEP_SECONDS: Final = 0.2
 _LINK_TIMEOUT_SECONDS: Final = 5
@@ -75,13 +78,21 @@ class DemoFeed:
     Call `load_timetable` before the service starts, and then `catch_up` and `keep_up`.
     """
 
-    def __init__(self, areas: Sequence[Area], layout: Layout, seed: int) -> None:
+    def __init__(self, areas: Sequence[Area], traffic: Traffic, seed: int) -> None:
         self._areas = areas
         self._own = areas[0]
         self._neighbours = areas[1:]
         # How far the railway has got through its head start, or None once it is up to date.
         self._catch_up_time: datetime | None = wall_clock() - HEAD_START
-        self._railway = Railway(layout, self._catch_up_time, seed, FAULTS)
+        start = self._catch_up_time
+        booked = traffic.booked
+        self._is_timetable_idle = bool(
+            booked and not booked.first_time(wall_clock(), wall_clock() + _SOON)
+        )
+        if self._is_timetable_idle:
+            traffic = replace(traffic, booked=None)
+        self._traffic = traffic
+        self._railway = traffic.railway(start, start + _LONGEST_DEMO, seed, FAULTS)
         # A train that comes from a neighbour is described there, and reaches the user by the link.
         # For each such entry berth, this has the neighbour and its berth.
         self._described_at = {
@@ -97,6 +108,8 @@ class DemoFeed:
 
     def load_timetable(self, scratch: Path, location: str) -> None:
         """Loads the railway's timetable into a database, by way of a file in `scratch`."""
+        if self._traffic.booked:
+            return  # the service loads the area's own
         path = scratch / "timetable.csv"
         with path.open("w", newline="", encoding="utf-8") as file:
             write_timetable(self._railway.layout, file)
@@ -106,6 +119,8 @@ class DemoFeed:
     def welcome(self, url: str) -> str:
         """Returns the line that the console opens with."""
         words = f"Simulated trains; the service is at {url}. F1 for help."
+        if self._is_timetable_idle:
+            words += " The timetable has no trains at this hour, so these are made up."
         for link in self._own.settings.links.values():
             if link.satellite and link.line.port.startswith(LISTEN):
                 port = link.line.port.replace(LISTEN, "socket://")
@@ -152,11 +167,11 @@ class DemoFeed:
                 inputs.append((area.id, Acknowledge()))
         return [service.submit(area, given, "simulator") for area, given in inputs]
 
-    def _is_already_shown(self, service: Service, given: Interpose | Queue) -> bool:
+    def _is_already_shown(self, service: Service, given: Interpose | Queue | Cancel) -> bool:
         """Whether this interposes a next working that the timetable has put in already."""
         shown = service.areas[self._own.id].engine.memory.state.berths.get(given.berth)
-        is_same = shown is not None and shown.description == given.description
-        return isinstance(given, Interpose) and is_same
+        is_shown = isinstance(given, Interpose) and shown and shown.description == given.description
+        return bool(is_shown)
 
     def _links_are_busy(self, service: Service) -> bool:
         """Whether any of the areas has still to deliver something to another."""

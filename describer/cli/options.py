@@ -24,6 +24,8 @@ class Dates(StrEnum):
 
 
 AREA_HELP = "An area's folder, or the name of a bundled one: demo or tutorial."
+NEEDS_A_RAILWAY = "It needs a diagram.txt or a railway.toml."
+SIMULATED_START = "2026-03-02T06:00:00"
 
 AreaFolder = Annotated[str, typer.Argument(help=AREA_HELP)]
 Areas = Annotated[list[str], typer.Argument(metavar="AREA...", help=AREA_HELP)]

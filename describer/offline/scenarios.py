@@ -1,12 +1,13 @@
 """Runs a scenario: a plain log that says what its berths should hold."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from describer.engine.engine import Engine
-from describer.messages.records import Record, Refused
+from describer.offline.replay import Replay
+from describer.timetable.days import ScheduleStore
 from drivers.recordings.detection import read_recording
-from drivers.recordings.events import RecordingReport
+from drivers.recordings.events import Event, RecordingReport
 from drivers.recordings.plain_log import FOR_UNKNOWN_INPUTS
 from stepping_tables.area import Area
 from stepping_tables.files.times import DateOrder
@@ -29,9 +30,13 @@ def scenarios_in(area: str) -> list[Path]:
 
 
 def run_scenario(
-    area: Area, path: Path, order: DateOrder | None, encoding: str | None = None
+    area: Area,
+    path: Path,
+    order: DateOrder | None,
+    encoding: str | None = None,
+    timetables: ScheduleStore | None = None,
 ) -> ScenarioResult:
-    """Runs a scenario on a new engine.
+    """Runs a scenario on a new engine, with the timetable at work if there is one.
 
     It fails if a row cannot be read, a command is refused, an expectation is wrong, or it expects
     nothing. Warnings do not fail it, but they are listed after any faults, which they may explain.
@@ -43,25 +48,29 @@ def run_scenario(
         words = f"line {finding.line}: {finding.cause}" if finding.line else finding.cause
         (faults if finding.severity == "error" else warnings).append(words)
 
-    engine = Engine(area)
+    def note_refusal(finding: Finding) -> None:
+        faults.append(f"line {finding.line}: {finding.cause}")
+
     report = RecordingReport(str(path), note)
-    records: list[Record] = []
+    replay = Replay(RecordingReport(str(path), note_refusal), timetables)
     expectations = 0
-    for event in read_recording(path, [area], report, order, encoding):
-        line = event.line and line_name(event.line)
-        made = engine.apply(event.time, event.given)
-        records += made
-        faults += [f"line {line}: refused: {r.reason}" for r in made if isinstance(r, Refused)]
-        # The scans that come before an `expect` row have no line; the row's own event has one.
-        if report.expectation and line:
-            berth, wanted = report.expectation
-            report.expectation = None
-            expectations += 1
-            if (found := engine.berths.get(berth, "")) != wanted:
-                should = f"should hold {wanted or 'nothing'}, and holds {found or 'nothing'}"
-                faults.append(f"line {line}: {berth} {should}")
-    while due := engine.next_tick:
-        records += engine.tick(due)
+
+    def checked(events: Iterable[Event]) -> Iterator[Event]:
+        """Checks each `expect` row once its event has been applied, before the next is read."""
+        nonlocal expectations
+        for event in events:
+            yield event
+            # The scans that come before an `expect` row have no line; its own event has one.
+            if report.expectation and event.line:
+                berth, wanted = report.expectation
+                report.expectation = None
+                expectations += 1
+                if (found := replay.areas[area.id].engine.berths.get(berth, "")) != wanted:
+                    should = f"should hold {wanted or 'nothing'}, and holds {found or 'nothing'}"
+                    faults.append(f"line {line_name(event.line)}: {berth} {should}")
+
+    events = checked(read_recording(path, [area], report, order, encoding))
+    records = [record for made in replay.run(events) for record in made]
     if unknown := report.passed_over[FOR_UNKNOWN_INPUTS]:
         warnings.append(f"{unknown} of its rows are for inputs that the area does not have")
     if faults:

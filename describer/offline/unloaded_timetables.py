@@ -24,14 +24,26 @@ _MAX_FAULTS: Final = 10  # told of each file
 def timetable_findings(folder: Path, area: Area) -> list[Finding]:
     """Warns of each timetable in the folder that nothing loads, and of faults in those named."""
     named = area.settings.timetable.files
-    if named == ():  # its timetables are imported by hand
-        return []
     findings = [fault for path in named or () for fault in _faults_in(path, area)]
     if named and not area.has_timetable_work:
         FileReport(folder / "area.toml", findings).warning(
             None, "the timetable will not be used until there is a reporting.csv"
         )
-    for path in _unloaded(folder, area):
+    return findings + unloaded_timetables(folder, area)
+
+
+def own_timetables(area: Area) -> list[Path]:
+    """The timetables that an area's settings name, and those in the folder that it watches."""
+    settings = area.settings.timetable
+    watched = _listing(settings.watch) if settings.watch else []
+    return [*(settings.files or ()), *filter(looks_like_timetable, watched)]
+
+
+def unloaded_timetables(folder: Path, area: Area) -> list[Finding]:
+    """Warns of each timetable in the folder that nothing loads."""
+    named = area.settings.timetable.files
+    findings: list[Finding] = []
+    for path in _unloaded(folder, area) if named != () else ():  # () means imported by hand
         names = [_name_in(folder, each) for each in (*(named or ()), path)]
         advice = (
             "nothing loads this timetable. To keep it loaded, put "

@@ -41,11 +41,12 @@ def at_rest(area: Area) -> Scan:
     return Scan(resting, refresh=True)
 
 
-def row_for(given: Indication | c.Interpose | c.Queue) -> tuple[str, str, str]:
+def row_for(given: Indication | c.Interpose | c.Queue | c.Cancel) -> tuple[str, str, str]:
     """Returns the event, name and value that `PlainLog` would read back as this input."""
     if isinstance(given, Indication):
         return given.kind, given.name, given.state
-    return str(given.__struct_config__.tag), given.berth, given.description
+    description = "" if isinstance(given, c.Cancel) else given.description
+    return str(given.__struct_config__.tag), given.berth, description
 
 
 @memoised(longest=64, most=4096)

@@ -27,8 +27,7 @@ def discrepancies(railway: Railway, berths: Mapping[str, Berth], state: AreaStat
         if train.berth is None:
             continue
         # Either end of a both-way platform is with the train.
-        both_way = (ends for ends in railway.layout.both_way if train.berth in ends)
-        places = next(both_way, (train.berth,))
+        places = railway.layout.places_of(train.berth)
         found = [name for name in places if unexplained.get(name) == train.description]
         if found:
             del unexplained[found[0]]

@@ -1,7 +1,8 @@
 """A simple route-setting interlocking, and the indications that it gives."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
+from functools import partial
 from random import Random
 from typing import Any, Final
 
@@ -9,8 +10,9 @@ import simpy
 
 from describer.messages.inputs import Indication
 from drivers.simulator.faults import Faults
-from drivers.simulator.layout import Layout, Route
-from stepping_tables.names import UNDETECTED
+from drivers.simulator.model import Layout, Route
+from stepping_tables.names import UNDETECTED, UNKNOWN
+from stepping_tables.plan.rails import is_named
 
 # A SimPy process: a generator that yields each event that it waits for.
 Process = Generator[simpy.Event, Any, None]
@@ -23,6 +25,7 @@ CAUTION_SECONDS: Final = 45
 
 _ROUTE_LOCKING_SECONDS: Final = 0.5
 _SIGNAL_CLEARING_SECONDS: Final = 1
+_BLANK_SECONDS: Final = 1
 # The least and the most that each fault is drawn from.
 _LATE_ROUTE_SECONDS: Final = (5, 40)
 _FAILED_TRACK_SECONDS: Final = (120, 600)
@@ -52,14 +55,15 @@ class Interlocking:
         self._on_indication = on_indication
         self._shown: dict[tuple[str, str], str] = {}  # the latest state, by kind and name
         self._changed = clock.event()
-        self._lies: dict[str, str] = {}  # of each set of points
+        self._lies: defaultdict[str, str] = defaultdict(lambda: "normal")  # of each set of points
         self._set_routes: set[str] = set()
         self._tokens: dict[str, int] = {}  # the train that holds each
         self._bobbing: set[str] = set()
         self.failed: set[str] = set()
         # For each track, in order of arrival: the trains that have booked it, and those on it.
-        self.booked: dict[str, list[int]] = {track: [] for track in layout.track_metres}
-        self.occupied: dict[str, list[int]] = {track: [] for track in layout.track_metres}
+        # A route's locks and its place are booked too.
+        self.booked: defaultdict[str, list[int]] = defaultdict(list)
+        self.occupied: dict[str, list[int]] = {track: [] for track in layout.tracks}
         # Trains at rest in a platform, which another may be called on behind.
         self.standing: set[int] = set()
         # For each track, the routes over it whose signals are automatic.
@@ -71,16 +75,18 @@ class Interlocking:
 
     def show_everything(self) -> None:
         """Indicates the starting state of every input."""
-        for track in self._layout.track_metres:
+        for track in self._layout.tracks:
             self._show("track", track, "clear")
         for route in self._layout.routes.values():
             self._show("signal", route.signal, "off" if route.automatic else "on")
-            if not route.automatic:
+            if route.is_reported:
                 self._show("route", route.name, "unset")
                 if route.call_on:
                     self._show("route", route.call_on, "unset")
             for points, _ in route.points:
-                self._lies[points] = "normal"
+                self._show("points", points, "normal")
+        for start in self._layout.connections.starts:
+            for points, _ in start.way_in.points:
                 self._show("points", points, "normal")
 
     def next_change(self) -> simpy.Event:
@@ -102,26 +108,29 @@ class Interlocking:
             del self._tokens[name]
             self.announce_change()
 
-    def book(self, route: Route, train: int) -> str | None:
-        """Books the route for the train, or returns None if it is not free.
+    def free_as(self, route: Route, train: int) -> str | None:
+        """The name that the route could be set under for the train, or None if it is not free.
 
-        Returns the name to set it under: its own, or its call-on's if a train stands in the
-        platform.
+        That is its own, or its call-on's if a train stands in the platform.
         """
         *on_approach, in_last_track = (
-            [other for other in self.booked[track] if other != train] for track in route.tracks
+            [other for other in self.booked[name] if other != train] for name in route.needs
         )
         if any(on_approach):
             return None
-        name = route.name
-        if in_last_track:
-            has_room = len(in_last_track) < len(route.berths)
-            if not (route.call_on and has_room and self.standing.issuperset(in_last_track)):
-                return None
-            name = route.call_on
-        for track in route.tracks:
-            self.booked[track].append(train)
-        return name
+        if not in_last_track:
+            return route.name
+        has_room = len(in_last_track) < len(route.berths)
+        return route.call_on if has_room and self.standing.issuperset(in_last_track) else None
+
+    def book(self, route: Route, train: int) -> None:
+        for name in route.needs:
+            self.booked[name].append(train)
+
+    def unlock(self, names: Iterable[str], train: int) -> None:
+        """Frees what a train booked and did not run over."""
+        for name in names:
+            self._after(RELEASE_SECONDS, partial(self._free, name, train))
 
     def set_route(self, route: Route, name: str) -> Process:
         """Moves the points, sets the route and clears the signal. It ends when the train may go."""
@@ -134,10 +143,11 @@ class Interlocking:
                 self._show("points", points, lie)
         if not route.automatic:
             yield self._clock.timeout(_ROUTE_LOCKING_SECONDS)
-            self._set_routes.add(name)
-            late = self._random.random() < self._faults.late_route
-            delay = self._random.uniform(*_LATE_ROUTE_SECONDS) if late else 0
-            self._after(delay, lambda: self._show_route(name))
+            if route.is_reported:
+                self._set_routes.add(name)
+                late = self._random.random() < self._faults.late_route
+                delay = self._random.uniform(*_LATE_ROUTE_SECONDS) if late else 0
+                self._after(delay, lambda: self._show_route(name))
             yield self._clock.timeout(_SIGNAL_CLEARING_SECONDS)
         if self.failed.intersection(route.tracks):
             yield self._clock.timeout(CAUTION_SECONDS)
@@ -166,6 +176,12 @@ class Interlocking:
             self._after(self._random.uniform(*_FAILED_TRACK_SECONDS), lambda: self._mend(track))
         self._show_track(track)
         self._after(RELEASE_SECONDS, lambda: self._free(track, train))
+
+    def blank(self, tracks: Iterable[str]) -> Process:
+        """Makes tracks unknown for a moment, so that a train put on or taken off steps nothing."""
+        for track in tracks:
+            self._show("track", track, UNKNOWN)
+        yield self._clock.timeout(_BLANK_SECONDS)
 
     def _free(self, track: str, train: int) -> None:
         self.booked[track].remove(train)
@@ -206,7 +222,7 @@ class Interlocking:
         self._show("route", name, "set" if name in self._set_routes else "unset")
 
     def _show(self, kind: str, name: str, state: str) -> None:
-        """Indicates an input's state, if it has changed."""
-        if self._shown.get((kind, name)) != state:
+        """Indicates an input's state, if it has changed and there is anything to report it."""
+        if name and is_named(name) and self._shown.get((kind, name)) != state:
             self._shown[kind, name] = state
             self._on_indication(Indication(kind, name, state))

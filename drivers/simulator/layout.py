@@ -1,234 +1,112 @@
-"""Reads railway.toml: the track, the routes over it, and the trains that run."""
+"""Makes an area's simulated railway from its drawing, and from railway.toml where that differs."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Final
 
-from stepping_tables.files.toml_tables import (
-    TomlTable,
-    flag,
-    list_of,
-    named,
-    number,
-    read_toml,
-    text,
-)
-from stepping_tables.findings import AreaError, FileReport, Finding, quoted, suggestion
-from stepping_tables.loading import file_in
-from stepping_tables.names import berth_name, input_name, typed_description
+from drivers.simulator.connections import both_way_berths, connections_of, timing_of
+from drivers.simulator.drawn_routes import DrawnRoutes, drawn_tracks
+from drivers.simulator.layout_file import read_services, read_track_and_routes
+from drivers.simulator.made_up import made_up_services
+from drivers.simulator.model import Layout
+from stepping_tables.area import Area
+from stepping_tables.files.toml_tables import TomlTable, read_toml
+from stepping_tables.findings import AreaError, FileReport, Finding, some_of
+from stepping_tables.loading import RAILWAY_FILE, file_in
 from stepping_tables.settings.area_settings import encoding_in
 
-LAYOUT_FILE: Final = "railway.toml"
-METRES_PER_SECOND_IN_MPH: Final = 0.44704
 
-_names = list_of(named(input_name))
-_berths = list_of(named(berth_name))
+def load_layout(folder: Path, area: Area | None = None) -> Layout:
+    """The railway of the area in a folder. Raises AreaError with every mistake in it.
 
-
-@dataclass(frozen=True, slots=True)
-class Route:
-    """The way from one signal to the next."""
-
-    name: str
-    signal: str
-    tracks: tuple[str, ...]
-    # Where a train's description belongs once it has passed the signal. For a permissive
-    # platform, one berth for each train, from the buffer stop out.
-    berths: tuple[str, ...]
-    points: tuple[tuple[str, str], ...]  # the name of each set, and the lie that it needs
-    metres_per_second: float
-    automatic: bool  # no route is indicated, and the signal clears with the track
-    # The route to use in its place when a train already stands in the last track.
-    call_on: str | None
-    # The track that a train stands on at the signal, where a journey has a choice of signals.
-    from_track: str | None
-
-
-@dataclass(frozen=True, slots=True)
-class RunLeg:
-    """A part of a journey: run over one of these routes."""
-
-    choices: tuple[Route, ...]
-
-    @property
-    def has_choice_of_signals(self) -> bool:
-        """Whether the routes start at different signals, as from the platforms of a station."""
-        return len({route.signal for route in self.choices}) > 1
-
-
-@dataclass(frozen=True, slots=True)
-class StopLeg:
-    """A part of a journey: stand for about this long."""
-
-    seconds: float
-
-
-@dataclass(frozen=True, slots=True)
-class ReverseLeg:
-    """A part of a journey: change ends, and take a new description with this stem, if any."""
-
-    description: str | None
-
-
-@dataclass(frozen=True, slots=True)
-class TokenLeg:
-    """A part of a journey: take or give up the token for a line where trains could meet."""
-
-    name: str
-    take: bool
-
-
-Leg = RunLeg | StopLeg | ReverseLeg | TokenLeg
-
-
-@dataclass(frozen=True, slots=True)
-class TrainService:
-    """A journey that a train makes at regular intervals."""
-
-    description: str  # the stem, such as 1A, to which a running number is added
-    entry: str  # the berth at which its trains come in
-    track: str  # the track at that berth
-    legs: tuple[Leg, ...]
-    every_minutes: int
-    first_minute: int
-    metres: float  # the length of a train
-    metres_per_second: float
-
-
-@dataclass(frozen=True, slots=True)
-class TimingPoint:
-    """A timetable location that a train reaches a fixed time after passing a route's signal."""
-
-    event: str  # arrive, depart or pass
-    location: str
-    seconds_after_signal: int
-    platform: str
-
-
-@dataclass(frozen=True, slots=True)
-class Layout:
-    """All that railway.toml says."""
-
-    track_metres: dict[str, float]
-    routes: dict[str, Route]
-    services: tuple[TrainService, ...]
-    # For each platform that trains may leave by either end, the berths at its ends.
-    both_way: tuple[tuple[str, ...], ...]
-    timing: dict[str, tuple[TimingPoint, ...]]  # by route
-
-
-def load_layout(folder: Path) -> Layout:
-    """Reads the railway.toml in an area's folder. Raises AreaError with every mistake in it."""
-    findings: list[Finding] = []
-    path = file_in(folder, LAYOUT_FILE)
-    if path is None:
-        raise AreaError([Finding("error", str(folder), None, f"there is no {LAYOUT_FILE}")])
-    settings = file_in(folder, "area.toml")
-    encoding = encoding_in(settings) if settings else None
-    table = read_toml(path, FileReport(path, findings), encoding)
-    layout = _layout(table) if table else None
-    if findings or layout is None:
+    Without `area` there is no drawing, so railway.toml must say everything.
+    """
+    layout, findings = check_layout(folder, area)
+    if layout is None:
         raise AreaError(findings)
     return layout
 
 
-def _layout(table: TomlTable) -> Layout:
+def check_layout(
+    folder: Path, area: Area | None, *, with_services: bool = True
+) -> tuple[Layout | None, list[Finding]]:
+    """Returns the railway, or None if it has an error, and every error and warning.
+
+    Its services are railway.toml's, unless it has none or they are not wanted. Then they are made
+    up from the drawing.
+    """
+    findings: list[Finding] = []
+    path = file_in(folder, RAILWAY_FILE)
+    report = FileReport(path or folder, findings)
+    settings = file_in(folder, "area.toml")
+    table: TomlTable | None = TomlTable({}, [], 1, report)
+    if path:
+        table = read_toml(path, report, encoding_in(settings) if settings else None)
+    if table is None:
+        return None, findings
+    is_drawn = bool(area and area.signalling and area.signalling.moves)
+    if path and with_services and (not is_drawn or _is_whole(table)):
+        layout = _written_layout(table)
+    elif area and is_drawn:
+        drawing_report = FileReport(file_in(folder, "diagram.txt") or folder, findings)
+        layout = _drawn_layout(area, table, drawing_report, with_services=with_services)
+    else:
+        report.error(None, _nothing_to_run(area, has_file=path is not None))
+        return None, findings
+    if area:
+        _check_berths(layout, area, report)
+    return None if _has_error(findings) else layout, findings
+
+
+def _is_whole(table: TomlTable) -> bool:
+    """True if railway.toml needs nothing from the drawing, which is then not used."""
+    findings: list[Finding] = []
+    _written_layout(table.reporting_to(FileReport("", findings)))
+    return not _has_error(findings)
+
+
+def _written_layout(table: TomlTable) -> Layout:
     table.require("tracks", "routes", "services")
-    lengths = table.table("tracks")
-    tracks = {input_name(key): lengths.value(key, number(20, 50_000), 20.0) for key in lengths.keys}
-    entries = table.table("routes")
-    routes = {input_name(key): _route(key, entries.table(key), tracks) for key in entries.keys}
-    both_way = table.value("both_way", list_of(_berths), ())
-    services = tuple(_service(entry, tracks, routes) for entry in table.tables("services"))
-    timed = table.table("timing")
-    timing = {input_name(key): timed.value(key, list_of(_timing_point), ()) for key in timed.keys}
-    for name in timing.keys() - routes.keys():
-        timed.error(name, f"there is no route {name}{suggestion(name, routes)}")
+    layout = read_track_and_routes(table, Layout({}, {}))
+    layout = replace(layout, services=read_services(table, layout))
     table.refuse_other_keys()
-    return Layout(tracks, routes, services, both_way, timing)
+    return layout
 
 
-def _timing_point(value: Any) -> TimingPoint:
-    if not (match := re.fullmatch(r"(arrive|depart|pass) (\S+) (-?\d+) ?(\S*)", text(value))):
-        raise ValueError(f'{quoted(value)} is not such as "arrive MIDFORD 20 1"')
-    event, location, seconds, platform = match.groups()
-    return TimingPoint(event, location.upper(), int(seconds), platform)
-
-
-def _speed(table: TomlTable, default_mph: float) -> float:
-    return table.value("mph", number(1, 250), default_mph) * METRES_PER_SECOND_IN_MPH
-
-
-def _route(name: str, table: TomlTable, tracks: dict[str, float]) -> Route:
-    table.require("signal", "tracks", "berths")
-    route = Route(
-        name=input_name(name),
-        signal=table.value("signal", named(input_name), ""),
-        tracks=table.value("tracks", _names, ()),
-        berths=table.value("berths", _berths, ()),
-        points=tuple(
-            (points, lie)
-            for lie in ("normal", "reverse")
-            for points in table.value(lie, _names, ())
-        ),
-        metres_per_second=_speed(table, 250),
-        automatic=table.value("automatic", flag, False),
-        call_on=table.value("call_on", named(input_name), None),
-        from_track=table.value("from", named(input_name), None),
+def _drawn_layout(
+    area: Area, table: TomlTable, drawing_report: FileReport, *, with_services: bool
+) -> Layout:
+    assert area.signalling
+    drawn = DrawnRoutes(area.signalling, drawing_report)
+    as_drawn = Layout(
+        drawn_tracks(area.signalling),
+        drawn.routes,
+        both_way=tuple(both_way_berths(area.signalling)),
+        timing=timing_of(drawn, area.reporting),
     )
-    for key, names in (("tracks", route.tracks), ("berths", route.berths)):
-        if key in table and not names:
-            table.error(key, f"a route needs one or more {key}")
-    for track in route.tracks:
-        if track not in tracks:
-            table.error("tracks", f"there is no track {track}{suggestion(track, tracks)}")
+    layout = read_track_and_routes(table, as_drawn)
+    layout = replace(layout, connections=connections_of(area.signalling, drawn, layout.routes))
+    services = read_services(table, layout)
     table.refuse_other_keys()
-    return route
+    if (services and with_services) or _has_error(table.report.findings):
+        return replace(layout, services=services)
+    layout = replace(layout, routes={name: layout.routes[name] for name in drawn.routes})
+    return replace(layout, services=made_up_services(layout))
 
 
-def _service(table: TomlTable, tracks: dict[str, float], routes: dict[str, Route]) -> TrainService:
-    table.require("description", "entry", "track", "journey")
-    service = TrainService(
-        description=table.value("description", named(_description_stem), ""),
-        entry=table.value("entry", named(berth_name), ""),
-        track=table.value("track", named(input_name), ""),
-        legs=table.value("journey", list_of(lambda step: _leg(step, routes)), ()),
-        every_minutes=int(table.value("every_minutes", number(2, 1440), 30)),
-        first_minute=int(table.value("first_minute", number(0, 1440), 0)),
-        metres=table.value("metres", number(10, 1000), 100),
-        metres_per_second=_speed(table, 60),
-    )
-    if service.track and service.track not in tracks:
-        table.error("track", f"there is no track {service.track}")
-    if service.legs and not isinstance(service.legs[-1], RunLeg):
-        table.error("journey", "a journey must end with a route")
-    for leg in service.legs:
-        if isinstance(leg, RunLeg) and leg.has_choice_of_signals:
-            for name in [route.name for route in leg.choices if route.from_track is None]:
-                table.error("journey", f"route {name} needs `from`, to be one of a choice")
-    table.refuse_other_keys()
-    return service
+def _has_error(findings: list[Finding]) -> bool:
+    return any(finding.severity == "error" for finding in findings)
 
 
-def _description_stem(stem: str) -> str:
-    """Returns the stem in capitals, having checked that two digits make it a description."""
-    return typed_description(stem + "00")[:-2]
+def _nothing_to_run(area: Area | None, *, has_file: bool) -> str:
+    if area and area.is_drawn:
+        return "no train can run: the drawing needs a signal with a berth, and a line beyond it"
+    if has_file:
+        return "trains need a diagram.txt to find their way to a timetable's places"
+    return f"there is no {RAILWAY_FILE}, and no diagram.txt to make the railway from"
 
 
-def _leg(step: Any, routes: dict[str, Route]) -> Leg:
-    """Reads one item of a journey, such as `stop 40` or `5A or 5B`."""
-    words = text(step).split()
-    match [words[0].lower(), *words[1:]] if words else []:
-        case ["stop", seconds] if seconds.isdecimal():
-            return StopLeg(int(seconds))
-        case ["reverse"]:
-            return ReverseLeg(None)
-        case ["reverse", "as", stem]:
-            return ReverseLeg(_description_stem(stem))
-        case ["take" | "give" as verb, token]:
-            return TokenLeg(token.lower(), take=verb == "take")
-    names = [input_name(word) for word in words if word.lower() != "or"]
-    if not names or not all(name in routes for name in names):
-        raise ValueError(f"{quoted(step)} is not a route, stop, reverse, take or give")
-    return RunLeg(tuple(routes[name] for name in names))
+def _check_berths(layout: Layout, area: Area, report: FileReport) -> None:
+    named = [berth for route in layout.routes.values() for berth in route.berths]
+    named += [service.start.berth for service in layout.services]
+    if missing := [berth for berth in dict.fromkeys(named) if berth and not area.has_berth(berth)]:
+        report.warning(None, f"the area has no berth {some_of(missing)}")

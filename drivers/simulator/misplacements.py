@@ -32,7 +32,7 @@ class Misplacements:
         """Yields a sentence, once, for each. `alarms` are those just raised."""
         truth: dict[str, set[str]] = {}
         for train in self._railway.trains.values():
-            for berth in self._places(train.berth):
+            for berth in self._railway.layout.places_of(train.berth) if train.berth else ():
                 truth.setdefault(berth, set()).add(train.description)
         shown = {
             occupant.description: berth
@@ -48,11 +48,6 @@ class Misplacements:
             if time - self._since[text] > ALLOWANCE:
                 self._reported.add(text)
                 yield f"{text} is in {shown[text]}, on {' or '.join(sorted(truth[shown[text]]))}"
-
-    def _places(self, berth: str | None) -> Iterable[str]:
-        """A train's berth, with the other end of its platform if that is used both ways."""
-        both_way = (ends for ends in self._railway.layout.both_way if berth in ends)
-        return next(both_way, (berth,) if berth else ())
 
 
 def _descriptions_in(alarm: Alarm) -> list[str]:

@@ -2,13 +2,14 @@
 
 import csv
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import groupby, zip_longest
 from typing import Final, TextIO
 
-from drivers.simulator.layout import Layout
-from drivers.simulator.railway import DAY_MINUTES, Railway, description_for
+from describer.messages.workings import Working
+from drivers.simulator.model import DAY_MINUTES, Layout
+from drivers.simulator.railway import Railway, description_for
 from drivers.simulator.trains import TimedPassing, Train
 
 COLUMNS: Final = (
@@ -30,12 +31,35 @@ _TIME_TO_FINISH: Final = timedelta(hours=1)
 def uid_for(layout: Layout, train: Train, working: int, slot: int | None = None) -> str:
     """Returns the timetable's UID for one of a train's workings, in its own slot or another."""
     minute = (train.slot if slot is None else slot) % DAY_MINUTES
-    return f"S{layout.services.index(train.service)}-{minute:04}-{working}"
+    return f"S{layout.services.index(train.journey)}-{minute:04}-{working}"
 
 
 def write_timetable(layout: Layout, file: TextIO) -> None:
     """Writes a day's timetable, as the CSV that `describer timetable import` reads."""
-    csv.writer(file, lineterminator="\n").writerows([COLUMNS, *timetable_rows(layout)])
+    write_rows(timetable_rows(layout), file)
+
+
+def write_rows(rows: Iterable[tuple[str, ...]], file: TextIO) -> None:
+    csv.writer(file, lineterminator="\n").writerows([COLUMNS, *rows])
+
+
+def booked_rows(workings: Sequence[Working]) -> Iterator[tuple[str, ...]]:
+    """Yields a row for each call of an area's own trains, under the headings in `COLUMNS`."""
+    descriptions = {working.key: working.description for working in workings}
+    for working in workings:
+        formed = (each.other for each in working.associations if each.kind == "forms")
+        forms = descriptions.get(next(formed, ""), "")
+        for call in working.calls:
+            times = (call.arrive, call.depart, call.passing)
+            yield (
+                working.description,
+                working.uid,
+                call.location,
+                *(f"{time.astimezone(UTC):%H:%M:%S}" if time else "" for time in times),
+                call.platform,
+                forms if call is working.calls[-1] else "",
+                "UTC",
+            )
 
 
 def timetable_rows(layout: Layout) -> Iterator[tuple[str, ...]]:

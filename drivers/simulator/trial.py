@@ -8,8 +8,8 @@ from describer.engine.engine import Engine
 from describer.messages.records import Alarm
 from drivers.simulator.discrepancies import discrepancies
 from drivers.simulator.faults import Faults
-from drivers.simulator.layout import Layout
 from drivers.simulator.misplacements import Misplacements
+from drivers.simulator.model import Layout
 from drivers.simulator.railway import Railway
 from stepping_tables.area import Area
 

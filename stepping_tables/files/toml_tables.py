@@ -39,6 +39,10 @@ class TomlTable:
     def keys(self) -> list[str]:
         return list(self._values)
 
+    def reporting_to(self, report: FileReport) -> "TomlTable":
+        """The same table, unread, so that a reading can be tried without its mistakes counting."""
+        return TomlTable(self._values, self._lines, self.start, report)
+
     def line_of(self, key: str) -> int:
         """The line on which a key is set, or else the table's first line.
 

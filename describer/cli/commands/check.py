@@ -1,6 +1,7 @@
 """describer check."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
 import typer
@@ -25,7 +26,8 @@ def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
     checked = prove_areas(areas)
     for location, (area, findings) in zip(areas, checked, strict=True):
         if area:
-            findings.extend(timetable_findings(area_folder(location), area))
+            findings += timetable_findings(area_folder(location), area)
+            findings += _railway_findings(area_folder(location), area)
     all_findings = [finding for _, findings in checked for finding in findings]
     if form is Format.TABLE:
         for location, (area, findings) in zip(areas, checked, strict=True):
@@ -40,6 +42,18 @@ def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
         )
     if any(finding.severity == "error" for finding in all_findings):
         raise typer.Exit(1)
+
+
+def _railway_findings(folder: Path, area: "Area") -> list["Finding"]:
+    """What `simulate` would say of railway.toml, if there is one."""
+    from stepping_tables.loading import RAILWAY_FILE, file_in
+
+    if not file_in(folder, RAILWAY_FILE):
+        return []
+    from drivers.simulator.layout import check_layout
+
+    _, findings = check_layout(folder, area)
+    return findings
 
 
 def _needs(area: "Area | None") -> Iterator[str]:

@@ -8,6 +8,7 @@ import typer
 from describer.cli.databases import temporary_timetables
 from describer.cli.options import (
     AREA_HELP,
+    NEEDS_A_RAILWAY,
     AreaId,
     AreasAndLog,
     DatesOption,
@@ -65,31 +66,30 @@ def console(
 
 
 def demo(
-    area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")] = "demo",
+    area: Annotated[str, typer.Argument(help=f"{AREA_HELP} {NEEDS_A_RAILWAY}")] = "demo",
     seed: Annotated[int, typer.Option(help="The same seed gives the same trains.")] = 1,
     approach_sound: ApproachSound = True,
     colours: ColoursFile = None,
 ) -> None:
-    """Work the bundled area, live, with simulated trains. Nothing is kept afterwards."""
+    """Work an area, live, with simulated trains. Nothing is kept afterwards."""
     import asyncio
     from dataclasses import replace
     from tempfile import TemporaryDirectory
 
     from describer.api.server import ListenAddress, serve
     from describer.cli.demo_feed import DemoFeed, on_free_ports
+    from describer.cli.simulated_traffic import simulated_traffic
     from describer.client.address import DEFAULT_LISTEN
-    from drivers.simulator.layout import load_layout
     from stepping_tables.loading import area_folder
     from tui.console import Console
 
     folder = area_folder(area)
     neighbours = sorted(str(path.parent) for path in folder.glob("*/area.toml"))
     loaded = on_free_ports(load_areas([area, *neighbours]))
-    feed = DemoFeed(loaded, load_layout(folder), seed)
     preferences = _preferences(loaded[0].id, colours, approach_sound=approach_sound)
     address = replace(ListenAddress.parse(DEFAULT_LISTEN), or_any_port=True)
 
-    async def run(scratch: str) -> Console:
+    async def run(scratch: str, feed: DemoFeed) -> Console:
         database = f"{scratch}/demo.db"
         feed.load_timetable(Path(scratch), database)
         async with serve(loaded, database, address, feed.clock) as running:
@@ -102,8 +102,11 @@ def demo(
             trains.cancel()
         return application
 
-    with TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as scratch:
-        exit_with_status_of(asyncio.run(run(scratch)))
+    with (
+        TemporaryDirectory(prefix="describer-", ignore_cleanup_errors=True) as scratch,
+        simulated_traffic(area, loaded[0]) as traffic,
+    ):
+        exit_with_status_of(asyncio.run(run(scratch, DemoFeed(loaded, traffic, seed))))
 
 
 def watch(

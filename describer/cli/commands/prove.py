@@ -1,6 +1,5 @@
-"""describer test, shadow and explain."""
+"""describer shadow and explain."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -22,60 +21,13 @@ from describer.cli.service_client import client_for, only_area
 from describer.cli.user_errors import reporting_bad_values
 from describer.errors import UserError
 from stepping_tables.files.text import printable
-from stepping_tables.findings import counted, line_name
 
 if TYPE_CHECKING:
     from datetime import datetime, tzinfo
 
     from describer.commissioning.shadow import Shadow
     from describer.messages.api_responses import Occasion
-    from describer.offline.scenarios import ScenarioResult
     from stepping_tables.files.times import DateOrder
-    from stepping_tables.steps.rows import Row
-
-
-def test(
-    area: AreaFolder,
-    scenarios: Annotated[
-        list[Path] | None, typer.Argument(help="By default, all in the area's scenarios folder.")
-    ] = None,
-    dates: DatesOption = None,
-    encoding: EncodingOption = None,
-    form: FormatOption = Format.TABLE,
-) -> None:
-    """Run your scenarios, and list the rows that none exercised. Exits with 1 if one fails."""
-    from describer.offline.scenarios import run_scenario, scenarios_in
-
-    loaded = load_one_area(area)
-    paths = scenarios or scenarios_in(area)
-    if not paths:
-        raise UserError(f"{area} has no scenarios folder with logs in it, and none was named")
-    results = [run_scenario(loaded, path, date_order(dates), encoding) for path in paths]
-    fired = {line for result in results for line in result.rows_fired}
-    unused = [row for row in loaded.rows if row.line not in fired]
-    rows = []
-    for path, result in zip(paths, results, strict=True):
-        rows += _scenario_rows(path, result)
-    rows += map(_not_exercised, unused)
-    print_rows(rows, ("result", "what", "detail"), form)
-    failed = sum(bool(result.faults) for result in results)
-    exercised = f"{len(loaded.rows) - len(unused)} of {counted(len(loaded.rows), 'row')} exercised"
-    print_stderr(f"{counted(len(results), 'scenario')}, {failed} failed; {exercised}")
-    if failed:
-        raise typer.Exit(1)
-
-
-def _scenario_rows(path: Path, result: "ScenarioResult") -> list[dict[str, str]]:
-    """Returns a row to print for each of a scenario's faults, or one to say that it passed."""
-    if result.faults:
-        return [{"result": "FAILED", "what": str(path), "detail": fault} for fault in result.faults]
-    expectations = counted(result.expectations, "expectation")
-    return [{"result": "passed", "what": str(path), "detail": expectations}]
-
-
-def _not_exercised(row: "Row") -> dict[str, str]:
-    detail = f"{row.source} {row.action.value} {row.target}".strip()
-    return {"result": "not exercised", "what": f"line {line_name(row.line)}", "detail": detail}
 
 
 def shadow(

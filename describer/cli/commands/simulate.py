@@ -4,13 +4,18 @@ import csv
 import json
 import sys
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from describer.cli.options import AREA_HELP, load_one_area, reject_nan
-from describer.cli.user_errors import reporting_bad_values
+from describer.cli.options import (
+    AREA_HELP,
+    NEEDS_A_RAILWAY,
+    SIMULATED_START,
+    load_one_area,
+    reject_nan,
+)
 from describer.errors import UserError
 
 if TYPE_CHECKING:
@@ -26,13 +31,13 @@ def _chance(of: str) -> object:
 
 
 def simulate(
-    area: Annotated[str, typer.Argument(help=f"{AREA_HELP} It needs a railway.toml.")],
+    area: Annotated[str, typer.Argument(help=f"{AREA_HELP} {NEEDS_A_RAILWAY}")],
     hours: Annotated[
         float, typer.Option(min=0, max=24 * 366, callback=reject_nan, help="How long to run for.")
     ] = 1,
     start: Annotated[
         str, typer.Option(help="The date and time at which the log begins.")
-    ] = "2026-03-02T06:00:00",
+    ] = SIMULATED_START,
     seed: Annotated[int, typer.Option(help="The same seed gives the same log.")] = 1,
     bobbing: Annotated[float, _chance("a track bobs under a train")] = 0,
     failed_track: Annotated[float, _chance("a track fails behind a train")] = 0,
@@ -55,20 +60,11 @@ def simulate(
     ] = False,
 ) -> None:
     """Run simulated trains over an area, and print a plain log for replay."""
+    from describer.cli.simulated_traffic import simulated_traffic
     from drivers.simulator.faults import Faults
-    from drivers.simulator.layout import load_layout
-    from drivers.simulator.railway import Railway
-    from drivers.simulator.timetable import write_timetable
-    from stepping_tables.files.times import parse_moment
-    from stepping_tables.loading import area_folder
+    from drivers.simulator.timetable import booked_rows, timetable_rows, write_rows
 
     loaded = load_one_area(area)
-    with reporting_bad_values("--start"):
-        begin = parse_moment(start, loaded.settings.zone)
-    layout = load_layout(area_folder(area))
-    if timetable:
-        write_timetable(layout, sys.stdout)
-        return
     if td and feed_gap:
         raise UserError("--feed-gap needs a plain log: Network Rail's bits cannot be unknown")
     faults = Faults(
@@ -85,11 +81,18 @@ def simulate(
         power_cut=power_cut,
         feed_gap=feed_gap,
     )
-    moments = Railway(layout, begin, seed, faults).run_until(begin + timedelta(hours=hours))
-    if td:
-        _print_td_messages(loaded, moments)
-    else:
-        _print_plain_log(loaded, moments)
+    with simulated_traffic(area, loaded) as traffic:
+        begin, end = traffic.period(start, hours)
+        if timetable:
+            booked = traffic.booked
+            rows = (
+                booked_rows(booked.workings_on(begin)) if booked else timetable_rows(traffic.layout)
+            )
+            write_rows(rows, sys.stdout)
+            return
+        railway = traffic.railway(begin, end, seed, faults)
+        (_print_td_messages if td else _print_plain_log)(loaded, railway.run_until(end))
+        traffic.tell_of_missing_trains(railway)
 
 
 def _print_td_messages(area: "Area", moments: _Moments) -> None:

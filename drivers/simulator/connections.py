@@ -1,0 +1,139 @@
+"""Works out, from a drawing, where trains can start and which route can follow which."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from drivers.simulator.drawn_routes import DrawnRoutes
+from drivers.simulator.model import Connections, Route, Start, Step, TimingPoint
+from stepping_tables.plan.moves import Move
+from stepping_tables.plan.rails import turned
+from stepping_tables.plan.signalling import Signalling
+from stepping_tables.plan.stands import Stand
+from stepping_tables.reporting_points import ReportingPoint
+
+
+def connections_of(
+    signalling: Signalling, drawn: DrawnRoutes, routes: Mapping[str, Route]
+) -> Connections:
+    """Joins up the drawn routes. `routes` has them as railway.toml has changed them."""
+    return _Joiner(signalling, drawn, routes).connections()
+
+
+def both_way_berths(signalling: Signalling) -> Iterator[tuple[str, ...]]:
+    """The berths at the two ends of each stretch where a train can turn back."""
+    for stand in signalling.stands.by_signal.values():
+        other = signalling.stands.other_end(stand)
+        if other and stand.berths < other.berths:
+            yield stand.berths + other.berths
+
+
+def timing_of(
+    drawn: DrawnRoutes, reporting: Sequence[ReportingPoint]
+) -> dict[str, tuple[TimingPoint, ...]]:
+    """The places at which each route's trains are reported, in the order that they come."""
+    points_from = defaultdict(list)
+    for point in reporting:
+        if point.step_type != "I":
+            points_from[point.source].append(point)
+    timing = {}
+    for name, move in drawn.moves.items():
+        assert move.start
+        points = [
+            TimingPoint(point.event, point.location, point.offset_seconds, point.platform)
+            for source in (*move.start.berths, "")
+            for point in points_from[source]
+            if _is_made_by(point, move)
+        ]
+        if points:
+            in_order = sorted(dict.fromkeys(points), key=lambda point: point.seconds_after_signal)
+            timing[name] = tuple(in_order)
+    return timing
+
+
+def _is_made_by(point: ReportingPoint, move: Move) -> bool:
+    if point.step_type == "C":
+        return not move.target
+    return point.target in ("", move.target, *(move.end.berths if move.end else ()))
+
+
+class _Joiner:
+    """Finds the steps that a train can take once it has made a move."""
+
+    def __init__(
+        self, signalling: Signalling, drawn: DrawnRoutes, routes: Mapping[str, Route]
+    ) -> None:
+        self._signalling = signalling
+        self._drawn = drawn
+        self._routes_from: defaultdict[str, list[Route]] = defaultdict(list)
+        for name, move in drawn.moves.items():
+            self._routes_from[move.signal].append(routes[name])
+
+    def connections(self) -> Connections:
+        moves = self._drawn.moves
+        ways_in = {move: self._drawn.way_in(move) for move in self._signalling.ways_in.values()}
+        contested = self._contested_berths()
+        starts = {
+            Start(move.target, route, is_queued=move.target not in contested): self._after(move)
+            for move, route in ways_in.items()
+        }
+        for stand in self._signalling.stands.by_signal.values():
+            if stand.track:
+                starts[self._placed(stand)] = tuple(map(Step, self._routes_from[stand.signal]))
+        stands = self._signalling.stands.by_signal.values()
+        dead_ends = [name for name, move in moves.items() if move.ends_at == "buffer"]
+        dead_ends += [self._placed(s).way_in.name for s in stands if s.starts_at == "buffer"]
+        return Connections(
+            starts=starts,
+            after={name: self._after(move) for name, move in moves.items()},
+            exits=frozenset(name for name, move in moves.items() if move.ends_at == "edge"),
+            dead_ends=frozenset(dead_ends),
+        )
+
+    def _contested_berths(self) -> set[str]:
+        """Those where a description would be in the way, if it came before its train."""
+        signalling = self._signalling
+        berths = {move.target for move in signalling.moves}
+        for move in signalling.moves:
+            if rivals := self._drawn.rival_berths(move):
+                berths.update((move.source, *rivals))
+        for move in signalling.ways_in.values():
+            if move.ends_at == "buffer" or (move.end and signalling.stands.other_end(move.end)):
+                berths.add(move.target)
+        return berths
+
+    def _placed(self, stand: Stand) -> Start:
+        way_in = Route(
+            name=f"at {stand.signal}",
+            signal="",
+            tracks=(stand.track,),
+            berths=stand.filling_order,
+            is_reported=False,
+            place=self._drawn.place(stand),
+        )
+        return Start(stand.filling_order[-1], way_in, is_queued=False, is_placed=True)
+
+    def _after(self, move: Move) -> tuple[Step, ...]:
+        if move.end is None:
+            return ()
+        if move.ends_at == "buffer":
+            return self._turning_back(move, move.end)
+        other = self._signalling.stands.other_end(move.end)
+        onward = tuple(map(Step, self._routes_from[move.end.signal]))
+        return onward + (self._turning_back(move, other) if other else ())
+
+    def _turning_back(self, move: Move, stand: Stand) -> tuple[Step, ...]:
+        """The routes from a signal that a train has passed from behind, with the way back to it."""
+        rails = self._signalling.rails
+        back = [turned(at) for at in reversed(move.path)]
+        signal = turned(stand.rear[0])
+        if signal not in back:
+            return ()
+        back = back[: back.index(signal) + 1]
+        points = tuple((lie.points, lie.lie) for lie in rails.lies(back))
+        lead_in = rails.tracks(back)[1:]
+        routes = (
+            replace(route, lead_in=lead_in + route.lead_in, points=points + route.points)
+            for route in self._routes_from[stand.signal]
+        )
+        return tuple(Step(route, reverses=True) for route in routes)
