@@ -32,29 +32,26 @@ def timing_of(
     drawn: DrawnRoutes, reporting: Sequence[ReportingPoint]
 ) -> dict[str, tuple[TimingPoint, ...]]:
     """The places at which each route's trains are reported, in the order that they come."""
-    points_from = defaultdict(list)
-    for point in reporting:
-        if point.step_type != "I":
-            points_from[point.source].append(point)
-    timing = {}
+    moves_from, moves_to = defaultdict(set), defaultdict(set)
     for name, move in drawn.moves.items():
-        assert move.start
-        points = [
-            TimingPoint(point.event, point.location, point.offset_seconds, point.platform)
-            for source in (*move.start.berths, "")
-            for point in points_from[source]
-            if _is_made_by(point, move)
-        ]
-        if points:
-            in_order = sorted(dict.fromkeys(points), key=lambda point: point.seconds_after_signal)
-            timing[name] = tuple(in_order)
-    return timing
-
-
-def _is_made_by(point: ReportingPoint, move: Move) -> bool:
-    if point.step_type == "C":
-        return not move.target
-    return point.target in ("", move.target, *(move.end.berths if move.end else ()))
+        for berth in move.start.berths if move.start else ():
+            moves_from[berth].add(name)
+        for berth in move.end.berths if move.end else [move.target]:
+            moves_to[berth].add(name)
+    timing = defaultdict(list)
+    for point in sorted(reporting, key=lambda point: point.offset_seconds):
+        leaving, reaching = moves_from[point.source], moves_to[point.target]
+        if point.step_type in "FC":
+            names = leaving if point.step_type == "F" else leaving & reaching
+        elif point.step_type in "TI":
+            names = reaching if point.step_type == "T" else set()
+        else:
+            # A step that goes past a berth is timed by its last move, or a departure by its first.
+            names = leaving & reaching or (leaving if point.event == "depart" else reaching)
+        timed = TimingPoint(point.event, point.location, point.offset_seconds, point.platform)
+        for name in names:
+            timing[name].append(timed)
+    return {name: tuple(dict.fromkeys(timing[name])) for name in drawn.moves if name in timing}
 
 
 class _Joiner:

@@ -7,6 +7,7 @@ from typing import Final
 
 from drivers.simulator.model import (
     DAY_MINUTES,
+    Connections,
     Layout,
     Leg,
     LiftLeg,
@@ -22,7 +23,7 @@ from drivers.simulator.searching import cheapest_path
 # What a journey is charged, so that it is as much like a real one as it can be.
 _NEW_ROUTE: Final = 0.1
 _USED_ROUTE: Final = 1
-_REVERSAL: Final = 4
+_TURNING_BACK: Final = 40  # where it could have gone on
 _AT_A_BUFFER_STOP: Final = 100  # to start or to end there, and not at an edge
 _ANYWHERE: Final = 200
 # A journey goes out of its way for more routes until it has this many.
@@ -40,7 +41,9 @@ _Node = Start | Step
 
 def made_up_services(layout: Layout) -> tuple[TrainService, ...]:
     """Each journey is made once in a cycle, which is long enough for the railway to carry them."""
-    journeys = [(start, tuple(_legs(layout, steps))) for start, steps in _Tours(layout).all()]
+    journeys = [
+        (start, tuple(_legs(layout, steps))) for start, steps in _Tours(layout.connections).all()
+    ]
     minutes = _cycle_minutes(layout, journeys)
     # Those from each entry are spread through the cycle.
     totals = Counter(start for start, _ in journeys)
@@ -66,19 +69,11 @@ def made_up_services(layout: Layout) -> tuple[TrainService, ...]:
 
 
 class _Tours:
-    """Finds journeys until every route has been taken, and a train has turned at each platform."""
+    """Finds journeys until every route has been taken."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        self._connections = connections = layout.connections
+    def __init__(self, connections: Connections) -> None:
+        self._connections = connections
         self._routes = set(connections.after)  # those that no journey has yet
-        # The tracks of the platforms, each with a signal that no train has yet turned back from.
-        self._turns = {
-            _turn(step)
-            for name, steps in connections.after.items()
-            for step in steps
-            if step.reverses and _arrives(layout, name)
-        }
 
     def all(self) -> Iterator[tuple[Start, list[Step]]]:
         starts: list[tuple[float, _Node]] = [
@@ -101,10 +96,7 @@ class _Tours:
         """The way on to a route that has not been taken, turning only at a buffer stop."""
 
         def onward(node: _Node) -> Iterator[tuple[float, _Node]]:
-            for cost, step in self._onward(node):
-                assert isinstance(node, Step) and isinstance(step, Step)
-                if not step.reverses or node.route.name in self._connections.dead_ends:
-                    yield cost, step
+            return ((cost, step) for cost, step in self._onward(node) if cost < _TURNING_BACK)
 
         return cheapest_path([(0, last)], onward, self._if_new)
 
@@ -113,19 +105,15 @@ class _Tours:
             assert isinstance(step, Step)
             steps.append(step)
             self._routes.discard(step.route.name)
-            if step.reverses:
-                self._turns.discard(_turn(step))
 
     def _onward(self, node: _Node) -> Iterator[tuple[float, _Node]]:
+        is_dead_end = all(step.reverses for step in self._connections.steps_after(node))
         for step in self._connections.steps_after(node):
             cost = _NEW_ROUTE if step.route.name in self._routes else _USED_ROUTE
-            yield cost + _REVERSAL * step.reverses, step
+            yield cost + _TURNING_BACK * (step.reverses and not is_dead_end), step
 
     def _if_new(self, node: _Node) -> float | None:
-        if isinstance(node, Start):
-            return None
-        is_new = node.route.name in self._routes or (node.reverses and _turn(node) in self._turns)
-        return 0 if is_new else None
+        return 0 if isinstance(node, Step) and node.route.name in self._routes else None
 
     def _cost_to_start(self, start: Start) -> float:
         if not start.is_placed:
@@ -137,10 +125,6 @@ class _Tours:
         if node.route.name in self._connections.exits:
             return 0
         return _AT_A_BUFFER_STOP if node.route.name in self._connections.dead_ends else _ANYWHERE
-
-
-def _turn(step: Step) -> tuple[str | None, str]:
-    return step.route.from_track, step.route.signal
 
 
 def _arrives(layout: Layout, route: str) -> bool:

@@ -37,7 +37,7 @@ class TableTrial:
     first_seen: dict[RowFault, tuple[datetime, str]] = field(default_factory=dict)
     rows_fired: set[int] = field(default_factory=set)
     routes_taken: set[str] = field(default_factory=set)
-    trains: int = 0  # that passed a signal
+    trains: set[int] = field(default_factory=set)  # those that passed a signal
 
 
 @dataclass
@@ -96,10 +96,21 @@ class _Judge:
             if last and last.key == key:
                 continue
             route = train.routes_taken[-1] if train.routes_taken else train.journey.start.way_in
-            source = self._judge(last) if last else ""
-            self._stages[number] = _Stage(train, key, train.description, route, source)
-            self.trial.routes_taken.add(route.name)
-            self.trial.trains += len(train.routes_taken) == 1 and not (last and last.source)
+            if last and self._table_goes_past(last, route):
+                self._stages[number] = replace(last, key=key, route=route)
+            else:
+                source = self._judge(last) if last else ""
+                self._stages[number] = _Stage(train, key, train.description, route, source)
+            if train.routes_taken:
+                self.trial.routes_taken.add(route.name)
+                self.trial.trains.add(number)
+
+    def _table_goes_past(self, stage: _Stage, onward: Route) -> bool:
+        """True if the table makes one step of two moves, as it may at a shunt signal."""
+        if onward is stage.route or not (stage.route.berths and onward.berths):
+            return False
+        has_own_step = self._rows(stage.source, stage.route.berths[-1])
+        return not has_own_step and bool(self._rows(stage.source, onward.berths[-1]))
 
     def _note(self, records: list[Record]) -> None:
         for record in records:

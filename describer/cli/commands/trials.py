@@ -131,9 +131,9 @@ def _under_trains(traffic: "Traffic", start: str, hours: float | None, seed: int
     traffic.tell_of_missing_trains(railway)
     rows = list(_fault_rows(trial, traffic.area))
     routes = traffic.layout.routes
-    taken = f"{len(trial.routes_taken & routes.keys())} of {counted(len(routes), 'route')}"
-    detail = f"{counted(trial.trains, 'train')} in {hours:.3g} h, over {taken}"
-    if not trial.routes_taken & routes.keys():
+    taken = f"{len(trial.routes_taken)} of {counted(len(routes), 'route')}"
+    detail = f"{counted(len(trial.trains), 'train')} in {hours:.3g} h, over {taken}"
+    if not trial.trains:
         rows.append(
             _row("FAILED", "simulated trains", "none passed a signal, so nothing was tried")
         )
