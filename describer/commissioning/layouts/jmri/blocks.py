@@ -1,16 +1,41 @@
 """Makes tracks of a layout's blocks, some of which may have no sensor."""
 
 from collections import defaultdict
+from itertools import count
 from typing import Final
 
 from describer.commissioning.layouts.jmri.inputs import Inputs, toml_text
 from describer.commissioning.layouts.jmri.notes import Note, Notes
 from describer.commissioning.layouts.jmri.tables import BLOCK, Detector, Tables
-from describer.commissioning.layouts.jmri.track import Track
+from describer.commissioning.layouts.jmri.track import STANDING_PIXELS, Track
 from describer.commissioning.layouts.network import Port
 
 _SHORTEST_METRES: Final = 20
 _LONGEST_METRES: Final = 20_000
+
+
+def make_up_blocks(track: Track, notes: Notes) -> None:
+    """For a panel that has none: a block for each piece of pointwork, and each line between."""
+    names = (f"B{number}" for number in count(1))
+    of_piece: defaultdict[str, str] = defaultdict(names.__next__)
+    for node_id, node in track.nodes.items():
+        if node.kind in ("points", "diamond"):
+            node.track = of_piece[track.titles[node_id]]
+            node.other_track = node.track if node.kind == "diamond" else ""
+    for stretch in track.stretches:
+        if (title := track.titles[stretch.one.node]) == track.titles[stretch.other.node]:
+            stretch.track = of_piece.get(title, "")
+    for port in track.stretch_at:
+        if not track.block_at(port) and (behind := _block_behind(track, port)):
+            gap = _gap(track, port)
+            is_link = (
+                _block_behind(track, gap[-1]) and sum(map(track.pixels, gap)) < STANDING_PIXELS
+            )
+            block = behind if is_link else next(names)
+            for each in gap:
+                track.stretch_at[each].track = block
+    for block in track.blocks():
+        notes.add(Note.MADE_UP_BLOCK, block)
 
 
 def fill_gaps(track: Track, notes: Notes) -> None:

@@ -17,7 +17,7 @@ from typing import Final
 from describer.commissioning.layouts.jmri.inputs import Inputs
 from describer.commissioning.layouts.jmri.notes import Note, Notes
 from describer.commissioning.layouts.jmri.pieces import compass_point
-from describer.commissioning.layouts.jmri.track import LONGEST_SEARCH, Track
+from describer.commissioning.layouts.jmri.track import LONGEST_SEARCH, STANDING_PIXELS, Track
 from describer.commissioning.layouts.jmri.unreported_points import make_waits
 from describer.commissioning.layouts.network import Port, Signal
 from stepping_tables.names import berths_named_after
@@ -25,8 +25,6 @@ from stepping_tables.names import berths_named_after
 FEWEST_ON_A_CIRCUIT: Final = 3
 # Between two signals there may be this many ends of blocks before boards are added.
 _MOST_UNSIGNALLED_ENDS: Final = 2
-# A block that has points needs this much plain line in one piece to hold a train.
-_STANDING_PIXELS: Final = 100
 
 
 def add_boards(track: Track, signals: list[Signal], inputs: Inputs, notes: Notes) -> list[Signal]:
@@ -175,6 +173,6 @@ def _standing_blocks(track: Track) -> set[str]:
             if track.block_at(arrival) != block:
                 break
             pixels += track.pixels(arrival)
-        if pixels >= _STANDING_PIXELS:
+        if pixels >= STANDING_PIXELS:
             standing.add(block)
     return standing

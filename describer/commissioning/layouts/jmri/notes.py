@@ -56,6 +56,11 @@ class Note(Enum):
         "Nothing reports the lie of {}, so a description can follow a train there only by the "
         "next track that it occupies. Give each a turnout in JMRI's table.",
     )
+    MADE_UP_BLOCK = (
+        "block",
+        "The panel has no blocks, so the drawing has {} made up, on which trains can be simulated. "
+        "To follow real trains, add blocks in JMRI and import the file again.",
+    )
     GAP_FILLED = (
         "block",
         "Track with no block was taken as part of the block on both sides of it, in {}. "

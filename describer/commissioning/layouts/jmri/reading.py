@@ -4,7 +4,12 @@ from collections import Counter
 from typing import Final
 from xml.etree.ElementTree import Element
 
-from describer.commissioning.layouts.jmri.blocks import fill_gaps, name_tracks, track_lengths
+from describer.commissioning.layouts.jmri.blocks import (
+    fill_gaps,
+    make_up_blocks,
+    name_tracks,
+    track_lengths,
+)
 from describer.commissioning.layouts.jmri.boards import add_boards
 from describer.commissioning.layouts.jmri.inputs import Inputs
 from describer.commissioning.layouts.jmri.joining import PIECE_TAGS, Joining
@@ -38,6 +43,8 @@ def read_jmri(data: bytes) -> ImportedLayout:
     prune(track, panels, notes)
     if not track.nodes:
         raise LayoutError("none of its track is joined up", line_of(panels[0].element))
+    if not track.blocks():
+        make_up_blocks(track, notes)
     fill_gaps(track, notes)
     for title, segment in joining.segments:
         if not segment.track:

@@ -7,6 +7,8 @@ from typing import Final
 from describer.commissioning.layouts.jmri.tables import Entry
 from describer.commissioning.layouts.network import PORTS, Node, Port, Stretch
 
+# Among points, it takes this much plain line in one piece to hold a train.
+STANDING_PIXELS: Final = 100
 # No search goes further than this many nodes, so that a huge file is still read quickly.
 LONGEST_SEARCH: Final = 2_000
 

@@ -226,6 +226,18 @@ def test_so_does_a_turnout_but_not_its_spur(file):
     assert [node.track for node in read.nodes.values() if node.kind == "points"] == ["A"]
 
 
+def test_blocks_are_made_up_for_a_panel_that_has_none(file):
+    for ident, x in (("TO1", 0), ("TO2", 60)):
+        file.pointwork(ident, type=1, turnoutname=ident, x=x)
+    file.spurs("TO1", "ac")
+    file.segment("TO1.b", "TO2.a")
+    for segment in file.panel.iter("tracksegment"):
+        segment.set("blockname", "")
+    read = file.read()
+    assert read.ways("B3") == ["B3>B1>B2 TO1:N TO2:N", "B3>B1>B2 TO1:N TO2:R", "B3>B1>B4 TO1:R"]
+    assert "4 blocks" in read.note("made up")
+
+
 def test_a_block_with_no_sensor_is_undetected_only_if_most_have_one(file):
     file.line("A", "B", "C").detect("A")
     read = file.read()
