@@ -17,7 +17,7 @@ from typing import Final
 from describer.commissioning.layouts.jmri.inputs import Inputs
 from describer.commissioning.layouts.jmri.notes import Note, Notes
 from describer.commissioning.layouts.jmri.pieces import compass_point
-from describer.commissioning.layouts.jmri.track import LONGEST_SEARCH, STANDING_PIXELS, Track
+from describer.commissioning.layouts.jmri.track import STANDING_PIXELS, Track
 from describer.commissioning.layouts.jmri.unreported_points import make_waits
 from describer.commissioning.layouts.network import Port, Signal
 from stepping_tables.names import berths_named_after
@@ -25,6 +25,7 @@ from stepping_tables.names import berths_named_after
 FEWEST_ON_A_CIRCUIT: Final = 3
 # Between two signals there may be this many ends of blocks before boards are added.
 _MOST_UNSIGNALLED_ENDS: Final = 2
+_LEAST_SHARE_STANDING: Final = 0.25
 
 
 def add_boards(track: Track, signals: list[Signal], inputs: Inputs, notes: Notes) -> list[Signal]:
@@ -88,7 +89,7 @@ class _Siting:
         for arrival in ahead:
             if track.block_at(arrival) not in ("", block):
                 return True
-            if not track.block_at(arrival) and len(seen) < LONGEST_SEARCH:
+            if not track.block_at(arrival) and len(seen) < track.longest_search:
                 ahead += [each for each in track.onward(arrival) if each not in seen]
                 seen.update(track.onward(arrival))
         return False
@@ -132,7 +133,7 @@ class _Siting:
         """The fewest of `counted` that a train passes on its way to a goal, up to `most`."""
         queue = deque((port, 0) for port in self._track.onward(start))
         seen: set[Port] = set()
-        while queue and len(seen) < LONGEST_SEARCH:
+        while queue and len(seen) < self._track.longest_search:
             port, passed = queue.popleft()
             if passed >= most or is_goal(port):
                 return passed
@@ -175,4 +176,6 @@ def _standing_blocks(track: Track) -> set[str]:
             pixels += track.pixels(arrival)
         if pixels >= STANDING_PIXELS:
             standing.add(block)
-    return standing
+    # On a panel that is drawn very small, nearly every block looks like pointwork.
+    blocks = set(track.blocks())
+    return standing if len(standing) >= _LEAST_SHARE_STANDING * len(blocks) else blocks

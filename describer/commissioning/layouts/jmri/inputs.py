@@ -6,6 +6,7 @@ where a name is changed, or another object answers to it too.
 
 import json
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Final
 
 from describer.commissioning.layouts.jmri.notes import Note, Notes
@@ -38,6 +39,7 @@ class Inputs:
         self._tables, self._notes = tables, notes
         self._names: dict[Entry, str] = {}
         self._taken: set[str] = set()
+        self._choices: dict[str, Iterator[str]] = {}  # the names yet to try for each stem
         self._map: dict[str, str] = {}
         self._derived: list[tuple[str, str, str]] = []
         # The objects that answer to each input's key, and to each name in the map.
@@ -65,14 +67,13 @@ class Inputs:
 
     def new_name(self, kind: str, like: str, *, owner: Entry | None = None) -> str:
         """A name that no input has, and that none of JMRI's objects but its owner answers to."""
-
-        def is_taken(name: str) -> bool:
-            key = key_of(kind, name)
-            return key in self._taken or any(each != owner for each in self._answering[key])
-
-        name = numbered(shortened(like) or kind.upper(), is_taken)
-        self._taken.add(key_of(kind, name))
-        return name
+        stem = shortened(like) or kind.upper()
+        choices = self._choices.setdefault(key_of(kind, stem), numbered(stem))
+        while True:
+            key = key_of(kind, name := next(choices))
+            if key not in self._taken and all(each == owner for each in self._answering[key]):
+                self._taken.add(key)
+                return name
 
     def derive(self, kind: str, like: str, when: str) -> str:
         """Adds a derived input, and returns its name."""

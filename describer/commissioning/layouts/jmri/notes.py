@@ -147,6 +147,8 @@ class Notes:
         for note, name, at in self._noted:
             if not at or at in kept:
                 names[note].add(name)
+        if names[Note.MADE_UP_BLOCK]:
+            names[Note.AWAITING_SENSOR].clear()  # JMRI has no such blocks to give sensors to
         return [_sentence(note, names[note]) for note in Note if names[note]]
 
 

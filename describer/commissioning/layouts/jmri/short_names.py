@@ -1,7 +1,7 @@
 """Names that fit in a drawing, made from names that may not."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from itertools import count
 from typing import Final
 from unicodedata import category, east_asian_width, normalize
@@ -60,11 +60,8 @@ def shortened(text: str) -> str:
     return spelt(" ".join(words))
 
 
-def numbered(name: str, is_taken: Callable[[str], bool]) -> str:
-    """A name as it is if that is free, or else with -2, -3 and so on at its end."""
-    free = name
+def numbered(name: str) -> Iterator[str]:
+    """A name, and then the same with -2, -3 and so on at its end."""
+    yield name
     for number in count(2):
-        if not is_taken(free):
-            break
-        free = f"{name[: LONGEST_NAME - len(str(number)) - 1].rstrip()}-{number}"
-    return free
+        yield f"{name[: LONGEST_NAME - len(str(number)) - 1].rstrip()}-{number}"

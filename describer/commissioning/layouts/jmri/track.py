@@ -9,8 +9,7 @@ from describer.commissioning.layouts.network import PORTS, Node, Port, Stretch
 
 # Among points, it takes this much plain line in one piece to hold a train.
 STANDING_PIXELS: Final = 100
-# No search goes further than this many nodes, so that a huge file is still read quickly.
-LONGEST_SEARCH: Final = 2_000
+_SEARCH_WORK: Final = 10_000_000
 
 # The ports by which a train can leave a node, for each by which it can come in.
 _WAYS_THROUGH: Final[dict[str, dict[str, tuple[str, ...]]]] = {
@@ -35,6 +34,11 @@ class Track:
     @property
     def stretches(self) -> list[Stretch]:
         return [stretch for port, stretch in self.stretch_at.items() if port == stretch.one]
+
+    @property
+    def longest_search(self) -> int:
+        """How many ports a search may visit: all of them, unless the layout is huge."""
+        return _SEARCH_WORK // len(self.stretch_at)
 
     def add(self, node: Node, title: str) -> str:
         """Adds a node, and returns its id."""

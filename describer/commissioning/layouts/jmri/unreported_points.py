@@ -7,7 +7,7 @@ points, and the next track that the train occupies tells where it went.
 
 from typing import NamedTuple
 
-from describer.commissioning.layouts.jmri.track import LONGEST_SEARCH, Track
+from describer.commissioning.layouts.jmri.track import Track
 from describer.commissioning.layouts.network import Port
 
 
@@ -37,7 +37,7 @@ def _rest_of_block(track: Track, start: Port, block: str) -> tuple[set[Port], bo
     within: set[Port] = set()
     leads_on = False
     ahead = track.onward(start)
-    while ahead and len(within) < LONGEST_SEARCH:
+    while ahead and len(within) < track.longest_search:
         if track.block_at(port := ahead.pop()) not in ("", block):
             leads_on = True
         elif port not in within:

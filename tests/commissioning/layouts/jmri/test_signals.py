@@ -87,6 +87,13 @@ def test_no_board_leads_out_of_a_block_that_is_only_pointwork(file, pixels, has_
     assert set(file.read().boards.values()) == {"A>P", "B>P", "C>P"} | out_of_points
 
 
+def test_but_one_does_if_nearly_every_block_is_like_that(file):
+    file.pointwork("TO1", type=1, turnoutname="21", blockname="P")
+    file.pointwork("TO2", type=1, turnoutname="22", blockname="Q", x=60)
+    file.segment("TO1.b", "TO2.a", "P")
+    assert sorted(file.read().boards.values()) == ["P>Q", "Q>P"]
+
+
 @pytest.mark.parametrize(("between", "added"), [("BCD", 0), ("BCDE", 6)])
 def test_boards_are_added_where_signals_are_over_three_blocks_apart(file, between, added):
     file.line("A", *between, "Z", ends="EDGE_CONNECTOR")

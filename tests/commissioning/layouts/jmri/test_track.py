@@ -236,6 +236,7 @@ def test_blocks_are_made_up_for_a_panel_that_has_none(file):
     read = file.read()
     assert read.ways("B3") == ["B3>B1>B2 TO1:N TO2:N", "B3>B1>B2 TO1:N TO2:R", "B3>B1>B4 TO1:R"]
     assert "4 blocks" in read.note("made up")
+    assert not read.note("no sensor")
 
 
 def test_a_block_with_no_sensor_is_undetected_only_if_most_have_one(file):
