@@ -5,19 +5,23 @@ from dataclasses import asdict, dataclass
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Final, Literal
+from unicodedata import east_asian_width
 
 _MAX_QUOTED_LENGTH: Final = 60
 _MAX_EXAMPLES: Final = 3
 _MAX_HINTS: Final = 20
+_EXCERPT_WIDTH: Final = 100
 # One number places a row in a workbook: row 5 of the second sheet is line 2,000,000,005.
 _LINES_PER_SHEET: Final = 1_000_000_000
+
+Severity = Literal["error", "warning"]
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
     """One error or warning. An error stops the area from being used, and a warning does not."""
 
-    severity: Literal["error", "warning"]
+    severity: Severity
     file: str
     line: int | None  # None if it is about the whole file
     cause: str
@@ -27,8 +31,8 @@ class Finding:
     def lines(self) -> list[str]:
         """The finding as a person is shown it: the place and the cause, then any excerpt."""
         place = f"{self.file}:{self.line}" if self.line else self.file
-        excerpt = [f"    {line}" for line in self.excerpt.splitlines()]
-        return [f"{place}: {self.severity}: {self.cause}", *excerpt]
+        shown = [f"    {line}" for line in self.excerpt.splitlines()]
+        return [f"{place}: {self.severity}: {self.cause}", *shown]
 
     def as_row(self) -> dict[str, object]:
         """The finding as a program is given it, which is without the excerpt."""
@@ -47,6 +51,8 @@ class FileReport:
     def __init__(self, file: Path | str, findings: list[Finding]) -> None:
         self.file = str(file)
         self.findings = findings
+        # The file's lines, made printable, if its reader wants findings shown in place.
+        self.text: Sequence[str] = ()
 
     def error(self, line: int | None, cause: str) -> None:
         self._found("error", line, cause)
@@ -54,7 +60,18 @@ class FileReport:
     def warning(self, line: int | None, cause: str) -> None:
         self._found("warning", line, cause)
 
-    def _found(self, severity: Literal["error", "warning"], line: int | None, cause: str) -> None:
+    def error_at(self, line: int, column: int, cause: str) -> None:
+        """Reports an error at a column of `text`, counted from 0, and shows the place."""
+        self._found_at("error", line, column, cause)
+
+    def warning_at(self, line: int, column: int, cause: str) -> None:
+        self._found_at("warning", line, column, cause)
+
+    def _found_at(self, severity: Severity, line: int, column: int, cause: str) -> None:
+        shown = excerpt(self.text[line - 1], column) if line <= len(self.text) else ""
+        self.add(Finding(severity, self.file, line, f"column {column + 1}: {cause}", excerpt=shown))
+
+    def _found(self, severity: Severity, line: int | None, cause: str) -> None:
         if line and line > _LINES_PER_SHEET:
             sheet, row = divmod(line, _LINES_PER_SHEET)
             self.add(Finding(severity, self.file, row, f"on sheet {sheet}, {cause}", sheet))
@@ -71,6 +88,16 @@ class AreaError(Exception):
     def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = tuple(findings)
         super().__init__("\n".join(map(str, self.findings)))
+
+
+def excerpt(line: str, column: int) -> str:
+    """A line, or the part of a long one that is round a column, with a caret under that column."""
+    start = max(min(column - _EXCERPT_WIDTH // 2, len(line) - _EXCERPT_WIDTH), 0)
+    end = start + _EXCERPT_WIDTH
+    before = ("..." if start else "") + line[start:column]
+    after = line[column:end] + ("..." if end < len(line) else "")
+    cells = sum(2 if east_asian_width(character) in "WF" else 1 for character in before)
+    return f"{before}{after}\n{' ' * cells}^"
 
 
 def sheet_line(sheet: int, row: int) -> int:

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from stepping_tables.berths import Berth
+from stepping_tables.diagrams.breaks import breaks_in
 from stepping_tables.diagrams.model import Diagram, Heading
-from stepping_tables.findings import FileReport, Hints, line_name
+from stepping_tables.findings import FileReport, Hints, line_name, nearest
 from stepping_tables.steps.conditions import tests_in
 from stepping_tables.steps.rows import Action, Row, tests_of
 
@@ -19,24 +20,30 @@ def check_diagram(
     """Reports where the picture and the area disagree. `lines` gives each row's line number."""
     _check_berths(diagram, lines, berths, report)
     _check_inputs(diagram, rows, report)
-    _check_paths(diagram, lines, rows, report)
+    if not breaks_in(
+        diagram
+    ):  # each has had its warning, and would give one for every step over it
+        _check_paths(diagram, lines, rows, report)
 
 
 def _check_berths(
     diagram: Diagram, lines: Sequence[int], berths: Mapping[str, Berth], report: FileReport
 ) -> None:
-    shown = set()
+    shown: set[str | None] = set()
     hints = Hints()
     for window in diagram.windows:
-        line = lines[window.y]
+        at = lines[window.y], window.x
         berth = berths.get(window.berth)
         if berth is None:
             hint = hints.for_word(window.berth, berths)
-            report.error(line, f"the area has no berth {window.berth}{hint}")
+            if hint:  # which says all that there is to say of the berth that was meant
+                shown.add(nearest(window.berth, berths, 0))
+            report.error_at(*at, f"the area has no berth {window.berth}{hint}")
         elif window.position > 1 and berth.role != "entry":
-            report.error(line, f"{berth.name} has no queue: give it the role entry in berths.csv")
+            cause = f"{berth.name} has no queue: give it the role entry in berths.csv"
+            report.error_at(*at, cause)
         elif berth.blind:
-            report.warning(line, f"{berth.name} is drawn, but berths.csv says that it is blind")
+            report.warning_at(*at, f"{berth.name} is drawn, but berths.csv says that it is blind")
         elif window.position == 1:
             shown.add(berth.name)
     for berth in berths.values():
@@ -74,8 +81,9 @@ def _check_paths(
         if row.source not in reachable_from:
             reachable_from[row.source] = _reachable(diagram, start)
         if piece_under[row.target] not in reachable_from[row.source]:
-            report.warning(
+            report.warning_at(
                 lines[diagram.pieces[start].y],
+                diagram.pieces[start].x,
                 f"line {line_name(row.line)} of the table steps {row.source} to {row.target}, "
                 "but no track leads there",
             )

@@ -67,7 +67,7 @@ def read_legend_line(row: str, line: int, legend: Legend, report: FileReport) ->
         elif route := _ROUTE.fullmatch(sentence):
             end = _name(route["end"]) if route["end"] else ""
             listed = ListedRoute(line, _name(route["signal"]), end, _lies(route["via"] or ""))
-            legend.routes[_name(route["route"])] = listed
+            _add_route(_name(route["route"]), listed, legend, report)
         elif place := _PLACE.fullmatch(sentence):
             code = location_code(printable(place["code"].strip("{}")))
             platform = printable((place["platform"] or "").strip("{}").upper())
@@ -78,8 +78,25 @@ def read_legend_line(row: str, line: int, legend: Legend, report: FileReport) ->
         else:
             return False
     except ValueError as error:
-        report.error(line, str(error))
+        report.error_at(line, _column_of_fault(row), str(error))
     return True
+
+
+def _add_route(name: str, route: ListedRoute, legend: Legend, report: FileReport) -> None:
+    before = legend.routes.get(name, route)
+    if (before.signal, before.end, {*before.via}) != (route.signal, route.end, {*route.via}):
+        cause = f"route {name} is listed differently on line {before.line}; this line is used"
+        report.warning_at(route.line, 0, cause)
+    legend.routes[name] = route
+
+
+def _column_of_fault(row: str) -> int:
+    """Where a sentence that was refused goes wrong: in its list of points, or else at its start."""
+    via = re.search(r"\sto\s.*?\svia\s+", row, re.IGNORECASE)
+    at = via.end() if via else len(row) - len(row.lstrip())
+    while via and (lie := _LIE.match(row, at)):
+        at = lie.end()
+    return at
 
 
 def _name(text: str) -> str:

@@ -35,6 +35,7 @@ def match_names(names: Sequence[Name], points: set[Spot], diamonds: set[Spot]) -
         _move_aside(name, near, owners, stuck)
     for name in _left_out(names, owners):
         further = _slots_near(name, points, set(), reach=2)
+        further = further or _slots_near(name, set(), diamonds, reach=2)
         if sum(slot not in owners for slot in further) <= 1:
             near[name] = further
             _move_aside(name, near, owners, stuck)

@@ -6,14 +6,16 @@ from typing import Final, NamedTuple
 
 from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.diagrams.legend import Legend, read_legend_line
+from stepping_tables.diagrams.misreadings import Misreading, misreading, unclosed_quote
 from stepping_tables.diagrams.model import BerthWindow, Lettering, Side
 from stepping_tables.diagrams.rails import CROSS, Spot, crossing_lines
 from stepping_tables.files.text import plain_typography, printable
-from stepping_tables.findings import FileReport, quoted
+from stepping_tables.findings import FileReport
 from stepping_tables.names import berth_name, input_name
 
 MAX_WIDTH: Final = 2000
 MAX_HEIGHT: Final = 1000
+MAX_UNREAD: Final = 200  # parts that make no sense
 
 _NAME = r"(?:[A-Za-z0-9][A-Za-z0-9_.]*|\{[^{}]+\})"
 # The alternatives are tried in order, so a name with an arrow is a signal and not a track.
@@ -30,6 +32,9 @@ _PART = re.compile(
       | (?P<stray>\S)""",
     re.VERBOSE,
 )
+# What people draw with in place of the plain characters. Names and labels keep theirs.
+_LOOKALIKES: Final = str.maketrans("─━═‐‒―╱╲╳┬┴┼→▶►▸←◀◄◂", "------/\\X+++>>>><<<<")
+_KEPT_OR_DRAWN: Final = re.compile(r'("[^"]*"|\{[^{}]*\}|\([^()]*\))|[^\x00-\x7f]')
 
 
 class Name(NamedTuple):
@@ -40,6 +45,10 @@ class Name(NamedTuple):
     y: int
     width: int
 
+    @property
+    def spot(self) -> Spot:
+        return self.x, self.y
+
 
 @dataclass
 class Sketch:
@@ -47,6 +56,7 @@ class Sketch:
 
     width: int = 0
     height: int = 0
+    text: list[str] = field(default_factory=list)  # the lines of the file, made printable
     # The line of the file that each row of the picture is on.
     lines: list[int] = field(default_factory=list)
     rails: dict[Spot, str] = field(default_factory=dict)
@@ -62,34 +72,79 @@ class Sketch:
     windows: list[BerthWindow] = field(default_factory=list)
     lettering: list[Lettering] = field(default_factory=list)
     legend: Legend = field(default_factory=Legend)
+    # Where there is something that made no sense, and has been reported.
+    unread: set[Spot] = field(default_factory=set)
 
 
 def read_sketch(text: str, report: FileReport) -> Sketch:
     """Reads the text of diagram.txt. A part that makes no sense is reported and left out."""
     sketch = Sketch()
+    report.text = sketch.text
+    found_before = len(report.findings)
     for line, raw in enumerate(text.rstrip().split("\n"), 1):
         row = plain_typography(raw).expandtabs().rstrip()
+        sketch.text.append(printable(row))
+        if len(row) <= MAX_WIDTH and (
+            row.lstrip().startswith(";") or read_legend_line(row, line, sketch.legend, report)
+        ):
+            continue
         if len(row) > MAX_WIDTH or len(sketch.lines) >= MAX_HEIGHT:
             report.error(line, f"a diagram is at most {MAX_WIDTH} wide and {MAX_HEIGHT} high")
             return Sketch()
-        if row.lstrip().startswith(";"):
-            continue
-        if read_legend_line(row, line, sketch.legend, report):
-            continue
         if "\t" in raw:
-            report.warning(line, "a tab is taken to the next multiple of 8 columns; use spaces")
-        for part in _PART.finditer(row):
-            try:
-                _add_part(sketch, part, len(sketch.lines))
-            except ValueError as error:
-                report.error(line, f"column {part.start() + 1}: {error}")
-        sketch.lines.append(line)
-        if row:
-            sketch.width = max(sketch.width, len(row))
-            sketch.height = len(sketch.lines)
+            cause = "a tab is taken to the next multiple of 8 columns; use spaces"
+            report.warning_at(line, raw.index("\t"), cause)
+        misreadings = _add_row(sketch, row, line)
+        for start, _, cause in misreadings:
+            report.error_at(line, start, cause)
+        if misreadings and _errors_since(found_before, report) >= MAX_UNREAD:
+            report.error(line, "there are too many mistakes to read on: is this a drawing?")
+            return Sketch()
     _run_track_under_berths(sketch)
-    _find_crossings(sketch, report)
+    _find_crossings(sketch)
     return sketch
+
+
+def _errors_since(found_before: int, report: FileReport) -> int:
+    return sum(finding.severity == "error" for finding in report.findings[found_before:])
+
+
+def _add_row(sketch: Sketch, row: str, line: int) -> list[Misreading]:
+    """Adds a row of the picture, and returns the parts of it that make no sense."""
+    y = len(sketch.lines)
+    sketch.lines.append(line)
+    if row:
+        sketch.width, sketch.height = max(sketch.width, len(row)), y + 1
+    row = _KEPT_OR_DRAWN.sub(lambda match: match[1] or match[0].translate(_LOOKALIKES), row)
+    if any(part["stray"] == '"' for part in _PART.finditer(row)):
+        sketch.unread.update((x, y) for x in range(len(row)))
+        return [unclosed_quote(row)]
+    misreadings: list[Misreading] = []
+    x = 0
+    while part := _PART.search(row, x):
+        x = part.end()
+        if wrong := _read_part(sketch, part, y):
+            if (wrong.start - 1, y) not in sketch.unread:
+                misreadings.append(wrong)
+            sketch.unread.update((column, y) for column in range(wrong.start, wrong.end))
+            x = wrong.end
+    return misreadings
+
+
+def _read_part(sketch: Sketch, part: re.Match[str], y: int) -> Misreading | None:
+    row = part.string
+    around = row[part.start() - 1 : part.start()] + row[part.end() : part.end() + 1]
+    is_loose = part["track"] and not set(around) & set("-+:=|<>[]/\\")
+    if is_loose and part[0].upper() == CROSS:
+        sketch.rails[part.start(), y] = CROSS
+    elif is_loose or part["stray"]:
+        return misreading(row, part.start())
+    else:
+        try:
+            _add_part(sketch, part, y)
+        except ValueError as error:
+            return Misreading(*part.span(), str(error))
+    return None
 
 
 def _add_part(sketch: Sketch, part: re.Match[str], y: int) -> None:
@@ -124,22 +179,14 @@ def _add_part(sketch: Sketch, part: re.Match[str], y: int) -> None:
         posts = sketch.boards if part[facing].startswith("~") else sketch.signals
         posts.append((name(facing), facing))
     elif part["track"]:
-        around = part.string[x - 1 : x] + part.string[part.end() : part.end() + 1]
-        if not set(around) & set("-+:=|<>[]/\\"):
-            if part[0].upper() == CROSS:
-                lay(CROSS)
-                return
-            raise ValueError(f"{quoted(part[0])} is not in a line of track: put a label in quotes")
         sketch.tracks.append(name("track"))
         sketch.lettering.append(Lettering(x, y, name("track").text, "track"))
         lay("-")
     elif part["rail"] == "=":
         sketch.bridges.add((x, y))
         lay("-")
-    elif part["rail"]:
-        lay(part[0])
     else:
-        raise ValueError(f"{quoted(part[0])} is not part of a diagram: put a label in quotes")
+        lay(part[0])
 
 
 def _run_track_under_berths(sketch: Sketch) -> None:
@@ -154,8 +201,8 @@ def _run_track_under_berths(sketch: Sketch) -> None:
             sketch.rails.update({(x, y): "-" for x in range(window.x, end)})
 
 
-def _find_crossings(sketch: Sketch, report: FileReport) -> None:
-    """Tells a diamond from a track called X, and refuses an X or = that no two lines go through."""
+def _find_crossings(sketch: Sketch) -> None:
+    """Tells a diamond from a track called X, and finds the bridges of one slope over another."""
     rails = sketch.rails
     for x, y in sketch.bridges:
         if (x - 1, y) not in rails and (x + 1, y) not in rails:
@@ -168,6 +215,3 @@ def _find_crossings(sketch: Sketch, report: FileReport) -> None:
         for each in sketch.lettering
         if each.role != "track" or (each.x, each.y) not in diamonds
     ]
-    for x, y in sorted(sketch.bridges | {spot for spot in rails if rails[spot] == CROSS}):
-        if not crossing_lines(rails, (x, y)):
-            report.error(sketch.lines[y], f"column {x + 1}: two lines must cross here")

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from stepping_tables.diagrams.model import Diagram, Heading
-from stepping_tables.names import key_of, opposite
-from stepping_tables.plan.drawn_paths import MAX_PATHS, PathFinder, Run, lies_along
+from stepping_tables.names import key_of, opposite, split_key
+from stepping_tables.plan.drawn_paths import MAX_PATHS, Lie, PathFinder, Run, lies_along
 from stepping_tables.plan.ways import Way
 from stepping_tables.steps.conditions import Test
 
@@ -39,7 +39,17 @@ class DrawnWays:
         """The way as it is drawn, once for each path that fits it. Empty if none does."""
         if way.clears or way.is_ripple or not {way.source, way.target} <= self._under.keys():
             return []
-        barred = {(test.name, opposite("points", test.state)) for test in way.points}
+        lies = {(test.name, test.state) for test in way.points}
+        listed = [self._listed_lies(route) for route in way.routes]
+        shared = set.intersection(*listed) if listed else set()
+        return (shared and self._fitting(way, lies | shared)) or self._fitting(way, lies)
+
+    def _listed_lies(self, route: str) -> set[Lie]:
+        line = self._diagram.routes.get(split_key(route)[1])
+        return set(line.via) if line else set()
+
+    def _fitting(self, way: Way, lies: set[Lie]) -> list[DrawnWay]:
+        """The way over each of the shortest paths that has none of these points the other way."""
 
         def makes_the_step(run: Run) -> bool:
             if way.tracks:
@@ -47,6 +57,7 @@ class DrawnWays:
             return any(self._signals.get(at) == way.signal for at in run.headings)
 
         start, end = self._under[way.source], self._under[way.target]
+        barred = {(points, opposite("points", lie)) for points, lie in lies}
         paths = self._finder.paths(start, end, barred, makes_the_step)
         return list(islice(filter(None, (self._along(way, path) for path in paths)), MAX_PATHS))
 

@@ -103,7 +103,7 @@ def _paint_track(
     for index, piece in enumerate(diagram.pieces):
         rail = _rail(diagram, piece, state, routed=index in routed)
         if under := cells.get((piece.x, piece.y)):
-            rail = _crossing(under, rail, is_diamond=bool(piece.crosses) and not piece.points)
+            rail = _crossing(under, rail, is_diamond=bool(piece.crosses))
         cells[piece.x, piece.y] = rail
         canvas.put(piece.x, piece.y, *rail)
 
@@ -111,7 +111,7 @@ def _paint_track(
 def _crossing(first: ColouredText, second: ColouredText, *, is_diamond: bool) -> ColouredText:
     """One cell for two pieces: the one with more to tell. An idle diamond is a cross."""
     shown = max(first, second, key=lambda rail: (rail.text == "?", _TELLING.index(rail.colour)))
-    if is_diamond and shown.colour in _IDLE:
+    if is_diamond and shown.colour in _IDLE and shown.text != "?":
         return ColouredText("╳", shown.colour)
     return shown
 

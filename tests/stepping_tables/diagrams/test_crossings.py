@@ -1,3 +1,6 @@
+from collections import Counter
+from pathlib import Path
+
 import pytest
 
 from stepping_tables.plan.adjacency import adjacency_of
@@ -45,7 +48,7 @@ def test_a_line_with_no_track_takes_the_others_at_a_diamond_but_not_at_a_bridge(
     assert run_from(sound(crossing(mark).replace("-P-", "---")), "1") == tracks
 
 
-@pytest.mark.parametrize("picture", ["-A-:-X-", "-A-:-X-\n   (1)\\"])
+@pytest.mark.parametrize("picture", ["-A-:-X-", "-A-:-X-\n   (1)\\-"])
 def test_an_x_that_no_line_crosses_is_a_track(picture):
     assert ("track", "X") in set(sound(picture).inputs())
 
@@ -145,3 +148,17 @@ def test_a_stop_board_ends_a_route_but_is_no_input(board, name):
 @pytest.mark.parametrize("picture", ["-A-=-B-", "X", "-A-:-B-\n ="])
 def test_a_crossing_needs_two_lines(picture):
     assert any(each.severity == "error" for each in built(picture)[1])
+
+
+def test_the_crossings_in_the_manual_are_what_it_says():
+    manual = (Path(__file__).parents[3] / "docs" / "diagrams.md").read_text(encoding="utf-8")
+    diagram = sound(manual.partition("## Crossings\n\n```text")[2].partition("```")[0])
+    spots = Counter((piece.x, piece.y) for piece in diagram.pieces)
+    shared = sorted((p.x, p.points, bool(p.crosses)) for p in diagram.pieces if spots[p.x, p.y] > 1)
+    assert [(points, crosses) for _, points, crosses in shared] == [
+        *[("", True)] * 2,
+        *[("21", True)] * 2,
+        ("22", False),
+        ("23", False),
+        *[("", False)] * 2,
+    ]

@@ -32,19 +32,19 @@ def test_a_picture_says_which_tracks_meet(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("[0003]", "[0004]", "5 error the area has no berth 0004"),
+        ("[0003]", "[0004]", "5 error column 22: the area has no berth 0004"),
         ("[0003]", "------", "None warning berth 0003 is not drawn"),
-        ("[0003]", "[0003:2]", "5 error 0003 has no queue"),
+        ("[0003]", "[0003:2]", "5 error column 22: 0003 has no queue"),
         (":-B-", ":-X-", "None warning the table uses track B, which is not drawn"),
         (":-C-", "--C-", "3 error column 20: B and C need a joint"),
-        ("1>  ", " 1> ", "2 error column 10: signal 1 needs its arrow"),
+        ("1>  ", "  1>", "2 error column 12: signal 1 needs its arrow"),
         ("1>", "7>", "None warning route 1A has no signal"),
         ("(9)", "   ", "3 warning column 14: name these points"),
         ("(9)", "      (9)", "2 error column 19: there are no points"),
         ("(9)", "(9) Junction", "2 error column 17: 'Junction' is not in a line of track"),
-        ("[0002]", "[0002]@A", "3 error column 28: @A must end one line"),
-        ("\\", " ", "3 warning line 3 of the table steps 0001 to 0003, but no track leads there"),
-        ("; A junction", "route 1A from 5", "1 error signal 5 is not in the picture"),
+        ("[0002]", "[0002]@A", "3 error column 28: @A has no other end"),
+        ("\\", " ", "3 warning column 4: line 3 of the table steps 0001 to 0003, but no track"),
+        ("; A junction", "route 1A from 5", "1 error column 15: signal 5 is not in the picture"),
     ],
 )
 def test_check_holds_the_picture_against_the_table(tmp_path, old, new, cause):

@@ -70,3 +70,44 @@ def test_where_no_routes_are_reported_a_signal_that_is_off_lights_the_way(box):
     assert "═" not in drawn(b)[0][1]
     b.see("signal 1 off")
     assert drawn(b)[0][1] == "─── 0001  ═══ 0002 "
+
+
+CROSSING = r"""
+ 1>
+-A:-P-
+      \
+   3>  \(7)  ~5>
+-B--:-Q-X------:-C-
+      (8)\
+          -:-D-
+"""
+DIAMOND = CROSSING.replace("(7)", "   ").replace("(8)", "   ")
+SINGLE_SLIP = CROSSING.replace("(8)", "   ")
+DOUBLE_SLIP = CROSSING.replace("-P-", "---")
+
+
+@pytest.mark.parametrize(
+    ("picture", "changes", "cell"),
+    [
+        (DIAMOND, [], ("╳", "track_clear")),
+        (DIAMOND, ["signal 1 off"], ("╲", "track_route")),
+        (DIAMOND, ["signal 3 off"], ("═", "track_route")),
+        (DIAMOND, ["signal 3 off", "track P occupied"], ("▚", "track_occupied")),
+        (DIAMOND, ["signal 1 off", "track Q occupied"], ("■", "track_occupied")),
+        (DIAMOND.replace("X", "="), [], ("─", "track_clear")),
+        (DIAMOND.replace("X", "="), ["track P occupied"], ("▚", "track_occupied")),
+        (SINGLE_SLIP, ["points 7 normal"], ("╳", "track_clear")),
+        (SINGLE_SLIP, ["points 7 reverse", "signal 1 off"], ("═", "track_route")),
+        (DOUBLE_SLIP, ["points 7 normal", "points 8 normal"], ("─", "track_clear")),
+        (DOUBLE_SLIP, ["points 7 normal", "points 8 undetected"], ("?", "track_clear")),
+    ],
+)
+def test_a_crossing_shows_the_line_with_more_to_tell(box, picture, changes, cell):
+    b = box(diagram_txt=picture)
+    b.see("signal 1 on", "signal 3 on")
+    b.see(*changes)
+    assert drawn(b)[1].rows[4][8] == cell
+
+
+def test_a_stop_board_is_a_fixed_mark(box):
+    assert drawn(box(diagram_txt=DIAMOND))[0][3].endswith("├□")
