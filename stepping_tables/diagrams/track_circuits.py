@@ -17,17 +17,14 @@ def name_tracks(sketch: Sketch, pieces: Pieces) -> list[tuple[Name, Name]]:
     """
     clashes = []
     named = []
-    last: dict[int, Name] = {}  # the first piece of a stretch -> the last name seen in it
-    for name in sketch.tracks:
-        stretch = list(_level_stretch(sketch, pieces, name))
-        before = last.get(min(stretch))
-        last[min(stretch)] = name
-        if before is None:
-            named += stretch
-            for index in stretch:
-                pieces.all[index].track = name.text
-        elif before.text != name.text:
-            clashes.append((before, name))
+    for before, name in zip([None, *sketch.tracks], sketch.tracks, strict=False):
+        # Names are in reading order, so one whose track is named shares it with the one before.
+        if before and pieces.all[pieces.at[name.spot]].track:
+            clashes += [(before, name)] if before.text != name.text else []
+            continue
+        for index in _level_stretch(sketch, pieces, name):
+            pieces.all[index].track = name.text
+            named.append(index)
     diagram = Diagram(pieces=pieces.all)
     _spread(diagram, named, over_crossings=False)
     crossings = [index for index, piece in enumerate(pieces.all) if piece.crosses and piece.track]
