@@ -1,48 +1,39 @@
 """Searches a drawing for the shortest paths between two berths that need no reversal."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
-from itertools import count, pairwise
+from itertools import count
 from typing import Final, NamedTuple
 
-from stepping_tables.diagrams.model import Diagram, Heading
+from stepping_tables.diagrams.model import Heading
+from stepping_tables.plan.rails import Rails
 
 # Berths for the other direction lie along a path too.
 MAX_BERTHS_PASSED: Final = 8
 MAX_PATHS: Final = 4
 
-Lie = tuple[str, str]  # points, and normal or reverse
-_LIES: Final = ("normal", "reverse")
+Setting = tuple[str, str]  # points, and normal or reverse
 
 
 class Run(NamedTuple):
     """The rail from one berth or set of facing points, which is left out, to the next."""
 
     headings: tuple[Heading, ...]
-    lies: frozenset[Lie]
-
-
-def lies_along(diagram: Diagram, path: Sequence[Heading]) -> Iterator[Lie]:
-    """How each set of named points on a path must lie, whether facing or trailing."""
-    for behind, ahead in pairwise(path):
-        for at, leg in ((behind, ahead), (ahead.reversed(), behind.reversed())):
-            points = diagram.pieces[at.piece].points
-            if points and len(legs := diagram.onward(at)) == len(_LIES):
-                yield points, _LIES[legs.index(leg)]
+    lies: frozenset[Setting]
 
 
 class PathFinder:
     """Finds paths run by run. It enters each only a few times, however many points there are."""
 
-    def __init__(self, diagram: Diagram, berth_pieces: set[int]) -> None:
-        self._diagram = diagram
+    def __init__(self, rails: Rails, berth_pieces: set[int]) -> None:
+        self._rails = rails
         self._berth_pieces = berth_pieces
         self._runs: dict[Heading, list[Run]] = {}
         self._behind: dict[int, dict[Heading, list[Heading]]] = {}
 
     def paths(
-        self, start: int, end: int, barred: set[Lie], is_wanted: Callable[[Run], bool]
+        self, start: int, end: int, barred: set[Setting], is_wanted: Callable[[Run], bool]
     ) -> Iterator[list[Heading]]:
         """Yields paths, shortest first, that need none of the `barred` lies.
 
@@ -104,16 +95,17 @@ class PathFinder:
 
     def _runs_from(self, start: Heading) -> list[Run]:
         if start not in self._runs:
-            self._runs[start] = [self._run(start, leg) for leg in self._diagram.onward(start)]
+            self._runs[start] = [self._run(start, leg) for leg in self._rails.diagram.onward(start)]
         return self._runs[start]
 
     def _run(self, start: Heading, leg: Heading) -> Run:
         headings = {leg: None}
         at = leg
         while at.piece not in self._berth_pieces:
-            ahead = self._diagram.onward(at)
+            ahead = self._rails.diagram.onward(at)
             if len(ahead) != 1 or ahead[0] in headings:  # the second is a continuous circuit
                 break
             at = ahead[0]
             headings[at] = None
-        return Run(tuple(headings), frozenset(lies_along(self._diagram, [start, *headings])))
+        lies = self._rails.lies([start, *headings])
+        return Run(tuple(headings), frozenset((each.points, each.lie) for each in lies))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from stepping_tables.diagrams.model import Diagram, Heading
 from stepping_tables.names import key_of, opposite, split_key
-from stepping_tables.plan.drawn_paths import MAX_PATHS, Lie, PathFinder, Run, lies_along
+from stepping_tables.plan.drawn_paths import MAX_PATHS, PathFinder, Run, Setting
+from stepping_tables.plan.rails import Rails, is_named
 from stepping_tables.plan.ways import Way
 from stepping_tables.steps.conditions import Test
 
@@ -24,7 +25,8 @@ class DrawnWays:
     def __init__(self, diagram: Diagram) -> None:
         self._diagram = diagram
         self._under = diagram.pieces_under_berths()
-        self._finder = PathFinder(diagram, set(self._under.values()))
+        self._rails = Rails(diagram)
+        self._finder = PathFinder(self._rails, set(self._under.values()))
         self._signals = {
             Heading(post.joint, post.facing): key_of("signal", name)
             for name, post in diagram.signals.items()
@@ -44,11 +46,11 @@ class DrawnWays:
         shared = set.intersection(*listed) if listed else set()
         return (shared and self._fitting(way, lies | shared)) or self._fitting(way, lies)
 
-    def _listed_lies(self, route: str) -> set[Lie]:
+    def _listed_lies(self, route: str) -> set[Setting]:
         line = self._diagram.routes.get(split_key(route)[1])
         return set(line.via) if line else set()
 
-    def _fitting(self, way: Way, lies: set[Lie]) -> list[DrawnWay]:
+    def _fitting(self, way: Way, lies: set[Setting]) -> list[DrawnWay]:
         """The way over each of the shortest paths that has none of these points the other way."""
 
         def makes_the_step(run: Run) -> bool:
@@ -72,7 +74,8 @@ class DrawnWays:
         if mark not in marks[1:] or marks[0] == mark:
             return None
         step = marks.index(mark)
-        points = (Test("points", *lie) for lie in lies_along(self._diagram, path))
+        lies = self._rails.lies(path)
+        points = (Test("points", each.points, each.lie) for each in lies if is_named(each.points))
         beyond = tuple(dict.fromkeys(key for key in tracks[step:] if key is not None))
         passed = [signal for signal in signals[: step + 1] if signal]
         drawn = replace(
