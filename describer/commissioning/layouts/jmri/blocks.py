@@ -15,7 +15,8 @@ _LONGEST_METRES: Final = 20_000
 
 
 def make_up_blocks(track: Track, notes: Notes) -> None:
-    """For a panel that has none: a block for each piece of pointwork, and each line between."""
+    """For a panel with too few: a block for each piece of pointwork, and each line between."""
+    track.rename_blocks({})
     names = (f"B{number}" for number in count(1))
     of_piece: defaultdict[str, str] = defaultdict(names.__next__)
     for node_id, node in track.nodes.items():

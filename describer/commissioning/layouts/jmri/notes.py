@@ -58,7 +58,7 @@ class Note(Enum):
     )
     MADE_UP_BLOCK = (
         "block",
-        "The panel has no blocks, so the drawing has {} made up, on which trains can be simulated. "
+        "The panel has too few blocks, so {} were made up, on which trains can be simulated. "
         "To follow real trains, add blocks in JMRI and import the file again.",
     )
     GAP_FILLED = (

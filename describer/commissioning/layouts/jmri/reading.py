@@ -43,7 +43,7 @@ def read_jmri(data: bytes) -> ImportedLayout:
     prune(track, panels, notes)
     if not track.nodes:
         raise LayoutError("none of its track is joined up", line_of(panels[0].element))
-    if not track.blocks():
+    if len(track.blocks()) < 2 and not track.posts:
         make_up_blocks(track, notes)
     fill_gaps(track, notes)
     for title, segment in joining.segments:
@@ -55,6 +55,12 @@ def read_jmri(data: bytes) -> ImportedLayout:
     _name_points(track, tables, inputs, notes)
     signals = name_signals(track, inputs, notes)
     signals += add_boards(track, signals, inputs, notes)
+    if not signals:
+        raise LayoutError(
+            "it has no signals, and no place where a train goes from one block to another, "
+            "so no description could step: divide its track into blocks in JMRI",
+            line_of(panels[0].element),
+        )
 
     sheets = Counter(node.sheet for node in track.nodes.values())
     labels = place_labels([panels[sheet] for sheet in sheets], tables)

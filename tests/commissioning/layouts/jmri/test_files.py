@@ -64,6 +64,7 @@ def test_an_old_file_may_name_a_dtd_which_is_not_read(tmp_path):
             1,
             "none of its track is joined",
         ),
+        (PanelFile().line("A", "A").data(), 2, "no description could step"),
         (b"<a>" * 100 + b"\n<a>", 2, "more than 100 deep"),
     ],
 )

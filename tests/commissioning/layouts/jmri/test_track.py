@@ -218,7 +218,7 @@ def test_track_with_no_block_belongs_to_the_block_on_both_sides(file):
 
 
 def test_so_does_a_turnout_but_not_its_spur(file):
-    turnout(file, blockname="")
+    turnout(file, blockname="", signala1name="1")
     file.find("T4").set("blockname", "A")
     file.find("T6").set("blockname", "")
     read = file.read()
