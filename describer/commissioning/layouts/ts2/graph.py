@@ -102,7 +102,7 @@ class Graph:
 
 
 def build_graph(simulation: Simulation, notes: Notes) -> Graph:
-    """Raises LayoutError if there is no track."""
+    """Raises LayoutError if there are no signals and no points."""
     graph = Graph()
     items = simulation.items
     links = find_links(items, notes)

@@ -53,6 +53,8 @@ def _signal_names(graph: Graph, notes: Notes) -> dict[Port, str]:
     taken = set(names.values())
     spare: dict[str, Iterator[str]] = {"": unused_names("S", taken)}
     for port, name in names.items():
+        if name and name != graph.signals[port].name.upper():
+            notes.add("Changed the name of {}, so that it can be drawn", "signal", name)
         if name not in spare:
             spare[name] = unused_names(f"{name}-", (), first=2)
             continue

@@ -205,6 +205,7 @@ def test_signals_get_names_that_are_unique_and_can_be_drawn():
     names = [signal.name for signal in layout.network.signals]
     assert names == ["33,8", "33,8-2", "S1", "UP-HOME", "T1", "7"]
     assert tracks_at(layout.network, "33,8") == ["T2", "T3"]
+    assert note(layout, "can be drawn").endswith("(7, UP-HOME).")
     assert "33,8-2" in note(layout, "name of another") and "S1" in note(layout, "had no name")
 
 
