@@ -4,7 +4,7 @@ A move steps on its first track. Its route tells it from others, or else the lie
 another train could occupy that track with the points as they are, the signal must be off too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Final, NamedTuple
@@ -14,7 +14,7 @@ from stepping_tables.berths import Berth
 from stepping_tables.files.sheets import UNDECIDED
 from stepping_tables.findings import some_of
 from stepping_tables.plan.moves import Doubt, Move
-from stepping_tables.plan.rails import is_named
+from stepping_tables.plan.rails import Lie, is_named
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.stands import Stand
 
@@ -57,32 +57,39 @@ class _Drafter:
     def _ripples(self, stand: Stand) -> Iterator[DraftRow]:
         """Along a permissive platform, and to this end of a both-way one as its signal clears."""
         yield from (DraftRow(*pair) for pair in pairwise(stand.filling_order[::-1]))
-        other = self._signalling.stands.other_end(stand)
-        if other and self._signalling.tells_direction(stand):
+        signalling = self._signalling
+        other = signalling.stands.other_end(stand)
+        for turning in signalling.turnings(stand) if signalling.tells_direction(stand) else ():
             when = [f"SIGNAL {cell_name('signal', stand.signal)} OFF"]
-            if other.signal in self._signalling.ways_in and is_named(other.track):
-                # Or it could take a train that is still on its way to the entry.
-                when.append(f"TRACK {cell_name('track', other.track)} OCCUPIED")
-            yield DraftRow(other.berths[0], stand.berths[0], when=" AND ".join(when))
+            if other and other.signal in signalling.ways_in and is_named(other.track):
+                when.append(_occupied(other.track))  # or it could take one that is still to come
+            points = _points_cell(turning.lies)
+            yield DraftRow(turning.berth, stand.berths[0], points=points, when=" AND ".join(when))
 
     def _steps(self, stand: Stand, move: Move) -> Iterator[DraftRow]:
         """A move's step, from each berth that its train could be in."""
         signalling = self._signalling
         step = self._step(stand, move)
         is_unsure = not signalling.tells_direction(stand)
+        rivals = signalling.rival_berths(move) if is_unsure else []
+
+        def row_from(berth: str, clear: Sequence[str], *, is_only_one: bool) -> DraftRow:
+            when = [] if is_only_one and not rivals else [_berth_is(berth, "BUSY")]
+            when += [_berth_is(other, "CLEAR") for other in dict.fromkeys(clear) if other != berth]
+            if berth in rivals and is_named(stand.track):
+                when.append(_occupied(stand.track))  # or it could be a train on its way in
+            return replace(step, source=berth, when=" AND ".join(when))
+
         # Trains leave a dead end last in, first out. Elsewhere they ripple up to the signal.
         berths = stand.berths if stand.starts_at == "buffer" else stand.berths[:1]
-        for place, berth in enumerate(berths):
-            has_rival = is_unsure and signalling.rivals(move)
-            busy = [berth] if has_rival or place < len(berths) - 1 else []
-            yield replace(step, source=berth, when=_on_berths(busy, clear=berths[:place]))
-        if is_unsure and (other := signalling.stands.other_end(stand)):
-            # Nothing shows that a train has turned back until it goes, so rule out the others.
-            turning = other.berths[0]
-            clear = [stand.berths[0], *signalling.rival_berths(move)]
-            clear = [berth for berth in dict.fromkeys(clear) if berth != turning]
-            if turning != stand.berths[0]:
-                yield replace(step, source=turning, when=_on_berths([turning], clear))
+        for place, berth in enumerate(berths, 1):
+            yield row_from(berth, berths[:place], is_only_one=place == len(berths))
+        # Nothing shows that a train has turned back until it goes, so the others are ruled out.
+        for turning in signalling.turnings(stand) if is_unsure else ():
+            if signalling.can_turn(turning, move):
+                row = row_from(turning.berth, [stand.berths[0], *rivals], is_only_one=False)
+                row.points = " & ".join(filter(None, [_points_cell(turning.lies), row.points]))
+                yield row
 
     def _step(self, stand: Stand, move: Move) -> DraftRow:
         signalling = self._signalling
@@ -91,8 +98,7 @@ class _Drafter:
         if move.is_by_route:
             row.route = " OR ".join(cell_name("route", route) for route in move.routes)
         else:
-            lies = signalling.telling_lies(move)
-            row.points = " & ".join(_points_cell(lie.points, lie.lie) for lie in lies)
+            row.points = _points_cell(signalling.telling_lies(move))
         if track := signalling.step_track(move):
             row.track = cell_name("track", track)
             if signalling.rivals(move) and not (move.is_by_route or stand.post.is_board):
@@ -123,7 +129,12 @@ class _Drafter:
 
     def _clear_out(self, move: Move) -> DraftRow | None:
         """For a dead end that no signal leads out of: the description goes when its train does."""
-        if move.ends_at != "buffer" or move.end or not move.tracks or not is_named(move.tracks[-1]):
+        if (
+            move.ends_at != "buffer"
+            or move.way_back
+            or not move.tracks
+            or not is_named(move.tracks[-1])
+        ):
             return None
         return DraftRow(move.target, CLEAR_OUT, f"{cell_name('track', move.tracks[-1])} CLEAR")
 
@@ -133,14 +144,17 @@ class _Drafter:
         self.doubts.append(Doubt(line, f"the move from {stand.signal} to {row.target} {words}"))
 
 
-def _points_cell(points: str, lie: str) -> str:
-    name = cell_name("points", points)
-    return f"{name}{lie[0].upper()}" if name.isdecimal() else f"{name} {lie.upper()}"
+def _points_cell(lies: Iterable[Lie]) -> str:
+    named = {cell_name("points", lie.points): lie.lie.upper() for lie in lies}
+    return " & ".join(n + (lie[0] if n.isdecimal() else f" {lie}") for n, lie in named.items())
 
 
-def _on_berths(busy: list[str], clear: tuple[str, ...] | list[str]) -> str:
-    tests = [f"BERTH {cell_name('berth', berth)} BUSY" for berth in busy]
-    return " AND ".join(tests + [f"BERTH {cell_name('berth', berth)} CLEAR" for berth in clear])
+def _berth_is(berth: str, state: str) -> str:
+    return f"BERTH {cell_name('berth', berth)} {state}"
+
+
+def _occupied(track: str) -> str:
+    return f"TRACK {cell_name('track', track)} OCCUPIED"
 
 
 def _merged(rows: list[DraftRow]) -> list[DraftRow]:

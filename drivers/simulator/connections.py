@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from drivers.simulator.drawn_routes import DrawnRoutes
 from drivers.simulator.model import Connections, Route, Start, Step, TimingPoint
-from stepping_tables.plan.moves import Move
-from stepping_tables.plan.rails import turned
+from stepping_tables.plan.moves import Move, Turning, WayBack
+from stepping_tables.plan.rails import is_named
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.stands import Stand
 from stepping_tables.reporting_points import ReportingPoint
@@ -21,11 +21,13 @@ def connections_of(
 
 
 def both_way_berths(signalling: Signalling) -> Iterator[tuple[str, ...]]:
-    """The berths at the two ends of each stretch where a train can turn back."""
+    """The berths at the two ends of each stretch where a train can turn back, sidings too."""
     for stand in signalling.stands.by_signal.values():
         other = signalling.stands.other_end(stand)
         if other and stand.berths < other.berths:
             yield stand.berths + other.berths
+        elif not other:
+            yield from ((each.berth, *stand.berths) for each in signalling.turnings(stand))
 
 
 def timing_of(
@@ -111,26 +113,18 @@ class _Joiner:
         return Start(stand.filling_order[-1], way_in, is_queued=False, is_placed=True)
 
     def _after(self, move: Move) -> tuple[Step, ...]:
-        if move.end is None:
-            return ()
-        if move.ends_at == "buffer":
-            return self._turning_back(move, move.end)
-        other = self._signalling.stands.other_end(move.end)
-        onward = tuple(map(Step, self._routes_from[move.end.signal]))
-        return onward + (self._turning_back(move, other) if other else ())
+        ahead = move.end.signal if move.end and move.ends_at == "signal" else ""
+        back = self._turning_back(move, move.way_back) if move.way_back else ()
+        return (*map(Step, self._routes_from[ahead]), *back)
 
-    def _turning_back(self, move: Move, stand: Stand) -> tuple[Step, ...]:
-        """The routes from a signal that a train has passed from behind, with the way back to it."""
-        rails = self._signalling.rails
-        back = [turned(at) for at in reversed(move.path)]
-        signal = turned(stand.rear[0])
-        if signal not in back:
-            return ()
-        back = back[: back.index(signal) + 1]
-        points = tuple((lie.points, lie.lie) for lie in rails.lies(back))
-        lead_in = rails.tracks(back)[1:]
-        routes = (
-            replace(route, lead_in=lead_in + route.lead_in, points=points + route.points)
-            for route in self._routes_from[stand.signal]
-        )
-        return tuple(Step(route, reverses=True) for route in routes)
+    def _turning_back(self, move: Move, way: WayBack) -> Iterator[Step]:
+        """The routes from the signal that a train turns back to, each with the way there."""
+        signalling = self._signalling
+        lies = tuple(lie for lie in way.lies if is_named(lie.points))
+        points = tuple((lie.points, lie.lie) for lie in way.lies)
+        for route in self._routes_from[way.stand.signal]:
+            onward = self._drawn.moves[route.name]
+            is_in_berth = move.target in way.stand.berths
+            if is_in_berth or signalling.can_turn(Turning(move.target, lies), onward):
+                lead_in = way.tracks[1:] + route.lead_in
+                yield Step(replace(route, lead_in=lead_in, points=points + route.points), True)

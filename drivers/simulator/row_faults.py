@@ -135,7 +135,9 @@ class _Judge:
         shown = self._shown(stage.description)
         if shown and self._is_right(stage, shown.berth) and shown.position == 1:
             return shown.berth
-        if not stage.route.berths:
+        moved_to = stage.last_move.to if isinstance(stage.last_move, Stepped) else ""
+        has_left = self._is_right(stage, moved_to) and self._area.berths[moved_to].shows_departed
+        if has_left or not stage.route.berths:
             return shown.berth if shown else ""
         self._blame(stage)
         self._remove(stage.description)

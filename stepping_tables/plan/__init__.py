@@ -16,5 +16,6 @@ and what the simulator runs on.
 - `signalling`: all the `moves` from signal to signal. It is the way in.
 - `rails`: walks the drawing, and `stands` gives each signal its berths.
 - `signalled_paths`: chooses the paths that are moves, with the help of `listed_routes`.
+- `line_ends`: gives berths to the moves that end at a buffer stop or an edge.
 - `undrawn_berths`: finds room on the panel for the berths that are not drawn.
 """

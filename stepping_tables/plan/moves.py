@@ -8,6 +8,14 @@ from stepping_tables.plan.rails import End, Lie
 from stepping_tables.plan.stands import Stand
 
 
+class WayBack(NamedTuple):
+    """How a train that has turned back gets to the signal that it leaves by."""
+
+    stand: Stand
+    tracks: tuple[str, ...]
+    lies: tuple[Lie, ...]
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Move:
     """A train's path from a signal to the next, or to the end of the line.
@@ -20,7 +28,7 @@ class Move:
     tracks: tuple[str, ...]
     lies: tuple[Lie, ...]
     ends_at: End
-    # Where it then stands. At a buffer stop, that is behind the signal that lets it out, if any.
+    # The signal in whose berth it then stands. At a buffer stop, that is one that lets it out.
     end: Stand | None
     # The berth that its description steps to. It is empty at an end of the line that has none.
     target: str
@@ -28,6 +36,8 @@ class Move:
     routes: tuple[str, ...] = ()
     # It is also part of a longer route, so none of `routes` need be set.
     is_within_route: bool = False
+    # If the train can turn back there. With this and no `end`, the target is a siding's berth.
+    way_back: WayBack | None = None
 
     @property
     def signal(self) -> str:
@@ -42,6 +52,13 @@ class Move:
     def is_by_route(self) -> bool:
         """True if one of its routes is set whenever a train makes it."""
         return bool(self.routes) and not self.is_within_route
+
+
+class Turning(NamedTuple):
+    """A berth, not a signal's own, whose train may turn back and leave by that signal."""
+
+    berth: str
+    lies: tuple[Lie, ...] = ()  # the named points on its way to the signal
 
 
 class Doubt(NamedTuple):

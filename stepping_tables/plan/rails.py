@@ -8,6 +8,7 @@ from stepping_tables.diagrams.model import Diagram, Heading, SignalPost, other_s
 
 End = Literal["signal", "buffer", "edge"]
 
+MAX_PATHS: Final = 200  # that are looked at from one place
 LIES: Final = ("normal", "reverse")
 # Starts the name that is made up for a track or points that have none. Real names are in capitals.
 _UNNAMED: Final = "unnamed "
@@ -32,10 +33,6 @@ def agree(some: Iterable[Lie], others: Iterable[Lie]) -> bool:
     """True unless some points would have to lie both ways."""
     needed = {(lie.points, lie.lie) for lie in (*some, *others)}
     return len(needed) == len({points for points, _ in needed})
-
-
-def turned(at: Heading) -> Heading:
-    return Heading(at.piece, other_side(at.side))
 
 
 class Rails:
@@ -63,7 +60,7 @@ class Rails:
 
     def lies_between(self, here: Heading, ahead: Heading) -> Iterator[Lie]:
         """The points that a train passes over between one piece and the next."""
-        for at, leg, facing in ((here, ahead.piece, True), (turned(ahead), here.piece, False)):
+        for at, leg, facing in ((here, ahead.piece, True), (ahead.reversed(), here.piece, False)):
             piece = self.pieces[at.piece]
             if len(legs := piece.beside(at.side)) == len(LIES):
                 name = piece.points or f"{_UNNAMED}{at.piece}"
@@ -126,7 +123,7 @@ class Rails:
 
     def signals_against(self, path: Sequence[Heading]) -> list[SignalPost]:
         """The signals for the other direction that a path passes, other than at its ends."""
-        return [post for at in path[1:-1] if (post := self.posts.get(turned(at)))]
+        return [post for at in path[1:-1] if (post := self.posts.get(at.reversed()))]
 
     def arrows(self, path: Iterable[Heading]) -> set[bool]:
         """For each track on a path that has arrows: True if one of them points the path's way."""

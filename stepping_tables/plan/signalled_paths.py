@@ -13,10 +13,9 @@ from stepping_tables.findings import some_of
 from stepping_tables.names import berths_named_after
 from stepping_tables.plan.listed_routes import path_of
 from stepping_tables.plan.moves import Doubt
-from stepping_tables.plan.rails import Rails, turned
+from stepping_tables.plan.rails import MAX_PATHS, Rails
 from stepping_tables.plan.stands import Stand, Stands
 
-MAX_PATHS: Final = 200  # from one signal
 # A path that passes this many one-way signals from behind is taken to be on the wrong line.
 _WRONG_LINE_SIGNALS: Final = 2
 
@@ -90,7 +89,7 @@ class SignalledPaths:
         if rails.end_of(path) == "signal":
             stand = stands.at(path[-1])
             return stand is not None and (stand.signal == name or berth in stand.berths)
-        last_part = tuple(rails.plain_line(turned(path[-1]), lambda at: False))
+        last_part = tuple(rails.plain_line(path[-1].reversed(), lambda at: False))
         berths = stands.berths_along(last_part)
         return name in rails.tracks(path)[-1:] or berth in berths
 

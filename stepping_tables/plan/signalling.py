@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterator
-from dataclasses import replace
-from itertools import islice
 
 from stepping_tables.diagrams.drawing import Drawing
-from stepping_tables.plan.moves import Move
-from stepping_tables.plan.rails import Lie, Rails, agree, is_named, turned
-from stepping_tables.plan.signalled_paths import MAX_PATHS, Naming, Path, SignalledPaths
+from stepping_tables.plan.line_ends import LineEnds
+from stepping_tables.plan.moves import Move, Turning, WayBack
+from stepping_tables.plan.rails import Lie, Rails, agree, is_named
+from stepping_tables.plan.signalled_paths import Naming, Path, SignalledPaths
 from stepping_tables.plan.stands import Stand, Stands
 
 
@@ -30,14 +29,21 @@ class Signalling:
             for stand in self.stands.by_signal.values()
             for path, naming in paths.by_signal[stand.signal].items()
         ]
-        self.moves = self._with_end_berths(self._with_dead_ends(moves, moves))
+        self._ends = LineEnds(self.rails, self.stands, [m for m in moves if not self._is_unseen(m)])
+        self.moves = self._ends.moves()
         # Signal -> the way in from an edge, for a train whose description starts in its berth.
         self.ways_in = self._ways_in(paths)
         self._from: defaultdict[str, list[Move]] = defaultdict(list)
         for move in self.moves:
             self._from[move.signal].append(move)
+        self._sidings: defaultdict[str, dict[Turning, None]] = defaultdict(dict)
+        for move in self.moves:
+            if (way := move.way_back) and not move.end:
+                lies = tuple(lie for lie in way.lies if is_named(lie.points))
+                self._sidings[way.stand.signal][Turning(move.target, lies)] = None
         self._over: defaultdict[str, list[Move]] = defaultdict(list)
-        for move in (*self.moves, *self.ways_in.values()):
+        onward = (*self.moves, *self.ways_in.values())
+        for move in (*onward, *filter(None, map(_setting_back, onward))):
             for track in dict.fromkeys(move.tracks):
                 self._over[track].append(move)
 
@@ -81,10 +87,33 @@ class Signalling:
         )
         return [berth for berth in dict.fromkeys(berths) if berth]
 
+    def turnings(self, stand: Stand) -> list[Turning]:
+        """The other end of a signal's both-way stretch, or else the sidings behind it."""
+        other = self.stands.other_end(stand)
+        if other and other.berths != stand.berths:
+            return [Turning(other.berths[0])]
+        return list(self._sidings[stand.signal])
+
+    def can_turn(self, turning: Turning, move: Move) -> bool:
+        """False if nothing would show that a train had turned back to make this move."""
+        assert move.start
+        if not agree(turning.lies, move.lies):
+            return False
+        if self.tells_direction(move.start):
+            return True
+        goes_either_way = any(rival.source == turning.berth for rival in self.rivals(move))
+        could_be_arriving = turning.berth in self.rival_berths(move)
+        return not goes_either_way and (is_named(move.start.track) or not could_be_arriving)
+
     def shares_track(self, move: Move) -> bool:
         """True if any other move uses one of a move's tracks, or crosses it."""
         crosses = any(self.rails.pieces[at.piece].crosses for at in move.path)
         return crosses or any(len(self._over[track]) > 1 for track in move.tracks)
+
+    def _is_unseen(self, move: Move) -> bool:
+        """True of a shunt past a board that never leaves the track that it started on."""
+        assert move.start
+        return move.start.post.is_board and move.ends_at == "buffer" and not self.step_track(move)
 
     def _move(self, start: Stand | None, path: Path, naming: Naming) -> Move:
         rails = self.rails
@@ -99,41 +128,15 @@ class Signalling:
             target=end.filling_order[-1] if end else "",
             routes=tuple(naming.routes),
             is_within_route=naming.is_within_route,
+            way_back=self._way_to_other_end(end, path) if end else None,
         )
 
-    def _with_dead_ends(self, moves: list[Move], signalled: list[Move]) -> list[Move]:
-        """Ends each move to a buffer stop in the berth of the signal that lets trains out."""
-        arrived_at = {
-            move.end.signal for move in signalled if move.ends_at == "signal" and move.end
-        }
-
-        def ended(move: Move) -> Move:
-            passed = filter(None, (self.stands.at(turned(at)) for at in reversed(move.path)))
-            way_out = next(passed, None) if move.ends_at == "buffer" else None
-            if way_out is None or way_out.signal in arrived_at or self._has_line_behind(way_out):
-                return move
-            return replace(move, end=way_out, target=way_out.filling_order[-1])
-
-        return [ended(move) for move in moves]
-
-    def _has_line_behind(self, stand: Stand) -> bool:
-        """True if there is more than a fan of sidings behind a signal."""
-        paths = self.rails.paths(stand.rear[0], lambda at: self.stands.at(at) is not None)
-        return any(
-            path and self.rails.end_of(path) != "buffer" for path in islice(paths, MAX_PATHS)
-        )
-
-    def _with_end_berths(self, moves: list[Move]) -> list[Move]:
-        """Gives a berth to each move that leaves the signals behind.
-
-        It is the last spare one that the move passes, or else one named after its last track.
-        """
-        spare = {move: self.stands.spare_berths(move.path) for move in moves if not move.end}
-        names = {move: _end_name(move) for move, berths in spare.items() if not berths}
-        undrawn = self.stands.undrawn(list(names.values()))
-        targets = {move: berths[-1] for move, berths in spare.items() if berths}
-        targets |= {move: undrawn.get(name, "") for move, name in names.items()}
-        return [replace(move, target=targets.get(move, move.target)) for move in moves]
+    def _way_to_other_end(self, end: Stand, path: Path) -> WayBack | None:
+        """How a train that has come right through a both-way stretch gets back to its start."""
+        other = self.stands.other_end(end)
+        if other is None or other.rear[0] not in path:
+            return None
+        return WayBack(other, self.rails.tracks(end.rear), ())
 
     def _ways_in(self, paths: SignalledPaths) -> dict[str, Move]:
         """Picks the straightest way in to each signal that trains reach from an edge."""
@@ -148,7 +151,7 @@ class Signalling:
         """Leaves out the ways from an edge that are really ways out, followed backwards."""
         exits = {move.path[-1].piece for move in self.moves if move.ends_at == "edge"}
         signalled_into = {move.end.signal for move in self.moves if move.end}
-        for move in self._with_dead_ends(moves, self.moves):
+        for move in map(self._ends.at_its_signal, moves):
             if not (move.end and move.tracks):
                 continue
             against = self.rails.signals_against(move.path)
@@ -161,12 +164,12 @@ class Signalling:
                 yield move
 
 
+def _setting_back(move: Move) -> Move | None:
+    """What a train occupies as it goes back to a signal, once it has made a move and turned."""
+    if (way := move.way_back) is None:
+        return None
+    return Move(None, (), way.tracks[1:], way.lies, "signal", way.stand, move.target)
+
+
 def _reversed_points(move: Move) -> int:
     return sum(lie.lie == "reverse" for lie in move.lies)
-
-
-def _end_name(move: Move) -> str:
-    """What to call the berth at an end of the line that has none drawn."""
-    if move.tracks and is_named(move.tracks[-1]):
-        return move.tracks[-1]
-    return f"{'OUT' if move.ends_at == 'edge' else 'END'}{move.source.lstrip('0')}"

@@ -7,7 +7,7 @@ from typing import Literal
 
 from stepping_tables.diagrams.model import Heading, SignalPost
 from stepping_tables.names import berths_named_after
-from stepping_tables.plan.rails import Rails, turned
+from stepping_tables.plan.rails import Rails
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +46,7 @@ class Stands:
         self.drawn = list(dict.fromkeys(window.berth for window in diagram.windows))
         self._piece_of = dict(self._beside_a_line()) | diagram.pieces_under_berths()
         self._berth_at = {piece: berth for berth, piece in self._piece_of.items()}
+        self._given: set[str] = set()  # the names that undrawn berths have had
         stands = [self._stand(post) for post in diagram.signals.values()]
         own = self._own_berths(stands)
         self._owned = set(own.values())
@@ -71,7 +72,8 @@ class Stands:
 
     def undrawn(self, names: list[str]) -> dict[str, str]:
         """Gives each name a new berth, leaving out those that the area does not have."""
-        berths = berths_named_after(names, {*self.drawn, *self._owned})
+        berths = berths_named_after(names, {*self.drawn, *self._owned, *self._given})
+        self._given.update(berths.values())
         return {name: berth for name, berth in berths.items() if self._exists(berth)}
 
     def _exists(self, berth: str) -> bool:
@@ -91,8 +93,8 @@ class Stands:
 
     def _stand(self, post: SignalPost) -> Stand:
         rails = self._rails
-        start = turned(Heading(post.joint, post.facing))
-        rear = rails.plain_line(start, lambda at: at in rails.posts or turned(at) in rails.posts)
+        start = Heading(post.joint, post.facing).reversed()
+        rear = rails.plain_line(start, lambda at: at in rails.posts or at.reversed() in rails.posts)
         is_ended = rear[-1] in rails.posts or not rails.onward(rear[-1])
         track = next(iter(rails.tracks(rear)), "")
         return Stand(post, tuple(rear), rails.end_of(rear) if is_ended else "other", track)

@@ -7,7 +7,6 @@ from typing import Final
 from msgspec.structs import replace
 
 from stepping_tables.diagrams.model import BerthWindow, Diagram, Heading, Piece
-from stepping_tables.plan.rails import turned
 from stepping_tables.plan.signalling import Signalling
 
 _LEAST_WIDTH: Final = 6  # for a description and its brackets
@@ -36,7 +35,10 @@ def with_berths_shown(signalling: Signalling, berths: Collection[str]) -> Diagra
 def _paths_back_from_berths(signalling: Signalling) -> Iterator[tuple[str, Sequence[Heading]]]:
     for move in signalling.moves:
         if not move.end:
-            yield move.target, signalling.rails.plain_line(turned(move.path[-1]), lambda _: False)
+            yield (
+                move.target,
+                signalling.rails.plain_line(move.path[-1].reversed(), lambda _: False),
+            )
     for stand in signalling.stands.by_signal.values():
         yield stand.berths[0], stand.rear[1:]
 
