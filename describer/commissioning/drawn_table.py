@@ -111,21 +111,9 @@ class _Drafter:
             self._flag(
                 row, stand, "has no track circuit to step it, so it steps as the signal goes on"
             )
-        if row.in_force and not move.is_by_route and self._depends_on_unnamed_points(stand, move):
-            self._flag(row, stand, "depends on points that have no name, so it is left out")
-            row.in_force = False
+        if stand.post.is_board and not move.is_by_route and signalling.rivals_alongside(move):
+            self._flag(row, stand, f"is stepped by trains on the other line of track {track} too")
         return row
-
-    def _depends_on_unnamed_points(self, stand: Stand, move: Move) -> bool:
-        """True if nothing that is reported tells a move from one that goes somewhere else."""
-        signalling = self._signalling
-        named = {lie.points: lie.lie for lie in signalling.telling_lies(move)}
-        return any(
-            other.target != move.target
-            and signalling.step_track(other) == signalling.step_track(move)
-            and all(named.get(lie.points, lie.lie) == lie.lie for lie in other.lies)
-            for other in signalling.moves_from(stand)
-        )
 
     def _clear_out(self, move: Move) -> DraftRow | None:
         """For a dead end that no signal leads out of: the description goes when its train does."""

@@ -53,6 +53,11 @@ class DrawnRoutes:
         for name, line in signalling.drawing.diagram.routes.items():
             if name not in listed:
                 self._unlisted[line.signal].append(name)
+        # Move -> the berths at boards whose descriptions its train would step.
+        self._disturbed: defaultdict[Move, list[str]] = defaultdict(list)
+        for move in signalling.moves:
+            for rival in signalling.rivals(move) if move.start and move.start.post.is_board else ():
+                self._disturbed[rival].append(move.source)
         self.routes: dict[str, Route] = {}
         self.moves: dict[str, Move] = {}
         for stand in signalling.stands.by_signal.values():
@@ -71,7 +76,7 @@ class DrawnRoutes:
             berths=move.end.filling_order,
             points=_points(move),
             is_reported=False,
-            locks=self._fouled(move),
+            locks=self._locks(move),
             place=self.place(move.end),
         )
 
@@ -125,7 +130,8 @@ class DrawnRoutes:
                 from_track=stand.track,
                 lead_in=move.tracks[:step_at],
                 is_seen_by_signal=step_track is None,
-                locks=(*self._fouled(move), *map(berth_lock, self.rival_berths(move))),
+                # While a route is shown as set, another train on its first track would step it.
+                locks=(*self._locks(move), *(move.tracks[:-1][:1] if names else ())),
                 place=() if call_ons or move.ends_at == "edge" else place,
             )
 
@@ -151,6 +157,10 @@ class DrawnRoutes:
         is_plain = not (move.lies or signalling.shares_track(move) or stand.post.is_board)
         is_one_way = stand.starts_at in ("edge", "other")
         return is_plain and is_one_way and signalling.step_track(move) == move.tracks[0]
+
+    def _locks(self, move: Move) -> tuple[str, ...]:
+        berths = [*self._disturbed[move], *(self.rival_berths(move) if move.start else ())]
+        return (*self._fouled(move), *map(berth_lock, dict.fromkeys(berths)))
 
     def _fouled(self, move: Move) -> tuple[str, ...]:
         """The other tracks that a move blocks: across diamonds, and at the far ends of points."""

@@ -225,4 +225,8 @@ class Interlocking:
         """Indicates an input's state, if it has changed and there is anything to report it."""
         if name and is_named(name) and self._shown.get((kind, name)) != state:
             self._shown[kind, name] = state
-            self._on_indication(Indication(kind, name, state))
+            if sources := self._layout.sources.get((kind, name, state)):
+                for source in sources:
+                    self._show(*source)
+            else:
+                self._on_indication(Indication(kind, name, state))

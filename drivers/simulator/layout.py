@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from drivers.simulator.connections import both_way_berths, connections_of, timing_of
+from drivers.simulator.derived_inputs import sources_of
 from drivers.simulator.drawn_routes import DrawnRoutes, drawn_tracks
 from drivers.simulator.layout_file import read_services, read_track_and_routes
 from drivers.simulator.made_up import made_up_services
@@ -84,7 +85,8 @@ def _drawn_layout(
         timing=timing_of(drawn, area.reporting),
     )
     layout = read_track_and_routes(table, as_drawn)
-    layout = replace(layout, connections=connections_of(area.signalling, drawn, layout.routes))
+    connections = connections_of(area.signalling, drawn, layout.routes)
+    layout = replace(layout, connections=connections, sources=dict(sources_of(area)))
     services = read_services(table, layout)
     table.refuse_other_keys()
     if (services and with_services) or _has_error(table.report.findings):

@@ -9,6 +9,9 @@ TOP_MPH: Final = 250
 DAY_MINUTES: Final = 1440
 
 
+Reported = tuple[str, str, str]  # an input's kind, its name and its state
+
+
 class Track(NamedTuple):
     """A track circuit, or a stretch of line that has none."""
 
@@ -193,6 +196,8 @@ class Layout:
     timing: dict[str, tuple[TimingPoint, ...]] = field(default_factory=dict)  # by route
     stock: Stock = Stock()  # of a train that has none of its own  # noqa: RUF009 - a tuple
     connections: Connections = field(default_factory=Connections)
+    # For a state of an input that the area derives, what to report so that it has that state.
+    sources: dict[Reported, tuple[Reported, ...]] = field(default_factory=dict)
 
     def seconds_over(self, route: Route) -> float:
         """How long an ordinary train takes over a route, if it is not stopped."""

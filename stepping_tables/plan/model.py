@@ -93,6 +93,11 @@ class Plan:
         is_one_way = bool(others) and all(other.target == way.target for other in others)
         return is_one_way and way.target not in self.permissive
 
+    def leaves_back_over(self, way: Way, track: str) -> bool:
+        """True if a way goes over a track to an undetected siding, whose way out is over it too."""
+        is_undetected = way.is_drawn and not self._drawing.track_under(way.target)
+        return is_undetected and track in way.tracks and track in self.standing.get(way.target, ())
+
     def rows_with(self, source: str, target: str) -> list[Row]:
         """The copies and transmissions that go with a train from one berth to the next."""
         ways = [way for way in self.ways_from.get(source, ()) if way.target == target]

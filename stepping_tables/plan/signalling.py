@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterator
+from itertools import groupby
 
 from stepping_tables.diagrams.drawing import Drawing
 from stepping_tables.plan.line_ends import LineEnds
-from stepping_tables.plan.moves import Move, Turning, WayBack
+from stepping_tables.plan.moves import Doubt, Move, Turning, WayBack
 from stepping_tables.plan.rails import Lie, Rails, agree, is_named
 from stepping_tables.plan.signalled_paths import Naming, Path, SignalledPaths
 from stepping_tables.plan.stands import Stand, Stands
@@ -30,7 +31,7 @@ class Signalling:
             for path, naming in paths.by_signal[stand.signal].items()
         ]
         self._ends = LineEnds(self.rails, self.stands, [m for m in moves if not self._is_unseen(m)])
-        self.moves = self._ends.moves()
+        self.moves = list(self._told_apart(self._ends.moves()))
         # Signal -> the way in from an edge, for a train whose description starts in its berth.
         self.ways_in = self._ways_in(paths)
         self._from: defaultdict[str, list[Move]] = defaultdict(list)
@@ -87,6 +88,12 @@ class Signalling:
         )
         return [berth for berth in dict.fromkeys(berths) if berth]
 
+    def rivals_alongside(self, move: Move) -> list[Move]:
+        """The rivals that are on another line of the same track circuit, and so would step it."""
+        own = {at.piece for at in move.path}
+        rivals = (rival for rival in self.rivals(move) if rival.path)
+        return [rival for rival in rivals if own.isdisjoint(at.piece for at in rival.path)]
+
     def turnings(self, stand: Stand) -> list[Turning]:
         """The other end of a signal's both-way stretch, or else the sidings behind it."""
         other = self.stands.other_end(stand)
@@ -114,6 +121,29 @@ class Signalling:
         """True of a shunt past a board that never leaves the track that it started on."""
         assert move.start
         return move.start.post.is_board and move.ends_at == "buffer" and not self.step_track(move)
+
+    def _told_apart(self, moves: list[Move]) -> Iterator[Move]:
+        """Leaves out each move that only unnamed points tell from a straighter one."""
+        for _, of_signal in groupby(moves, lambda move: move.signal):
+            kept: list[Move] = []
+            for move in of_signal:
+                assert move.start
+                has_unnamed = any(lie.facing and not is_named(lie.points) for lie in move.lies)
+                if has_unnamed and not move.routes and any(self._is_like(move, m) for m in kept):
+                    words = (
+                        f"only points with no name turn trains from signal {move.signal} to "
+                        f"{move.target or 'the end of the line'}, so they are taken not to go there"
+                    )
+                    self.doubts.append(Doubt(self.drawing.lines[move.start.post.y], words))
+                else:
+                    kept.append(move)
+            yield from kept
+
+    def _is_like(self, move: Move, other: Move) -> bool:
+        """True if nothing that is reported would tell two moves apart, though they part."""
+        has_same_track = self.step_track(move) == self.step_track(other)
+        is_alike = has_same_track and agree(self.telling_lies(move), self.telling_lies(other))
+        return is_alike and move.target != other.target
 
     def _move(self, start: Stand | None, path: Path, naming: Naming) -> Move:
         rails = self.rails

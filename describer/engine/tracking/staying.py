@@ -82,7 +82,8 @@ class Staying:
             placing.explains |= {key for key in junctions if self._may_be_on(key, train, way)}
             placing.objections += self._against_step(train, way)
         placing.objections = placing.objections or self._against_missed_clearing(train)
-        if not (shown and evidence.has_come_back(shown[-1], train)):
+        has_come_back = shown and evidence.has_come_back(shown[-1], train)
+        if not has_come_back or (way and self._plan.leaves_back_over(way, shown[-1])):
             yield placing
             return
         if not is_whole:  # it ran on out of sight, and that is another train
