@@ -4,6 +4,7 @@ A move steps on its first track. Its route tells it from others, or else the lie
 another train could occupy that track with the points as they are, the signal must be off too.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -34,6 +35,7 @@ def table_for(signalling: Signalling) -> DrawnTable:
     rows = drafter.rows()
     berths = _berths(signalling, rows)
     doubts = [*signalling.doubts, *drafter.doubts, *_unused_berths(signalling, rows)]
+    doubts += _shared_tracks(signalling)
     return DrawnTable(rows, berths, sorted(set(doubts)))
 
 
@@ -111,8 +113,6 @@ class _Drafter:
             self._flag(
                 row, stand, "has no track circuit to step it, so it steps as the signal goes on"
             )
-        if stand.post.is_board and not move.is_by_route and signalling.rivals_alongside(move):
-            self._flag(row, stand, f"is stepped by trains on the other line of track {track} too")
         return row
 
     def _clear_out(self, move: Move) -> DraftRow | None:
@@ -172,6 +172,19 @@ def _berths(signalling: Signalling, rows: list[DraftRow]) -> list[Berth]:
         else Berth(name, role="entry" if name in entries else None)
         for name in names
     ]
+
+
+def _shared_tracks(signalling: Signalling) -> Iterator[Doubt]:
+    """Warns of a track that covers two lines, where only a board stands to say which is in use."""
+    boards = defaultdict(list)
+    for move in signalling.moves:
+        assert move.start
+        if move.start.post.is_board and not move.is_by_route and signalling.rivals_alongside(move):
+            boards[signalling.step_track(move)].append(move.start.post)
+    for track, posts in boards.items():
+        names = some_of(list(dict.fromkeys(post.name for post in posts)))
+        words = f"track {track} covers two lines, so a train on one can step a description at "
+        yield Doubt(signalling.drawing.lines[posts[0].y], f"{words}{names}: divide the track")
 
 
 def _unused_berths(signalling: Signalling, rows: list[DraftRow]) -> Iterator[Doubt]:
