@@ -7,6 +7,7 @@ from typing import Final
 from stepping_tables.area import Area
 from stepping_tables.berths import read_berths
 from stepping_tables.bit_maps import Bit, named_as_in, read_bit_map
+from stepping_tables.checks.against_plan import check_against_plan
 from stepping_tables.checks.completeness import check_completeness
 from stepping_tables.checks.cross_references import (
     check_reporting_names,
@@ -79,7 +80,9 @@ def prove_areas(locations: Sequence[str]) -> list[tuple[Area | None, list[Findin
         folder = area_folder(location)
         steps_report = _report_on_sheet(folder, "steps", findings)
         check_logic(area.rows, steps_report)
-        check_completeness(area, steps_report)
+        drawing_report = FileReport(file_in(folder, "diagram.txt") or folder, findings)
+        explained = check_against_plan(area, steps_report, drawing_report)
+        check_completeness(area, steps_report, explained)
         check_odd_names(area, steps_report)
         check_link_ends(area, sound_areas, FileReport(folder / "area.toml", findings))
         _sort(findings)

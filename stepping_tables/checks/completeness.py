@@ -1,19 +1,22 @@
 """Warns of rows that a table seems to lack: for a berth with no way in or out, or for a route."""
 
+from collections.abc import Container
+
 from stepping_tables.area import Area
 from stepping_tables.diagrams.model import entry_signal
 from stepping_tables.findings import FileReport, Hints
-from stepping_tables.names import berth_name, split_key
+from stepping_tables.names import berth_name, key_of, split_key
 from stepping_tables.steps.rows import tests_of
 
 
-def check_completeness(area: Area, report: FileReport) -> None:
+def check_completeness(area: Area, report: FileReport, explained: Container[str] = ()) -> None:
+    """`explained` are the keys of berths and routes whose missing rows have been warned of."""
     if not area.settings.follows:
-        _check_berths(area, report)
-        _check_routes(area, report)
+        _check_berths(area, report, explained)
+        _check_routes(area, report, explained)
 
 
-def _check_berths(area: Area, report: FileReport) -> None:
+def _check_berths(area: Area, report: FileReport, explained: Container[str]) -> None:
     """Warns of a berth that no row uses, or that trains cannot enter or cannot leave.
 
     Until berths.csv gives some berth a role, any end of the table may be meant as an entry or an
@@ -29,7 +32,7 @@ def _check_berths(area: Area, report: FileReport) -> None:
     has_roles = any(berth.role and berth.name not in of_links for berth in area.berths.values())
     hints = Hints()
     for name, berth in area.berths.items():
-        if name in at_satellites or berth.role == "last-sent":
+        if name in at_satellites or berth.role == "last-sent" or key_of("berth", name) in explained:
             continue
         line = line_into.get(name) or line_out_of.get(name)
         if name not in used:
@@ -44,7 +47,7 @@ def _check_berths(area: Area, report: FileReport) -> None:
             report.warning(line, f"berth {name} has no way out, so trains will stay there: {mend}")
 
 
-def _check_routes(area: Area, report: FileReport) -> None:
+def _check_routes(area: Area, report: FileReport, explained: Container[str]) -> None:
     """Warns of a route that the area knows of and nothing tests."""
     used = {test.key for row in area.rows for test in tests_of(row)}
     used |= {key for derived in area.settings.derived for key in derived.sources}
@@ -56,9 +59,19 @@ def _check_routes(area: Area, report: FileReport) -> None:
     }
     signals = {name.lstrip("0") for name in area.berths}
     for kind, name in map(split_key, sorted(area.inputs - used)):
-        if kind == "route" and _entry_berth(name, signals) not in step_without_routes:
+        if kind != "route" or key_of(kind, name) in explained:
+            continue
+        if (_drawn_berth(area, name) or _entry_berth(name, signals)) not in step_without_routes:
             mend = "add a row for it, or a train that takes it will leave its description behind"
             report.warning(None, f"no row uses route {name}: {mend}")
+
+
+def _drawn_berth(area: Area, route: str) -> str | None:
+    """The berth at a route's signal, if the drawing shows it."""
+    if not (area.signalling and (line := area.signalling.drawing.diagram.routes.get(route))):
+        return None
+    stand = area.signalling.stands.by_signal.get(line.signal)
+    return stand.berths[0] if stand else None
 
 
 def _entry_berth(route: str, signals: set[str]) -> str | None:

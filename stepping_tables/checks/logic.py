@@ -14,7 +14,7 @@ from stepping_tables.checks.ways import (
     ways_to_hold,
 )
 from stepping_tables.findings import FileReport, line_name
-from stepping_tables.steps.conditions import negated
+from stepping_tables.steps.conditions import negated, tests_in
 from stepping_tables.steps.rows import Row
 
 # These bound the work on a very large table. What lies past them is not checked.
@@ -78,10 +78,12 @@ def _check_rivals(movers: list[Row], ways: RowWays, report: FileReport) -> None:
 def _check_lost_triggers(movers: list[Row], report: FileReport) -> None:
     """Warns of a ripple straight under a step from the same berth.
 
-    That is how a track cell that was merged down both rows is saved as CSV.
+    That is how a track cell that was merged down both rows is saved as CSV. A ripple that waits for
+    a signal is meant, as at a both-way platform.
     """
     for above, row in pairwise(movers):
-        if above.trigger and not row.trigger and above.source == row.source:
+        is_meant = row.trigger or any(test.kind == "signal" for test in tests_in(row.guard))
+        if above.trigger and not is_meant and above.source == row.source:
             report.warning(
                 row.line,
                 "this row has no track or signal, so it ripples without waiting for the train: "

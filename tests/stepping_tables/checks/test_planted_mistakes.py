@@ -22,8 +22,9 @@ def test_sound_areas_get_no_findings(demo, tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new", "cause"),
     [
-        ("steps.csv", "0103,0105,DC,,,\n", "", "berth 0105 has no way in"),
-        ("steps.csv", "0103,0105,DC,,,\n", "", "berth 0103 has no way out"),
+        ("steps.csv", "0103,0105,DC,,,\n", "", "no row covers the move from signal 103"),
+        ("steps.csv", "0202,B202,,,,\n", "", "berth B202 has no way in"),
+        ("steps.csv", "0501,CLEAR OUT,SA CLEAR,,,\n", "", "berth 0501 has no way out"),
         ("steps.csv", "DF,109B(M)", "DF,", "can fire together"),
         ("steps.csv", "DF,109B(M)", "DF,109B(M) OR 109A(M)", "can fire together"),
         ("steps.csv", "SIGNAL 113 OFF", "SIGNAL 112 OFF", "circle, 0113 > 0112 > 0113"),
