@@ -3,11 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from stepping_tables.berths import Berth
-from stepping_tables.diagrams.breaks import breaks_in
-from stepping_tables.diagrams.model import Diagram, Heading
-from stepping_tables.findings import FileReport, Hints, line_name, nearest
-from stepping_tables.steps.conditions import tests_in
-from stepping_tables.steps.rows import Action, Row, tests_of
+from stepping_tables.diagrams.model import Diagram
+from stepping_tables.findings import FileReport, Hints, nearest
+from stepping_tables.steps.rows import Row, tests_of
 
 
 def check_diagram(
@@ -20,10 +18,6 @@ def check_diagram(
     """Reports where the picture and the area disagree. `lines` gives each row's line number."""
     _check_berths(diagram, lines, berths, report)
     _check_inputs(diagram, rows, report)
-    if not breaks_in(
-        diagram
-    ):  # each has had its warning, and would give one for every step over it
-        _check_paths(diagram, lines, rows, report)
 
 
 def _check_berths(
@@ -64,37 +58,3 @@ def _check_inputs(diagram: Diagram, rows: Sequence[Row], report: FileReport) -> 
         elif kind not in ("berth", "alarm"):
             hint = hints[kind].for_word(name, (other for each, other in unused if each == kind))
             report.warning(None, f"the table uses {kind} {name}, which is not drawn{hint}")
-
-
-def _check_paths(
-    diagram: Diagram, lines: Sequence[int], rows: Sequence[Row], report: FileReport
-) -> None:
-    """Warns of a step, triggered by a track, to a berth that no train could run to."""
-    piece_under = diagram.pieces_under_berths()
-    reachable_from: dict[str, set[int]] = {}
-    for row in rows:
-        by_track = any(test.kind == "track" for test in tests_in(row.trigger))
-        both_in_track = row.source in piece_under and row.target in piece_under
-        if not (row.action is Action.STEP and by_track and both_in_track):
-            continue
-        start = piece_under[row.source]
-        if row.source not in reachable_from:
-            reachable_from[row.source] = _reachable(diagram, start)
-        if piece_under[row.target] not in reachable_from[row.source]:
-            report.warning_at(
-                lines[diagram.pieces[start].y],
-                diagram.pieces[start].x,
-                f"line {line_name(row.line)} of the table steps {row.source} to {row.target}, "
-                "but no track leads there",
-            )
-
-
-def _reachable(diagram: Diagram, start: int) -> set[int]:
-    """The pieces that a train could run to from one piece, either way but without reversing."""
-    ahead = [Heading(start, "left"), Heading(start, "right")]
-    seen = set(ahead)
-    while ahead:
-        onward = set(diagram.onward(ahead.pop())) - seen
-        seen |= onward
-        ahead += onward
-    return {heading.piece for heading in seen}

@@ -43,13 +43,11 @@ def test_a_picture_says_which_tracks_meet(tmp_path):
         ("(9)", "      (9)", "2 error column 19: there are no points"),
         ("(9)", "(9) Junction", "2 error column 17: 'Junction' is not in a line of track"),
         ("[0002]", "[0002]@A", "3 error column 28: @A has no other end"),
-        ("\\", " ", "3 warning column 4: line 3 of the table steps 0001 to 0003, but no track"),
         ("; A junction", "route 1A from 5", "1 error column 15: signal 5 is not in the picture"),
     ],
 )
 def test_check_holds_the_picture_against_the_table(tmp_path, old, new, cause):
     picture = PICTURE.replace(old, new)
-    picture = picture.replace("(9)", "") if old == "\\" else picture
     assert any(each.startswith(cause) for each in causes(tmp_path, picture))
 
 
