@@ -70,7 +70,7 @@ def read_berths(path: Path, report: FileReport, encoding: str | None = None) -> 
     lines: dict[str, int] = {}
     for line, cells in read_sheet_file(path, COLUMNS, report, encoding):
         causes: list[str] = []
-        berth = _berth(cells, causes)
+        berth = listed_berth(cells, causes)
         if berth.name in lines:
             causes.append(f"berth {berth.name} is already on line {line_name(lines[berth.name])}")
         elif berth.name:
@@ -81,7 +81,7 @@ def read_berths(path: Path, report: FileReport, encoding: str | None = None) -> 
     return berths
 
 
-def _berth(cells: dict[str, str], causes: list[str]) -> Berth:
+def listed_berth(cells: dict[str, str], causes: list[str]) -> Berth:
     """Makes a berth from a row, adding the cause of each mistake in it to `causes`."""
 
     def choice(column: str, choices: Mapping[str, Choice]) -> Choice | None:

@@ -116,12 +116,12 @@ def read_reporting(
     """Yields the points in reporting.csv. A row with a mistake is reported and left out."""
     for line, cells in read_sheet_file(path, COLUMNS, report, encoding):
         try:
-            yield _listed_point(line, cells)
+            yield listed_point(line, cells)
         except ValueError as error:
             report.error(line, str(error))
 
 
-def _listed_point(line: int, cells: dict[str, str]) -> ReportingPoint:
+def listed_point(line: int, cells: dict[str, str]) -> ReportingPoint:
     """Makes a point from a row of reporting.csv, or raises ValueError with the cause."""
     source, target = cells["from"].upper(), cells["to"].upper()
     if source == "INTERPOSE":

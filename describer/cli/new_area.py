@@ -1,8 +1,11 @@
-"""Makes a new area's folder, whole or not at all."""
+"""Makes a new area's folder, or changes an area's files, whole or not at all."""
 
 import json
+import os
 import re
+import shutil
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Final
@@ -43,6 +46,31 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
                 path.write_bytes(content)
             for path in list(Path(scratch).iterdir()):
                 path.rename(folder / path.name)
+
+
+def replace_files(files: Mapping[Path, bytes]) -> None:
+    """Writes files, new or old. If one cannot be put in place, those before it are put back."""
+    with ExitStack() as scratch, ExitStack() as undoing:
+        ready = {}
+        for path, content in files.items():
+            with reporting_file_errors(path):
+                real = path.resolve()  # so that a link stays a link
+                spare = Path(scratch.enter_context(TemporaryDirectory(dir=real.parent, prefix=".")))
+                (spare / "new").write_bytes(content)
+                if real.exists():
+                    if not os.access(real, os.W_OK):
+                        raise UserError(f"{path} is read-only, so nothing was changed")
+                    shutil.copy2(real, spare / "old")
+                    shutil.copymode(real, spare / "new")
+                ready[real] = spare
+        for real, spare in ready.items():
+            with reporting_file_errors(f"nothing was changed: {real}"):
+                (spare / "new").replace(real)
+            if (spare / "old").exists():
+                undoing.callback((spare / "old").replace, real)
+            else:
+                undoing.callback(real.unlink)
+        undoing.pop_all()
 
 
 def starter_files(identifier: str, name: str) -> dict[str, bytes]:

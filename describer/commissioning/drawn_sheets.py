@@ -22,10 +22,6 @@ class Sheet(NamedTuple):
     rows: Sequence[Mapping[str, object]]
     columns: tuple[str, ...]
 
-    @property
-    def is_needed(self) -> bool:
-        return bool(self.rows) or self.columns == _STEP_COLUMNS
-
 
 def sheets_for(signalling: Signalling) -> tuple[dict[str, Sheet], list[Doubt]]:
     """Returns each sheet by its file's stem, and what the drawing leaves open."""

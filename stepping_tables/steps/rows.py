@@ -102,10 +102,12 @@ def read_rows(
             if condition := _CONDITION_IN_TITLE.search(cells[TITLES]):
                 cause = f"the title's {quoted(condition[0])} is not read: put it in each row's when"
                 report.warning(line, cause)
-        yield from _rows(line, cells, is_known, report)
+        yield from compile_line(line, cells, is_known, report)
 
 
-def _rows(line: int, cells: dict[str, str], is_known: IsKnown, report: FileReport) -> Iterator[Row]:
+def compile_line(
+    line: int, cells: dict[str, str], is_known: IsKnown, report: FileReport
+) -> Iterator[Row]:
     """Compiles a line of the table, to one row unless its tracks depend on the points."""
     findings_before = len(report.findings)
 

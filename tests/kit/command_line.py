@@ -17,7 +17,7 @@ class Printed(NamedTuple):
 
 
 def run(*arguments, status=0, stdin=""):
-    """Runs a command, checks its exit status, and returns what it printed."""
+    """Runs a command, checks its exit status unless that is None, and returns what it printed."""
     stdout, stderr = io.StringIO(), io.StringIO()
     with (
         patch("sys.argv", ["describer", *map(str, arguments)]),
@@ -30,7 +30,9 @@ def run(*arguments, status=0, stdin=""):
         pytest.raises(SystemExit) as ending,
     ):
         main()
-    assert ending.value.code == status, stdout.getvalue() + stderr.getvalue()
+    assert ending.value.code in ((0, 1) if status is None else (status,)), (
+        stdout.getvalue() + stderr.getvalue()
+    )
     return Printed(stdout.getvalue(), stderr.getvalue())
 
 

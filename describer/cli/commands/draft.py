@@ -35,15 +35,24 @@ def derive(
             metavar="FILE", help="A drawing, or a list of route, entry, exit and tracks."
         ),
     ],
-    out: _Out,
+    out: Annotated[
+        Path, typer.Option(help="A new folder; or for a drawing, an area to bring up to date.")
+    ],
     identifier: _Id = None,
     encoding: EncodingOption = None,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Show what a drawing would change, and change nothing."),
+    ] = False,
 ) -> None:
     """Draft an area from a drawing or a list of routes, and flag what it cannot decide."""
-    from describer.cli.derived_area import derive_from_drawing, is_drawing
+    from describer.cli.derived_area import is_drawing
+    from describer.cli.derived_folder import derive_into
 
     if is_drawing(routes, encoding):
-        derive_from_drawing(routes, out, identifier, encoding)
+        derive_into(routes, out, identifier, encoding, dry_run)
+    elif dry_run:
+        raise UserError(f"--dry-run is for a drawing, and {routes} is not one")
     else:
         _derive_from_routes(routes, out, identifier, encoding)
 
