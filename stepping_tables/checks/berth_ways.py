@@ -6,7 +6,6 @@ from functools import cache
 from typing import NamedTuple
 
 from stepping_tables.diagrams.model import Heading
-from stepping_tables.plan.rails import turned
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.stands import Stand
 
@@ -85,7 +84,7 @@ class BerthWays:
                 )
             ]
             if search.may_reverse and self.can_reverse(at):
-                ahead.append(turned(at))
+                ahead.append(at.reversed())
             for leg in ahead:
                 if leg not in came_from:
                     pending.append(leg)
@@ -96,14 +95,14 @@ class BerthWays:
         """True on a dead end, or behind a signal, where the table keeps no description."""
         rails = self._rails
         is_dead_end = rails.pieces[at.piece].shape == "|"
-        is_behind_signal = any(back in rails.posts for back in rails.onward(turned(at)))
+        is_behind_signal = any(back in rails.posts for back in rails.onward(at.reversed()))
         return (is_dead_end or is_behind_signal) and at.piece not in self._in_use
 
     def _extents(self, signalling: Signalling) -> dict[str, frozenset[int]]:
         rails = self._rails
 
         def is_at_signal(at: Heading) -> bool:
-            return at in rails.posts or turned(at) in rails.posts
+            return at in rails.posts or at.reversed() in rails.posts
 
         stretches: defaultdict[str, list[Heading]] = defaultdict(list)
         for berth, piece in rails.diagram.pieces_under_berths().items():
@@ -113,7 +112,7 @@ class BerthWays:
             stretches[berth] += (at for stand in stands for at in stand.rear)
         for move in signalling.moves:
             if move.target and not move.end:
-                stretches[move.target] += rails.plain_line(turned(move.path[-1]), is_at_signal)
+                stretches[move.target] += rails.plain_line(move.path[-1].reversed(), is_at_signal)
         # A signal's joint is left out, for it also ends the stretch on its other side.
         return {
             berth: frozenset([at.piece for at in line if not is_at_signal(at)] or [line[0].piece])

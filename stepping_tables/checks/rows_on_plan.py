@@ -13,7 +13,6 @@ from stepping_tables.checks.berth_ways import BerthWays, Lies, Search
 from stepping_tables.checks.ways import is_possible, ways_to_hold
 from stepping_tables.diagrams.model import Heading
 from stepping_tables.plan.moves import Move
-from stepping_tables.plan.rails import turned
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.stands import Stand
 from stepping_tables.steps.conditions import Test, tests_in
@@ -102,7 +101,7 @@ class RowsOnPlan:
             return set()
         if ways.leads_to(Search(move.path[:1]), row.target):
             return set()
-        starts = [turned(at) for at in move.path if ways.can_reverse(at)]
+        starts = [at.reversed() for at in move.path if ways.can_reverse(at)]
         starts += [] if ways.is_stop(move.path[-1]) else move.path[-1:]
         way = ways.way(Search(tuple(starts), may_reverse=True), row.target)
         return way and way | set(move.path)
@@ -122,7 +121,7 @@ class RowsOnPlan:
         if not firing.signals or firing.signals & {stand.signal for stand in at}:
             return True
         posts = self.signalling.rails.posts
-        passed = [*way, *(turned(heading) for stand in at for heading in stand.rear)]
+        passed = [*way, *(heading.reversed() for stand in at for heading in stand.rear)]
         passed += (h for stand in at for move in self._arriving[stand.signal] for h in move.path)
         return any(posts[heading].name in firing.signals for heading in passed if heading in posts)
 
