@@ -6,12 +6,15 @@ nothing can overlap and nothing needs to be tried again.
 
 - `lines` follows the stretches from each junction to the next.
 - `directions` turns each line to run rightwards, and cuts with connectors those that cannot.
-- `parts` makes them into a `graph` of parts, such as points and signals, and the links between.
-- `sweep` puts the parts in order from the left and the links from the top, and adds bridges.
+- `bridges` finds where the lines of a schematic pass over each other.
+- `parts` makes the lines into a `graph` of parts, such as points and signals, and links between.
+- `slips` makes one part of each slip and each scissors crossover.
+- `sweep` puts the parts in order from the left, and the links from the top.
 - `rows` and `columns` give each its place. Both are solved by `spacing`.
 - `track_names` chooses where the name of each track circuit goes.
-- `shapes` has the characters of each part, which `painting` puts on a `canvas`.
-- `page` folds what is too wide, and adds the `labels` and the `sentences`.
+- `shapes` and `crossings` have the characters of each part, and `spans` those of each link.
+- `painting` puts them on a `canvas`, and folds what is too wide.
+- `page` calls all these, and adds the `labels` and the `sentences`. `spelling` writes the names.
 """
 
 from describer.commissioning.layouts.drawing.page import draw

@@ -8,7 +8,7 @@ keeps two lines from running in neighbouring rows.
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Final
+from typing import Final, Literal
 
 from describer.commissioning.layouts.drawing.graph import Band, Part
 from describer.commissioning.layouts.drawing.rows import Rows
@@ -16,8 +16,8 @@ from describer.commissioning.layouts.drawing.shapes import Shape, Text
 from describer.commissioning.layouts.drawing.spacing import Spacing
 from describer.commissioning.layouts.drawing.spans import Span
 
-# A row, and whether it is the lane that keeps the names of points away from other points.
-_Lane = tuple[float, bool]
+# A row and what is kept apart in it.
+_Lane = tuple[float, Literal["all", "points names", "junctions"]]
 
 # What it costs, for each column, to lengthen a link or to depart from the source.
 _LONGER: Final = 2
@@ -48,18 +48,30 @@ def _keep_parts_apart(band: Band, rows: Rows, shapes: dict[Part, Shape], spacing
         # A link that leads here has kept its own lanes clear.
         entered = {lane for arm in part.left for lane in _lanes_of_rail(rows[arm.link])}
         gaps: dict[Part, int] = {}
-        for lane, columns in _columns_used(shapes[part], rows[part]).items():
-            if lane in latest and lane not in entered:
-                before, last = latest[lane]
-                gap = last + 2 - min(columns)
-                gaps[before] = max(gap, gaps.get(before, gap))
-            latest[lane] = part, max(columns)
+        used = _columns_used(shapes[part], rows[part])
+        for lane, columns in used.items():
+            for rival in _rivals(lane):
+                if rival in latest and rival not in entered:
+                    before, last = latest[rival]
+                    gap = last + 2 - min(columns)
+                    gaps[before] = max(gap, gaps.get(before, gap))
+        latest.update({lane: (part, max(columns)) for lane, columns in used.items()})
         for before, gap in gaps.items():
             spacing.keep(before, part, gap)
 
 
+def _rivals(lane: _Lane) -> list[_Lane]:
+    """The lanes that one must be clear of. A name in brackets would claim any junction near it."""
+    row, kind = lane
+    if kind == "points names":
+        return [(row - 1, "junctions"), (row + 1, "junctions")]
+    if kind == "junctions":
+        return [(row - 1, "points names"), (row + 1, "points names")]
+    return [lane]
+
+
 def _lanes_of_rail(row: int) -> list[_Lane]:
-    return [(row - 0.5, False), (row, False), (row + 0.5, False)]
+    return [(row - 0.5, "all"), (row, "all"), (row + 0.5, "all")]
 
 
 def _columns_used(shape: Shape, row: int) -> dict[_Lane, list[int]]:
@@ -75,11 +87,11 @@ def _texts_and_lanes(shape: Shape, row: int) -> Iterator[tuple[Text, list[_Lane]
     for text in shape.rails + corners:
         yield text, _lanes_of_rail(row + text.y)
     for text in shape.words:
-        yield text, [(row + text.y, False)]
+        yield text, [(row + text.y, "all")]
     for text in shape.points_names:
-        yield text, [(row + text.y, False), (row + text.y - 1, True), (row + text.y + 1, True)]
+        yield text, [(row + text.y, "all"), (row + text.y, "points names")]
     for text in shape.junctions:
-        yield text, [(row + text.y, True)]
+        yield text, [(row + text.y, "junctions")]
 
 
 def _follow_source(band: Band, spacing: Spacing) -> None:

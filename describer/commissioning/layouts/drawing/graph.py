@@ -12,6 +12,8 @@ Kind = Literal["points", "diamond", "bridge", "signal", "platform", "buffer", "e
 SLOPING: Final = 2
 STRAIGHT: Final = 8
 LEVEL: Final = 40
+# How many rows from its diamond the curve of a slip is, at least.
+SLIP_ROWS: Final = 2
 
 
 @dataclass(eq=False)
@@ -49,6 +51,27 @@ class Post(NamedTuple):
     berth: str  # padded to its width
 
 
+class SlipEnd(NamedTuple):
+    """The points at one end of a curve."""
+
+    points: str
+    port: str  # the one that leads to the curve
+    link: Link  # between the points and the diamond
+
+    @property
+    def rows(self) -> int:
+        """How far up or down from the diamond they are, if they are on the slope."""
+        return SLIP_ROWS + (len(self.link.sections) > 1)
+
+
+class Curve(NamedTuple):
+    """A link that skirts a crossing from one line to the other, in a slip or a scissors."""
+
+    link: Link
+    left: SlipEnd
+    right: SlipEnd
+
+
 @dataclass(eq=False)
 class Part:
     """Something on the line, which has a fixed shape. Its arms are listed from the top."""
@@ -64,6 +87,9 @@ class Part:
     rightward: Post | None = None
     leftward: Post | None = None
     plain: int = 1  # the columns of plain line that an end needs
+    is_scissors: bool = False
+    # Those of a slip or a scissors, each by the port on the left that it leaves.
+    curves: dict[str, Curve] = field(default_factory=dict)
 
     @property
     def arms(self) -> list[Arm]:
@@ -73,9 +99,21 @@ class Part:
     def is_junction(self) -> bool:
         return len(self.left) + len(self.right) > 2
 
+    @property
+    def is_crossing(self) -> bool:
+        return self.kind in ("diamond", "bridge")
+
     def ways_across(self) -> list[tuple[Arm, Arm]]:
         """The falling line and the rising line of a diamond or a bridge, each from its left."""
         return list(zip(self.left, reversed(self.right), strict=True))
+
+    def sloping_arms(self) -> tuple[Arm, ...]:
+        """The arms that must slope. Two lines cannot both be level where they cross."""
+        if not self.is_crossing:
+            return ()
+        if self.is_scissors or (not self.curves and all(a.stiffness == SLOPING for a in self.arms)):
+            return tuple(self.arms)
+        return min(self.ways_across(), key=lambda way: sum(arm.stiffness for arm in way))
 
     def with_links(self, links: dict[Link, Link]) -> "Part":
         """A copy that is reached by other links, where these replace the ones on its left."""

@@ -17,9 +17,13 @@ class Step(NamedTuple):
     end_at: complex
 
     @property
+    def move(self) -> complex:
+        return self.end_at - self.start_at
+
+    @property
     def length(self) -> float:
         """How long the source draws it."""
-        return 0 if self.stretch.hidden else abs(self.end_at - self.start_at)
+        return 0 if self.stretch.hidden else abs(self.move)
 
     def backwards(self) -> "Step":
         return Step(self.stretch, self.end, self.start, self.end_at, self.start_at)
@@ -52,22 +56,27 @@ class Line:
     @property
     def heading(self) -> complex:
         """The way that it sets off in the source, as a number of size 1, or 0 if it has none."""
-        moves = (step.end_at - step.start_at for step in self.steps)
-        return next((move / abs(move) for move in moves if move), 0j)
+        return next((step.move / abs(step.move) for step in self.steps if step.move), 0j)
 
     def backwards(self) -> "Line":
         steps = [step.backwards() for step in reversed(self.steps)]
         return Line(steps, self.end_connector, self.start_connector)
 
 
+def steps_of(network: Network) -> list[Step]:
+    """Each stretch, from its one port to its other."""
+    at = {name: complex(node.x, node.y) for name, node in network.nodes.items()}
+    return [
+        Step(stretch, stretch.one, stretch.other, at[stretch.one.node], at[stretch.other.node])
+        for stretch in network.stretches
+    ]
+
+
 def lines_of(network: Network) -> Iterator[Line]:
     """Yields each line once. A ring with no junction starts and ends at one of its plain nodes."""
     nodes = network.nodes
     untaken: dict[Port, Step] = {}
-    for stretch in network.stretches:
-        one, other = nodes[stretch.one.node], nodes[stretch.other.node]
-        ends = complex(one.x, one.y), complex(other.x, other.y)
-        step = Step(stretch, stretch.one, stretch.other, *ends)
+    for step in steps_of(network):
         untaken[step.start], untaken[step.end] = step, step.backwards()
     for port in sorted(untaken, key=lambda port: nodes[port.node].kind == "plain"):
         steps = []

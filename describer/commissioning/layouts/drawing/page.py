@@ -5,6 +5,7 @@ from itertools import count
 from statistics import fmean
 from typing import Final
 
+from describer.commissioning.layouts.drawing.bridges import with_bridges
 from describer.commissioning.layouts.drawing.canvas import Canvas
 from describer.commissioning.layouts.drawing.directions import rightward_lines
 from describer.commissioning.layouts.drawing.graph import Band
@@ -12,6 +13,7 @@ from describer.commissioning.layouts.drawing.labels import add_labels
 from describer.commissioning.layouts.drawing.painting import fold, paint
 from describer.commissioning.layouts.drawing.parts import PartMaker, is_schematic, unroll
 from describer.commissioning.layouts.drawing.sentences import sentences
+from describer.commissioning.layouts.drawing.slips import with_slips
 from describer.commissioning.layouts.drawing.sweep import Sweep
 from describer.commissioning.layouts.network import LayoutError, Network
 from stepping_tables.diagrams.sketch import MAX_HEIGHT, MAX_WIDTH
@@ -25,13 +27,16 @@ _COLUMNS_BETWEEN_BANDS: Final = 4
 
 def draw(network: Network) -> str:
     """The text of a diagram.txt for a network. Raises LayoutError if it cannot be made to fit."""
+    sheets = {node.sheet for node in network.nodes.values()}
+    keep_order = len(sheets) == 1 and is_schematic(rightward_lines(network, count()))
+    bridged, bridges = with_bridges(network) if keep_order else (network, set())
     connectors = count()
-    lines = rightward_lines(network, connectors)
-    parts = PartMaker(network).make(lines)
-    keep_order = is_schematic(lines) and len({part.sheet for part in parts}) == 1
+    parts = with_slips(
+        PartMaker(bridged, bridges, keep_order).make(rightward_lines(bridged, connectors))
+    )
     if not keep_order:
         unroll(parts)
-    bands = sorted(Sweep(parts, connectors, keep_order).bands(), key=_place_in_source)
+    bands = sorted(Sweep(parts, connectors).bands(), key=_place_in_source)
     pictures = [picture for band in bands for picture in _pictures(band, connectors, keep_order)]
     page = _arranged(pictures, 0)
     if len(page.extent()[1]) >= MAX_HEIGHT:

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 
 from describer.commissioning.layouts.drawing.canvas import Canvas
 from describer.commissioning.layouts.drawing.columns import columns_of
-from describer.commissioning.layouts.drawing.graph import Band, cut
-from describer.commissioning.layouts.drawing.rows import rows_of
-from describer.commissioning.layouts.drawing.shapes import shape_of
+from describer.commissioning.layouts.drawing.crossings import crossing_shape
+from describer.commissioning.layouts.drawing.graph import Band, Part, Section, cut
+from describer.commissioning.layouts.drawing.rows import Rows, rows_of
+from describer.commissioning.layouts.drawing.shapes import Shape, level_shape, points_shape
 from describer.commissioning.layouts.drawing.spans import spans_of
 from describer.commissioning.layouts.drawing.track_names import named_sections
 
 
 def paint(band: Band, keep_order: bool) -> Canvas:
     rows = rows_of(band)
-    shapes = {part: shape_of(part, rows) for part in band.parts}
-    spans = spans_of(band, shapes, named_sections(band, rows))
+    named = named_sections(band, rows)
+    shapes = {part: _shape(part, rows, named) for part in band.parts}
+    spans = spans_of(band, shapes, named)
     columns = columns_of(band, rows, shapes, spans, keep_order)
     canvas = Canvas(parts={part: (columns[part], rows[part]) for part in band.parts})
     for part, shape in shapes.items():
@@ -24,6 +26,13 @@ def paint(band: Band, keep_order: bool) -> Canvas:
         first, last = columns[span.start] + span.first.x, columns[span.end] + span.last.x
         canvas.write(first, rows[span.link], span.text(last - first + 1))
     return canvas
+
+
+def _shape(part: Part, rows: Rows, named: set[Section]) -> Shape:
+    if not part.is_junction:
+        return level_shape(part)
+    drops = {arm: rows[arm.link] - rows[part] for arm in part.arms}
+    return crossing_shape(part, drops, named) if part.is_crossing else points_shape(part, drops)
 
 
 def fold(band: Band, connectors: Iterator[int]) -> tuple[Band, Band]:

@@ -30,7 +30,7 @@ _MOST_BACKWARDS: Final = 0.02
 
 def is_schematic(lines: list[Line]) -> bool:
     """Whether the source is one panel that runs from left to right, so that its x can be kept."""
-    moves = [step.end_at - step.start_at for line in lines for step in line.steps]
+    moves = [step.move for line in lines for step in line.steps]
     backwards = sum(-move.real for move in moves if move.real < 0)
     upright = sum(abs(move.imag) for move in moves)
     length = sum(map(abs, moves))
@@ -58,8 +58,10 @@ def _length(link: Link) -> float:
 class PartMaker:
     """Makes the parts of one network."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, bridges: set[str], is_schematic: bool) -> None:
+        self._is_schematic = is_schematic
         self._network = network
+        self._bridges = bridges
         self._parts: list[Part] = []
         self._at_node: dict[str, Part] = {}
         # Each line, as it is seen from the port at each of its ends.
@@ -119,19 +121,23 @@ class PartMaker:
         if port.node not in self._at_node:
             node = self._network.nodes[port.node]
             name = node.name or (next(self._spare_names) if node.kind == "points" else "")
-            self._at_node[port.node] = self._add(cast(Kind, node.kind), port, step.start_at, name)
+            kind = "bridge" if port.node in self._bridges else cast(Kind, node.kind)
+            self._at_node[port.node] = self._add(kind, port, step.start_at, name)
         self._seen_from[port] = line
-        return self._at_node[port.node], Arm(link, port.name, _stiffness(line))
+        return self._at_node[port.node], Arm(link, port.name, _stiffness(line, self._is_schematic))
 
     def _track_at(self, line: Line) -> str:
         """The track circuit over whatever a line starts from."""
         node = self._network.nodes[line.start.node]
         if line.start_connector is not None or node.kind not in ("points", "diamond"):
             return line.steps[0].stretch.track
+        if node.kind == "points":
+            return node.track
+        own, other = node.track, node.other_track
+        if line.start.name in ("b", "d"):
+            own, other = other, own
         # In a drawing, a line with no track over a diamond takes that of the other line.
-        if node.kind == "diamond" and line.start.name in ("b", "d"):
-            return node.other_track or node.track
-        return node.track or (node.other_track if node.kind == "diamond" else "")
+        return own if own or line.start.node in self._bridges else other
 
     def _add_signals(self, link: Link, step: Step, onward: Step, added: list[Part]) -> Link:
         """Adds the signals at a plain node, and gives the link beyond them.
@@ -156,7 +162,7 @@ class PartMaker:
         first, second = (self._seen_from[Port(node, arm.port)] for arm in legs)
         if (_turn(first, second) > 0) == (legs is part.left):
             legs.reverse()
-        if part.kind == "diamond" and (part.left[0].port in "ac") == (part.right[0].port in "ac"):
+        if part.is_crossing and (part.left[0].port in "ac") == (part.right[0].port in "ac"):
             part.right.reverse()
 
 
@@ -173,14 +179,14 @@ def _insert(part: Part, link: Link, track: str) -> Link:
     return part.right[0].link
 
 
-def _stiffness(line: Line) -> int:
+def _stiffness(line: Line, is_schematic: bool) -> int:
     """How much it matters that a line sets off level."""
     if line.heading and abs(line.heading.imag) < 0.02:
         stays_level = abs(line.steps[-1].end_at.imag - line.steps[0].start_at.imag) < 1
-        return LEVEL if stays_level else 2 * STRAIGHT
+        return LEVEL if stays_level else STRAIGHT
     ports = line.start.name, line.end.name
     diverges = ports[0] == "reverse" or (ports[0] in "abcd" and ports[1] == "reverse")
-    return SLOPING if diverges else STRAIGHT
+    return SLOPING if diverges or (is_schematic and line.heading) else STRAIGHT
 
 
 def _turn(first: Line, second: Line) -> float:

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from describer.commissioning.layouts.drawing.graph import Arm, Link, Part, Post
-from describer.commissioning.layouts.drawing.rows import Rows
-from describer.commissioning.layouts.drawing.spelling import in_picture, in_quotes
-from stepping_tables.files.text import plain_typography
+from describer.commissioning.layouts.drawing.spelling import in_picture, in_quotes, points_name
 
 LEFT: Final = -1
 RIGHT: Final = 1
@@ -27,11 +25,7 @@ class Corner(NamedTuple):
     x: int
     y: int
     slope: str = ""
-
-    @property
-    def is_taken(self) -> bool:
-        """A slope of just one row has no other place for its character."""
-        return abs(self.y) == 1
+    is_taken: bool = False  # by a slope of just one row, which has no other place for its character
 
 
 @dataclass
@@ -45,20 +39,25 @@ class Shape:
     junctions: list[Text] = field(default_factory=list)
     corners: dict[Link, Corner] = field(default_factory=dict)
 
-    def add_arm(self, link: Link, side: int, drop: int, start: int = 0) -> None:
-        """Adds the slope from the column `start` to a link that is `drop` rows lower."""
-        down = 1 if drop > 0 else -1
-        slope = "" if not drop else "\\" if down == side else "/"
-        self.rails += [Text(start + side * n, down * n, slope) for n in range(1, abs(drop))]
-        self.corners[link] = Corner(start + side * max(abs(drop), 1), drop, slope)
+    def add_arm(self, link: Link, side: int, row: int, x: int = 0, y: int = 0) -> None:
+        """Adds the slope from the rail at x and y to a link's row."""
+        length, down = abs(row - y), 1 if row > y else -1
+        slope = slope_towards(side, down) if length else ""
+        self.rails += [Text(x + side * n, y + down * n, slope) for n in range(1, length)]
+        self.corners[link] = Corner(x + side * max(length, 1), row, slope, length == 1)
+
+    def add_points(self, x: int, y: int, name: Text) -> None:
+        self.rails.append(Text(x, y, "+"))
+        self.junctions.append(Text(x, y, "+"))
+        self.points_names.append(name)
 
 
-def shape_of(part: Part, rows: Rows) -> Shape:
-    drops = {arm: rows[arm.link] - rows[part] for arm in part.arms}
-    if part.kind == "points":
-        return _points(part, drops)
-    if part.is_junction:
-        return _crossing(part, drops)
+def slope_towards(side: int, down: int) -> str:
+    return "\\" if down == side else "/"
+
+
+def level_shape(part: Part) -> Shape:
+    """The shape of a signal, a platform or an end."""
     if part.kind == "signal":
         shape = _signal(part)
     elif part.kind == "platform":
@@ -104,8 +103,8 @@ def _end(part: Part) -> Shape:
     return shape
 
 
-def _points(part: Part, drops: dict[Arm, int]) -> Shape:
-    shape = Shape([Text(0, 0, "+")], junctions=[Text(0, 0, "+")])
+def points_shape(part: Part, drops: dict[Arm, int]) -> Shape:
+    shape = Shape()
     taken = set()
     for side, arms in ((LEFT, part.left), (RIGHT, part.right)):
         for arm in arms:
@@ -117,31 +116,11 @@ def _points(part: Part, drops: dict[Arm, int]) -> Shape:
     straight = upper if drops[lower] else lower
     name = points_name(part.name, straight.port == "reverse")
     starts = {(): -(len(name) // 2), (LEFT,): 1 - len(name), (RIGHT,): 0}
-    shape.points_names.append(
-        next(
-            Text(x, y, name)
-            for sides, x in starts.items()
-            for y in (1, -1)
-            if not any((side, y) in taken for side in sides or (LEFT, RIGHT))
-        )
+    clear = (
+        Text(x, y, name)
+        for sides, x in starts.items()
+        for y in (1, -1)
+        if not any((side, y) in taken for side in sides or (LEFT, RIGHT))
     )
-    return shape
-
-
-def points_name(name: str, inverted: bool) -> str:
-    # A space keeps a name's own ~ from being read as the mark.
-    mark = "~" if inverted else " " if name.startswith("~") else ""
-    return f"({mark}{plain_typography(name)})"
-
-
-def _crossing(part: Part, drops: dict[Arm, int]) -> Shape:
-    middle = Text(0, 0, "X" if part.kind == "diamond" else "=")
-    shape = Shape([middle], junctions=[middle])
-    for left, right in part.ways_across():
-        # A line that does not slope on both sides is level as it crosses.
-        level = not (drops[left] and drops[right])
-        for side, arm in ((LEFT, left), (RIGHT, right)):
-            if level:
-                shape.rails.append(Text(side, 0, "-"))
-            shape.add_arm(arm.link, side, drops[arm], side * level)
+    shape.add_points(0, 0, next(clear))
     return shape

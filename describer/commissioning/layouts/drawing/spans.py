@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from describer.commissioning.layouts.drawing.graph import Band, Link, Part, Section
 from describer.commissioning.layouts.drawing.shapes import Corner, Shape
-from describer.commissioning.layouts.drawing.spelling import in_picture
+from describer.commissioning.layouts.drawing.track_names import section_texts
 
 
 class Span(NamedTuple):
@@ -56,12 +56,7 @@ def spans_of(band: Band, shapes: dict[Part, Shape], named: set[Section]) -> list
     for end in band.parts:
         for link in (arm.link for arm in end.left):
             start = starts[link]
-            # A section at a junction needs no column of its own, for it has the junction's.
-            at_junctions = link.sections[: start.is_junction] + link.sections[-1:] * end.is_junction
-            names = [
-                f"-{in_picture(each.track)}-" if each in named else "-" * (each not in at_junctions)
-                for each in link.sections
-            ]
+            names = section_texts(link, named, start.is_junction, end.is_junction)
             corners = shapes[start].corners[link], shapes[end].corners[link]
             spans.append(Span(link, start, end, *corners, names))
     return spans

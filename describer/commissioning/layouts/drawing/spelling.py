@@ -16,6 +16,13 @@ def in_picture(name: str) -> str:
     return name if _BARE_IN_A_PICTURE.fullmatch(name) else f"{{{plain_typography(name)}}}"
 
 
+def points_name(name: str, inverted: bool) -> str:
+    """The name of some points, which are inverted if straight on is reverse."""
+    # A space keeps a name's own ~ from being read as the mark.
+    mark = "~" if inverted else " " if name.startswith("~") else ""
+    return f"({mark}{plain_typography(name)})"
+
+
 def in_quotes(words: str) -> str:
     """Words as a label, or nothing if there are none."""
     text = printable(" ".join(plain_typography(words).split())).replace('"', "'")

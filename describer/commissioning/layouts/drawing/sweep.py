@@ -34,16 +34,11 @@ class _Growing:
 
 
 class Sweep:
-    """One pass over the parts, which are left as they were.
+    """One pass over the parts. A junction waits for the links in its way to end, if they can."""
 
-    With `keep_order`, they are taken strictly as the source has them. Otherwise a junction waits
-    for the links in its way to end, if they can.
-    """
-
-    def __init__(self, parts: list[Part], connectors: Iterator[int], keep_order: bool) -> None:
+    def __init__(self, parts: list[Part], connectors: Iterator[int]) -> None:
         self._parts = parts
         self._connectors = connectors
-        self._keep_order = keep_order
         self._band_of: dict[Link, _Growing] = {}
         self._started_at: dict[Link, complex] = {}
         # A link that has been bridged or cut -> the one that now carries it on, and the reverse.
@@ -75,8 +70,6 @@ class Sweep:
         return [Band(band.parts, band.links) for band in dict.fromkeys(self._band_of.values())]
 
     def _choose(self, ready: list[Part]) -> Part:
-        if self._keep_order:
-            return ready[0]
         clear = next((part for part in ready if not self._in_the_way(part)), None)
         return clear or min(ready, key=self._in_the_way)
 
