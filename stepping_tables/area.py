@@ -101,7 +101,9 @@ class Area:
     @cached_property
     def plan(self) -> Plan:
         """What lies next to what. It is made when it is first needed."""
-        return Plan(self.rows, self.inputs, self._drawn)
+        has_list = self.drawing and self.drawing.legend.routes
+        moves = self.signalling.moves if has_list and self.signalling else ()
+        return Plan(self.rows, self.inputs, self._drawn, moves)
 
     @cached_property
     def digest(self) -> str:

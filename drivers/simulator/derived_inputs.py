@@ -11,11 +11,11 @@ from stepping_tables.names import STATES, UNDETECTED, UNKNOWN, key_of, split_key
 def sources_of(area: Area) -> Iterator[tuple[Reported, tuple[Reported, ...]]]:
     """Each state of each derived input, such as a signal with two heads, with its sources' states.
 
-    One that is derived from other drawn inputs is left to follow them.
+    One derived from drawn inputs of another kind, as a route may be, is left to follow them.
     """
     drawn = {key_of(kind, name) for kind, name in area.diagram.inputs()}
     for derived in area.settings.derived:
-        if not drawn.isdisjoint(derived.sources):
+        if any(split_key(key)[0] != derived.kind for key in drawn & derived.sources):
             continue
         for state, condition in zip(
             STATES[derived.kind], (derived.when, derived.unless), strict=True

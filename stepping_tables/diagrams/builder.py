@@ -68,5 +68,5 @@ class DiagramBuilder:
             stated = listed.get(route)
             signal = stated.signal if stated else entry_signal(route, signals)
             if signal and signal in signals:
-                route_lines[route] = RouteLine(signal, via=list(stated.via) if stated else [])
+                route_lines[route] = RouteLine(signal)
         return route_lines

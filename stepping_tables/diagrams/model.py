@@ -80,7 +80,6 @@ class RouteLine(Struct):
     signal: str  # the one that it starts from
     # Empty if the route is to be traced from its signal over the points as they lie.
     pieces: list[int] = []
-    via: list[tuple[str, str]] = []  # the points that the drawing lists for it, with their lies
 
 
 class Diagram(Struct):

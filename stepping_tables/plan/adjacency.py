@@ -13,7 +13,7 @@ class Adjacency:
     neighbours: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     # Tracks that a train can enter or leave unseen: at the edge, or beside a line with no name.
     open_ended: set[str] = field(default_factory=set)
-    # (track in rear, track beyond) -> the signal that a train passes between them.
+    # (track in rear, track beyond) -> the signal or stop board that a train passes between them.
     signals: dict[tuple[str, str], str] = field(default_factory=dict)
 
 
@@ -30,8 +30,6 @@ def adjacency_of(diagram: Diagram) -> Adjacency:
                 adjacency.open_ended.add(piece.track)
             adjacency.neighbours[piece.track] |= tracks - {"", piece.track}
     for signal in diagram.signals.values():
-        if signal.is_board:
-            continue
         at = Heading(signal.joint, signal.facing)
         for rear in diagram.onward(at.reversed()):
             for ahead in diagram.onward(at):

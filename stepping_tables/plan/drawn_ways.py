@@ -1,12 +1,14 @@
 """Follows the rails of a drawing from berth to berth, to find all that a way passes."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 from stepping_tables.diagrams.model import Diagram, Heading
-from stepping_tables.names import key_of, opposite, split_key
+from stepping_tables.names import key_of, opposite
 from stepping_tables.plan.drawn_paths import MAX_PATHS, PathFinder, Run, Setting
+from stepping_tables.plan.moves import Move
 from stepping_tables.plan.rails import Rails, is_named
 from stepping_tables.plan.ways import Way
 from stepping_tables.steps.conditions import Test
@@ -22,7 +24,13 @@ class DrawnWay(NamedTuple):
 class DrawnWays:
     """Finds, in one drawing, the paths that the rows of a table stand for."""
 
-    def __init__(self, diagram: Diagram) -> None:
+    def __init__(self, diagram: Diagram, moves: Iterable[Move]) -> None:
+        # A listed route's key -> how its points lie.
+        self._listed = {
+            key_of("route", route): {(lie.points, lie.lie) for lie in move.lies}
+            for move in moves
+            for route in move.routes
+        }
         self._diagram = diagram
         self._under = diagram.pieces_under_berths()
         self._rails = Rails(diagram)
@@ -42,13 +50,9 @@ class DrawnWays:
         if way.clears or way.is_ripple or not {way.source, way.target} <= self._under.keys():
             return []
         lies = {(test.name, test.state) for test in way.points}
-        listed = [self._listed_lies(route) for route in way.routes]
+        listed = [self._listed.get(route, set()) for route in way.routes]
         shared = set.intersection(*listed) if listed else set()
         return (shared and self._fitting(way, lies | shared)) or self._fitting(way, lies)
-
-    def _listed_lies(self, route: str) -> set[Setting]:
-        line = self._diagram.routes.get(split_key(route)[1])
-        return set(line.via) if line else set()
 
     def _fitting(self, way: Way, lies: set[Setting]) -> list[DrawnWay]:
         """The way over each of the shortest paths that has none of these points the other way."""

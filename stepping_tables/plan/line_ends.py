@@ -41,10 +41,10 @@ class LineEnds:
 
     def way_back(self, move: Move) -> WayBack | None:
         """From a buffer stop to the last signal that the train passed from behind."""
-        back = [at.reversed() for at in reversed(move.path)] if move.ends_at == "buffer" else []
-        for index, at in enumerate(back):
-            if stand := self._stands.at(at):
-                path = back[: index + 1]
+        path = []
+        for at in reversed(move.path) if move.ends_at == "buffer" else ():
+            path.append(at.reversed())
+            if stand := self._stands.at(path[-1]):
                 return WayBack(stand, self._rails.tracks(path), self._rails.lies(path))
         return None
 

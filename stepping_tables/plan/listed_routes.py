@@ -3,35 +3,17 @@
 from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import count
-from typing import Final, NamedTuple
+from typing import Final
 
 from stepping_tables.diagrams.legend import ListedRoute
 from stepping_tables.diagrams.model import Heading
-from stepping_tables.plan.rails import Rails, agree
+from stepping_tables.plan.rails import Path, Rails, agree
 
 MAX_SIGNALS_PASSED: Final = 12
-# The search gives up after this many pieces, for each that the drawing has.
-_MAX_VISITS_PER_PIECE: Final = 20
+_MAX_VISITS: Final = 20_000  # to signals and facing points, before the search gives up
 
 
-class _Trail(NamedTuple):
-    """A path, as its last heading and the trail before that."""
-
-    at: Heading
-    before: "_Trail | None"
-
-    def path(self) -> list[Heading]:
-        headings = []
-        trail: _Trail | None = self
-        while trail:
-            headings.append(trail.at)
-            trail = trail.before
-        return headings[::-1]
-
-
-def path_of(
-    route: ListedRoute, rails: Rails, is_its_end: Callable[[list[Heading]], bool]
-) -> list[Heading] | None:
+def path_of(route: ListedRoute, rails: Rails, is_its_end: Callable[[Path], bool]) -> Path | None:
     """The path to a route's end that takes all of its `via`, or None if there is none.
 
     Of several, it is the one with the fewest other facing points reverse, and then the fewest
@@ -40,27 +22,31 @@ def path_of(
     post = rails.diagram.signals[route.signal]
     wanted = dict(route.via)
     order = count()
-    start = _Trail(Heading(post.joint, post.facing), None)
-    pending = [(0, 0, next(order), start, frozenset[str]())]
+    start = (Heading(post.joint, post.facing),)
+    # Points reversed, signals passed, a tie-breaker, the path, and which of `via` it has taken.
+    pending: list[tuple[int, int, int, Path, frozenset[str]]] = [
+        (0, 0, next(order), start, frozenset())
+    ]
     seen: set[tuple[Heading, frozenset[str]]] = set()
-    while pending and len(seen) < _MAX_VISITS_PER_PIECE * len(rails.pieces):
-        reversed_points, signals, _, trail, taken = heappop(pending)
-        if (trail.at, taken) in seen:
+    while pending and len(seen) < _MAX_VISITS:
+        reversed_points, signals, _, path, taken = heappop(pending)
+        at = path[-1]
+        if (at, taken) in seen:
             continue
-        ahead = rails.onward(trail.at)
-        if trail.before:
-            seen.add((trail.at, taken))
-            if (trail.at in rails.posts or not ahead) and len(taken) == len(wanted):
-                path = trail.path()
-                if is_its_end(path) and agree(rails.lies(path), ()):
+        if len(path) > 1:
+            seen.add((at, taken))
+            is_an_end = at in rails.posts or not rails.onward(at)
+            if is_an_end and len(taken) == len(wanted) and is_its_end(path):
+                if agree(rails.lies(path), ()):
                     return path
-            signals += trail.at in rails.posts
-        for leg in ahead if signals <= MAX_SIGNALS_PASSED else ():
-            lies = list(rails.lies_between(trail.at, leg))
+                continue
+            signals += at in rails.posts
+        for run, lies in rails.runs_from(at) if signals <= MAX_SIGNALS_PASSED else ():
             if all(wanted.get(lie.points, lie.lie) == lie.lie for lie in lies):
                 others = [lie for lie in lies if lie.points not in wanted]
                 more = sum(lie.facing and lie.lie == "reverse" for lie in others)
                 now_taken = taken | {lie.points for lie in lies if lie.points in wanted}
-                entry = reversed_points + more, signals, next(order), _Trail(leg, trail), now_taken
-                heappush(pending, entry)
+                heappush(
+                    pending, (reversed_points + more, signals, next(order), path + run, now_taken)
+                )
     return None

@@ -9,6 +9,7 @@ from stepping_tables.diagrams.model import Diagram
 from stepping_tables.names import split_key
 from stepping_tables.plan.adjacency import adjacency_of
 from stepping_tables.plan.drawn_ways import DrawnWays
+from stepping_tables.plan.moves import Move
 from stepping_tables.plan.ways import Way, ways_of_row
 from stepping_tables.steps.conditions import AllOf, tests_in
 from stepping_tables.steps.rows import Row
@@ -24,10 +25,16 @@ class Plan:
     that berth: the tracks of the way that it came by, and then the berth's `standing` tracks.
     """
 
-    def __init__(self, rows: Sequence[Row], inputs: Iterable[str], drawn: Diagram | None) -> None:
+    def __init__(
+        self,
+        rows: Sequence[Row],
+        inputs: Iterable[str],
+        drawn: Diagram | None,
+        moves: Iterable[Move] = (),
+    ) -> None:
         # Only a drawing says which track circuits meet.
         self.adjacency = adjacency_of(drawn) if drawn else None
-        self._drawing = DrawnWays(drawn or Diagram())
+        self._drawing = DrawnWays(drawn or Diagram(), moves)
         signals = {name for kind, name in map(split_key, inputs) if kind == "signal"}
         # Berth -> the tracks that a train can be on short of its next step. "" is rail with none.
         before_step: defaultdict[str, list[str]] = defaultdict(list)

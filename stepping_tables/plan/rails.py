@@ -1,12 +1,14 @@
 """Walks the rails of a drawing, and says which tracks and points a walk passes over."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import groupby, pairwise
 from typing import Final, Literal, NamedTuple
 
 from stepping_tables.diagrams.model import Diagram, Heading, SignalPost, other_side
 
 End = Literal["signal", "buffer", "edge"]
+Path = tuple[Heading, ...]  # one train's headings, piece by piece
 
 MAX_PATHS: Final = 200  # that are looked at from one place
 LIES: Final = ("normal", "reverse")
@@ -24,6 +26,13 @@ class Lie(NamedTuple):
     track: str
 
 
+class Run(NamedTuple):
+    """The rail up to the next signal for either direction, facing points or end of the line."""
+
+    path: Path  # without the piece that it starts from
+    lies: tuple[Lie, ...]
+
+
 def is_named(name: str) -> bool:
     """False for a track or points that the drawing does not name, and so nothing reports."""
     return not name.startswith(_UNNAMED)
@@ -36,13 +45,18 @@ def agree(some: Iterable[Lie], others: Iterable[Lie]) -> bool:
 
 
 class Rails:
-    """A drawing's rails. A path is the headings of one train, piece by piece."""
+    """A drawing's rails, and the paths along them."""
 
     def __init__(self, diagram: Diagram) -> None:
         self.diagram = diagram
         self.pieces = diagram.pieces
         self.posts = {Heading(post.joint, post.facing): post for post in diagram.signals.values()}
+        self._posts_against = {at.reversed(): post for at, post in self.posts.items()}
         self._tracks = self._name_every_track()
+        self._forks = {
+            i for i, p in enumerate(self.pieces) if len(LIES) in (len(p.left), len(p.right))
+        }
+        self.runs_from = cache(self._runs_from)
 
     def track_at(self, piece: int) -> str:
         """The track that a piece is in. It is empty for a joint."""
@@ -54,9 +68,11 @@ class Rails:
 
     def lies(self, path: Sequence[Heading]) -> tuple[Lie, ...]:
         """The points on a path, in order."""
-        return tuple(
-            lie for here, ahead in pairwise(path) for lie in self.lies_between(here, ahead)
+        forks = self._forks
+        pairs = (
+            pair for pair in pairwise(path) if pair[0].piece in forks or pair[1].piece in forks
         )
+        return tuple(lie for here, ahead in pairs for lie in self.lies_between(here, ahead))
 
     def lies_between(self, here: Heading, ahead: Heading) -> Iterator[Lie]:
         """The points that a train passes over between one piece and the next."""
@@ -97,33 +113,28 @@ class Rails:
                 break
         return list(path)
 
-    def paths(
-        self, start: Heading, stops_at: Callable[[Heading], bool]
-    ) -> Iterator[list[Heading] | None]:
-        """Yields each path to a stop or the end of a line, the straightest first.
+    def paths(self, start: Heading, stops_at: Callable[[Heading], bool]) -> Iterator[Path | None]:
+        """Yields each path to the end of a line or a signal where it stops, the straightest first.
 
         It yields None for one that goes round for ever, or needs some points both ways. So a
         caller that takes only so many is never kept long.
         """
-        pending = [[start]]
+        pending: list[tuple[Path, tuple[Lie, ...], frozenset[Heading]]] = [
+            ((start,), (), frozenset())
+        ]
         while pending:
-            path = pending.pop()
-            seen = set(path)
-            while len(path) == 1 or not stops_at(path[-1]):
-                ahead = self.onward(path[-1])
-                if not ahead:
-                    break
-                pending += [[*path, leg] for leg in ahead[1:] if leg not in seen]
-                if ahead[0] in seen and not stops_at(ahead[0]):
-                    path = []
-                    break
-                path.append(ahead[0])
-                seen.add(ahead[0])
-            yield path if path and agree(self.lies(path), ()) else None
+            path, lies, passed = pending.pop()
+            at = path[-1]
+            if (passed and stops_at(at)) or not (runs := self.runs_from(at)):
+                yield path if agree(lies, ()) else None
+            elif at in passed:
+                yield None
+            else:
+                pending += [(path + run, lies + more, passed | {at}) for run, more in runs[::-1]]
 
     def signals_against(self, path: Sequence[Heading]) -> list[SignalPost]:
         """The signals for the other direction that a path passes, other than at its ends."""
-        return [post for at in path[1:-1] if (post := self.posts.get(at.reversed()))]
+        return [post for at in path[1:-1] if (post := self._posts_against.get(at))]
 
     def arrows(self, path: Iterable[Heading]) -> set[bool]:
         """For each track on a path that has arrows: True if one of them points the path's way."""
@@ -133,6 +144,18 @@ class Rails:
                 track = self._tracks[at.piece]
                 with_path[track] = with_path.get(track, False) or side == at.side
         return set(with_path.values())
+
+    def _runs_from(self, start: Heading) -> list[Run]:
+        runs = []
+        for at in self.onward(start):
+            path = {at: None}
+            while not (at in self.posts or at in self._posts_against):
+                ahead = self.onward(at)
+                if len(ahead) != 1 or ahead[0] in path:  # the second is a continuous circuit
+                    break
+                path[at := ahead[0]] = None
+            runs.append(Run(tuple(path), self.lies((start, *path))))
+        return runs
 
     def _name_every_track(self) -> list[str]:
         """Each piece's track, with a name made up for each stretch between joints that has none."""

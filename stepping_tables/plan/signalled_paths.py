@@ -1,7 +1,7 @@
 """Chooses, of all the paths that the rails allow, those that trains are signalled along."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Final
@@ -13,13 +13,11 @@ from stepping_tables.findings import some_of
 from stepping_tables.names import berths_named_after
 from stepping_tables.plan.listed_routes import path_of
 from stepping_tables.plan.moves import Doubt
-from stepping_tables.plan.rails import MAX_PATHS, Rails
+from stepping_tables.plan.rails import MAX_PATHS, Path, Rails
 from stepping_tables.plan.stands import Stand, Stands
 
 # A path that passes this many one-way signals from behind is taken to be on the wrong line.
 _WRONG_LINE_SIGNALS: Final = 2
-
-Path = tuple[Heading, ...]
 
 
 @dataclass
@@ -57,13 +55,26 @@ class SignalledPaths:
                 self._add_unended(name, route)
 
     def from_edges(self) -> Iterator[Path]:
-        """Each path from an edge of the drawing to the first signal, or to a buffer stop."""
-        for edge in self._rails.edges():
-            yield from self._every_path(edge)[:MAX_PATHS]
+        """Each path from an edge of the drawing to the first signal, or to a buffer stop.
 
-    def _every_path(self, start: Heading) -> list[Path]:
-        paths = self._rails.paths(start, lambda at: self._stands.at(at) is not None)
-        return [tuple(path) for path in islice(paths, MAX_PATHS + 1) if path]
+        It may pass one signal from behind, as at the near end of a platform, but not two.
+        """
+        stands = self._stands
+
+        def is_at_a_signal(at: Heading) -> bool:
+            return bool(stands.at(at) or stands.at(at.reversed()))
+
+        for edge in self._rails.edges():
+            for path in self._every_path(edge, is_at_a_signal):
+                last = path[-1]
+                if stands.at(last) or not is_at_a_signal(last):
+                    yield path
+                else:
+                    yield from (path + rest[1:] for rest in self._every_path(last, is_at_a_signal))
+
+    def _every_path(self, start: Heading, stops_at: Callable[[Heading], bool]) -> list[Path]:
+        paths = islice(self._rails.paths(start, stops_at), MAX_PATHS + 1)
+        return [path for path in paths if path]
 
     def _add_listed(self, name: str, route: ListedRoute) -> None:
         """Adds a route's path, cut at each signal that it passes."""
@@ -76,13 +87,13 @@ class SignalledPaths:
         cuts = [index for index, at in enumerate(path[:-1]) if self._stands.at(at)]
         for first, last in zip(cuts, [*cuts[1:], len(path) - 1], strict=True):
             signal = self._rails.posts[path[first]].name
-            naming = self.by_signal[signal].setdefault(tuple(path[first : last + 1]), Naming())
+            naming = self.by_signal[signal].setdefault(path[first : last + 1], Naming())
             if first:
                 naming.is_within_route = True
             else:
                 naming.routes.append(name)
 
-    def _is_end(self, name: str, path: list[Heading]) -> bool:
+    def _is_end(self, name: str, path: Path) -> bool:
         """True if a path ends at the signal, the berth or the track of this name."""
         rails, stands = self._rails, self._stands
         [berth] = berths_named_after([name]).values()
@@ -105,7 +116,9 @@ class SignalledPaths:
         """The paths from a signal, less those that run along the wrong line."""
         post = stand.post
         line = self._drawing.lines[post.y]
-        paths = self._every_path(Heading(post.joint, post.facing))
+        paths = self._every_path(
+            Heading(post.joint, post.facing), lambda at: bool(self._stands.at(at))
+        )
         if len(paths) > MAX_PATHS:
             words = f"signal {post.name} has over {MAX_PATHS} ways to go: list its routes"
             self.doubts.append(Doubt(line, words))

@@ -7,8 +7,8 @@ from itertools import groupby
 from stepping_tables.diagrams.drawing import Drawing
 from stepping_tables.plan.line_ends import LineEnds
 from stepping_tables.plan.moves import Doubt, Move, Turning, WayBack
-from stepping_tables.plan.rails import Lie, Rails, agree, is_named
-from stepping_tables.plan.signalled_paths import Naming, Path, SignalledPaths
+from stepping_tables.plan.rails import Lie, Path, Rails, agree, is_named
+from stepping_tables.plan.signalled_paths import Naming, SignalledPaths
 from stepping_tables.plan.stands import Stand, Stands
 
 
@@ -189,7 +189,7 @@ class Signalling:
             is_plain = not (move.lies or against)
             is_exit = move.path[0].piece in exits and True not in arrows
             has_other_way = move.end.signal in signalled_into
-            is_likely = False not in arrows and len(against) < 2 and not (is_exit and has_other_way)
+            is_likely = False not in arrows and not (is_exit and has_other_way)
             if is_plain or is_likely:
                 yield move
 

@@ -71,7 +71,7 @@ class Staying:
         evidence = self._evidence
         standing = self._plan.standing.get(train.berth, ())
         section = list(dict.fromkeys((*(way.tracks if way else ()), *standing)))
-        shown = [key for key in section if evidence.has_shown(key, train)]
+        shown = [key for key in section if self._has_shown_since_step(key, train, way)]
         is_whole = way.is_whole if way else train.berth in self._plan.whole_entries
         placing = Placing(train, "stayed", (train.berth,), spot=self.spot(train.berth))
         placing.explains = set(filter(evidence.is_occupied, standing)) | self._under(train, shown)
@@ -92,6 +92,15 @@ class Staying:
         cost = 0 if evidence.had_power_cut(shown[-1], train.berth) else costs.MISSED
         came_back = Objection(cost, words)
         yield replace(placing, objections=[*placing.objections, came_back])
+
+    def _has_shown_since_step(self, key: str, train: TrackedTrain, way: Way | None) -> bool:
+        """A way may come back to the track that it started from, where the train only was."""
+        evidence = self._evidence
+        is_met_again = (
+            way and key in way.tracks[1:] and key in self._plan.standing.get(way.source, ())
+        )
+        is_from_before = is_met_again and evidence.trace(key).began < train.since
+        return evidence.has_shown(key, train) and not is_from_before
 
     def _under(self, train: TrackedTrain, shown: list[str]) -> set[str]:
         """The tracks that a train is on. One that is occupied anew behind its front has another."""
