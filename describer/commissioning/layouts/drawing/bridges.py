@@ -11,6 +11,8 @@ from describer.commissioning.layouts.network import Network, Node, Port
 
 # A share of a stretch's length. Lines that meet nearer than this to an end only touch.
 _TOUCHING: Final = 1e-6
+# With more lines than this side by side, the search is given up. The sweep adds what it must.
+_MOST_ALONGSIDE: Final = 300
 
 
 class _Crossing(NamedTuple):
@@ -57,6 +59,8 @@ def _crossings(steps: list[Step]) -> Iterator[_Crossing]:
     alongside: list[int] = []
     for one in sorted(range(len(steps)), key=spans.__getitem__):
         alongside = [other for other in alongside if spans[other][1] >= spans[one][0]]
+        if len(alongside) > _MOST_ALONGSIDE:
+            return
         for other in alongside:
             if skew := _across(steps[one].move, steps[other].move):
                 apart = steps[other].start_at - steps[one].start_at

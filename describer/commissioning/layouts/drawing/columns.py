@@ -27,7 +27,7 @@ _OUT_OF_ORDER: Final = 1
 
 
 def columns_of(
-    band: Band, rows: Rows, shapes: dict[Part, Shape], spans: list[Span], keep_order: bool
+    band: Band, rows: Rows, shapes: dict[Part, Shape], spans: list[Span], schematic: bool
 ) -> dict[Part, int]:
     spacing = Spacing()
     for span in spans:
@@ -36,7 +36,7 @@ def columns_of(
         slopes = span.first.slope and span.last.slope
         spacing.wish(span.end, span.start, -gap, _LONGER_IN_A_SLOPE if slopes else _LONGER)
     _keep_parts_apart(band, rows, shapes, spacing)
-    if keep_order:
+    if schematic:
         _follow_source(band, spacing)
     places = spacing.solve()
     return {part: places[part] for part in band.parts}

@@ -6,13 +6,14 @@ round, as in a reversing loop, and one that brings it back to where it was, as i
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
+from itertools import islice
 from typing import Final
 
 from describer.commissioning.layouts.drawing.lines import Line, lines_of
 from describer.commissioning.layouts.network import Network, Port
 
 # How many circuits are compared to find the line that most of them share.
-_CIRCUITS_COMPARED: Final = 40
+_CIRCUITS_COMPARED: Final = 100
 
 # One side of a node. The two lines over a diamond each have their own, and are turned separately.
 _Side = tuple[str, bool, bool]
@@ -98,7 +99,7 @@ def _halves(line: Line, connector: int) -> tuple[Line, Line]:
 
 
 def _circuits(lines: list[Line]) -> list[list[Line]]:
-    """Some of the shortest ways round from a node to itself. It is empty only if there are none."""
+    """The shortest way round over each of the first lines that have one."""
     leaving = defaultdict(list)
     for line in lines:
         leaving[line.start.node].append(line)
@@ -110,24 +111,20 @@ def _circuits(lines: list[Line]) -> list[list[Line]]:
             entering[line.end.node] -= 1
             if not entering[line.end.node]:
                 peeled.append(line.end.node)
-    circuits = []
-    for node in +entering:
-        if circuit := _circuit_from(node, leaving):
-            circuits.append(circuit)
-        if len(circuits) == _CIRCUITS_COMPARED:
-            break
-    return circuits
+    found = (_circuit_over(line, leaving) for line in lines if entering[line.start.node])
+    return list(islice(filter(None, found), _CIRCUITS_COMPARED))
 
 
-def _circuit_from(home: str, leaving: defaultdict[str, list[Line]]) -> list[Line]:
-    came_by: dict[str, Line] = {}
-    ahead = deque([home])
+def _circuit_over(first: Line, leaving: defaultdict[str, list[Line]]) -> list[Line]:
+    home = first.start.node
+    came_by = {first.end.node: first}
+    ahead = deque(came_by)
     while ahead and home not in came_by:
         for line in leaving[ahead.popleft()]:
             if line.end.node not in came_by:
                 came_by[line.end.node] = line
                 ahead.append(line.end.node)
     circuit = [came_by[home]] if home in came_by else []
-    while circuit and circuit[-1].start.node != home:
+    while circuit and circuit[-1] is not first:
         circuit.append(came_by[circuit[-1].start.node])
     return circuit

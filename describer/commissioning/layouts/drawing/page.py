@@ -23,47 +23,60 @@ _TOO_BIG: Final = (
     "divide it, and import each part as an area"
 )
 _COLUMNS_BETWEEN_BANDS: Final = 4
+_ROWS_FOR_LABELS: Final = 30
+# A band with more parts is seldom narrow enough, so it is folded without being tried.
+_MOST_PARTS_IN_A_BAND: Final = 1500
 
 
 def draw(network: Network) -> str:
     """The text of a diagram.txt for a network. Raises LayoutError if it cannot be made to fit."""
-    sheets = {node.sheet for node in network.nodes.values()}
-    keep_order = len(sheets) == 1 and is_schematic(rightward_lines(network, count()))
-    bridged, bridges = with_bridges(network) if keep_order else (network, set())
-    connectors = count()
-    parts = with_slips(
-        PartMaker(bridged, bridges, keep_order).make(rightward_lines(bridged, connectors))
-    )
-    if not keep_order:
-        unroll(parts)
-    bands = sorted(Sweep(parts, connectors).bands(), key=_place_in_source)
-    pictures = [picture for band in bands for picture in _pictures(band, connectors, keep_order)]
+    pictures = []
+    room = MAX_WIDTH * MAX_HEIGHT
+    for picture in _pictures(network):
+        columns, rows = picture.extent()
+        room -= len(columns) * (len(rows) + 1)
+        if room < 0:
+            raise LayoutError(_TOO_BIG)
+        pictures.append(picture)
     page = _arranged(pictures, 0)
-    if len(page.extent()[1]) >= MAX_HEIGHT:
+    if len(page.extent()[1]) + _ROWS_FOR_LABELS >= MAX_HEIGHT:
         page = _arranged(pictures, MAX_WIDTH)
     add_labels(page, network.labels)
-    picture, legend = page.lines(), list(sentences(network))
-    if len(picture) + 1 >= MAX_HEIGHT or any(len(line) > MAX_WIDTH for line in picture + legend):
+    lines, legend = page.lines(), list(sentences(network))
+    if len(lines) + 1 >= MAX_HEIGHT or any(len(line) > MAX_WIDTH for line in lines + legend):
         raise LayoutError(_TOO_BIG)
-    return "\n".join([*picture, "", *legend]).rstrip() + "\n"
+    return "\n".join([*lines, "", *legend]).rstrip() + "\n"
+
+
+def _pictures(network: Network) -> Iterator[Canvas]:
+    """Paints each piece of railway that is joined to no other, in the source's order."""
+    sheets = {node.sheet for node in network.nodes.values()}
+    schematic = len(sheets) == 1 and is_schematic(rightward_lines(network, count()))
+    network, bridges = with_bridges(network) if schematic else (network, set())
+    connectors = count()
+    lines = rightward_lines(network, connectors)
+    parts = with_slips(PartMaker(network, bridges, schematic).make(lines))
+    if not schematic:
+        unroll(parts)
+    for band in sorted(Sweep(parts, connectors).bands(), key=_place_in_source):
+        yield from _folded(band, connectors, schematic)
 
 
 def _place_in_source(band: Band) -> tuple[int, float]:
     return min(part.sheet for part in band.parts), fmean(part.at.imag for part in band.parts)
 
 
-def _pictures(band: Band, connectors: Iterator[int], keep_order: bool) -> list[Canvas]:
+def _folded(band: Band, connectors: Iterator[int], schematic: bool) -> Iterator[Canvas]:
     """Paints a band, in as many pieces as it takes to fit the width."""
-    picture = paint(band, keep_order)
-    columns, rows = picture.extent()
-    if len(rows) >= MAX_HEIGHT:
-        raise LayoutError(_TOO_BIG)
-    if len(columns) <= MAX_WIDTH:
-        return [picture]
-    halves = fold(band, connectors)
-    if any(len(half.parts) >= len(band.parts) for half in halves):
-        raise LayoutError(_TOO_BIG)
-    return [picture for half in halves for picture in _pictures(half, connectors, keep_order)]
+    if len(band.parts) <= _MOST_PARTS_IN_A_BAND:
+        picture = paint(band, schematic)
+        if len(picture.extent()[0]) <= MAX_WIDTH:
+            yield picture
+            return
+    for half in fold(band, connectors):
+        if len(half.parts) >= len(band.parts):
+            raise LayoutError(_TOO_BIG)
+        yield from _folded(half, connectors, schematic)
 
 
 def _arranged(pictures: list[Canvas], width: int) -> Canvas:

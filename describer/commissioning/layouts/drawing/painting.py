@@ -12,12 +12,12 @@ from describer.commissioning.layouts.drawing.spans import spans_of
 from describer.commissioning.layouts.drawing.track_names import named_sections
 
 
-def paint(band: Band, keep_order: bool) -> Canvas:
+def paint(band: Band, schematic: bool) -> Canvas:
     rows = rows_of(band)
     named = named_sections(band, rows)
     shapes = {part: _shape(part, rows, named) for part in band.parts}
     spans = spans_of(band, shapes, named)
-    columns = columns_of(band, rows, shapes, spans, keep_order)
+    columns = columns_of(band, rows, shapes, spans, schematic)
     canvas = Canvas(parts={part: (columns[part], rows[part]) for part in band.parts})
     for part, shape in shapes.items():
         for x, y, text in shape.rails + shape.words + shape.points_names:

@@ -29,7 +29,7 @@ _MOST_BACKWARDS: Final = 0.02
 
 
 def is_schematic(lines: list[Line]) -> bool:
-    """Whether the source is one panel that runs from left to right, so that its x can be kept."""
+    """Whether the source runs from left to right, so that its x can be kept."""
     moves = [step.move for line in lines for step in line.steps]
     backwards = sum(-move.real for move in moves if move.real < 0)
     upright = sum(abs(move.imag) for move in moves)

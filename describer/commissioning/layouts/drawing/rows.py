@@ -12,7 +12,7 @@ Rows = dict[Part | Link, int]
 # Between two lines is a row for names, or two if both have signals or platforms on that side.
 _APART: Final = 2
 _TRIES: Final = 6
-_MOST_JUNCTIONS_TRIED_AGAIN: Final = 500
+_MOST_JUNCTIONS_TRIED_AGAIN: Final = 300
 
 
 def rows_of(band: Band) -> Rows:

@@ -13,7 +13,7 @@ from typing import Final
 
 _UNBREAKABLE: Final = 10**12
 # The rules hold at every stage, so a huge problem can stop here and only be less tidy.
-_MOST_VISITS: Final = 600_000
+_MOST_VISITS: Final = 300_000
 
 
 @dataclass(slots=True)
