@@ -1,7 +1,8 @@
 """Holds a table against its drawing: moves that no row covers, and rows that no train can make."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Final
 
 from stepping_tables.area import Area
@@ -9,10 +10,9 @@ from stepping_tables.checks.impossible_rows import is_impossible, why_impossible
 from stepping_tables.checks.rows_on_plan import RowsOnPlan
 from stepping_tables.checks.uncovered_moves import Uncovered, uncovered_moves
 from stepping_tables.diagrams.breaks import breaks_in
-from stepping_tables.findings import FileReport, counted, line_name, some_of
+from stepping_tables.findings import FileReport, counted, some_of
 from stepping_tables.names import key_of
 from stepping_tables.plan.moves import Move
-from stepping_tables.plan.rails import is_named
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.steps.rows import Row, tests_of
 
@@ -29,24 +29,21 @@ def check_against_plan(area: Area, steps: FileReport, diagram: FileReport) -> se
     signalling = area.signalling
     if signalling is None or not area.rows:
         return set()
-    mistakes = sorted({doubt for doubt in signalling.doubts if doubt.is_mistake})
-    for doubt in mistakes[:MAX_WARNINGS]:
-        diagram.warning(doubt.line, doubt.words)
-    _count_rest([f"line {doubt.line}" for doubt in mistakes], "mistake", "at", diagram)
+    _warn_of_doubts(signalling, diagram)
     if breaks_in(signalling.drawing.diagram):
         return set()  # each has had its warning, and would give more for every step over it
     plan = RowsOnPlan(signalling, area.rows)
-    entries = [name for name, berth in area.berths.items() if berth.role == "entry"]
-    gone = {name for name, berth in area.berths.items() if berth.shows_departed}
-    gaps = [
-        gap
-        for gap in uncovered_moves(plan, entries)
-        if _can_be_told(signalling, gap.move) and gap.berth not in gone
-    ]
+    impossible = list(islice(_impossible(plan, area.rows), MAX_WARNINGS + 1))
+    if impossible[MAX_WARNINGS:]:
+        # The table may be for another drawing, and each search of the rails takes time.
+        _warn_of_rows(plan, impossible[:MAX_WARNINGS], {}, steps)
+        steps.warning(None, "and more rows that no train can make: mend these, and check again")
+        return set()
+    gaps = _gaps(area, plan)
     by_signal: defaultdict[str, list[Uncovered]] = defaultdict(list)
     for gap in gaps:
         by_signal[gap.move.signal].append(gap)
-    _warn_of_rows(plan, _impossible(plan, area.rows), by_signal, steps)
+    _warn_of_rows(plan, impossible, by_signal, steps)
     _warn_of_moves(plan, by_signal, steps)
     keys = {key_of("berth", berth) for gap in gaps for berth in (gap.berth, gap.move.target)}
     routes = signalling.drawing.diagram.routes
@@ -54,36 +51,49 @@ def check_against_plan(area: Area, steps: FileReport, diagram: FileReport) -> se
     return keys | {key_of("route", name) for name in routes if routes[name].signal in signals}
 
 
-def _can_be_told(signalling: Signalling, move: Move) -> bool:
+def _warn_of_doubts(signalling: Signalling, diagram: FileReport) -> None:
+    mistakes = sorted({doubt for doubt in signalling.doubts if doubt.is_mistake})
+    for doubt in mistakes[:MAX_WARNINGS]:
+        diagram.warning(doubt.line, doubt.words)
+    _count_rest([f"line {doubt.line}" for doubt in mistakes], "mistake", "at", diagram)
+
+
+def _gaps(area: Area, plan: RowsOnPlan) -> list[Uncovered]:
+    """The moves that want a row. One from an exit does not, for its train has already gone."""
+    entries = [name for name, berth in area.berths.items() if berth.role == "entry"]
+    gone = {name for name, berth in area.berths.items() if berth.shows_departed}
+    return [
+        gap
+        for gap in uncovered_moves(plan, entries)
+        if _is_seen(plan.signalling, gap.move) and gap.berth not in gone
+    ]
+
+
+def _is_seen(signalling: Signalling, move: Move) -> bool:
     """False if nothing that is reported shows a move, so that no row could be written for it."""
     assert move.start
-    is_seen = signalling.step_track(move) or not move.start.post.is_board
-    is_told_apart = move.is_by_route or all(is_named(x.points) for x in move.lies if x.facing)
-    return bool(is_seen) and is_told_apart
+    return bool(signalling.step_track(move)) or not move.start.post.is_board
 
 
-def _impossible(plan: RowsOnPlan, rows: Sequence[Row]) -> list[Row]:
+def _impossible(plan: RowsOnPlan, rows: Sequence[Row]) -> Iterator[Row]:
     """One row for each line of the file that is impossible. A line with a `w` has several."""
     by_line = defaultdict(list)
     for row in rows:
         by_line[row.line].append(row)
-    return [each[0] for each in by_line.values() if all(is_impossible(plan, row) for row in each)]
+    return (each[0] for each in by_line.values() if all(is_impossible(plan, row) for row in each))
 
 
 def _warn_of_rows(
     plan: RowsOnPlan, rows: list[Row], by_signal: dict[str, list[Uncovered]], report: FileReport
 ) -> None:
     """Takes from `by_signal` each move that one of these rows was meant for: it is one mistake."""
-    for number, row in enumerate(rows):
-        meant = _take_meant(plan, row, by_signal)
-        if number < MAX_WARNINGS:
-            does = f"step {row.source} to {row.target}" if row.target else f"clear out {row.source}"
-            cause = f"no train can {does} by this row: {why_impossible(plan, row)}"
-            if meant:
-                cause += f". From signal {meant[0].move.signal}, it should go "
-                cause += _rows_for(plan.signalling, meant)
-            report.warning(row.line, cause)
-    _count_rest([f"line {line_name(row.line)}" for row in rows], "impossible row", "at", report)
+    for row in rows:
+        does = f"step {row.source} to {row.target}" if row.target else f"clear out {row.source}"
+        cause = f"no train can {does} by this row: {why_impossible(plan, row)}"
+        if meant := _take_meant(plan, row, by_signal):
+            cause += f". From signal {meant[0].move.signal}, it should go "
+            cause += _rows_for(plan.signalling, meant)
+        report.warning(row.line, cause)
 
 
 def _take_meant(

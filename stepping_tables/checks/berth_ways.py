@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Final, NamedTuple
 
 from stepping_tables.diagrams.model import Heading
+from stepping_tables.names import opposite
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.stands import Stand
+
+_SEARCHES_REMEMBERED: Final = 64
 
 Lies = frozenset[tuple[str, str]]  # points, each with the lie that it must have
 
@@ -36,7 +39,8 @@ class BerthWays:
         self.extents = self._extents(signalling)
         self._stops = {at for at, post in rails.posts.items() if post.name in stops}
         self._in_use = {piece for berth in used for piece in self.extents.get(berth, ())}
-        self.reach = cache(self._reach)
+        self.reach = lru_cache(_SEARCHES_REMEMBERED)(self._reach)
+        self._legs = cache(self._legs_from)
 
     def starts_from(self, berth: str) -> tuple[Heading, ...]:
         """Every way in which a train could set off from a berth."""
@@ -68,7 +72,6 @@ class BerthWays:
 
     def _reach(self, search: Search) -> Mapping[Heading, list[Heading]]:
         """Each heading that a train can come to, with those that it can come to it from."""
-        lies = dict(search.lies)
         came_from: dict[Heading, list[Heading]] = {at: [] for at in search.starts}
         own = {*search.starts, *(at for start in search.starts for at in self._rails.onward(start))}
         pending = list(search.starts)
@@ -76,13 +79,7 @@ class BerthWays:
             at = pending.pop()
             if at in self._stops and at not in own and not search.passes_signals:
                 continue
-            ahead = [
-                leg
-                for leg in self._rails.onward(at)
-                if all(
-                    lies.get(x.points, x.lie) == x.lie for x in self._rails.lies_between(at, leg)
-                )
-            ]
+            ahead = [leg for leg, barred in self._legs(at) if barred.isdisjoint(search.lies)]
             if search.may_reverse and self.can_reverse(at):
                 ahead.append(at.reversed())
             for leg in ahead:
@@ -90,6 +87,19 @@ class BerthWays:
                     pending.append(leg)
                 came_from.setdefault(leg, []).append(at)
         return came_from
+
+    def _legs_from(self, at: Heading) -> list[tuple[Heading, Lies]]:
+        """Where a train can go next, each with the lies that would stop it."""
+        rails = self._rails
+        return [
+            (
+                leg,
+                frozenset(
+                    (x.points, opposite("points", x.lie)) for x in rails.lies_between(at, leg)
+                ),
+            )
+            for leg in rails.onward(at)
+        ]
 
     def can_reverse(self, at: Heading) -> bool:
         """True on a dead end, or behind a signal, where the table keeps no description."""

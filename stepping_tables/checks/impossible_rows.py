@@ -17,7 +17,8 @@ def is_impossible(plan: RowsOnPlan, row: Row) -> bool:
     is_placed = row.source in extents and (row.target in extents or row.action is Action.CLEAR_OUT)
     if not (row.moves and is_placed and follows_a_train(row) and plan.firings(row)):
         return False
-    if any(plan.way_taken(row, move) for move in plan.moves_from(row.source)):
+    moves = plan.moves_from(row.source)
+    if plan.moves_stepped(row) or any(plan.way_taken(row, move) for move in moves):
         return False
     return not _any_way(plan, row) or all(_fault(plan, row, firing) for firing in plan.firings(row))
 

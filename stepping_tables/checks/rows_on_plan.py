@@ -49,6 +49,10 @@ class RowsOnPlan:
         for move in (*signalling.moves, *signalling.ways_in.values()):
             if move.end:
                 self._arriving[move.end.signal].append(move)
+        self._moves_from: defaultdict[str, list[Move]] = defaultdict(list)
+        for stand in signalling.stands.by_signal.values():
+            for berth in dict.fromkeys([*stand.berths, *self.turning_berths(stand)]):
+                self._moves_from[berth] += signalling.moves_from(stand)
         self._firings: dict[Row, list[Firing]] = {}
 
     def firings(self, row: Row) -> list[Firing]:
@@ -58,13 +62,20 @@ class RowsOnPlan:
             self._firings[row] = list(islice(ways, _MAX_FIRINGS))
         return self._firings[row]
 
+    def turning_berths(self, stand: Stand) -> list[str]:
+        """The other berths whose trains can turn back, and leave by a signal."""
+        other = self.signalling.stands.other_end(stand)
+        turnings = self.signalling.turnings(stand)
+        return [*(other.berths if other else ()), *(turning.berth for turning in turnings)]
+
     def moves_from(self, berth: str) -> list[Move]:
         """The moves that a train could make next with its description in a berth."""
-        signalling = self.signalling
-        stands = self.ways.stands_of.get(berth, [])
-        both = filter(None, (*stands, *map(signalling.stands.other_end, stands)))
-        ends = {stand.signal: stand for stand in both}
-        return [move for stand in ends.values() for move in signalling.moves_from(stand)]
+        return self._moves_from.get(berth, [])
+
+    def moves_stepped(self, row: Row) -> list[Move]:
+        """The moves that a row makes in the plainest way, to their own berths. It is quick."""
+        moves = (move for move in self.moves_from(row.source) if move.target == row.target)
+        return [move for move in moves if self.way_taken(row, move)]
 
     def way_taken(self, row: Row, move: Move, *, is_later: bool = False) -> set[Heading]:
         """The rails along which a row takes a move's description; empty if it does not make it.
@@ -74,7 +85,7 @@ class RowsOnPlan:
         if row.action is Action.TRANSMIT:
             return set()
         lies = frozenset((lie.points, lie.lie) for lie in move.lies)
-        way_back = self._way_back(row, move)
+        way_back = set() if row.target == move.target else self._way_back(row, move)
         for firing in self.firings(row):
             way = way_back or self._way_on(row, move, lies | firing.lies)
             if way and (is_later or self._fires_on(firing, move, way)):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from stepping_tables.checks.rows_on_plan import RowsOnPlan
@@ -27,19 +28,10 @@ class _Coverage:
     def __init__(self, plan: RowsOnPlan, filled: set[str]) -> None:
         self._plan = plan
         self._filled = filled
-        # Signal -> the rows that step a description past it, and not into its berth.
-        self._passing: defaultdict[str, dict[Row, None]] = defaultdict(dict)
-        self._made: set[tuple[Move, str]] = set()  # each with the berth that a row makes it from
-        posts = plan.signalling.rails.posts
-        for berth, rows in plan.rows_from.items():
-            for move in plan.moves_from(berth):
-                for row in rows:
-                    way = plan.way_taken(row, move)
-                    if way:
-                        self._made.add((move, berth))
-                    if row.target != move.target:
-                        for at in way & posts.keys() - {move.path[0]}:
-                            self._passing[posts[at].name][row] = None
+        rows = [row for rows in plan.rows_from.values() for row in rows]
+        stepped = {row: plan.moves_stepped(row) for row in rows}
+        self._stepped = {(move, row.source) for row in rows for move in stepped[row]}
+        self._unusual = [row for row in rows if not stepped[row]]
 
     def gaps_in(self, move: Move) -> Iterator[Uncovered]:
         stand = move.start
@@ -54,22 +46,36 @@ class _Coverage:
 
     def _is_made_from(self, berth: str, stand: Stand, move: Move) -> bool:
         """True if a row makes the move from a berth, or from one that its train is handed on to."""
-        nearer = {*stand.berths[: stand.berths.index(berth)], *self._other_end(stand)}
+        nearer = {*stand.berths[: stand.berths.index(berth)], *self._plan.turning_berths(stand)}
         handed_to = [berth]
         for each in handed_to:
             targets = (row.target for row in self._plan.rows_from.get(each, ()) if row.moves)
             handed_to += nearer.intersection(targets).difference(handed_to)
-        return any((move, each) in self._made for each in handed_to)
+        return self._is_made(move, handed_to)
 
     def _is_made_without_berth(self, stand: Stand, move: Move) -> bool:
         """For a signal whose berth nothing steps into: the table may keep its trains elsewhere."""
-        if any((move, berth) in self._made for berth in (*stand.berths, *self._other_end(stand))):
+        if self._is_made(move, [*stand.berths, *self._plan.turning_berths(stand)]):
             return True
         return any(
             row.action is Action.CLEAR_OUT or self._plan.way_taken(row, move, is_later=True)
             for row in self._passing[stand.signal]
         )
 
-    def _other_end(self, stand: Stand) -> tuple[str, ...]:
-        other = self._plan.signalling.stands.other_end(stand)
-        return other.berths if other else ()
+    def _is_made(self, move: Move, berths: list[str]) -> bool:
+        """The rails are searched only for a move that no row makes in the plainest way."""
+        if any((move, berth) in self._stepped for berth in berths):
+            return True
+        rows = (row for berth in berths for row in self._plan.rows_from.get(berth, ()))
+        return any(self._plan.way_taken(row, move) for row in rows)
+
+    @cached_property
+    def _passing(self) -> defaultdict[str, set[Row]]:
+        """Signal -> the rows that take a description past it, and not into its berth."""
+        posts = self._plan.signalling.rails.posts
+        passing = defaultdict(set)
+        for row in self._unusual:
+            for move in self._plan.moves_from(row.source):
+                for at in (self._plan.way_taken(row, move) & posts.keys()) - {move.path[0]}:
+                    passing[posts[at].name].add(row)
+        return passing

@@ -12,6 +12,14 @@ JUNCTION = """\
 >-AA-[0001]:-AB-[0003]:-AC-[0005]:-+AD-:-AE-[0007]:-AF-[0011]->
                                   (21)
 """
+# Two dead ends behind one signal.
+FAN = """\
+          1>         (1)
+<-AA-[0001]:-AB-:--AC-+-:-SA---|
+                <2     \\
+                        -:-SB--|
+"Sidings"
+"""
 
 
 def derive(folder, picture, *options, status=0):

@@ -138,13 +138,8 @@ def _berths_in(entries: Iterable[Entry]) -> set[str]:
 
 def _moves_made(plan: RowsOnPlan, entry: Entry) -> list[Move]:
     """The moves that a derived row is the step of. A ripple has none."""
-    return [
-        move
-        for row in entry.sense.rows
-        for move in plan.moves_from(row.source)
-        if row.target == move.target and (row.trigger or not entry.in_force)
-        if plan.way_taken(row, move)
-    ]
+    rows = (row for row in entry.sense.rows if row.trigger or not entry.in_force)
+    return [move for row in rows for move in plan.moves_stepped(row)]
 
 
 def _reports_the_same(theirs: Entry, new: Entry, location: str) -> bool:

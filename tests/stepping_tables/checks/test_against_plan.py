@@ -7,7 +7,7 @@ from stepping_tables.checks.rows_on_plan import RowsOnPlan
 from stepping_tables.checks.uncovered_moves import uncovered_moves
 from stepping_tables.loading import BUNDLED, load_area
 from tests.kit.areas import write_area
-from tests.kit.derived import JUNCTION
+from tests.kit.derived import FAN, JUNCTION, derive, rows_of
 from tests.kit.findings import causes
 
 TABLE = "1,3,AB\n3,5,AC\n5,7,AD,,,21N\n5,9,AD,,,21R\n7,11,AF\n"
@@ -110,6 +110,12 @@ def test_a_run_round_may_reverse_at_a_signal_with_no_berth(tmp_path):
     assert "from signal 3 to the buffer stop: add one from 0003 to CLEAR OUT" in cause
 
 
+def test_a_train_may_leave_a_siding_past_a_stop_board(tmp_path):
+    derive(tmp_path / "area", FAN.replace(" 1>", "~1>").replace("<2 ", "<~2"))
+    assert any(row.startswith("SB ") for row in rows_of(tmp_path / "area/steps.csv"))
+    assert causes(tmp_path / "area") == []
+
+
 def test_a_break_in_the_line_is_the_only_warning(tmp_path):
     assert about_the_plan(tmp_path, TABLE, JUNCTION.replace("-AC-", "- AC")) == []
 
@@ -128,6 +134,9 @@ def test_the_warnings_are_capped(tmp_path):
     )
     assert len(lacking) == MAX_WARNINGS + 1
     assert lacking[-1].startswith("and 9 more signals")
+    wrong = about_the_plan(tmp_path, "\n".join(f"{n},{n + 1},T101" for n in numbers[:-1]), picture)
+    assert len(wrong) == MAX_WARNINGS + 1
+    assert wrong[0].startswith("and more rows")
 
 
 def test_every_step_of_the_demo_is_missed_if_it_is_deleted():
