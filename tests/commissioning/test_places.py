@@ -5,7 +5,7 @@ import pytest
 from describer import load_area
 from describer.commissioning.places import finding
 from stepping_tables.loading import BUNDLED
-from tests.kit.derived import JUNCTION, derive, rows_of
+from tests.kit.derived import FAN, JUNCTION, derive, rows_of
 
 LINE = """\
           1>         3>         5>
@@ -124,6 +124,16 @@ def test_an_entry_at_a_platform_reports_where_its_train_came_from_first(tmp_path
     assert reported(tmp_path, f'"From Carr"\n{LINE}  ###1### "Brook"') == [
         "0001 0003 CARR depart -15 Carr",
         "0001 0003 BROOK depart 1 0 Brook",
+    ]
+
+
+def test_platforms_behind_one_signal_each_have_a_departure(tmp_path):
+    places = "place END platform 1 on SA\nplace END platform 2 on SB"
+    assert reported(tmp_path, FAN + places) == [
+        "0001 SA END arrive 1 15",
+        "0001 SB END arrive 2 15",
+        "SA 0002 END depart 1 0",
+        "SB 0002 END depart 2 0",
     ]
 
 

@@ -40,12 +40,9 @@ def reports_for(signalling: Signalling, steps: Collection[Step]) -> DrawnReports
     places, doubts = places_in(signalling)
     calls = _Calls(signalling, places)
     ways: defaultdict[Step, list[list[_Call]]] = defaultdict(list)
-    for move in signalling.moves:
-        assert move.start
-        for stand in filter(None, (move.start, signalling.stands.other_end(move.start))):
-            for berth in stand.berths:
-                if (berth, move.target) in steps:
-                    ways[berth, move.target].append(calls.on(move, stand))
+    for step, way in calls.of_steps():
+        if step in steps:
+            ways[step].append(way)
     points = [point for step, each in ways.items() for point in _common_points(step, each)]
     doubts += _unreported(places, points)
     return DrawnReports(points, dict(calls.labels()), doubts)
@@ -66,16 +63,37 @@ class _Calls:
         for move in (*signalling.moves, *signalling.ways_in.values()):
             if move.end and (stop := self._stopping_place(move)):
                 self._stands_at.setdefault(move.end.signal, stop)
+        # The same for each berth at the end of a line, which is not at a signal.
+        self._ends_at = {
+            move.target: stop
+            for move in signalling.moves
+            if not move.end and (stop := self._stopping_place(move))
+        }
         for stand in signalling.stands.by_signal.values():
             if behind := self._along(stand.rear):
                 self._stands_at.setdefault(stand.signal, behind[0])
 
-    def on(self, move: Move, stand: Stand) -> list[_Call]:
-        """The calls of a train that makes a move, with its description in a berth of `stand`."""
-        assert move.start
-        left = self._stands_at.get(move.signal) or self._stands_at.get(stand.signal)
+    def of_steps(self) -> Iterator[tuple[Step, list[_Call]]]:
+        """Yields each step that a table could have for a move, with the calls that it shows."""
+        signalling = self._signalling
+        for move in signalling.moves:
+            stand = move.start
+            assert stand
+            ends = filter(None, (stand, signalling.stands.other_end(stand)))
+            here = next(filter(None, (self._stands_at.get(end.signal) for end in ends)), None)
+            for berth in stand.berths:
+                yield (berth, move.target), self._way_in(stand, here) + self._on(move, here)
+            for berth, _ in signalling.turnings(stand):
+                siding = self._ends_at.get(berth)
+                yield (berth, move.target), self._on(move, siding or here)
+                # From a siding, a description may go first to the signal's berth as that clears.
+                if siding and not (here and here.location == siding.location):
+                    yield (berth, move.source), [_Call(siding, "depart", 0)]
+
+    def _on(self, move: Move, left: Place | None) -> list[_Call]:
+        """The calls of a train that makes a move, and was standing at the place `left`."""
         reached = self._stopping_place(move)
-        calls = self._way_in(stand, left) if stand is move.start else []
+        calls = []
         # A train that only draws forward within a station has not left it.
         is_within = left and reached and left.location == reached.location
         if left and not is_within:
@@ -91,9 +109,7 @@ class _Calls:
 
     def labels(self) -> Iterator[tuple[str, str]]:
         """Yields each berth that is at a place, with its label."""
-        for move in self._signalling.moves:
-            if not move.end and (place := self._stopping_place(move)):
-                yield move.target, _label(place, "To")
+        yield from ((berth, _label(place, "To")) for berth, place in self._ends_at.items())
         for signal, place in self._stands_at.items():
             for berth in self._signalling.stands.by_signal[signal].berths:
                 yield berth, _label(place, "From")
