@@ -64,8 +64,16 @@ class Plan:
             for way in self.ways_into.get(other, ())
             if not way.is_ripple
         )
-        # The berths that no way leads to, where a train that has been seen cannot hide.
-        self.whole_entries = {b for b in berths if b not in self.arrivals and all(standing[b])}
+        # The berths that no way leads to, where a train that has been seen cannot hide. On a single
+        # line, what is seen there may be a train that is leaving.
+        run_over = {key for way in ways if way.is_drawn for key in way.tracks}
+        self.whole_entries = {
+            berth
+            for berth in berths
+            if berth not in self.arrivals
+            and all(standing[berth])
+            and run_over.isdisjoint(standing[berth])
+        }
         # Berths where one train may stand behind another: a ripple that only waits for room.
         ripples = [way for way in ways if way.is_ripple and not way.other_conditions]
         self.permissive = {berth for way in ripples for berth in (way.source, way.target)}
