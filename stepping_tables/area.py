@@ -101,9 +101,7 @@ class Area:
     @cached_property
     def plan(self) -> Plan:
         """What lies next to what. It is made when it is first needed."""
-        has_list = self.drawing and self.drawing.legend.routes
-        moves = self.signalling.moves if has_list and self.signalling else ()
-        return Plan(self.rows, self.inputs, self._drawn, moves)
+        return Plan(self.rows, self.inputs, self._drawn, self.signalling)
 
     @cached_property
     def digest(self) -> str:

@@ -61,12 +61,11 @@ class _Drafter:
         yield from (DraftRow(*pair) for pair in pairwise(stand.filling_order[::-1]))
         signalling = self._signalling
         other = signalling.stands.other_end(stand)
-        for turning in signalling.turnings(stand) if signalling.tells_direction(stand) else ():
+        if other and signalling.tells_direction(stand):
             when = [f"SIGNAL {cell_name('signal', stand.signal)} OFF"]
-            if other and other.signal in signalling.ways_in and is_named(other.track):
+            if other.signal in signalling.ways_in and is_named(other.track):
                 when.append(_occupied(other.track))  # or it could take one that is still to come
-            points = _points_cell(turning.lies)
-            yield DraftRow(turning.berth, stand.berths[0], points=points, when=" AND ".join(when))
+            yield DraftRow(other.berths[0], stand.berths[0], when=" AND ".join(when))
 
     def _steps(self, stand: Stand, move: Move) -> Iterator[DraftRow]:
         """A move's step, from each berth that its train could be in."""
@@ -74,6 +73,7 @@ class _Drafter:
         step = self._step(stand, move)
         is_unsure = not signalling.tells_direction(stand)
         rivals = signalling.rival_berths(move) if is_unsure else []
+        turnings = signalling.turnings(stand)
 
         def row_from(berth: str, clear: Sequence[str], *, is_only_one: bool) -> DraftRow:
             when = [] if is_only_one and not rivals else [_berth_is(berth, "BUSY")]
@@ -85,9 +85,9 @@ class _Drafter:
         # Trains leave a dead end last in, first out. Elsewhere they ripple up to the signal.
         berths = stand.berths if stand.starts_at == "buffer" else stand.berths[:1]
         for place, berth in enumerate(berths, 1):
-            yield row_from(berth, berths[:place], is_only_one=place == len(berths))
+            yield row_from(berth, berths[:place], is_only_one=place == len(berths) and not turnings)
         # Nothing shows that a train has turned back until it goes, so the others are ruled out.
-        for turning in signalling.turnings(stand) if is_unsure else ():
+        for turning in turnings:
             if signalling.can_turn(turning, move):
                 row = row_from(turning.berth, [stand.berths[0], *rivals], is_only_one=False)
                 row.points = " & ".join(filter(None, [_points_cell(turning.lies), row.points]))

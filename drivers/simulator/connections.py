@@ -21,13 +21,11 @@ def connections_of(
 
 
 def both_way_berths(signalling: Signalling) -> Iterator[tuple[str, ...]]:
-    """The berths at the two ends of each stretch where a train can turn back, sidings too."""
+    """The berths at the two ends of each stretch where a train can turn back."""
     for stand in signalling.stands.by_signal.values():
         other = signalling.stands.other_end(stand)
         if other and stand.berths < other.berths:
             yield stand.berths + other.berths
-        elif not other:
-            yield from ((each.berth, *stand.berths) for each in signalling.turnings(stand))
 
 
 def timing_of(
@@ -97,7 +95,7 @@ class _Joiner:
             if rivals := self._drawn.rival_berths(move):
                 berths.update((move.source, *rivals))
         for move in signalling.ways_in.values():
-            if move.ends_at == "buffer" or (move.end and signalling.stands.other_end(move.end)):
+            if move.way_back or (move.end and signalling.turnings(move.end)):
                 berths.add(move.target)
         return berths
 
@@ -122,9 +120,16 @@ class _Joiner:
         signalling = self._signalling
         lies = tuple(lie for lie in way.lies if is_named(lie.points))
         points = tuple((lie.points, lie.lie) for lie in way.lies)
+        back_over = way.tracks[1:]
         for route in self._routes_from[way.stand.signal]:
             onward = self._drawn.moves[route.name]
             is_in_berth = move.target in way.stand.berths
             if is_in_berth or signalling.can_turn(Turning(move.target, lies), onward):
-                lead_in = way.tracks[1:] + route.lead_in
-                yield Step(replace(route, lead_in=lead_in, points=points + route.points), True)
+                # The points behind are kept as they are, for they say which siding it has left.
+                back = replace(
+                    route,
+                    lead_in=back_over + route.lead_in,
+                    points=points + route.points,
+                    locks=(*way.tracks, *route.locks),
+                )
+                yield Step(back, reverses=True)

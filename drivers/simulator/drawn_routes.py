@@ -155,7 +155,7 @@ class DrawnRoutes:
         """True of a signal on plain one-way line, where no other train could be signalled."""
         signalling = self._signalling
         is_plain = not (move.lies or signalling.shares_track(move) or stand.post.is_board)
-        is_one_way = stand.starts_at in ("edge", "other")
+        is_one_way = stand.starts_at in ("edge", "other") and not signalling.turnings(stand)
         return is_plain and is_one_way and signalling.step_track(move) == move.tracks[0]
 
     def _locks(self, move: Move) -> tuple[str, ...]:

@@ -1,6 +1,5 @@
 """Follows the rails of a drawing from berth to berth, to find all that a way passes."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -8,8 +7,8 @@ from typing import NamedTuple
 from stepping_tables.diagrams.model import Diagram, Heading
 from stepping_tables.names import key_of, opposite
 from stepping_tables.plan.drawn_paths import MAX_PATHS, PathFinder, Run, Setting
-from stepping_tables.plan.moves import Move
 from stepping_tables.plan.rails import Rails, is_named
+from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.ways import Way
 from stepping_tables.steps.conditions import Test
 
@@ -24,7 +23,15 @@ class DrawnWay(NamedTuple):
 class DrawnWays:
     """Finds, in one drawing, the paths that the rows of a table stand for."""
 
-    def __init__(self, diagram: Diagram, moves: Iterable[Move]) -> None:
+    def __init__(self, diagram: Diagram, signalling: Signalling | None) -> None:
+        moves = signalling.moves if signalling else []
+        ways_in = signalling.ways_in.values() if signalling else []
+        self._approaches = {move.target: move.tracks for move in ways_in}
+        self._dead_ends = {
+            move.target: move.way_back.tracks[::-1]
+            for move in moves
+            if move.way_back and move.end and move.ends_at == "buffer"
+        }
         # A listed route's key -> how its points lie.
         self._listed = {
             key_of("route", route): {(lie.points, lie.lie) for lie in move.lies}
@@ -44,6 +51,15 @@ class DrawnWays:
     def track_under(self, berth: str) -> str:
         """The key of the track that a berth is drawn on, or "" if there is none."""
         return self._track(self._under[berth]) if berth in self._under else ""
+
+    def tracks_around(self, berth: str) -> list[str]:
+        """The keys of a berth's track, with those from an edge up to it or on to a buffer stop."""
+        before, beyond = self._approaches.get(berth, ()), self._dead_ends.get(berth, ())
+        keys = [
+            [key_of("track", name) for name in names if is_named(name)]
+            for names in (before, beyond)
+        ]
+        return list(dict.fromkeys([*keys[0], self.track_under(berth), *keys[1]]))
 
     def complete(self, way: Way) -> list[DrawnWay]:
         """The way as it is drawn, once for each path that fits it. Empty if none does."""

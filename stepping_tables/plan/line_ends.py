@@ -28,6 +28,11 @@ class LineEnds:
         """The moves, each with its target and any way back."""
         ways_back = {move: way for move in self._moves if (way := self.way_back(move))}
         sidings = self._sidings(ways_back)
+        # A train that came into a siding some other way has the same berth, and the same way out.
+        first_at = {move.path[-1]: move for move in reversed(sidings)}
+        for move in self._moves:
+            if move not in sidings and (first := first_at.get(move.path[-1])):
+                sidings[move], ways_back[move] = sidings[first], ways_back[first]
         ended = {move: self.at_its_signal(move) for move in self._moves if move not in sidings}
         open_ended = [move for move, with_end in ended.items() if not with_end.end]
         names = {move: _end_name(move) for move in open_ended}

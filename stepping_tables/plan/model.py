@@ -9,7 +9,7 @@ from stepping_tables.diagrams.model import Diagram
 from stepping_tables.names import split_key
 from stepping_tables.plan.adjacency import adjacency_of
 from stepping_tables.plan.drawn_ways import DrawnWays
-from stepping_tables.plan.moves import Move
+from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.ways import Way, ways_of_row
 from stepping_tables.steps.conditions import AllOf, tests_in
 from stepping_tables.steps.rows import Row
@@ -30,11 +30,11 @@ class Plan:
         rows: Sequence[Row],
         inputs: Iterable[str],
         drawn: Diagram | None,
-        moves: Iterable[Move] = (),
+        signalling: Signalling | None = None,
     ) -> None:
         # Only a drawing says which track circuits meet.
         self.adjacency = adjacency_of(drawn) if drawn else None
-        self._drawing = DrawnWays(drawn or Diagram(), moves)
+        self._drawing = DrawnWays(drawn or Diagram(), signalling)
         signals = {name for kind, name in map(split_key, inputs) if kind == "signal"}
         # Berth -> the tracks that a train can be on short of its next step. "" is rail with none.
         before_step: defaultdict[str, list[str]] = defaultdict(list)
@@ -138,8 +138,8 @@ class Plan:
 
     def _standing(self, berth: str, before_step: list[str]) -> list[str]:
         """The tracks from a berth to its steps. With no way out, a train may be anywhere beyond."""
-        under = self._drawing.track_under(berth)
-        return [under, *before_step] if berth in self.ways_from else [under, ""]
+        around = self._drawing.tracks_around(berth)
+        return [*around, *before_step] if berth in self.ways_from else [*around, ""]
 
     def _joined_by_ripples(self, berth: str) -> tuple[str, ...]:
         """A berth, and those one ripple away from it."""

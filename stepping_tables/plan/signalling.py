@@ -30,7 +30,7 @@ class Signalling:
             for stand in self.stands.by_signal.values()
             for path, naming in paths.by_signal[stand.signal].items()
         ]
-        self._ends = LineEnds(self.rails, self.stands, [m for m in moves if not self._is_unseen(m)])
+        self._ends = LineEnds(self.rails, self.stands, list(self._seen(moves)))
         self.moves = list(self._told_apart(self._ends.moves()))
         # Signal -> the way in from an edge, for a train whose description starts in its berth.
         self.ways_in = self._ways_in(paths)
@@ -95,9 +95,12 @@ class Signalling:
         return [rival for rival in rivals if own.isdisjoint(at.piece for at in rival.path)]
 
     def turnings(self, stand: Stand) -> list[Turning]:
-        """The other end of a signal's both-way stretch, or else the sidings behind it."""
+        """The sidings behind a signal, or the other end of its both-way stretch.
+
+        The second is left out if a ripple can bring its description here, as the signal clears.
+        """
         other = self.stands.other_end(stand)
-        if other and other.berths != stand.berths:
+        if other and other.berths != stand.berths and not self.tells_direction(stand):
             return [Turning(other.berths[0])]
         return list(self._sidings[stand.signal])
 
@@ -117,10 +120,16 @@ class Signalling:
         crosses = any(self.rails.pieces[at.piece].crosses for at in move.path)
         return crosses or any(len(self._over[track]) > 1 for track in move.tracks)
 
-    def _is_unseen(self, move: Move) -> bool:
-        """True of a shunt past a board that never leaves the track that it started on."""
-        assert move.start
-        return move.start.post.is_board and move.ends_at == "buffer" and not self.step_track(move)
+    def _seen(self, moves: list[Move]) -> Iterator[Move]:
+        """Leaves out the moves in which a description would have nowhere else to go."""
+        for move in moves:
+            assert move.start
+            post = move.start.post
+            if move.end is move.start:
+                words = f"a line leads from signal {post.name} round to itself: add one on the way"
+                self.doubts.append(Doubt(self.drawing.lines[post.y], words))
+            elif not (post.is_board and move.ends_at == "buffer") or self.step_track(move):
+                yield move  # it is not a shunt that never leaves its track
 
     def _told_apart(self, moves: list[Move]) -> Iterator[Move]:
         """Leaves out each move that only unnamed points tell from a straighter one."""
