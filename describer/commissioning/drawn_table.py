@@ -74,9 +74,11 @@ class _Drafter:
         is_unsure = not signalling.tells_direction(stand)
         rivals = signalling.rival_berths(move) if is_unsure else []
         turnings = signalling.turnings(stand)
+        # With no signal to go by, any train on a shared line could fire it.
+        is_shared = bool(turnings) or (is_unsure and signalling.shares_track(move))
 
         def row_from(berth: str, clear: Sequence[str], *, is_only_one: bool) -> DraftRow:
-            when = [] if is_only_one and not rivals else [_berth_is(berth, "BUSY")]
+            when = [] if is_only_one else [_berth_is(berth, "BUSY")]
             when += [_berth_is(other, "CLEAR") for other in dict.fromkeys(clear) if other != berth]
             if berth in rivals and is_named(stand.track):
                 when.append(_occupied(stand.track))  # or it could be a train on its way in
@@ -85,7 +87,9 @@ class _Drafter:
         # Trains leave a dead end last in, first out. Elsewhere they ripple up to the signal.
         berths = stand.berths if stand.starts_at == "buffer" else stand.berths[:1]
         for place, berth in enumerate(berths, 1):
-            yield row_from(berth, berths[:place], is_only_one=place == len(berths) and not turnings)
+            yield row_from(
+                berth, berths[:place], is_only_one=place == len(berths) and not is_shared
+            )
         # Nothing shows that a train has turned back until it goes, so the others are ruled out.
         for turning in turnings:
             if signalling.can_turn(turning, move):

@@ -11,7 +11,7 @@ from stepping_tables.diagrams.pieces import Pieces
 from stepping_tables.diagrams.points import mark_legs, name_points
 from stepping_tables.diagrams.rails import CROSS
 from stepping_tables.diagrams.signal_posts import SignalPlacer
-from stepping_tables.diagrams.sketch import Sketch
+from stepping_tables.diagrams.sketch import UNREPORTED, Sketch
 from stepping_tables.diagrams.track_circuits import name_tracks
 from stepping_tables.findings import FileReport
 
@@ -39,6 +39,7 @@ class DiagramBuilder:
         diagram.signals = SignalPlacer(sketch, mistakes, lacking_joints).place(pieces)
         diagram.routes = self._route_lines(routes, set(diagram.signals))
         LooseEnds(sketch, diagram, mistakes).report(lost_points, clashes)
+        _forget_unreported_points(diagram)
         if not mistakes.errors:  # or a name that is there might not have been read as meant
             check_legend_names(sketch, self._report)
         return diagram
@@ -70,3 +71,10 @@ class DiagramBuilder:
             if signal and signal in signals:
                 route_lines[route] = RouteLine(signal)
         return route_lines
+
+
+def _forget_unreported_points(diagram: Diagram) -> None:
+    """Leaves the points that are marked (?) with no name, for there is no such input."""
+    for piece in diagram.pieces:
+        piece.points = "" if piece.points == UNREPORTED else piece.points
+        piece.needs = [need for need in piece.needs if need[0] != UNREPORTED]

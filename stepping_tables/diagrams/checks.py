@@ -26,6 +26,9 @@ def _check_berths(
     shown: set[str | None] = set()
     hints = Hints()
     for window in diagram.windows:
+        if window.piece is not None:  # the area has it, and it was not drawn
+            shown.add(window.berth)
+            continue
         at = lines[window.y], window.x
         berth = berths.get(window.berth)
         if berth is None:

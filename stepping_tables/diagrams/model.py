@@ -51,7 +51,7 @@ class BerthWindow(Struct):
     width: int
     berth: str
     position: int = 1  # 2 and 3 show the trains queued behind the one in an entry
-    piece: int | None = None  # the track that it is on, if it is shown beside that and not in it
+    piece: int | None = None  # the track that it is on, if the drawing left it out
 
 
 class SignalPost(Struct):

@@ -15,6 +15,7 @@ from stepping_tables.names import berth_name, input_name
 
 MAX_WIDTH: Final = 2000
 MAX_HEIGHT: Final = 1000
+UNREPORTED: Final = "?"  # in place of the name of points that nothing reports
 MAX_UNREAD: Final = 200  # parts that make no sense
 
 _NAME = r"(?:[A-Za-z0-9][A-Za-z0-9_.]*|\{[^{}]+\})"

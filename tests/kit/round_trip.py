@@ -38,8 +38,7 @@ def parsed(text):
 
 def assert_same_railway(network, text):
     diagram, _ = parsed(text)
-    names = {node.name for node in network.nodes.values()}
-    wanted, drawn = _network_ways(network), _diagram_ways(diagram, names)
+    wanted, drawn = _network_ways(network), _diagram_ways(diagram)
     missing = Counter(way[:2] for way in wanted.values()) - Counter(w[:2] for w in drawn.values())
     assert not missing, f"not drawn: {list(missing)}"
     assert _surroundings(drawn) == _surroundings(wanted)
@@ -126,7 +125,7 @@ def _track_over(network, port):
     return [own or other]
 
 
-def _diagram_ways(diagram, points_names):
+def _diagram_ways(diagram):
     """A port is a piece, one side of it, and the number of a leg on that side."""
     pieces = diagram.pieces
     signals = {
@@ -159,9 +158,8 @@ def _diagram_ways(diagram, points_names):
             others = [[each] for each in toe_first]
             if piece.crosses:
                 sort, others = ("diamond",), [others[1 - number], nodes[piece.crosses[0]]]
-            elif piece.points:
-                name = piece.points if piece.points in points_names else ""  # it was made up
-                sort = "points", name, PORTS["points"][number]
+            elif len(ports) == len(PORTS["points"]):
+                sort = "points", piece.points, PORTS["points"][number]
             else:
                 sort = ("buffer" if piece.shape == "|" else "edge",)
             ways[port] = Way(sort, *follow(*port), others)

@@ -142,7 +142,7 @@ def test_a_stop_board_ends_a_route_but_is_no_input(board, name):
     assert [post.is_board for post in map(diagram.signals.get, ("1", name, "6"))] == [0, 1, 1]
     assert run_from(diagram, "1") == "B"
     assert [name for kind, name in diagram.inputs() if kind == "signal"] == ["1"]
-    assert adjacency_of(diagram).signals == {("A", "B"): "1"}
+    assert adjacency_of(diagram).signals == {("A", "B"): "1", ("B", "C"): name, ("D", "C"): "6"}
 
 
 @pytest.mark.parametrize("picture", ["-A-=-B-", "X", "-A-:-B-\n ="])

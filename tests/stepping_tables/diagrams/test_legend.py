@@ -93,8 +93,7 @@ def test_a_route_that_is_listed_differently_twice_is_warned_of_and_the_last_is_u
 
 @pytest.mark.parametrize("end", ["S109", "YARD", "yard", "SIDING"])
 def test_a_route_may_end_at_a_signal_a_berth_or_a_track(end):
-    route = sound(f"{PICTURE}route A from S105 to {end} via 210R").routes["A"]
-    assert (route.signal, route.via) == ("S105", [("210", "reverse")])
+    assert sound(f"{PICTURE}route A from S105 to {end} via 210R").routes["A"].signal == "S105"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Makes rightward lines into parts and links, and notes how the source arranges them."""
 
 from collections import defaultdict
-from itertools import count
 from typing import Final, cast
 
 from describer.commissioning.layouts.drawing.graph import (
@@ -19,6 +18,7 @@ from describer.commissioning.layouts.drawing.graph import (
 from describer.commissioning.layouts.drawing.lines import Line, Step
 from describer.commissioning.layouts.drawing.spacing import Spacing
 from describer.commissioning.layouts.network import Network, Port
+from stepping_tables.diagrams.sketch import UNREPORTED
 from stepping_tables.names import berths_named_after
 
 # Where a line ends, the loader shows a berth in this many columns.
@@ -72,8 +72,6 @@ class PartMaker:
         for signal in network.signals:
             berth = berths[signal.name].ljust(inside)
             self._posts[signal.port].append(Post(signal.name, signal.is_board, berth))
-        taken = {node.name for node in network.nodes.values()}
-        self._spare_names = (f"P{number}" for number in count(1) if f"P{number}" not in taken)
 
     def make(self, lines: list[Line]) -> list[Part]:
         for line in lines:
@@ -120,7 +118,7 @@ class PartMaker:
             return self._add("connector", step.end, step.end_at, name), Arm(link)
         if port.node not in self._at_node:
             node = self._network.nodes[port.node]
-            name = node.name or (next(self._spare_names) if node.kind == "points" else "")
+            name = node.name or (UNREPORTED if node.kind == "points" else "")
             kind = "bridge" if port.node in self._bridges else cast(Kind, node.kind)
             self._at_node[port.node] = self._add(kind, port, step.start_at, name)
         self._seen_from[port] = line

@@ -71,10 +71,10 @@ def test_points_whose_reverse_leg_is_level_are_marked():
     assert "(~1)" in drawn(railway)
 
 
-def test_points_with_no_name_are_given_one_that_is_free():
+def test_points_with_no_name_are_marked_as_unreported():
     railway = station()
-    railway.nodes["1"].name, railway.nodes["2"].name = "", "P1"
-    assert "(P2)" in drawn(railway)
+    railway.nodes["1"].name = ""
+    assert "(?)" in drawn(railway)
 
 
 def test_a_slip_that_is_made_of_separate_points_is_drawn_whole():
