@@ -38,8 +38,8 @@ def commands(command=None, path=()):
 
 def test_the_tutorial(tmp_path, monkeypatch, start_service):
     monkeypatch.chdir(tmp_path)
-    for language, note, body in blocks(PAGES[ROOT / "docs" / "tutorial.md"], "csv|console"):
-        if language == "csv":
+    for language, note, body in blocks(PAGES[ROOT / "docs" / "tutorial.md"], "csv|text|console"):
+        if language != "console":
             Path(note).parent.mkdir(exist_ok=True)
             Path(note).write_text(body)
             continue

@@ -107,14 +107,20 @@ class DemoFeed:
         return self._catch_up_time or wall_clock()
 
     def load_timetable(self, scratch: Path, location: str) -> None:
-        """Loads the railway's timetable into a database, by way of a file in `scratch`."""
+        """Loads the timetable that the trains keep into a database, using `scratch` if need be.
+
+        The service would load the area's own, but too late for the trains of the head start.
+        """
         if self._traffic.booked:
-            return  # the service loads the area's own
-        path = scratch / "timetable.csv"
-        with path.open("w", newline="", encoding="utf-8") as file:
-            write_timetable(self._railway.layout, file)
+            settings = self._own.settings
+            paths = self._traffic.timetables
+            options = ImportOptions(zone=settings.zone.key, encoding=settings.encoding)
+        else:
+            paths, options = [scratch / "timetable.csv"], ImportOptions()
+            with paths[0].open("w", newline="", encoding="utf-8") as file:
+                write_timetable(self._railway.layout, file)
         with closing(Timetables(location)) as store:
-            import_files(store, [path], ImportOptions())
+            import_files(store, paths, options)
 
     def welcome(self, url: str) -> str:
         """Returns the line that the console opens with."""

@@ -20,6 +20,17 @@ from stepping_tables.loading import BUNDLED
 from stepping_tables.names import area_id
 
 _MAX_ID_LENGTH: Final = 16
+# The tutorial's own file gives the whole railway, so its trains would not follow an edited drawing.
+_STARTER_RAILWAY: Final = """\
+# The simulated railway is made from diagram.txt. This holds only what differs, and may be removed.
+
+[trains]
+metres = 100
+mph = 60
+
+[tracks]
+# AB = { metres = 800, mph = 40 }
+"""
 
 
 def id_for(folder: Path, chosen: str | None) -> str:
@@ -78,17 +89,18 @@ def starter_files(identifier: str, name: str) -> dict[str, bytes]:
     tutorial = BUNDLED / "tutorial"
     paths = (path for path in tutorial.rglob("*") if path.is_file())
     files = {path.relative_to(tutorial).as_posix(): path.read_bytes() for path in paths}
+    files["railway.toml"] = _STARTER_RAILWAY.encode()
     files["area.toml"] = (
         f'id = "{identifier}"\nname = {json.dumps(printable(name), ensure_ascii=False)}\n\n'
         '# When a train has gone without its description: "automatic", "offer" or "off".\n'
         'recovery = "automatic"\n\n'
         "# Beside this file:\n"
-        "#   steps.csv     the stepping table: start here\n"
+        "#   steps.csv     the stepping table\n"
         "#   berths.csv    labels, and which berths are entries and exits\n"
-        "#   diagram.txt   the panel; remove it, and one is laid out from the table\n"
+        "#   diagram.txt   the railway and its panel: start here, then `describer derive`\n"
         "#   scenarios/    for `describer test`\n"
         "#   events.csv    a log for `describer replay`\n"
-        "#   railway.toml  simulated trains for `describer demo`\n\n"
+        "#   railway.toml  lengths and speeds for `describer demo`\n\n"
         "# To connect an interlocking:\n"
         '# [[feeds]]\n# type = "jmri"\n# url = "ws://127.0.0.1:12080/json/"\n'
     ).encode()

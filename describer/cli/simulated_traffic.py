@@ -31,6 +31,7 @@ class Traffic:
     area: Area
     layout: Layout
     booked: BookedTrains | None = None
+    timetables: Sequence[Path] = ()  # the files that `booked` came from
 
     def railway(
         self, start: datetime, end: datetime, seed: int, faults: Faults | None = None
@@ -64,9 +65,10 @@ class Traffic:
         return begin, begin + length
 
     def tell_of_missing_trains(self, railway: Railway) -> None:
-        if self.booked and (names := list(self.booked.not_run)):
+        if self.booked and (names := list(self.booked.not_kept)):
             trains = counted(len(names), "train")
-            print_stderr(f"{trains} not run, for no line leads to their places: {some_of(names)}")
+            why = "no line leads to one of its places, or its description cannot be keyed"
+            print_stderr(f"{trains} cannot run as booked ({some_of(names)}): {why}")
         if self.booked and railway.journeys_cancelled:
             trains = counted(railway.journeys_cancelled, "train")
             print_stderr(f"{trains} cancelled, for too many were waiting to come in")
@@ -98,7 +100,7 @@ def simulated_traffic(
             from describer.offline.unloaded_timetables import own_timetables, unloaded_timetables
 
             findings += [] if timetables else unloaded_timetables(folder, area)
-            files = timetables or own_timetables(area)
+            traffic.timetables = files = timetables or own_timetables(area)
             try:
                 store = stack.enter_context(temporary_timetables(files, [area], dates, encoding))
                 traffic.booked = BookedTrains(layout, area, store) if store else None

@@ -61,7 +61,7 @@ class _Trip(NamedTuple):
 
 
 class BookedTrains:
-    """An area's timetable as journeys. `not_run` names the workings that have no way to go."""
+    """An area's timetable as journeys. `not_kept` names the trains that cannot run as booked."""
 
     def __init__(self, layout: Layout, area: Area, store: ScheduleStore) -> None:
         self._layout = layout
@@ -73,7 +73,7 @@ class BookedTrains:
         self._path_for = cache(lambda itinerary: path_for(itinerary, layout))
         # Track -> the times between which a train is to stand on it.
         self._standing: defaultdict[str, list[tuple[datetime, datetime]]] = defaultdict(list)
-        self.not_run: dict[str, None] = {}
+        self.not_kept: dict[str, None] = {}
 
     def first_time(self, start: datetime, end: datetime) -> datetime | None:
         """When the first train is due in the area, between two times."""
@@ -129,7 +129,7 @@ class BookedTrains:
         try:
             description = typed_description(working.description_at(first))
         except ValueError:
-            self.not_run[working.description or working.uid] = None
+            self.not_kept[working.description or working.uid] = None
             return None
         calls = tuple(call for _, call in inside)
         itinerary = Itinerary(
@@ -159,7 +159,7 @@ class BookedTrains:
     ) -> BookedJourney | None:
         """The journey of the train that runs this trip, and then each one that it forms."""
         if (path := self._path(first, _formed_by(first, trips, taken))) is None:
-            self.not_run[first.description] = None
+            self.not_kept[first.description] = None
             return None
         start = path[0].at
         assert isinstance(start, Start)
@@ -169,6 +169,9 @@ class BookedTrains:
         while True:
             taken.add(trip.working.key)
             legs += self._legs(trip, path)
+            made = {call for _, timings in self._timings(trip, path) for _, call in timings}
+            if len(made) < len(trip.calls):
+                self.not_kept[trip.description] = None
             last = path[-1].at
             assert isinstance(last, Step)
             if last.route.name in self._layout.connections.exits:

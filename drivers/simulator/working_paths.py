@@ -14,6 +14,7 @@ _REVERSAL: Final = 30
 _WRONG_PLATFORM: Final = 100
 _WRONG_ENTRY: Final = 200
 _TAKEN_PLATFORM: Final = 400
+_FROM_NOWHERE: Final = 800  # it is put on the track, though it should have come in
 _MISSED_CALL: Final = 1000
 _ENDS_SHORT: Final = 3000  # it is lifted, though it should have left the area
 
@@ -77,11 +78,12 @@ class _Search:
         for start, steps in self._layout.connections.starts.items():
             cost = _WRONG_ENTRY if itinerary.entry not in ("", start.berth) else 0
             cost += _TAKEN_PLATFORM * (start.way_in.tracks[-1] in itinerary.taken)
-            if not start.is_placed:
-                yield cost, Progress(start, 0)
-            elif any(self._is_timed(step, origin, "depart") for step in steps):
-                extra = _PUT_ON_THE_TRACK if itinerary.starts_here else _MISSED_CALL
-                yield cost + extra, Progress(start, 0)
+            if start.is_placed:
+                is_at_origin = any(self._is_timed(step, origin, "depart") for step in steps)
+                cost += (
+                    _PUT_ON_THE_TRACK if is_at_origin and itinerary.starts_here else _FROM_NOWHERE
+                )
+            yield cost, Progress(start, 0)
 
     def onward(self, progress: Progress) -> Iterator[tuple[float, Progress]]:
         itinerary = self._itinerary

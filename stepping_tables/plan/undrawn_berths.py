@@ -10,7 +10,6 @@ from stepping_tables.diagrams.model import BerthWindow, Diagram, Heading, Piece
 from stepping_tables.plan.signalling import Signalling
 
 _LEAST_WIDTH: Final = 6  # for a description and its brackets
-_ROWS_BESIDE: Final = (1, -1, 2, -2)
 
 
 def with_berths_shown(signalling: Signalling, berths: Collection[str]) -> Diagram:
@@ -21,8 +20,8 @@ def with_berths_shown(signalling: Signalling, berths: Collection[str]) -> Diagra
     diagram = signalling.drawing.diagram
     room = _Room(diagram)
     windows = list(diagram.windows)
-    for berth, path in dict(_paths_back_from_berths(signalling)).items():
-        if berth in berths and (window := room.take(berth, _last_track(signalling, path))):
+    for berth, (path, side) in dict(_places_for_berths(signalling)).items():
+        if berth in berths and (window := room.take(berth, _last_track(signalling, path), side)):
             windows.append(window)
     return replace(
         diagram,
@@ -32,15 +31,17 @@ def with_berths_shown(signalling: Signalling, berths: Collection[str]) -> Diagra
     )
 
 
-def _paths_back_from_berths(signalling: Signalling) -> Iterator[tuple[str, Sequence[Heading]]]:
+def _places_for_berths(
+    signalling: Signalling,
+) -> Iterator[tuple[str, tuple[Sequence[Heading], int]]]:
+    """Each berth's line, from its end backwards, and its signal's side: -1 above, or 1 below."""
+    rails = signalling.rails
     for move in signalling.moves:
         if not move.end:
-            yield (
-                move.target,
-                signalling.rails.plain_line(move.path[-1].reversed(), lambda _: False),
-            )
+            yield move.target, (rails.plain_line(move.path[-1].reversed(), lambda _: False), 1)
     for stand in signalling.stands.by_signal.values():
-        yield stand.berths[0], stand.rear[1:]
+        is_above = stand.post.y < rails.pieces[stand.post.joint].y
+        yield stand.berths[0], (stand.rear[1:], -1 if is_above else 1)
 
 
 def _last_track(signalling: Signalling, path: Sequence[Heading]) -> list[int]:
@@ -63,17 +64,17 @@ class _Room:
             left = post.x - len(post.name) if post.facing == "right" else post.x
             self._written.update(_spots(left, post.y, len(post.name) + 1))
 
-    def take(self, berth: str, track: list[int]) -> BerthWindow | None:
+    def take(self, berth: str, track: list[int], side: int) -> BerthWindow | None:
         """Makes a window as near as it can to the first of these pieces."""
         width = max(len(berth) + 2, _LEAST_WIDTH)
         pieces = [self._pieces[index] for index in track]
-        for x, y in self._places(pieces, width):
+        for x, y in self._places(pieces, width, side):
             if self._written.isdisjoint(spots := _spots(x, y, width)):
                 self._written.update(spots)
                 return BerthWindow(x, y, width, berth, piece=track[0])
         return None
 
-    def _places(self, pieces: list[Piece], width: int) -> Iterator[tuple[int, int]]:
+    def _places(self, pieces: list[Piece], width: int, side: int) -> Iterator[tuple[int, int]]:
         """Where a window could start: on plain level track, and then on blank space near it."""
         level = [p for p in pieces if p.shape == "-" and not (p.points or p.crosses)]
         plain = {(piece.x, piece.y) for piece in level}
@@ -81,7 +82,7 @@ class _Room:
         if pieces and pieces[-1].x < pieces[0].x:  # so that it lies along the track
             starts = [(x, p.y) for p in pieces for x in (p.x - width + 1, p.x)]
         yield from (start for start in starts if plain.issuperset(_spots(*start, width)))
-        for rows in _ROWS_BESIDE:
+        for rows in (side, -side, 2 * side, -2 * side):
             for x, y in starts:
                 if min(x, y + rows) >= 0 and self._rails.isdisjoint(_spots(x, y + rows, width)):
                     yield x, y + rows

@@ -132,8 +132,8 @@ def test_platforms_behind_one_signal_each_have_a_departure(tmp_path):
     assert reported(tmp_path, FAN + places) == [
         "0001 SA END arrive 1 15",
         "0001 SB END arrive 2 15",
-        "SA 0002 END depart 1 0",
-        "SB 0002 END depart 2 0",
+        "SA AA END depart 1 0",
+        "SB AA END depart 2 0",
     ]
 
 
