@@ -50,7 +50,8 @@ def test_a_train_keeps_its_times_and_platforms_and_forms_the_next(tmp_path):
         "2B02 depart MID 1",
         "2B02 arrive WEST",
     ]
-    assert all(-65 <= r["late_seconds"] <= 20 for r in records if r["type"] == "report")
+    assert all(abs(r["late_seconds"]) < 15 for r in records if r.get("event") == "depart")
+    assert all(r["late_seconds"] < 15 for r in records if r["type"] == "report")
     assert [r for r in records if r["type"] == "alarm"] == []
 
 

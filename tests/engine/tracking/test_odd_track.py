@@ -55,8 +55,26 @@ def test_a_train_that_has_waited_at_a_board_is_not_taken_for_one_at_a_signal(tmp
     derived_area(tmp_path, picture)
     box = Box(tmp_path)
     box.put("0001 1A01", "0003 2B02")
-    box.see("track AA occupied", "track BA occupied", "track AB occupied", refresh=True)
-    box.wait(30)
-    box.see("track AB clear", "points 21 reverse", refresh=True)
-    box.wait(30)
+    box.see("track AA occupied", "track BA occupied", "track AC occupied", refresh=True)
+    for change in ("track AB occupied", "track AB clear", "points 21 reverse"):
+        box.wait(150)
+        box.see(change)
     assert box.see("track AB occupied") == ["2B02 0003>AC"]
+
+
+def test_a_train_that_sets_back_out_of_an_undetected_siding_is_not_taken_for_another(tmp_path):
+    picture = r"""
+          1>          (21)          3>
+-AA--------:-AB--:-AC--+--:-AD-------:-AE---
+           <2           \
+                         -:----------|
+"""
+    plan = derived_area(tmp_path, picture).plan
+    [into_siding], [into_main] = plan.ways_into["SDG1"], plan.ways_into["0003"]
+    assert plan.leaves_back_over(into_siding, "track AC")
+    assert not plan.leaves_back_over(into_main, "track AD")
+
+
+def test_a_train_that_is_expected_may_be_on_any_track_from_the_edge_to_its_signal(tmp_path):
+    plan = derived_area(tmp_path, "                   3>\n-AA--:-AB--:--AC----:---AD-----").plan
+    assert plan.standing["0003"] == ("track AA", "track AB", "track AC")
