@@ -129,7 +129,8 @@ def test_a_berth_that_the_area_lacks_is_warned_of(tmp_path):
 
 @given(data=st.data())
 def test_a_damaged_file_is_read_or_refused(tmp_path, data):
-    whole = f'[trains]\nmph = 9\n[tracks]\nAB = {{ metres = 5 }}\n[routes]\n"1" = {{ tracks = ["AB"] }}\n{SERVICE}'
+    whole = "[trains]\nmph = 9\n[tracks]\nAB = { metres = 5 }\n"
+    whole += '[routes]\n"1" = { tracks = ["AB"] }\n' + SERVICE
     at = data.draw(st.integers(0, len(whole)))
     damaged = whole[:at] + data.draw(st.text('1A"[]{}=\n -', max_size=3)) + whole[at + 2 :]
     layout, findings = check_layout(
