@@ -60,6 +60,14 @@ class _Trip(NamedTuple):
         return _first(call.depart, call.passing, call.arrive)
 
 
+class _Stay(NamedTuple):
+    """When a train is booked to be on the track at a platform."""
+
+    track: str
+    begins: datetime
+    ends: datetime
+
+
 class BookedTrains:
     """An area's timetable as journeys. `not_kept` names the trains that cannot run as booked."""
 
@@ -71,8 +79,7 @@ class BookedTrains:
         timed = {point.location for points in layout.timing.values() for point in points}
         self._location_of = {code: each for each in sorted(timed) for code in places.codes_of(each)}
         self._path_for = cache(lambda itinerary: path_for(itinerary, layout))
-        # Track -> the times between which a train is to stand on it.
-        self._standing: defaultdict[str, list[tuple[datetime, datetime]]] = defaultdict(list)
+        self._standing: defaultdict[str, list[_Stay]] = defaultdict(list)
         self.not_kept: dict[str, None] = {}
 
     def first_time(self, start: datetime, end: datetime) -> datetime | None:
@@ -190,25 +197,35 @@ class BookedTrains:
     ) -> list[Progress] | None:
         """A trip's path. It takes another platform if its own is to have a train in it."""
         itinerary = trip.itinerary._replace(after=after)
-        ending = trip.ends, formed.begins if formed else trip.ends + _IN_PLATFORM
         while path := self._path_for(itinerary):
-            start, last = path[0].at, path[-1].at
-            stays = []
-            if isinstance(start, Start) and start.is_placed:
-                stays.append((start.way_in.tracks[-1], (trip.begins - _IN_PLATFORM, trip.begins)))
-            if isinstance(last, Step) and last.route.name not in self._layout.connections.exits:
-                stays.append((last.route.tracks[-1], ending))
-            clashes = {track for track, times in stays if self._is_taken(track, *times)}
+            stays = list(self._stays(trip, path, formed))
+            clashes = {stay.track for stay in stays if self._is_taken(stay)}
             if clashes <= itinerary.taken:
-                for track, times in stays:
-                    self._standing[track].append(times)
+                for stay in stays:
+                    self._standing[stay.track].append(stay)
                 return path
             itinerary = itinerary._replace(taken=itinerary.taken | clashes)
         return None
 
-    def _is_taken(self, track: str, begin: datetime, end: datetime) -> bool:
-        stays = self._standing[track] = [s for s in self._standing[track] if s[1] > begin - _DAY]
-        return any(begin < other_end and other_begin < end for other_begin, other_end in stays)
+    def _stays(self, trip: _Trip, path: list[Progress], formed: _Trip | None) -> Iterator[_Stay]:
+        start, last = path[0].at, path[-1].at
+        if isinstance(start, Start) and start.is_placed:
+            yield _Stay(start.way_in.tracks[-1], trip.begins - _IN_PLATFORM, trip.begins)
+        for step, timings in self._timings(trip, path):
+            track = step.route.tracks[-1]
+            if step.route.name in self._layout.connections.exits:
+                return
+            if step is last:
+                yield _Stay(track, trip.ends, formed.begins if formed else trip.ends + _IN_PLATFORM)
+            for point, call in timings:
+                if point.event == "arrive":
+                    times = call.arrive, call.passing, call.depart
+                    yield _Stay(track, _first(*times), _first(*times[::-1]))
+
+    def _is_taken(self, stay: _Stay) -> bool:
+        others = self._standing[stay.track]
+        others[:] = [other for other in others if other.ends > stay.begins - _DAY]
+        return any(stay.begins < other.ends and other.begins < stay.ends for other in others)
 
     def _due(self, trip: _Trip, path: list[Progress]) -> datetime:
         """When a train must come in, if it is to be on time at its first place."""

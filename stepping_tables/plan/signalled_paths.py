@@ -16,6 +16,8 @@ from stepping_tables.plan.moves import Doubt
 from stepping_tables.plan.rails import MAX_PATHS, Path, Rails
 from stepping_tables.plan.stands import Stand, Stands
 
+# In all paths together. After that, only the straightest from each place is followed.
+MAX_PIECES_WALKED: Final = 1_000_000
 # A path that passes this many one-way signals from behind is taken to be on the wrong line.
 _WRONG_LINE_SIGNALS: Final = 2
 
@@ -35,6 +37,7 @@ class SignalledPaths:
         self._drawing = drawing
         self._rails = rails
         self._stands = stands
+        self._pieces_walked = 0
         self.doubts: list[Doubt] = []
         self.by_signal: defaultdict[str, dict[Path, Naming]] = defaultdict(dict)
         routes = {
@@ -73,8 +76,15 @@ class SignalledPaths:
                     yield from (path + rest[1:] for rest in self._every_path(last, is_at_a_signal))
 
     def _every_path(self, start: Heading, stops_at: Callable[[Heading], bool]) -> list[Path]:
-        paths = islice(self._rails.paths(start, stops_at), MAX_PATHS + 1)
-        return [path for path in paths if path]
+        """The straightest paths. There is one more than `_most_paths` if some are left out."""
+        found = islice(self._rails.paths(start, stops_at), self._most_paths + 1)
+        paths = [path for path in found if path]
+        self._pieces_walked += sum(map(len, paths))
+        return paths
+
+    @property
+    def _most_paths(self) -> int:
+        return MAX_PATHS if self._pieces_walked < MAX_PIECES_WALKED else 1
 
     def _add_listed(self, name: str, route: ListedRoute) -> None:
         """Adds a route's path, cut at each signal that it passes."""
@@ -116,13 +126,16 @@ class SignalledPaths:
         """The paths from a signal, less those that run along the wrong line."""
         post = stand.post
         line = self._drawing.lines[post.y]
+        most = self._most_paths
         paths = self._every_path(
             Heading(post.joint, post.facing), lambda at: bool(self._stands.at(at))
         )
-        if len(paths) > MAX_PATHS:
-            words = f"signal {post.name} has over {MAX_PATHS} ways to go: list its routes"
+        if len(paths) > most:
+            words = (
+                f"signal {post.name} has too many ways to go to follow them all: list its routes"
+            )
             self.doubts.append(Doubt(line, words))
-        paths = [path for path in paths[:MAX_PATHS] if False not in self._rails.arrows(path)]
+        paths = [path for path in paths[:most] if False not in self._rails.arrows(path)]
         against = {path: self._one_way_signals_against(path) for path in paths}
         wrong = [path for path in paths if len(against[path]) >= _WRONG_LINE_SIGNALS]
         if self._drawing.legend.automatic_signals or len(wrong) == len(paths):

@@ -135,3 +135,12 @@ def test_on_a_layout_with_no_edges_a_train_is_put_on_just_before_its_first_place
     trains = HEADER + "2A01,Far,,06:00,,,,\n,Here,,,06:10,,,\n,There,,,06:12,,,\n,Away,06:30,,,,,\n"
     derived_area(tmp_path, oval, SETTINGS, timetable_csv=trains, reporting_csv=reporting)
     assert reports(replayed(tmp_path)) == ["2A01 pass HERE", "2A01 pass THERE"]
+
+
+def test_trains_that_are_booked_to_cross_take_a_platform_each(tmp_path):
+    trains = (
+        "2A01,West,,06:10,,,,\n,Mid,06:14,06:20,,,,\n,End,06:24,,,,,\n"
+        "2B02,End,,06:12,,,,\n,Mid,06:15,06:19,,,,\n,West,06:23,,,,,\n"
+    )
+    at_mid = [each for each in reports(replayed(area(tmp_path, trains))) if "arrive MID" in each]
+    assert at_mid == ["2A01 arrive MID 1", "2B02 arrive MID 2"]

@@ -133,9 +133,13 @@ def test_no_move_runs_against_an_arrow():
     assert moves(JUNCTION.replace("BA--", "BA<-")) == ["0001>0003 AB AC", "0003>AD AD"]
 
 
-def test_a_signal_with_too_many_ways_is_told_to_list_them(monkeypatch):
-    monkeypatch.setattr(signalled_paths, "MAX_PATHS", 1)
-    assert doubts(JUNCTION) == ["signal 1 has over 1 ways to go: list its routes"]
+@pytest.mark.parametrize(("limit", "value"), [("MAX_PATHS", 1), ("MAX_PIECES_WALKED", 0)])
+def test_a_signal_with_too_many_ways_is_told_to_list_them(monkeypatch, limit, value):
+    monkeypatch.setattr(signalled_paths, limit, value)
+    assert moves(JUNCTION) == ["0001>0003 AB AC", "0003>AD AD"]
+    assert doubts(JUNCTION) == [
+        "signal 1 has too many ways to go to follow them all: list its routes"
+    ]
 
 
 def test_each_siding_behind_a_signal_has_a_berth_and_a_way_out():
