@@ -41,6 +41,11 @@ _LINK_TIMEOUT_SECONDS: Final = 5
 _LINK_POLL_SECONDS: Final = 0.002
 
 
+def without_feeds(areas: Sequence[Area]) -> list[Area]:
+    """The simulator stands in for an area's feeds, so the real ones are not connected."""
+    return [area.with_settings(replace(area.settings, feeds=())) for area in areas]
+
+
 def on_free_ports(areas: Sequence[Area]) -> list[Area]:
     """Moves both ends of each link off a port that is in use, as when another demo is running."""
     moved = {}

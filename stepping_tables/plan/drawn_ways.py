@@ -26,7 +26,8 @@ class DrawnWays:
     def __init__(self, diagram: Diagram, signalling: Signalling | None) -> None:
         moves = signalling.moves if signalling else []
         ways_in = signalling.ways_in.values() if signalling else []
-        self._approaches = {move.target: move.tracks for move in ways_in}
+        signalled = {move.target for move in moves}
+        self._approaches = {m.target: m.tracks for m in ways_in if m.target not in signalled}
         self._dead_ends = {
             move.target: move.way_back.tracks[::-1]
             for move in moves
@@ -81,7 +82,10 @@ class DrawnWays:
         start, end = self._under[way.source], self._under[way.target]
         barred = {(points, opposite("points", lie)) for points, lie in lies}
         paths = self._finder.paths(start, end, barred, makes_the_step)
-        return list(islice(filter(None, (self._along(way, path) for path in paths)), MAX_PATHS))
+        fitting = list(islice(filter(None, (self._along(way, path) for path in paths)), MAX_PATHS))
+        # One that sets off the other way, and comes round to the same track, is not what is meant.
+        least = min((len(each.before_step) for each in fitting), default=0)
+        return [each for each in fitting if len(each.before_step) == least]
 
     def _along(self, way: Way, path: list[Heading]) -> DrawnWay | None:
         """The way as it is over one path. None if the row could not be meant for that path."""

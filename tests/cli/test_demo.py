@@ -8,6 +8,7 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from tests.kit.command_line import run
+from tests.kit.drawn import SINGLE_LINE, derived_area
 
 
 @pytest.fixture
@@ -38,3 +39,22 @@ def test_the_demo_opens_with_trains_on_the_move_and_quits_cleanly():
 
 def test_without_a_terminal_it_says_so():
     assert "needs a terminal" in run("demo", status=1).stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses the benchmarks' pseudo-terminal")
+def test_an_area_with_no_train_due_gets_made_up_ones_and_its_feeds_are_left_alone(tmp_path):
+    from benchmarks.rig import TerminalProcess
+
+    with socket.create_server(("127.0.0.1", 0)) as jmri:
+        settings = f'[[feeds]]\ntype = "jmri"\nurl = "ws://127.0.0.1:{jmri.getsockname()[1]}/json/"'
+        settings += '\n[timetable]\nfiles = ["timetable.csv"]'
+        long_ago = "train,location,arrive,depart,date\n1A01,West,,10:00,2001-01-01\n,End,10:09,,\n"
+        derived_area(tmp_path, SINGLE_LINE, settings, timetable_csv=long_ago)
+        terminal = TerminalProcess("demo", str(tmp_path))
+        try:
+            terminal.wait_for("no trains at this hour", seconds=60)
+        finally:
+            terminal.close()
+        jmri.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            jmri.accept()

@@ -77,7 +77,7 @@ def demo(
     from tempfile import TemporaryDirectory
 
     from describer.api.server import ListenAddress, serve
-    from describer.cli.demo_feed import DemoFeed, on_free_ports
+    from describer.cli.demo_feed import DemoFeed, on_free_ports, without_feeds
     from describer.cli.simulated_traffic import simulated_traffic
     from describer.client.address import DEFAULT_LISTEN
     from stepping_tables.loading import area_folder
@@ -85,7 +85,7 @@ def demo(
 
     folder = area_folder(area)
     neighbours = sorted(str(path.parent) for path in folder.glob("*/area.toml"))
-    loaded = on_free_ports(load_areas([area, *neighbours]))
+    loaded = on_free_ports(without_feeds(load_areas([area, *neighbours])))
     preferences = _preferences(loaded[0].id, colours, approach_sound=approach_sound)
     address = replace(ListenAddress.parse(DEFAULT_LISTEN), or_any_port=True)
 

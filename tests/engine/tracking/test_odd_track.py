@@ -78,3 +78,12 @@ def test_a_train_that_sets_back_out_of_an_undetected_siding_is_not_taken_for_ano
 def test_a_train_that_is_expected_may_be_on_any_track_from_the_edge_to_its_signal(tmp_path):
     plan = derived_area(tmp_path, "                   3>\n-AA--:-AB--:--AC----:---AD-----").plan
     assert plan.standing["0003"] == ("track AA", "track AB", "track AC")
+
+
+def test_a_step_is_not_taken_to_go_the_long_way_round(tmp_path):
+    picture = """
+                  1>              3>
+@A--AD--:-AA-[0001]:--AB--[0003]---:-AC-@A
+"""
+    plan = derived_area(tmp_path, picture).plan
+    assert plan.standing["0001"] == ("track AA",)
