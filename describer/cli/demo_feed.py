@@ -92,7 +92,7 @@ class DemoFeed:
         start = self._catch_up_time
         booked = traffic.booked
         self._is_timetable_idle = bool(
-            booked and not booked.first_time(wall_clock(), wall_clock() + _SOON)
+            booked and not booked.trips.first_time(wall_clock(), wall_clock() + _SOON)
         )
         if self._is_timetable_idle:
             traffic = replace(traffic, booked=None)

@@ -48,9 +48,9 @@ class Traffic:
         with reporting_bad_values("--start"):
             begin = parse_moment(start, self.area.settings.zone)
         length = timedelta(hours=hours)
-        if self.booked is None or self.booked.first_time(begin, begin + length):
+        if self.booked is None or self.booked.trips.first_time(begin, begin + length):
             return begin, begin + length
-        first = self.booked.first_time(begin, begin + _LOOK_AHEAD)
+        first = self.booked.trips.first_time(begin, begin + _LOOK_AHEAD)
         if first is None:
             self.booked = None
             print_stderr(
@@ -65,7 +65,7 @@ class Traffic:
         return begin, begin + length
 
     def tell_of_missing_trains(self, railway: Railway) -> None:
-        if self.booked and (names := list(self.booked.not_kept)):
+        if self.booked and (names := [*self.booked.not_kept, *self.booked.trips.undescribed]):
             trains = counted(len(names), "train")
             why = "no line leads to one of its places, or its description cannot be keyed"
             print_stderr(f"{trains} cannot run as booked ({some_of(names)}): {why}")

@@ -6,10 +6,10 @@ always gives the same run, which depends on the order in which random numbers ar
 - `layout` makes the railway, in the form that `model` gives. From a drawing it has `drawn_routes`,
   their `connections` and its `derived_inputs`. `layout_file` reads railway.toml.
 - `made_up` finds journeys that take every route. `booked` finds those that keep a timetable, with
-  `working_paths`. Both use `searching`.
+  `trips` and `working_paths`. Both use `searching`.
 - `railway` starts the trains and collects what is heard. It is the way in.
-- `trains` moves one train along its journey. `interlocking` sets its routes, and `dispatcher` keeps
-  it out of deadlock.
+- `trains` moves one train along its journey, and `train_body` over its tracks. `interlocking` sets
+  its routes, and `dispatcher` keeps it out of deadlock.
 - `faults` says what may go wrong. `bad_indications` damages only what the describer hears.
 - `timetable` writes the times that the trains keep, and `as_feed` gives a run as TD messages.
 - `row_faults` tries a user's table, and names the rows that are wrong.

@@ -5,15 +5,14 @@ A train goes on as each working that the last one forms. It is never let past a 
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import cache
 from heapq import heappop, heappush
 from itertools import count, pairwise
 from typing import Final, NamedTuple
 
-from describer.messages.workings import Call, Working
-from describer.timetable.book import Places
-from describer.timetable.days import ScheduleStore, workings_on
+from describer.messages.workings import Call
+from describer.timetable.days import ScheduleStore
 from drivers.simulator.model import (
     BookedJourney,
     Layout,
@@ -28,36 +27,18 @@ from drivers.simulator.model import (
     TimingPoint,
     WaitLeg,
 )
-from drivers.simulator.working_paths import Itinerary, Progress, Visit, path_for, visits_on
+from drivers.simulator.trips import DAY, Trip, Trips, earliest, latest
+from drivers.simulator.working_paths import Progress, path_for, visits_on
 from stepping_tables.area import Area
-from stepping_tables.names import typed_description
 
-_DAY: Final = timedelta(days=1)
+# No train comes in sooner than this before its first time, so a day's order is settled by then.
+_LONGEST_RUN_IN: Final = timedelta(hours=1)
 _LEAST_STOP_SECONDS: Final = 20
 # How long before a train is to pass a signal it asks for its route: from a stand, and on the move.
 _TO_START: Final = timedelta(seconds=10)
 _TO_RUN_THROUGH: Final = timedelta(seconds=60)
 # How long a train is in its platform before it starts there, and after it ends there.
 _IN_PLATFORM: Final = timedelta(minutes=3)
-
-
-class _Trip(NamedTuple):
-    """The part of a working that is in the area."""
-
-    working: Working
-    description: str
-    calls: tuple[Call, ...]
-    itinerary: Itinerary
-
-    @property
-    def begins(self) -> datetime:
-        call = self.calls[0]
-        return _first(call.arrive, call.passing, call.depart)
-
-    @property
-    def ends(self) -> datetime:
-        call = self.calls[-1]
-        return _first(call.depart, call.passing, call.arrive)
 
 
 class _Stay(NamedTuple):
@@ -69,30 +50,14 @@ class _Stay(NamedTuple):
 
 
 class BookedTrains:
-    """An area's timetable as journeys. `not_kept` names the trains that cannot run as booked."""
+    """An area's timetable as journeys. `not_kept` names the trains with no line to a place."""
 
     def __init__(self, layout: Layout, area: Area, store: ScheduleStore) -> None:
         self._layout = layout
-        self._area = area
-        self._store = store
-        places = Places(area, store.locations())
-        timed = {point.location for points in layout.timing.values() for point in points}
-        self._location_of = {code: each for each in sorted(timed) for code in places.codes_of(each)}
+        self.trips = Trips(layout, area, store)
         self._path_for = cache(lambda itinerary: path_for(itinerary, layout))
         self._standing: defaultdict[str, list[_Stay]] = defaultdict(list)
         self.not_kept: dict[str, None] = {}
-
-    def first_time(self, start: datetime, end: datetime) -> datetime | None:
-        """When the first train is due in the area, between two times."""
-        trips = (trip for day in self._days(start, end) for trip in self._trips_on(day))
-        return next((trip.begins for trip in trips if start <= trip.begins <= end), None)
-
-    def workings_on(self, time: datetime) -> list[Working]:
-        """Those that start on the day of a time, and come into the area."""
-        return [
-            trip.working
-            for trip in self._trips_on(time.astimezone(self._area.settings.zone).date())
-        ]
 
     def between(self, start: datetime, end: datetime) -> Iterator[BookedJourney]:
         """The journeys of the trains that are first timed in a period, in order of time."""
@@ -101,68 +66,24 @@ class BookedTrains:
         planned: list[tuple[datetime, int, BookedJourney]] = []
         order = count()
         tomorrow = None
-        for day in self._days(start, end):
-            today = self._trips_on(day) if tomorrow is None else tomorrow
-            tomorrow = self._trips_on(day + _DAY)
+        for day in self.trips.days(start, end):
+            today = self.trips.on(day) if tomorrow is None else tomorrow
+            tomorrow = self.trips.on(day + DAY)
             trips = {trip.working.key: trip for trip in (*today, *tomorrow)}
             taken &= trips.keys()
             for trip in today:
                 is_wanted = start <= trip.begins <= end and trip.working.key not in taken
                 if is_wanted and (journey := self._journey(trip, trips, taken)):
                     heappush(planned, (journey.due, next(order), journey))
-            while planned and not (tomorrow and planned[0][0] > tomorrow[0].begins - _DAY / 24):
+            while planned and not (
+                tomorrow and planned[0][0] > tomorrow[0].begins - _LONGEST_RUN_IN
+            ):
                 yield heappop(planned)[-1]
         while planned:
             yield heappop(planned)[-1]
 
-    def _days(self, start: datetime, end: datetime) -> Iterator[date]:
-        zone = self._area.settings.zone
-        first, last = start.astimezone(zone).date() - _DAY, end.astimezone(zone).date()
-        return (first + _DAY * days for days in range((last - first).days + 1))
-
-    def _trips_on(self, day: date) -> list[_Trip]:
-        workings = workings_on(self._store, day, self._location_of) if self._location_of else []
-        return sorted(filter(None, map(self._trip, workings)), key=lambda trip: trip.begins)
-
-    def _trip(self, working: Working) -> _Trip | None:
-        inside = [
-            (index, call)
-            for index, call in enumerate(working.calls)
-            if call.location in self._location_of and (call.arrive or call.passing or call.depart)
-        ]
-        if not inside:
-            return None
-        (first, _), (last, _) = inside[0], inside[-1]
-        try:
-            description = typed_description(working.description_at(first))
-        except ValueError:
-            self.not_kept[working.description or working.uid] = None
-            return None
-        calls = tuple(call for _, call in inside)
-        itinerary = Itinerary(
-            visits=tuple(Visit(self._location_of[call.location], call.platform) for call in calls),
-            starts_here=first == 0 and not calls[0].passing,
-            ends_here=last == len(working.calls) - 1 and not calls[-1].passing,
-            entry=self._entry_for(working),
-        )
-        return _Trip(working, description, calls, itinerary)
-
-    def _entry_for(self, working: Working) -> str:
-        calls = enumerate(working.calls)
-        entries = self._area.settings.timetable.entries
-        return next(
-            (
-                entry.berth
-                for index, call in calls
-                for entry in entries
-                if entry.at == call.location
-                and entry.towards in (None, *working.locations_from(index + 1))
-            ),
-            "",
-        )
-
     def _journey(
-        self, first: _Trip, trips: dict[str, _Trip], taken: set[str]
+        self, first: Trip, trips: dict[str, Trip], taken: set[str]
     ) -> BookedJourney | None:
         """The journey of the train that runs this trip, and then each one that it forms."""
         if (path := self._path(first, _formed_by(first, trips, taken))) is None:
@@ -193,7 +114,7 @@ class BookedTrains:
         return BookedJourney(first.description, start, tuple(legs), self._layout.stock, True, due)
 
     def _path(
-        self, trip: _Trip, formed: _Trip | None, after: Step | None = None
+        self, trip: Trip, formed: Trip | None, after: Step | None = None
     ) -> list[Progress] | None:
         """A trip's path. It takes another platform if its own is to have a train in it."""
         itinerary = trip.itinerary._replace(after=after)
@@ -207,7 +128,7 @@ class BookedTrains:
             itinerary = itinerary._replace(taken=itinerary.taken | clashes)
         return None
 
-    def _stays(self, trip: _Trip, path: list[Progress], formed: _Trip | None) -> Iterator[_Stay]:
+    def _stays(self, trip: Trip, path: list[Progress], formed: Trip | None) -> Iterator[_Stay]:
         start, last = path[0].at, path[-1].at
         if isinstance(start, Start) and start.is_placed:
             yield _Stay(start.way_in.tracks[-1], trip.begins - _IN_PLATFORM, trip.begins)
@@ -219,15 +140,14 @@ class BookedTrains:
                 yield _Stay(track, trip.ends, formed.begins if formed else trip.ends + _IN_PLATFORM)
             for point, call in timings:
                 if point.event == "arrive":
-                    times = call.arrive, call.passing, call.depart
-                    yield _Stay(track, _first(*times), _first(*times[::-1]))
+                    yield _Stay(track, earliest(call), latest(call))
 
     def _is_taken(self, stay: _Stay) -> bool:
         others = self._standing[stay.track]
-        others[:] = [other for other in others if other.ends > stay.begins - _DAY]
+        others[:] = [other for other in others if other.ends > stay.begins - DAY]
         return any(stay.begins < other.ends and other.begins < stay.ends for other in others)
 
-    def _due(self, trip: _Trip, path: list[Progress]) -> datetime:
+    def _due(self, trip: Trip, path: list[Progress]) -> datetime:
         """When a train must come in, if it is to be on time at its first place."""
         start = path[0].at
         assert isinstance(start, Start)
@@ -240,7 +160,7 @@ class BookedTrains:
             running += timedelta(seconds=self._layout.seconds_over(step.route))
         raise AssertionError("every path makes a visit")
 
-    def _legs(self, trip: _Trip, path: list[Progress]) -> Iterator[Leg]:
+    def _legs(self, trip: Trip, path: list[Progress]) -> Iterator[Leg]:
         for step, timings in self._timings(trip, path):
             if step.reverses:
                 yield ReverseLeg(None)
@@ -255,7 +175,7 @@ class BookedTrains:
                 yield from (WaitLeg(call.depart - _TO_START) for call in stops if call.depart)
 
     def _timings(
-        self, trip: _Trip, path: list[Progress]
+        self, trip: Trip, path: list[Progress]
     ) -> Iterator[tuple[Step, list[tuple[TimingPoint, Call]]]]:
         """Each step of a path, with the calls that it is timed for."""
         for (_, made), (step, _) in pairwise(path):
@@ -265,7 +185,7 @@ class BookedTrains:
             yield step, [(point, trip.calls[index]) for point, index in visits if index is not None]
 
 
-def _formed_by(trip: _Trip, trips: dict[str, _Trip], taken: set[str]) -> _Trip | None:
+def _formed_by(trip: Trip, trips: dict[str, Trip], taken: set[str]) -> Trip | None:
     """The next working of a train whose working ends in the area, if that starts there."""
     keys = (each.other for each in trip.working.associations if each.kind == "forms")
     formed = next((trips[key] for key in keys if key in trips and key not in taken), None)
@@ -275,10 +195,5 @@ def _formed_by(trip: _Trip, trips: dict[str, _Trip], taken: set[str]) -> _Trip |
 
 def _at_signal(point: TimingPoint, call: Call) -> datetime:
     """When a train passes a route's signal, if it is on time at a point on that route."""
-    times = call.arrive, call.passing, call.depart
-    booked = _first(*(times[::-1] if point.event == "depart" else times))
+    booked = latest(call) if point.event == "depart" else earliest(call)
     return booked - timedelta(seconds=point.seconds_after_signal)
-
-
-def _first(*times: datetime | None) -> datetime:
-    return next(filter(None, times))

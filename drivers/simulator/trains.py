@@ -27,6 +27,7 @@ from drivers.simulator.model import (
     TrainService,
     WaitLeg,
 )
+from drivers.simulator.train_body import TrainBody
 from stepping_tables.names import MARKER
 
 # Away from a stand, a train averages this share of its speed over the first track.
@@ -38,7 +39,6 @@ _STOP_SHARE: Final = (0.9, 1.3)
 # How often the signal and the route are reported back before the track that replaced them.
 _NEWS_FIRST_CHANCE: Final = 0.3
 _NEWS_FIRST_SECONDS: Final = (0.1, 1.2)  # the least and the most by which they lead it
-_ROUNDING_METRES: Final = 0.001
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,13 +62,6 @@ class _Authority:
     route: Route
     name: str  # the route's own, or its call-on's
     ready: simpy.Process  # ends when the train may pass the signal
-
-
-class _OccupiedTrack(NamedTuple):
-    """A track that is under the train."""
-
-    name: str
-    clear_at_metres: float  # how far the train will have run when its rear leaves the track
 
 
 class TimedPassing(NamedTuple):
@@ -108,9 +101,8 @@ class Train:
         self._route = journey.start.way_in  # the one that it is on
         self._authority: _Authority | None = None  # for the next
         self._at_rest = False
-        self._length, self._speed = journey.stock
-        self._metres_run = 0.0
-        self._tracks_under: deque[_OccupiedTrack] = deque()  # rearmost first
+        metres, self._speed = journey.stock
+        self._body = TrainBody(number, metres, context.clock, context.interlocking)
 
     def book(self, route: Route) -> str | None:
         """Books a route if it may, and returns the name to set it under."""
@@ -130,7 +122,7 @@ class Train:
                 yield from self._run_next_route()
             else:
                 yield from self._do(self._legs.popleft())
-        yield from self._run(self._length, self._speed)
+        yield from self._body.run(self._body.metres, self._speed)
         self._interlocking.unlock(self._route.place, self.number)
         for leg in self.journey.legs:
             if isinstance(leg, TokenLeg):
@@ -143,7 +135,7 @@ class Train:
             yield from self._interlocking.set_route(way_in, way_in.name)
         if start.is_placed:
             yield from self._interlocking.blank(way_in.tracks)
-            self._enter(way_in.tracks[0], metres_ahead=0)
+            self._body.enter(way_in.tracks[0], metres_ahead=0)
             self._at_rest = True
         if not start.is_queued:
             self.berth = way_in.berths[0]
@@ -272,33 +264,15 @@ class Train:
         Part of the way along a route's last track, it releases that route and asks for the next.
         """
         metres, limit = self._context.layout.tracks[track]
-        self._enter(track, metres)
+        self._body.enter(track, metres)
         speed = min(self._speed, limit) * (_STARTING_SHARE if self._at_rest else 1)
         self._at_rest = False
-        first_part = min(metres / 2, self._length)
-        yield from self._run(first_part, speed)
+        first_part = min(metres / 2, self._body.metres)
+        yield from self._body.run(first_part, speed)
         if ends_route:
             self._interlocking.release_route(ends_route)
             self._ask_for_route()
-        yield from self._run(metres - first_part, speed)
-
-    def _enter(self, track: str, metres_ahead: float) -> None:
-        self._interlocking.enter(track, self.number)
-        clear_at = self._metres_run + metres_ahead + self._length
-        self._tracks_under.append(_OccupiedTrack(track, clear_at))
-
-    def _run(self, metres: float, speed: float) -> Process:
-        """Moves the train forward, clearing each track as its rear leaves it."""
-        end = self._metres_run + metres
-        while (
-            self._tracks_under and self._tracks_under[0].clear_at_metres <= end + _ROUNDING_METRES
-        ):
-            track, clear_at = self._tracks_under.popleft()
-            yield self._clock.timeout(max(clear_at - self._metres_run, 0) / speed)
-            self._metres_run = clear_at
-            self._interlocking.leave(track, self.number)
-        yield self._clock.timeout(max(end - self._metres_run, 0) / speed)
-        self._metres_run = end
+        yield from self._body.run(metres - first_part, speed)
 
     def _stop(self, seconds: float) -> Process:
         self._at_rest = self._stopped = True
@@ -308,10 +282,7 @@ class Train:
 
     def _reverse(self, stem: str | None) -> Process:
         """Changes ends in a platform, and takes a new description if there is a stem for one."""
-        while len(self._tracks_under) > 1:
-            self._interlocking.leave(self._tracks_under.popleft().name, self.number)
-        platform = self._tracks_under[0].name
-        self._tracks_under[0] = _OccupiedTrack(platform, self._metres_run + self._length)
+        self._body.turn()
         yield from self._stop(_REVERSING_SECONDS)
         if stem and self.berth:
             self._working += 1
@@ -329,9 +300,7 @@ class Train:
             self._context.command(Cancel(self.berth))
         self.berth = None
         self.is_lifted = True
-        yield from self._interlocking.blank(track.name for track in self._tracks_under)
-        while self._tracks_under:
-            self._interlocking.leave(self._tracks_under.popleft().name, self.number)
+        yield from self._body.lift()
 
     @property
     def is_described(self) -> bool:

@@ -86,7 +86,9 @@ def simulate(
         if timetable:
             booked = traffic.booked
             rows = (
-                booked_rows(booked.workings_on(begin)) if booked else timetable_rows(traffic.layout)
+                booked_rows(booked.trips.workings_on(begin))
+                if booked
+                else timetable_rows(traffic.layout)
             )
             write_rows(rows, sys.stdout)
             return
