@@ -19,7 +19,7 @@ from stepping_tables.plan.rails import Lie, is_named
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.stands import Stand
 
-EXIT_SECONDS: Final = 60  # how long an exit shows a train that has gone
+EXIT_SECONDS: Final = 60  # how long an exit shows a train, if no track can say that it has gone
 
 
 class DrawnTable(NamedTuple):
@@ -53,7 +53,7 @@ class _Drafter:
             rows += self._ripples(stand)
             for move in signalling.moves_from(stand):
                 rows += self._steps(stand, move)
-        rows += filter(None, map(self._clear_out, signalling.moves))
+                rows += filter(None, [self._clear_out(move)])
         return _merged([row for row in rows if row.source != row.target])
 
     def _ripples(self, stand: Stand) -> Iterator[DraftRow]:
@@ -120,13 +120,8 @@ class _Drafter:
         return row
 
     def _clear_out(self, move: Move) -> DraftRow | None:
-        """For a dead end that no signal leads out of: the description goes when its train does."""
-        if (
-            move.ends_at != "buffer"
-            or move.way_back
-            or not move.tracks
-            or not is_named(move.tracks[-1])
-        ):
+        """At an edge, or a dead end with no signal out, a description goes when its train does."""
+        if move.end or move.way_back or not move.tracks or not is_named(move.tracks[-1]):
             return None
         return DraftRow(move.target, CLEAR_OUT, f"{cell_name('track', move.tracks[-1])} CLEAR")
 
@@ -168,10 +163,11 @@ def _berths(signalling: Signalling, rows: list[DraftRow]) -> list[Berth]:
     queues = {w.berth for w in signalling.drawing.diagram.windows if w.position > 1}
     entries = queues | {move.target for move in signalling.ways_in.values()} | left - stepped_into
     exits = {move.target for move in signalling.moves if not move.end} - left
+    exits |= {move.target for move in signalling.moves if move.ends_at == "edge"}
     at_signals = (berth for stand in stands.by_signal.values() for berth in stand.berths)
     names = dict.fromkeys([*at_signals, *(move.target for move in signalling.moves), *stands.drawn])
     return [
-        Berth(name, role="exit", clear_seconds=EXIT_SECONDS)
+        Berth(name, role="exit", clear_seconds=None if name in left else EXIT_SECONDS)
         if name in exits - queues
         else Berth(name, role="entry" if name in entries else None)
         for name in names

@@ -15,7 +15,7 @@ from tests.kit.derived import JUNCTION, contents, derive
 
 def test_a_drawing_becomes_an_area_that_steps(tmp_path):
     told = derive(area := tmp_path / "mill", JUNCTION).stderr
-    assert told.endswith(f"5 rows, 6 berths, 0 reporting points. Try: describer demo {area}\n")
+    assert told.endswith(f"7 rows, 6 berths, 0 reporting points. Try: describer demo {area}\n")
     assert "nothing to mend" in run("check", area).stdout
     box = Box(area)
     box.put("0005 1A23")
@@ -45,7 +45,7 @@ def test_nothing_is_made_from_a_drawing_that_will_not_do(tmp_path, picture, word
 
 
 def test_a_dry_run_makes_no_folder(tmp_path):
-    assert "would have 5 rows" in derive(tmp_path / "new", JUNCTION, "--dry-run").stderr
+    assert "would have 7 rows" in derive(tmp_path / "new", JUNCTION, "--dry-run").stderr
     assert not (tmp_path / "new").exists()
 
 

@@ -48,8 +48,9 @@ def test_a_move_steps_on_its_first_track_and_its_points():
     assert rows(JUNCTION) == [
         "0001,0003,AB,,,21N",
         "0001,BA,AB,,,21R",
-        "0003,AD,AD",
         "BA,CLEAR OUT,BA CLEAR",
+        "0003,AD,AD",
+        "AD,CLEAR OUT,AD CLEAR",
     ]
 
 
@@ -77,8 +78,13 @@ def test_entries_and_exits_have_their_roles():
     roles = {b.name: (b.role, b.clear_seconds) for b in table_for(signalling_of(JUNCTION)).berths}
     assert {name: role for name, role in roles.items() if role[0]} == {
         "0001": ("entry", None),
-        "AD": ("exit", 60),
+        "AD": ("exit", None),
     }
+
+
+def test_an_exit_with_no_track_to_clear_it_shows_its_train_for_a_minute():
+    [_, way_out] = table_for(signalling_of("   1>\n-AA-:-AB-:---")).berths
+    assert (way_out.name, way_out.role, way_out.clear_seconds) == ("OUT1", "exit", 60)
 
 
 def test_with_no_track_beyond_a_signal_it_steps_as_the_signal_goes_on_and_is_flagged():

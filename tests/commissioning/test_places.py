@@ -92,7 +92,7 @@ def test_one_label_names_what_is_beyond_a_double_line(tmp_path):
         "0004 0006 CARR arrive 15 Carr",
         "0002 0004 ASTON depart 0 Aston",
     ]
-    assert "0006 To Carr exit 60" in rows_of(tmp_path / "area/berths.csv")
+    assert "0006 To Carr exit" in rows_of(tmp_path / "area/berths.csv")
 
 
 def test_sentences_replace_the_picture_and_several_reports_on_a_step_are_in_order(tmp_path):

@@ -87,7 +87,7 @@ def test_a_row_that_is_no_longer_given_stays_only_if_it_was_touched(area):
     edit(area / "steps.csv", "0011,0013,AG,,,,,", "0011,0013,AG,,,,,mine")
     assert "the drawing no longer gives it" in derive(area, STATION).stdout
     assert "0011 0013 AG mine" in rows_of(area / "steps.csv")
-    assert "0013 exit 60" in rows_of(area / "berths.csv")
+    assert "0013 exit" in rows_of(area / "berths.csv")
 
 
 def test_a_deleted_row_does_not_come_back_with_its_track(area):
@@ -173,8 +173,10 @@ def test_dittos_and_cells_of_several_lines_are_not_spoilt(area):
     assert rows_of(steps)[2:] == [
         "0005 0007 AD 21N",
         "0005 0009 AY 21R",
+        "0009 CLEAR OUT BA CLEAR",
         "0007 0011 AF one\ntwo",
         "0011 0013 AG",
+        "0013 CLEAR OUT AG CLEAR",
     ]
 
 
@@ -205,7 +207,7 @@ def test_a_hand_made_area_gets_only_the_moves_that_it_lacks(tmp_path):
     run("derive", area / "diagram.txt", "--out", area)
     assert (area / "steps.csv").read_text() == (
         "from,to,track,route,signal,when,points\n"
-        + table.replace("# 7", "0005,0009,AD,,,,21R\n# 7")
+        + table.replace("# 7", "0005,0009,AD,,,,21R\n0009,CLEAR OUT,BA CLEAR,,,,\n# 7")
     )
     assert (area / "area.toml").read_bytes() == before["area.toml"]
     assert not (area / "reporting.csv").exists()
@@ -215,6 +217,7 @@ def test_a_hand_made_area_gets_only_the_moves_that_it_lacks(tmp_path):
 
 def test_an_exit_that_trains_now_go_on_from_is_pointed_out(area):
     (area / ".derived.json").unlink()
+    edit(area / "steps.csv", "0011,CLEAR OUT", "# 0011,CLEAR OUT")
     (area / "diagram.txt").write_text(LONGER)
     assert "0011 as an exit" in derive(area, LONGER).stdout
 

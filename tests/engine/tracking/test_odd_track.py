@@ -30,6 +30,11 @@ PICTURES = {
 -AA-------:------AB-------:---AC-----:--PA-----|
           <~2             <~4        <~6
 """,
+    "a way out that takes over a minute, while a train waits to come in": """
+           1>
+|--AA-------:-AB-:-AC-:-AD-:-AE-:-AF-:-AG-:--AH---
+            <2                            <4
+""",
     "a way that comes back to the track that it started from": """
           1>          3>                 5>
 -AA--------:-AB--------:-AC-:-AB-:-AD-----:-AE------
