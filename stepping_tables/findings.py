@@ -90,6 +90,11 @@ class AreaError(Exception):
         super().__init__("\n".join(map(str, self.findings)))
 
 
+def errors_in(findings: Iterable[Finding]) -> list[Finding]:
+    """The findings that are not just warnings."""
+    return [finding for finding in findings if finding.severity == "error"]
+
+
 def excerpt(line: str, column: int) -> str:
     """A line, or the part of a long one that is round a column, with a caret under that column."""
     start = max(min(column - _EXCERPT_WIDTH // 2, len(line) - _EXCERPT_WIDTH), 0)

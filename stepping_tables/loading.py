@@ -22,7 +22,7 @@ from stepping_tables.diagrams.checks import check_diagram
 from stepping_tables.diagrams.drawing import Drawing
 from stepping_tables.diagrams.sketch import Sketch, read_sketch
 from stepping_tables.files.text import read_text
-from stepping_tables.findings import AreaError, FileReport, Finding
+from stepping_tables.findings import AreaError, FileReport, Finding, errors_in
 from stepping_tables.names import key_of, split_key
 from stepping_tables.reporting_points import ReportingPoint, read_corpus, read_reporting, read_smart
 from stepping_tables.settings.area_settings import EVERY_AREA, Settings, read_settings
@@ -51,7 +51,7 @@ def load_area(location: Path | str) -> Area:
     """The area in a folder. Raises AreaError, listing every error, if it cannot be used."""
     area, findings = check_area(location)
     if area is None:
-        raise AreaError(_errors(findings))
+        raise AreaError(errors_in(findings))
     return area
 
 
@@ -65,7 +65,7 @@ def check_area(location: Path | str) -> tuple[Area | None, list[Finding]]:
         FileReport(folder, findings).error(None, f"not an area's folder: {error.strerror}")
         area = None
     _sort(findings)
-    if _errors(findings):
+    if errors_in(findings):
         return None, findings
     return area, findings
 
@@ -87,10 +87,6 @@ def prove_areas(locations: Sequence[str]) -> list[tuple[Area | None, list[Findin
         check_link_ends(area, sound_areas, FileReport(folder / "area.toml", findings))
         _sort(findings)
     return checked
-
-
-def _errors(findings: list[Finding]) -> list[Finding]:
-    return [finding for finding in findings if finding.severity == "error"]
 
 
 def _sort(findings: list[Finding]) -> None:
@@ -130,7 +126,7 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
         rows = []
     elif not (settings.follows or steps):
         steps_report.warning(None, "there is no steps.csv, so nothing will step")
-    elif steps and not (rows or _errors(findings)):
+    elif steps and not (rows or errors_in(findings)):
         steps_report.warning(None, "the table has no rows, so nothing will step")
     reporting = _read_reporting_points(folder, settings, findings)
     area = Area(settings, rows, berths, bits, reporting=reporting)
@@ -202,6 +198,6 @@ def _with_diagram(area: Area, sketch: Sketch, report: FileReport) -> Area:
     drawing = Drawing.of(sketch, report, routes)
     drawn = Area(area.settings, area.rows, area.berths, area.bits, drawing, area.reporting)
     # Against a table that was not read whole, a sound picture would seem full of mistakes.
-    if not area.settings.follows and not _errors(report.findings):
+    if not area.settings.follows and not errors_in(report.findings):
         check_diagram(drawn.diagram, sketch.lines, area.berths, area.rows, report)
     return drawn

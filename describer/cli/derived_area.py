@@ -16,7 +16,7 @@ from stepping_tables.diagrams.sketch import read_sketch
 from stepping_tables.files.pages import lines_of, separator_that_fits
 from stepping_tables.files.sheets import has_header
 from stepping_tables.files.text import plain_typography, read_text
-from stepping_tables.findings import FileReport, counted, some_of
+from stepping_tables.findings import FileReport, counted, errors_in, some_of
 from stepping_tables.names import key_of
 from stepping_tables.plan.moves import Doubt
 from stepping_tables.plan.signalling import Signalling
@@ -74,21 +74,17 @@ def derive_picture(picture: str, report: FileReport) -> Derived | None:
     """Reports a drawing's errors and doubts. It returns None after an error."""
     own = FileReport(report.file, [])
     drawing = Drawing.of(read_sketch(picture, own), own)
-    if not (drawing.diagram.signals or has_errors(own)):
+    if not (drawing.diagram.signals or errors_in(own.findings)):
         own.error(None, _WHAT_TO_DRAW)
     for finding in sorted(own.findings, key=lambda finding: finding.line or 0):
         report.add(finding)
-    if has_errors(own):
+    if errors_in(own.findings):
         return None
     signalling = Signalling(drawing)
     sheets, doubts = sheets_for(signalling)
     _report_doubts(doubts, report)
     keys = frozenset(key_of(kind, name) for kind, name in drawing.diagram.inputs())
     return Derived(picture, signalling, sheets, keys)
-
-
-def has_errors(report: FileReport) -> bool:
-    return any(finding.severity == "error" for finding in report.findings)
 
 
 def _report_doubts(doubts: Sequence[Doubt], report: FileReport) -> None:

@@ -12,7 +12,7 @@ from describer.cli.user_errors import reporting_file_errors
 from describer.commissioning.rederiving.record import RECORD, Record, digest_of
 from describer.errors import UserError
 from stepping_tables.files.text import printable, read_text
-from stepping_tables.findings import FileReport, counted, line_name
+from stepping_tables.findings import FileReport, counted, errors_in, line_name
 from stepping_tables.loading import check_area, file_in
 from stepping_tables.settings.area_settings import read_settings
 
@@ -162,7 +162,7 @@ def _say_made(derived: Derived, folder: Path, is_dry_run: bool) -> None:
 def _say_what_next(folder: Path) -> None:
     """What was kept may name a berth that has gone, so the area is tried."""
     area, findings = check_area(folder.resolve())
-    for error in [each for each in findings if each.severity == "error"][:_MAX_ERRORS_SHOWN]:
+    for error in errors_in(findings)[:_MAX_ERRORS_SHOWN]:
         print_stderr(error)
     if area is None:
         print_stderr(f"The area does not load yet. Mend it, and try: describer check {folder}")

@@ -14,7 +14,7 @@ from describer.commissioning.layouts.network import ImportedLayout, LayoutError
 from describer.errors import UserError
 from describer.rendering.csv_text import csv_text
 from stepping_tables.files.text import printable
-from stepping_tables.findings import FileReport, Finding, counted
+from stepping_tables.findings import FileReport, Finding, counted, errors_in
 
 NOTES_FILE: Final = "import-notes.txt"
 MAX_FINDINGS_SHOWN: Final = 10
@@ -28,7 +28,7 @@ def import_area(file: Path, folder: Path, chosen_id: str | None) -> None:
     layout, picture = _read_and_draw(file)
     findings: list[Finding] = []
     files = derived_files(picture, FileReport("diagram.txt", findings))
-    if errors := [finding for finding in findings if finding.severity == "error"]:
+    if errors := errors_in(findings):
         _print_some(errors)
         raise UserError(f"{file}: no table could be derived from its drawing, so nothing was made")
     files |= _source_files(layout, identifier, layout.name or file.stem)

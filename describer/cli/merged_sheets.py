@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from describer.cli.derived_area import Derived, has_errors
+from describer.cli.derived_area import Derived
 from describer.cli.printing import print_stderr
 from describer.commissioning.rederiving.entries import KINDS, Entry
 from describer.commissioning.rederiving.merging import Versions, merge
@@ -14,7 +14,7 @@ from describer.errors import UserError
 from describer.rendering.csv_text import csv_text
 from stepping_tables.files.text import read_text
 from stepping_tables.files.workbooks import is_workbook, workbook_pages
-from stepping_tables.findings import FileReport
+from stepping_tables.findings import FileReport, errors_in
 from stepping_tables.loading import file_in
 
 
@@ -83,8 +83,8 @@ def _read(derived: Derived, folder: Path, stem: str, encoding: str | None) -> _T
         )
         csv_sheet = CsvSheet(data, kind, is_known, report, encoding)
         sheet = _TheirSheet(path, csv_sheet.entries, csv_sheet)
-    if has_errors(report):
-        print_stderr(next(each for each in report.findings if each.severity == "error"))
+    if errors := errors_in(report.findings):
+        print_stderr(errors[0])
         raise UserError(f"nothing was changed: mend {path.name} first")
     return sheet
 

@@ -18,7 +18,7 @@ from describer.timetable.schedules import Edit, ImportContext, Location, Schedul
 from stepping_tables.area import Area
 from stepping_tables.files.text import printable
 from stepping_tables.files.times import DateOrder
-from stepping_tables.findings import AreaError, FileReport, Finding
+from stepping_tables.findings import AreaError, FileReport, Finding, errors_in
 from stepping_tables.settings.area_settings import DEFAULT_ZONE
 
 MAX_FINDINGS_KEPT: Final = 50  # of each severity, for each file
@@ -108,7 +108,7 @@ def import_files(
                 given.append(name)
             except TimetableError as error:
                 report.error(None, str(error))
-            if any(finding.severity == "error" for finding in summary.findings):
+            if errors_in(summary.findings):
                 raise AreaError(summary.findings)
     return summaries
 

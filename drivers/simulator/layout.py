@@ -11,7 +11,7 @@ from drivers.simulator.made_up import made_up_services
 from drivers.simulator.model import Layout
 from stepping_tables.area import Area
 from stepping_tables.files.toml_tables import TomlTable, read_toml
-from stepping_tables.findings import AreaError, FileReport, Finding, some_of
+from stepping_tables.findings import AreaError, FileReport, Finding, errors_in, some_of
 from stepping_tables.loading import RAILWAY_FILE, file_in
 from stepping_tables.settings.area_settings import encoding_in
 
@@ -55,14 +55,14 @@ def check_layout(
         return None, findings
     if area:
         _check_berths(layout, area, report)
-    return None if _has_error(findings) else layout, findings
+    return None if errors_in(findings) else layout, findings
 
 
 def _is_whole(table: TomlTable) -> bool:
     """True if railway.toml needs nothing from the drawing, which is then not used."""
     findings: list[Finding] = []
     _written_layout(table.reporting_to(FileReport("", findings)))
-    return not _has_error(findings)
+    return not errors_in(findings)
 
 
 def _written_layout(table: TomlTable) -> Layout:
@@ -89,14 +89,10 @@ def _drawn_layout(
     layout = replace(layout, connections=connections, sources=dict(sources_of(area)))
     services = read_services(table, layout)
     table.refuse_other_keys()
-    if (services and with_services) or _has_error(table.report.findings):
+    if (services and with_services) or errors_in(table.report.findings):
         return replace(layout, services=services)
     layout = replace(layout, routes={name: layout.routes[name] for name in drawn.routes})
     return replace(layout, services=made_up_services(layout))
-
-
-def _has_error(findings: list[Finding]) -> bool:
-    return any(finding.severity == "error" for finding in findings)
 
 
 def _nothing_to_run(area: Area | None, *, has_file: bool) -> str:

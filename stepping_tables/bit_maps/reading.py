@@ -20,7 +20,7 @@ from stepping_tables.files.pages import PageRow, separator_that_fits, text_page
 from stepping_tables.files.sheets import fitting_pages
 from stepping_tables.files.text import read_text
 from stepping_tables.files.workbooks import is_workbook, workbook_pages
-from stepping_tables.findings import FileReport, line_name
+from stepping_tables.findings import FileReport, errors_in, line_name
 from stepping_tables.names import MAX_INPUT_NAME
 
 _WANTED: Final = "the columns address, bit, kind and name, or a SOP table's byte, bit and function"
@@ -40,7 +40,7 @@ def read_bit_map(
     """
     own = FileReport(report.file, [])
     bits = _without_repeats(_bits_in(path, own, encoding), own)
-    if not bits and not any(finding.severity == "error" for finding in own.findings):
+    if not bits and not errors_in(own.findings):
         (own.error if is_needed else own.warning)(None, f"the map has no bits: expected {_WANTED}")
     for finding in own.findings:
         report.add(finding)

@@ -10,7 +10,7 @@ from stepping_tables.diagrams.misreadings import Misreading, misreading, unclose
 from stepping_tables.diagrams.model import BerthWindow, Lettering, Side
 from stepping_tables.diagrams.rails import CROSS, Spot, crossing_lines
 from stepping_tables.files.text import plain_typography, printable
-from stepping_tables.findings import FileReport
+from stepping_tables.findings import FileReport, errors_in
 from stepping_tables.names import berth_name, input_name
 
 MAX_WIDTH: Final = 2000
@@ -98,16 +98,12 @@ def read_sketch(text: str, report: FileReport) -> Sketch:
         misreadings = _add_row(sketch, row, line)
         for start, _, cause in misreadings:
             report.error_at(line, start, cause)
-        if misreadings and _errors_since(found_before, report) >= MAX_UNREAD:
+        if misreadings and len(errors_in(report.findings[found_before:])) >= MAX_UNREAD:
             report.error(line, "there are too many mistakes to read on: is this a drawing?")
             return Sketch()
     _run_track_under_berths(sketch)
     _find_crossings(sketch)
     return sketch
-
-
-def _errors_since(found_before: int, report: FileReport) -> int:
-    return sum(finding.severity == "error" for finding in report.findings[found_before:])
 
 
 def _add_row(sketch: Sketch, row: str, line: int) -> list[Misreading]:

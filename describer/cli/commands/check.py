@@ -9,7 +9,7 @@ import typer
 from describer.cli.options import Areas, FormatOption
 from describer.cli.printing import Format, print_rows
 from stepping_tables.files.text import printable
-from stepping_tables.findings import counted
+from stepping_tables.findings import counted, errors_in
 
 if TYPE_CHECKING:
     from stepping_tables.area import Area
@@ -40,7 +40,7 @@ def check(areas: Areas, form: FormatOption = Format.TABLE) -> None:
             ("severity", "file", "line", "cause"),
             form,
         )
-    if any(finding.severity == "error" for finding in all_findings):
+    if errors_in(all_findings):
         raise typer.Exit(1)
 
 
@@ -76,7 +76,7 @@ def _needs(area: "Area | None") -> Iterator[str]:
 
 def _verdict(location: str, area: "Area | None", findings: list["Finding"]) -> str:
     """Sums up one area in a line. `area` is None if it could not be loaded."""
-    errors = sum(finding.severity == "error" for finding in findings)
+    errors = len(errors_in(findings))
     found = f"{counted(errors, 'error')}, {counted(len(findings) - errors, 'warning')}"
     if area is None:
         return f"{location}: {found}"

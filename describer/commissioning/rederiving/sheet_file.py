@@ -14,7 +14,7 @@ from stepping_tables.files.pages import Page, PageRow, lines_of, separator_that_
 from stepping_tables.files.sheet_cells import CellReader
 from stepping_tables.files.sheets import has_header, read_pages
 from stepping_tables.files.text import encoding_of, text_stream
-from stepping_tables.findings import FileReport
+from stepping_tables.findings import FileReport, errors_in
 from stepping_tables.steps.spellings import IsKnown
 
 
@@ -92,7 +92,7 @@ class CsvSheet:
         for entry in self.entries:
             wanted += [] if entry.line in edits.removed else [entry]
             wanted += edits.inserted.get(entry.line, ())
-        is_sound = all(finding.severity != "error" for finding in report.findings)
+        is_sound = not errors_in(report.findings)
         return data if is_sound and _in_force(result) == _in_force(wanted) else None
 
     def _rewritten(self, edits: Edits) -> bytes:
