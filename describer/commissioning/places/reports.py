@@ -86,9 +86,6 @@ class _Calls:
             for berth, _ in signalling.turnings(stand):
                 siding = self._ends_at.get(berth)
                 yield (berth, move.target), self._on(move, siding or here)
-                # From a siding, a description may go first to the signal's berth as that clears.
-                if siding and not (here and here.location == siding.location):
-                    yield (berth, move.source), [_Call(siding, "depart", 0)]
 
     def _on(self, move: Move, left: Place | None) -> list[_Call]:
         """The calls of a train that makes a move, and was standing at the place `left`."""
