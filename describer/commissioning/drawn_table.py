@@ -107,7 +107,7 @@ class _Drafter:
             row.points = _points_cell(signalling.telling_lies(move))
         if track := signalling.step_track(move):
             row.track = cell_name("track", track)
-            if signalling.rivals(move) and not (move.is_by_route or stand.post.is_board):
+            if signalling.needs_signal(move):
                 row.signal = signal
         elif stand.post.is_board:
             self._flag(row, stand, "has no track circuit to step it, so it is left out")

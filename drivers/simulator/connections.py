@@ -7,7 +7,6 @@ from dataclasses import replace
 from drivers.simulator.drawn_routes import DrawnRoutes
 from drivers.simulator.model import Connections, Route, Start, Step, TimingPoint
 from stepping_tables.plan.moves import Move, Turning, WayBack
-from stepping_tables.plan.rails import is_named
 from stepping_tables.plan.signalling import Signalling
 from stepping_tables.plan.stands import Stand
 from stepping_tables.reporting_points import ReportingPoint
@@ -118,13 +117,12 @@ class _Joiner:
     def _turning_back(self, move: Move, way: WayBack) -> Iterator[Step]:
         """The routes from the signal that a train turns back to, each with the way there."""
         signalling = self._signalling
-        lies = tuple(lie for lie in way.lies if is_named(lie.points))
         points = tuple((lie.points, lie.lie) for lie in way.lies)
         back_over = way.tracks[1:]
         for route in self._routes_from[way.stand.signal]:
             onward = self._drawn.moves[route.name]
             is_in_berth = move.target in way.stand.berths
-            if is_in_berth or signalling.can_turn(Turning(move.target, lies), onward):
+            if is_in_berth or signalling.can_turn(Turning(move.target, way.named_lies), onward):
                 # The points behind are kept as they are, for they say which siding it has left.
                 back = replace(
                     route,

@@ -149,13 +149,12 @@ def _rows_for(signalling: Signalling, gaps: list[Uncovered]) -> str:
 def _row_for(signalling: Signalling, gap: Uncovered) -> str:
     """Says what the cells of a row that would cover a move are."""
     move = gap.move
-    assert move.start
     track = signalling.step_track(move)
     cells = [f"track {track}" if track else f"signal {move.signal} ON"]
     if move.is_by_route:
         cells.append(f"route {' OR '.join(move.routes)}")
     else:
-        if track and signalling.rivals(move) and not move.start.post.is_board:
+        if signalling.needs_signal(move):
             cells.append(f"signal {move.signal}")
         if lies := signalling.telling_lies(move):
             lying = (f"{lie.points} {lie.lie.upper()}" for lie in lies)

@@ -109,11 +109,7 @@ class BerthWays:
         return (is_dead_end or is_behind_signal) and at.piece not in self._in_use
 
     def _extents(self, signalling: Signalling) -> dict[str, frozenset[int]]:
-        rails = self._rails
-
-        def is_at_signal(at: Heading) -> bool:
-            return at in rails.posts or at.reversed() in rails.posts
-
+        rails, is_at_signal = self._rails, self._rails.is_at_signal
         stretches: defaultdict[str, list[Heading]] = defaultdict(list)
         for berth, piece in rails.diagram.pieces_under_berths().items():
             for side in ("left", "right"):

@@ -41,7 +41,7 @@ class DrawnWays:
         }
         self._diagram = diagram
         self._under = diagram.pieces_under_berths()
-        self._rails = Rails(diagram)
+        self._rails = signalling.rails if signalling else Rails(diagram)
         self._finder = PathFinder(self._rails, set(self._under.values()))
         self._signals = {
             Heading(post.joint, post.facing): key_of("signal", name)

@@ -72,7 +72,7 @@ class LineEnds:
         moves = [
             move
             for move, way in ways_back.items()
-            if any(is_named(lie.points) for lie in way.lies) and move.path[-1] not in confused
+            if way.named_lies and move.path[-1] not in confused
         ]
         # A siding is named after its track if it has that to itself, and is numbered otherwise.
         buffers_on = defaultdict(set)
@@ -94,8 +94,7 @@ class LineEnds:
         """Those that no named points tell from another behind the same signal."""
         behind = defaultdict(set)
         for move, way in ways_back.items():
-            lies = tuple(lie for lie in way.lies if is_named(lie.points))
-            behind[way.stand.signal].add((move.path[-1], lies))
+            behind[way.stand.signal].add((move.path[-1], way.named_lies))
         for roads in behind.values():
             for (one, lies), (other, other_lies) in combinations(roads, 2):
                 if one != other and agree(lies, other_lies):
@@ -107,8 +106,8 @@ class LineEnds:
         """For each move, the last spare berth that it passes, or else an undrawn one so named."""
         drawn = {}
         for move in moves:
-            road = self._rails.plain_line(move.path[-1].reversed(), lambda _: False)[::-1]
-            if spare := self._stands.spare_berths(tuple(road) if own_road else move.path):
+            road = self._rails.back_from_end(move.path)[::-1] if own_road else move.path
+            if spare := self._stands.spare_berths(road):
                 drawn[move] = spare[-1]
         undrawn = self._stands.undrawn([names[move] for move in moves if move not in drawn])
         return {move: drawn.get(move) or undrawn.get(names[move], "") for move in moves}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from stepping_tables.diagrams.model import Heading
-from stepping_tables.plan.rails import End, Lie
+from stepping_tables.plan.rails import End, Lie, is_named
 from stepping_tables.plan.stands import Stand
 
 
@@ -14,6 +14,11 @@ class WayBack(NamedTuple):
     stand: Stand
     tracks: tuple[str, ...]
     lies: tuple[Lie, ...]
+
+    @property
+    def named_lies(self) -> tuple[Lie, ...]:
+        """Those of the points that are reported, and so can say which way it has come."""
+        return tuple(lie for lie in self.lies if is_named(lie.points))
 
 
 @dataclass(frozen=True, slots=True, eq=False)

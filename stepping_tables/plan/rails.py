@@ -6,12 +6,13 @@ from itertools import groupby, pairwise
 from typing import Final, Literal, NamedTuple
 
 from stepping_tables.diagrams.model import Diagram, Heading, SignalPost, other_side
+from stepping_tables.names import STATES
 
 End = Literal["signal", "buffer", "edge"]
 Path = tuple[Heading, ...]  # one train's headings, piece by piece
 
 MAX_PATHS: Final = 200  # that are looked at from one place
-LIES: Final = ("normal", "reverse")
+LIES: Final = STATES["points"]
 # Starts the name that is made up for a track or points that have none. Real names are in capitals.
 _UNNAMED: Final = "unnamed "
 _ARROWS: Final = {">": "right", "<": "left"}
@@ -95,6 +96,10 @@ class Rails:
             if piece.shape != "|" and bool(piece.left) != bool(piece.right):
                 yield Heading(index, "right" if piece.right else "left")
 
+    def is_at_signal(self, at: Heading) -> bool:
+        """True at the joint of a signal for either direction."""
+        return at in self.posts or at in self._posts_against
+
     def onward(self, at: Heading) -> list[Heading]:
         """Where a train can go next. It never runs through a buffer stop."""
         piece = self.pieces[at.piece]
@@ -112,6 +117,10 @@ class Rails:
             if stops_at(at):
                 break
         return list(path)
+
+    def back_from_end(self, path: Path) -> Path:
+        """The plain line from the end of a path, back as far as the last points."""
+        return tuple(self.plain_line(path[-1].reversed(), lambda _: False))
 
     def paths(self, start: Heading, stops_at: Callable[[Heading], bool]) -> Iterator[Path | None]:
         """Yields each path to the end of a line or a signal where it stops, the straightest first.
@@ -149,7 +158,7 @@ class Rails:
         runs = []
         for at in self.onward(start):
             path = {at: None}
-            while not (at in self.posts or at in self._posts_against):
+            while not self.is_at_signal(at):
                 ahead = self.onward(at)
                 if len(ahead) != 1 or ahead[0] in path:  # the second is a continuous circuit
                     break

@@ -110,8 +110,7 @@ class SignalledPaths:
         if rails.end_of(path) == "signal":
             stand = stands.at(path[-1])
             return stand is not None and (stand.signal == name or berth in stand.berths)
-        last_part = tuple(rails.plain_line(path[-1].reversed(), lambda at: False))
-        berths = stands.berths_along(last_part)
+        berths = stands.berths_along(rails.back_from_end(path))
         return name in rails.tracks(path)[-1:] or berth in berths
 
     def _add_unended(self, name: str, route: ListedRoute) -> None:

@@ -40,8 +40,7 @@ class Signalling:
         self._sidings: defaultdict[str, dict[Turning, None]] = defaultdict(dict)
         for move in self.moves:
             if (way := move.way_back) and not move.end:
-                lies = tuple(lie for lie in way.lies if is_named(lie.points))
-                self._sidings[way.stand.signal][Turning(move.target, lies)] = None
+                self._sidings[way.stand.signal][Turning(move.target, way.named_lies)] = None
         self._over: defaultdict[str, list[Move]] = defaultdict(list)
         onward = (*self.moves, *self.ways_in.values())
         for move in (*onward, *filter(None, map(_setting_back, onward))):
@@ -78,6 +77,12 @@ class Signalling:
         return [
             other for other in others if other.signal != move.signal and agree(lies, other.lies)
         ]
+
+    def needs_signal(self, move: Move) -> bool:
+        """True if only its signal being off tells a move from a rival, so its row must say so."""
+        assert move.start
+        could_use_signal = not (move.is_by_route or move.start.post.is_board)
+        return could_use_signal and bool(self.step_track(move) and self.rivals(move))
 
     def rival_berths(self, move: Move) -> list[str]:
         """Where each of a move's rivals has its description, just before it occupies that track."""

@@ -94,7 +94,7 @@ class Stands:
     def _stand(self, post: SignalPost) -> Stand:
         rails = self._rails
         start = Heading(post.joint, post.facing).reversed()
-        rear = rails.plain_line(start, lambda at: at in rails.posts or at.reversed() in rails.posts)
+        rear = rails.plain_line(start, rails.is_at_signal)
         is_ended = rear[-1] in rails.posts or not rails.onward(rear[-1])
         track = next(iter(rails.tracks(rear)), "")
         return Stand(post, tuple(rear), rails.end_of(rear) if is_ended else "other", track)

@@ -38,7 +38,7 @@ def _places_for_berths(
     rails = signalling.rails
     for move in signalling.moves:
         if not move.end:
-            yield move.target, (rails.plain_line(move.path[-1].reversed(), lambda _: False), 1)
+            yield move.target, (rails.back_from_end(move.path), 1)
     for stand in signalling.stands.by_signal.values():
         is_above = stand.post.y < rails.pieces[stand.post.joint].y
         yield stand.berths[0], (stand.rear[1:], -1 if is_above else 1)
