@@ -1,6 +1,5 @@
 """Leaves out the track that would spoil an area: scraps, and second drawings of the same line."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from describer.commissioning.layouts.jmri.notes import Note, Notes
@@ -22,7 +21,7 @@ class _Part(NamedTuple):
 def prune(track: Track, panels: list[Panel], notes: Notes) -> None:
     """Of two drawings of a line, the one with more blocks, turnouts and signals is kept."""
     track.remove([node for node in track.nodes if track.ports(node)[0] not in track.stretch_at])
-    parts = [_part(track, nodes) for nodes in _joined_nodes(track)]
+    parts = [_part(track, nodes) for nodes in track.parts()]
     parts.sort(key=lambda part: (len(part.objects) + part.signals, len(part.nodes)), reverse=True)
     shown_on: dict[tuple[str, str], set[int]] = {}
     for part in parts:
@@ -37,21 +36,6 @@ def prune(track: Track, panels: list[Panel], notes: Notes) -> None:
                 shown_on.setdefault(each, set()).update(part.sheets)
             continue
         track.remove(part.nodes)
-
-
-def _joined_nodes(track: Track) -> Iterator[list[str]]:
-    seen: set[str] = set()
-    for first in track.nodes:
-        if first in seen:
-            continue
-        seen.add(first)
-        nodes = [first]
-        for node in nodes:
-            for port in track.ports(node):
-                if (neighbour := track.far_end(port).node) not in seen:
-                    seen.add(neighbour)
-                    nodes.append(neighbour)
-        yield nodes
 
 
 def _part(track: Track, node_ids: list[str]) -> _Part:

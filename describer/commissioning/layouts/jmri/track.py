@@ -5,27 +5,19 @@ from math import hypot
 from typing import Final
 
 from describer.commissioning.layouts.jmri.tables import Entry
-from describer.commissioning.layouts.network import PORTS, Node, Port, Stretch
+from describer.commissioning.layouts.joined_nodes import JoinedNodes
+from describer.commissioning.layouts.network import Node, Port, Stretch
 
 # Among points, it takes this much plain line in one piece to hold a train.
 STANDING_PIXELS: Final = 100
 _SEARCH_WORK: Final = 10_000_000
 
-# The ports by which a train can leave a node, for each by which it can come in.
-_WAYS_THROUGH: Final[dict[str, dict[str, tuple[str, ...]]]] = {
-    "plain": {"a": ("b",), "b": ("a",)},
-    "buffer": {"a": ()},
-    "edge": {"a": ()},
-    "points": {"toe": ("normal", "reverse"), "normal": ("toe",), "reverse": ("toe",)},
-    "diamond": {"a": ("c",), "c": ("a",), "b": ("d",), "d": ("b",)},
-}
 
-
-class Track:
+class Track(JoinedNodes):
     """Nodes and stretches. A moving train is known by the port at which it is arriving."""
 
     def __init__(self) -> None:
-        self.nodes: dict[str, Node] = {}
+        super().__init__()
         self.titles: dict[str, str] = {}  # what a note calls the piece that each node is part of
         self.stretch_at: dict[Port, Stretch] = {}
         # The mast, or else the heads, that govern a train which arrives at a port.
@@ -72,17 +64,9 @@ class Track:
                 self.posts.pop(port, None)
             del self.nodes[node_id]
 
-    def ports(self, node_id: str) -> list[Port]:
-        return [Port(node_id, name) for name in PORTS[self.nodes[node_id].kind]]
-
     def far_end(self, port: Port) -> Port:
-        """The other end of the stretch at a port."""
         stretch = self.stretch_at[port]
         return stretch.other if port == stretch.one else stretch.one
-
-    def ways_out(self, arrival: Port) -> list[Port]:
-        names = _WAYS_THROUGH[self.nodes[arrival.node].kind][arrival.name]
-        return [Port(arrival.node, name) for name in names]
 
     def onward(self, arrival: Port) -> list[Port]:
         """Each port at which a train could arrive next."""

@@ -144,7 +144,7 @@ def _runs(graph: Graph) -> Iterator[_Run]:
         if start not in done and not graph.is_bare(start):
             ports = [start, graph.far_end(start)]
             while graph.is_bare(ports[-1]):
-                (onward,) = graph.ways_on(ports[-1])
+                (onward,) = graph.ways_out(ports[-1])
                 ports += [onward, graph.far_end(onward)]
             done.add(ports[-1])
             yield _Run(ports, [graph.segment_at[port] for port in ports[::2]])
@@ -153,7 +153,7 @@ def _runs(graph: Graph) -> Iterator[_Run]:
 def _stands_alone(graph: Graph, run: _Run) -> bool:
     return (
         not any(map(graph.is_junction, run.ends))
-        or any(end in graph.signals or not graph.ways_on(end) for end in run.ends)
+        or any(end in graph.signals or not graph.ways_out(end) for end in run.ends)
         or any(
             each.platform is not None or (each.line and each.line.place) for each in run.segments
         )

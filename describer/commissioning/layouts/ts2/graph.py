@@ -1,22 +1,16 @@
 """The track as nodes with a segment between each two, made from ts2's items and their links."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from math import dist
 from typing import Final
 
-from describer.commissioning.layouts.network import PORTS, LayoutError, Node, NodeKind, Port
+from describer.commissioning.layouts.joined_nodes import JoinedNodes
+from describer.commissioning.layouts.network import LayoutError, Node, NodeKind, Port
 from describer.commissioning.layouts.ts2.links import Links, find_links
 from describer.commissioning.layouts.ts2.notes import Notes
 from describer.commissioning.layouts.ts2.simulation import Item, Point, Simulation
 
-# The port that a train leaves by, for each that it can come in by and have no choice.
-_ACROSS: Final = {
-    "plain": {"a": "b", "b": "a"},
-    "diamond": {"a": "c", "c": "a", "b": "d", "d": "b"},
-    "points": {"normal": "toe", "reverse": "toe"},
-}
 _LINES: Final = ("line", "link")
 # Signals for opposite directions share a joint if they are this near, in metres and as drawn.
 _SAME_JOINT: Final = 25
@@ -37,11 +31,11 @@ class Segment:
         return self.other if port == self.one else self.one
 
 
-class Graph:
+class Graph(JoinedNodes):
     """Nodes and segments. The node of a signal, a buffer or a set of points has its item's id."""
 
     def __init__(self) -> None:
-        self.nodes: dict[str, Node] = {}
+        super().__init__()
         self.segment_at: dict[Port, Segment] = {}
         self.signals: dict[Port, Item] = {}  # by the port that its trains come in by
         self._numbers = count(1)
@@ -65,19 +59,8 @@ class Graph:
     def kind(self, port: Port) -> NodeKind:
         return self.nodes[port.node].kind
 
-    def ports(self, node: str) -> list[Port]:
-        return [Port(node, name) for name in PORTS[self.nodes[node].kind]]
-
     def far_end(self, port: Port) -> Port:
-        """The port that a train comes to when it leaves by this one."""
         return self.segment_at[port].far_from(port)
-
-    def ways_on(self, port: Port) -> list[Port]:
-        """The ports that a train can leave by when it comes in by this one, with normal first."""
-        if port.name == "toe":
-            return [Port(port.node, "normal"), Port(port.node, "reverse")]
-        across = _ACROSS.get(self.kind(port))
-        return [Port(port.node, across[port.name])] if across else []
 
     def is_junction(self, port: Port) -> bool:
         return self.kind(port) in ("points", "diamond")
@@ -172,23 +155,9 @@ def _close(graph: Graph, item: Item, at: Point, notes: Notes) -> Port:
     return Port(graph.add_node("edge", at), "a")
 
 
-def _parts(graph: Graph) -> Iterator[list[Port]]:
-    """Yields the ports of each part of the graph that is joined to no other."""
-    seen = set()
-    for first in graph.nodes:
-        if first not in seen:
-            seen.add(first)
-            ports = graph.ports(first)
-            for port in ports:  # it grows as it is read
-                if (node := graph.far_end(port).node) not in seen:
-                    seen.add(node)
-                    ports += graph.ports(node)
-            yield ports
-
-
 def _drop_ornaments(graph: Graph, notes: Notes) -> None:
     """Drops track with no signal and no points: what is beyond a buffer, or pictures a tunnel."""
-    parts = list(_parts(graph))
+    parts = [[port for node in nodes for port in graph.ports(node)] for nodes in graph.parts()]
     idle = [
         part
         for part in parts

@@ -86,5 +86,5 @@ def _place_before(graph: Graph, port: Port) -> str:
     while not ((line := graph.segment_at[port].line) and line.place):
         if not graph.is_bare(far := graph.far_end(port)):
             return ""
-        (port,) = graph.ways_on(far)
+        (port,) = graph.ways_out(far)
     return line.place

@@ -22,7 +22,7 @@ def build_network(graph: Graph, names: Names) -> Network:
             continue
         end = graph.far_end(start)
         while end.node not in network.nodes:
-            end = graph.far_end(*graph.ways_on(end))
+            end = graph.far_end(*graph.ways_out(end))
         done.add(end)
         segment = graph.segment_at[start]
         stretch = Stretch(start, end, names.tracks[start], _is_hidden(segment), segment.platform)

@@ -35,7 +35,7 @@ def find_ways(graph: Graph, simulation: Simulation, notes: Notes) -> list[Way]:
             notes.add("Left out {} with no way from entry signal to exit", "route", title)
     routed = {way.signal for way in routes}
     others = [
-        walker.every_way(signal, *graph.ways_on(signal))
+        walker.every_way(signal, *graph.ways_out(signal))
         for signal in graph.signals
         if signal not in routed
     ]
@@ -62,12 +62,12 @@ class _Walker:
         if not (signal := self._signal_ports.get(route.entry)):
             return None
         goal = self._signal_ports.get(route.exit, Port(route.exit, "a"))
-        (port,) = self._graph.ways_on(signal)
+        (port,) = self._graph.ways_out(signal)
         ports: dict[Port, None] = {}
         while port not in ports:
             ports[port] = None
             end = self._step(port)
-            onward = self._graph.ways_on(end)
+            onward = self._graph.ways_out(end)
             if end == goal and (end in self._graph.signals or not onward):
                 return Way(signal, tuple(ports), end, is_route=True)
             if not onward:
@@ -85,7 +85,7 @@ class _Walker:
                 ports.popitem()
             ports[port] = None
             end = self._step(port)
-            onward = [] if end in self._graph.signals else self._graph.ways_on(end)
+            onward = [] if end in self._graph.signals else self._graph.ways_out(end)
             if fresh := [each for each in onward if each not in ports]:
                 waiting += [(depth + 1, each) for each in reversed(fresh)]
             else:
