@@ -1,11 +1,10 @@
 """Makes an area's files from another program's layout."""
 
-import json
 from pathlib import Path
 from typing import Final
 
 from describer.cli.derived_area import derived_files
-from describer.cli.new_area import id_for, require_new, write_folder
+from describer.cli.new_area import id_and_name, id_for, require_new, write_folder
 from describer.cli.printing import print_stderr
 from describer.cli.user_errors import reporting_file_errors
 from describer.commissioning.layouts.detection import read_layout
@@ -53,9 +52,8 @@ def _read_and_draw(file: Path) -> tuple[ImportedLayout, str]:
 
 def _source_files(layout: ImportedLayout, identifier: str, name: str) -> dict[str, bytes]:
     """The files that hold what a drawing cannot."""
-    heading = f'id = "{identifier}"\nname = {json.dumps(printable(name), ensure_ascii=False)}\n'
     texts = {
-        "area.toml": "\n".join(filter(None, (heading, layout.settings))),
+        "area.toml": "\n".join(filter(None, (id_and_name(identifier, name), layout.settings))),
         "railway.toml": layout.railway,
     }
     if layout.timetable:

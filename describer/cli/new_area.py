@@ -40,6 +40,11 @@ def id_for(folder: Path, chosen: str | None) -> str:
         return area_id(chosen or from_folder or "AREA")
 
 
+def id_and_name(identifier: str, name: str) -> str:
+    """The first lines of a new area.toml."""
+    return f'id = "{identifier}"\nname = {json.dumps(printable(name), ensure_ascii=False)}\n'
+
+
 def require_new(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UserError(f"{folder} is there already: name a new or empty folder")
@@ -91,7 +96,7 @@ def starter_files(identifier: str, name: str) -> dict[str, bytes]:
     files = {path.relative_to(tutorial).as_posix(): path.read_bytes() for path in paths}
     files["railway.toml"] = _STARTER_RAILWAY.encode()
     files["area.toml"] = (
-        f'id = "{identifier}"\nname = {json.dumps(printable(name), ensure_ascii=False)}\n\n'
+        f"{id_and_name(identifier, name)}\n"
         '# When a train has gone without its description: "automatic", "offer" or "off".\n'
         'recovery = "automatic"\n\n'
         "# Beside this file:\n"

@@ -75,6 +75,8 @@ AreaId = Annotated[
     str | None,
     typer.Option("--area", envvar="DESCRIBER_AREA", help="The area's id, if there are several."),
 ]
+NewAreaFolder = Annotated[Path, typer.Option(help="The new area's folder.")]
+NewAreaId = Annotated[str | None, typer.Option("--id", help="By default, from the folder's name.")]
 
 
 def date_order(dates: Dates | None) -> "DateOrder | None":

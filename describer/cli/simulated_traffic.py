@@ -109,5 +109,5 @@ def simulated_traffic(
                     raise
                 print_stderr(f"{error}\nthe timetable cannot be loaded, so the trains are made up")
         for finding in findings:
-            print_stderr("\n".join(finding.lines()))
+            print_stderr(finding)
         yield traffic

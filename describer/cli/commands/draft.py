@@ -5,7 +5,15 @@ from typing import Annotated, Final
 
 import typer
 
-from describer.cli.options import AreaFolder, DatesOption, EncodingOption, date_order, load_one_area
+from describer.cli.options import (
+    AreaFolder,
+    DatesOption,
+    EncodingOption,
+    NewAreaFolder,
+    NewAreaId,
+    date_order,
+    load_one_area,
+)
 from describer.cli.printing import print_stderr
 from describer.cli.recording_report import recording_report
 from describer.errors import UserError
@@ -14,12 +22,9 @@ from stepping_tables.findings import counted
 # The summary of `learn` counts the rows that are at least this sure.
 _HIGH_CONFIDENCE: Final = 0.9
 
-_Out = Annotated[Path, typer.Option(help="The new area's folder.")]
-_Id = Annotated[str | None, typer.Option("--id", help="By default, from the folder's name.")]
-
 
 def init(
-    folder: Annotated[Path, typer.Argument(help="A new folder.")], identifier: _Id = None
+    folder: Annotated[Path, typer.Argument(help="A new folder.")], identifier: NewAreaId = None
 ) -> None:
     """Make a small area that runs, to edit into your own."""
     from describer.cli.new_area import id_for, starter_files, write_folder
@@ -38,7 +43,7 @@ def derive(
     out: Annotated[
         Path, typer.Option(help="A new folder; or for a drawing, an area to bring up to date.")
     ],
-    identifier: _Id = None,
+    identifier: NewAreaId = None,
     encoding: EncodingOption = None,
     dry_run: Annotated[
         bool,
@@ -78,7 +83,7 @@ def _derive_from_routes(
 def learn(
     recording: Annotated[str, typer.Argument(help="Of inputs, and another describer's steps.")],
     area: Annotated[str, typer.Option(help="The area's id in the recording.")],
-    out: _Out,
+    out: NewAreaFolder,
     bit_map: Annotated[
         Path | None,
         typer.Option("--map", help="A bit map or SOP table. By default, one is proposed."),

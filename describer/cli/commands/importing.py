@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
+from describer.cli.options import NewAreaFolder, NewAreaId
+
 
 def import_(
     file: Annotated[Path, typer.Argument(help="A JMRI panel file, or a ts2 simulation.")],
-    out: Annotated[Path, typer.Option(help="The new area's folder.")],
-    identifier: Annotated[
-        str | None, typer.Option("--id", help="By default, from the folder's name.")
-    ] = None,
+    out: NewAreaFolder,
+    identifier: NewAreaId = None,
 ) -> None:
     """Make an area from a JMRI panel or a ts2 simulation."""
     from describer.cli.imported_area import import_area
