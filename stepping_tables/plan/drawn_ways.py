@@ -1,7 +1,7 @@
 """Follows the rails of a drawing from berth to berth, to find all that a way passes."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from stepping_tables.diagrams.model import Diagram, Heading
@@ -54,13 +54,14 @@ class DrawnWays:
         return self._track(self._under[berth]) if berth in self._under else ""
 
     def tracks_around(self, berth: str) -> list[str]:
-        """The keys of a berth's track, with those from an edge up to it or on to a buffer stop."""
-        before, beyond = self._approaches.get(berth, ()), self._dead_ends.get(berth, ())
-        keys = [
-            [key_of("track", name) for name in names if is_named(name)]
-            for names in (before, beyond)
-        ]
-        return list(dict.fromkeys([*keys[0], self.track_under(berth), *keys[1]]))
+        """The keys of a berth's track, with those from an edge up to it or on to a buffer stop.
+
+        "" is rail with no track, where a train that has been seen could hide.
+        """
+        approach = map(_track_key, self._approaches.get(berth, ()))
+        before = dropwhile(lambda key: not key, approach)  # it has not been seen yet
+        beyond = map(_track_key, self._dead_ends.get(berth, ()))
+        return list(dict.fromkeys([*before, self.track_under(berth), *beyond]))
 
     def complete(self, way: Way) -> list[DrawnWay]:
         """The way as it is drawn, once for each path that fits it. Empty if none does."""
@@ -130,3 +131,7 @@ class DrawnWays:
     def _track(self, index: int) -> str:
         track = self._diagram.pieces[index].track
         return key_of("track", track) if track else ""
+
+
+def _track_key(name: str) -> str:
+    return key_of("track", name) if is_named(name) else ""

@@ -15,6 +15,25 @@ PICTURES = {
            <2           \
                          -:-SB-------|
 """,
+    "a dead end that ends with no track circuit": """
+          1>
+-AA--------:-AB--:-AC--:----------|
+           <2
+""",
+    "the same, worked by boards": """
+         ~1>
+-AA--------:-AB--:-AC--:----------|
+           <~2
+""",
+    "a dead end with no track circuit half way along": """
+          1>
+-AA--------:-AB--:-----:---AC-----|
+           <2
+""",
+    "a way in with no track circuit half way along": """
+                    3>
+-AA--:-----:--AC-----:---AD-----
+""",
     "a platform with two track circuits": """
           1>
 -AA--------:-AB-:[0002]-PA-:---PB----|
@@ -83,6 +102,11 @@ def test_a_train_that_sets_back_out_of_an_undetected_siding_is_not_taken_for_ano
 def test_a_train_that_is_expected_may_be_on_any_track_from_the_edge_to_its_signal(tmp_path):
     plan = derived_area(tmp_path, "                   3>\n-AA--:-AB--:--AC----:---AD-----").plan
     assert plan.standing["0003"] == ("track AA", "track AB", "track AC")
+
+
+def test_a_train_cannot_hide_on_undetected_line_that_it_passed_before_it_was_seen(tmp_path):
+    plan = derived_area(tmp_path, "                   3>\n-----:-AB--:--AC----:---AD-----").plan
+    assert plan.whole_entries == {"0003"}
 
 
 def test_a_step_is_not_taken_to_go_the_long_way_round(tmp_path):
