@@ -1,5 +1,7 @@
 """Track that is laid out oddly, where trains that run properly must raise nothing."""
 
+from itertools import pairwise
+
 import pytest
 
 from drivers.simulator.faults import Faults
@@ -84,6 +86,25 @@ def test_a_train_that_has_waited_at_a_board_is_not_taken_for_one_at_a_signal(tmp
         box.wait(150)
         box.see(change)
     assert box.see("track AB occupied") == ["2B02 0003>AC"]
+
+
+def test_a_train_that_is_slow_to_leave_is_not_taken_for_one_that_is_expected(tmp_path):
+    picture = """
+           1>
+|--AA-------:-AB-:-AC-:--AD---
+            <2        <4
+"""
+    derived_area(tmp_path, picture)
+    box = Box(tmp_path)
+    box.put("0001 1A01", "0004 2B02")
+    box.see("track AA occupied", refresh=True)
+    box.see("signal 1 off")
+    heard = []
+    for behind, ahead in pairwise(("AA", "AB", "AC", "AD")):
+        heard += box.see(f"track {ahead} occupied") + box.see("signal 1 on") + box.wait(10)
+        heard += box.see(f"track {behind} clear") + box.wait(70)
+    heard += box.see("track AD clear") + box.wait(10)
+    assert heard == ["1A01 0001>AD", "1A01 AD>"]
 
 
 def test_a_train_that_sets_back_out_of_an_undetected_siding_is_not_taken_for_another(tmp_path):
