@@ -48,7 +48,10 @@ class Area:
         for name in self._named_berths():
             self.berths.setdefault(name, Berth(name))
         self.berths |= {b.name: b for b in link_berths(settings.links, self.rows, self.berths)}
-        self.boundaries = {name: Boundary(link, self.rows) for name, link in settings.links.items()}
+        self.boundaries = {
+            name: Boundary(link, self.rows, settings.description_pattern)
+            for name, link in settings.links.items()
+        }
         # The keys of the routes and points whose change can withdraw an early transmission.
         self.boundary_routes = {k for each in self.boundaries.values() for k in each.route_keys}
         # The key of every input that any of the files names.

@@ -36,8 +36,9 @@ def link_berths(
 class Boundary:
     """The rows that transmit on one link, and the berths that lead to them."""
 
-    def __init__(self, link: Link, rows: Sequence[Row]) -> None:
+    def __init__(self, link: Link, rows: Sequence[Row], description_pattern: str) -> None:
         self.link = link
+        self.description_pattern = description_pattern  # the area's, for a satellite to key by
         transmitting = [row for row in rows if row.link == link.name]
         # The neighbour's berths that trains are sent to.
         self.targets = tuple(dict.fromkeys(row.target for row in transmitting))

@@ -14,6 +14,7 @@ from describer.errors import UserError
 from describer.rendering.csv_text import csv_text
 from stepping_tables.files.text import printable
 from stepping_tables.findings import FileReport, Finding, counted, errors_in
+from stepping_tables.settings.description_pattern import pattern_for
 
 NOTES_FILE: Final = "import-notes.txt"
 MAX_FINDINGS_SHOWN: Final = 10
@@ -52,8 +53,12 @@ def _read_and_draw(file: Path) -> tuple[ImportedLayout, str]:
 
 def _source_files(layout: ImportedLayout, identifier: str, name: str) -> dict[str, bytes]:
     """The files that hold what a drawing cannot."""
+    first_lines = id_and_name(identifier, name)
+    if layout.timetable:
+        pattern = pattern_for(row["train"] for row in layout.timetable)
+        first_lines += f'description_pattern = "{pattern}"\n'
     texts = {
-        "area.toml": "\n".join(filter(None, (id_and_name(identifier, name), layout.settings))),
+        "area.toml": "\n".join(filter(None, (first_lines, layout.settings))),
         "railway.toml": layout.railway,
     }
     if layout.timetable:

@@ -27,7 +27,7 @@ from describer.messages.link_history import is_common_ground
 from describer.messages.link_messages import Summary
 from describer.messages.state import AreaState
 from stepping_tables.boundaries import Boundary
-from stepping_tables.names import typed_description
+from stepping_tables.settings.description_pattern import HEADCODES
 
 # Questions are tagged from 0 up to this, which bounds the answers that are kept.
 QUESTION_TAGS: Final = 100
@@ -42,6 +42,8 @@ class BoxEnd:
 
     def __init__(self, area: str, boundary: Boundary, now: float) -> None:
         self.station = Station(area, boundary.link.line, now)
+        if boundary.link.satellite and boundary.description_pattern != HEADCODES:
+            self.station.pattern = boundary.description_pattern
         self.answers: dict[int, m.AnswerFrame] = {}  # by tag
         self._area = area
         self._boundary = boundary
@@ -168,7 +170,7 @@ class BoxEnd:
             case m.AnswerFrame(tag):
                 self.answers[tag % QUESTION_TAGS] = frame
             case m.KeyFrame(key) if self._boundary.link.satellite:
-                self._echo(_set_up_after(self._set_up, key), now)
+                self._echo(m.set_up_after(self._set_up, key), now)
             case m.HeartbeatFrame(hears=hears, shown=shown):
                 comparison.heartbeat(frame)
                 if not hears:
@@ -222,15 +224,3 @@ def _message(link: str, frame: m.NumberedFrame | m.UnreadableFrame) -> LinkMessa
             return LinkMessage(link, *serial, "notice", notice=notice)
         case m.UnreadableFrame(serial, text, fault):
             return LinkMessage(link, *serial, "unreadable", descriptions=(text,), fault=fault)
-
-
-def _set_up_after(set_up: str, key: str) -> str:
-    """A satellite's set-up after a key. One that would not make a description is ignored."""
-    if key == m.RUB_OUT:
-        return set_up[:-1]
-    if key == m.RESET:
-        return ""
-    try:
-        return typed_description(set_up + key)
-    except ValueError:
-        return set_up

@@ -7,7 +7,7 @@ from describer.link import fields as f
 from describer.link.fields import Serial as Serial
 from describer.link.frames import Frame, encode
 from describer.messages.link_messages import Advice, Notice, Summary
-from stepping_tables.names import berth_name
+from stepping_tables.names import berth_name, typed_description
 
 VERSION: Final = 1
 # A satellite's two keys that are not characters of a description.
@@ -31,6 +31,7 @@ class HeartbeatFrame(NamedTuple):
     hears: bool  # whether the sender hears the other end
     shown: str = ""  # a satellite's digest of its display
     history: str = ""  # UNASKED or ASKED, from an end that keeps one
+    pattern: str = ""  # to a satellite: the area's description pattern, unless that is headcodes
 
 
 class OfferFrame(NamedTuple):
@@ -170,14 +171,26 @@ TypedFrame = (
 )
 
 
+def set_up_after(set_up: str, key: str) -> str:
+    """A satellite's set-up after a key. One that would not make a description is ignored."""
+    if key == RUB_OUT:
+        return set_up[:-1]
+    if key == RESET:
+        return ""
+    try:
+        return typed_description(set_up + key)
+    except ValueError:
+        return set_up
+
+
 def to_frame(typed: TypedFrame) -> Frame:
     """Writes a typed frame as its letter and fields."""
     fields: tuple[object, ...]
     match typed:
-        case HeartbeatFrame(version, name, hears, shown, history):
+        case HeartbeatFrame(version, name, hears, shown, history, pattern):
             letter, fields = (
                 "H",
-                (version, name, "+" if hears else "-", *f.optional(shown, history)),
+                (version, name, "+" if hears else "-", *f.optional(shown, history, pattern)),
             )
         case OfferFrame(serial, ref, berth, (first, *others), stamp):
             letter, fields = "I", (serial, ref, berth, first, *f.optional("".join(others), stamp))
@@ -218,9 +231,11 @@ def from_frame(frame: Frame) -> TypedFrame:
     """
     match frame.type, frame.fields:
         case "H", (version, name, hears, *rest):
-            shown, history, *_ = *rest, "", ""
+            shown, history, pattern, *_ = *rest, "", "", ""
             history = history if history in (UNASKED, ASKED) else ""
-            return HeartbeatFrame(f.read_number(version), name, hears == "+", shown, history)
+            return HeartbeatFrame(
+                f.read_number(version), name, hears == "+", shown, history, pattern
+            )
         case "I", (serial, ref, berth, first, *rest):
             second, stamp, *_ = *rest, "", ""
             descriptions = tuple(map(f.read_description, (first, *f.optional(second))))

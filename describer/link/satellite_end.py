@@ -14,6 +14,7 @@ from describer.messages.link_notices import (
     as_told_to_sender,
     notices_of,
 )
+from stepping_tables.settings.description_pattern import HEADCODES, description_pattern
 from stepping_tables.settings.serial_lines import SerialLine
 
 NAME: Final = "FRINGE"
@@ -34,10 +35,10 @@ class SatelliteEnd:
         self.display: m.DisplayFrame | None = None
         self.set_up = ""  # what has been keyed, as the main box has echoed it
         self.pending: m.NumberedFrame | None = None  # sent, and not yet checked back
-        self._fault_after_seconds = line.retry_seconds * _TRIES_BEFORE_FAULT
+        self.fault_after_seconds = line.retry_seconds * _TRIES_BEFORE_FAULT
         self._serial = m.Serial(series, 0)
         self._pending_since = now
-        self._refusal: str | None = None
+        self.refusal: str | None = None  # why the main box refused the latest message
         self._comparison = Comparison(self.station)
         self._delivered: deque[m.OfferFrame] = deque(maxlen=HISTORY)
         self._last_checked_back = 0
@@ -45,17 +46,25 @@ class SatelliteEnd:
         self._notices: deque[Notice] = deque()  # still to be sent
         self._out_of_step: deque[str] = deque(maxlen=HISTORY)  # alarms still to be acknowledged
 
+    @property
+    def description_pattern(self) -> str:
+        """What the main box's descriptions look like: headcodes, unless it says otherwise."""
+        try:
+            return description_pattern(self.station.peer.pattern if self.station.peer else "")
+        except ValueError:
+            return HEADCODES
+
     def alarm(self, now: float) -> str | None:
         """The words of the alarm that the unit should show, if any."""
         failure = self.station.why_down(now)
         if failure and failure != STARTING:
             return f"The link has failed: {failure}"
-        if self.pending and now - self._pending_since > self._fault_after_seconds:
+        if self.pending and now - self._pending_since > self.fault_after_seconds:
             return "Transmission fault: no check-back yet"
         if self._out_of_step:
             return self._out_of_step[0]
-        if self._refusal:
-            return f"Transmission fault: {self._refusal}"
+        if self.refusal:
+            return f"Transmission fault: {self.refusal}"
         if self.display and self.display.fault:
             return "Transmission fault at the main box"
         return None
@@ -156,7 +165,7 @@ class SatelliteEnd:
                 self._delivered.append(self.pending)
         self._last_checked_back = check_back.serial.number
         self.pending = None
-        self._refusal = check_back.refusal
+        self.refusal = check_back.refusal
 
     def _next_serial(self, now: float) -> m.Serial:
         """Numbers a new message. Raises ValueError if one cannot be sent now."""

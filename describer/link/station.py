@@ -54,6 +54,8 @@ class Station:
         self.shown = ""
         # What the heartbeats say of this end's history, if it keeps one.
         self.history = ""
+        # The description pattern that the heartbeats give to a satellite.
+        self.pattern = ""
         self.line = line
         self._decoder = FrameDecoder()
         self._outgoing = b""
@@ -141,7 +143,9 @@ class Station:
         """Heartbeats wait for a quiet line, unless it `is_stuck`, perhaps for want of one."""
         # Saying that it cannot hear makes the other end send a heartbeat, and so say who it is.
         hears = self._hears(now) and self.peer is not None
-        heartbeat = HeartbeatFrame(VERSION, self.name, hears, self.shown, self.history)
+        heartbeat = HeartbeatFrame(
+            VERSION, self.name, hears, self.shown, self.history, self.pattern
+        )
         is_unheard = self.peer is not None and not self.peer.hears
         interval = _QUICK_HEARTBEAT_SECONDS if is_unheard else HEARTBEAT_SECONDS
         since = self._heartbeat_at if is_stuck else self._quiet_from

@@ -10,6 +10,7 @@ from describer.messages.records import Bookkeeping, Record
 from describer.messages.state import AreaState
 from stepping_tables.berths import Berth
 from stepping_tables.diagrams.model import Diagram
+from stepping_tables.settings.description_pattern import HEADCODES
 
 if TYPE_CHECKING:
     from stepping_tables.area import Area
@@ -40,6 +41,7 @@ class AreaPlan(AreaSummary):
     diagram: Diagram
     links: list[str]
     reports: bool
+    description_pattern: str = HEADCODES
 
     @classmethod
     def of(cls, area: "Area") -> "AreaPlan":
@@ -53,6 +55,7 @@ class AreaPlan(AreaSummary):
             area.diagram,
             list(settings.links),
             bool(area.reporting or settings.timetable.entries),
+            description_pattern=settings.description_pattern,
         )
 
 

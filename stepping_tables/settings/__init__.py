@@ -1,6 +1,7 @@
 """Reads area.toml into frozen settings, with one module for each of its sections.
 
 - `area_settings`: the top of the file, and `Settings`, which holds all the rest.
+- `description_pattern`: what the area's descriptions look like.
 - `feeds`: [[feeds]], with a class for each type.
 - `derived_inputs`: [[inputs.derived]].
 - `links`: [[links]].

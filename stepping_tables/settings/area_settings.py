@@ -10,6 +10,7 @@ from stepping_tables.files.toml_tables import TomlTable, named, number, one_of, 
 from stepping_tables.findings import FileReport, quoted, suggestion
 from stepping_tables.names import area_id
 from stepping_tables.settings.derived_inputs import DerivedInput, read_derived
+from stepping_tables.settings.description_pattern import HEADCODES, description_pattern
 from stepping_tables.settings.feeds.base import Feed
 from stepping_tables.settings.feeds.reading import read_feeds
 from stepping_tables.settings.links import Link, read_links
@@ -42,6 +43,8 @@ class Settings:
     bob_seconds: float = DEFAULT_BOB_SECONDS
     # What is done when a train has gone without its description: "offer", "automatic" or "off".
     recovery: str = DEFAULT_RECOVERY
+    # A description that is keyed, and does not fit this, is queried.
+    description_pattern: str = HEADCODES
     # Of those of the area's files that are not in Unicode. With none, it is guessed.
     encoding: str | None = None
     bit_map: Path | None = None
@@ -85,6 +88,7 @@ def read_settings(path: Path, report: FileReport) -> Settings | None:
         grace_seconds=table.value("grace_seconds", allowance, DEFAULT_GRACE_SECONDS),
         bob_seconds=table.value("bob_seconds", allowance, DEFAULT_BOB_SECONDS),
         recovery=table.value("recovery", one_of(("offer", "automatic", "off")), DEFAULT_RECOVERY),
+        description_pattern=table.value("description_pattern", description_pattern, HEADCODES),
         encoding=table.value("encoding", named(encoding_named), None),
         bit_map=_read_files(inputs, path.parent, "map")[0],
         smart=smart,

@@ -73,6 +73,14 @@ def test_the_set_up_is_only_what_the_main_box_echoes(pair):
     assert pair.key("!") == ""
 
 
+def test_a_satellite_is_told_the_areas_description_pattern(pair, box):
+    assert (pair.fringe.station.peer.pattern, pair.fringe.description_pattern) == ("", "#@##")
+    model = Pair(box("1,2,B\n9,2,C", toml=f'description_pattern = "D####, ##"\n{LINK}'))
+    assert model.fringe.description_pattern == "D####,##"
+    model.fringe.receive(wire(m.HeartbeatFrame(1, "NT", True, pattern="[(")), model.now)
+    assert model.fringe.description_pattern == "#@##"
+
+
 def test_a_key_that_is_lost_is_not_sent_again(pair):
     pair.fringe.key("6", pair.now)
     assert b"[K6]" in pair.fringe.poll(pair.now)

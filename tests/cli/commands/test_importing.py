@@ -84,7 +84,13 @@ def test_a_panel_becomes_an_area_with_a_feed(data, imported, area):
     imported(data, "--id", "ev")
     assert (load_area(area).id, settings(area)["name"]) == ("EV", "Évry")
     assert settings(area)["feeds"][0]["type"] == "jmri"
+    assert load_area(area).settings.description_pattern == "*"
     assert not (area / "timetable.csv").exists()
+
+
+def test_the_description_pattern_fits_the_simulations_trains(imported, area):
+    imported(SIMULATION.replace(b'"2A01"', b'"BW-1"'))
+    assert load_area(area).settings.description_pattern == "#@##,@@-#"
 
 
 def test_a_title_stays_text_and_the_files_name_does_for_none(imported, area, tmp_path):

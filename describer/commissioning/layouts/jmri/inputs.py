@@ -24,6 +24,8 @@ from stepping_tables.names import key_of
 
 _KINDS: Final = {SENSOR: "track", BLOCK: "track", TURNOUT: "points", MAST: "signal", HEAD: "signal"}
 _FEED: Final = """\
+description_pattern = "off"  # "#@##" would query a description that is not a headcode
+
 [[feeds]]
 type = "jmri"
 url = "ws://127.0.0.1:12080/json/"
