@@ -6,6 +6,7 @@ from typing import Any, Final, NamedTuple
 from rich.errors import StyleSyntaxError
 from rich.style import Style
 
+from describer.panel.lateness import lateness_band
 from stepping_tables.files.toml_tables import read_toml, text
 from stepping_tables.findings import AreaError, FileReport, Finding, quoted
 
@@ -21,7 +22,8 @@ DEFAULTS: Final = {
     "track_route": "bold #2fe05a",
     "track_occupied": "bold #ff4040",
     "track_unknown": "#808080",
-    "track_unlit": "#606a74",
+    "track_unreported": "#b4bec8",
+    "track_unlit": "#707c88",
     "signal_danger": "#ff4040",
     "signal_proceed": "#2fe05a",
     "signal_subsidiary": "#ffd830",
@@ -47,9 +49,6 @@ DEFAULTS: Final = {
     "replay": "bold #ffffff on #8a3ffc",
 }
 
-# The minutes at which each `late_` colour starts, worst first.
-_LATE_BANDS: Final = (60, 20, 10, 3)
-
 
 class ColouredText(NamedTuple):
     """Some text, and the name of its colour."""
@@ -58,19 +57,9 @@ class ColouredText(NamedTuple):
     colour: str
 
 
-def is_on_time(late_seconds: int) -> bool:
-    """True within two whole minutes either way."""
-    return abs(late_seconds) < min(_LATE_BANDS) * 60
-
-
 def lateness_colour(late_seconds: int | None) -> str:
     """The name of the colour for a train that is so late. None means that it is not known."""
-    if late_seconds is None:
-        return "description"
-    if is_on_time(late_seconds):
-        return "on_time"
-    bands = (f"late_{minutes}" for minutes in _LATE_BANDS if late_seconds >= minutes * 60)
-    return next(bands, "early")
+    return lateness_band(late_seconds) or "description"
 
 
 def load_colours(path: Path | None = None) -> Colours:

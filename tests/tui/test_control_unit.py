@@ -89,7 +89,7 @@ async def test_queueing_and_reordering(service):
     async with console_on(service) as seat:
         for number in "1234":
             await seat.key(f"101 1A0{number}", "<f5>")
-        await seat.sees("[1A01]", "(1A02)", "(1A03)+1")
+        await seat.sees("[1A01]", "(1A02)", "(1A03)&1")
         assert seat.rings
         await seat.key("101", "<down>", "<down>", "<shift+up>", "<shift+up>")
         await seat.until(lambda: order() == ["1A03", "1A01", "1A02", "1A04"])

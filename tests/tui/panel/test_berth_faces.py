@@ -40,7 +40,9 @@ def test_a_hold_shows_on_the_berth_and_not_on_its_queue(b):
 def test_the_third_in_a_queue_counts_those_in_blind_storage(b):
     for number in range(2, 6):
         b.do(c.Queue("1", f"1A0{number}"))
-    assert face(b, position=3).text == "(1A03)+2"
+    assert face(b, position=3).text == "(1A03)&2"
+    b.state.runs[b.state.queues["0001"][1].train] = Run("matched", "1A03", late_seconds=300)
+    assert face(b, position=3).text == "+5(1A03)&2"
 
 
 def test_the_marks_of_a_chosen_train_keep_the_sign_of_a_hold(b):

@@ -30,7 +30,7 @@ def test_a_route_lights_only_the_lie_that_is_detected(junction):
     rows, canvas = drawn(junction)
     assert rows[0][8:10] == "├▶"
     assert rows[1] == "─── 0001  ═══════ ═══ 0002  ───"
-    assert [rows[2][-1], rows[4][16:21]] == ["·", "─ ───"]
+    assert [rows[2][-1], rows[4][16:21]] == ["╲", "─ ───"]
     assert [canvas.rows[1][x][1] for x in (0, 10)] == ["track_clear", "track_route"]
     assert canvas.rows[3][-1][1] == "track_unlit"
 
@@ -52,7 +52,7 @@ def test_a_train_shows_over_the_route_which_releases_behind_it(junction):
 def test_what_is_not_known_looks_so(junction):
     junction.see("points 9 undetected", "track A unknown", "signal 1 unknown", "track B occupied")
     rows, _ = drawn(junction)
-    assert [rows[0][9], rows[1][:3], rows[1][10:15], rows[2][-1]] == ["?", "╌╌╌", "■■■?·", "·"]
+    assert [rows[0][9], rows[1][:3], rows[1][10:15], rows[2][-1]] == ["?", "╌╌╌", "■■■?·", "╲"]
     assert "■" not in "".join(drawn(junction, valid=False)[0])
 
 
@@ -70,6 +70,44 @@ def test_where_no_routes_are_reported_a_signal_that_is_off_lights_the_way(box):
     assert "═" not in drawn(b)[0][1]
     b.see("signal 1 off")
     assert drawn(b)[0][1] == "─── 0001  ═══ 0002 "
+
+
+CROSSOVER = r"""
+    (9)
+-A---+:-B-----
+      \
+       :
+        \
+-C-------+--:-D-
+        (9)
+"""
+
+
+def test_a_crossover_is_whole_whichever_way_it_lies_and_the_level_lines_tell_the_lie(box):
+    b = box(diagram_txt=CROSSOVER)
+
+    def seen(lie):
+        b.see(f"points 9 {lie}")
+        rows, canvas = drawn(b)
+        slope = {canvas.rows[y][y + 4] for y in (2, 3, 4)}
+        return rows[1][4:8], slope, rows[5][7:11]
+
+    assert seen("normal") == ("── ─", {("╲", "track_unlit")}, "────")
+    assert seen("reverse") == ("──·─", {("╲", "track_clear")}, "─·──")
+
+
+def test_where_both_legs_are_slopes_the_open_one_is_broken(box):
+    b = box(diagram_txt="      --\n  (9)/\n-A--+\n     \\\n      --")
+    legs = set()
+    for lie in ("normal", "reverse"):
+        b.see(f"points 9 {lie}")
+        legs.add("".join(drawn(b)[0][y][5] for y in (1, 3)))
+    assert legs == {"╱·", "·╲"}
+
+
+def test_a_line_with_no_track_circuit_is_not_dimmed_as_one_that_lies_aside(box):
+    _, canvas = drawn(box(diagram_txt="-A-:----"))
+    assert canvas.rows[0][5] == ("─", "track_unreported")
 
 
 CROSSING = r"""
