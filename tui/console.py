@@ -73,6 +73,7 @@ class Console(App[None]):
         self.live = LiveAreas()
         self._source = source
         if isinstance(source, Client):
+            source.address.sender = "console"
             sources = DataSources(self.live, history=source, client=source)
         else:
             sources = DataSources(self.live, history=source.history, client=None)

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from hashlib import sha256
 from time import monotonic
-from typing import Any, Final, NamedTuple, TypedDict
+from typing import Any, Final, NamedTuple, TypedDict, get_args
 from urllib.parse import urlsplit
 
 from litestar.connection import ASGIConnection, Request
@@ -17,7 +17,14 @@ from litestar.handlers import BaseRouteHandler
 from db.accounts import Account, Accounts
 from db.database import StorageError
 from describer.api.lanes import BusyError, Lane
-from describer.client.address import SHARED_SEAT, checked_token, is_loopback, stored_token
+from describer.client.address import (
+    SENDER,
+    SHARED_SEAT,
+    Sender,
+    checked_token,
+    is_loopback,
+    stored_token,
+)
 from describer.messages.permissions import RIGHTS, Right
 from describer.paths import token_file
 
@@ -41,11 +48,12 @@ class Caller(NamedTuple):
     account: Account = _NOBODY
     token: str = ""
     is_local: bool = False  # on this machine, and so may see the live panel
+    sender: str = "api"  # what is using the service's own token: a `Sender`, or some other program
 
     @property
     def origin(self) -> str:
         """How the journal names the caller."""
-        return f"{self.account.kind} {self.account.name}" if self.account.name else "api"
+        return f"{self.account.kind} {self.account.name}" if self.account.name else self.sender
 
     def may(self, right: Right, area: str | None = None) -> bool:
         """Whether the caller has a right: in this area or, with none given, in any."""
@@ -152,7 +160,7 @@ class Access:
             return Caller(await self._account(token), token, is_local)
         if SHARED_SEAT in connection.headers and await self._account(None) is _NOBODY:
             return Caller(is_local=True)
-        return Caller(_OWNER, token, is_local)
+        return Caller(_OWNER, token, is_local, _sender(connection))
 
     def forget(self, token: str) -> None:
         """Drops a token from the cache, so that signing off takes effect at once."""
@@ -224,6 +232,14 @@ class Access:
         if token is None:
             return _NOBODY if self.accounts.listed("user") else _OWNER
         return self.accounts.holder_of(token) or _NOBODY
+
+
+def _sender(connection: ASGIConnection[Any, Any, Any, Any]) -> str:
+    """What a request says that it is from. It cannot pass itself off as a user or the timetable."""
+    if SHARED_SEAT in connection.headers:
+        return "console"  # even one of an earlier release
+    claimed = connection.headers.get(SENDER, "")
+    return claimed if claimed in get_args(Sender) else "api"
 
 
 def _cache_key(token: str | None) -> bytes | None:

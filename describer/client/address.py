@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from ipaddress import ip_address
-from typing import Final
+from typing import Final, Literal
 from urllib.parse import urlsplit
 
 from describer.paths import token_file
@@ -11,6 +11,10 @@ DEFAULT_LISTEN: Final = "127.0.0.1:8470"
 # A header by which a console says that it has only the token file, and that anyone may be at it.
 SHARED_SEAT: Final = "Describer-Shared-Seat"
 IDEMPOTENCY_KEY: Final = "Idempotency-Key"
+# A header by which this project's own clients say which they are, for the log to name them.
+SENDER: Final = "Describer-Sender"
+
+Sender = Literal["console", "shell"]
 
 
 class ServiceError(Exception):
@@ -56,6 +60,7 @@ class Address:
     token: str | None = None  # as given by --token or DESCRIBER_TOKEN
     is_console: bool = False  # see SHARED_SEAT
     session: str | None = None  # the token of whoever has signed on
+    sender: Sender = "shell"  # a console changes this as it opens
 
     @classmethod
     def find(cls, urls: str | None, token: str | None) -> "Address":

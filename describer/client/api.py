@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 
 import msgspec
 
-from describer.client.address import IDEMPOTENCY_KEY, Address, NoAnswerError, ServiceError
+from describer.client.address import IDEMPOTENCY_KEY, SENDER, Address, NoAnswerError, ServiceError
 from describer.client.http import MAY_HAVE_ACTED, HttpTransport
 from describer.client.nodes import NodeFinder
 from describer.messages.api_responses import (
@@ -219,6 +219,7 @@ class Client:
             timeout_seconds=TIMEOUT_SECONDS,
             headers={
                 "Content-Type": "application/json",
+                SENDER: self.address.sender,
                 **self.address.headers(url),
                 **(headers or {}),
             },

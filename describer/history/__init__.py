@@ -3,6 +3,7 @@
 In reading order:
 
 - `store` finds the database or the archive that holds a time, and opens archives for querying.
+- `origins` says who or what is behind each record of a journal entry.
 - `journal_reader` reads the journal itself, for replay, `explain` and the log.
 - `period` works out the period that a report covers, from the words that a user typed.
 - `area_history` gathers an area's records for a period, wherever they are kept.

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
-from typing import Final, NamedTuple
+from typing import Final
 
 from db.journal import StoredEntry
 from db.register import Register
+from describer.history.origins import RecordWithOrigin, with_origins
 from describer.history.store import HistoryStore
 from describer.messages import records as r
 from describer.messages.state import AreaState
@@ -14,13 +15,6 @@ from describer.messages.stream import is_notable
 
 # How far before and after the period a train's story is followed.
 _STORY_MARGIN: Final = timedelta(hours=12)
-
-
-class RecordWithOrigin(NamedTuple):
-    """A record, with who or what gave the input that caused it."""
-
-    origin: str
-    record: r.Record
 
 
 class AreaHistory:
@@ -103,6 +97,4 @@ def _records_in(entries: Iterable[StoredEntry]) -> Iterator[RecordWithOrigin]:
     """Yields the entries' records in the journal's order, taking a repeated entry only once."""
     by_seq = {entry.seq: entry for entry in entries}
     for seq in sorted(by_seq):
-        entry = by_seq[seq]
-        for record in entry.records:
-            yield RecordWithOrigin(entry.origin, record)
+        yield from with_origins(by_seq[seq])

@@ -7,6 +7,7 @@ from typing import Final
 from db.journal import Journal
 from db.rebuilding import DamagedEntryError
 from describer.commissioning.explainer import Explainer
+from describer.history.origins import with_origins
 from describer.history.store import HistoryStore
 from describer.messages.api_responses import HistoryPage, LogLine, Occasion
 from describer.messages.stream import Change, public
@@ -60,7 +61,7 @@ class JournalReader:
         lines = (
             line
             for entry in entries
-            for line in reversed(LogLine.all_of(entry.records, entry.origin))
+            for line in reversed(LogLine.all_of(with_origins(entry)))
             if line.matches(search)
         )
         return list(islice(lines, limit))

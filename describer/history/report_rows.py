@@ -106,11 +106,10 @@ class AreaRows:
             if isinstance(record, r.Alarm | r.AlarmCleared | r.LinkChanged):
                 continue
             if self._is_wanted(getattr(record, "description", "")):
-                by_timetable = getattr(record, "cause", "") == "timetable"
                 yield {
                     "time": record.time,
                     "area": self._area,
-                    "by": "timetable" if by_timetable else origin,
+                    "by": origin,
                     "type": record.type,
                     "text": sentence(record),
                 }

@@ -1,6 +1,6 @@
 """What the service's routes answer."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from datetime import datetime, tzinfo
 from typing import Literal
 
@@ -207,11 +207,11 @@ class LogLine(Struct):
     origin: str
 
     @classmethod
-    def all_of(cls, records: list[Record], origin: str) -> list["LogLine"]:
-        """The lines that one input's records give."""
+    def all_of(cls, records: Iterable[tuple[str, Record]]) -> list["LogLine"]:
+        """The lines that some records give. Each record comes after its origin."""
         return [
             cls(record.time, getattr(record, "severity", record.type), sentence(record), origin)
-            for record in records
+            for origin, record in records
             # The acknowledgement has a line of its own.
             if is_notable(record) and getattr(record, "cause", "") != "acknowledged"
         ]

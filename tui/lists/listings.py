@@ -79,8 +79,8 @@ def _whereabouts(view: AreaView, alarm: Alarm) -> str:
 
 
 def log_lines(view: AreaView, log: Iterable[LogLine], colours: Colours) -> Iterator[Line]:
-    """The log, which comes latest first. A run of entries with the same words makes one line."""
-    for _, repeats in groupby(log, lambda line: line.text):
+    """The log, which comes latest first. Repeats of the same words and origin make one line."""
+    for _, repeats in groupby(log, lambda line: (line.text, line.origin)):
         latest, *earlier = repeats
         text = Text.assemble((f"{view.local(latest.time):%d %b %H:%M:%S} ", "dim"))
         if latest.kind in ("alarm", "warning"):

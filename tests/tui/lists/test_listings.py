@@ -40,9 +40,10 @@ def test_new_alarms_come_first_then_alarms_before_warnings_then_the_oldest(box):
 
 def test_repeats_in_the_log_make_one_line(box):
     log = [LogLine(START, "warning", "Overdue", "engine")] * 2 + [
-        LogLine(START, "hold", "Held", "api")
+        LogLine(START, "hold", "Held", origin) for origin in ("api", "shell")
     ]
     assert words(log_lines(view_of(box("1,2,A", toml=UTC)), log, COLOURS)) == [
         "02 Mar 08:00:00 WARNING Overdue ×2 engine",
         "02 Mar 08:00:00 Held api",
+        "02 Mar 08:00:00 Held shell",
     ]
