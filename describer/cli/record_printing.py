@@ -11,7 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from describer.cli.printing import Format, table_cell, table_line
-from describer.messages.record_text import sentence
+from describer.messages.record_text import is_for_people, sentence
 from describer.messages.records import Record, Report
 from describer.rendering.csv_text import csv_cell
 
@@ -64,13 +64,18 @@ def _csv_printer() -> RecordPrinter:
 
 
 def _table_printer(areas: Iterable[str]) -> RecordPrinter:
-    """Returns a printer with fixed columns, which prints the headings before its first record."""
+    """Returns a printer with fixed columns, which prints the headings before its first record.
+
+    A table is for people, so it leaves out the records that would mean nothing to them.
+    """
     area_width = max(map(len, ["AREA", *areas]))
     widths = len("2026-03-02 08:00:00"), area_width, len("acknowledged"), 0
     has_headings = False
 
     def print_line(record: Record, zone: tzinfo) -> None:
         nonlocal has_headings
+        if not is_for_people(record):
+            return
         if not has_headings:
             print(table_line(("TIME", "AREA", "TYPE", "WHAT HAPPENED"), widths))
             has_headings = True

@@ -10,6 +10,7 @@ from db.register import Register
 from describer.history.origins import RecordWithOrigin, with_origins
 from describer.history.store import HistoryStore
 from describer.messages import records as r
+from describer.messages.record_text import is_for_people
 from describer.messages.state import AreaState
 from describer.messages.stream import is_notable
 
@@ -71,7 +72,7 @@ class AreaHistory:
         )
         stories = defaultdict(list)
         for found in _records_in(entries):
-            if not isinstance(found.record, r.Housekeeping | r.Bookkeeping):
+            if is_for_people(found.record):
                 for train in trains.intersection(r.trains_in(found.record)):
                     stories[train].append(found)
         return {

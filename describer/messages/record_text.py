@@ -58,6 +58,11 @@ def lateness(seconds: int | None) -> str:
     return f"{minutes} late" if seconds > 0 else f"{minutes} early"
 
 
+def is_for_people(record: Record) -> bool:
+    """False of the records that only keep the state whole, and so have no sentence."""
+    return not isinstance(record, r.Housekeeping | r.Bookkeeping)
+
+
 def answer_to_command(records: Iterable[Record]) -> Record | None:
     """Of all that a command brought about, the record that says it was done."""
     incidental = r.Housekeeping | r.Withdrawn | r.Alarm | r.AlarmCleared | r.Doubted
@@ -67,7 +72,7 @@ def answer_to_command(records: Iterable[Record]) -> Record | None:
 def sentence(record: Record) -> str:
     """Says what a record tells of. mypy refuses a type of record that has no words here."""
     if isinstance(record, r.Housekeeping | r.Bookkeeping):
-        return record.type  # they are not meant for people
+        return record.type  # see `is_for_people`
     if isinstance(record, r.TrainRecord):
         return f"{both_descriptions(record)} {_what_the_train_did(record)}"
     match record:

@@ -29,7 +29,7 @@ _MAX_ENTRY_DIGITS: Final = 18  # so that the number fits the database's 64 bits
 
 def reload(area: AreaId = None, url: Url = None, token: Token = None) -> None:
     """Have the running service take up an area's edited files. Descriptions stay."""
-    from describer.messages.record_text import sentence
+    from describer.messages.record_text import is_for_people, sentence
 
     client = client_for(url, token)
     name = only_area(client, area)
@@ -37,7 +37,7 @@ def reload(area: AreaId = None, url: Url = None, token: Token = None) -> None:
     for warning in done.warnings:
         print_stderr(warning)
     for record in done.records:
-        if record.type != "indication":
+        if is_for_people(record) and record.type != "indication":
             print_stderr(sentence(record))
     when = "now" if done.changed else "still"
     print_stderr(f"{name} is reloaded; table {done.table} is {when} in force")

@@ -34,3 +34,26 @@ def test_each_command_from_a_shell(start_service, tmp_path, monkeypatch):
     assert run("cancel", "1", "--area", "ea").stderr == "0001 was empty; nothing changed\n"
     run("cancel", "1", "--token", "not-the-right-token", status=1)
     assert service.berths()["0001"] == "1A24"
+
+
+def test_people_are_not_shown_the_records_that_only_keep_the_state(run_service, tmp_path):
+    link = '[[links]]\nname = "FAR"\nport = "loop://"\n'
+    points = "from,to,location,event\n1,2,WEST,depart"
+    folder = write_area(tmp_path / "nt", "1,2,A\n2,FAR:9,B", toml=link, reporting_csv=points)
+    service = run_service(folder)
+    service.shell_here("timetable", "amend", "add", "1A23", "WEST", "10:00", "EAST", "10:10")
+
+    def cancelled(form):
+        service.put("1", "1A23")
+        return service.shell_here("cancel", "1", "--format", form).stdout
+
+    _, *rows = cancelled("table").splitlines()
+    assert "1A23 cancelled from 0001" in rows[0]
+    assert [row for row in rows if "run-ended" in row] == []
+    assert '"type":"run-ended"' in cancelled("json")
+    assert ",run-ended," in cancelled("csv")
+
+    write_area(folder, "1,2,A", reporting_csv=points)
+    said = service.shell_here("reload").stderr
+    assert "NT is reloaded" in said
+    assert "link-noted" not in said
