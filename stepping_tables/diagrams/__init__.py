@@ -16,5 +16,5 @@
   - `legend_names`: whether the sentences' names are in the picture.
 - `mistakes`: remembers what those steps have reported, so that one slip has one message.
 - `checks`: compares a drawn diagram with the berths and the table.
-- `auto_layout`: lays out a `Diagram` for an area that has no picture.
+- `spacing` and `spelling`: for whatever writes a picture, where things go and how to name them.
 """

@@ -10,11 +10,11 @@ nothing can overlap and nothing needs to be tried again.
 - `parts` makes the lines into a `graph` of parts, such as points and signals, and links between.
 - `slips` makes one part of each slip and each scissors crossover.
 - `sweep` puts the parts in order from the left, and the links from the top.
-- `rows` and `columns` give each its place. Both are solved by `spacing`.
+- `rows` and `columns` give each its place.
 - `track_names` chooses where the name of each track circuit goes.
 - `shapes` and `crossings` have the characters of each part, and `spans` those of each link.
 - `painting` puts them on a `canvas`, and folds what is too wide.
-- `page` calls all these, and adds the `labels` and the `sentences`. `spelling` writes the names.
+- `page` calls all these, and adds the `labels` and the `sentences`.
 """
 
 from describer.commissioning.layouts.drawing.page import draw

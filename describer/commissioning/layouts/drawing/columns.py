@@ -13,8 +13,8 @@ from typing import Final, Literal
 from describer.commissioning.layouts.drawing.graph import Band, Part
 from describer.commissioning.layouts.drawing.rows import Rows
 from describer.commissioning.layouts.drawing.shapes import Shape, Text
-from describer.commissioning.layouts.drawing.spacing import Spacing
 from describer.commissioning.layouts.drawing.spans import Span
+from stepping_tables.diagrams.spacing import Spacing
 
 # A row and what is kept apart in it.
 _Lane = tuple[float, Literal["all", "points names", "junctions"]]

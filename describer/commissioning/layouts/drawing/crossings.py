@@ -18,9 +18,9 @@ from typing import Final
 
 from describer.commissioning.layouts.drawing.graph import SLIP_ROWS, Arm, Curve, Link, Part, Section
 from describer.commissioning.layouts.drawing.shapes import LEFT, RIGHT, Shape, Text, slope_towards
-from describer.commissioning.layouts.drawing.spelling import points_name
 from describer.commissioning.layouts.drawing.track_names import section_texts
 from stepping_tables.diagrams.rails import Spot
+from stepping_tables.diagrams.spelling import points_name
 
 # The least distance along the level line from a slip's diamond to its points.
 _SLIP_COLUMNS: Final = 3

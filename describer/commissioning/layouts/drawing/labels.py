@@ -3,9 +3,9 @@
 from typing import Final
 
 from describer.commissioning.layouts.drawing.canvas import Canvas
-from describer.commissioning.layouts.drawing.spelling import in_quotes
 from describer.commissioning.layouts.network import Label
 from stepping_tables.diagrams.sketch import MAX_WIDTH
+from stepping_tables.diagrams.spelling import in_quotes
 
 # Where a label may be tried, as columns and rows from where it is wanted. The nearest come first.
 _MOVES: Final = sorted(

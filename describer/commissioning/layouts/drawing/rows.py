@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Final
 
 from describer.commissioning.layouts.drawing.graph import LEVEL, SLIP_ROWS, Arm, Band, Link, Part
-from describer.commissioning.layouts.drawing.spacing import Spacing
+from stepping_tables.diagrams.spacing import Spacing
 
 Rows = dict[Part | Link, int]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from describer.commissioning.layouts.drawing.graph import Arm, Link, Part, Post
-from describer.commissioning.layouts.drawing.spelling import in_picture, in_quotes, points_name
+from stepping_tables.diagrams.spelling import in_picture, in_quotes, points_name
 
 LEFT: Final = -1
 RIGHT: Final = 1

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from describer.commissioning.layouts.drawing.graph import Band, Link, Part, Section
 from describer.commissioning.layouts.drawing.rows import Rows
-from describer.commissioning.layouts.drawing.spelling import in_picture
+from stepping_tables.diagrams.spelling import in_picture
 
 
 def named_sections(band: Band, rows: Rows) -> set[Section]:

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from describer.commissioning.layouts.drawing import spacing
+from stepping_tables.diagrams import spacing
 
 
 def solved(seed):

@@ -9,11 +9,17 @@ LONGEST_LABEL: Final = 60
 
 # X alone is a diamond.
 _BARE_IN_A_PICTURE: Final = re.compile(r"(?!X$)[A-Z0-9][A-Z0-9_.]*")
+_BARE_IN_A_SENTENCE: Final = re.compile(r'(?!(?:from|to|via|platform|on)$)[^\s,"]+', re.IGNORECASE)
 
 
 def in_picture(name: str) -> str:
     """The name of a track or a signal, in braces if it needs them."""
     return name if _BARE_IN_A_PICTURE.fullmatch(name) else f"{{{plain_typography(name)}}}"
+
+
+def in_sentence(name: str) -> str:
+    """A name for a `route` or `place` line, in braces if it needs them."""
+    return name if _BARE_IN_A_SENTENCE.fullmatch(name) else f"{{{name}}}"
 
 
 def points_name(name: str, inverted: bool) -> str:
