@@ -29,7 +29,8 @@ class TimetabledEngine:
 
     def use_book(self, book: Book) -> None:
         """Replaces the timetable. Trains are matched again when `TakeUpBook` is next applied."""
-        self.reporter = Reporter(self.area, self.engine.memory.state, book)
+        memory = self.engine.memory
+        self.reporter = Reporter(self.area, memory.state, memory.amendments, book)
 
     @property
     def next_tick(self) -> datetime | None:

@@ -12,6 +12,7 @@ from describer.engine.sightings import SIGHTINGS_CHANGES, Sightings
 from describer.messages import records as r
 from describer.messages.records import Armed, Disarmed, FrameHeard, Record, TableTakenUp
 from describer.messages.state import CHANGES, AreaState
+from describer.messages.undoable_amendments import UndoableAmendments
 
 RECOVERIES_REMEMBERED: Final = 50
 # Of each sort: news and commands are kept apart, so that a busy feed cannot crowd commands out.
@@ -46,6 +47,7 @@ class Memory(Struct):
     # The latest requests of each sort, by key, oldest first.
     keyed_commands: dict[str, Request] = {}
     keyed_news: dict[str, Request] = {}
+    amendments: UndoableAmendments = field(default_factory=UndoableAmendments)
 
     def __post_init__(self) -> None:
         # An earlier release's snapshot has readings, and no traces of them.
@@ -126,6 +128,8 @@ MEMORY_CHANGES: Final[dict[type, Callable[[Memory, Any], None]]] = {
     TableTakenUp: Memory._table_taken_up,
     r.TrackBlamed: Memory._track_blamed,
     r.DoubtEnded: Memory._doubt_ended,
+    r.Undoable: lambda memory, record: memory.amendments.keep(record),
+    r.AmendmentUndone: lambda memory, record: memory.amendments.drop(record),
 }
 _ALL_CHANGES: Final = {
     kind: (MEMORY_CHANGES.get(kind), SIGHTINGS_CHANGES.get(kind), change)

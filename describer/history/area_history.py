@@ -13,6 +13,8 @@ from describer.messages import records as r
 from describer.messages.record_text import is_for_people
 from describer.messages.state import AreaState
 from describer.messages.stream import is_notable
+from describer.messages.undoable_amendments import UNDO_PERIOD
+from describer.reporting.manual_reports import MOST_AHEAD, MOST_HOURS_BEHIND
 
 # How far before and after the period a train's story is followed.
 _STORY_MARGIN: Final = timedelta(hours=12)
@@ -43,16 +45,11 @@ class AreaHistory:
             )
         }
         in_journal_order = [by_position[position] for position in sorted(by_position)]
-        return sorted(in_journal_order, key=lambda record: record.time)
+        return sorted(self._less_undone(in_journal_order), key=lambda record: record.time)
 
     def notable(self) -> Iterator[RecordWithOrigin]:
         """Yields the records of alarms and of what signallers did, oldest first."""
-        entries = (
-            entry
-            for register in self._registers(self._start, self._end)
-            for entry in register.notable(self._area, self._start, self._end)
-        )
-        return (found for found in _records_in(entries) if is_notable(found.record))
+        return self._notable(self._start, self._end)
 
     def train_stories(self, description: str) -> dict[int, list[RecordWithOrigin]]:
         """Returns all that happened to each train that had a description, by its identity.
@@ -85,6 +82,24 @@ class AreaHistory:
         """Returns the area's state at a moment, which need not be in the period."""
         with self._store.journal_at(self._area, moment) as journal:
             return journal.recover(self._area, journal.seq_at(self._area, moment)).memory.state
+
+    def _notable(self, start: datetime, end: datetime) -> Iterator[RecordWithOrigin]:
+        entries = (
+            entry
+            for register in self._registers(start, end)
+            for entry in register.notable(self._area, start, end)
+        )
+        return (found for found in _records_in(entries) if is_notable(found.record))
+
+    def _less_undone(self, records: list[r.Report | r.Speed]) -> list[r.Report | r.Speed]:
+        """Leaves out the keyed reports that were undone, even after the period."""
+        keyed = [each.time for each in records if isinstance(each, r.Report) and each.amendment]
+        if not keyed:
+            return records
+        last_keyed = max(keyed) + timedelta(hours=MOST_HOURS_BEHIND)
+        later = self._notable(min(keyed) - MOST_AHEAD, last_keyed + UNDO_PERIOD)
+        undone = [record.made for _, record in later if isinstance(record, r.AmendmentUndone)]
+        return [record for record in records if record not in undone]
 
     def _registers(self, start: datetime, end: datetime) -> Iterator[Register]:
         for register in self._store.registers(self._area, start, end):

@@ -55,11 +55,10 @@ def _was_keyed(entry: StoredEntry, index: int) -> bool:
     record = entry.records[index]
     if isinstance(record, r.Matched) and record.by_hand:
         # A match by hand is written again whenever its working is amended, or imported anew.
-        follows_amendment = any(isinstance(each, r.Amended) for each in entry.records[:index])
-        return not (follows_amendment or entry.origin == "service")
-    if isinstance(record, r.Report):
-        return record.by_hand
-    return isinstance(record, r.Amended | r.Setting | r.Advised)
+        revisions = r.Amended | r.AmendmentUndone
+        is_revised = any(isinstance(each, revisions) for each in entry.records[:index])
+        return not (is_revised or entry.origin == "service")
+    return bool(r.as_amendment(record)) or isinstance(record, r.AmendmentUndone)
 
 
 def _is_timetable_work(entry: StoredEntry, index: int) -> bool:

@@ -17,6 +17,7 @@ What the records add up to:
     state             an area's berths, queues, inputs and alarms, with `train_index`
     link_state        what is owed on each link, and what has been heard
     timetable_state   how each train is running against its working, from `workings`
+    undoable_amendments  the latest amendments, with what each replaced
     interrogation     asks the state what is in a berth, or where a description is
 
 Between the service and its clients:

@@ -18,7 +18,7 @@ USAGE: Final = (
 )
 
 
-def parse_amendment(words: str | Sequence[str]) -> c.TimetableCommand:
+def parse_amendment(words: str | Sequence[str]) -> c.AmendmentCommand:
     """The command that a line, or its words, stands for. Raises ValueError if there is none."""
     words = shlex.split(words) if isinstance(words, str) else list(words)
     command = _command([words[0].lower(), *words[1:]] if words else [])
@@ -29,7 +29,7 @@ def parse_amendment(words: str | Sequence[str]) -> c.TimetableCommand:
         raise ValueError(str(error)) from None
 
 
-def _command(words: list[str]) -> c.TimetableCommand:
+def _command(words: list[str]) -> c.AmendmentCommand:
     match words:
         case ["cancel" | "reinstate" as verb, train]:
             return c.CancelTrain(train, reinstate=verb == "reinstate")

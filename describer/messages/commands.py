@@ -1,5 +1,6 @@
 """What a signaller can ask for. Names are checked and given their one spelling on creation."""
 
+from datetime import datetime
 from typing import Annotated, Final
 
 from msgspec import Meta, Struct, field
@@ -288,6 +289,14 @@ class SwitchSpeed(BaseCommand, tag="speed"):
     on: bool
 
 
+class UndoAmendment(BaseCommand, tag="undo-amendment"):
+    """Takes back the amendment with this number, unless the same thing has been amended since."""
+
+    amendment: int
+    # That of its record. It guards against a number that was given out again after a restore.
+    time: datetime | None = None
+
+
 class Acknowledge(BaseCommand, tag="acknowledge"):
     """Acknowledges the alarms with these ids, or all."""
 
@@ -295,9 +304,10 @@ class Acknowledge(BaseCommand, tag="acknowledge"):
 
 
 # Those that `describer.reporting` carries out.
-TimetableCommand = (
+AmendmentCommand = (
     Match | CancelTrain | Retime | Replatform | AddTrain | ReportByHand | SetMargin | SwitchSpeed
 )
+TimetableCommand = AmendmentCommand | UndoAmendment
 # Those that change one berth, or its queue.
 BerthChange = (
     Interpose

@@ -16,6 +16,7 @@ from describer.messages.records import (
     Report,
     RequestTaken,
     TimetableRecord,
+    Undoable,
 )
 from stepping_tables.findings import quoted
 from stepping_tables.names import (
@@ -151,7 +152,9 @@ class ByTimetable(_Input, tag="by-timetable"):
 class Written(_Input, tag="written"):
     """A record from outside the engine, to be kept with its own."""
 
-    record: TimetableRecord | Refused | FrameHeard | RequestTaken | Interposed | Cancelled
+    record: (
+        TimetableRecord | Undoable | Refused | FrameHeard | RequestTaken | Interposed | Cancelled
+    )
 
 
 class AlarmStarts(_Input, tag="alarm-starts"):

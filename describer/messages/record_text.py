@@ -66,7 +66,10 @@ def is_for_people(record: Record) -> bool:
 def answer_to_command(records: Iterable[Record]) -> Record | None:
     """Of all that a command brought about, the record that says it was done."""
     incidental = r.Housekeeping | r.Withdrawn | r.Alarm | r.AlarmCleared | r.Doubted
-    return next((record for record in records if not isinstance(record, incidental)), None)
+    told = [record for record in records if not isinstance(record, incidental)]
+    # A keyed report may have matched its train first.
+    amendments = [record for record in told if isinstance(record, r.Amendment) and record.amendment]
+    return next(iter(amendments or told), None)
 
 
 def sentence(record: Record) -> str:
@@ -116,6 +119,8 @@ def sentence(record: Record) -> str:
             return _setting(record)
         case r.Amended():
             return f"{record.working.description} ({record.working.uid}) {record.change}"
+        case r.AmendmentUndone():
+            return f"Undone: {sentence(record.made)}"
         case r.Note():
             return f"Note: {record.title}"
         case r.NoteRemoved():

@@ -15,7 +15,7 @@ from describer.messages.link_messages import Offer, Owed, Sent, Summary
 from describer.messages.link_messages import Timing as Timing
 from describer.messages.occupants import Companion as Companion
 from describer.messages.occupants import Occupant as Occupant
-from describer.messages.workings import Event, Standing, Working
+from describer.messages.workings import Event, Run, Standing, Working
 
 CancelCause = Literal[
     "signaller", "clear-out", "exit", "followed", "link", "timetable", "recovered", "set-aside"
@@ -419,6 +419,7 @@ class Report(BaseRecord, frozen=True, tag="report"):
     outputs: tuple[str, ...] = ()
     for_regulator: bool = False
     estimated: bool = False  # its step was missed, and made up by a recovery
+    amendment: int = 0  # its number, if it was keyed and so can be undone
 
 
 class Speed(BaseRecord, frozen=True, tag="speed"):
@@ -450,7 +451,8 @@ class Setting(BaseRecord, frozen=True, tag="setting"):
     """
 
     name: str
-    value: float
+    value: float | bool  # earlier releases stored a switch as true or false
+    amendment: int = 0  # its number, if it was keyed and so can be undone
 
 
 class Matched(BaseRecord, frozen=True, tag="match"):
@@ -464,6 +466,7 @@ class Matched(BaseRecord, frozen=True, tag="match"):
     next_event: int | None = None
     by_hand: bool = False
     offered: bool = False
+    amendment: int = 0  # its number, if it was keyed and so can be undone
 
 
 class RunEnded(BaseRecord, frozen=True, tag="run-ended"):
@@ -485,6 +488,49 @@ class Amended(BaseRecord, frozen=True, tag="amend"):
 
     working: Working
     change: str
+    amendment: int = 0  # its number, if it was keyed and so can be undone
+
+
+# The records that say what a signaller's amendment was, where `as_amendment` says that they do.
+Amendment = Amended | Matched | Report | Setting
+
+
+class Replaced(Struct, frozen=True, omit_defaults=True):
+    """What an amendment took the place of. Only the field that suits its kind is used."""
+
+    working: Working | None = None  # as already amended; None if it was as the timetable has it
+    value: float | bool | None = None  # of a setting; None if it was as area.toml has it
+    advice: Advice | None = None  # the train's line in the regulator's list
+
+
+class RunChange(Struct, frozen=True):
+    """A train's run, just before an amendment and just after it."""
+
+    train: int
+    before: Run
+    after: Run
+
+
+class Undoable(BaseRecord, frozen=True, tag="undoable"):
+    """An amendment has been made, and this is all that is needed to undo it."""
+
+    made: Amendment
+    replaced: Replaced
+    runs: tuple[RunChange, ...] = ()
+    offers: tuple[str, ...] = ()  # the keys of the workings whose offers it withdrew
+
+
+class AmendmentUndone(BaseRecord, frozen=True, tag="amendment-undone"):
+    """An amendment was taken back. What it replaced is in force again, and so are these runs."""
+
+    made: Amendment
+    replaced: Replaced
+    runs: dict[int, Run] = {}  # by train
+
+    @property
+    def train(self) -> int | None:
+        """The train that was matched or reported, so that this is part of its story."""
+        return self.made.train if isinstance(self.made, Matched | Report) else None
 
 
 class Refused(BaseRecord, frozen=True, tag="refused"):
@@ -556,7 +602,9 @@ class TrackBlamed(BaseRecord, frozen=True, tag="track-fault"):
 
 
 # The engine's notes to itself: journalled, for recovery, and shown to nobody.
-Bookkeeping = Armed | Disarmed | FrameHeard | Supplied | RequestTaken | GapBegan | TrackBlamed
+Bookkeeping = (
+    Armed | Disarmed | FrameHeard | Supplied | RequestTaken | GapBegan | TrackBlamed | Undoable
+)
 # Those that change the engine's `Memory`, and not the area's state.
 MemoryRecord = Bookkeeping | TableTakenUp
 
@@ -591,7 +639,16 @@ Housekeeping = (
 
 # Those that change the `TimetableState`, or that reporting makes.
 TimetableRecord = (
-    Report | Matched | RunEnded | Trail | Amended | Speed | StandClear | Setting | Advised
+    Report
+    | Matched
+    | RunEnded
+    | Trail
+    | Amended
+    | AmendmentUndone
+    | Speed
+    | StandClear
+    | Setting
+    | Advised
 )
 # Every kind of `TrainRecord`.
 AnyTrainRecord = (
@@ -635,6 +692,13 @@ Record = (
     | TableTakenUp
     | Bookkeeping
 )
+
+
+def as_amendment(record: Record) -> Amendment | None:
+    """The record itself, if it is of a kind that a signaller keys as an amendment."""
+    if isinstance(record, Matched | Report):
+        return record if record.by_hand else None
+    return record if isinstance(record, Amended | Setting) else None
 
 
 def trains_in(record: Record) -> list[int]:

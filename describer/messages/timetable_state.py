@@ -1,7 +1,7 @@
 """The part of an area's state that is about the timetable, and how each record changes it."""
 
 from datetime import datetime, timedelta
-from typing import Final, assert_never
+from typing import Final, TypeVar, assert_never
 
 from msgspec import Struct
 
@@ -11,6 +11,8 @@ from describer.messages.workings import CallEvent, Run, Working
 # How long finished and amended workings are kept: longer than any stays in a day's book.
 _REMEMBERED: Final = timedelta(days=2)
 _REGULATOR_ROWS: Final = 50
+
+_Value = TypeVar("_Value")
 
 
 def advice_of(report: r.Report) -> r.Advice:
@@ -42,7 +44,7 @@ class TimetableState(Struct):
     # By train and then berth, when it left each berth from which a speed or a long move is timed.
     trails: dict[int, dict[str, datetime]] = {}
     # The settings that have been changed while running, by name.
-    settings: dict[str, float] = {}
+    settings: dict[str, float | bool] = {}
     # By description, the latest report of each train that the regulator is told of, oldest first.
     regulator: dict[str, r.Advice] = {}
 
@@ -76,6 +78,8 @@ class TimetableState(Struct):
                 self.trails.setdefault(record.train, {})[record.berth] = record.time
             case r.Amended():
                 self._amended(record)
+            case r.AmendmentUndone():
+                self._undone(record)
             case r.Speed() | r.StandClear():
                 pass  # they only tell
             case _:
@@ -85,6 +89,27 @@ class TimetableState(Struct):
         """The amended workings, less those that the next amendment would forget."""
         oldest = (now - _REMEMBERED).date()
         return {key: kept for key, kept in self.amended.items() if kept.day >= oldest}
+
+    def replaced_by(self, amendment: r.Amendment) -> r.Replaced:
+        """What an amendment that is about to be applied will take the place of."""
+        if isinstance(amendment, r.Amended):
+            return r.Replaced(working=self.amended.get(amendment.working.key))
+        if isinstance(amendment, r.Setting):
+            return r.Replaced(value=self.settings.get(amendment.name))
+        if isinstance(amendment, r.Report):
+            return r.Replaced(advice=self.regulator.get(amendment.description))
+        return r.Replaced()
+
+    def _undone(self, undone: r.AmendmentUndone) -> None:
+        made, replaced = undone.made, undone.replaced
+        if isinstance(made, r.Amended):
+            _put_back(self.amended, made.working.key, replaced.working)
+        elif isinstance(made, r.Setting):
+            _put_back(self.settings, made.name, replaced.value)
+        elif isinstance(made, r.Report) and self.regulator.get(made.description) == advice_of(made):
+            _put_back(self.regulator, made.description, replaced.advice)
+            self.regulator = dict(sorted(self.regulator.items(), key=lambda row: row[1].time))
+        self.runs.update({train: run.copy() for train, run in undone.runs.items()})
 
     def _amended(self, amendment: r.Amended) -> None:
         self.amended = self.amended_lately(amendment.time)
@@ -127,11 +152,7 @@ class TimetableState(Struct):
             run.progress = old.progress
             run.actual = old.actual
             run.by_hand = old.by_hand or match.by_hand
-            # Retiming a train changes how late it is.
-            booked = match.working.booked(run.last_event)
-            actual = run.actual_time(run.last_event)
-            if booked and actual:
-                run.late_seconds = round((actual - booked).total_seconds())
+            run.late_seconds = run.late_at_last_event()  # retiming changes it
         elif old.actual and not match.by_hand:
             # It has gone on to another working. A match by hand says that it never was the old one.
             self._finish(old, match.time)
@@ -145,3 +166,10 @@ class TimetableState(Struct):
         self.finished[run.working.key] = Finished(progress, time)
         while self.finished[oldest := next(iter(self.finished))].time < time - _REMEMBERED:
             del self.finished[oldest]
+
+
+def _put_back(values: dict[str, _Value], key: str, earlier: _Value | None) -> None:
+    if earlier is None:
+        values.pop(key, None)
+    else:
+        values[key] = earlier

@@ -9,6 +9,7 @@ from datetime import date, datetime, timedelta
 from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 Event = Literal["arrive", "depart", "pass"]
 # Whether a train is taken to be one working, none, or any of several.
@@ -180,11 +181,21 @@ class Run(Struct, omit_defaults=True):
         """The index of the call at which it was last reported, or else of the first."""
         return max(self.last_event.call, 0)
 
+    def copy(self) -> "Run":
+        """A copy that later reports will not change."""
+        return replace(self, actual=dict(self.actual))
+
     def is_matched_to(self, key: str) -> bool:
         return self.working is not None and self.working.key == key
 
     def actual_time(self, event: CallEvent) -> datetime | None:
         return self.actual.get(event.number)
+
+    def late_at_last_event(self) -> int | None:
+        """Seconds late at the last report, by its working as that is now booked."""
+        booked = self.working.booked(self.last_event) if self.working else None
+        actual = self.actual_time(self.last_event)
+        return round((actual - booked).total_seconds()) if booked and actual else None
 
     def late_at(self, now: datetime) -> int | None:
         """Seconds late: as last reported, or more if the next report is already later than that."""

@@ -15,6 +15,7 @@ As trains move, in reading order:
 - `stand_clear` and `speeds`: two more kinds of record that a step can give.
 - `output_filters`: which outputs each report and speed goes to.
 - `manual_reports` and `live_settings`: the reports and settings that people key in.
+- `amendment_undo`: notes what each amendment replaces, and puts it back.
 
 To answer questions:
 

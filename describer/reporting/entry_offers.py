@@ -70,6 +70,12 @@ class EntryOffers:
             if offer.offer_time <= now:
                 yield from self._make(offer, now)
 
+    def offer_again(self, key: str, now: datetime) -> EngineInputs:
+        """Puts back an offer that was withdrawn, however late, unless its train has come."""
+        has_come = key in self._state.finished or self._state.runs_matched_to(key)
+        if key in self._planned and not has_come:
+            yield from self._make(self._planned[key], now)
+
     def make_way_for(self, train: int, now: datetime) -> EngineInputs:
         """Lets a train that is really coming replace its own offer, and go ahead of the others."""
         run = self._state.runs[train]

@@ -35,7 +35,7 @@ def setting_for(command: SetMargin | SwitchSpeed, settings: Settings, now: datet
     if name not in settings.speed_sections:
         hint = suggestion(name, settings.speed_sections)
         raise ValueError(f"there is no speed section {name}{hint}")
-    return Setting(now, settings.id, _switch_name(name), command.on)
+    return Setting(now, settings.id, _switch_name(name), float(command.on))
 
 
 def _margin_name(output: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import chain
 
 from msgspec.structs import replace
 
@@ -10,7 +11,9 @@ from describer.messages import records as r
 from describer.messages.alarms import AlarmKind
 from describer.messages.inputs import AlarmEnds, Written
 from describer.messages.state import AreaState, Place
+from describer.messages.undoable_amendments import UndoableAmendments
 from describer.messages.workings import NOT_STARTED
+from describer.reporting.amendment_undo import AmendmentUndo
 from describer.reporting.description_changes import DescriptionChanges
 from describer.reporting.entry_offers import EntryOffers
 from describer.reporting.live_settings import setting_for
@@ -31,10 +34,12 @@ from stepping_tables.names import MARKER
 class Reporter:
     """Does an area's reporting and timetable work, by yielding inputs for its engine.
 
-    What it knows of trains is all in the area's state, so it can be replaced at any time.
+    What it knows is all in the engine's memory, so it can be replaced at any time.
     """
 
-    def __init__(self, area: Area, state: AreaState, book: Book) -> None:
+    def __init__(
+        self, area: Area, state: AreaState, amendments: UndoableAmendments, book: Book
+    ) -> None:
         self.book = book
         self._area = area
         self._state = state
@@ -44,6 +49,7 @@ class Reporter:
         self._progress = TrainProgress(area, state, timetable, self._warnings)
         self._changes = DescriptionChanges(area, state, timetable, self._progress)
         self._offers = EntryOffers(area, state, timetable, self._progress)
+        self._undo = AmendmentUndo(area, state, amendments, timetable, self._offers)
         self._stand_clear = StandClearWarnings(area, book.places)
         self._speed_starts = {section.source for section in area.settings.speed_sections.values()}
 
@@ -89,23 +95,14 @@ class Reporter:
 
     def carry_out(self, command: c.TimetableCommand, now: datetime) -> EngineInputs:
         """Does what a signaller asks, or writes a refusal that says why not."""
-        area, state = self._area, self._state
-        amendment = None
         try:
-            if isinstance(command, c.Match):
-                yield from self._match_by_hand(command, now)
-            elif isinstance(command, c.ReportByHand):
-                yield from self._report_by_hand(command, now)
-            elif isinstance(command, c.SetMargin | c.SwitchSpeed):
-                yield Written(setting_for(command, area.settings, now))
+            if isinstance(command, c.UndoAmendment):
+                inputs = self._undo_amendment(self._undo.find(command, now), now)
             else:
-                amendment = amend(command, self._timetable, state, now, area.settings.zone)
+                inputs = self._undo.noting(self._amendment(command, now), now)
         except ValueError as error:
-            yield Written(r.Refused(now, area.id, "conflict", str(error)))
-        if amendment:
-            yield Written(r.Amended(now, area.id, amendment.working, amendment.change))
-            self._offers.plan()
-            yield from self.take_up_book(now)
+            inputs = iter([Written(r.Refused(now, self._area.id, "conflict", str(error)))])
+        yield from inputs
 
     # Following a train's moves
 
@@ -236,7 +233,33 @@ class Reporter:
         """True for an exit or last sent berth, whose train has left the area."""
         return berth in self._area.berths and self._area.berths[berth].shows_departed
 
-    # The signaller's own matches and reports
+    # The signaller's amendments
+
+    def _amendment(self, command: c.AmendmentCommand, now: datetime) -> EngineInputs:
+        """The inputs that make an amendment. Raises ValueError at once if it cannot be made."""
+        area = self._area
+        if isinstance(command, c.Match):
+            return self._match_by_hand(command, now)
+        if isinstance(command, c.ReportByHand):
+            return self._report_by_hand(command, now)
+        if isinstance(command, c.SetMargin | c.SwitchSpeed):
+            return iter([Written(setting_for(command, area.settings, now))])
+        working, change = amend(command, self._timetable, self._state, now, area.settings.zone)
+        return self._amend_working(r.Amended(now, area.id, working, change))
+
+    def _amend_working(self, amended: r.Amended) -> EngineInputs:
+        yield Written(amended)
+        self._offers.plan()
+        yield from self.take_up_book(amended.time)
+
+    def _undo_amendment(self, note: r.Undoable, now: datetime) -> EngineInputs:
+        yield from self._undo.undo(note, now)
+        if isinstance(note.made, r.Amended):
+            yield from self.take_up_book(now)
+        else:
+            yield from self._revise_workings(now)
+        for key in note.offers:
+            yield from self._offers.offer_again(key, now)
 
     def _match_by_hand(self, command: c.Match, now: datetime) -> EngineInputs:
         occupant = self._state.berths.get(command.berth)
@@ -246,14 +269,16 @@ class Reporter:
         if command.train:
             result = matched_to(find_working(self._timetable, self._state, command.train, now))
         train = r.Companion(occupant.description, occupant.train)
-        yield from self._progress.record_match(train, result, now, by_hand=True)
-        yield from self._offers.make_way_for(occupant.train, now)
+        return chain(
+            self._progress.record_match(train, result, now, by_hand=True),
+            self._offers.make_way_for(occupant.train, now),
+        )
 
     def _report_by_hand(self, command: c.ReportByHand, now: datetime) -> EngineInputs:
         point = keyed_point(command, self._area)
         time = keyed_time(command.time, self._area, now)
         train = keyed_train(command.description, self._area, self._state)
-        yield from self._progress.report(train, point, time, now, by_hand=True)
+        return self._progress.report(train, point, time, now, by_hand=True)
 
 
 def _as_they_happened(record: r.TrainRecord) -> Iterator[r.TrainRecord]:

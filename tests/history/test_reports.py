@@ -5,7 +5,7 @@ import pytest
 from describer import Interpose
 from describer.history.report_rows import AreaRows
 from describer.history.reports import ReportQuery
-from describer.messages.commands import Move, WriteNote
+from describer.messages.commands import Move, ReportByHand, UndoAmendment, WriteNote
 from describer.messages.enquiries import Enquiry
 from tests.kit.areas import scan
 from tests.kit.journals import JournalledLine, ask, march
@@ -113,3 +113,9 @@ def test_the_graph_is_of_the_one_area_in_which_trains_ran(store, line, tmp_path)
     other.run(march(2, 9), "1A02")
     with pytest.raises(ValueError, match="a graph is of one area"):
         graph(store)
+
+
+def test_a_keyed_report_that_is_undone_a_day_later_leaves_the_register(store, line):
+    line.do(march(2, 11), *(ReportByHand(name, "WEST", "depart") for name in ("1A01", "1A02")))
+    line.do(march(3, 10), UndoAmendment(1))
+    assert [row["description"] for row in ask(store, date="2 March 2026")] == ["1A02"]

@@ -17,6 +17,7 @@ from describer.messages import commands as c
 from describer.messages.amendments import parse_amendment
 from describer.messages.inputs import TakeUpBook, Tick
 from describer.messages.records import Report
+from describer.messages.stream import public
 from describer.messages.workings import Association, Call, Working
 from describer.timetable.book import Book, Places
 from describer.timetable.matching import Timetable
@@ -143,7 +144,7 @@ class TimetabledBox:
         return self
 
     def amend(self, words):
-        return self.do(parse_amendment(words))
+        return public(self.do(parse_amendment(words)))
 
     def refusal(self, words):
         """Why an amendment is refused. Nothing else may come of it."""

@@ -93,6 +93,10 @@ SENTENCES = [
     (r.Setting(*AT, "margin LATE", 2.5), "margin LATE is 2.5 minutes"),
     (r.Setting(*AT, "following D5", 1), "following D5"),
     (r.Amended(*AT, WORKING, "cancelled"), "1A01 (U1) cancelled"),
+    (
+        r.AmendmentUndone(*AT, r.Amended(*AT, WORKING, "cancelled"), r.Replaced()),
+        "Undone: 1A01 (U1) cancelled",
+    ),
     (r.Note(*AT, 1, "Fog", "", 0, 0), "Note: Fog"),
     (r.NoteRemoved(*AT, 1, "Fog"), "Note removed: Fog"),
     (r.Refused(*AT, "conflict", "1 is empty"), "1 is empty"),

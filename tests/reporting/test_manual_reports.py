@@ -22,14 +22,16 @@ TIMED = replace(
 def test_a_keyed_report_moves_on_the_run_of_the_train_that_has_the_description():
     box = TimetabledBox(THROUGH).at("08:12", "5 1A23")
     box.amend("report 1a23 midford arrive 0811 1")
-    assert box.reports == [replace(TIMED, platform="1")]
+    assert box.reports == [replace(TIMED, platform="1", amendment=1)]
     assert box.run_in("5").late_seconds == 60
 
 
 def test_a_train_that_is_in_no_berth_is_timed_but_gets_no_run():
     box = TimetabledBox(THROUGH).at("08:11")
-    assert box.amend("report 1A23 mid arrive") == [replace(TIMED, train=0)]
-    assert box.amend("report 9Z99 mid arrive") == [replace(KEYED, train=0, description="9Z99")]
+    assert box.amend("report 1A23 mid arrive") == [replace(TIMED, train=0, amendment=1)]
+    assert box.amend("report 9Z99 mid arrive") == [
+        replace(KEYED, train=0, description="9Z99", amendment=2)
+    ]
     assert (box.state.runs, box.warned) == ({}, [])
 
 

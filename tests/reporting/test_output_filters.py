@@ -79,7 +79,7 @@ RULES = output("by_exception = true", "LATE", "regulator") + output(
 
 def test_routing_by_rules_and_by_a_margin_that_can_be_changed():
     box = TimetabledBox(THROUGH, toml=RULES).at("08:07", "1 1A23", "1>2").at("08:12", "2>3")
-    assert box.amend("margin late 5") == [Setting(box.time, "NT", "margin LATE", 5)]
+    assert box.amend("margin late 5") == [Setting(box.time, "NT", "margin LATE", 5, amendment=1)]
     box.restart()
     box.at("08:19", "3>5").at("08:26", "5>6", "2 1Z99", "2>3")
     outputs = [report.outputs for report in box.reports]

@@ -92,7 +92,7 @@ def test_another_of_its_workings_descriptions_keeps_the_match_however_late():
 def test_a_match_by_hand_is_not_checked_and_does_not_finish_the_old_working():
     box = TimetabledBox(THROUGH, SECOND).at("08:05", "1 1A23", "1>2")
     match = Matched(box.time, "NT", 1, "1A23", "matched", SECOND, next_event=1, by_hand=True)
-    assert box.amend("match 2 second") == [match]
+    assert box.amend("match 2 second") == [replace(match, amendment=1)]
     assert box.at("08:10", "2>3").reports[-1].working == key("SECOND")
     assert box.state.finished == {}
 
@@ -101,7 +101,7 @@ def test_the_signaller_can_confirm_a_match_or_say_that_there_is_none():
     box = TimetabledBox(THROUGH).at("08:05", "1 1A23")
     assert [match.by_hand for match in box.amend("match 1 1A23")] == [True]
     unmatched = Matched(box.time, "NT", 1, "1A23", "unmatched", None, by_hand=True)
-    assert box.amend("unmatch 1") == [unmatched]
+    assert box.amend("unmatch 1") == [replace(unmatched, amendment=2)]
     assert box.restart() == []
     assert box.at("08:06", "1>2").reports[0].working is None
 

@@ -1,5 +1,6 @@
 """Speeds between two signals."""
 
+import msgspec
 import pytest
 
 from describer.messages.inputs import ForeignStep
@@ -60,7 +61,7 @@ def test_another_describers_steps_are_timed():
 
 def test_a_section_can_be_switched_off_and_on():
     box = timing()
-    assert box.amend("speed down off") == [Setting(box.time, "NT", "speed DOWN", False)]
+    assert box.amend("speed down off") == [Setting(box.time, "NT", "speed DOWN", False, 1)]
     assert measure(box) == []
     box.amend("speed down on")
     assert len(measure(box, "08:02", "08:02:20")) == 1
@@ -90,3 +91,12 @@ def test_a_section_that_starts_switched_off_leaves_the_others_working():
 def test_speeds_go_to_files_and_printers_that_have_no_rule_but_classes(settings, taken):
     (speed,) = measure(TimetabledBox(toml=f'{SECTION}[[outputs]]\nname = "OUT"\n{settings}'))
     assert speed.outputs == (("OUT",) if taken else ())
+
+
+def test_a_switch_is_stored_as_a_number_and_is_read_as_earlier_releases_stored_it():
+    box = TimetabledBox(toml='[[speed_sections]]\nname = "DOWN"\nfrom = 1\nto = 2\nmetres = 400')
+    stored = msgspec.json.encode(box.amend("speed down off")[0])
+    assert b'"value":0.0' in stored
+    earlier = msgspec.json.decode(stored.replace(b'"value":0.0', b'"value":false'), type=Setting)
+    box.engine.memory.apply(earlier)
+    assert box.engine.memory.duplicate().state.settings == {"speed DOWN": 0}

@@ -5,6 +5,7 @@ import pytest
 from describer import Engine
 from describer.messages import commands as c
 from describer.messages.inputs import TakeUpBook, Tick
+from describer.messages.stream import public
 from describer.timetabled_engine import TimetabledEngine
 from tests.kit.areas import START
 from tests.kit.timetabled import ENTRY, THROUGH, TimetabledBox, clock, line
@@ -82,5 +83,5 @@ def test_a_late_tick_still_gives_what_the_reporter_was_waiting_for():
 
 def test_a_command_is_answered_after_the_timers_that_were_due():
     box = TimetabledBox(THROUGH, **CLEARING).at("08:00", "6 9Z98")
-    records = box.timetabled.apply(clock("08:01"), c.CancelTrain("1A23"))
+    records = public(box.timetabled.apply(clock("08:01"), c.CancelTrain("1A23")))
     assert (kinds(records)[0], kinds(records)[-1]) == ("cancel", "amend")

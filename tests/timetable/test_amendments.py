@@ -23,9 +23,9 @@ def meant(box, name):
 def test_cancelling_and_reinstating():
     box = TimetabledBox(THROUGH)
     cancelled = replace(THROUGH, cancelled=True)
-    assert box.amend("cancel 1a23") == [Amended(box.time, "NT", cancelled, "cancelled")]
+    assert box.amend("cancel 1a23") == [Amended(box.time, "NT", cancelled, "cancelled", 1)]
     assert list(box.timetable.workings()) == [cancelled]
-    assert box.amend("reinstate 1A23") == [Amended(box.time, "NT", THROUGH, "reinstated")]
+    assert box.amend("reinstate 1A23") == [Amended(box.time, "NT", THROUGH, "reinstated", 2)]
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,8 @@ def commands_to_undo(action: PastAction, state: AreaState) -> list[c.Command]:
         return _undo_for_train(record, before if isinstance(before, r.Occupant) else None, state)
     if isinstance(record, r.DoubtEnded) and record.outcome == "recovered":
         return [c.UndoRecovery(record.description, record.train)]
+    if isinstance(record, r.Amendment) and record.amendment:
+        return [c.UndoAmendment(record.amendment, record.time)]
     if isinstance(record, r.Held):
         return [c.Release(record.berth)]
     if isinstance(record, r.Released):

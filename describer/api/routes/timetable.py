@@ -8,7 +8,6 @@ from typing import Annotated, Final, TypeVar
 from litestar import get
 from litestar.datastructures import State
 from litestar.params import FromPath, QueryParameter
-from msgspec.structs import replace
 
 from describer.api.lanes import Readers
 from describer.api.routes.areas import served_area, time_in
@@ -33,7 +32,7 @@ async def from_timetable(
     reporter, live = served.timetabled.reporter, served.state
     book = reporter.book if reporter else Book(Places(served.area, {}))
     shown = AreaState(
-        runs={train: replace(run, actual=dict(run.actual)) for train, run in live.runs.items()},
+        runs={train: run.copy() for train, run in live.runs.items()},
         finished=dict(live.finished),
         amended=dict(live.amended),
     )

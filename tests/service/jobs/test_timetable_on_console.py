@@ -1,5 +1,7 @@
 """What a console shows of a running service's timetable."""
 
+import asyncio
+
 import pytest
 
 from tests.kit.areas import write_area
@@ -9,6 +11,7 @@ from tests.kit.timetables import typed_train
 from tui.colours import lateness_colour, load_colours
 
 POINTS = "from,to,location,event,platform\n1,2,WEST,depart,\n2,3,EAST,arrive,1"
+RECENT = {"from": "1 hour ago"}
 
 
 @pytest.mark.parametrize(
@@ -54,3 +57,43 @@ async def test_the_console_shows_lateness_the_train_and_the_timetable(run_servic
         await seat.sees("CANCELLED", "1A23-")
         await seat.key("<ctrl+f>", "2b")
         await seat.loses_sight_of("1A23-")
+
+
+async def test_ctrl_z_undoes_amendments_in_turn_with_other_actions(run_service, tmp_path):
+    area = write_area(
+        tmp_path / "nt", "1,2,A\n2,3,B", toml='timezone = "UTC"', reporting_csv=POINTS
+    )
+    service = run_service(area)
+
+    def register():
+        return [row["description"] for row in service.get("/reports/register", **RECENT)["rows"]]
+
+    async with console_on(service) as seat:
+        await seat.key("<ctrl+e>", "add 1Z99 WEST 10:00 EAST 10:10", "<enter>")
+        await seat.sees(") added  console")
+        await seat.key("1", "<f3>")
+        await seat.sees("0001 held  console")
+        await seat.key("<ctrl+e>", "report 1Z99 WEST depart", "<enter>")
+        await seat.until(lambda: register() == ["1Z99"])
+        await seat.key("<ctrl+e>", "margin NONE 5", "<enter>")
+        await seat.sees("no output named NONE")
+
+        await asyncio.to_thread(service.stop)
+        await seat.sees("NOT VALID")
+        await asyncio.to_thread(service.start)
+        await seat.sees("LIVE")
+        await seat.key("<ctrl+z>")
+        await seat.sees("Undone: 1Z99 departed from WEST")
+        assert register() == []
+        await seat.key("<ctrl+z>")
+        await seat.sees("0001 released  console")
+        await seat.key("<ctrl+z>")
+        await seat.sees("Undone: 1Z99 (+1Z99-1000) added  console")
+        assert seat.app.view.state.amended == {}
+
+        await seat.key("<ctrl+e>", "add 1Z98 WEST 10:00 EAST 10:10", "<enter>")
+        await seat.until(lambda: seat.app.view.state.amended)
+        [key] = seat.app.view.state.amended
+        service.command("cancel-train", train=key)
+        await seat.key("<ctrl+z>")
+        await seat.sees("it has been amended since: 1Z98 (+1Z98-1000) cancelled")
