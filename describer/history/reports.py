@@ -89,7 +89,7 @@ class ReportQuery:
             reports=reports,
             marks=marks,
             distances=msgspec.json.decode(area.distances, type=dict[str, float]),
-            via=list(dict.fromkeys(via)),
+            via=via,
         )
 
     def _area_to_graph(self) -> KnownArea:

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable
 from datetime import datetime, tzinfo
+from itertools import pairwise
 from typing import Literal
 
 from msgspec import UNSET, Struct, UnsetType
@@ -66,14 +67,15 @@ class Identity(Struct, omit_defaults=True):
 
 
 class GraphPlace(Struct):
-    """A location on a train graph's distance axis."""
+    """A location on a train graph's distance axis. A junction is on each of its routes."""
 
     name: str
     position: float  # from 0 to 1
+    route: int = 0  # the busiest is 0, and the others follow it down the graph
 
 
 class GraphPath(Struct):
-    """One train's line on a graph, as times and positions."""
+    """One train's line on one of a graph's routes, as times and positions."""
 
     description: str
     direction: str | None
@@ -98,6 +100,22 @@ class Graph(Struct):
     places: list[GraphPlace]
     paths: list[GraphPath]
     marks: list[GraphMark]
+
+    def levels(self, height: int, least_gap: int) -> dict[float, int]:
+        """How far down to draw each place, by its position, so that every name can be read.
+
+        Places are `least_gap` apart or more, and routes twice that. The last is at `height`,
+        unless that leaves too little room.
+        """
+        least = [0]
+        for above, below in pairwise(self.places):
+            least.append(least[-1] + least_gap * (1 if above.route == below.route else 2))
+        spare = max(height - least[-1], 0)
+        levels, extra = {}, 0
+        for place, lowest in zip(self.places, least, strict=False):
+            extra = min(max(extra, round(place.position * height) - lowest), spare)
+            levels[place.position] = lowest + extra
+        return levels
 
 
 class TrainRunning(Struct):

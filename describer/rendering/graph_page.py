@@ -6,6 +6,7 @@ This module decides what is on each sheet, and where. `templates/graph_sheet.svg
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from typing import ClassVar, Final
 
 from describer.messages.api_responses import Graph, GraphMark, GraphPath
@@ -13,6 +14,10 @@ from describer.rendering.templating import render
 
 _SHEET_SPAN: Final = timedelta(hours=1)
 _GRID_SPACING: Final = timedelta(minutes=10)
+# In SVG units. The plot grows if its places need more room than this.
+_PLOT_HEIGHT: Final = 520
+_LEAST_PLACE_GAP: Final = 16
+_BOTTOM_MARGIN: Final = 70
 
 
 def graph_page(graph: Graph) -> str:
@@ -30,24 +35,37 @@ def graph_page(graph: Graph) -> str:
 class _GraphSheet:
     """The part of a graph from `start` until before `end`, with time across and distance down."""
 
-    # The size of the drawing, and the edges of the plot within it, in SVG units.
+    # The width of the drawing, and the edges of the plot within it, in SVG units.
     width: ClassVar = 1200
-    height: ClassVar = 680
     left: ClassVar = 130
     right: ClassVar = 1180
     top: ClassVar = 90
-    bottom: ClassVar = 610
 
     graph: Graph
     start: datetime
     end: datetime
+    levels: dict[float, int]  # how far below `top` each place is, by its position
+
+    @property
+    def bottom(self) -> int:
+        return self.top + max(_PLOT_HEIGHT, *self.levels.values())
+
+    @property
+    def height(self) -> int:
+        return self.bottom + _BOTTOM_MARGIN
+
+    def gaps_between_routes(self) -> Iterator[tuple[int, int]]:
+        """Yields the top and the bottom of each."""
+        for above, below in pairwise(self.graph.places):
+            if above.route != below.route:
+                yield self.y(above.position), self.y(below.position)
 
     def x(self, time: datetime) -> float:
         share = (time - self.start) / (self.end - self.start)
         return round(self.left + share * (self.right - self.left), 1)
 
-    def y(self, position: float) -> float:
-        return round(self.top + position * (self.bottom - self.top), 1)
+    def y(self, position: float) -> int:
+        return self.top + self.levels[position]
 
     def points(self, path: Iterable[tuple[datetime, float]]) -> str:
         """Returns times and positions as the `points` of an SVG polyline."""
@@ -80,8 +98,9 @@ class _GraphSheet:
 
 def _sheets(graph: Graph) -> Iterator[_GraphSheet]:
     start = graph.start.astimezone(UTC)  # so that an hour is an hour when the clocks change
+    levels = graph.levels(_PLOT_HEIGHT, _LEAST_PLACE_GAP)
     while start < graph.end:
-        sheet = _GraphSheet(graph, start, min(start + _SHEET_SPAN, graph.end))
+        sheet = _GraphSheet(graph, start, min(start + _SHEET_SPAN, graph.end), levels)
         if sheet.has_reports():
             yield sheet
         start = sheet.end

@@ -21,4 +21,5 @@ To answer questions:
 
 - `outlook` and `boards`: what is running and what is to come, from the state.
 - `punctuality` and `graphs`: how trains ran, from past reports.
+- `graph_routes`: the main line and the branches that a graph shows.
 """

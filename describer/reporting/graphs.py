@@ -1,22 +1,29 @@
 """Works out a train graph: time against distance, booked beside actual."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from itertools import accumulate, pairwise
-from statistics import median
+from functools import partial
+from itertools import accumulate, pairwise, takewhile
+from statistics import mean, median
 from typing import Final
 
 from describer.messages.api_responses import Graph, GraphMark, GraphPath, GraphPlace
 from describer.messages.records import Alarm, Note, Report
+from describer.reporting.graph_routes import Route, graph_routes
 
 # When places are spaced by running time: the time to allow between two that no train ran between,
 # and the least to allow, so that their names do not overlap.
 _UNKNOWN_RUNNING_SECONDS: Final = 120
 _LEAST_RUNNING_SECONDS: Final = 30
+_LEAST_KM: Final = 0.01  # so that no two places have one position
+_BETWEEN_ROUTES: Final = 0.7  # of the mean gap between places
+_DIGITS: Final = 9  # of a position
 
 # One train's reports, in order.
 _Journey = list[Report]
+# Where each location of one route lies on the graph, by its code.
+_Positions = dict[str, float]
 
 
 def train_graph(
@@ -29,16 +36,20 @@ def train_graph(
 ) -> Graph:
     """The graph of the trains in `reports`, with alarms and notes marked on it.
 
-    The line is `via`, by codes or names, or else the longest that any train ran. `distances` has
-    the kilometres of those locations for which the area gives them.
+    It has the one route `via`, by codes or names, or else all that the trains ran on. `distances`
+    has the kilometres of those locations for which the area gives them.
     """
     journeys = _journeys(reports)
     names = {report.location: report.name for report in reports if report.name}
     codes = {name.upper(): code for code, name in names.items()}
-    line = [codes.get(place, place) for place in via] or _main_line(journeys, distances)
-    positions = _positions(line, journeys, distances)
-    places = [GraphPlace(names.get(code, code), position) for code, position in positions.items()]
-    paths = [path for journey in journeys if (path := _path(journey, positions))]
+    chosen = list(dict.fromkeys(codes.get(place, place) for place in via))
+    routes = _positions([chosen] if via else graph_routes(journeys, distances), journeys, distances)
+    places = [
+        GraphPlace(names.get(code, code), position, number)
+        for number, route in enumerate(routes)
+        for code, position in route.items()
+    ]
+    paths = [path for journey in journeys for path in _paths(journey, routes)]
     return Graph(title, *period, places, paths, [_mark(record) for record in marks])
 
 
@@ -50,60 +61,69 @@ def _journeys(reports: Iterable[Report]) -> list[_Journey]:
     return list(journeys.values())
 
 
-def _main_line(journeys: list[_Journey], distances: Mapping[str, float]) -> list[str]:
-    """The locations of the train that was reported at the most, in the down direction."""
-    if not journeys:
-        return []
-    longest = max(journeys, key=lambda journey: len(_locations(journey)))
-    line = _locations(longest)
-    if all(code in distances for code in line):
-        return sorted(line, key=distances.__getitem__)
-    return line[::-1] if longest[0].direction == "up" else line
-
-
-def _locations(journey: _Journey) -> list[str]:
-    return list(dict.fromkeys(report.location for report in journey))
-
-
 def _positions(
-    line: list[str], journeys: list[_Journey], distances: Mapping[str, float]
-) -> dict[str, float]:
-    """Where each location lies on the graph, from 0 to 1.
+    routes: list[Route], journeys: list[_Journey], distances: Mapping[str, float]
+) -> list[_Positions]:
+    """Where the locations of each route lie on the graph, from 0 to 1, one route under another."""
+    running = _running_seconds(journeys)
+    gaps = [_gaps(route, running, distances) for route in routes]
+    every_gap = [gap for route_gaps in gaps for gap in route_gaps]
+    between_routes = _BETWEEN_ROUTES * mean(every_gap or [1])
+    length = sum(every_gap) + between_routes * (len(routes) - 1) or 1
+    start, positions = 0.0, []
+    for route, route_gaps in zip(routes, gaps, strict=True):
+        offsets = list(accumulate(route_gaps, initial=start))
+        placed = zip(route, offsets, strict=True)
+        positions.append({code: round(offset / length, _DIGITS) for code, offset in placed})
+        start = offsets[-1] + between_routes
+    return positions
 
-    They are spaced by distance if every one has a distance, and otherwise by running time.
+
+def _gaps(
+    route: Route, running: Mapping[frozenset[str], float], distances: Mapping[str, float]
+) -> list[float]:
+    """The room between each of a route's locations and the next. In all, it is the running time.
+
+    That is shared out by distance if every location has a distance.
     """
-    if not line:
-        return {}
-    if all(code in distances for code in line):
-        gaps = [abs(distances[end] - distances[start]) for start, end in pairwise(line)]
-    else:
-        gaps = _usual_running_seconds(line, journeys)
-    length = sum(gaps) or 1
-    offsets = accumulate(gaps, initial=0.0)
-    return {code: offset / length for code, offset in zip(line, offsets, strict=True)}
+    seconds = [running.get(frozenset(ends), _UNKNOWN_RUNNING_SECONDS) for ends in pairwise(route)]
+    if not all(code in distances for code in route):
+        return seconds
+    lengths = [max(abs(distances[to] - distances[at]), _LEAST_KM) for at, to in pairwise(route)]
+    return [sum(seconds) * length / sum(lengths) for length in lengths]
 
 
-def _usual_running_seconds(line: list[str], journeys: list[_Journey]) -> list[float]:
-    """The median time between each location and the next, in either direction."""
+def _running_seconds(journeys: list[_Journey]) -> dict[frozenset[str], float]:
+    """The median time between each two locations, in either direction."""
     taken = defaultdict(list)
     for journey in journeys:
         for before, after in pairwise(journey):
             section = frozenset((before.location, after.location))
             taken[section].append((after.time - before.time).total_seconds())
-    return [
-        max(median(taken[frozenset(ends)] or [_UNKNOWN_RUNNING_SECONDS]), _LEAST_RUNNING_SECONDS)
-        for ends in pairwise(line)
-    ]
+    return {section: max(median(times), _LEAST_RUNNING_SECONDS) for section, times in taken.items()}
 
 
-def _path(journey: _Journey, positions: Mapping[str, float]) -> GraphPath | None:
-    """The part of a journey that is on the graph's line, if any is."""
-    on_line = [report for report in journey if report.location in positions]
-    if not on_line:
-        return None
-    actual = [(report.time, positions[report.location]) for report in on_line]
-    booked = [(report.booked, positions[report.location]) for report in on_line if report.booked]
-    return GraphPath(on_line[0].description, on_line[0].direction, actual, booked)
+def _paths(journey: _Journey, routes: list[_Positions]) -> Iterator[GraphPath]:
+    """A path for each route that a journey ran on. At a junction, one ends and the next begins."""
+    ahead = [report for report in journey if any(report.location in route for route in routes)]
+    while ahead:
+        route = max(routes, key=partial(_reports_on, ahead))
+        count = _reports_on(ahead, route)
+        yield _path(ahead[:count], route)
+        junction = ahead[count - 1 : count + 1]
+        is_joined = any(_reports_on(junction, other) == len(junction) > 1 for other in routes)
+        ahead = ahead[count - 1 if is_joined else count :]
+
+
+def _reports_on(reports: _Journey, route: _Positions) -> int:
+    """How many of these reports were made on a route, before the first that was not."""
+    return len(list(takewhile(lambda report: report.location in route, reports)))
+
+
+def _path(reports: _Journey, route: _Positions) -> GraphPath:
+    actual = [(report.time, route[report.location]) for report in reports]
+    booked = [(report.booked, route[report.location]) for report in reports if report.booked]
+    return GraphPath(reports[0].description, reports[0].direction, actual, booked)
 
 
 def _mark(record: Alarm | Note) -> GraphMark:

@@ -1,6 +1,7 @@
 """The train graph's sheets."""
 
 import re
+from itertools import pairwise
 from xml.etree import ElementTree
 from zoneinfo import ZoneInfo
 
@@ -58,3 +59,13 @@ def test_alarms_and_notes_are_numbered_on_their_sheets_and_listed_below():
         *("▲ 1", "02 Mar 09:00:00", "Gone"),
         *("✎ 2", "02 Mar 10:00:00", "&lt;Sheep&gt;"),
     ]
+
+
+def test_places_are_kept_apart_and_the_sheet_grows_to_hold_them():
+    places = [GraphPlace(f"P{n}", n / 1000, route=n // 30) for n in range(40)]
+    path = GraphPath("1A01", "down", [(march(2, 8), 0), (march(2, 8, 9), 0.029)], [])
+    [sheet] = sheets(graph_page(Graph("NT", march(2, 8), march(2, 9), places, [path], [])))
+    levels = [int(text.get("y")) for text in sheet.iter("text") if text.text.startswith("P")]
+    assert [below - above for above, below in pairwise(levels)] == [16] * 29 + [32] + [16] * 9
+    assert int(sheet.get("viewBox").split()[-1]) > levels[-1]
+    assert sheet.find("rect[@class='gap']").get("y") == str(levels[29] - 4)

@@ -1,6 +1,10 @@
 """The train graph: its line, the spacing of its places, and its paths."""
 
+from itertools import groupby
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from describer.messages.api_responses import Graph, GraphMark, GraphPath, GraphPlace
 from describer.messages.records import Alarm, Note
@@ -42,10 +46,67 @@ def test_with_no_reports_or_only_one_place():
     assert places(journey(1, MID="08:00")) == [("MID", 0)]
 
 
-def test_the_line_is_that_of_the_train_reported_at_the_most_places():
-    shuttle = journey(1, X="08:00", Y="08:01") * 3
-    reports = shuttle + journey(2, A="08:00", B="08:01", C="08:02") + journey(3, Z="08:00")
-    assert [name for name, _ in places(reports)] == ["A", "B", "C"]
+def trains(*ways):
+    """A train for each way, such as "ABC", at a place each minute. Lower case is an up train."""
+    return [
+        report(f"08:{minute:02}", place.upper(), train=train, direction=direction)
+        for train, way in enumerate(ways, 1)
+        for direction in ["up" if way.islower() else "down"]
+        for minute, place in enumerate(way)
+    ]
+
+
+def routes(reports, **options):
+    by_route = groupby(graph(reports, **options).places, lambda place: place.route)
+    return ["".join(place.name for place in on_route) for _, on_route in by_route]
+
+
+@pytest.mark.parametrize(
+    ("ways", "expected"),
+    [
+        # A terminus, and a branch that has more places but fewer trains.
+        (["AJT", "AJT", "tja", "AJFQ"], ["AJT", "JFQ"]),
+        (["AJT", "AJT", "BJT"], ["AJT", "BJ"]),
+        # No train runs the whole line.
+        (["ABC", "CDE", "fe"], ["ABCDEF"]),
+        # Places at which only some trains are reported.
+        (["AD", "AD", "ABD", "BCD"], ["ABCD"]),
+        (["AMJ", "AMJ", "AMS", "SJ"], ["AMSJ"]),
+        # Two ways between the same places, two lines that cross, and a triangle.
+        (["ABD", "ABD", "ACD"], ["ABD", "ACD"]),
+        (["AXB", "AXB", "CXD"], ["AXB", "CXD"]),
+        (["AJB", "AJB", "AJC", "BJC"], ["AJB", "JC"]),
+        # There and back, round a circle, and lines that never meet.
+        (["ABCBA"], ["ABC"]),
+        (["ABCABCA"], ["ABC"]),
+        (["ABC", "XY", "Z"], ["ABC", "XY", "Z"]),
+        # Up and down need not be given rightly.
+        (["ABC", "DCB"], ["ABCD"]),
+    ],
+)
+def test_the_busiest_route_is_first_and_the_others_follow_it(ways, expected):
+    assert routes(trains(*ways)) == expected
+
+
+def test_a_train_that_takes_a_branch_carries_on_from_the_junction_there():
+    shown = graph(trains("AJT", "AJT", "AJF"))
+    at = [place.position for place in shown.places]
+    assert at == sorted(set(at))
+    assert [path.actual for path in shown.paths[2:]] == [
+        [(clock("08:00"), at[0]), (clock("08:01"), at[1])],
+        [(clock("08:01"), at[3]), (clock("08:02"), at[4])],
+    ]
+
+
+@given(st.lists(st.text("ABCDEFG", min_size=1, max_size=7), max_size=7), st.booleans())
+def test_however_trains_ran_every_report_is_drawn_at_its_own_place(ways, has_distances):
+    reports = trains(*ways)
+    shown = graph(reports, dict.fromkeys("ABCDEFG", 1) if has_distances else {})
+    names = {place.position: place.name for place in shown.places}
+    assert len(names) == len(shown.places)
+    assert all(0 <= position <= 1 for position in names)
+    drawn = {(time, names[position]) for path in shown.paths for time, position in path.actual}
+    assert drawn == {(each.time, each.location) for each in reports}
 
 
 def test_the_line_runs_the_down_way():

@@ -35,7 +35,10 @@ _COLUMNS_PER_TICK: Final = 8
 
 
 def graph_lines(graph: Graph, width: int, height: int, colours: Colours) -> Iterator[Line]:
-    """Draws a graph to fit a pane, with time across and places down, and lists its marks below."""
+    """Draws a graph with time across and places down, and lists its marks below.
+
+    It fits a pane of this size, unless there are more places than rows.
+    """
     plot = _Plot(
         graph,
         columns=max(width - _MARGIN_COLUMNS, _LEAST_COLUMNS),
@@ -53,14 +56,15 @@ def graph_lines(graph: Graph, width: int, height: int, colours: Colours) -> Iter
 
 
 class _Plot:
-    """The characters of a graph. A point on it is a time, and a position from 0 to 1."""
+    """The characters of a graph. A point on it is a time, and the position of a place."""
 
     def __init__(self, graph: Graph, columns: int, rows: int) -> None:
         self._graph = graph
         self._start = graph.start.astimezone(UTC)  # so that an hour is an hour
         self._span = graph.end - self._start
         self._columns = columns
-        self._rows = rows
+        self._levels = graph.levels(rows - 1, least_gap=1)
+        self._rows = max(rows, max(self._levels.values(), default=0) + 1)
         self._cells: dict[Spot, ColouredText] = {}
 
     def draw_trains(self) -> None:
@@ -97,10 +101,7 @@ class _Plot:
 
     def lines(self, colours: Colours) -> Iterator[Line]:
         """What has been drawn, with each place's name beside a rule across its row."""
-        names = {
-            self._cell_at(self._graph.start, place.position).y: printable(place.name)
-            for place in self._graph.places
-        }
+        names = {self._levels[at.position]: printable(at.name) for at in self._graph.places}
         for row in range(_MARKS_ROW, self._rows + 1):
             text = Text(f"{names.get(row, '')[:_NAME_WIDTH]:>{_NAME_WIDTH}} ")
             background = ColouredText("─" if row in names else " ", "track_unlit")
@@ -131,14 +132,15 @@ class _Plot:
             self._cells[start.moved(across=offset)] = ColouredText(character, colour)
 
     def _dot_at(self, time: datetime, position: float) -> tuple[int, int]:
-        """A point, in dots across and down. The first place is one dot down, near its rule."""
-        x = round((time - self._start) / self._span * (self._columns * _DOTS_ACROSS - 1))
-        y = round(position * (self._rows - 1) * _DOTS_DOWN) + 1
-        return x, y
+        """A point, in dots across and down. A place is one dot down its row, near its rule."""
+        return self._dots_across(time), self._levels[position] * _DOTS_DOWN + 1
+
+    def _dots_across(self, time: datetime) -> int:
+        return round((time - self._start) / self._span * (self._columns * _DOTS_ACROSS - 1))
 
     def _cell_at(self, time: datetime, position: float) -> Spot:
         x, y = self._dot_at(time, position)
         return Spot(x // _DOTS_ACROSS, y // _DOTS_DOWN)
 
     def _column_at(self, time: datetime) -> int:
-        return self._cell_at(time, 0).x
+        return self._dots_across(time) // _DOTS_ACROSS
