@@ -30,7 +30,20 @@ from db.database import StorageError
 from describer.api.access import Access, guard
 from describer.api.boards import SharedBoards
 from describer.api.lanes import Readers
-from describer.api.routes import areas, feeds, history, links, node, reports, sign_on, timetable
+from describer.api.live_panels import LivePanels
+from describer.api.routes import (
+    areas,
+    feeds,
+    history,
+    links,
+    node,
+    page_data,
+    pages,
+    reports,
+    sign_on,
+    timetable,
+)
+from describer.api.routes.panel_stream import panel_stream
 from describer.api.routes.stream import stream
 from describer.errors import UnavailableError
 from describer.history.store import HistoryStore
@@ -45,9 +58,7 @@ MAX_QUERY_FIELDS: Final = 500
 _log = logging.getLogger(__name__)
 
 
-def _error_response(
-    request: Request[Any, Any, Any], error: Exception
-) -> Response[dict[str, object]]:
+def _error_response(request: Request[Any, Any, Any], error: Exception) -> Response[Any]:
     """Answers any error with its status and a reason. A fault's details go only to the log."""
     headers = None
     if isinstance(error, HTTPException):
@@ -61,6 +72,8 @@ def _error_response(
     else:
         _log.error("fault while answering %s", request.url.path, exc_info=error)
         status, detail = 500, "a fault in the service; its log has the details"
+    if pages.wants_a_page(request):
+        return pages.error_page(status, detail)
     return Response({"status_code": status, "detail": detail}, status_code=status, headers=headers)
 
 
@@ -127,12 +140,21 @@ def application(
         ],
         guards=[guard],
     )
+    for_pages = Router(
+        "/browser",
+        route_handlers=[*page_data.ROUTES, panel_stream],
+        guards=[guard],
+        include_in_schema=False,
+    )
+    guarded = [node.metrics, pages.front_page, pages.panel_page]
     return _Application(
         [
             node.health,
             reports.board_page,
+            pages.static_file,
             api,
-            Router("/", route_handlers=[node.metrics], guards=[guard]),
+            for_pages,
+            Router("/", route_handlers=guarded, guards=[guard]),
         ],
         state=State(
             {
@@ -142,6 +164,7 @@ def application(
                 "access": access,
                 "readers": Readers(),
                 "boards": SharedBoards(),
+                "panels": LivePanels(),
                 "throttle": sign_on.SignOnThrottle(),
             }
         ),

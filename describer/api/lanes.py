@@ -92,3 +92,4 @@ class Readers:
         self.reports = Lane("reports", at_once=2, waiting=32)
         self.history = Lane("searches of history", at_once=2, waiting=32)
         self.timetable = Lane("searches of the timetable", at_once=1, waiting=200)
+        self.pages = Lane("pages", at_once=1, waiting=1000)

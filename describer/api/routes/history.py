@@ -22,12 +22,13 @@ _FAR_AHEAD: Final = datetime(9000, 1, 1, tzinfo=UTC)  # after any history
 _Answer = TypeVar("_Answer")
 
 
-async def _read(state: State, ask: Callable[[JournalReader], _Answer]) -> _Answer:
+async def read_history(state: State, ask: Callable[[JournalReader], _Answer]) -> _Answer:
+    """Puts a question to the journal, on a thread of the lane for history."""
     readers: Readers = state.readers
     return await readers.history.run(lambda: ask(JournalReader(state.past)))
 
 
-def _moment(at: datetime, area: Area) -> datetime:
+def moment_in(at: datetime, area: Area) -> datetime:
     """Turns `at` into UTC, or raises 400. A time with no offset is the area's own."""
     if not LONG_AGO.year <= at.year < _FAR_AHEAD.year:
         return LONG_AGO if at.year < LONG_AGO.year else _FAR_AHEAD
@@ -49,8 +50,8 @@ async def show_history(
     seq: Annotated[int | None, QueryParameter(ge=0, le=2**62)] = None,
 ) -> HistoryPage:
     definition = served_area(state, area).area
-    moment = at and _moment(at, definition)
-    return await _read(state, lambda reader: reader.page(definition.id, moment, seq))
+    moment = at and moment_in(at, definition)
+    return await read_history(state, lambda reader: reader.page(definition.id, moment, seq))
 
 
 @get(
@@ -65,7 +66,7 @@ async def show_log(
     limit: Annotated[int, QueryParameter(ge=1, le=5000)] = 200,
 ) -> list[LogLine]:
     name = served_area(state, area).area.id
-    return await _read(state, lambda reader: reader.log(name, search, limit))
+    return await read_history(state, lambda reader: reader.log(name, search, limit))
 
 
 @get(
@@ -81,8 +82,8 @@ async def explain(
 ) -> list[Occasion]:
     served = served_area(state, area)
     now = max(time_in(state, area), served.durable.clock or LONG_AGO)
-    moment = min(_moment(at, served.area), now) if at else now
-    return await _read(state, lambda reader: reader.explain(served.area, subject, moment))
+    moment = min(moment_in(at, served.area), now) if at else now
+    return await read_history(state, lambda reader: reader.explain(served.area, subject, moment))
 
 
 ROUTES: Final = [explain, show_history, show_log]

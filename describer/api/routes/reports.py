@@ -108,7 +108,7 @@ async def board_page(state: State, area: FromPath[str], location: FromPath[str])
     """Serves the board's page, which is the same for every station and holds no data."""
     headers = {"Content-Security-Policy": _BOARD_POLICY}
     if "board_page" not in state:  # loading Jinja must not hold up the engines
-        state.board_page = await state.readers.timetable.run(lambda: render("board.html"))
+        state.board_page = await state.readers.pages.run(lambda: render("board.html"))
     return Response(state.board_page, media_type=MediaType.HTML, headers=headers)
 
 

@@ -48,7 +48,7 @@ async def stream(socket: WebSocket[Any, Any, Any], state: State) -> None:
         await socket.close(_NOT_FOUND, "no such area")
         return
     if not areas or not all(map(service.is_serving, areas)):
-        await socket.close(_TRY_LATER, _why_unavailable(service))
+        await socket.close(_TRY_LATER, why_unavailable(service))
         return
     if len(service.subscribers.connected) >= MAX_CLIENTS:
         await socket.close(_TRY_LATER, "too many clients")
@@ -146,7 +146,7 @@ async def _send_messages(
                     await subscriber.woken.wait()
             continue
         await socket.send_text(message)
-    await socket.close(_TRY_LATER, _why_unavailable(service))
+    await socket.close(_TRY_LATER, why_unavailable(service))
 
 
 async def _refusal(
@@ -176,7 +176,7 @@ def _next_snapshot(service: Service, subscriber: Subscriber) -> bytes:
     )
 
 
-def _why_unavailable(service: Service) -> str:
+def why_unavailable(service: Service) -> str:
     """The reason for closing a stream. An outage's cause is left out: it names the database."""
     if not service.outage:
         return ON_STANDBY
