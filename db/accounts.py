@@ -91,10 +91,10 @@ class Accounts:
         with self._database.writing() as connection:
             connection.execute(tokens.delete().filter_by(sha256=_digest(token)).where(_IS_SIGN_ON))
 
-    def add_token(self, name: str, role: str, areas: Collection[str]) -> str:
-        """Makes a named token and returns it. It cannot be read back later."""
+    def add_token(self, name: str, role: str, areas: Collection[str], token: str = "") -> str:
+        """Makes a named token, unless one is given, and returns it. It cannot be read back."""
         with self._database.writing() as connection:
-            return _issue_token(connection, name, role, " ".join(areas), None)
+            return _issue_token(connection, name, role, " ".join(areas), None, token)
 
     def revoke_token(self, name: str) -> bool:
         """Removes a named token. Returns whether there was such a token."""
@@ -121,9 +121,14 @@ def _remove_user(connection: sa.Connection, name: str) -> bool:
 
 
 def _issue_token(
-    connection: sa.Connection, name: str, role: str, areas: str, expires: datetime | None
+    connection: sa.Connection,
+    name: str,
+    role: str,
+    areas: str,
+    expires: datetime | None,
+    token: str = "",
 ) -> str:
-    token = secrets.token_hex(_TOKEN_BYTES)
+    token = token or secrets.token_hex(_TOKEN_BYTES)
     row = {"name": name, "role": role, "areas": areas, "expires": expires}
     connection.execute(tokens.insert().values(sha256=_digest(token), **row))
     return token

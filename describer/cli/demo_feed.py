@@ -4,6 +4,7 @@ The first area is the user's. Any others are its neighbours, whose signallers ar
 """
 
 import asyncio
+import secrets
 import socket
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -13,6 +14,8 @@ from pathlib import Path
 from typing import Final
 from urllib.parse import SplitResult, urlsplit
 
+from db.accounts import Accounts
+from db.database import Database
 from db.timetables import Timetables
 from describer.cli.simulated_traffic import Traffic
 from describer.errors import UnavailableError
@@ -36,6 +39,7 @@ FAULTS: Final = Faults(bobbing=0.02, undescribed=0.03, late_train=0.25)
 _SOON: Final = timedelta(minutes=30)
 _LONGEST_DEMO: Final = timedelta(days=366)
 _LOOPBACK: Final = "127.0.0.1"
+_TOKEN_BYTES: Final = 4  # short enough to type: it shows only simulated trains, on this machine
 _LONGEST_SLEEP_SECONDS: Final = 0.2
 _LINK_TIMEOUT_SECONDS: Final = 5
 _LINK_POLL_SECONDS: Final = 0.002
@@ -80,11 +84,12 @@ def _with_links_moved(area: Area, moved: dict[str, str]) -> Area:
 class DemoFeed:
     """Runs a simulated railway, and submits what it does to a service.
 
-    Call `load_timetable` before the service starts, and then `catch_up` and `keep_up`.
+    Call `load_timetable` and `add_viewer` before the service starts, then `catch_up` and `keep_up`.
     """
 
     def __init__(self, areas: Sequence[Area], traffic: Traffic, seed: int) -> None:
         self._areas = areas
+        self._token = secrets.token_hex(_TOKEN_BYTES)
         self._own = areas[0]
         self._neighbours = areas[1:]
         # How far the railway has got through its head start, or None once it is up to date.
@@ -127,9 +132,14 @@ class DemoFeed:
         with closing(Timetables(location)) as store:
             import_files(store, paths, options)
 
+    def add_viewer(self, location: str) -> None:
+        """Gives a database the token that is in the welcome, so that a browser may replay too."""
+        with closing(Database(location)) as database:
+            Accounts(database).add_token("browser", "viewer", (), self._token)
+
     def welcome(self, url: str) -> str:
         """Returns the line that the console opens with."""
-        words = f"Simulated trains; the service is at {url}. F1 for help."
+        words = f"Simulated trains. Open {url}/#token={self._token} in a browser. F1 for help."
         if self._is_timetable_idle:
             words += " The timetable has no trains at this hour, so these are made up."
         for link in self._own.settings.links.values():

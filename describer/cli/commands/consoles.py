@@ -92,6 +92,7 @@ def demo(
     async def run(scratch: str, feed: DemoFeed) -> Console:
         database = f"{scratch}/demo.db"
         feed.load_timetable(Path(scratch), database)
+        feed.add_viewer(database)
         async with serve(loaded, database, address, feed.clock) as running:
             await feed.catch_up(running.service)
             trains = asyncio.create_task(feed.keep_up(running.service))
