@@ -18,6 +18,7 @@ LAMPS: Final[tuple[Lamp, ...]] = get_args(Lamp)
 
 _POST_HEIGHT: Final = 11
 _ARM_LENGTH: Final = 4
+_LABEL_REACH: Final = 3  # the columns within which a label is against a line or a window
 _SIGNAL_REACH: Final = 3  # the columns beyond a window in which its own signal may stand
 
 Direction = Literal[-1, 0, 1]  # leftwards, neither, or rightwards
@@ -44,11 +45,12 @@ class Window(Struct):
 
 
 class Text(Struct):
-    """A label, or the name of a track circuit or of points, by its middle."""
+    """A label, or the name of a track circuit or of points."""
 
     text: str
     at: Point
     role: str
+    anchor: Literal["start", "middle", "end"] = "middle"  # the part of it that is at `at`
 
 
 class Drawing(Struct):
@@ -97,12 +99,30 @@ def draw(plan: AreaPlan, track: Track, strokes: list[Stroke]) -> Drawing:
         points=[centre(piece) for piece in named_points(diagram)],
         signals=[_signal(post, diagram.pieces[post.joint]) for post in diagram.signals.values()],
         windows=list(_windows(diagram, track)),
-        lettering=[
-            Text(each.text, centre(each, len(each.text)), each.role)
-            for each in lettering
-            if each.role != "platform" and not fittings.is_connector(each, track)
-        ],
+        lettering=list(_texts(diagram, track)),
     )
+
+
+def _texts(diagram: Diagram, track: Track) -> Iterator[Text]:
+    """Each is narrower than its columns, so a label keeps to whatever it is written against."""
+    windows = {(x, each.y) for each in diagram.windows for x in (each.x, each.x + each.width - 1)}
+
+    def has_something(columns: range, y: int) -> bool:
+        return any(x < 0 or (x, y) in windows or track.piece_at(x, y) for x in columns)
+
+    for each in diagram.lettering:
+        if each.role == "platform" or fittings.is_connector(each, track):
+            continue
+        width = len(each.text)
+        at, end = centre(each, width), each.x + width
+        before = has_something(range(each.x - _LABEL_REACH, each.x), each.y)
+        after = has_something(range(end, end + _LABEL_REACH), each.y)
+        if each.role != "label" or before == after:
+            yield Text(each.text, at, each.role)
+        elif before:
+            yield Text(each.text, Point(each.x * COLUMN, at.y), each.role, "start")
+        else:
+            yield Text(each.text, Point(end * COLUMN, at.y), each.role, "end")
 
 
 def _signal(post: SignalPost, joint: Piece) -> Signal:

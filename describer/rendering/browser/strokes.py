@@ -7,6 +7,7 @@ reach in, and leave a gap.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import permutations
 from typing import Final, NamedTuple
 
 from describer.panel.indications import lies_of_legs
@@ -70,7 +71,7 @@ class Track:
     def bend(self, index: int, leg: int | None = None) -> Bend:
         """The way through a piece. At points it takes this leg, or else the normal one."""
         start, end = (self._end(index, side, leg) for side in _STEP)
-        return Bend(start, centre(self.pieces[index]), end)
+        return Bend(start, self._centre(index), end)
 
     def _legs(self, index: int) -> Iterator[Stroke]:
         piece = self.pieces[index]
@@ -119,14 +120,34 @@ class Track:
         is_near = (there.x - piece.x) * _STEP[side] in (0, 1) and abs(there.y - piece.y) <= 1
         return other if is_near and not (piece.turns and there.turns) else None
 
+    def _centre(self, index: int) -> Point:
+        """The middle of a piece. Where a slope sidesteps by one column, it is eased into line."""
+        piece = self.pieces[index]
+        for near, far in permutations(_STEP):
+            rise, partner = self._rise(index, near), self._touching(index, far)
+            is_sidestep = (
+                rise
+                and partner is not None
+                and self.pieces[partner].y == piece.y
+                and self._rise(partner, far) == -rise
+            )
+            if is_sidestep:
+                return centre(piece).moved(down=rise * ROW / 3)
+        return centre(piece)
+
+    def _rise(self, index: int, side: Side) -> int:
+        """How many rows lower the next piece on a side is. At points, it is taken to be level."""
+        piece, other = self.pieces[index], self._touching(index, side)
+        return 0 if other is None or _is_fork(piece) else self.pieces[other].y - piece.y
+
     def _end(self, index: int, side: Side, leg: int | None) -> Point:
         piece = self.pieces[index]
-        middle = centre(piece)
+        middle = self._centre(index)
         other = self._touching(index, side, leg)
         if other is None:
             half = 0 if piece.shape in _LINE_ENDS else _STEP[side] / 2
             return middle.moved(half * COLUMN, half * ROW * _FALL.get(piece.shape, 0))
-        there = centre(self.pieces[other])
+        there = self._centre(other)
         return there.towards(middle, _HALF_GAP) if self._is_gap(other) else middle.halfway_to(there)
 
 

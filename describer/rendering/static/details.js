@@ -4,6 +4,7 @@ import { byId, html, refill } from "./elements.js";
 import { placeOf } from "./faces.js";
 
 const REFRESH_MS = 2000;
+const CLEARANCE = 50; // in pixels
 
 function stopRows({ name, platform, timings, is_reached: isReached }, times) {
   const place = html("th", { rowspan: Math.max(timings.length, 1), scope: "rowgroup" },
@@ -48,11 +49,16 @@ export class Details {
     new ResizeObserver(onResize).observe(this.#element);
   }
 
-  /** How much of the stage it leaves in view, from the top left. */
-  get room() {
-    const { offsetLeft, offsetTop, offsetParent: stage } = this.#element;
-    if (!stage) return undefined;
-    return offsetLeft ? [offsetLeft, stage.clientHeight] : [stage.clientWidth, offsetTop];
+  /** The height that it covers on a phone, where it lies right across the bottom. */
+  get covered() {
+    return this.#element.offsetLeft ? 0 : this.#element.offsetHeight;
+  }
+
+  /** On a wider screen, goes to the other side if it would hide a spot. */
+  keepClearOf([x, y]) {
+    const { offsetLeft: left, offsetWidth: width, offsetHeight: height } = this.#element;
+    const isHiding = x > left - CLEARANCE && x < left + width + CLEARANCE && y < height + CLEARANCE;
+    if (left && isHiding) this.#element.classList.toggle("on-left", x > byId("stage").clientWidth / 2);
   }
 
   showNote({ title, text }) {

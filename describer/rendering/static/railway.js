@@ -16,14 +16,15 @@ function platform({ x, y, width, height, name, edges }) {
     textAt([x + width / 2, y + height / 2], "", name));
 }
 
-function lettering({ text, at, role }) {
-  if (role !== "label") return textAt(at, `name ${role}-name`, text);
+function lettering({ text, at, role, anchor }) {
+  if (role === "track") return textAt([at[0], at[1] - 9], "name", text);
+  if (role === "points") return textAt(at, "name points-name", text);
   const isCapitals = /\p{Lu}{3}/u.test(text) && text === text.toUpperCase();
-  return textAt(at, isCapitals ? "label place" : "label", text);
+  return textAt(at, `label ${anchor} ${isCapitals ? "place" : ""}`, text);
 }
 
 function signalName({ name, at: [x, y], facing }) {
-  return textAt([x - 4 * facing, y], facing < 0 ? "signal-name leftward" : "signal-name", name);
+  return textAt([x - 4 * facing, y], `signal-name ${facing < 0 ? "start" : "end"}`, name);
 }
 
 /** A berth while it is empty. Those beside the line keep their whole outline. */
@@ -91,7 +92,7 @@ export class Railway {
       this.windows[index].classList.toggle("busy", busy.has(placeKey(window)));
     });
     refill(byId("notes"), look.notes, () => look.notes.map((note) =>
-      svg("g", { class: "note", click: () => this.onNote(note) }, textAt(note.at, "", `✎ ${note.title}`))));
+      svg("g", { class: "note", click: () => this.onNote(note) }, textAt(note.at, "start", `✎ ${note.title}`))));
     this.#shown = look;
   }
 }

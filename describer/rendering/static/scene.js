@@ -112,7 +112,9 @@ export class Scene {
   }
 
   #revealChosen() {
-    if (this.#chosenAt) this.#viewport.reveal(this.#chosenAt, this.#details.room);
+    if (!this.#chosenAt) return;
+    this.#viewport.reveal(this.#chosenAt, this.#details.covered);
+    this.#details.keepClearOf(this.#viewport.spotOf(this.#chosenAt));
   }
 
   #choose(train) {

@@ -16,12 +16,15 @@ function tag(face, { width: room, facing }) {
   const right = left + width;
   const nose = (side, x) => (facing === side ? `L${x + side * NOSE} 0` : "");
   const d = `M${left} ${-HALF_HEIGHT}H${right}${nose(1, right)}L${right} ${HALF_HEIGHT}H${left}${nose(-1, left)}Z`;
-  return svg("g", {},
+  const shapes = svg("g", {},
+    svg("path", { class: "halo", d }),
     svg("path", { class: "surround", d }),
     svg("path", { class: "body", d }),
     svg("text", { class: "description", x: left + main / 2 }, face.description),
     marks && svg("path", { class: "divider", d: `M${left + main} -6V6` }),
     marks && svg("text", { class: "marks", x: (left + main + right) / 2 + 0.5 }, marks));
+  shapes.style.transformOrigin = `${(facing * room) / 2}px 0`; // so that it grows away from its signal
+  return shapes;
 }
 
 export class Trains {

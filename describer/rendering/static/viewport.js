@@ -5,9 +5,8 @@ import { byId } from "./elements.js";
 // Scales are pixels to a unit of the drawing, where the page's text is 16 pixels.
 const [LARGEST, LARGEST_FIT] = [5, 2.4];
 const LEAST_READABLE = 0.3; // a railway that would be smaller than this is not opened whole
-const CLOSE_UP = 0.8;
-const LEAST_TRAIN = 0.8; // a description is drawn larger than the rest to stay so large...
-const MOST_BOOST = 2.2; // ...up to so many times
+const CLOSE_UP = 0.85;
+const MOST_BOOST = 2.2; // further off than that, trains are drawn up to so many times too large
 const LEAST_FOR_NAMES = 0.62;
 const MARGIN = 24; // in pixels
 
@@ -78,11 +77,17 @@ export class Viewport {
     this.goTo(this.centre.map((at, axis) => at + (spot[axis] - this.size[axis] / 2) * shift), scale);
   }
 
-  /** Brings a point to the middle of the top left `room` of the screen, unless it is in there. */
-  reveal(point, room = this.size) {
-    const spot = point.map((at, axis) => (at - this.centre[axis]) * this.scale + this.size[axis] / 2);
-    if (spot.every((at, axis) => at >= MARGIN && at <= room[axis] - MARGIN)) return;
-    this.pan(...spot.map((at, axis) => room[axis] / 2 - at));
+  /** Where a point of the drawing is on the screen. */
+  spotOf(point) {
+    return point.map((at, axis) => (at - this.centre[axis]) * this.scale + this.size[axis] / 2);
+  }
+
+  /** Pans to a point if it is out of sight, or under something so many pixels up from the bottom. */
+  reveal(point, covered = 0) {
+    const room = [this.size[0], this.size[1] - covered];
+    const isInSight = (at, axis) => at >= MARGIN && at <= room[axis] - MARGIN;
+    const shift = this.spotOf(point).map((at, axis) => (isInSight(at, axis) ? 0 : room[axis] / 2 - at));
+    if (shift.some(Boolean)) this.pan(...shift);
   }
 
   #settle() {
@@ -90,11 +95,13 @@ export class Viewport {
     const [size, text] = [this.size, textScale()];
     this.scale = clamp(this.scale, this.#wholeScale / 2, LARGEST * text);
     // The railway may be pushed aside, but not out of sight.
-    const slack = size.map((side) => side / 3 / this.scale);
+    const slack = size.map((side) => side / 2.5 / this.scale);
     this.centre = this.centre.map((at, axis) => clamp(at, -slack[axis], this.extent[axis] + slack[axis]));
     const corner = size.map((side, axis) => side / 2 - this.centre[axis] * this.scale);
     byId("view").setAttribute("transform", `translate(${corner}) scale(${this.scale})`);
-    byId("trains").style.setProperty("--boost", clamp((LEAST_TRAIN * text) / this.scale, 1, MOST_BOOST));
+    // In steps, as each change has the whole diagram styled again.
+    const boost = clamp((CLOSE_UP * text) / this.scale, 1, MOST_BOOST).toFixed(1);
+    byId("view").style.setProperty("--boost", boost);
     byId("view").classList.toggle("far", this.scale < LEAST_FOR_NAMES);
     this.onMove();
   }
