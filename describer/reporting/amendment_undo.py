@@ -18,9 +18,8 @@ from describer.messages.state import AreaState
 from describer.messages.undoable_amendments import UNDO_PERIOD, UndoableAmendments
 from describer.messages.workings import NOT_STARTED, Run, Working
 from describer.reporting.entry_offers import EntryOffers
-from describer.reporting.train_progress import EngineInputs
+from describer.reporting.train_progress import EngineInputs, TrainProgress
 from describer.timetable.matching import Timetable
-from stepping_tables.area import Area
 
 _RAISED_BY_A_REPORT: Final = (AlarmKind.WRONG_PLATFORM, AlarmKind.OFF_ROUTE)
 _UNDONE: Final = "the amendment was undone"
@@ -31,16 +30,18 @@ class AmendmentUndo:
 
     def __init__(
         self,
-        area: Area,
+        area_id: str,
         state: AreaState,
         kept: UndoableAmendments,
         timetable: Timetable,
+        progress: TrainProgress,
         offers: EntryOffers,
     ) -> None:
-        self._area = area
+        self._area_id = area_id
         self._state = state
         self._kept = kept
         self._timetable = timetable
+        self._progress = progress
         self._offers = offers
 
     def noting(self, amending: EngineInputs, now: datetime) -> EngineInputs:
@@ -50,7 +51,7 @@ class AmendmentUndo:
         for given in amending:
             if not note and isinstance(given, Written) and (made := r.as_amendment(given.record)):
                 made = replace(made, amendment=self._kept.last_number + 1)
-                note = r.Undoable(now, self._area.id, made, self._state.replaced_by(made))
+                note = r.Undoable(now, self._area_id, made, self._state.replaced_by(made))
                 yield Written(made)
             else:
                 yield given
@@ -81,7 +82,7 @@ class AmendmentUndo:
             if run.working and not self._state.runs[train].is_matched_to(run.working.key):
                 # The working was offered afresh, if its time came while it had no train.
                 yield from self._offers.withdraw(run.working.key, now, _UNDONE)
-        yield Written(r.AmendmentUndone(now, self._area.id, note.made, note.replaced, runs))
+        yield Written(r.AmendmentUndone(now, self._area_id, note.made, note.replaced, runs))
         yield from self._end_warnings(note)
         self._offers.plan()
 
@@ -114,9 +115,8 @@ class AmendmentUndo:
         for change in note.runs:
             present = self._state.runs.get(change.train)
             if present and (run := _restored(note.made, change, present)):
-                restored[change.train] = replace(
-                    run, offered=run.offered and self._is_at_entry(change.train)
-                )
+                is_on_offer = run.offered and self._progress.is_at_entry(change.train)
+                restored[change.train] = replace(run, offered=is_on_offer)
         for train, present in self._state.runs.items():
             run = restored.get(train, present)
             if not run.working or present.offered:
@@ -125,11 +125,6 @@ class AmendmentUndo:
             if has_gone or self._removes(note, run.working):
                 restored[train] = _where_it_is(Run("unmatched", run.description), present)
         return restored
-
-    def _is_at_entry(self, train: int) -> bool:
-        place = self._state.place_of(train)
-        berth = self._area.berths.get(place.berth) if place else None
-        return berth is not None and berth.role == "entry"
 
     def _end_warnings(self, note: r.Undoable) -> EngineInputs:
         """Clears the warnings that came of an amendment. One that is still true is raised again."""

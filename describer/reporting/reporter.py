@@ -49,7 +49,9 @@ class Reporter:
         self._progress = TrainProgress(area, state, timetable, self._warnings)
         self._changes = DescriptionChanges(area, state, timetable, self._progress)
         self._offers = EntryOffers(area, state, timetable, self._progress)
-        self._undo = AmendmentUndo(area, state, amendments, timetable, self._offers)
+        self._undo = AmendmentUndo(
+            area.id, state, amendments, timetable, self._progress, self._offers
+        )
         self._stand_clear = StandClearWarnings(area, book.places)
         self._speed_starts = {section.source for section in area.settings.speed_sections.values()}
 

@@ -100,11 +100,11 @@ class TrainProgress:
         timetable = self._timetable
         reached = continued.last_event if continued else timetable.reached_by_others(working, train)
         event = timetable.next_event(working, reached)
-        if event == _LEAVING_ORIGIN or (continued and continued.actual) or self._is_at_entry(train):
+        if event == _LEAVING_ORIGIN or (continued and continued.actual) or self.is_at_entry(train):
             return event
         return None  # described in the middle of the area, it may have passed any of its events
 
-    def _is_at_entry(self, train: int) -> bool:
+    def is_at_entry(self, train: int) -> bool:
         place = self._state.place_of(train)
         berth = self._area.berths.get(place.berth) if place else None
         return berth is not None and berth.role == "entry"

@@ -43,6 +43,12 @@ def test_offers_and_their_warnings_are_the_timetables():
     assert done(box, c.Unqueue("1", 2))[0] == "api: 1A02 taken out of the queue at 0001"
 
 
+def test_an_offer_that_a_new_timetable_withdraws_is_the_timetables():
+    box = TimetabledBox(FIRST, SECOND, toml=OFFERS)
+    first, *_ = credited(box, box.load(FIRST), "service")
+    assert first == "timetable: 1A02 taken out of the queue at 0001"
+
+
 def test_the_signaller_queues_a_train_and_the_timetable_makes_way_for_it():
     box = TimetabledBox(FIRST, SECOND, toml=OFFERS)
     assert done(box, c.Queue("1", "5X01", position=2)) == [

@@ -166,6 +166,7 @@ def test_a_train_that_has_run_on_under_the_wrong_working_takes_up_its_own():
     undo(box.at("08:12", "2>3"), command)
     run = box.run_in("3")
     assert (run.working, run.by_hand, run.last_location) == (THROUGH, False, "MID")
+    assert run.awaited_event is None  # or it would be overdue at a place that it has reached
     assert box.at("08:17", "3>5").reports[-1].late_seconds == 120
     assert "1A23" not in [description for _, _, description, _ in box.warnings]
 
@@ -178,6 +179,36 @@ def test_a_match_is_not_undone_once_its_train_is_no_more(since, reason):
     box = busy()
     command = make(box, "match 2 2B45")
     assert refusal(box.at("08:07", since), command) == f"too late to undo: 1A23 {reason}"
+
+
+def test_a_confirmed_match_is_automatic_again_and_keeps_later_reports():
+    box = busy()
+    command = make(box, "match 2 1A23")
+    undo(box.at("08:12", "2>3"), command)
+    assert (box.run_in("3").by_hand, len(box.run_in("3").actual)) == (False, 2)
+
+
+def test_a_train_does_not_go_back_to_a_working_that_has_gone():
+    box = busy()
+    command = make(box, "match 2 2B45")
+    box.load(OTHER)
+    undo(box, command)
+    assert box.run_in("2").standing == "unmatched"
+
+
+def test_a_train_that_has_been_described_anew_is_left_alone():
+    box = busy()
+    command = make(box, "cancel TWIN4")
+    before = box.at("08:20", "8 2B45", "8>3", "3>5").run_in("5").copy()
+    undo(box, command)
+    assert (box.run_in("5"), before.late_seconds) == (before, 0)
+
+
+def test_the_time_that_a_keyed_report_overwrote_comes_back():
+    box = busy()
+    command = make(box, "report 1A23 WEST depart 0801")
+    undo(box.at("08:12", "2>3"), command)
+    assert box.run_in("3").actual == {1: clock("08:05:50"), 2: clock("08:12:30")}
 
 
 def test_a_train_described_since_is_no_longer_matched_to_an_added_working():
