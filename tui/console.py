@@ -1,24 +1,26 @@
 """The signaller's console: builds its parts, and passes each key and click to the right one."""
 
+import asyncio
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import ClassVar, Final
 
 from textual import on
-from textual.app import App, ComposeResult, SystemCommand
+from textual.app import ComposeResult, SystemCommand
 from textual.binding import BindingType
 from textual.screen import Screen
-from textual.widgets import Footer
 
 from describer.client.api import Client
-from describer.client.stream import follow
+from describer.client.stream import SILENCE_SECONDS, follow
 from describer.messages.records import Note
 from describer.messages.state import AreaState, Place
 from describer.messages.stream import AreaPlan
 from tui import keys
 from tui.colours import Colours, load_colours
 from tui.controllers import palette
+from tui.controllers.acknowledger import Acknowledger
 from tui.controllers.commands import CommandGate
 from tui.controllers.interrogator import Interrogator
 from tui.controllers.presenter import DataSources, Presenter
@@ -28,12 +30,13 @@ from tui.desk.form_finished import FormFinished
 from tui.desk.note_form import NoteForm
 from tui.desk.replay_bar import ReplayBar
 from tui.desk.sign_on_form import SignOnForm
+from tui.keyboard.ordered_app import HOLDS_KEYS, LOOK_SECONDS, OrderedApp
 from tui.lists.lines import Lines
 from tui.lists.search_pane import SearchPane
 from tui.model.area_view import AreaView
 from tui.model.command_sender import Reply
 from tui.model.live_areas import LiveAreas
-from tui.model.outstanding import ListedAlarm, new_alarms
+from tui.model.outstanding import ListedAlarm
 from tui.model.replay_player import HistorySource
 from tui.panel.widget import Panel
 
@@ -60,7 +63,7 @@ class Recording:
     history: HistorySource
 
 
-class Console(App[None]):
+class Console(OrderedApp):
     """The console, on a running service or on a recording."""
 
     TITLE = "describer"
@@ -94,6 +97,7 @@ class Console(App[None]):
         self._commands = CommandGate(
             self, self._desk, self.live, None if self._view_only else sources.client
         )
+        self._acknowledger = Acknowledger(self, self._presenter, self._commands, control.say)
         if preferences.welcome:
             control.say(Reply(preferences.welcome))
 
@@ -104,7 +108,7 @@ class Console(App[None]):
 
     def compose(self) -> ComposeResult:
         yield from self._presenter.widgets()
-        yield Footer(compact=True)
+        yield self.key_bar
 
     def on_mount(self) -> None:
         presenter, source = self._presenter, self._source
@@ -118,6 +122,15 @@ class Console(App[None]):
             self.live.views.update({plan.id: AreaView(plan, AreaState()) for plan in source.plans})
             presenter.area = presenter.area or source.plans[0].id
             self.call_after_refresh(presenter.start_replay, _BEFORE_ANY_RECORDING)
+        self.run_worker(self._until_started(), group=HOLDS_KEYS)
+
+    async def _until_started(self) -> None:
+        """Gives the service a moment to show an area, for keys that are typed ahead need one."""
+        is_live = isinstance(self._source, Client)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(SILENCE_SECONDS):
+                while not (self.view if is_live else self._presenter.is_replaying):
+                    await asyncio.sleep(LOOK_SECONDS)
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         """Lists the entries of the command palette."""
@@ -174,13 +187,25 @@ class Console(App[None]):
         if self._presenter.is_replaying:
             self._desk.replay.stop()
         if not self._desk.sign_on.display:
-            self._presenter.back_to_panel()
+            self._presenter.close_report()
         self._presenter.reports.wipe()
         self._presenter.panes.wipe()
 
     @on(SearchPane.SearchEnded)
-    def _search_ended(self) -> None:
-        self._presenter.back_to_panel()
+    def _search_ended(self, message: SearchPane.SearchEnded) -> None:
+        if message.pane.parent is self._presenter.reports:
+            self._presenter.close_report()
+        elif self.focused is None or message.pane.has_focus_within:
+            self._presenter.back_to_panel()
+
+    @on(SearchPane.SearchEntered)
+    def _search_entered(self, message: SearchPane.SearchEntered) -> None:
+        """Gives the keys back to the desk, if the report can stay where it is."""
+        if (
+            message.pane.parent is self._presenter.reports
+            and not self._presenter.railway.is_covered
+        ):
+            self._desk.close_forms()
 
     @on(Panel.SpotClicked)
     def _spot_clicked(self, message: Panel.SpotClicked) -> None:
@@ -201,7 +226,7 @@ class Console(App[None]):
         presenter = self._presenter
         match subject:
             case ListedAlarm():
-                self._commands.acknowledge([subject])
+                self._acknowledger.acknowledge_clicked(subject)
             case Place() if presenter.is_replaying:
                 presenter.show_train_in(subject)
                 presenter.redraw()
@@ -216,7 +241,7 @@ class Console(App[None]):
     # The actions of the keys in `tui.keys`.
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        """Tells Textual whether an action's key works now. One that does not leaves the footer."""
+        """Tells Textual whether an action's key works now. One that does not is not named."""
         return not (
             (action in keys.NOT_WHEN_SIGNED_OFF and self._desk.sign_on.is_signed_off)
             or (action in keys.NOT_IN_A_RECORDING and isinstance(self._source, Recording))
@@ -225,10 +250,10 @@ class Console(App[None]):
         )
 
     def action_acknowledge(self) -> None:
-        self._commands.acknowledge(new_alarms(self._presenter.alarms)[:1])
+        self._acknowledger.acknowledge_first()
 
     def action_acknowledge_all(self) -> None:
-        self._commands.acknowledge(new_alarms(self._presenter.alarms))
+        self._acknowledger.acknowledge_all()
 
     def action_undo(self) -> None:
         self._commands.undo(self._presenter.area)
@@ -253,10 +278,7 @@ class Console(App[None]):
             self._presenter.start_replay(self.live.now(self._presenter.area) - _REPLAY_STARTS_BACK)
 
     def action_report(self, name: str) -> None:
-        if self._presenter.reports.showing == name:
-            self._presenter.back_to_panel()
-        else:
-            self._presenter.show_report(name)
+        self._presenter.toggle_report(name)
 
     def action_names(self) -> None:
         self._presenter.toggle_names()
@@ -277,7 +299,7 @@ class Console(App[None]):
         self._presenter.panes.search()
 
     def action_pan(self, across: int, down: int) -> None:
-        self._presenter.pan(across, down)
+        self._presenter.railway.pan(across, down)
 
     def action_approach_sound(self) -> None:
         annunciator = self._presenter.annunciator

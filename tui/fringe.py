@@ -1,14 +1,16 @@
 """The satellite fringe unit. It has no database, and shows only what the main box tells it."""
 
+import asyncio
 from collections.abc import Callable
+from math import inf
 from time import monotonic
 from typing import ClassVar, Final, Protocol
 
 from rich.text import Text
 from textual import events
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from describer.link.frame_types import RESET, RUB_OUT
 from describer.link.satellite_end import SatelliteEnd
@@ -17,6 +19,9 @@ from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.files.text import printable
 from tui.annunciator import FLASH_SECONDS
 from tui.colours import Colours
+from tui.keyboard.ordered_app import HOLDS_KEYS, LOOK_SECONDS, OrderedApp
+from tui.keyboard.waiting_keys import event_time
+from tui.model.fringe_keying import FringeKeying
 
 _POLL_SECONDS: Final = 0.1
 _RING_SECONDS: Final = 2  # between rings, while an alarm is new
@@ -35,17 +40,18 @@ class Port(Protocol):
 Connect = Callable[[Callable[[bytes], None], Callable[[str | None], None]], Port]
 
 
-class FringeUnit(App[None]):
-    """The screen and keys of a satellite. `SatelliteEnd` holds its state and its rules."""
+class FringeUnit(OrderedApp):
+    """The screen and keys of a satellite. `SatelliteEnd` and `FringeKeying` hold its rules."""
 
     TITLE = "describer fringe"
-    CSS = "Static { padding: 1 2; height: 1fr; }"
+    # The alarm has its room first, so that a small window cannot cut it off.
+    CSS = "#face { padding: 1 2 0 2; height: 1fr; } #alarm { padding: 0 2; height: auto; }"
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "transmit", "Transmit"),
         Binding("escape", f"send_key('{RESET}')", "Reset"),
-        Binding("backspace", f"send_key('{RUB_OUT}')", "Rub out", show=False),
-        Binding("f2,delete", "arrived", "First has arrived"),
+        Binding("backspace,delete", f"send_key('{RUB_OUT}')", "Rub out", show=False),
+        Binding("f2", "arrived", "First has arrived"),
         Binding("f8", "acknowledge", "Ack"),
         Binding("ctrl+q", "quit", "Quit", priority=True),
     ]
@@ -55,17 +61,18 @@ class FringeUnit(App[None]):
         self._end = end
         self._connect = connect
         self._colours = colours
-        self._face = Static()
-        self._shown = Text()
-        self._reply = ""
+        self._face = Static(id="face")
+        self._alarm_line = Static(id="alarm")
+        self._keying = FringeKeying(end)
+        self._alarm: str | None = None  # the words of the alarm that is shown
+        self._alarm_since = inf  # when they were painted
         self._acknowledged: str | None = None  # the words of the alarm that was acknowledged
         self._rung_at = 0.0
         self._approaching = 0  # how many trains were approaching at the last poll
         self._port: Port | None = None
 
     def compose(self) -> ComposeResult:
-        yield self._face
-        yield Footer()
+        yield from (self._face, self._alarm_line, self.key_bar)
 
     def on_mount(self) -> None:
         self._port = self._connect(self._received, self._port_changed)
@@ -81,26 +88,37 @@ class FringeUnit(App[None]):
             self.action_send_key(key.upper())
 
     def action_send_key(self, key: str) -> None:
-        self._attempt(lambda now: self._end.key(key, now))
+        self._keying.key(key, monotonic())
+        self._hold_keys()
 
     def action_transmit(self) -> None:
-        self._attempt(self._end.transmit)
+        self._keying.transmit(monotonic())
+        if self._keying.query:
+            self.bell()
+        self._hold_keys()
 
     def action_arrived(self) -> None:
-        self._attempt(self._end.clear_first)
+        self._keying.clear_first(monotonic())
+        self._hold_keys()
 
     def action_acknowledge(self) -> None:
-        self._acknowledged = self._end.alarm(monotonic())
-        self._end.acknowledge(monotonic())
+        """Acknowledges the alarm, if it was on the screen when the key was pressed."""
+        alarm = self._end.alarm(monotonic())
+        if alarm == self._alarm and self._alarm_since <= self.pressed_at:
+            self._acknowledged = alarm
+            self._end.acknowledge(monotonic())
+            self._poll()
 
-    def _attempt(self, action: Callable[[float], None]) -> None:
-        """Does what a key asks, and shows any ValueError as the reply."""
-        self._reply = ""
-        try:
-            action(monotonic())
-        except ValueError as error:
-            self._reply = str(error)
+    def _hold_keys(self) -> None:
+        """Sends what a key has made, and keeps the next key until the main box has answered."""
         self._poll()
+        self.run_worker(self._until_answered(), group=HOLDS_KEYS)
+
+    async def _until_answered(self) -> None:
+        while self._keying.is_unanswered(monotonic()):
+            await asyncio.sleep(LOOK_SECONDS)
+        if failure := self._keying.failure():
+            self.drop_waiting_keys(failure)
 
     def _received(self, data: bytes) -> None:
         self._end.receive(data, monotonic())
@@ -124,11 +142,28 @@ class FringeUnit(App[None]):
             self._rung_at = now
             self.bell()
         self._approaching = approaching
-        if (face := self._draw(now, alarm, new_alarm)) != self._shown:
-            self._shown = face
+        if (face := self._draw(now)) != self._face.content:
             self._face.update(face, layout=False)
+        self._draw_alarm(now, alarm, new_alarm)
 
-    def _draw(self, now: float, alarm: str | None, new_alarm: bool) -> Text:
+    def _draw_alarm(self, now: float, alarm: str | None, is_new: bool) -> None:
+        line = Text()
+        if alarm:
+            lit = not is_new or int(now / FLASH_SECONDS) % 2 == 1
+            badge = " ALARM NEW " if is_new else " ALARM "
+            line.append(badge, self._colours["alarm"] if lit else "bold")
+            line.append(f" {printable(alarm)}")
+        if line != self._alarm_line.content:
+            self._alarm_line.update(line)
+        if alarm != self._alarm:
+            self._alarm, self._alarm_since = alarm, inf
+            self.call_after_refresh(self._alarm_painted, alarm)
+
+    def _alarm_painted(self, alarm: str | None) -> None:
+        if alarm == self._alarm:
+            self._alarm_since = event_time()
+
+    def _draw(self, now: float) -> Text:
         end = self._end
         working = end.is_working(now)
         lines = [self._heading(working)]
@@ -141,13 +176,12 @@ class FringeUnit(App[None]):
             Text(f"{'':{_CAPTION_WIDTH}}and {more} more" if more > 0 else ""),
             self._window("Set-up", end.set_up, working).append("  sending" if end.pending else ""),
             self._window("Last sent", end.display.last_sent if end.display else "", working),
-            Text(f"\n{self._reply}"),
+            Text(),
         ]
-        if alarm:
-            lit = not new_alarm or int(now / FLASH_SECONDS) % 2 == 1
-            badge = " ALARM NEW " if new_alarm else " ALARM "
-            style = self._colours["alarm"] if lit else "bold"
-            lines.append(Text.assemble((badge, style), " ", printable(alarm)))
+        if query := self._keying.query:
+            badge = (" QUERY ", self._colours["warning"])
+            lines.append(Text.assemble(badge, f" {printable(query)}. Enter again sends it"))
+        lines += [Text(printable(refusal)) for refusal in self._keying.refusals]
         return Text("\n").join(lines)
 
     def _heading(self, working: bool) -> Text:

@@ -8,9 +8,11 @@ from textual.binding import Binding, BindingType
 KEYS: Final[list[BindingType]] = [
     Binding("f1", "help", "Help"),
     Binding("f8", "acknowledge", "Ack", tooltip="Acknowledge the first new alarm"),
-    Binding("f9", "acknowledge_all", "Ack all"),
+    Binding("f9", "acknowledge_all", "Ack all", tooltip="Acknowledge those on the screen"),
     Binding("ctrl+z", "undo", "Undo"),
     Binding("f7", "next_list", "Lists", tooltip="Show the next of the lists under the panel"),
+    Binding("ctrl+p", "command_palette", "Palette", priority=True),
+    Binding("ctrl+q", "quit", "Quit", priority=True),
     Binding("ctrl+l", "list_view", "Berth list"),
     Binding("ctrl+t", "names", "Names", tooltip="Show or hide signal and track names"),
     Binding("ctrl+r", "replay", "Replay"),
@@ -22,7 +24,6 @@ KEYS: Final[list[BindingType]] = [
     Binding("ctrl+w", "report('why')", "Why it moved, or did not", show=False, priority=True),
     Binding("ctrl+s", "sign_on", "Sign on or off", show=False, priority=True),
     Binding("ctrl+o", "next_area", "Next area", show=False),
-    Binding("ctrl+q", "quit", "Quit", priority=True),
     Binding("left", "pan(-10, 0)", "Pan left", show=False),
     Binding("right", "pan(10, 0)", "Pan right", show=False),
     Binding("up", "pan(0, -3)", "Pan up", show=False),
@@ -31,7 +32,7 @@ KEYS: Final[list[BindingType]] = [
     Binding("pagedown", "page(1)", "Scroll the list down", show=False),
 ]
 
-# Too many for the footer, but still offered in the palette.
+# Too many for the key bar, but still offered in the palette.
 PALETTE_ONLY_ACTIONS: Final = (
     "search",
     "amend",

@@ -3,12 +3,27 @@
 import asyncio
 from contextlib import asynccontextmanager
 
+from textual._xterm_parser import XTermParser
+
 from describer.client.address import Address
 from describer.client.api import Client
 from describer.messages.stream import AreaPlan
 from tests.kit.processes import TOKEN
 from tui.console import Console, Preferences
 from tui.model.area_view import AreaView
+
+# What a terminal sends for each of these keys.
+ESC, ENTER, BACKSPACE, DELETE = "\x1b", "\r", "\x7f", "\x1b[3~"
+F2, F3, F4, F5, F6 = "\x1bOQ", "\x1bOR", "\x1bOS", "\x1b[15~", "\x1b[17~"
+F7, F8, F9 = "\x1b[18~", "\x1b[19~", "\x1b[20~"
+
+
+def ctrl(letter):
+    return chr(ord(letter) - ord("a") + 1)
+
+
+def pasted(text):
+    return f"\x1b[200~{text}\x1b[201~"
 
 
 class Seat:
@@ -34,6 +49,20 @@ class Seat:
         for key in keys:
             is_named = key.startswith("<") and key.endswith(">")
             await self.pilot.press(*([key[1:-1]] if is_named else key))
+
+    def send(self, data):
+        """Gives the program all at once what a terminal would send, and waits for nothing."""
+        parser = XTermParser()
+        for event in (*parser.feed(data), *parser.feed("")):
+            self.app.post_message(event)
+
+    async def burst(self, data):
+        """As `send`, and then waits until the last key is finished with."""
+        self.send(data)
+        arrived = asyncio.Event()
+        self.app.call_later(arrived.set)
+        await arrived.wait()
+        await self.until(lambda: not self.app.has_keys_in_hand, seconds=60)
 
     async def click(self, text):
         y, row = next((y, row) for y, row in enumerate(self.screen.split("\n")) if text in row)
@@ -62,7 +91,7 @@ async def seated(app, size=(160, 48)):
     """Runs any Textual program without a terminal."""
     rings = []
     app.bell = lambda: rings.append(1)
-    async with app.run_test(size=size) as pilot:
+    async with app.run_test(size=size, notifications=True) as pilot:
         yield Seat(pilot, rings)
 
 

@@ -18,7 +18,7 @@ async def test_the_common_actions(service):
 
         await seat.key("105 1A23", "<enter>")
         await seat.sees("1A23 is also in 0103")
-        await seat.key("105", "<delete>")
+        await seat.key("105", "<f2>")
         await seat.sees("cancelled from 0105")
 
         await seat.key("103", "<f3>")
@@ -42,8 +42,10 @@ async def test_completion_reset_and_mistakes(service):
         await seat.sees("Key a berth")
         await seat.key("B203 1A23", "<enter>")
         await seat.sees("REFUSED", "there is no berth B203 (did you mean B20")
-        await seat.key("<escape>", "103 [/]", "<enter>")
-        await seat.sees("'[/]' is not a description", "Description [/]")
+        await seat.key("103 [/]")
+        await seat.sees("Description [/]")
+        await seat.key("<enter>")
+        await seat.sees("'[/]' is not a description")
         assert service.berths() == {}
 
 
@@ -94,7 +96,7 @@ async def test_queueing_and_reordering(service):
         await seat.key("101", "<down>", "<down>", "<shift+up>", "<shift+up>")
         await seat.until(lambda: order() == ["1A03", "1A01", "1A02", "1A04"])
         await seat.sees("»1A03«")
-        await seat.key("<down>", "<delete>")
+        await seat.key("<down>", "<f2>")
         await seat.sees("1A01 taken out of the queue")
         await seat.key("<ctrl+z>")
         await seat.until(lambda: order() == ["1A03", "1A01", "1A02", "1A04"])

@@ -50,7 +50,7 @@ class Interrogator:
         presenter.selection.point_at(query)
         if places := presenter.selection.found(view):
             presenter.show_train_in(places[0])
-            self._app.call_after_refresh(presenter.reveal, places[0])
+            self._app.call_after_refresh(presenter.railway.reveal, places[0])
         presenter.redraw()
         self._app.set_timer(POINTING_SECONDS, presenter.redraw_soon)  # to take the marks off
 

@@ -11,9 +11,10 @@ from tui.keys import PALETTE_ONLY_ACTIONS
 
 
 def key_entries(app: App[None], screen: Screen[object]) -> Iterator[SystemCommand]:
-    """An entry for each key in the footer, and for those that the footer has no room for."""
+    """An entry for each key in the key bar, and for those that the bar has no room for."""
     for owner, binding, *_ in screen.active_bindings.values():
-        if binding.show or binding.action in PALETTE_ONLY_ACTIONS:
+        is_named = binding.show and binding.action != "command_palette"
+        if is_named or binding.action in PALETTE_ONLY_ACTIONS:
             run = partial(app.run_action, binding.action, owner)
             yield SystemCommand(binding.description, binding.tooltip or binding.key, run)
 

@@ -15,8 +15,7 @@ from describer.messages.stream import is_notable
 from tui.annunciator import FLASH_SECONDS, Annunciator
 from tui.colours import ColouredText, Colours
 from tui.desk.desk import Desk
-from tui.lists.lines import Lines
-from tui.lists.listings import alarm_lines, berth_lines
+from tui.lists.listings import alarm_lines
 from tui.lists.panes import Panes
 from tui.model.area_view import AreaView, DrawOptions
 from tui.model.doubts import next_offer
@@ -24,7 +23,7 @@ from tui.model.live_areas import LiveAreas
 from tui.model.outstanding import ListedAlarm, outstanding_alarms
 from tui.model.replay_player import HistorySource, ReplayPlayer
 from tui.model.selection import Selection
-from tui.panel.widget import Panel
+from tui.railway_view import RailwayView
 from tui.reports.screens import Reports
 from tui.title_bar import TitleBar
 
@@ -60,6 +59,7 @@ class Presenter:
         self.annunciator = Annunciator(lambda: app.bell(), approach_sound=approach_sound)
         self.panes = Panes(sources.history, sources.client, colours)
         self.reports = Reports(sources.client, colours)
+        self.railway = RailwayView(self.reports, colours)
         self._app = app
         self._desk = desk
         self._offer: Doubted | None = None  # the recovery that the control unit last named
@@ -69,17 +69,15 @@ class Presenter:
         self._colours = colours
         self._view_only = view_only
         self._title_bar = TitleBar(colours)
-        self._panel = Panel(colours)
-        self._berth_list = Lines(id="berths")
+        self._keyed_marks: tuple[Place | None, bool] = (None, False)  # as they were last drawn
         self._wants_names = False
-        self._wants_list = False
         self._was_valid = False
         self._redraw_due = False
 
     def widgets(self) -> Iterator[Widget]:
         """All the widgets, from the top of the screen down."""
         yield self._title_bar
-        yield from (self._panel, self._berth_list, self.reports)  # one of these is shown at a time
+        yield self.railway
         yield from self._desk.units
         yield self.panes
 
@@ -109,10 +107,11 @@ class Presenter:
         self.area = area
         self.selection.forget_choice()
         self._desk.control.action_reset()
-        self._panel.scroll_to(0, 0, animate=False)
+        self.railway.panel.scroll_to(0, 0, animate=False)
         if self._player:
             self.start_replay(self._player.time)
         self.panes.fetch(self.view)
+        self.reports.fetch(self.view)
 
     def show_next_area(self) -> None:
         if areas := list(self._live.views):
@@ -131,27 +130,39 @@ class Presenter:
         if self.view and self.selection.choose(self.view, place):
             self.panes.turn_to("train")
 
-    def show_report(self, name: str) -> None:
-        """Puts a report in the panel's place. "why" starts from whatever has been keyed."""
+    def toggle_report(self, name: str) -> None:
+        """Opens a report, or closes it. "why" starts from whatever has been keyed."""
         set_up = self._desk.control.set_up
-        subject = set_up.place.berth if set_up.place else set_up.first
-        self.reports.turn_to(name, self.view, subject if name == "why" else "")
+        keyed = set_up.place.berth if set_up.place else set_up.first
+        subject = keyed if name == "why" else ""
+        is_new_subject = subject and not set_up.is_spent and self._desk.control.has_focus
+        if self.reports.showing == name and not is_new_subject:
+            self.close_report()
+            return
+        set_up.is_spent |= bool(subject and not set_up.second)
+        self.reports.turn_to(name, self.view, subject)
         self.redraw()
 
     def open_note(self, note: Note | None) -> None:
         """Opens the form on a note. A new one starts under the keyed berth, or at the top left."""
-        place = self._desk.control.set_up.place
-        if place and (berth := self._panel.spot_of(place)):
+        set_up, panel = self._desk.control.set_up, self.railway.panel
+        if set_up.place and (berth := panel.spot_of(set_up.place)):
+            set_up.is_spent |= not set_up.second
             spot = berth.moved(down=1)
         else:
-            spot = self._panel.top_left.moved(across=2, down=1)
+            spot = panel.top_left.moved(across=2, down=1)
         self._desk.show_only(self._desk.note_form)
         self._desk.note_form.open(spot, note)
         self.redraw()
 
-    def back_to_panel(self) -> None:
-        """Closes any report or form."""
+    def close_report(self) -> None:
         self.reports.turn_to(None, None)
+        self.back_to_panel()
+
+    def back_to_panel(self) -> None:
+        """Closes any form, and any report that is covering the panel."""
+        if self.railway.is_covered:
+            self.reports.turn_to(None, None)
         self._desk.close_forms()
         self.redraw()
 
@@ -160,18 +171,8 @@ class Presenter:
         self.redraw()
 
     def toggle_list(self) -> None:
-        self._wants_list = not self._wants_list
+        self.railway.wants_list = not self.railway.wants_list
         self.redraw()
-
-    def pan(self, across: int, down: int) -> None:
-        shown = self._berth_list if self._berth_list.display else self._panel
-        shown.scroll_relative(across, down, animate=False)
-
-    def reveal(self, place: Place) -> None:
-        """Scrolls the panel and the list of berths, if need be, so that a place can be seen."""
-        self._berth_list.reveal(place)
-        if spot := self._panel.spot_of(place):
-            self._panel.reveal(spot)
 
     # Drawing it.
 
@@ -196,9 +197,11 @@ class Presenter:
             self.selection.point_at("")
         if set_up.place:
             self.show_train_in(set_up.place)
-        self.redraw()
+        if (marks := (set_up.place, bool(set_up.first))) != self._keyed_marks:
+            self._keyed_marks = marks
+            self.redraw()  # which most keys need not wait for
         if set_up.place:
-            self.reveal(set_up.place)
+            self.railway.reveal(set_up.place)
 
     def redraw_soon(self) -> None:
         """Asks for a redraw. A burst of changes is then drawn once."""
@@ -222,23 +225,12 @@ class Presenter:
             found=frozenset(self.selection.found(view)),
             cursor=note_form.spot if note_form.display else None,
         )
-        self._draw_railway(view, options)
+        self.railway.show(view, options)
         self.panes.show(view, self.selection.chosen(view), now)
         offer = next_offer(view.state)
         if options.selected or offer is not self._offer:
             self._offer = offer
             self._desk.control.refresh()  # its prompt says what the berth holds, or what F10 does
-
-    def _draw_railway(self, view: AreaView, options: DrawOptions) -> None:
-        """Draws the panel, or the list if that is wanted or the diagram shows no berths."""
-        as_list = self._wants_list or not view.plan.diagram.windows
-        is_uncovered = self.reports.showing is None
-        self._berth_list.display = is_uncovered and as_list
-        self._panel.display = is_uncovered and not as_list
-        if as_list:
-            self._berth_list.show(list(berth_lines(view, options, self._colours)))
-        else:
-            self._panel.show(view, options)
 
     def _draw_title(self) -> None:
         view, now = self.view, self._now()

@@ -1,10 +1,10 @@
 """The control unit: shows the set-up as it is keyed, and turns keys into commands."""
 
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Final
+from time import monotonic
+from typing import ClassVar
 
 from rich.text import Text
 from textual import events
@@ -13,18 +13,16 @@ from textual.message import Message
 from textual.widget import Widget
 
 from describer.messages.commands import Command
-from describer.messages.record_text import both_descriptions, ordinal
 from describer.messages.state import Place
 from stepping_tables.files.text import printable
 from tui.colours import Colours
+from tui.desk.set_up_line import fields, prompt
 from tui.model.area_view import AreaView
 from tui.model.command_sender import Reply
-from tui.model.doubts import dismissal, next_offer, offer_in_words, recovery
-from tui.model.keyed_entry import SECOND_FIELD, KeyedEntry, Verb
-
-_FIELD_WIDTH: Final = 9
-_REPLIES_SHOWN: Final = 2
-_MAX_PASTE: Final = 80  # characters
+from tui.model.doubts import dismissal, recovery
+from tui.model.keyed_entry import KeyedEntry, Verb
+from tui.model.replies import REPLIES_SHOWN, Replies
+from tui.model.slips import query_about
 
 
 class ControlUnit(Widget, can_focus=True):
@@ -36,6 +34,7 @@ class ControlUnit(Widget, can_focus=True):
     HELP = """\
 ## The control unit
 Key a **berth**, Space, a **description**, Enter: that interposes.
+One that looks wrong is queried: Enter again takes it, and Backspace mends it.
 
 Key either alone and press Enter to **interrogate**. `?` and `*` are wildcards.
 
@@ -56,15 +55,17 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         Binding("enter", "confirm", "Interpose or interrogate", show=False),
         Binding("tab", "complete", "Complete", show=False),
         Binding("backspace", "rub_out", "Rub out", show=False),
-        # The console's own, repeated here to come first in a narrow footer.
+        Binding("delete", "delete", "Rub out", show=False),
+        # Those of `app` are the console's own, repeated here to come early in a narrow key bar.
         Binding("f1", "app.help", "Help"),
         Binding("f8", "app.acknowledge", "Ack", tooltip="Acknowledge the first new alarm"),
         Binding("escape", "reset", "Reset"),
-        Binding("f2,delete", "cancel", "Cancel"),
+        Binding("f2", "cancel", "Cancel"),
         Binding("f3", "hold", "Hold", tooltip="Hold, or release"),
         Binding("f4", "begin('move')", "Move"),
         Binding("f5", "begin('queue')", "Queue"),
         Binding("f6", "begin('attach')", "Attach", tooltip="Attach a description, or detach one"),
+        Binding("f7", "app.next_list", "Lists", tooltip="Show the next of the lists"),
         Binding("f10", "recover", "Recover", tooltip="Move a description in doubt to its train"),
         Binding("ctrl+d", "dismiss", "Dismiss a doubt", show=False),
         Binding("ctrl+x", "begin('transmit')", "Transmit", show=False),
@@ -95,34 +96,31 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         self._colours = colours
         self._view = view
         self._view_only = view_only
-        self._replies: deque[Reply] = deque(maxlen=_REPLIES_SHOWN)
+        self._replies = Replies()
 
     def say(self, reply: Reply) -> None:
-        """Shows a reply under the set-up, and rings the bell if it is a refusal."""
-        self._replies.appendleft(reply)
-        if reply.refused:
+        """Shows a reply under the set-up, and rings the bell if it is a refusal or a query."""
+        self._replies.add(reply, monotonic())
+        if reply.refused or reply.queried:
             self.app.bell()
+        self.set_class(bool(self._replies.missed), "with-missed")
         self.refresh()
 
     def select(self, place: Place) -> None:
         """Takes a berth that has been clicked, as if it had been keyed."""
+        self._start_afresh_if_spent()
         self._edit(lambda view: self.set_up.click(view, place))
 
     def on_key(self, event: events.Key) -> None:
         if event.is_printable and (character := event.character):
             event.stop()
+            if character != " ":
+                self._start_afresh_if_spent()
             self._edit(lambda view: self.set_up.key_in(view, character))
-
-    def on_paste(self, event: events.Paste) -> None:
-        def key_in(view: AreaView) -> None:
-            for character in printable(" ".join(event.text[:_MAX_PASTE].split())):
-                self.set_up.key_in(view, character)
-
-        self._edit(key_in)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "choose":  # otherwise the arrows pan
-            view, place = self._view(), self.set_up.place
+            view, place = self._view(), None if self.set_up.is_reversed else self.set_up.place
             return bool(view and place and place.berth in view.state.queues)
         return not (
             self._view_only
@@ -134,10 +132,17 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         self._changed()
 
     def action_rub_out(self) -> None:
-        self._edit(self.set_up.rub_out)
+        self._mend(self.set_up.rub_out)
+
+    def action_delete(self) -> None:
+        """Rubs out. Where it might have been meant to cancel a train, it says that it has not."""
+        seen = self.set_up.seen
+        if seen and seen.description and not self.set_up.second:
+            self.say(Reply(f"Delete only rubs out. F2 is the key that cancels {seen.description}"))
+        self.action_rub_out()
 
     def action_complete(self) -> None:
-        self._edit(self.set_up.complete)
+        self._mend(self.set_up.complete)
 
     def action_confirm(self) -> None:
         set_up = self.set_up
@@ -165,7 +170,7 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         if self.set_up.second:
             self._send(self.set_up.command)
         else:
-            self._edit(lambda _: self.set_up.move_on())
+            self._mend(lambda _: self.set_up.move_on())
 
     def action_choose(self, by: int) -> None:
         """Chooses an earlier or a later train in the keyed berth's queue."""
@@ -181,6 +186,7 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         """Moves the chosen train up or down its queue, and keeps it chosen."""
 
         def reorder(view: AreaView) -> None:
+            self.set_up.is_spent = True
             command = self.set_up.reordering(view, by)
             self.post_message(self.Commanded(command))
             self.set_up.place = Place(command.berth, command.to_position)
@@ -188,19 +194,42 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         self._edit(reorder)
 
     def _send(self, make: Callable[[AreaView], Command]) -> None:
-        """Posts the command that `make` gives, and clears the set-up. A mistake leaves it be."""
+        """Posts the command that `make` gives, unless it is first to be queried.
+
+        Only a query leaves anything keyed, so that refused text is not joined to the next.
+        """
 
         def send(view: AreaView) -> None:
-            self.post_message(self.Commanded(make(view)))
-            self.set_up = KeyedEntry()
+            set_up, self.set_up = self.set_up, KeyedEntry()
+            command = make(view)
+            if command != set_up.queried and (query := query_about(command, set_up, view)):
+                set_up.queried, set_up.is_spent = command, True
+                self.set_up = set_up
+                self.say(Reply(query, queried=True))
+            else:
+                self.post_message(self.Commanded(command))
 
         self._edit(send)
 
+    def _start_afresh_if_spent(self) -> None:
+        set_up = self.set_up
+        if set_up.queried:
+            keyed = f"{set_up.first} {set_up.second or ''}".strip()
+            self.say(Reply(f"{keyed} was queried, and not taken", refused=True))
+        if set_up.is_spent:
+            self.set_up = KeyedEntry()
+
+    def _mend(self, change: Callable[[AreaView], None]) -> None:
+        """Changes what is keyed, even if it was spent or queried."""
+        self.set_up.queried, self.set_up.is_spent = None, False
+        self._edit(change)
+
     def _edit(self, change: Callable[[AreaView], None]) -> None:
-        """Changes the set-up, and shows any ValueError as a refusal. It needs an area on view."""
+        """Changes the set-up, and shows any ValueError as a refusal."""
         try:
-            if view := self._view():
-                change(view)
+            if (view := self._view()) is None:
+                raise ValueError("there is no area on the panel yet")
+            change(view)
         except ValueError as error:
             self.say(Reply(str(error), refused=True))
         self._changed()
@@ -210,54 +239,25 @@ At an entry, Up and Down choose a train in the queue, and with Shift they move i
         self.post_message(self.SetUpChanged())
 
     def render(self) -> Text:
-        lines = [self._set_up_line()]
-        for age, reply in enumerate(self._replies):
-            line = Text()
-            if reply.refused:
-                line.append(" REFUSED ", self._colours["warning"]).append(" ")
-            lines.append(line.append(printable(reply.text), "dim" if age else "bold"))
+        view, has_keys = self._view(), self.has_focus or self.screen.focused is None
+        words = prompt(self.set_up, view, view_only=self._view_only)
+        top = fields(self.set_up, view, self._colours, cursor=has_keys)
+        top.append(words if has_keys else "Keys go to the search; Tab comes back", "italic")
+        rows = [
+            row
+            for age, reply in enumerate(self._replies.latest_first)
+            for row in self._reply_line(reply, age).wrap(self.app.console, self.size.width)
+        ]
+        lines = [top, *rows[:REPLIES_SHOWN]]
+        if missed := self._replies.missed:
+            lines.append(self._reply_line(Reply(missed, refused=True), age=0))
+        for line in lines:
+            line.truncate(self.size.width, overflow="ellipsis")
         return Text("\n").join(lines)
 
-    def _set_up_line(self) -> Text:
-        set_up, view = self.set_up, self._view()
-        completion = set_up.completion(view) if view else ""
-        line = Text("Berth ")
-        self._append_field(line, set_up.first, completion, active=set_up.second is None)
-        line.append(f"  {SECOND_FIELD[set_up.verb]} ")
-        self._append_field(line, set_up.second or "", completion, active=set_up.second is not None)
-        line.append(f"  {self._prompt(view)}", "italic")
-        line.truncate(self.size.width, overflow="ellipsis")
-        return line
-
-    def _append_field(self, line: Text, typed: str, completion: str, *, active: bool) -> None:
-        rest = printable(completion if active else "").ljust(max(_FIELD_WIDTH - len(typed), 1))
-        line.append(printable(typed), self._colours["description"])
-        line.append(rest[0], "reverse" if active else self._colours["berth_empty"])  # the cursor
-        line.append(rest[1:], self._colours["berth_empty"])
-
-    def _prompt(self, view: AreaView | None) -> str:
-        """The words beside the fields: what the keyed berth holds, or what to do next."""
-        set_up = self.set_up
-        if view is None or set_up.place is None or set_up.seen is None:
-            if set_up.verb == "transmit":
-                return "a description that is in no berth"
-            if set_up.second is not None:
-                is_doubted = view and any(
-                    d.description == set_up.first for d in view.state.doubts.values()
-                )
-                return (
-                    "key the berth that its train is in, and F10" if is_doubted else "no such berth"
-                )
-            offer = next_offer(view.state) if view and not self._view_only else None
-            if offer and not set_up.first:
-                return printable(offer_in_words(offer))
-            return "Enter to interrogate" if set_up.first else "Key a berth or a description"
-        berth, position = set_up.place
-        where = berth if position == 1 else f"{ordinal(position)} at {berth}"
-        occupant = view.occupant(set_up.place)
-        holds = f"holds {printable(both_descriptions(occupant))}" if occupant else "is empty"
-        train = occupant.train if occupant else None
-        if train != set_up.seen.train:
-            return f"CHANGED: {where} {holds} now"
-        label = view.plan.berths[berth].label if berth in view.plan.berths else ""
-        return f"{where} {holds}" + (f" ({printable(label)})" if label else "")
+    def _reply_line(self, reply: Reply, age: int) -> Text:
+        line = Text()
+        if reply.refused or reply.queried:
+            badge = " REFUSED " if reply.refused else " QUERY "
+            line.append(badge, self._colours["warning"]).append(" ")
+        return line.append(printable(reply.text), "dim" if age else "bold")

@@ -23,8 +23,6 @@ class NoteForm(Vertical):
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "finish", "Leave it"),
-        # Taken at once, or what is typed ahead would still go into the first field.
-        Binding("enter", "move_on", show=False, priority=True),
         Binding("f2", "remove", "Remove note"),
         Binding("shift+left", "nudge(-2, 0)", "Place left", show=False, priority=True),
         Binding("shift+right", "nudge(2, 0)", "Place right", show=False, priority=True),
@@ -60,18 +58,15 @@ class NoteForm(Vertical):
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
-        if not (title := self._title.value.strip()):
+        if event.input is self._title:
+            self._text.focus()
+        elif not (title := self._title.value.strip()):
             self._title.focus()
         else:
             self._finish(WriteNote(title, self._text.value.strip(), *self.spot, self._note_id))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action == "move_on":
-            return self.screen.focused is self._title
         return action != "remove" or self._note_id is not None
-
-    def action_move_on(self) -> None:
-        self.screen.set_focus(self._text)
 
     def action_nudge(self, across: int, down: int) -> None:
         x, y = self.spot.moved(across, down)

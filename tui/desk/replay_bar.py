@@ -15,6 +15,7 @@ from textual.widgets import Input, Static
 from describer.client.address import ServiceError
 from stepping_tables.files.text import printable
 from tui.colours import Colours
+from tui.keyboard.ordered_app import HOLDS_KEYS
 from tui.model.replay_player import ReplayPlayer
 
 _FRAME_SECONDS: Final = 0.1
@@ -29,13 +30,13 @@ class ReplayBar(Vertical, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "leave", "Leave"),
         Binding("space", "pause", "Pause"),
+        Binding("g", "go_to", "Go to"),
         Binding("minus", "speed(-1)", "Slower"),
         Binding("plus,equals_sign", "speed(1)", "Faster"),
         Binding("comma", "step(-1)", "Step back"),
         Binding("full_stop", "step(1)", "Step"),
         Binding("left_square_bracket", "skip(-60)", "Minute back"),
         Binding("right_square_bracket", "skip(60)", "Minute on"),
-        Binding("g", "go_to", "Go to"),
     ]
 
     class ReplayMoved(Message):
@@ -89,7 +90,7 @@ class ReplayBar(Vertical, can_focus=True):
             await self._attempt(self.player.play(min(elapsed, _LONGEST_FRAME_SECONDS)))
 
     def _in_background(self, work: Awaitable[None]) -> None:
-        self.run_worker(self._attempt(work))
+        self.run_worker(self._attempt(work), group=HOLDS_KEYS)
 
     async def _attempt(self, work: Awaitable[None]) -> None:
         """Awaits something that the player does. If the service fails, it pauses and says why."""

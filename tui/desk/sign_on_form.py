@@ -15,6 +15,7 @@ from describer.client.address import ServiceError
 from describer.client.api import Client
 from describer.messages.api_responses import Identity
 from describer.messages.permissions import PASSWORD_LENGTHS
+from tui.keyboard.ordered_app import HOLDS_KEYS
 from tui.model.command_sender import Reply
 
 _RECHECK_SECONDS: Final = 2
@@ -25,11 +26,7 @@ _SIGNED_OFF_ROLES: Final = ("none", "panel", "feed")
 class SignOnForm(Vertical):
     """Takes a name and a password, and keeps track of who is at the console."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape", "leave", "Leave it"),
-        # Taken at once, or what is typed ahead would still go into the first field.
-        Binding("enter", "move_on", show=False, priority=True),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "leave", "Leave it")]
 
     @dataclass
     class SignOnFinished(Message):
@@ -82,23 +79,20 @@ class SignOnForm(Vertical):
     def open(self) -> None:
         self._user.value = self._password.value = ""
         self.display = True
-        self.screen.set_focus(self._user)
+        self._user.focus()
 
     def sign_off(self) -> None:
         if self._client:
-            self.run_worker(self._sign_off(self._client))
+            self.run_worker(self._sign_off(self._client), group=HOLDS_KEYS)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
-        if self._client:
-            self.run_worker(self._sign_on(self._client, self._user.value, self._password.value))
+        if event.input is self._user:
+            self._password.focus()
+        elif self._client:
+            signing_on = self._sign_on(self._client, self._user.value, self._password.value)
+            self.run_worker(signing_on, group=HOLDS_KEYS)
             self._password.value = ""
-
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "move_on" or self.screen.focused is self._user
-
-    def action_move_on(self) -> None:
-        self.screen.set_focus(self._password)
 
     def action_leave(self) -> None:
         self._password.value = ""

@@ -9,6 +9,7 @@ from textual.containers import Horizontal
 from describer.client.api import Client
 from describer.messages.records import Occupant
 from tui.colours import Colours
+from tui.lists.alarm_list import AlarmList
 from tui.lists.lines import Line, Lines
 from tui.lists.listings import link_lines, log_lines, note_lines
 from tui.lists.search_pane import SearchPane
@@ -25,7 +26,7 @@ class Panes(Horizontal):
     """Holds every list by its name, and shows one at a time, like tabs."""
 
     def __init__(self, history: HistorySource, client: Client | None, colours: Colours) -> None:
-        self.alarms = Lines(wrap=True)
+        self.alarms = AlarmList()
         self._colours = colours
         self._regulator = Lines()
         self._train, self._links, self._notes = Lines(), Lines(wrap=True), Lines(wrap=True)
@@ -85,6 +86,8 @@ class Panes(Horizontal):
         for pane_name, pane in self._panes.items():
             stands_alone = pane_name == "alarms" and self._is_wide
             pane.display = stands_alone or pane_name == self._front
+            if isinstance(pane, SearchPane) and pane.is_searching and not pane.display:
+                pane.action_stop_searching()  # or keys would go to a box that is out of sight
             pane.border_title = _tab_strip([pane_name] if stands_alone else self._tabs, pane_name)
 
     def turn_to_next(self) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from http import HTTPStatus
 from typing import ClassVar, Final
 
@@ -27,7 +28,8 @@ Fetch = Callable[[AreaView, str], Iterable[Line]]
 class SearchPane(Vertical):
     """A search box over a list. It fetches only while it is shown.
 
-    It fetches when it comes into view, when the search changes, when asked, and `every_seconds`.
+    It fetches when it comes into view, when its size or the search changes, when asked, and
+    `every_seconds`.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -36,8 +38,17 @@ class SearchPane(Vertical):
         Binding("pagedown", "page(1)", show=False),
     ]
 
+    @dataclass
     class SearchEnded(Message):
         """The signaller has closed the search box."""
+
+        pane: "SearchPane"
+
+    @dataclass
+    class SearchEntered(Message):
+        """The signaller has pressed Enter in the search box."""
+
+        pane: "SearchPane"
 
     def __init__(
         self, fetch: Fetch, hint: str, *, every_seconds: float | None = None, wrap: bool = True
@@ -59,6 +70,11 @@ class SearchPane(Vertical):
         if self._every_seconds:
             self.set_interval(self._every_seconds, self._wanted.set)
 
+    @property
+    def is_searching(self) -> bool:
+        """True while keys go to the search box."""
+        return self.screen.focused is self._search
+
     def fetch(self, view: AreaView | None) -> None:
         """Asks for the list of an area to be fetched soon."""
         self._view = view
@@ -78,7 +94,7 @@ class SearchPane(Vertical):
     def action_stop_searching(self) -> None:
         self._search.value = ""
         self._search.display = False
-        self.post_message(self.SearchEnded())
+        self.post_message(self.SearchEnded(self))
 
     def page(self, by: int) -> None:
         self._lines.page(by)
@@ -89,7 +105,13 @@ class SearchPane(Vertical):
     def on_input_changed(self) -> None:
         self._wanted.set()
 
+    def on_input_submitted(self) -> None:
+        self.post_message(self.SearchEntered(self))
+
     def on_show(self) -> None:
+        self._wanted.set()
+
+    def on_resize(self) -> None:
         self._wanted.set()
 
     async def _fetch_when_wanted(self) -> None:

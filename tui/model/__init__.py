@@ -5,6 +5,9 @@
 - `replay_player`: moves a view of its own through the past.
 - `outstanding`: the alarms of all areas, in the order in which they are listed.
 - `keyed_entry`: the berth and description being keyed, and the command that they make.
+- `slips`: which commands are queried before they are sent.
+- `replies`: what the control unit has said lately.
 - `command_sender`, `undo`: send commands in order, and work out how to take each back.
+- `fringe_keying`: what each key of a fringe unit does, and when it has been answered.
 - `interrogation`, `selection`: find a train, and remember which to point at.
 """

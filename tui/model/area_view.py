@@ -9,6 +9,7 @@ from describer.messages.alarms import AlarmKind
 from describer.messages.records import Occupant
 from describer.messages.state import AreaState, Place
 from describer.messages.stream import AreaPlan
+from stepping_tables.names import berth_name
 
 
 class Spot(NamedTuple):
@@ -40,6 +41,16 @@ class AreaView:
     def berth_names(self) -> list[str]:
         """Every berth, in order, with any that are in use though the plan does not have them."""
         return sorted({*self.plan.berths, *self.state.berths, *self.state.held})
+
+    def berth_named(self, text: str) -> str | None:
+        """The berth that some text names, in its proper spelling, if the area has it."""
+        try:
+            berth = berth_name(text)
+        except ValueError:
+            return None
+        state = self.state
+        is_known = berth in self.plan.berths or berth in state.berths or berth in state.held
+        return berth if is_known else None
 
     def is_entry(self, berth: str) -> bool:
         return berth in self.plan.berths and self.plan.berths[berth].role == "entry"

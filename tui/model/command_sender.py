@@ -21,10 +21,11 @@ MAX_UNDO: Final = 20  # actions
 
 
 class Reply(NamedTuple):
-    """A line for the control unit to show. A refusal is marked, and rings the bell."""
+    """A line for the control unit to show. A refusal or a query is marked, and rings the bell."""
 
     text: str
     refused: bool = False
+    queried: bool = False
 
 
 class CommandSender:
@@ -33,6 +34,8 @@ class CommandSender:
     def __init__(
         self, client: Client, views: Mapping[str, AreaView], reply: Callable[[Reply], None]
     ) -> None:
+        # By area, the journal entry of the latest command that was carried out.
+        self.latest_seqs: dict[str, int] = {}
         self._client = client
         self._views = views
         self._reply = reply
@@ -74,7 +77,9 @@ class CommandSender:
 
     async def _call(self, area: str, command: c.Command) -> Outcome:
         loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(self._thread, self._client.send, area, command)
+        outcome = await loop.run_in_executor(self._thread, self._client.send, area, command)
+        self.latest_seqs[area] = outcome.seq
+        return outcome
 
     def _before(self, area: str, command: c.Command) -> Occupant | Note | None:
         """What a command is about to overwrite, which is needed to undo it."""

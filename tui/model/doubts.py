@@ -35,10 +35,11 @@ def dismissal(set_up: KeyedEntry, view: AreaView) -> c.Dismiss:
 
 def _keyed_doubt(set_up: KeyedEntry, view: AreaView) -> Doubted:
     """The doubt in the keyed berth, or of the keyed description. Raises ValueError for none."""
-    occupant = view.occupant(set_up.place) if set_up.place else None
+    place = None if set_up.is_reversed else set_up.place
+    occupant = view.occupant(place) if place else None
     if occupant and (doubt := view.state.doubt_about(occupant)):
         return doubt
     for doubt in view.state.doubts.values():
         if doubt.description.upper() == set_up.first:
             return doubt
-    raise ValueError(f"nothing is in doubt {'in' if set_up.place else 'called'} {set_up.first}")
+    raise ValueError(f"nothing is in doubt {'in' if place else 'called'} {set_up.first}")

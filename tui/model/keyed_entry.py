@@ -1,13 +1,13 @@
 """What the signaller has keyed and not yet sent, and the command that it makes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final, Literal
 
 from describer.messages import commands as c
 from describer.messages.interrogation import MAX_QUERY_LENGTH
 from describer.messages.state import Place
 from stepping_tables.findings import suggestion
-from stepping_tables.names import berth_name
+from stepping_tables.names import MARKER
 from tui.model.area_view import AreaView
 
 Verb = Literal["interpose", "move", "queue", "attach", "transmit"]
@@ -20,6 +20,7 @@ SECOND_FIELD: Final = {
     "attach": "Attach",
     "transmit": "Transmit to",
 }
+_FIXED_LENGTH: Final = 4  # of each name, when the two are keyed with no space
 
 
 @dataclass
@@ -35,6 +36,10 @@ class KeyedEntry:
     # The berth, and what it held when it was chosen. A command is refused if that has changed.
     place: Place | None = None
     seen: c.Expectation | None = None
+    is_reversed: bool = False  # the description was keyed first, and `place` is the second name
+    queried: c.Command | None = None  # what a second Enter will send
+    # It is still shown, but has had its use: the next character starts a new entry.
+    is_spent: bool = False
 
     def choose(self, view: AreaView, place: Place) -> None:
         """Makes a place the subject of the command, and notes what it holds now."""
@@ -47,10 +52,10 @@ class KeyedEntry:
 
     def click(self, view: AreaView, place: Place) -> None:
         """Takes a clicked berth: as the second name of a move or attach, or else as the first."""
-        if self.verb in ("move", "attach") and self.place:
+        if self.verb in ("move", "attach") and self.place and not self.is_reversed:
             self.second = place.berth
         else:
-            self.first, self.second = place.berth, ""
+            self.first, self.second, self.is_reversed = place.berth, "", False
             self.choose(view, place)
 
     def key_in(self, view: AreaView, character: str) -> None:
@@ -59,15 +64,16 @@ class KeyedEntry:
             self.move_on()
         elif self.second is None:
             self._set_first(view, self.first + character.upper())
+            self._split_if_fixed_length(view)
         else:
-            self.second = (self.second + character.upper())[:MAX_QUERY_LENGTH]
+            self._set_second(view, self.second + character.upper())
 
     def rub_out(self, view: AreaView) -> None:
         """Removes the last character, or goes back to the first field if the second is empty."""
         if self.second is None:
             self._set_first(view, self.first[:-1])
         elif self.second:
-            self.second = self.second[:-1]
+            self._set_second(view, self.second[:-1])
         else:
             self.second, self.verb = None, "interpose"
 
@@ -76,9 +82,13 @@ class KeyedEntry:
             self.second = ""
 
     def completion(self, view: AreaView) -> str:
-        """The rest of the first name that begins with what has been typed."""
+        """The rest of the first name that begins with what has been typed.
+
+        A berth's name is whole as it is: 114 is not the start of 1140.
+        """
         typed = self.first if self.second is None else self.second
-        if not typed or (self.second is None and self.place and self.place.berth == typed):
+        may_be_berth = self.second is None or self.is_reversed or self.verb in ("move", "attach")
+        if not typed or (may_be_berth and view.berth_named(typed)):
             return ""
         descriptions = sorted(view.state.descriptions().values())
         if self.second is None:
@@ -96,7 +106,7 @@ class KeyedEntry:
 
     def chosen(self, view: AreaView) -> Place:
         """The place that has been keyed or clicked. Raises ValueError if there is none."""
-        if self.place:
+        if self.place and not self.is_reversed:
             return self.place
         if not self.first:
             raise ValueError("key a berth first, or click one")
@@ -107,6 +117,8 @@ class KeyedEntry:
     def command(self, view: AreaView) -> c.Command:
         """The command that the verb and the two fields make."""
         second = self.second or ""
+        if self.is_reversed and self.verb in ("interpose", "queue", "attach"):
+            return replace(self, first=second, second=self.first, is_reversed=False).command(view)
         match self.verb:
             case "interpose":
                 return c.Interpose(self._berth_itself(view), second, expect=self.seen)
@@ -124,6 +136,8 @@ class KeyedEntry:
         berth, position = self.chosen(view)
         if self.seen and self.seen.description is None:
             raise ValueError(f"there was nothing in {berth} to cancel when it was chosen")
+        if self.second and self.seen and self.second != self.seen.description:
+            raise ValueError(f"{berth} holds {self.seen.description}, not {self.second}")
         if position > 1:
             return c.Unqueue(berth, position, expect=self.seen)
         return c.Cancel(berth, expect=self.seen)
@@ -149,7 +163,7 @@ class KeyedEntry:
         link, _, to = destination.partition(":")
         if not link or " " in link:
             raise ValueError(f"key the link: {', '.join(links) or 'there is none'}")
-        if self.place is None:
+        if self.place is None or self.is_reversed:
             return c.Transmit(link, description=self.first, to=to or None)
         return c.Transmit(link, self._berth_itself(view), to=to or None, expect=self.seen)
 
@@ -159,7 +173,7 @@ class KeyedEntry:
         `second` is taken as a berth if there is one of that name, and otherwise as a description.
         """
         berth = self._berth_itself(view)
-        other_berth = _known_berth(view, second)
+        other_berth = view.berth_named(second)
         description = None if other_berth else second
         occupant = view.state.berths.get(berth)
         if occupant and occupant.attached:
@@ -176,14 +190,25 @@ class KeyedEntry:
     def _set_first(self, view: AreaView, text: str) -> None:
         self.first = text[:MAX_QUERY_LENGTH]
         self.place = self.seen = None
-        if berth := _known_berth(view, self.first):
+        if berth := view.berth_named(self.first):
             self.choose(view, Place(berth))
 
+    def _set_second(self, view: AreaView, text: str) -> None:
+        """Sets the second field. If the first names no berth, this one may."""
+        self.second = text[:MAX_QUERY_LENGTH]
+        if self.verb != "transmit" and not view.berth_named(self.first):
+            self.place = self.seen = None
+            if berth := view.berth_named(self.second):
+                self.choose(view, Place(berth))
+            self.is_reversed = self.place is not None
 
-def _known_berth(view: AreaView, text: str) -> str | None:
-    """The berth that some text names, in its proper spelling, if the area has it."""
-    try:
-        berth = berth_name(text)
-    except ValueError:
-        return None
-    return berth if berth in view.berth_names else None
+    def _split_if_fixed_length(self, view: AreaView) -> None:
+        """Parts `01141A25` into its two fields, unless it could be one name."""
+        berth, rest = self.first[:_FIXED_LENGTH], self.first[_FIXED_LENGTH:]
+        if len(rest) != _FIXED_LENGTH or not view.berth_named(berth):
+            return
+        has_wildcard = rest != MARKER and any(each in rest for each in "?*")
+        names = (*view.berth_names, *view.state.descriptions().values())
+        if not (has_wildcard or self.place or any(name.startswith(self.first) for name in names)):
+            self._set_first(view, berth)
+            self.second = rest

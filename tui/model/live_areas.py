@@ -25,6 +25,7 @@ class LiveAreas:
         self.views: dict[str, AreaView] = {}
         self._invalid_reason = "connecting"
         self._up_to_date: set[str] = set()
+        self._seqs: dict[str, int] = {}  # of the latest journal entry in each view
         self._skew = timedelta()  # how far the service's clock is ahead of this machine's
         # For each area that keeps a feed's time: that time and its speed, as of `_clocks_at`.
         self._clocks: dict[str, tuple[datetime, float]] = {}
@@ -42,6 +43,10 @@ class LiveAreas:
     def why_invalid(self, area: str | None) -> str | None:
         """Says why the copy of an area may be out of date. None if it is up to date."""
         return None if area in self._up_to_date else self._invalid_reason
+
+    def is_behind(self, area: str, seq: int) -> bool:
+        """True if the journal entry `seq` is still to come, on a stream that is working."""
+        return area in self._up_to_date and self._seqs[area] < seq
 
     async def follow(
         self,
@@ -63,6 +68,7 @@ class LiveAreas:
                 case Snapshot():
                     self._skew = message.time - datetime.now(UTC)
                     self.views[message.area] = AreaView(message.plan, message.state)
+                    self._seqs[message.area] = message.seq
                     self._up_to_date.add(message.area)
                     # The service is there, so this is why any other area has had no snapshot.
                     self._invalid_reason = "the service does not run this area"
@@ -72,6 +78,7 @@ class LiveAreas:
                         await self._wait_until_seen(message)
                     for record in message.records:
                         self.views[message.area].state.apply(record)
+                    self._seqs[message.area] = message.seq
                     on_change(message.area, message.records)
                 case Heartbeat():
                     self._skew = message.time - datetime.now(UTC)

@@ -1,16 +1,11 @@
 """The register on the console: any report, chosen and filtered by what is typed."""
 
 import shlex
-from collections.abc import Iterator
 from typing import Final, get_args
 
 import msgspec
-from rich.text import Text
 
-from describer.messages.enquiries import Enquiry, Kind, Table
-from stepping_tables.files.text import printable
-from tui.colours import Colours
-from tui.lists.lines import Line
+from describer.messages.enquiries import Enquiry, Kind
 
 # Shown in the empty search box. The first kind is the register itself.
 HINT: Final = "Words to find; train: at: date: from: to: time: by: area:all; or " + ", ".join(
@@ -43,23 +38,3 @@ def typed_enquiry(text: str, area: str, default_period: dict[str, str] | None = 
         return msgspec.convert(fields, Enquiry)
     except msgspec.ValidationError as error:
         raise ValueError(str(error)) from None
-
-
-def table_lines(table: Table, colours: Colours) -> Iterator[Line]:
-    """Lays a report out in columns, coloured by direction, and newest first if it has times."""
-    yield Line(
-        Text.assemble((printable(table.title), "bold"), "" if table.rows else ": nothing to report")
-    )
-    headings, *rows = table.as_text()
-    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
-
-    def laid_out(cells: list[str]) -> str:
-        return "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True))
-
-    yield Line(Text.assemble((laid_out(headings).upper(), "dim")))
-    pairs = list(zip(table.rows, rows, strict=True))
-    if "time" in table.columns:
-        pairs.reverse()
-    for row, cells in pairs:
-        style = colours.get(f"{row.get('direction')}_train", "")
-        yield Line(Text.assemble((laid_out(cells), style)))

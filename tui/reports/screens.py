@@ -1,4 +1,4 @@
-"""The register, the train graph and explanations, each of which can take the panel's place."""
+"""The register, the train graph and explanations, which go beside the panel or in its place."""
 
 from collections.abc import Iterable
 from typing import Final
@@ -14,9 +14,15 @@ from tui.lists.lines import Line
 from tui.lists.search_pane import SearchPane
 from tui.model.area_view import AreaView
 from tui.reports.graph_view import graph_lines
-from tui.reports.register_view import HINT, table_lines, typed_enquiry
+from tui.reports.register_view import HINT, typed_enquiry
+from tui.reports.table_layout import table_lines
 
 _LAST_HOUR: Final = {"from": "1 hour ago", "to": "now"}
+_TITLES: Final = {
+    "why": "Why (Ctrl+W closes it)",
+    "register": "Register (Ctrl+Y closes it)",
+    "graph": "Train graph (Ctrl+G closes it)",
+}
 
 
 class Reports(Container):
@@ -35,6 +41,11 @@ class Reports(Container):
         super().__init__(*self._panes.values())
         self.showing: str | None = None
 
+    def fetch(self, view: AreaView | None) -> None:
+        """Asks again for the report that is open, which may now be on another area."""
+        if self.showing:
+            self._panes[self.showing].fetch(view)
+
     def wipe(self) -> None:
         """Empties every report, and asks for it again."""
         for pane in self._panes.values():
@@ -44,6 +55,7 @@ class Reports(Container):
         """Shows a report on an area, with its search box open. None hides them all."""
         self.showing = name
         self.display = name is not None
+        self.border_title = _TITLES.get(name or "")
         for pane_name, pane in self._panes.items():
             pane.display = pane_name == name
             if pane_name == name:
@@ -54,7 +66,7 @@ class Reports(Container):
         if self._client is None:
             return ()
         table = self._client.report(typed_enquiry(search, view.plan.id))
-        return table_lines(table, self._colours)
+        return table_lines(table, self.size.width - 1, self._colours)  # 1 for the scroll bar
 
     def _graph(self, view: AreaView, search: str) -> Iterable[Line]:
         if self._client is None:

@@ -31,6 +31,12 @@ def keyed(view, text, verb="interpose"):
     ("text", "verb", "command"),
     [
         ("3 1a23", "interpose", c.Interpose("3", "1A23", expect=c.Expectation(None))),
+        ("1a23 3", "interpose", c.Interpose("3", "1A23", expect=c.Expectation(None))),
+        ("00011a25", "interpose", c.Interpose("1", "1A25", expect=SINGLE)),
+        ("0001****", "interpose", c.Interpose("1", "****", expect=SINGLE)),
+        ("00010003", "move", c.Move("1", "3", expect=SINGLE)),
+        ("1A23 1", "queue", c.Queue("1", "1A23")),
+        ("0B02 1", "attach", c.Attach("1", "0B02", expect=SINGLE)),
         ("1 3", "move", c.Move("1", "3", expect=SINGLE)),
         ("1 1A23", "queue", c.Queue("1", "1A23")),
         ("1 0B02", "attach", c.Attach("1", "0B02", expect=SINGLE)),
@@ -44,6 +50,34 @@ def keyed(view, text, verb="interpose"):
 )
 def test_two_names_and_a_verb(view, text, verb, command):
     assert keyed(view, text, verb).command(view) == command
+
+
+@pytest.mark.parametrize("text", ["00011A2", "00091A25", "00011A?5", "0001LONG", "0002ROAD"])
+def test_keying_is_not_fixed_length_if_it_could_be_one_name(box, text):
+    b = box("1,2,A\n2,0002ROAD1,B")
+    b.put("2 0001LONG")
+    entry = keyed(view_of(b), text)
+    assert (entry.first, entry.second) == (text, None)
+
+
+def test_a_description_keyed_first_does_not_choose_the_berth_for_anything_else(view):
+    for act in (keyed(view, "1A01 1").cancellation, keyed(view, "1A01 3", "move").command):
+        with pytest.raises(ValueError, match="there is no berth 1A01"):
+            act(view)
+    assert keyed(view, "1A01 13").place is None
+
+
+def test_cancel_is_refused_if_a_second_name_is_not_the_train_that_is_there(view):
+    assert keyed(view, "1 1A01").cancellation(view) == c.Cancel("1", expect=SINGLE)
+    with pytest.raises(ValueError, match="0001 holds 1A01, not 3"):
+        keyed(view, "1 3").cancellation(view)
+
+
+def test_tab_does_not_make_one_berth_into_another(box):
+    view = view_of(box("114,1140,A"))
+    entry = keyed(view, "114")
+    entry.complete(view)
+    assert (entry.place.berth, entry.second) == ("0114", "")
 
 
 def test_one_key_holds_or_releases(view):
