@@ -1,77 +1,19 @@
-"""The pages, in a real browser."""
+"""The board and the reports, in a real browser."""
 
 import json
-import os
-from datetime import UTC, datetime, timedelta
-from shutil import which
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from benchmarks.ports import reserved_port
 from describer.rendering.templating import render
-from tests.kit.areas import write_area
-from tests.kit.processes import TOKEN, absent, eventually
-
-POINTS = """
-    from,to,location,event,direction,platform,name,km
-    1,2,WEST,depart,down,,Westby,0
-    3,4,MID,arrive,down,1,<b>Mid</b>,2
-    4,5,MID,depart,down,1,<b>Mid</b>,2
-    5,6,EAST,arrive,down,,<img src=x onerror=alert(1)>,8
-    """
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = os.environ.get("TEST_BROWSER") or which("chromium") or which("google-chrome")
-    if not program:
-        absent("no Chromium on the path (or set TEST_BROWSER)")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    opened = browser.new_page()
-    asked, faults = [], []
-    opened.on("request", lambda request: asked.append(request.url))
-    opened.on("pageerror", faults.append)
-    yield opened
-    opened.close()
-    assert faults == []
-    assert all(url.startswith("http://127.0.0.1:") for url in asked)
+from tests.kit.pages import run, timetabled_area, with_timetable
+from tests.kit.processes import TOKEN
 
 
 @pytest.fixture
 def service(start_service, tmp_path):
-    def at(minutes):
-        return f"{datetime.now(UTC) + timedelta(minutes=minutes):%T}"
-
-    toml = 'timezone = "UTC"\n[timetable]\nwatch = "inbox"'
-    area = write_area(
-        tmp_path / "nt", "1,2,A\n2,3,B\n3,4,C\n4,5,D\n5,6,E", toml=toml, reporting_csv=POINTS
-    )
-    (area / "inbox").mkdir()
-    rows = f"2A01,WEST,,{at(-6)}\n,MID,{at(-3)},{at(-2)},1\n,EAST,{at(4)}\n"
-    rows += f"1X02,WEST,,{at(0)}\n,EAST,{at(5)}\n2A03,MID,,{at(20)},1\n,EAST,{at(30)}\n"
-    (area / "inbox" / "t.csv").write_text("train,location,arrive,depart,platform\n" + rows)
-    started = start_service(area)
-    eventually(lambda: started.get("/areas/NT/timetable"))
-    return started
-
-
-def run(service, description, first, last):
-    if first == 1:
-        service.put("1", description)
-    for berth in range(first, last):
-        service.command("move", berth=str(berth), to=str(berth + 1))
+    return with_timetable(start_service(timetabled_area(tmp_path / "nt")))
 
 
 def test_the_departure_board_is_live_and_owns_up_when_it_is_not(page, service):

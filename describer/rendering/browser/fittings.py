@@ -32,6 +32,7 @@ class Connector(Struct):
     """The name of a line that goes on elsewhere."""
 
     at: Point
+    width: float
     name: str
 
 
@@ -96,4 +97,9 @@ def is_connector(lettering: Lettering, track: Track) -> bool:
 def connectors(lettering: list[Lettering], track: Track) -> Iterator[Connector]:
     for each in lettering:
         if is_connector(each, track):
-            yield Connector(centre(each, len(each.text)).moved(-COLUMN / 2), each.text)
+            # It was drawn as @A, or as @{any name}, and the mark covers all of that.
+            first, columns = each.x - 1, 1
+            while (piece := track.piece_at(first + columns, each.y)) and piece.shape == "@":
+                columns += 1
+            at = centre(each, columns).moved(-COLUMN)
+            yield Connector(at, columns * COLUMN, each.text)

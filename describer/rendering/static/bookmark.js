@@ -61,7 +61,7 @@ export function saveSoon(current) {
   clearTimeout(saving);
   saving = setTimeout(() => {
     const view = current();
-    const [x, y, columns] = ["x", "y", "columns"].map((name) => view && tenths(view[name]));
-    change({ at: view && view.at, x, y, columns });
+    const [x, y, columns] = ["x", "y", "columns"].map((name) => (view ? tenths(view[name]) : null));
+    change({ at: view ? view.at : null, x, y, columns });
   }, SETTLE_MS);
 }

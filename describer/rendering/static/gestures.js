@@ -42,6 +42,8 @@ export function listenForGestures(viewport) {
     if (before.spread && after.spread) viewport.zoom(after.spread / before.spread, [after.x, after.y]);
   });
   for (const type of ["pointerup", "pointercancel"]) addEventListener(type, (event) => fingers.delete(event.pointerId));
+  // Or a browser may take a flick for a fling, and spend the next tap on stopping it.
+  diagram.addEventListener("touchmove", (event) => isDragging && event.preventDefault(), { passive: false });
   // The end of a drag is not a click on whatever was dragged by.
   diagram.addEventListener("click", (event) => isDragging && event.stopPropagation(), { capture: true });
   diagram.addEventListener("dblclick", (event) => viewport.zoom(2, spotOf(event)));

@@ -4,6 +4,7 @@
 // brings looks from the past. This module chooses between them, and says whether what is shown can
 // be believed. `scene` shows it, by `railway`, `trains`, `minimap`, `search` and `details`.
 // `viewport` is the part that is in view, `gestures` move it, and `bookmark` keeps it in the address.
+// The front page starts at `front`. Both use `service`, `tokens`, `sign_on`, `status` and `elements`.
 
 import * as bookmark from "./bookmark.js";
 import { byId, closable, html, refill, say } from "./elements.js";
@@ -31,7 +32,7 @@ const stream = new Stream(`${areaPath}/stream`, take, show);
 function take(update) {
   if (update.edition !== document.documentElement.dataset.edition) {
     location.reload(); // the service has been upgraded
-    throw new Error("this page is of another edition than the service");
+    return false;
   }
   live.time = Date.parse(update.time);
   live.look = update.look ?? live.look;
@@ -42,7 +43,7 @@ function take(update) {
     if (replay.player?.time) replay.player.seek(replay.player.time); // its looks are for the old drawing
   }
   replay.allow(update.may_replay && scene.drawing !== null);
-  show();
+  return true;
 }
 
 function show() {

@@ -39,7 +39,7 @@ function connector(end, others, onJump) {
   const other = others.find((each) => each !== end && each.name === end.name);
   return svg("g", { class: "connector", click: () => other && onJump(other.at) },
     svg("title", {}, "The line goes on at the other mark of this name"),
-    box(end.at, Math.max(17, end.name.length * 7 + 9), 17, 8.5),
+    box(end.at, end.width - 2, 18, 9),
     textAt(end.at, "", end.name));
 }
 

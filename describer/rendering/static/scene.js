@@ -40,8 +40,9 @@ export class Scene {
   }
 
   useDrawing(drawing) {
-    const view = this.drawing && bookmark.viewOf(this.#viewport, this.drawing);
-    this.#isOpening ||= !this.drawing;
+    const view = this.#hasDiagram && bookmark.viewOf(this.#viewport, this.drawing);
+    // The berth in a wall's address may only now have been drawn.
+    this.#isOpening ||= !this.#hasDiagram || (!view && bookmark.isSet("wall"));
     [this.drawing, this.times, this.#look] = [drawing, new Times(drawing.timezone), null];
     this.#railway = new Railway(drawing, {
       onJump: (at) => this.#pointAt(at),
@@ -51,7 +52,7 @@ export class Scene {
       onChoose: (train) => this.#choose(train),
       onFocus: (at) => this.#viewport.reveal(at),
     });
-    document.body.classList.toggle("no-diagram", !drawing.strokes.length && !drawing.windows.length);
+    document.body.classList.toggle("no-diagram", !this.#hasDiagram);
     this.#search.useDrawing(drawing);
     this.#minimap.useDrawing(drawing);
     this.#viewport.useDrawing(drawing);
@@ -79,6 +80,10 @@ export class Scene {
     byId("undrawn").hidden = true;
   }
 
+  get #hasDiagram() {
+    return Boolean(this.drawing?.strokes.length || this.drawing?.windows.length);
+  }
+
   /** Goes to the view in the address, or shows the whole, or failing that some trains. */
   #open() {
     const [view, viewport] = [bookmark.savedView(), this.#viewport];
@@ -96,8 +101,8 @@ export class Scene {
   #moved() {
     this.#minimap.showView();
     // A wall's address is left as it was given.
-    if (this.#look && !bookmark.isSet("wall")) {
-      bookmark.saveSoon(() => this.drawing && bookmark.viewOf(this.#viewport, this.drawing));
+    if (this.#hasDiagram && !this.#isOpening && !bookmark.isSet("wall")) {
+      bookmark.saveSoon(() => this.#hasDiagram && bookmark.viewOf(this.#viewport, this.drawing));
     }
   }
 

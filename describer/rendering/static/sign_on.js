@@ -1,20 +1,15 @@
-// The button and the dialog for signing on and off.
+// The button and the dialog for signing on and off, and for giving a token.
 
 import { byId, closable, say } from "./elements.js";
-import { Refusal, ask, couldBeToken, token, useToken } from "./service.js";
+import { Refusal, ask } from "./service.js";
+import { GIVEN, SIGN_ON, couldBeToken, keep, kept } from "./tokens.js";
 
-const SIGN_ON = "/api/v1/sign-on";
+const ROUTE = "/api/v1/sign-on";
 const dialog = closable(byId("sign-on"));
-let isSignedOn = false;
 
-async function showAccount() {
-  const asked = token();
-  // If the service cannot say whose it is, there must still be a way to give it up.
-  const who = asked ? await ask(SIGN_ON).catch(() => ({})) : { role: "none" };
-  if (asked !== token()) return;
-  isSignedOn = who.role !== "none";
-  say(byId("account"), isSignedOn ? "Sign off" : "Sign on");
-  byId("account").title = who.name ? `${who.name}, ${who.role}` : "";
+function showAccount() {
+  say(byId("account"), kept(SIGN_ON) ? "Sign off" : "Sign on");
+  byId("forget-token").hidden = !kept(GIVEN);
 }
 
 function open() {
@@ -22,33 +17,38 @@ function open() {
   dialog.showModal();
 }
 
-async function signOff() {
-  const ending = ask("/api/v1/sign-off", { body: {} });
-  useToken("");
-  await ending.catch(() => {}); // this browser has forgotten it in any case
+function signOff() {
+  // Even if the service cannot be told, this browser forgets it.
+  ask("/api/v1/sign-off", { body: {} }).catch(() => {});
+  keep(SIGN_ON, "");
 }
 
-async function checked(given) {
-  if (couldBeToken(given) && (await ask(SIGN_ON, { bearer: given })).role !== "none") return given;
-  throw new Refusal(401, "the service does not know that token");
+async function signOn(body) {
+  keep(SIGN_ON, (await ask(ROUTE, { body, bearer: "" })).token);
 }
 
-function onSubmit(form, tokenFor) {
+async function giveToken(fields) {
+  const given = fields.token.trim();
+  const isKnown = couldBeToken(given) && (await ask(ROUTE, { bearer: given })).role !== "none";
+  if (!isKnown) throw new Refusal(401, "the service does not know that token");
+  if (kept(SIGN_ON)) signOff();
+  keep(GIVEN, given);
+}
+
+for (const [form, act] of [[byId("by-password"), signOn], [byId("by-token"), giveToken]]) {
+  dialog.addEventListener("close", () => form.reset());
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     try {
-      useToken(await tokenFor(Object.fromEntries(new FormData(form))));
+      await act(Object.fromEntries(new FormData(form)));
       dialog.close();
     } catch (error) {
       say(byId("sign-on-problem"), error.message);
     }
   });
 }
-
-onSubmit(byId("by-password"), async (body) => (await ask(SIGN_ON, { body })).token);
-onSubmit(byId("by-token"), (fields) => checked(fields.token.trim()));
-dialog.addEventListener("close", () => dialog.querySelectorAll("form").forEach((form) => form.reset()));
-byId("account").addEventListener("click", () => (isSignedOn ? signOff() : open()));
+byId("forget-token").addEventListener("click", () => keep(GIVEN, ""));
+byId("account").addEventListener("click", () => (kept(SIGN_ON) ? signOff() : open()));
 byId("notice-sign-on").addEventListener("click", open);
 addEventListener("token-changed", showAccount);
 showAccount();

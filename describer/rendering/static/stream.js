@@ -3,7 +3,7 @@
 // Each message asks the service for one update, which is made after the question arrives. So the
 // panel is as fresh as the last question that was answered, however slow the line is.
 
-import { token } from "./service.js";
+import { dropIfSignOn, token } from "./tokens.js";
 
 const STALE_MS = 2600;
 const GIVE_UP_MS = 10_000; // on a connection that has gone silent, at first
@@ -18,10 +18,10 @@ export class Stream {
   #socket = null;
   #askedAt = 0;
   #freshAt = 0;
-  #hasLook = false;
+  #hasLook = false; // on this connection
   #patienceMs = GIVE_UP_MS;
 
-  /** `onCheck` is called five times a second, and whenever the stream may have gone stale. */
+  /** `onUpdate` says whether it took the update. `onCheck` is called whenever `isLive` may have changed. */
   constructor(path, onUpdate, onCheck) {
     this.path = path;
     this.onUpdate = onUpdate;
@@ -34,7 +34,7 @@ export class Stream {
 
   // By the wall clock, as the steady one stands still while a phone sleeps.
   get isLive() {
-    return this.#hasLook && Math.abs(Date.now() - this.#freshAt) < STALE_MS;
+    return Math.abs(Date.now() - this.#freshAt) < STALE_MS;
   }
 
   #check() {
@@ -66,17 +66,17 @@ export class Stream {
 
   #hear(update) {
     const askedAt = this.#askedAt;
-    this.onUpdate(update); // if this fails, the panel is not taken to be fresh
+    if (!this.onUpdate(update)) return;
     this.#ask("");
-    this.#freshAt = askedAt;
-    this.refusal = null;
-    if (update.look) [this.#hasLook, this.#patienceMs] = [true, GIVE_UP_MS];
+    this.#hasLook ||= Boolean(update.look);
+    if (this.#hasLook) [this.#freshAt, this.#patienceMs, this.refusal] = [askedAt, GIVE_UP_MS, null];
     this.onCheck();
   }
 
   #closed(code, reason) {
-    [this.#socket, this.#askedAt, this.#hasLook] = [null, Date.now(), false];
+    [this.#socket, this.#askedAt, this.#freshAt] = [null, Date.now(), 0];
     this.refusal = code > CLOSED_AS_HTTP ? { status: code - CLOSED_AS_HTTP, reason } : null;
+    if (this.refusal?.status === 401) dropIfSignOn(token());
     this.onCheck();
   }
 }

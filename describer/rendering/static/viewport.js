@@ -3,12 +3,13 @@
 import { byId } from "./elements.js";
 
 // Scales are pixels to a unit of the drawing, where the page's text is 16 pixels.
-const [LARGEST, LARGEST_FIT] = [5, 2.4];
+const [LARGEST, LARGEST_FIT] = [5, 1.8];
 const LEAST_READABLE = 0.3; // a railway that would be smaller than this is not opened whole
 const CLOSE_UP = 0.85;
 const MOST_BOOST = 2.2; // further off than that, trains are drawn up to so many times too large
 const LEAST_FOR_NAMES = 0.62;
 const MARGIN = 24; // in pixels
+const ROOM_FOR_BUTTONS = 0.14; // of the height, when the whole is shown
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 const textScale = () => parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
@@ -40,8 +41,8 @@ export class Viewport {
   }
 
   get #wholeScale() {
-    const scales = this.size.map((side, axis) => (side - 2 * MARGIN) / this.extent[axis]);
-    return Math.min(...scales, LARGEST_FIT * textScale());
+    const [[width, height], [across, down]] = [this.size, this.extent];
+    return Math.min((width - 2 * MARGIN) / across, (height * (1 - ROOM_FOR_BUTTONS)) / down, LARGEST_FIT * textScale());
   }
 
   useDrawing({ width, height }) {
