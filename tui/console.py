@@ -14,13 +14,13 @@ from textual.screen import Screen
 
 from describer.client.api import Client
 from describer.client.stream import SILENCE_SECONDS, follow
-from describer.messages.records import Note
-from describer.messages.state import AreaState, Place
+from describer.messages.state import AreaState
 from describer.messages.stream import AreaPlan
 from tui import keys
 from tui.colours import Colours, load_colours
 from tui.controllers import palette
 from tui.controllers.acknowledger import Acknowledger
+from tui.controllers.clicks import Clicks
 from tui.controllers.commands import CommandGate
 from tui.controllers.interrogator import Interrogator
 from tui.controllers.presenter import DataSources, Presenter
@@ -36,7 +36,6 @@ from tui.lists.search_pane import SearchPane
 from tui.model.area_view import AreaView
 from tui.model.command_sender import Reply
 from tui.model.live_areas import LiveAreas
-from tui.model.outstanding import ListedAlarm
 from tui.model.replay_player import HistorySource
 from tui.panel.widget import Panel
 
@@ -98,6 +97,9 @@ class Console(OrderedApp):
             self, self._desk, self.live, None if self._view_only else sources.client
         )
         self._acknowledger = Acknowledger(self, self._presenter, self._commands, control.say)
+        self._clicks = Clicks(
+            self._desk, self._presenter, self._acknowledger, view_only=self._view_only
+        )
         if preferences.welcome:
             control.say(Reply(preferences.welcome))
 
@@ -139,7 +141,7 @@ class Console(OrderedApp):
         yield SystemCommand("Approach sound", "Turn it on or off", self.action_approach_sound)
         yield from palette.area_entries(self.live.views, self._presenter.show_area)
         if self.view:
-            yield from palette.note_entries(self.view.state.notes.values(), self._choose)
+            yield from palette.note_entries(self.view.state.notes.values(), self._clicks.choose)
 
     # Messages from the widgets.
 
@@ -201,42 +203,17 @@ class Console(OrderedApp):
     @on(SearchPane.SearchEntered)
     def _search_entered(self, message: SearchPane.SearchEntered) -> None:
         """Gives the keys back to the desk, if the report can stay where it is."""
-        if (
-            message.pane.parent is self._presenter.reports
-            and not self._presenter.railway.is_covered
-        ):
+        presenter = self._presenter
+        if message.pane.parent is presenter.reports and not presenter.railway.is_covered:
             self._desk.close_forms()
 
     @on(Panel.SpotClicked)
     def _spot_clicked(self, message: Panel.SpotClicked) -> None:
-        if self._desk.note_form.display:
-            self._desk.note_form.spot = message.spot
-            self._presenter.redraw()
-        elif isinstance(message.target, int) and self.view:
-            self._choose(self.view.state.notes.get(message.target))
-        else:
-            self._choose(message.target)
+        self._clicks.on_panel(message)
 
     @on(Lines.LineClicked)
     def _line_clicked(self, message: Lines.LineClicked) -> None:
-        self._choose(message.subject)
-
-    def _choose(self, subject: object) -> None:
-        """Acts on an alarm, a berth or a note that has been clicked."""
-        presenter = self._presenter
-        match subject:
-            case ListedAlarm():
-                self._acknowledger.acknowledge_clicked(subject)
-            case Place() if presenter.is_replaying:
-                presenter.show_train_in(subject)
-                presenter.redraw()
-            case Place():
-                self._desk.control.select(subject)
-                self._desk.control.focus()
-            case Note() if not presenter.is_replaying:
-                presenter.panes.turn_to("notes")
-                if not self._view_only:
-                    presenter.open_note(subject)
+        self._clicks.choose(message.subject)
 
     # The actions of the keys in `tui.keys`.
 

@@ -1,6 +1,6 @@
 """The life of an alarm: raised, perhaps repeated, acknowledged, cleared."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Final
 
 from describer.engine.context import EngineContext
@@ -74,12 +74,17 @@ class Alarms:
         if number is not None:
             self._clear(self._outstanding[number], cause)
 
-    def acknowledge(self, numbers: Iterable[int] | None) -> None:
-        """Acknowledges the alarms with these ids, or all. That clears those that are one-offs."""
+    def acknowledge(self, numbers: Iterable[int] | None, counts: Mapping[int, int]) -> None:
+        """Acknowledges the alarms with these ids, or all. That clears those that are one-offs.
+
+        One that has been raised more often than `counts` says has not been seen, and stays new.
+        """
         context = self._context
         for number in list(self._outstanding if numbers is None else numbers):
             alarm = self._outstanding.get(number)
             if alarm is None or number in context.state.acknowledged:
+                continue
+            if alarm.count > counts.get(number, alarm.count):
                 continue
             context.write(
                 AlarmAcknowledged(context.now, context.area_id, number, alarm.alarm, alarm.berth)

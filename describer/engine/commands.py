@@ -49,7 +49,7 @@ class CommandHandler:
 
     def _dispatch(self, command: c.Command) -> None:
         if isinstance(command, c.Acknowledge):
-            self._alarms.acknowledge(command.alarms)
+            self._alarms.acknowledge(command.alarms, command.counts)
         elif isinstance(command, c.WriteNote | c.RemoveNote):
             take_note(self._context, command)
         elif isinstance(command, c.TimetableCommand):

@@ -301,6 +301,8 @@ class Acknowledge(BaseCommand, tag="acknowledge"):
     """Acknowledges the alarms with these ids, or all."""
 
     alarms: list[int] | None = None
+    # By id, the count that the sender saw. An alarm that has been repeated since is left new.
+    counts: dict[int, int] = {}
 
 
 # Those that `describer.reporting` carries out.

@@ -2,6 +2,7 @@
 
 import pytest
 
+from describer.client.api import Client
 from tests.kit.areas import write_area
 from tests.kit.consoles import F7, F8, F9, console_on, ctrl, occupy
 
@@ -88,6 +89,37 @@ async def test_an_alarm_that_comes_behind_the_palette_is_not_acknowledged_from_i
         await seat.sees("entering 0012")
         await seat.burst("ack all\r")
         assert new(service) == ["0012"]
+
+
+async def test_a_repeat_that_has_not_reached_the_console_is_not_acknowledged(
+    run_service, tmp_path, monkeypatch
+):
+    def repeat_and_send(*given):
+        service.command("queue", berth="1", description="1A03")
+        return send(*given)
+
+    area = write_area(tmp_path / "q", "1,2,A", berths_csv="berth,role,queue\n1,entry,1")
+    service, send = run_service(area), Client.send
+    monkeypatch.setattr(Client, "send", repeat_and_send)
+    for description in ("1A01", "1A02"):
+        service.command("queue", berth="1", description=description)
+    async with console_on(service) as seat:
+        await seat.sees("ALARM   NEW")
+        await seat.burst(F8)
+        await seat.sees("ALARM   NEW", "×2", "the alarm had just changed")
+
+
+async def test_an_alarm_of_another_area_is_acknowledged_there(run_service, tmp_path):
+    east = write_area(tmp_path / "ea", "1,2,AB", area_id="EA")
+    service = run_service(write_area(tmp_path / "nt", "1,2,T1"), east)
+    service.area = "NT"
+    async with console_on(service, size=SMALL, area="EA") as seat:
+        await with_alarms(seat, service, 1)
+        await seat.burst(F7 + F8)
+        await seat.sees("NT Train not described")
+        assert new(service) == ["0002"]
+        await seat.burst(F8)
+        assert new(service) == []
 
 
 async def test_an_alarm_that_comes_while_the_key_is_waiting_is_not_acknowledged(service):

@@ -39,12 +39,12 @@ class CommandGate:
             self._start(sender, area, sender.send(area, command))
 
     def acknowledge(self, alarms: Iterable[ListedAlarm]) -> None:
-        """Acknowledges alarms by their ids, so that one that has not yet been seen is left new."""
-        ids_by_area = defaultdict(list)
-        for listed in alarms:
-            ids_by_area[listed.alarm.area].append(listed.alarm.id)
-        for area, ids in ids_by_area.items():
-            self.send(area, Acknowledge(ids))
+        """Acknowledges alarms by id and count, so that any still on their way stay new."""
+        counts_by_area: dict[str, dict[int, int]] = defaultdict(dict)
+        for alarm, _ in alarms:
+            counts_by_area[alarm.area][alarm.id] = alarm.count
+        for area, counts in counts_by_area.items():
+            self.send(area, Acknowledge(list(counts), counts))
 
     def undo(self, shown_area: str | None) -> None:
         """Undoes this console's last action, in whichever area that was."""

@@ -52,7 +52,9 @@ class CommandSender:
                 self._reply(Reply(str(error), refused=True))
                 return
             if (record := answer_to_command(outcome.records)) is None:
-                self._reply(Reply("Nothing changed: it was so already"))
+                is_alarm = isinstance(command, c.Acknowledge)
+                reason = "the alarm had just changed" if is_alarm else "it was so already"
+                self._reply(Reply(f"Nothing changed: {reason}"))
             elif not isinstance(command, c.Acknowledge):
                 self._actions.append(PastAction(area, record, before))
                 self._reply(Reply(sentence(record) + self._duplicates_warning(area, record)))
