@@ -81,7 +81,7 @@ def test_every_format_from_the_command_line_and_the_api(worked_service, tmp_path
 
 
 async def test_the_register_and_the_graph_on_the_console(worked_service):
-    async with console_on(worked_service) as seat:
+    async with console_on(worked_service, size=(80, 24)) as seat:  # where they cover the panel
         await seat.key("<ctrl+y>")
         await seat.sees("Register: NT", "<b>East")
         colours = load_colours()
