@@ -1,14 +1,19 @@
 """The demo as a newcomer meets it: on a terminal, with nothing set up."""
 
 import os
+import re
 import socket
 import sys
 from contextlib import ExitStack, suppress
 
 import pytest
 
+from describer import load_area
+from describer.cli.demo_feed import DemoFeed
+from describer.cli.simulated_traffic import simulated_traffic
 from tests.kit.command_line import run
 from tests.kit.drawn import SINGLE_LINE, derived_area
+from tests.kit.processes import http_client
 
 
 @pytest.fixture
@@ -35,6 +40,21 @@ def test_the_demo_opens_with_trains_on_the_move_and_quits_cleanly():
         assert terminal.process.wait(20) == 0
     finally:
         terminal.close()
+
+
+def test_the_address_in_the_welcome_opens_the_front_page_with_the_right_to_replay(
+    run_service, tmp_path
+):
+    area = load_area("tutorial")
+    with simulated_traffic("tutorial", area) as traffic:
+        feed = DemoFeed([area], traffic, seed=1)
+    feed.add_viewer(str(tmp_path / "describer.db"))
+    welcome = feed.welcome(run_service("tutorial").url)
+    address, token = re.search(r"(http://\S+)#token=(\S+) ", welcome).groups()
+    with http_client(address, headers={"Authorization": f"Bearer {token}"}) as browser:
+        assert "front.js" in browser.get("/").text
+        assert browser.get("/browser/overview").json()["may_report"]
+        assert browser.delete(f"/api/v1/areas/{area.id}/berths/1").status_code == 403
 
 
 def test_without_a_terminal_it_says_so():

@@ -18,10 +18,8 @@ LAMPS: Final[tuple[Lamp, ...]] = get_args(Lamp)
 
 _POST_HEIGHT: Final = 11
 _ARM_LENGTH: Final = 4
-_LABEL_REACH: Final = 3  # the columns within which a label is against a line or a window
-_SIGNAL_REACH: Final = 3  # the columns beyond a window in which its own signal may stand
-
-Direction = Literal[-1, 0, 1]  # leftwards, neither, or rightwards
+_REACH: Final = 3  # the columns within which one thing belongs with another in its row
+_FACING: Final = {"left": -1, "<": -1, "right": 1, ">": 1}
 
 
 class Signal(Struct):
@@ -29,7 +27,7 @@ class Signal(Struct):
 
     name: str
     at: Point
-    facing: Direction
+    facing: int  # -1 for leftwards, or 1
     post: str
 
 
@@ -41,7 +39,8 @@ class Window(Struct):
     at: Point
     width: float
     is_in_line: bool
-    facing: Direction  # as its signal does, if it has just one
+    has_signal: bool
+    facing: int  # as its signal or an arrow beside it does, or 0 if neither way or both
 
 
 class Text(Struct):
@@ -115,8 +114,8 @@ def _texts(diagram: Diagram, track: Track) -> Iterator[Text]:
             continue
         width = len(each.text)
         at, end = centre(each, width), each.x + width
-        before = has_something(range(each.x - _LABEL_REACH, each.x), each.y)
-        after = has_something(range(end, end + _LABEL_REACH), each.y)
+        before = has_something(range(each.x - _REACH, each.x), each.y)
+        after = has_something(range(end, end + _REACH), each.y)
         if each.role != "label" or before == after:
             yield Text(each.text, at, each.role)
         elif before:
@@ -127,7 +126,7 @@ def _texts(diagram: Diagram, track: Track) -> Iterator[Text]:
 
 def _signal(post: SignalPost, joint: Piece) -> Signal:
     """A post stands out from the line, and its arm points the way that trains go."""
-    facing: Direction = 1 if post.facing == "right" else -1
+    facing = _FACING[post.facing]
     outwards = 1 if post.y > joint.y else -1
     top = centre(post).moved(down=-2 * outwards)
     foot = top.moved(down=-_POST_HEIGHT * outwards)
@@ -136,20 +135,19 @@ def _signal(post: SignalPost, joint: Piece) -> Signal:
 
 def _windows(diagram: Diagram, track: Track) -> Iterator[Window]:
     posts = [(diagram.pieces[post.joint], post.facing) for post in diagram.signals.values()]
-    signalled = {(joint.x, joint.y, facing) for joint, facing in posts}
-
-    def facing(window: BerthWindow) -> Direction:
-        reach, end = range(_SIGNAL_REACH), window.x + window.width
-        right = any((end + beyond, window.y, "right") in signalled for beyond in reach)
-        left = any((window.x - 1 - beyond, window.y, "left") in signalled for beyond in reach)
-        return 0 if left == right else 1 if right else -1
-
+    signalled = {(joint.x, joint.y, _FACING[facing]) for joint, facing in posts}
     for window in diagram.windows:
+        y, end = window.y, window.x + window.width
+        beyond = {-1: range(window.x - _REACH, window.x), 1: range(end, end + _REACH)}
+        signals = {way for way, xs in beyond.items() if any((x, y, way) in signalled for x in xs)}
+        beside = (track.piece_at(x, y) for xs in beyond.values() for x in xs)
+        arrows = {_FACING[piece.shape] for piece in beside if piece and piece.shape in _FACING}
         yield Window(
             window.berth,
             window.position,
             centre(window, window.width),
             window.width * COLUMN,
-            is_in_line=track.piece_at(window.x + window.width // 2, window.y) is not None,
-            facing=facing(window),
+            is_in_line=track.piece_at(window.x + window.width // 2, y) is not None,
+            has_signal=bool(signals),
+            facing=sum(signals or arrows),
         )

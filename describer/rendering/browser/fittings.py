@@ -12,7 +12,7 @@ from stepping_tables.diagrams.model import Lettering
 _BUFFER_STOP: Final = 6  # on each side of the line
 # Each corner of a parapet, and of an arrowhead: how far along the line, and how far from it.
 _PARAPET: Final = ((-12, 9), (-9, 5.5), (9, 5.5), (12, 9))
-_ARROWHEAD: Final = ((-3, -5), (4.5, 0), (-3, 5))
+_ARROWHEAD: Final = ((-3, -4.4), (5, 0), (-3, 4.4))
 _PLATFORM_DEPTH: Final = 14
 _PLATFORM_GAP: Final = 12  # from the middle of the line, which leaves room for a description
 

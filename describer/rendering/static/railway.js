@@ -28,9 +28,9 @@ function signalName({ name, at: [x, y], facing }) {
 }
 
 /** A berth while it is empty. Those beside the line keep their whole outline. */
-function emptyWindow({ berth, position, at, width, is_in_line: isInLine, facing }) {
+function emptyWindow({ berth, position, at, width, is_in_line: isInLine, has_signal: hasSignal }) {
   const name = position === 1 ? berth : "";
-  const kind = isInLine ? (facing ? "signalled" : "") : "off-line";
+  const kind = isInLine ? (hasSignal ? "signalled" : "") : "off-line";
   const outline = isInLine ? box(at, name.length * 5.8 + 9, 13, 4) : box(at, width - 10, 16, 4);
   return svg("g", { class: `window ${kind}` }, outline, textAt(at, "", name));
 }

@@ -8,7 +8,7 @@ const [DESCRIPTION_WIDTH, MARK_WIDTH, HALF_HEIGHT, NOSE] = [9, 6.6, 7.5, 5];
 const LONGEST_GLIDE = 400; // a train that steps further, as through a connector, jumps
 
 /** A tag, with a nose on the side that its signal faces. It spreads back from there if it is long. */
-function tag(face, { width: room, facing }) {
+function tag(face, { width: room, facing, has_signal: hasSignal }) {
   const marks = marksOf(face);
   const main = [...face.description].length * DESCRIPTION_WIDTH + 5;
   const width = main + (marks ? marks.length * MARK_WIDTH + 5 : 0);
@@ -23,7 +23,7 @@ function tag(face, { width: room, facing }) {
     svg("text", { class: "description", x: left + main / 2 }, face.description),
     marks && svg("path", { class: "divider", d: `M${left + main} -6V6` }),
     marks && svg("text", { class: "marks", x: (left + main + right) / 2 + 0.5 }, marks));
-  shapes.style.transformOrigin = `${(facing * room) / 2}px 0`; // so that it grows away from its signal
+  if (hasSignal) shapes.style.transformOrigin = `${(facing * room) / 2}px 0`; // to grow away from it
   return shapes;
 }
 

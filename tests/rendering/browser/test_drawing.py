@@ -86,6 +86,11 @@ def test_platforms_signals_windows_and_labels_keep_to_their_line(box):
     assert labels == {"East": "start", "Next": "end"}
 
 
+def test_a_berth_with_no_signal_faces_as_the_arrow_beside_it_does(box):
+    [window] = drawing_of(box(berths_csv="berth\n1", diagram_txt="-A-[0001]-<-")).windows
+    assert (window.has_signal, window.facing) == (False, -1)
+
+
 def test_the_demos_strokes_join_up_except_at_joints_and_line_ends():
     plan = AreaPlan.of(load_area("demo"))
     ends = Counter(end for s in DrawnArea(plan).strokes for end in ends_of(s.path))
