@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from math import inf
 from time import monotonic
 from typing import ClassVar, Final, Protocol
 
@@ -22,6 +21,7 @@ from tui.colours import Colours
 from tui.keyboard.ordered_app import HOLDS_KEYS, LOOK_SECONDS, OrderedApp
 from tui.keyboard.waiting_keys import event_time
 from tui.model.fringe_keying import FringeKeying
+from tui.model.outstanding import REACTION_SECONDS
 
 _POLL_SECONDS: Final = 0.1
 _RING_SECONDS: Final = 2  # between rings, while an alarm is new
@@ -65,7 +65,7 @@ class FringeUnit(OrderedApp):
         self._alarm_line = Static(id="alarm")
         self._keying = FringeKeying(end)
         self._alarm: str | None = None  # the words of the alarm that is shown
-        self._alarm_since = inf  # when they were painted
+        self._alarm_since = 0.0  # by `event_time`
         self._acknowledged: str | None = None  # the words of the alarm that was acknowledged
         self._rung_at = 0.0
         self._approaching = 0  # how many trains were approaching at the last poll
@@ -119,6 +119,8 @@ class FringeUnit(OrderedApp):
             await asyncio.sleep(LOOK_SECONDS)
         if failure := self._keying.failure():
             self.drop_waiting_keys(failure)
+            if self._end.refusal:
+                self._acknowledged = None  # the words may be the same, but it is another train
 
     def _received(self, data: bytes) -> None:
         self._end.receive(data, monotonic())
@@ -156,12 +158,10 @@ class FringeUnit(OrderedApp):
         if line != self._alarm_line.content:
             self._alarm_line.update(line)
         if alarm != self._alarm:
-            self._alarm, self._alarm_since = alarm, inf
-            self.call_after_refresh(self._alarm_painted, alarm)
-
-    def _alarm_painted(self, alarm: str | None) -> None:
-        if alarm == self._alarm:
-            self._alarm_since = event_time()
+            # For a moment, F8 is still meant for a new alarm whose place this one has taken.
+            displaces = self._alarm not in (None, self._acknowledged)
+            self._alarm = alarm
+            self._alarm_since = event_time() + (REACTION_SECONDS if displaces else 0)
 
     def _draw(self, now: float) -> Text:
         end = self._end

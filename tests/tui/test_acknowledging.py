@@ -41,7 +41,7 @@ async def test_an_alarm_behind_another_list_is_shown_first(service, hiding, keys
 
 
 async def test_f9_takes_only_what_the_list_has_room_for(service, monkeypatch):
-    monkeypatch.setattr("tui.model.outstanding._REACTION_SECONDS", 0)
+    monkeypatch.setattr("tui.model.outstanding.REACTION_SECONDS", 0)
     async with console_on(service, size=SMALL) as seat:
         await with_alarms(seat, service, 6)
         await seat.sees("entering 0014")
@@ -63,7 +63,7 @@ async def test_an_alarm_that_is_scrolled_off_is_passed_over(service):
 
 
 async def test_an_alarm_that_is_cut_short_beside_the_help_is_passed_over(service, monkeypatch):
-    monkeypatch.setattr("tui.model.outstanding._REACTION_SECONDS", 0)
+    monkeypatch.setattr("tui.model.outstanding.REACTION_SECONDS", 0)
     async with console_on(service, size=(80, 34)) as seat:
         await seat.key("<f1>")
         await with_alarms(seat, service, 3)

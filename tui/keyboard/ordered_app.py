@@ -123,9 +123,12 @@ class OrderedApp(App[None]):
         if waiting.refusal and waiting.refusal != self._refusal_shown:
             self.bell()
         self._refusal_shown = waiting.refusal
-        is_behind = waiting.seconds_waited >= _NOTICEABLE_SECONDS
-        backlog = f"Keys waiting: {len(waiting):,}. Ctrl+C drops them" if is_behind else ""
-        self.key_bar.notice = waiting.refusal or backlog
+        if waiting.is_ignoring:
+            self.key_bar.notice = f"{waiting.refusal}. Press Esc to go on"
+        elif waiting.seconds_waited >= _NOTICEABLE_SECONDS:
+            self.key_bar.notice = f"Keys waiting: {len(waiting):,}. Ctrl+C drops them"
+        else:
+            self.key_bar.notice = waiting.refusal
 
 
 def _holds_keys(worker: Worker[object]) -> bool:

@@ -6,6 +6,7 @@ from typing import Final
 from textual import events
 
 from tui.keyboard.terminal_keys import keys_of_paste
+from tui.model.replies import READING_SECONDS
 
 MAX_WAITING_KEYS: Final = 5000
 
@@ -26,9 +27,11 @@ class WaitingKeys:
     """
 
     def __init__(self) -> None:
-        self.refusal = ""  # words for the signaller, if keys have just been dropped
+        # Says that keys were dropped. It stays until there has been a pause in which to read it.
+        self.refusal = ""
+        self.is_ignoring = False
         self._events: deque[events.Event] = deque()
-        self._is_ignoring = False
+        self._keyed_at = 0.0
         self._follows_return = False
 
     def __len__(self) -> int:
@@ -47,16 +50,25 @@ class WaitingKeys:
         return event_time() - self._events[0].time if self._events else 0
 
     def add(self, event: events.Event) -> None:
-        """Puts a key, a click or all of a paste at the back, or else sets `refusal`."""
+        """Puts a key, a click or all of a paste at the back, unless it must be dropped."""
         key = _name(event)
         follows_return, self._follows_return = self._follows_return, key == "enter"
-        if key == "ctrl+j":  # a line feed, from a paste that the terminal has not marked as one
-            if not follows_return:
-                self._add_key(events.Key("enter", "\r"))
-        elif not isinstance(event, events.Paste):
-            self._add_key(event)
-        elif not self._is_ignoring:
+        if key == "escape" and not self.is_full:
+            self.is_ignoring = False
+        if key or isinstance(event, events.Paste):
+            if not self.is_ignoring and event.time - self._keyed_at >= READING_SECONDS:
+                self.refusal = ""
+            self._keyed_at = event.time
+        if self.is_ignoring and key not in _NEVER_IGNORED:
+            return
+        if isinstance(event, events.Paste):
             self._add_paste(event.text)
+        elif self.is_full:
+            self._ignore_the_rest(f"Over {MAX_WAITING_KEYS:,} keys at once")
+        elif key != "ctrl+j":
+            self._events.append(event)
+        elif not follows_return:  # a line feed, from a paste that the terminal has not marked
+            self._events.append(events.Key("enter", "\r"))
 
     def take(self) -> events.Event:
         return self._events.popleft()
@@ -67,28 +79,17 @@ class WaitingKeys:
             self._events.clear()
             self._ignore_the_rest(reason)
 
-    def _add_key(self, event: events.Event) -> None:
-        key = _name(event)
-        if self.is_full:
-            self._ignore_the_rest(f"Over {MAX_WAITING_KEYS:,} keys at once")
-        elif key == "escape" or (key and not self._is_ignoring):
-            self._is_ignoring, self.refusal = False, ""
-            self._events.append(event)
-        elif key in _NEVER_IGNORED or not self._is_ignoring:
-            self._events.append(event)
-
     def _add_paste(self, text: str) -> None:
         room = MAX_WAITING_KEYS - len(self)
         # Two characters make at least one key, so a longer paste need not be read.
         if len(text) > 2 * room + 1 or len(keys := keys_of_paste(text)) > room:
             self.refusal = f"Nothing was pasted: only {MAX_WAITING_KEYS:,} keys can wait"
         else:
-            self.refusal = ""
             self._events += keys
 
     def _ignore_the_rest(self, reason: str) -> None:
-        self._is_ignoring = True
-        self.refusal = f"{reason}: the rest were dropped. Press Esc to go on"
+        self.is_ignoring = True
+        self.refusal = f"{reason}: the rest were dropped"
 
 
 def _name(event: events.Event) -> str | None:

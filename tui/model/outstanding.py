@@ -7,7 +7,7 @@ from describer.messages.records import Alarm
 from tui.model.area_view import AreaView
 
 # A key that comes this soon after an alarm appears was already on its way down.
-_REACTION_SECONDS: Final = 0.5
+REACTION_SECONDS: Final = 0.5
 
 
 class ListedAlarm(NamedTuple):
@@ -51,5 +51,5 @@ def alarms_meant(
         for each in alarms
         if each.alarm in on_screen_since
     }
-    read = [listed for listed, age in ages.items() if age >= _REACTION_SECONDS]
+    read = [listed for listed, age in ages.items() if age >= REACTION_SECONDS]
     return read or [listed for listed, age in ages.items() if age >= 0]

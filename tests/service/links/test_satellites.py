@@ -112,17 +112,24 @@ async def test_keys_behind_a_refused_train_are_dropped_so_that_its_alarm_is_seen
         seat.send(f"1a23\r2b02\r{F8}")
         await seat.sees("ALARM NEW", "The main box refused: the rest were dropped")
         assert end.set_up == ""
+        await seat.burst(F8)
+        await seat.sees("ALARM  Transmission fault")
+        await seat.burst(f"{ESC}2b02\r")
+        await seat.sees("ALARM NEW")
 
 
-async def test_a_satellite_does_not_acknowledge_an_alarm_that_came_after_the_key(yard):
+async def test_a_satellite_does_not_acknowledge_an_alarm_that_came_after_the_key(yard, monkeypatch):
     _, end, unit = yard()
     async with seated(unit, (70, 18)) as seat:
         await seat.sees("LINKED")
         end.refusal = "no room"
         await seat.burst(F8)
         await seat.sees("ALARM NEW  Transmission fault: no room")
-        await seat.key("<f8>")
-        await seat.sees("ALARM  Transmission fault: no room")
+        monkeypatch.setattr("tui.fringe.REACTION_SECONDS", 60)
+        end.refusal = "no berth"
+        await seat.sees("no berth")
+        await seat.burst(F8)
+        assert "ALARM NEW  Transmission fault: no berth" in seat.screen
 
 
 async def test_a_key_that_is_not_echoed_stops_the_burst(yard, monkeypatch):

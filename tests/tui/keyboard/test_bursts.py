@@ -3,14 +3,17 @@
 import asyncio
 import os
 import threading
+import time
 from contextlib import closing
 from random import Random
 
 import pytest
+from textual.system_commands import SystemCommandsProvider
 
 from describer.client.address import Address
 from describer.client.api import Client
 from describer.client.stream import follow
+from describer.history.journal_reader import JournalReader
 from describer.messages.stream import Change
 from stepping_tables.loading import area_folder
 from tests.kit.areas import write_area
@@ -140,18 +143,35 @@ async def test_each_command_in_a_burst_finds_what_the_last_one_left(outcome_of):
     assert (await outcome_of([burst]))[1] == {"0003": "1A24"}
 
 
-async def test_keys_wait_for_the_first_area_and_for_the_palette(small_service):
-    service = small_service()
+async def test_keys_wait_for_the_first_area_and_for_the_palette(small_service, monkeypatch):
+    async def slow_search(provider, query):
+        await asyncio.sleep(0.05)
+        async for hit in search(provider, query):
+            yield hit
+
+    service, search = small_service(), SystemCommandsProvider.search
+    monkeypatch.setattr(SystemCommandsProvider, "search", slow_search)
     async with seated(Console(Client(Address.find(service.url, TOKEN)), Preferences())) as seat:
         await seat.burst(f"1 1A23\r{ctrl('p')}undo\r2 2B02\r")
     assert service.berths() == {"0002": "2B02"}
 
 
-async def test_keys_wait_for_a_replay_to_get_where_it_is_sent(recording):
+async def test_keys_wait_for_a_replay_to_get_where_it_is_sent(recording, monkeypatch):
+    page = JournalReader.page
+    monkeypatch.setattr(JournalReader, "page", lambda *given: time.sleep(0.1) or page(*given))
     app = Console(recording("tutorial", area_folder("tutorial") / "events.csv"), Preferences())
     async with seated(app, (100, 30)) as seat:
         await seat.burst(" g08:01:12\r.[")
         await seat.sees("08:00:15", "paused")
+
+
+async def test_keys_wait_for_a_list_to_be_laid_out(small_service):
+    service, page_down = small_service(), "\x1b[6~"
+    for number in range(8):
+        service.command("note", title="N", text=f"Text {number}.")
+    async with console_on(service, size=(80, 24)) as seat:
+        await seat.burst(F7 + F7 + page_down)
+        await seat.sees("Text 4.", "Text 7.")
 
 
 async def test_a_refusal_in_the_middle_of_a_paste_is_still_shown_at_the_end(small_service):

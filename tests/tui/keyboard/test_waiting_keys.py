@@ -2,6 +2,7 @@
 
 import pytest
 from textual._xterm_parser import XTermParser
+from textual.events import Key
 
 from tests.kit.consoles import BACKSPACE, ESC, F2, F8, pasted
 from tui.keyboard.terminal_keys import read_escape_as_a_key
@@ -41,13 +42,22 @@ def test_a_burst_or_a_paste_gives_the_keys_of_slow_typing(data, keys):
 def test_a_paste_that_would_make_over_5000_keys_wait_is_refused_whole():
     assert len(receive(pasted("1\r\n" * 2500), WaitingKeys())) == 5000
     waiting = receive("1" + pasted("2" * 5000), WaitingKeys())
+    assert taken(receive("3", waiting)) == "13"
     assert waiting.refusal == "Nothing was pasted: only 5,000 keys can wait"
-    assert (taken(receive("3", waiting)), waiting.refusal) == ("13", "")
 
 
 def test_after_too_many_keys_the_rest_are_ignored_until_escape():
     waiting = receive("1" * 5000 + "2", WaitingKeys())
     assert taken(waiting) == "1" * 5000
     assert taken(receive(f"14 1A23\r{pasted('5')}{F8}", waiting)) == "<f8>"
-    assert waiting.refusal.startswith("Over 5,000 keys at once: the rest were dropped")
-    assert (taken(receive(f"{ESC}6", waiting)), waiting.refusal) == ("<escape>6", "")
+    assert taken(receive(f"{ESC}6", waiting)) == "<escape>6"
+
+
+def test_the_signaller_is_told_of_dropped_keys_until_after_a_pause():
+    waiting = receive("1" * 5001, WaitingKeys())
+    taken(waiting)
+    assert receive(f"{ESC}6", waiting).refusal == "Over 5,000 keys at once: the rest were dropped"
+    later = Key("7", "7")
+    later.time += 2
+    waiting.add(later)
+    assert waiting.refusal == ""
