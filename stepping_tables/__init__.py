@@ -6,6 +6,7 @@ that one run of `describer check` lists them all. Nothing here depends on the re
 - `loading`: the way in. It reads each file of the folder, and returns the area and the findings.
 - `area`: the compiled area, with the indexes that the engine steps by.
 - `plan`: what lies next to what, from the drawing or else from the table.
+- `auto_layout`: a schematic for an area that has no drawing.
 - `boundaries`: the rows that transmit on each link.
 - `settings`: area.toml.
 - `steps`: the stepping table, and the conditions in its cells.

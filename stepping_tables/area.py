@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
+from stepping_tables.auto_layout.layout import Layout, lay_out
+from stepping_tables.auto_layout.route_lines import with_routes_lit
+from stepping_tables.auto_layout.survey import StepCounts, Survey, survey_steps, survey_table
 from stepping_tables.berths import Berth
 from stepping_tables.bit_maps import Bit
 from stepping_tables.boundaries import Boundary, link_berths
-from stepping_tables.diagrams.auto_layout import lay_out
 from stepping_tables.diagrams.drawing import Drawing
 from stepping_tables.diagrams.model import Diagram
 from stepping_tables.names import key_of
@@ -57,6 +59,7 @@ class Area:
         # The key of every input that any of the files names.
         self.inputs = frozenset(
             [test.key for row in self.rows for test in tests_of(row) if test.kind != "berth"]
+            + [key_of("track", name) for row in self.rows for name in row.over]
             + [bit.key for bit in self.bits]
             + [key for each in settings.derived for key in (each.key, *each.sources)]
             + [key for feed in settings.feeds for key in feed.named_inputs]
@@ -84,7 +87,17 @@ class Area:
 
         The second is made afresh each time, for it is several times the size of all the rest.
         """
-        return self._drawn or lay_out(self.berths, self.rows, self.inputs)
+        if self._drawn is None:
+            return self.lay_out({}).diagram
+        if self.is_drawn_for_the_panel_only:
+            return with_routes_lit(self._drawn, self._table().steps)
+        return self._drawn
+
+    def lay_out(self, steps_seen: StepCounts) -> Layout:
+        """A schematic from the table or, if the area follows, from the steps that it has seen."""
+        if self.settings.follows:
+            return lay_out(survey_steps(self.berths, steps_seen, self.reporting))
+        return lay_out(self._table())
 
     @property
     def has_timetable_work(self) -> bool:
@@ -96,15 +109,23 @@ class Area:
     def is_drawn(self) -> bool:
         return self.drawing is not None
 
+    @property
+    def is_drawn_for_the_panel_only(self) -> bool:
+        return self.drawing is not None and self.drawing.legend.panel_only
+
     @cached_property
     def signalling(self) -> Signalling | None:
         """The moves that the drawing allows. Of the other files it knows only berths' names."""
-        return Signalling(self.drawing, self.berths) if self.drawing else None
+        if self.drawing is None or self.is_drawn_for_the_panel_only:
+            return None
+        return Signalling(self.drawing, self.berths)
 
     @cached_property
     def plan(self) -> Plan:
         """What lies next to what. It is made when it is first needed."""
-        return Plan(self.rows, self.inputs, self._drawn, self.signalling)
+        return Plan(
+            self.rows, self.inputs, self._drawn if self.signalling else None, self.signalling
+        )
 
     @cached_property
     def digest(self) -> str:
@@ -152,6 +173,9 @@ class Area:
         if undrawn and self.signalling:
             return with_berths_shown(self.signalling, undrawn)
         return self.drawing.diagram
+
+    def _table(self) -> Survey:
+        return survey_table(self.berths, self.rows, self.inputs, self.reporting)
 
     def _named_berths(self) -> Iterator[str]:
         for row in self.rows:

@@ -115,6 +115,7 @@ def _read_area(folder: Path, findings: list[Finding]) -> Area | None:
     named = _named_elsewhere(settings, sketch)
     known = named | {bit.key for bit in bits}
     rows = list(read_rows(steps, steps_report, known.__contains__, encoding)) if steps else []
+    named |= {key_of("track", name) for row in rows for name in row.over}
     bits = named_as_in(named | {test.key for row in rows for test in tests_of(row)}, bits)
     berths = {}
     if path := _sheet_in(folder, "berths", findings):
@@ -199,5 +200,6 @@ def _with_diagram(area: Area, sketch: Sketch, report: FileReport) -> Area:
     drawn = Area(area.settings, area.rows, area.berths, area.bits, drawing, area.reporting)
     # Against a table that was not read whole, a sound picture would seem full of mistakes.
     if not area.settings.follows and not errors_in(report.findings):
-        check_diagram(drawn.diagram, sketch.lines, area.berths, area.rows, report)
+        rows = () if sketch.legend.panel_only else area.rows  # it need not show every input
+        check_diagram(drawn.diagram, sketch.lines, area.berths, rows, report)
     return drawn

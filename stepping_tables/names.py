@@ -20,6 +20,8 @@ UNKNOWN: Final = "unknown"
 UNDETECTED: Final = "undetected"
 # The description that is given to a train that has none.
 MARKER: Final = "****"
+# Network Rail's names for where trains come from and go to. Nothing is kept in them.
+OUTSIDE: Final = ("STIN", "COUT")
 
 # For each thing that a condition can test: the state that a bare name or a 1 bit means, then
 # its opposite.

@@ -12,6 +12,7 @@ from describer.commissioning.rederiving.record import RECORD, Record, RecordedRo
 from describer.commissioning.rederiving.sheet_file import CsvSheet
 from describer.rendering.csv_text import csv_text
 from stepping_tables.diagrams.drawing import Drawing
+from stepping_tables.diagrams.legend import PANEL_ONLY
 from stepping_tables.diagrams.sketch import read_sketch
 from stepping_tables.files.pages import lines_of, separator_that_fits
 from stepping_tables.files.sheets import has_header
@@ -76,6 +77,10 @@ def derive_picture(picture: str, report: FileReport) -> Derived | None:
     drawing = Drawing.of(read_sketch(picture, own), own)
     if not (drawing.diagram.signals or errors_in(own.findings)):
         own.error(None, _WHAT_TO_DRAW)
+    if drawing.legend.panel_only:
+        own.error(
+            None, f"it says '{PANEL_ONLY}': take that line out once it is true to the railway"
+        )
     for finding in sorted(own.findings, key=lambda finding: finding.line or 0):
         report.add(finding)
     if errors_in(own.findings):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from describer.commissioning.drafts import Draft, DraftRow, cell_name
-from describer.commissioning.track_lists import first_track
+from describer.commissioning.track_lists import all_tracks, first_track
 from stepping_tables.files.headings import Columns
 from stepping_tables.files.sheets import UNDECIDED, read_sheet_file
 from stepping_tables.findings import FileReport, line_name
@@ -58,6 +58,7 @@ class _ListedRoute(NamedTuple):
     exit: str
     first_track: str  # blank if it has no tracks
     track_doubt: str
+    tracks: tuple[str, ...]  # all of them, if they can be told
 
 
 class _Doubt(NamedTuple):
@@ -87,6 +88,8 @@ def derive(path: Path, report: FileReport, encoding: str | None = None) -> Draft
         row = rows.setdefault(key, _row_for(route, doubt))
         if route.name and (name := cell_name("route", route.name)) not in row.route.split(" OR "):
             row.route = f"{row.route} OR {name}" if row.route else name
+        if len(route.tracks) > max(len(row.over), 1):
+            row.over = route.tracks
     return Draft(list(rows.values()))
 
 
@@ -148,11 +151,12 @@ def _read(path: Path, report: FileReport, encoding: str | None) -> list[_ListedR
         try:
             ends = _signal(cells, "entry"), _signal(cells, "exit")
             track = first_track(cells["tracks"])
+            tracks = all_tracks(cells["tracks"], track)
             names = _route_names(cells["route"], cells["class"])
         except ValueError as error:
             report.error(line, str(error))
         else:
-            routes += [_ListedRoute(line, name, *ends, *track) for name in names]
+            routes += [_ListedRoute(line, name, *ends, *track, tracks) for name in names]
     return routes
 
 

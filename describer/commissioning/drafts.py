@@ -27,6 +27,7 @@ class DraftRow:
     signal: str = ""
     when: str = ""
     points: str = ""
+    over: tuple[str, ...] = ()  # all the tracks of its route
     in_force: bool = True  # or else written as a comment, for the engineer to decide
     remarks: dict[str, str] = field(default_factory=dict)  # further cells, by their headings
 
@@ -39,6 +40,7 @@ class DraftRow:
             "signal": self.signal,
             "points": self.points,
             "when": self.when,
+            "over": " ".join(cell_name("track", name) for name in self.over),
             **self.remarks,
         }
 
@@ -62,9 +64,10 @@ class Draft:
 
 
 def step_columns(rows: Sequence[DraftRow]) -> list[str]:
-    """The headings that some rows need. There is one for points only if a row has any."""
+    """The headings that some rows need. Those for points and `over` are left out if empty."""
     columns = dict.fromkeys(column for row in (DraftRow("", ""), *rows) for column in row.cells())
-    return [column for column in columns if column != "points" or any(r.points for r in rows)]
+    unused = {name for name in ("points", "over") if not any(getattr(row, name) for row in rows)}
+    return [column for column in columns if column not in unused]
 
 
 def berth_cell(name: str) -> str:

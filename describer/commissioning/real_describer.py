@@ -4,10 +4,9 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Final
 
-from describer.engine.follow_mode import OUTSIDE
 from describer.messages.commands import Cancel, Interpose, Queue
 from describer.messages.inputs import Foreign, ForeignCancel, ForeignInterpose, ForeignStep, Input
-from stepping_tables.names import MARKER
+from stepping_tables.names import MARKER, OUTSIDE
 
 # A feed can report a signal this long after the step that it goes with.
 WINDOW: Final = timedelta(seconds=6)

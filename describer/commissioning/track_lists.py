@@ -1,6 +1,7 @@
-"""Finds the first track in a route's list of tracks, however the list is written."""
+"""Reads a route's list of tracks, however it is written. Its first track makes the step."""
 
 import re
+from contextlib import suppress
 from typing import Final, NamedTuple
 
 from stepping_tables.files.cell_marks import means_nothing
@@ -16,6 +17,11 @@ _FIRST: Final = re.compile(
 )
 _LINE_WORD: Final = re.compile("UP|DOWN|MAIN|LOOP|BAY|YARD|LINE|ROAD|PLAT|EAST|WEST|FAST|SLOW")
 _LONGEST_CODE: Final = 4  # of letters alone, as in TDAB
+_BETWEEN_TRACKS: Final = r"""[,;&\n→\[\]{}'"]|-*>|\s[-/+]\s|\s(?:AND|TO|THEN)\s|\bT/?CS?\s"""
+# Each parts a list more finely than the one before.
+_PARTINGS: Final = (_BETWEEN_TRACKS, rf"{_BETWEEN_TRACKS}|\s", rf"{_BETWEEN_TRACKS}|[-\s/+|]")
+# A list with any of these says more than which tracks there are.
+_CONDITION: Final = re.compile(r"[()]|\b(W|WHEN|WITH|IF|OR|CLEAR|CLR|OCC|OCCUPIED)\b")
 
 
 class FirstTrack(NamedTuple):
@@ -39,6 +45,19 @@ def first_track(cell: str) -> FirstTrack:
         return _first_of(first, is_whole_list=not rest)
     except ValueError as error:
         raise ValueError(f"the tracks {quoted(cell)}: {error}") from None
+
+
+def all_tracks(cell: str, first: FirstTrack) -> tuple[str, ...]:
+    """The tracks of a plain list, in order. There are none if they cannot be told for sure."""
+    text = cell.upper()
+    if first.doubt or _CONDITION.search(text):
+        return ()
+    for parting in _PARTINGS:
+        with suppress(ValueError):
+            names = [input_name(part) for part in re.split(parting, text) if part.strip()]
+            if names[:1] == [first.name]:
+                return tuple(names)
+    return ()
 
 
 def _first_of(text: str, *, is_whole_list: bool) -> FirstTrack:

@@ -1,14 +1,10 @@
 """Takes in another describer's steps, interposes and cancels."""
 
-from typing import Final
-
 from describer.engine.berths import Berths, fields_of, replaced_text
 from describer.engine.context import EngineContext
 from describer.messages.inputs import Foreign, ForeignCancel, ForeignInterpose, ForeignStep
 from describer.messages.records import Interposed, Stepped
-
-# Network Rail's names for where trains come from and go to. Nothing is kept in them.
-OUTSIDE: Final = ("STIN", "COUT")
+from stepping_tables.names import OUTSIDE
 
 
 class FollowMode:

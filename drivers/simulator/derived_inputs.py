@@ -13,6 +13,8 @@ def sources_of(area: Area) -> Iterator[tuple[Reported, tuple[Reported, ...]]]:
 
     One derived from drawn inputs of another kind, as a route may be, is left to follow them.
     """
+    if not area.settings.derived:
+        return  # and an area with no drawing need not be laid out
     drawn = {key_of(kind, name) for kind, name in area.diagram.inputs()}
     for derived in area.settings.derived:
         if any(split_key(key)[0] != derived.kind for key in drawn & derived.sources):

@@ -10,6 +10,7 @@ from drivers.simulator.layout_file import read_services, read_track_and_routes
 from drivers.simulator.made_up import made_up_services
 from drivers.simulator.model import Layout
 from stepping_tables.area import Area
+from stepping_tables.diagrams.legend import PANEL_ONLY
 from stepping_tables.files.toml_tables import TomlTable, read_toml
 from stepping_tables.findings import AreaError, FileReport, Finding, errors_in, some_of
 from stepping_tables.loading import RAILWAY_FILE, file_in
@@ -96,6 +97,8 @@ def _drawn_layout(
 
 
 def _nothing_to_run(area: Area | None, *, has_file: bool) -> str:
+    if area and area.is_drawn_for_the_panel_only:
+        return f"trains cannot run on a drawing that says '{PANEL_ONLY}'"
     if area and area.is_drawn:
         return "no train can run: the drawing needs a signal with a berth, and a line beyond it"
     if has_file:

@@ -1,4 +1,4 @@
-"""Makes an area's track diagram, from a picture drawn as text or else from the stepping table.
+"""Makes an area's track diagram from a picture drawn as text.
 
 - `model`: the `Diagram` that the panel draws.
 - `drawing`: a `Diagram` that was drawn, with its sentences.

@@ -9,6 +9,8 @@ from stepping_tables.findings import FileReport, quoted
 from stepping_tables.names import input_name
 from stepping_tables.reporting_points import location_code
 
+PANEL_ONLY: Final = "panel only"
+
 # Braces keep a name whole that has one of the sentence's own words in it.
 _NAME: Final = r"(?:\{[^{}]+\}|\S.*?)"
 _ROUTE: Final = re.compile(
@@ -55,6 +57,8 @@ class Legend:
     places: list[ListedPlace] = field(default_factory=list)
     # A signal is off whenever the line ahead is clear, so it does not say which way a train goes.
     automatic_signals: bool = False
+    # The picture may not be true to the railway, so nothing but the panel is to rely on it.
+    panel_only: bool = False
 
 
 def read_legend_line(row: str, line: int, legend: Legend, report: FileReport) -> bool:
@@ -64,6 +68,8 @@ def read_legend_line(row: str, line: int, legend: Legend, report: FileReport) ->
     try:
         if sentence.lower() == "automatic signals":
             legend.automatic_signals = True
+        elif sentence.lower() == PANEL_ONLY:
+            legend.panel_only = True
         elif route := _ROUTE.fullmatch(sentence):
             end = _name(route["end"]) if route["end"] else ""
             listed = ListedRoute(line, _name(route["signal"]), end, _lies(route["via"] or ""))

@@ -29,7 +29,9 @@ class _Arc:
 class Spacing:
     """The rules and wishes for some things. The rules must not go round in a circle."""
 
-    def __init__(self) -> None:
+    def __init__(self, effort: float = 1) -> None:
+        """With less `effort`, a big problem is solved sooner and less tidily."""
+        self._most_visits = effort * _MOST_VISITS
         self._numbers: dict[Hashable, int] = {}
         self._arcs: defaultdict[int, list[_Arc]] = defaultdict(list)
         self._places: list[int] = []
@@ -63,7 +65,7 @@ class Spacing:
                 if self._places[arc.head] - self._places[tail] < arc.gap:
                     self._send(tail, arc, arc.room)
         for start in range(len(self._places)):
-            while self._excess[start] > 0 and self._visits < _MOST_VISITS:
+            while self._excess[start] > 0 and self._visits < self._most_visits:
                 self._relieve(start)
         return defaultdict(int, zip(self._numbers, self._places, strict=True))
 

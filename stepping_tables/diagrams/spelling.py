@@ -1,6 +1,7 @@
 """Writes names and words so that the reader of a diagram takes them as they are meant."""
 
 import re
+from string import ascii_uppercase
 from typing import Final
 
 from stepping_tables.files.text import plain_typography, printable
@@ -27,6 +28,12 @@ def points_name(name: str, inverted: bool) -> str:
     # A space keeps a name's own ~ from being read as the mark.
     mark = "~" if inverted else " " if name.startswith("~") else ""
     return f"({mark}{plain_typography(name)})"
+
+
+def connector_name(number: int) -> str:
+    """A to Z, and then A2 to Z2 and so on."""
+    lap, letter = divmod(number, len(ascii_uppercase))
+    return ascii_uppercase[letter] + (str(lap + 1) if lap else "")
 
 
 def in_quotes(words: str) -> str:

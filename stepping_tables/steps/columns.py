@@ -44,7 +44,7 @@ def _headings(name: str, things: tuple[str, ...], *words: str) -> dict[str, str]
 
 COLUMNS: Final = Columns(
     required=("from", "to"),
-    optional=(*LISTS, "when"),
+    optional=(*LISTS, "when", "over"),
     other_headings={
         **_headings("from", ("from",), *_BERTH, "step"),
         **_headings("to", ("to",), *_BERTH, "step"),

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from stepping_tables.files.sheets import TITLES, read_sheet_file
 from stepping_tables.findings import FileReport, quoted
-from stepping_tables.names import area_id, sheet_berth
+from stepping_tables.names import area_id, input_name, sheet_berth
 from stepping_tables.steps.cells import Case, parse_list
 from stepping_tables.steps.columns import COLUMNS, EXAMPLES, LISTS
 from stepping_tables.steps.conditions import AllOf, AnyOf, Condition, Test, joined, tests_in
@@ -51,6 +51,8 @@ class Row:
     guard: Condition | None  # all the other cells, which must hold when it fires
     # The names that were typed in quotes, which says that they are meant.
     quoted: tuple[str, ...] = ()
+    # All the tracks that a train goes over, in order. Only the panel uses them.
+    over: tuple[str, ...] = ()
     # Says what the row does, so it identifies the row across edits of the table.
     meaning: str = field(init=False)
     # True if the description leaves `source`.
@@ -132,6 +134,7 @@ def compile_line(
         if cells[column]
     }
     when = parsed("when", partial(parse_when, is_known=is_known))
+    over = parsed("over", _tracks_over) or ()
     if source is None or destination is None or len(report.findings) > findings_before:
         return
     if destination.target == source and not destination.link:
@@ -145,7 +148,7 @@ def compile_line(
     for cases in product(*triggers):
         trigger = _all_of([case.condition for case in cases])
         guard = _all_of([*others, *(case.when for case in cases), when])
-        yield Row(line, source, *destination, trigger=trigger, guard=guard, quoted=in_quotes)
+        yield Row(line, source, *destination, trigger, guard, quoted=in_quotes, over=over)
 
 
 def _all_of(conditions: Iterable[Condition | None]) -> Condition | None:
@@ -155,6 +158,14 @@ def _all_of(conditions: Iterable[Condition | None]) -> Condition | None:
 
 def _any_case(cases: list[Case]) -> Condition:
     return joined(AnyOf, (joined(AllOf, filter(None, case)) for case in cases))
+
+
+def _tracks_over(text: str) -> tuple[str, ...]:
+    """Reads names that are parted by commas or spaces. One with either in it is in quotes."""
+    found = re.findall(r"""(?:'([^']+)'|"([^"]+)"|([^\s,;'"]+))|(['"])""", text)
+    if any(stray for *_, stray in found):
+        raise ValueError("a quotation mark is not closed")
+    return tuple(input_name("".join(forms)) for forms in found)
 
 
 def _berth(text: str) -> str:

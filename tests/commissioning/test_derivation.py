@@ -7,9 +7,40 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from describer import load_area
-from describer.commissioning.track_lists import first_track
+from describer.commissioning.track_lists import all_tracks, first_track
 from tests.kit.command_line import run
 from tests.kit.findings import causes
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "KA KB KC",
+        "ka, kb, kc",
+        "['KA', 'KB', 'KC']",
+        "KA-KB-KC",
+        "KA -> KB -> KC",
+        "TC KA TC KB TC KC",
+    ],
+)
+def test_every_track_of_a_plain_list_is_read(cell):
+    assert all_tracks(cell, first_track(cell)) == ("KA", "KB", "KC")
+
+
+@pytest.mark.parametrize("cell", ["KA-KB", "KA, KB w 21R", "KA, (KB)", "KA, KB OR KC", ""])
+def test_no_tracks_are_kept_from_a_list_that_is_in_doubt(cell):
+    assert all_tracks(cell, first_track(cell)) == ()
+
+
+def test_a_row_keeps_its_longest_list_of_tracks_for_the_panel(tmp_path):
+    (routes := tmp_path / "routes.csv").write_text(
+        "route;entry;exit;tracks\n1A(C);1;3;KA, KB\n1A(M);1;3;KA, KB, 'UP MAIN'\n3A;3;5;KD\n"
+    )
+    run("derive", routes, "--out", tmp_path / "new")
+    area = load_area(tmp_path / "new")
+    assert [row.over for row in area.rows] == [("KA", "KB", "UP MAIN"), ()]
+    assert {"track KB", "track UP MAIN"} <= area.inputs
+    assert ("track", "UP MAIN") in set(area.diagram.inputs())
 
 
 def test_derive_flags_what_it_cannot_decide(tmp_path):
@@ -42,7 +73,7 @@ def derived(tmp_path, text):
 
 def test_start_and_end_are_taken_for_entry_and_exit(tmp_path):
     [row] = derived(tmp_path, "route,start,end,tracks\n1A,1,3,KA KB\n")
-    assert list(row.values()) == ["0001", "0003", "KA", "1A", "", "", ""]
+    assert list(row.values()) == ["0001", "0003", "KA", "1A", "", "", "KA KB", ""]
     berths = load_area(tmp_path / "new").berths
     assert (berths["0001"].role, berths["0003"].role) == ("entry", "exit")
 

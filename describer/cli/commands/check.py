@@ -61,7 +61,7 @@ def _needs(area: "Area | None") -> Iterator[str]:
     from stepping_tables.checks.cross_references import bit_map_names_every_input
     from stepping_tables.checks.odd_names import needed_inputs
 
-    if area is None or area.is_drawn or bit_map_names_every_input(area):
+    if area is None or area.signalling or bit_map_names_every_input(area):
         return
     if needed := needed_inputs(area):
         yield f"{area.id} needs its feeds to report these, by just these names:"

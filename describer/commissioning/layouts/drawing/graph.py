@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from string import ascii_uppercase
 from typing import Final, Literal, NamedTuple
+
+from stepping_tables.diagrams.spelling import connector_name
 
 Kind = Literal["points", "diamond", "bridge", "signal", "platform", "buffer", "edge", "connector"]
 
@@ -140,12 +141,6 @@ class Band:
             at = bisect_left(links, rank[part.arms[0].link], key=rank.__getitem__)
             links[at : at + len(part.left)] = [arm.link for arm in part.right]
             yield links, at
-
-
-def connector_name(number: int) -> str:
-    """A to Z, and then A2 to Z2 and so on."""
-    lap, letter = divmod(number, len(ascii_uppercase))
-    return ascii_uppercase[letter] + (str(lap + 1) if lap else "")
 
 
 def cut(link: Link, connector: int, near: Part) -> tuple[Part, Part]:

@@ -13,12 +13,12 @@ from describer.commissioning.layouts.drawing.graph import (
     Part,
     Post,
     Section,
-    connector_name,
 )
 from describer.commissioning.layouts.drawing.lines import Line, Step
 from describer.commissioning.layouts.network import Network, Port
 from stepping_tables.diagrams.sketch import UNREPORTED
 from stepping_tables.diagrams.spacing import Spacing
+from stepping_tables.diagrams.spelling import connector_name
 from stepping_tables.names import berths_named_after
 
 # Where a line ends, the loader shows a berth in this many columns.
