@@ -31,6 +31,8 @@ from describer.api.access import Access, guard
 from describer.api.boards import SharedBoards
 from describer.api.lanes import Readers
 from describer.api.live_panels import LivePanels
+from describer.api.overviews import SharedOverviews
+from describer.api.plans import Plans
 from describer.api.routes import (
     areas,
     feeds,
@@ -164,7 +166,9 @@ def application(
                 "access": access,
                 "readers": Readers(),
                 "boards": SharedBoards(),
+                "plans": Plans(service.subscribers),
                 "panels": LivePanels(),
+                "overviews": SharedOverviews(),
                 "throttle": sign_on.SignOnThrottle(),
             }
         ),

@@ -43,6 +43,7 @@ class LivePanels:
 
     async def drawn(self, state: State, area: str) -> DrawnArea:
         """An area's drawing, which may have to be waited for. Raises 404 or 503."""
+        await state.plans.laid_out(served_area(state, area))
         panel = self._panel(state, area)
         assert panel.drawing
         return panel.drawn or await asyncio.shield(panel.drawing)
@@ -52,7 +53,9 @@ class LivePanels:
 
         While a new plan is being drawn, the old drawing is kept live. Raises 404 or 503.
         """
-        panel, served, began = self._panel(state, area), served_area(state, area), monotonic()
+        if not state.plans.has_panel(served := served_area(state, area)):
+            return None
+        panel, began = self._panel(state, area), monotonic()
         if (drawn := panel.drawn) is None:
             return None
         is_outdated = panel.looked_at != (drawn, served.seq) or began >= panel.look_due
@@ -81,7 +84,7 @@ class LivePanels:
             except Exception:
                 panel.plan = panel.drawing = None  # the next to ask has it tried again
                 raise
-        if (plan := served.plan) is not panel.plan:
+        if (plan := state.plans.current(served)) is not panel.plan:
             panel.plan = plan
             panel.drawing = asyncio.create_task(
                 self._lane.run(lambda: DrawnArea(msgspec.json.decode(plan, type=AreaPlan)))

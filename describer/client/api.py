@@ -102,6 +102,9 @@ class Client:
     def plan(self, area: str) -> AreaPlan:
         return self.call("GET", area_path(area), AreaPlan)
 
+    def steps_seen(self, area: str) -> dict[str, dict[str, int]]:
+        return self.call("GET", area_path(area, "steps-seen"), dict[str, dict[str, int]])
+
     def alarms(self, area: str) -> list[OutstandingAlarm]:
         return self.call("GET", area_path(area, "alarms"), list[OutstandingAlarm])
 

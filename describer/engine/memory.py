@@ -9,6 +9,7 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from describer.engine.sightings import SIGHTINGS_CHANGES, Sightings
+from describer.engine.steps_seen import StepsSeen
 from describer.messages import records as r
 from describer.messages.records import Armed, Disarmed, FrameHeard, Record, TableTakenUp
 from describer.messages.state import CHANGES, AreaState
@@ -48,6 +49,7 @@ class Memory(Struct):
     keyed_commands: dict[str, Request] = {}
     keyed_news: dict[str, Request] = {}
     amendments: UndoableAmendments = field(default_factory=UndoableAmendments)
+    steps_seen: StepsSeen = field(default_factory=StepsSeen)
 
     def __post_init__(self) -> None:
         # An earlier release's snapshot has readings, and no traces of them.
@@ -72,8 +74,8 @@ class Memory(Struct):
         self.clock = time
 
     def agrees_with(self, other: "Memory") -> bool:
-        """True if two are the same but for their sightings, which old snapshots do not have."""
-        return replace(self, sightings=other.sightings) == other
+        """True if two are the same but for what old snapshots do not have."""
+        return replace(self, sightings=other.sightings, steps_seen=other.steps_seen) == other
 
     def duplicate(self) -> "Memory":
         """A copy that shares nothing with this one."""
@@ -107,6 +109,14 @@ class Memory(Struct):
     def _table_taken_up(self, record: TableTakenUp) -> None:
         self.table_digest = record.digest
 
+    def _stepped(self, record: r.Stepped) -> None:
+        if record.cause == "followed":
+            self.steps_seen.add(record.source, record.to)
+
+    def _interposed(self, record: r.Interposed) -> None:
+        if record.cause == "followed":
+            self.steps_seen.add(record.to)
+
     def _track_blamed(self, record: r.TrackBlamed) -> None:
         self.track_faults[record.key] = record
 
@@ -128,6 +138,8 @@ MEMORY_CHANGES: Final[dict[type, Callable[[Memory, Any], None]]] = {
     TableTakenUp: Memory._table_taken_up,
     r.TrackBlamed: Memory._track_blamed,
     r.DoubtEnded: Memory._doubt_ended,
+    r.Stepped: Memory._stepped,
+    r.Interposed: Memory._interposed,
     r.Undoable: lambda memory, record: memory.amendments.keep(record),
     r.AmendmentUndone: lambda memory, record: memory.amendments.drop(record),
 }

@@ -44,7 +44,8 @@ class AreaPlan(AreaSummary):
     description_pattern: str = HEADCODES
 
     @classmethod
-    def of(cls, area: "Area") -> "AreaPlan":
+    def of(cls, area: "Area", diagram: Diagram | None = None) -> "AreaPlan":
+        """`diagram` takes the place of the area's own, as one from the steps seen does."""
         settings = area.settings
         return cls(
             area.id,
@@ -52,7 +53,7 @@ class AreaPlan(AreaSummary):
             settings.zone.key,
             settings.follows,
             area.berths,
-            area.diagram,
+            diagram or area.diagram,
             list(settings.links),
             bool(area.reporting or settings.timetable.entries),
             description_pattern=settings.description_pattern,

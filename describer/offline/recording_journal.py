@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 
 from db.journal import SNAPSHOT_EVERY, Journal, JournalEntry, MemorySnapshot
+from describer.engine.engine import Engine
 from describer.messages.inputs import Tick
+from describer.messages.stream import AreaPlan
 from describer.offline.replay import Replay
 from describer.timetable.days import ScheduleStore
 from drivers.recordings.events import Event, RecordingReport
-from stepping_tables.area import Area
 
 
 def journal_recording(
@@ -16,8 +17,8 @@ def journal_recording(
     report: RecordingReport,
     journal: Journal,
     timetables: ScheduleStore | None = None,
-) -> list[Area]:
-    """Replays the events into the journal, and returns the areas that had any records.
+) -> list[AreaPlan]:
+    """Replays the events into the journal, and returns the plan of each area that had records.
 
     Playback needs only the records, so each entry's input is stored as a `Tick`.
     """
@@ -36,4 +37,10 @@ def journal_recording(
             journal.append(entries, snapshots)
             entries, snapshots = [], []
     journal.append(entries, snapshots)
-    return [replay.areas[area].area for area in sorted(seqs)]
+    return [_plan(replay.areas[area].engine) for area in sorted(seqs)]
+
+
+def _plan(engine: Engine) -> AreaPlan:
+    """With no drawing, a followed area's panel has every step of the whole recording."""
+    area, seen = engine.area, engine.memory.steps_seen
+    return AreaPlan.of(area, None if area.is_drawn else area.lay_out(seen.counts).diagram)

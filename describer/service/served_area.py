@@ -5,14 +5,11 @@ from collections import Counter
 from datetime import datetime
 from typing import NamedTuple
 
-import msgspec
-
 from db.journal import SNAPSHOT_EVERY, JournalEntry, MemorySnapshot, Recovered
 from describer.engine.engine import Engine
 from describer.messages.inputs import Input, Scan, Written
 from describer.messages.records import Record, Refused, RequestTaken
 from describer.messages.state import AreaState
-from describer.messages.stream import AreaPlan
 from describer.service.link_runner import LinkRunner
 from describer.service.posted_feeds import Post, PostedFeeds
 from describer.timetabled_engine import TimetabledEngine
@@ -48,15 +45,8 @@ class ServedArea:
         # How often each input that the area does not name has been posted.
         self.unnamed_inputs: Counter[str] = Counter()
         self.links: dict[str, LinkRunner] = {}
-        self._plan: msgspec.Raw | None = None
         self._applied_seq = recovered.seq
         self._snapshot_seq = recovered.snapshot_seq
-
-    @property
-    def plan(self) -> msgspec.Raw:
-        """The area's `AreaPlan`. It is kept as JSON, which takes far less memory."""
-        self._plan = self._plan or msgspec.Raw(msgspec.json.encode(AreaPlan.of(self.area)))
-        return self._plan
 
     @property
     def state(self) -> AreaState:
@@ -102,7 +92,6 @@ class ServedArea:
         The memory is checked against the new table when `TakeUpTable` is next applied.
         """
         self.area = area
-        self._plan = None
         self.engine = Engine(area, self.engine.memory, wired=True)
         self.timetabled = TimetabledEngine(self.engine)
 

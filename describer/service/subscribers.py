@@ -24,6 +24,8 @@ class Subscriber:
         self.queue: deque[bytes] = deque()  # messages, as JSON
         # The areas that it needs a snapshot of before any more of their changes.
         self.stale = set(areas)
+        # The areas that have a new panel. Their snapshots wait their turn, so no change is lost.
+        self.redrawn: set[str] = set()
         # True once one of its areas has gone off load, so that it must connect again.
         self.dismissed = False
         self.woken = asyncio.Event()  # set whenever any of these changes
@@ -59,6 +61,13 @@ class Subscribers:
             if area in subscriber.areas or subscriber.wants(area):
                 subscriber.areas |= {area}
                 subscriber.stale.add(area)
+                subscriber.woken.set()
+
+    def redraw_area(self, area: str) -> None:
+        """Has a snapshot sent of an area whose panel has been laid out afresh."""
+        for subscriber in self.connected:
+            if area in subscriber.areas:
+                subscriber.redrawn.add(area)
                 subscriber.woken.set()
 
     def remove_area(self, area: str) -> None:

@@ -35,4 +35,13 @@ def test_journalling_a_recording_returns_only_the_areas_in_it(tmp_path):
     report = RecordingReport("log", print)
     events = read_recording(write_log(tmp_path / "log", *CLEARING_OUT), [north, east], report)
     with closing(Database(str(tmp_path / "recording.db"))) as database:
-        assert journal_recording(events, report, Journal(database)) == [north]
+        assert [p.id for p in journal_recording(events, report, Journal(database))] == [north.id]
+
+
+def test_a_followed_recording_is_watched_on_a_panel_of_all_its_steps(tmp_path):
+    area = load_area(write_area(tmp_path / "nt", toml='mode = "follow"'))
+    log = write_log(tmp_path / "log.csv", (0, "step,1,3 1A23"), (9, "step,3,5 1A23"))
+    report = RecordingReport("log", print)
+    with closing(Database(str(tmp_path / "watch.db"))) as database:
+        [plan] = journal_recording(read_recording(log, [area], report), report, Journal(database))
+    assert [window.berth for window in plan.diagram.windows] == ["0001", "0003", "0005"]

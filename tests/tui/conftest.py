@@ -7,7 +7,6 @@ from db.journal import Journal
 from describer import load_area
 from describer.history.journal_reader import JournalReader
 from describer.history.store import HistoryStore
-from describer.messages.stream import AreaPlan
 from describer.offline.recording_journal import journal_recording
 from drivers.recordings.detection import read_recording
 from drivers.recordings.events import RecordingReport
@@ -28,7 +27,7 @@ def recording(tmp_path):
         def make(folder, log):
             report = RecordingReport("log", print)
             events = read_recording(log, [load_area(folder)], report)
-            plans = [AreaPlan.of(area) for area in journal_recording(events, report, journal)]
+            plans = journal_recording(events, report, journal)
             return Recording(plans, JournalReader(HistoryStore(journal)))
 
         yield make

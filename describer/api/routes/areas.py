@@ -131,7 +131,12 @@ async def list_areas(state: State) -> list[AreaSummary]:
 
 @get("/areas/{area:str}", summary="An area's name, time zone and berths")
 async def show_plan(state: State, area: FromPath[str]) -> AreaPlan:
-    return cast(AreaPlan, served_area(state, area).plan)
+    return cast(AreaPlan, await state.plans.laid_out(served_area(state, area)))
+
+
+@get("/areas/{area:str}/steps-seen", summary="How often a followed area has made each step")
+async def list_steps_seen(state: State, area: FromPath[str]) -> dict[str, dict[str, int]]:
+    return served_area(state, area).durable.steps_seen.copy()
 
 
 @get("/areas/{area:str}/berths", summary="The description in each busy berth")
@@ -234,6 +239,7 @@ async def take_scan(
 ROUTES: Final = [
     list_areas,
     show_plan,
+    list_steps_seen,
     list_berths,
     list_alarms,
     answer_interrogation,

@@ -10,7 +10,7 @@ from litestar import WebSocket, websocket
 from litestar.datastructures import State
 from litestar.exceptions import NotFoundException, WebSocketDisconnect
 
-from describer.api.access import caller
+from describer.api.access import caller, page_protocol
 from describer.api.boards import station_code
 from describer.api.lanes import BusyError
 from describer.errors import UnavailableError
@@ -30,6 +30,8 @@ MAX_CLIENTS: Final = 200
 _MAX_BOARDS: Final = 10  # for one client
 _BOARD_SECONDS: Final = 1  # between looks for a board that has changed
 _CHECK_SECONDS: Final = 0.25  # between looks at whether the client may still be sent anything
+_LAYOUT_SECONDS: Final = 1  # that a snapshot waits for a panel to be laid out
+_FEW_AREAS: Final = 3
 # The codes that a WebSocket is closed with.
 _TRY_LATER: Final = 1013
 _NOT_ALLOWED: Final = 4401
@@ -43,7 +45,7 @@ async def stream(socket: WebSocket[Any, Any, Any], state: State) -> None:
     who = caller.get()
     named = frozenset(name.strip().upper() for name in socket.query_params.getall("area", []))
     areas = named or frozenset(name for name in service.areas if who.may("view", name))
-    await socket.accept()
+    await socket.accept(page_protocol(socket))
     if service.areas and not named <= service.definitions.keys():
         await socket.close(_NOT_FOUND, "no such area")
         return
@@ -111,7 +113,7 @@ class _Boards:
 async def _send_messages(
     socket: WebSocket[Any, Any, Any], state: State, subscriber: Subscriber, boards: _Boards
 ) -> None:
-    """Sends whatever is most urgent: a snapshot, a heartbeat, a change, and last a board.
+    """Sends whatever is most urgent: a snapshot, a heartbeat, a change, a new panel, a board.
 
     It closes the socket as soon as the areas may no longer be shown, or not to this caller.
     """
@@ -127,17 +129,25 @@ async def _send_messages(
             check_due = loop.time() + _CHECK_SECONDS
             continue
         if subscriber.stale:
-            message = _next_snapshot(service, subscriber)
+            name = next(name for name in service.areas if name in subscriber.stale)
+            await _wait_for_panel(state, subscriber, name)
+            if service.outage or subscriber.dismissed:
+                break
+            message = _snapshot(state, subscriber, name)
             await asyncio.sleep(0)  # many areas' snapshots must not hold up the engines
         elif loop.time() >= heartbeat_due:
             heartbeat_due = loop.time() + HEARTBEAT_SECONDS
             if not all(map(service.is_serving, subscriber.areas)):
                 break
+            for area in subscriber.areas:
+                state.plans.current(service.areas[area])  # a followed area's panel may have grown
             message = msgspec.json.encode(
                 Heartbeat(service.clock(), service.clocks.kept_by_feeds(subscriber.areas))
             )
         elif subscriber.queue:
             message = subscriber.queue.popleft()
+        elif subscriber.redrawn:
+            message = _snapshot(state, subscriber, min(subscriber.redrawn))
         elif boards.unsent:
             message = msgspec.json.encode(boards.unsent.pop(next(iter(boards.unsent))))
         else:
@@ -166,11 +176,20 @@ async def _refusal(
     return _NOT_ALLOWED, "the service wants a valid token"
 
 
-def _next_snapshot(service: Service, subscriber: Subscriber) -> bytes:
-    """Encodes a snapshot of one of a subscriber's stale areas, whose changes then follow it."""
-    served = next(served for name, served in service.areas.items() if name in subscriber.stale)
-    subscriber.stale.remove(served.area.id)
-    plan = cast(AreaPlan, served.plan)
+async def _wait_for_panel(state: State, subscriber: Subscriber, area: str) -> None:
+    """A whole feed has too many areas to wait for, so their panels follow in later snapshots."""
+    served = state.service.areas[area]
+    if not (served.area.settings.follows and len(subscriber.areas) > _FEW_AREAS):
+        await state.plans.laid_out(served, _LAYOUT_SECONDS)
+
+
+def _snapshot(state: State, subscriber: Subscriber, area: str) -> bytes:
+    """Encodes a snapshot of one of a subscriber's areas, whose changes then follow it."""
+    service: Service = state.service
+    served = service.areas[area]
+    subscriber.stale.discard(area)
+    subscriber.redrawn.discard(area)
+    plan = cast(AreaPlan, state.plans.current(served))
     return msgspec.json.encode(
         Snapshot(served.area.id, served.seq, service.clock(), plan, served.state)
     )

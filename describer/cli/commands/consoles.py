@@ -127,7 +127,6 @@ def watch(
     from describer.cli.recording_report import recording_report
     from describer.history.journal_reader import JournalReader
     from describer.history.store import HistoryStore
-    from describer.messages.stream import AreaPlan
     from describer.offline.recording_journal import journal_recording
     from drivers.recordings.detection import read_recording
     from tui.console import Console, Recording
@@ -142,7 +141,7 @@ def watch(
     ):
         journal = Journal(database)
         events = read_recording(log, areas, report, date_order(dates), encoding)
-        plans = list(map(AreaPlan.of, journal_recording(events, report, journal, timetables)))
+        plans = journal_recording(events, report, journal, timetables)
         if report.errors:
             raise typer.Exit(1)
         if not any(preferences.area in (None, plan.id) for plan in plans):
