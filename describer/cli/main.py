@@ -30,6 +30,7 @@ _COMMANDS: Final = {
     "For the signal engineer": {
         "draft": ("init", "derive", "learn", "schematic"),
         "importing": ("import",),
+        "draw": ("draw",),
         "check": ("check",),
         "trials": ("test",),
         "prove": ("shadow", "explain"),

@@ -89,7 +89,7 @@ def test_no_more_than_three_conditions_are_added_and_extra_steps_lower_confidenc
 
 def test_a_step_that_comes_as_soon_as_it_can_is_a_ripple(learn):
     train = [(0, "interpose,1,1A23"), (0.5, "step,1,2 1A23"), (60, "cancel,2,")]
-    [row] = learn(train, train)
+    [row] = learn([(0, "track,KA,clear")], train, train)
     assert list(row.values())[:7] == ["0001", "0002", "", "", "", "", "0.50"]
 
 

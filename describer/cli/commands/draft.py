@@ -88,12 +88,24 @@ def learn(
         Path | None,
         typer.Option("--map", help="A bit map or SOP table. By default, one is proposed."),
     ] = None,
+    places: Annotated[
+        Path | None,
+        typer.Option(
+            help="SMART or a sheet of reporting points, to name a followed area's places. "
+            "By default, any reporting.csv beside the recording."
+        ),
+    ] = None,
     dates: DatesOption = None,
     encoding: EncodingOption = None,
 ) -> None:
-    """Draft an area from a recording of the describer that it is to copy."""
+    """Draft an area from a recording of the describer that it is to copy.
+
+    If the recording has only steps, the area follows that describer, and has a drawing.
+    """
+    from describer.cli.drawn_steps import followed_area_files, places_beside
     from describer.cli.new_area import draft_files, id_for, require_new, write_folder
     from describer.commissioning import learnt_table
+    from describer.commissioning.followed_area import steps_seen_in
     from describer.messages.inputs import Scan
     from drivers.recordings.area_events import read_area_events
     from stepping_tables.bit_maps import read_bit_map
@@ -108,6 +120,18 @@ def learn(
         raise UserError("nothing was made")
     scans = (given for _, given in heard if isinstance(given, Scan))
     names = {indication.name for scan in scans for indication in scan.indications}
+    if not names and any((seen := steps_seen_in(heard)).counts.values()):
+        places = places or places_beside(recording)
+        write_folder(out, followed_area_files(identifier, seen, places, encoding))
+        steps = counted(sum(map(len, seen.counts.values())), "step")
+        print_stderr(
+            f"The recording has no tracks or signals, so {out} follows its describer. "
+            f"Its drawing has {counted(len(seen.counts), 'berth')} and {steps}. "
+            f"Try: describer watch {out} {recording}"
+        )
+        return
+    if places:
+        raise UserError("--places is for a recording that has only steps, and this one has inputs")
     # A plain log names its inputs, so it is not raw even though it has no map.
     raw = not bit_map and names <= {bit.name for bit in bits}
     draft = learnt_table.learn(heard, raw=raw)
