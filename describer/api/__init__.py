@@ -5,7 +5,7 @@
 - `access`: works out who is calling, and what they may do.
 - `lanes`: the threads for each kind of slow request, so that none starves another.
 - `boards`: makes departure boards, for the routes and the stream.
-- `live_panels`: makes what browsers draw, once for all who watch an area.
+- `live_panels`, `overviews`: make what browsers draw, once for all who are watching.
 - `routes`: the handlers, by subject.
 - `batched_websocket`: makes the stream cheaper to write.
 """

@@ -22,13 +22,14 @@ FEED = {"feed", "supervisor"}
 # Who may use each route from another machine. A new route fails the test until it is listed.
 ALLOWED = {
     **dict.fromkeys(["get /healthz", "get /boards/{area}/{location}"], EVERYONE),
+    **dict.fromkeys(["get /", "get /panels/{area}"], EVERYONE),
     **dict.fromkeys(["get /sign-on", "post /sign-on", "post /sign-off"], EVERYONE),
     **dict.fromkeys(["get /metrics", "get /areas", "get /interrogate", "get @"], VIEW),
     **{
         f"get @/{name}": VIEW
         for name in (
             *("berths", "alarms", "links", "neighbours", "feeds", "inputs", "trains"),
-            *("timetable", "expected", "boards", "boards/{location}"),
+            *("timetable", "expected", "boards", "boards/{location}", "steps-seen"),
         )
     },
     **dict.fromkeys(

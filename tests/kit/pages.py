@@ -1,11 +1,13 @@
 """A small timetabled area whose names are all markup, and ways of looking at it in a browser."""
 
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
+from db.timetables import Timetables
+from describer.offline.timetable_import import ImportOptions, import_files
 from tests.kit.areas import write_area
-from tests.kit.processes import eventually
 
 # The browser takes this name to be this machine, and the service takes it to be another.
 AFAR = "box.example"
@@ -27,24 +29,23 @@ PICTURE = f"""
     """
 
 
-def timetabled_area(folder, picture=PICTURE):
-    """2A01 is due to have left 6 minutes ago, 1X02 leaves now, and 2A03 leaves in 20 minutes."""
+def timetabled_area(folder):
+    """Writes the area, and puts its timetable in the database that a service will use.
+
+    2A01 is due to have left 6 minutes ago, 1X02 leaves now, and 2A03 leaves in 20 minutes.
+    """
 
     def at(minutes):
         return f"{datetime.now(UTC) + timedelta(minutes=minutes):%T}"
 
-    toml = 'name = "<b>North</b>"\ntimezone = "UTC"\n[timetable]\nwatch = "inbox"'
-    write_area(folder, STEPS, toml=toml, reporting_csv=POINTS, diagram_txt=picture)
-    (folder / "inbox").mkdir()
+    toml = 'name = "<b>North</b>"\ntimezone = "UTC"'
+    write_area(folder, STEPS, toml=toml, reporting_csv=POINTS, diagram_txt=PICTURE)
     rows = f"2A01,WEST,,{at(-6)}\n,MID,{at(-3)},{at(-2)},1\n,EAST,{at(4)}\n"
     rows += f"1X02,WEST,,{at(0)}\n,EAST,{at(5)}\n2A03,MID,,{at(20)},1\n,EAST,{at(30)}\n"
-    (folder / "inbox" / "t.csv").write_text("train,location,arrive,depart,platform\n" + rows)
+    (typed := folder.parent / "t.csv").write_text("train,location,arrive,depart,platform\n" + rows)
+    with closing(Timetables(str(folder.parent / "describer.db"))) as store:
+        import_files(store, [typed], ImportOptions(zone="UTC"))
     return folder
-
-
-def with_timetable(service):
-    eventually(lambda: service.get("/areas/NT/timetable"))
-    return service
 
 
 def run(service, description, first, last):

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.kit.pages import AFAR, timetabled_area, with_timetable
+from tests.kit.pages import AFAR, timetabled_area
 from tests.kit.processes import absent
 
 FLAGS = [
@@ -61,4 +61,4 @@ def page(new_page):
 @pytest.fixture
 def site(run_service, tmp_path):
     """The timetabled area, on a service in the test's own process."""
-    return with_timetable(run_service(timetabled_area(tmp_path / "nt")))
+    return run_service(timetabled_area(tmp_path / "nt"))

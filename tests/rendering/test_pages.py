@@ -7,13 +7,13 @@ from playwright.sync_api import expect
 
 from benchmarks.ports import reserved_port
 from describer.rendering.templating import render
-from tests.kit.pages import run, timetabled_area, with_timetable
+from tests.kit.pages import run, timetabled_area
 from tests.kit.processes import TOKEN
 
 
 @pytest.fixture
 def service(start_service, tmp_path):
-    return with_timetable(start_service(timetabled_area(tmp_path / "nt")))
+    return start_service(timetabled_area(tmp_path / "nt"))
 
 
 def test_the_departure_board_is_live_and_owns_up_when_it_is_not(page, service):

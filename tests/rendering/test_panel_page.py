@@ -135,7 +135,6 @@ def test_replay_plays_the_past_with_its_timings_and_goes_back_to_live(page, run_
     back = [timedelta(minutes=10)]
     area = timetabled_area(tmp_path / "nt")
     service = run_service(area, clock=lambda: datetime.now(UTC) - back[0])
-    eventually(lambda: service.get("/areas/NT/timetable"))
     for minutes, berth in ((7, 1), (3, 2), (1, 3)):
         back[0] = timedelta(minutes=minutes)
         run(service, "2A01", berth, berth + 1)
@@ -146,6 +145,8 @@ def test_replay_plays_the_past_with_its_timings_and_goes_back_to_live(page, run_
     page.get_by_role("button", name="Replay").click()
     expect(page.locator("#status")).to_have_text("Replay")
     page.get_by_role("button", name="Pause").click()
+    shown_at = datetime.fromisoformat(page.input_value("#go-to")).replace(tzinfo=UTC)
+    assert 5 <= (datetime.now(UTC) - shown_at) / timedelta(minutes=1) < 7
     train(page, "2A01 in 0002").click()
     expect(page.locator("#details .actual")).to_have_count(1)
 

@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.kit.areas import write_area
 from tests.kit.pages import PHONE, PICTURE, WALL, middle_of, open_panel, run, train
 from tests.kit.processes import eventually
 
@@ -63,6 +64,26 @@ def test_a_view_is_bookmarked_and_kept_when_the_diagram_changes(new_page, site, 
     site.http.post("/areas/NT/reload").raise_for_status()
     expect(page.locator(".label").first).to_have_text("Further")
     assert middle_of(train(page, "3C33")) == near(spot)
+
+
+def test_the_view_in_an_address_waits_for_a_followed_area_to_be_learnt(page, run_service, tmp_path):
+    service = run_service(write_area(tmp_path / "nt", toml='mode = "follow"'))
+    open_panel(page, f"{service.url}/panels/NT#at=0002&columns=60")
+    step = {"input": "foreign-step", "source": "0001", "target": "0002", "description": "1A23"}
+    service.http.post("/areas/NT/moves", json=step).raise_for_status()
+    expect(page.locator("#trains .train")).to_have_count(1)
+    assert middle_of(train(page, "1A23")) == pytest.approx(middle_of(page.locator("#stage")), abs=9)
+    assert scale_of(page) == pytest.approx(page.viewport_size["width"] / 600)
+
+
+def test_the_panel_follows_a_chosen_train_and_its_card_keeps_clear(page, site):
+    site.put("1", "1A23")
+    open_panel(page, f"{site.url}/panels/NT#at=0001&x=-15&y=6&columns=50")
+    train(page, "1A23").click()
+    card = page.locator("#details")
+    expect(card).to_have_class(re.compile("on-left"))
+    site.command("move", berth="1", to="6")
+    expect(train(page, "1A23 in 0006")).to_be_in_viewport(ratio=1)
 
 
 def test_a_phone_opens_on_the_trains_and_takes_a_pinch_a_drag_and_a_tap(new_page, site):

@@ -13,7 +13,7 @@ from describer.api.routes.areas import served_area, time_in
 from describer.api.routes.history import moment_in, read_history
 from describer.api.routes.stream import why_unavailable
 from describer.history.journal_reader import JournalReader
-from describer.rendering.browser.overview import AreaOverview, Overview, area_overview
+from describer.rendering.browser.overview import Overview
 from describer.rendering.browser.replay import reel
 from describer.rendering.browser.timings import TrainTimings, timings_of
 from describer.service.service import Service
@@ -24,13 +24,8 @@ from stepping_tables.settings.area_settings import EVERY_AREA
 async def show_overview(state: State) -> Overview:
     service: Service = state.service
     who = caller.get()
-    areas = [
-        area_overview(area, service.areas[name].state, service.time_in(name))
-        if service.is_serving(name)
-        else AreaOverview(name, area.name, unavailable=why_unavailable(service))
-        for name, area in sorted(service.definitions.items())
-        if who.may("view", name)
-    ]
+    names = sorted(name for name in service.definitions if who.may("view", name))
+    areas = [await state.overviews.of(service, name) for name in names]
     problems = [problem for area in areas if area.id == EVERY_AREA for problem in area.problems]
     is_serving = any(map(service.is_serving, service.areas))
     return Overview(

@@ -1,27 +1,26 @@
 """The WebSocket that keeps a browser's panel live. It is for that page alone.
 
-The page speaks first, with its token, so that none is ever in an address. After that each of its
-messages asks for one `Update`, which comes when the look changes, or else as a heartbeat. So
-nothing queues on the way, and the page knows that an answer is no older than its question.
+Each message from the page asks for one `Update`, which comes when the look changes, or else as a
+heartbeat. So nothing queues on the way, and the page knows that an answer is no older than its
+question.
 """
 
 import asyncio
 from contextlib import suppress
 from datetime import datetime
-from typing import Any, Final, cast
+from random import uniform
+from typing import Any, Final
 
 import msgspec
 from litestar import WebSocket, websocket
-from litestar.connection import ASGIConnection
 from litestar.datastructures import State
 from litestar.exceptions import HTTPException, WebSocketDisconnect
 from litestar.params import FromPath
-from litestar.types import Scope
 from msgspec import Struct
 
-from describer.api.access import Caller
+from describer.api.access import Caller, caller, page_protocol
 from describer.api.live_panels import LivePanels
-from describer.api.routes.areas import time_in
+from describer.api.routes.areas import served_area, time_in
 from describer.api.routes.pages import browser_files
 from describer.api.routes.stream import why_unavailable
 from describer.errors import UnavailableError
@@ -31,6 +30,7 @@ from describer.messages.stream import HEARTBEAT_SECONDS
 MAX_VIEWERS: Final = 200
 
 _PATIENCE_SECONDS: Final = 60  # for a page's next message
+_LAYOUT_SECONDS: Final = 1  # that the first update waits for a panel to be laid out
 _GLANCE_SECONDS: Final = 0.1  # between one viewer's checks for a new look
 _MOST_GLANCES: Final = 500  # in a second, by all viewers together
 _CLOSED_AS_HTTP: Final = 4000  # a refusal closes the socket with this plus its HTTP status
@@ -52,8 +52,9 @@ class Update(Struct, omit_defaults=True):
 
 @websocket("/areas/{area:str}/stream", opt={"right": None})
 async def panel_stream(socket: Socket, state: State, area: FromPath[str]) -> None:
-    await socket.accept()
-    with suppress(WebSocketDisconnect, OSError):
+    """Refuses only after accepting, as a browser never tells a page why a handshake failed."""
+    await socket.accept(page_protocol(socket))
+    with suppress(WebSocketDisconnect, OSError):  # the page has gone
         try:
             await _serve(socket, state, area)
         except TimeoutError:
@@ -66,17 +67,21 @@ async def panel_stream(socket: Socket, state: State, area: FromPath[str]) -> Non
 
 async def _serve(socket: Socket, state: State, area: str) -> None:
     panels: LivePanels = state.panels
-    token = await _next_message(socket)
-    await _viewer(socket, state, area, token)
+    caller.get().require("view", area)
     edition = (await browser_files(state)).edition
     if panels.viewers >= MAX_VIEWERS:
         raise HTTPException("too many browsers are watching", status_code=503)
     panels.viewers += 1
     try:
+        # Or the page would list every train for a moment, as if there were no diagram.
+        await state.plans.laid_out(served_area(state, area), _LAYOUT_SECONDS)
         sent_key, sent_look = "", b""
         while True:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await socket.receive_bytes()
             await _wait_for_news(state, area, sent_look)
-            who = await _viewer(socket, state, area, token)
+            who: Caller = await state.access.identify(socket)  # a token may have been revoked
+            who.require("view", area)
             update = Update(time_in(state, area), edition, who.may("history", area))
             if latest := panels.latest(state, area):
                 drawn, look = latest
@@ -86,7 +91,6 @@ async def _serve(socket: Socket, state: State, area: str) -> None:
                     update.look = msgspec.Raw(look)
                 sent_key, sent_look = drawn.key, look
             await socket.send_text(msgspec.json.encode(update))
-            await _next_message(socket)
     finally:
         panels.viewers -= 1
 
@@ -96,23 +100,9 @@ async def _wait_for_news(state: State, area: str, sent_look: bytes) -> None:
     panels: LivePanels = state.panels
     pause = max(_GLANCE_SECONDS, panels.viewers / _MOST_GLANCES)
     for _ in range(max(int(HEARTBEAT_SECONDS / pause), 1)):
-        await asyncio.sleep(pause)
+        await asyncio.sleep(pause * uniform(0.6, 1.4))  # or all would be answered in one burst
         if (latest := panels.latest(state, area)) and latest[1] != sent_look:
             return
-
-
-async def _next_message(socket: Socket) -> str:
-    async with asyncio.timeout(_PATIENCE_SECONDS):
-        return await socket.receive_text()
-
-
-async def _viewer(socket: Socket, state: State, area: str, token: str) -> Caller:
-    """Who is watching. Raises 401 or 403 unless they may, which is asked before each update."""
-    headers = [*socket.scope["headers"], (b"authorization", f"Bearer {token}".encode())]
-    scope = cast(Scope, {**socket.scope, "headers": headers, "state": {}})
-    who: Caller = await state.access.identify(ASGIConnection(scope))
-    who.require("view", area)
-    return who
 
 
 async def _refuse(socket: Socket, status: int, reason: str) -> None:

@@ -10,7 +10,7 @@ from describer.panel.indications import Lamp, Rail
 from describer.rendering.browser import fittings
 from describer.rendering.browser.geometry import COLUMN, ROW, Point, centre, line_through
 from describer.rendering.browser.strokes import Stroke, Track
-from stepping_tables.diagrams.model import BerthWindow, Diagram, Piece, SignalPost
+from stepping_tables.diagrams.model import Diagram, Piece, SignalPost
 from stepping_tables.files.text import printable
 
 RAILS: Final[tuple[Rail, ...]] = get_args(Rail)

@@ -80,10 +80,12 @@ class DrawnArea:
 
     def _pinned(self, note: Note) -> PinnedNote:
         """Puts a note in the first row from its own in which it would hide no track."""
-        columns = range(note.x, note.x + len(note.title) + 1)
-        row = next(y for y in count(note.y) if not any(self._track.piece_at(x, y) for x in columns))
+        diagram = self.plan.diagram
+        left, top = min(note.x, diagram.width), min(note.y, diagram.height)
+        columns = range(left, left + len(note.title) + 1)
+        row = next(y for y in count(top) if not any(self._track.piece_at(x, y) for x in columns))
         text = "\n".join(map(printable, note.text.splitlines()))
-        return PinnedNote(printable(note.title), text, Point(note.x * COLUMN, (row + 0.5) * ROW))
+        return PinnedNote(printable(note.title), text, Point(left * COLUMN, (row + 0.5) * ROW))
 
 
 def _rail_digit(stroke: Stroke, shown: Indications) -> str:

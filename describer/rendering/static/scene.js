@@ -123,7 +123,7 @@ export class Scene {
   }
 
   #choose(train) {
-    this.#details.showTrain(train, faceOf(train, this.#look.faces), this.times);
+    this.#details.showTrain(train, faceOf(train, this.#look?.faces ?? []), this.times);
     this.#showTrains();
   }
 

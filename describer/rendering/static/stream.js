@@ -3,7 +3,7 @@
 // Each message asks the service for one update, which is made after the question arrives. So the
 // panel is as fresh as the last question that was answered, however slow the line is.
 
-import { dropIfSignOn, token } from "./tokens.js";
+import { dropIfSignOn, socketProtocols, token } from "./tokens.js";
 
 const STALE_MS = 2600;
 const GIVE_UP_MS = 10_000; // on a connection that has gone silent, at first
@@ -51,23 +51,23 @@ export class Stream {
 
   #connect() {
     this.#socket?.close();
-    const socket = new WebSocket(location.origin.replace("http", "ws") + this.path);
+    const socket = new WebSocket(location.origin.replace("http", "ws") + this.path, socketProtocols());
     const ifCurrent = (listener) => (event) => socket === this.#socket && listener(event);
-    socket.onopen = ifCurrent(() => this.#ask(token()));
+    socket.onopen = ifCurrent(() => this.#ask());
     socket.onmessage = ifCurrent(({ data }) => this.#hear(JSON.parse(data)));
     socket.onclose = ifCurrent(({ code, reason }) => this.#closed(code, reason));
     [this.#socket, this.#askedAt, this.#hasLook] = [socket, Date.now(), false];
   }
 
-  #ask(message) {
+  #ask() {
     this.#askedAt = Date.now();
-    this.#socket.send(message);
+    this.#socket.send("");
   }
 
   #hear(update) {
     const askedAt = this.#askedAt;
     if (!this.onUpdate(update)) return;
-    this.#ask("");
+    this.#ask();
     this.#hasLook ||= Boolean(update.look);
     if (this.#hasLook) [this.#freshAt, this.#patienceMs, this.refusal] = [askedAt, GIVE_UP_MS, null];
     this.onCheck();

@@ -32,6 +32,12 @@ export function keep(which, value) {
 export const token = () => kept(SIGN_ON) || kept(GIVEN);
 export const couldBeToken = (text) => /^[ -~]{1,1000}$/.test(text);
 
+/** A WebSocket can have no header of its own, so it offers the token as a subprotocol. */
+export function socketProtocols() {
+  const hex = [...token()].map((character) => character.charCodeAt(0).toString(16)).join("");
+  return ["describer", `token.${hex}`];
+}
+
 /** Forgets a sign-on that the service no longer knows. */
 export function dropIfSignOn(refused) {
   if (refused === kept(SIGN_ON)) keep(SIGN_ON, "");

@@ -9,6 +9,7 @@ const CLOSE_UP = 0.85;
 const MOST_BOOST = 2.2; // further off than that, trains are drawn up to so many times too large
 const LEAST_FOR_NAMES = 0.62;
 const MARGIN = 24; // in pixels
+const HALF_A_TRAIN = [30, 10]; // in units of the drawing
 const ROOM_FOR_BUTTONS = 0.14; // of the height, when the whole is shown
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
@@ -86,7 +87,8 @@ export class Viewport {
   /** Pans to a point if it is out of sight, or under something so many pixels up from the bottom. */
   reveal(point, covered = 0) {
     const room = [this.size[0], this.size[1] - covered];
-    const isInSight = (at, axis) => at >= MARGIN && at <= room[axis] - MARGIN;
+    const reach = HALF_A_TRAIN.map((half) => half * this.scale + MARGIN / 2);
+    const isInSight = (at, axis) => at >= reach[axis] && at <= room[axis] - reach[axis];
     const shift = this.spotOf(point).map((at, axis) => (isInSight(at, axis) ? 0 : room[axis] / 2 - at));
     if (shift.some(Boolean)) this.pan(...shift);
   }
