@@ -55,7 +55,7 @@ class Plans:
         return served.area.is_drawn or self._refreshed(served).additions is not None
 
     async def laid_out(self, served: ServedArea, patience: float | None = None) -> msgspec.Raw:
-        """Gives `current`, but waits for a panel if there has been none. `patience` is in seconds."""
+        """Gives `current`, but waits up to `patience` seconds if there has been no panel yet."""
         kept = self._refreshed(served)
         if kept.work and kept.additions is None:
             await asyncio.wait([kept.work], timeout=patience)

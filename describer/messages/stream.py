@@ -46,14 +46,16 @@ class AreaPlan(AreaSummary):
     @classmethod
     def of(cls, area: "Area", diagram: Diagram | None = None) -> "AreaPlan":
         """`diagram` takes the place of the area's own, as one from the steps seen does."""
-        settings = area.settings
+        settings, diagram = area.settings, diagram or area.diagram
+        # An area that follows lists no berths of its own, but has all those on its panel.
+        on_panel = {window.berth: Berth(window.berth) for window in diagram.windows}
         return cls(
             area.id,
             area.name,
             settings.zone.key,
             settings.follows,
-            area.berths,
-            diagram or area.diagram,
+            on_panel | area.berths if settings.follows else area.berths,
+            diagram,
             list(settings.links),
             bool(area.reporting or settings.timetable.entries),
             description_pattern=settings.description_pattern,

@@ -96,6 +96,7 @@ def test_the_panel_comes_back_after_a_restart_and_can_be_saved(following):
     following.stop()
     following.start()
     assert windows(following.get("/areas/NT")) == {"0101", "0103"}
+    assert sorted(following.get("/areas/NT")["berths"]) == ["0101", "0103"]
     assert following.get("/areas/NT/steps-seen") == {"0101": {"0103": 1}, "0103": {}}
     assert "[0101]->[0103]" in following.shell_here("draw", following.folder).stdout
 

@@ -5,10 +5,12 @@ import time
 import pytest
 
 from describer import load_area
+from describer.messages.inputs import ForeignStep
 from tests.kit.areas import write_area
 from tests.kit.consoles import console_on, occupy, seated
 from tests.kit.td import lines, td
 from tui.console import Console, Preferences
+from tui.panel import widget
 
 pytestmark = pytest.mark.slow
 
@@ -121,7 +123,7 @@ async def test_users_text_is_only_ever_text(run_service, tmp_path, recording):
     async with console_on(service) as seat:
         await seat.sees(f"Note: {NASTY_SHOWN}")
         await seat.key("<f7>", "<ctrl+t>", "2")
-        await seat.sees(f"{NASTY_SHOWN} (NT)", f"✎ {NASTY_SHOWN}  {NASTY_SHOWN}", "╌[/]╌")
+        await seat.sees(f"{NASTY_SHOWN} (NT)", f"✎ {NASTY_SHOWN}  {NASTY_SHOWN}", "[/]╌")
         await seat.sees(f"0002 is empty ({NASTY_SHOWN})")
         await seat.key("<ctrl+p>", "note")
         await seat.sees("Note 1")
@@ -131,3 +133,26 @@ async def test_users_text_is_only_ever_text(run_service, tmp_path, recording):
     followed = write_area(tmp_path / "followed", toml='mode = "follow"')
     async with seated(Console(recording(followed, log), Preferences())) as seat:
         await seat.sees(f"[{NASTY_SHOWN}]")
+
+
+async def test_a_panel_that_is_slow_to_paint_is_not_painted_for_every_change(
+    run_service, tmp_path, monkeypatch
+):
+    service = run_service(write_area(tmp_path / "nt", toml='mode = "follow"'))
+    paint, painted = widget.paint, []
+
+    def paint_slowly(*given):
+        painted.append(time.sleep(0.03))
+        return paint(*given)
+
+    def run_trains():
+        for number in range(300):
+            service.service.take("NT", ForeignStep("0001", "0003", f"1{number:03}"), "feed", None)
+
+    service.call(service.service.take, "NT", ForeignStep("0001", "0003", "1A23"), "feed", None)
+    async with console_on(service) as seat:
+        await seat.sees("─▸[1A23]")
+        monkeypatch.setattr(widget, "paint", paint_slowly)
+        service.call(run_trains)
+        await seat.sees("[1299]")
+    assert len(painted) < 30

@@ -14,6 +14,7 @@ from describer.messages.state import Place
 from describer.messages.stream import is_notable
 from tui.annunciator import FLASH_SECONDS, Annunciator
 from tui.colours import ColouredText, Colours
+from tui.controllers.pacing import RedrawPacer
 from tui.desk.desk import Desk
 from tui.lists.listings import alarm_lines
 from tui.lists.panes import Panes
@@ -72,7 +73,7 @@ class Presenter:
         self._keyed_marks: tuple[Place | None, bool] = (None, False)  # as they were last drawn
         self._wants_names = False
         self._was_valid = False
-        self._redraw_due = False
+        self._pacer = RedrawPacer(app, self.redraw)
 
     def widgets(self) -> Iterator[Widget]:
         """All the widgets, from the top of the screen down."""
@@ -205,12 +206,13 @@ class Presenter:
 
     def redraw_soon(self) -> None:
         """Asks for a redraw. A burst of changes is then drawn once."""
-        if not self._redraw_due:
-            self._redraw_due = True
-            self._app.call_later(self.redraw)
+        self._pacer.ask()
 
     def redraw(self) -> None:
-        self._redraw_due = False
+        with self._pacer.drawing():
+            self._draw()
+
+    def _draw(self) -> None:
         self._draw_title()
         self._draw_alarms()
         if (view := self.view) is None:
