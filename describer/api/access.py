@@ -3,7 +3,6 @@
 import asyncio
 import os
 import secrets
-from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from hashlib import sha256
@@ -18,6 +17,7 @@ from litestar.handlers import BaseRouteHandler
 from db.accounts import Account, Accounts
 from db.database import StorageError
 from describer.api.lanes import BusyError, Lane
+from describer.api.subprotocols import offered_token
 from describer.client.address import (
     SENDER,
     SHARED_SEAT,
@@ -33,10 +33,6 @@ from describer.paths import token_file
 RECHECK_SECONDS: Final = 1
 # How long a request waits for a slow database to say that its token still holds.
 SLOW_CHECK_SECONDS: Final = 3
-# Our own pages offer these two WebSocket subprotocols, the second with their token after it in
-# hex. That keeps it out of the address, which a proxy may log.
-PAGE_PROTOCOL: Final = "describer"
-TOKEN_PROTOCOL: Final = "token."
 
 _MAX_KNOWN: Final = 10_000
 # How long it waits for a database that was out of reach, before going by what was last known.
@@ -158,7 +154,7 @@ class Access:
         if not scheme and _is_get(connection):
             # A browser cannot put a header on a link or a WebSocket.
             scheme = "bearer"
-            token = _offered_token(connection) or connection.query_params.get("token", "")
+            token = offered_token(connection) or connection.query_params.get("token", "")
         token = token.strip()
         if scheme.lower() != "bearer" or not token:
             return Caller(is_local=is_local)
@@ -246,23 +242,6 @@ def _sender(connection: ASGIConnection[Any, Any, Any, Any]) -> str:
         return "console"  # even one of an earlier release
     claimed = connection.headers.get(SENDER, "")
     return claimed if claimed in get_args(Sender) else "api"
-
-
-def page_protocol(connection: ASGIConnection[Any, Any, Any, Any]) -> str | None:
-    """The subprotocol to accept a WebSocket with. A browser that offers any must be given one."""
-    return PAGE_PROTOCOL if PAGE_PROTOCOL in _offered_protocols(connection) else None
-
-
-def _offered_protocols(connection: ASGIConnection[Any, Any, Any, Any]) -> list[str]:
-    return connection.headers.get("sec-websocket-protocol", "").replace(",", " ").split()
-
-
-def _offered_token(connection: ASGIConnection[Any, Any, Any, Any]) -> str:
-    for name in _offered_protocols(connection):
-        if name.startswith(TOKEN_PROTOCOL):
-            with suppress(ValueError):
-                return bytes.fromhex(name.removeprefix(TOKEN_PROTOCOL)).decode("ascii")
-    return ""
 
 
 def _cache_key(token: str | None) -> bytes | None:

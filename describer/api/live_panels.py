@@ -11,7 +11,7 @@ from typing import Final
 import msgspec
 from litestar.datastructures import State
 
-from describer.api.lanes import Lane
+from describer.api.lanes import BusyError, Lane
 from describer.api.routes.areas import served_area, time_in
 from describer.messages.stream import AreaPlan
 from describer.rendering.browser.looks import DrawnArea
@@ -45,7 +45,8 @@ class LivePanels:
         """An area's drawing, which may have to be waited for. Raises 404 or 503."""
         await state.plans.laid_out(served_area(state, area))
         panel = self._panel(state, area)
-        assert panel.drawing
+        if panel.drawing is None:  # it has been reloaded meanwhile
+            raise BusyError("the panel is being laid out")
         return panel.drawn or await asyncio.shield(panel.drawing)
 
     def latest(self, state: State, area: str) -> tuple[DrawnArea, bytes] | None:
@@ -53,9 +54,7 @@ class LivePanels:
 
         While a new plan is being drawn, the old drawing is kept live. Raises 404 or 503.
         """
-        if not state.plans.has_panel(served := served_area(state, area)):
-            return None
-        panel, began = self._panel(state, area), monotonic()
+        panel, served, began = self._panel(state, area), served_area(state, area), monotonic()
         if (drawn := panel.drawn) is None:
             return None
         is_outdated = panel.looked_at != (drawn, served.seq) or began >= panel.look_due
@@ -84,7 +83,10 @@ class LivePanels:
             except Exception:
                 panel.plan = panel.drawing = None  # the next to ask has it tried again
                 raise
-        if (plan := state.plans.current(served)) is not panel.plan:
+        if (
+            state.plans.has_panel(served)
+            and (plan := state.plans.current(served)) is not panel.plan
+        ):
             panel.plan = plan
             panel.drawing = asyncio.create_task(
                 self._lane.run(lambda: DrawnArea(msgspec.json.decode(plan, type=AreaPlan)))

@@ -10,7 +10,6 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from describer.api.access import TOKEN_PROTOCOL
 from describer.messages.permissions import RIGHTS
 from describer.rendering.browser.looks import DrawnArea
 from tests.kit.processes import eventually
@@ -22,7 +21,7 @@ def watch(site, area="NT", *, token=None, **options):
     """Opens a panel's stream, which with a token is as if from another machine."""
     host, port = site.listen.split(":")
     named = site.listen if token is None else "box.example"
-    protocols = ["describer", *([TOKEN_PROTOCOL + token.encode().hex()] if token else [])]
+    protocols = ["describer", *([f"token.{token.encode().hex()}"] if token else [])]
     return connect(
         f"ws://{named}/browser/areas/{area}/stream",
         sock=socket.create_connection((host, int(port))),
@@ -112,7 +111,6 @@ def test_a_slow_browser_is_sent_nothing_until_it_asks_and_then_only_the_latest(s
 
 
 def test_an_area_is_drawn_once_for_all_and_200_may_watch_besides_the_consoles(site, monkeypatch):
-    site.get("/areas/NT")  # which waits for it to be laid out
     made = []
     monkeypatch.setattr(
         "describer.api.live_panels.DrawnArea", lambda plan: made.append(1) or DrawnArea(plan)

@@ -78,7 +78,7 @@ def test_the_view_in_an_address_waits_for_a_followed_area_to_be_learnt(page, run
 
 def test_the_panel_follows_a_chosen_train_and_its_card_keeps_clear(page, site):
     site.put("1", "1A23")
-    open_panel(page, f"{site.url}/panels/NT#at=0001&x=-15&y=6&columns=50")
+    open_panel(page, f"{site.url}/panels/NT#at=0001&x=-15&y=5&columns=50")
     train(page, "1A23").click()
     card = page.locator("#details")
     expect(card).to_have_class(re.compile("on-left"))

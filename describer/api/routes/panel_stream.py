@@ -18,11 +18,12 @@ from litestar.exceptions import HTTPException, WebSocketDisconnect
 from litestar.params import FromPath
 from msgspec import Struct
 
-from describer.api.access import Caller, caller, page_protocol
+from describer.api.access import Caller, caller
 from describer.api.live_panels import LivePanels
-from describer.api.routes.areas import served_area, time_in
+from describer.api.routes.areas import time_in
 from describer.api.routes.pages import browser_files
 from describer.api.routes.stream import why_unavailable
+from describer.api.subprotocols import page_protocol
 from describer.errors import UnavailableError
 from describer.messages.stream import HEARTBEAT_SECONDS
 
@@ -30,7 +31,6 @@ from describer.messages.stream import HEARTBEAT_SECONDS
 MAX_VIEWERS: Final = 200
 
 _PATIENCE_SECONDS: Final = 60  # for a page's next message
-_LAYOUT_SECONDS: Final = 1  # that the first update waits for a panel to be laid out
 _GLANCE_SECONDS: Final = 0.1  # between one viewer's checks for a new look
 _MOST_GLANCES: Final = 500  # in a second, by all viewers together
 _CLOSED_AS_HTTP: Final = 4000  # a refusal closes the socket with this plus its HTTP status
@@ -73,8 +73,6 @@ async def _serve(socket: Socket, state: State, area: str) -> None:
         raise HTTPException("too many browsers are watching", status_code=503)
     panels.viewers += 1
     try:
-        # Or the page would list every train for a moment, as if there were no diagram.
-        await state.plans.laid_out(served_area(state, area), _LAYOUT_SECONDS)
         sent_key, sent_look = "", b""
         while True:
             async with asyncio.timeout(_PATIENCE_SECONDS):

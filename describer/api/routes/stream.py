@@ -10,9 +10,10 @@ from litestar import WebSocket, websocket
 from litestar.datastructures import State
 from litestar.exceptions import NotFoundException, WebSocketDisconnect
 
-from describer.api.access import caller, page_protocol
+from describer.api.access import caller
 from describer.api.boards import station_code
 from describer.api.lanes import BusyError
+from describer.api.subprotocols import page_protocol
 from describer.errors import UnavailableError
 from describer.messages.stream import (
     HEARTBEAT_SECONDS,
