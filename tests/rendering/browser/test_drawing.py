@@ -68,6 +68,16 @@ def test_a_line_goes_through_a_diamond_and_is_broken_under_a_bridge(
     assert "M0 50L80 50" in drawing.strokes
 
 
+def test_a_route_is_traced_again_when_its_points_move(box):
+    b = box(diagram_txt=" 1>  (9)\n-A:-B-+-:-C-\n       \\\n        -:-D-")
+    drawn, lit = drawn_from(b), []
+    for lie in ("normal", "reverse"):
+        b.see(f"points 9 {lie}", "signal 1 off")
+        rails = rails_of(drawn, b.state)
+        lit.append({stroke.track for stroke in drawn.strokes if rails[stroke.path] == "route"})
+    assert lit == [{"B", "C"}, {"B", "D"}]
+
+
 def test_a_connector_is_a_mark_at_each_end_and_no_line_across_the_page(box):
     drawing = drawing_of(box(diagram_txt="-A-@{Far end}\n\n@{Far end}--"))
     assert [(end.at, end.width) for end in drawing.connectors] == [((80, 10), 100), ((50, 50), 100)]
