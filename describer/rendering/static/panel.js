@@ -99,14 +99,14 @@ function showOptions() {
   byId("names").setAttribute("aria-pressed", bookmark.isSet("names"));
 }
 
-function toggle(flag) {
-  bookmark.setFlag(flag, !bookmark.isSet(flag));
+function toggleNames() {
+  bookmark.setFlag("names", !bookmark.isSet("names"));
   showOptions();
 }
 
 const key = closable(byId("key"));
 byId("show-key").addEventListener("click", () => key.showModal());
-byId("names").addEventListener("click", () => toggle("names"));
-onKeys({ n: () => toggle("names"), w: () => toggle("wall"), "?": () => key.showModal() });
+byId("names").addEventListener("click", toggleNames);
+onKeys({ n: toggleNames });
 addEventListener("hashchange", showOptions);
 showOptions();

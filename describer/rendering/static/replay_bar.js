@@ -1,7 +1,6 @@
 // The controls of a replay.
 
 import { byId, say } from "./elements.js";
-import { onKeys } from "./gestures.js";
 import { ReplayPlayer } from "./replay_player.js";
 
 const MINUTE_MS = 60_000;
@@ -33,7 +32,6 @@ export class ReplayBar {
       event.preventDefault();
       this.player.seek(`${byId("go-to").value}:00`);
     });
-    onKeys({ "[": skip(-1), "]": skip(1), p: () => this.player?.togglePause() });
   }
 
   /** The time that the slider is being dragged over, or else that of the replay. */
