@@ -7,12 +7,14 @@ from typing import Final
 
 from stepping_tables.auto_layout.cells import Cell, connector_cell
 from stepping_tables.auto_layout.columns import Part
+from stepping_tables.auto_layout.ladders import LANE_ROWS
 from stepping_tables.auto_layout.lines import Line
-from stepping_tables.auto_layout.page import WIDTH
 from stepping_tables.auto_layout.placing import Placing
 from stepping_tables.auto_layout.sections import Section
 from stepping_tables.diagrams.model import Side
 from stepping_tables.diagrams.sketch import MAX_WIDTH
+
+WIDTH: Final = 158  # what a console of 160 columns can show
 
 # A fold cuts no more lines than this, unless the band would be too wide for any drawing.
 _MOST_LINES_CUT: Final = 5
@@ -21,19 +23,21 @@ _WIDEST_BAND: Final = MAX_WIDTH - 200
 _SHORTEST_BAND: Final = 0.5
 _WORTH_OF_A_LINE: Final = 0.12
 _MOST_TRIES: Final = 3
+_WITH_GAPS: Final = 1.1  # the power of the number of lines abreast that gives the likely lanes
 
 
 class Folding:
     """Folds one part. Each band is placed afresh, so it has only the lanes that it needs."""
 
-    def __init__(self, whole: Placing, cells: dict[Section, Cell], first_connector: int) -> None:
+    def __init__(self, whole: Placing, cells: dict[Section, Cell]) -> None:
         self._whole = whole
         self._cells = cells
-        self.next_connector = self._first_at_start = first_connector
+        self.next_connector = self._first_at_start = 0
         part = whole.part
         self._spans = part.spans()
         self._end = max(part.slots.values()) + 1
         self._lines_cut = Counter(slot for span in self._spans.values() for slot in span[1:])
+        self._abreast = Counter(slot for span in self._spans.values() for slot in span)
         # About how far along the whole picture each slot begins.
         reach = [0] * (self._end + 1)
         for section in whole.cells:
@@ -41,7 +45,18 @@ class Folding:
             reach[slot] = max(reach[slot], whole.columns_of(section).stop)
         self._x = list(accumulate(reach, max))
 
-    def bands(self, width: int) -> Iterator[Placing]:
+    def likely_sizes(self, width: int) -> Iterator[tuple[int, float]]:
+        """A quick guess at the columns and rows of each band."""
+        start = 0
+        while start < self._end:
+            stop = self._cut(start, width, width)
+            lanes = max(self._abreast[slot] for slot in range(start, stop))
+            yield self._x[stop] - self._x[start], 1 + LANE_ROWS * lanes**_WITH_GAPS
+            start = stop
+
+    def bands(self, width: int, first_connector: int) -> Iterator[Placing]:
+        """Afterwards, `next_connector` is the first number that is still not used."""
+        self.next_connector = self._first_at_start = first_connector
         if self._whole.width <= _most(width):
             yield self._whole
             return
@@ -62,9 +77,9 @@ class Folding:
 
     def _cut(self, start: int, room: int, width: int) -> int:
         """The first slot of the next band: as far on as there is room, where few lines are cut."""
-        reach = {slot: self._x[slot] - self._x[start] for slot in range(start + 2, self._end + 1)}
-        if reach.get(self._end, 0) <= room + _most(width) - width:
+        if start + 2 > self._end or self._x[-1] - self._x[start] <= room + _most(width) - width:
             return self._end
+        reach = {slot: self._x[slot] - self._x[start] for slot in range(start + 2, self._end + 1)}
         # A band begins with a column, so that no line there has only a connection.
         later = [s for s in reach if s % 2 == 0 and reach[s] >= _SHORTEST_BAND * width]
         narrow = [slot for slot in later if self._lines_cut[slot] <= _MOST_LINES_CUT] + [self._end]

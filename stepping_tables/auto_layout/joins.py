@@ -42,19 +42,21 @@ class Joins:
         self._from: defaultdict[Section, dict[Section, Join]] = defaultdict(dict)
         self._cuts: dict[tuple[Section, Section], tuple[Join, Join]] = {}
         paths = {step: _path(step, sections, directions) for step in survey.steps}
-        turns = [step for step in survey.steps if _changes_ends(step, directions)]
-        moves = {step: paths[step] for step in paths.keys() - turns}
+        moves = [step for step in survey.steps if not _changes_ends(step, directions)]
         uses: Counter[tuple[Section, Section]] = Counter()
-        for step in filter(moves.__contains__, survey.steps):
+        for step in moves:
             uses.update(dict.fromkeys(pairwise(paths[step]), step.weight))
+        # The busiest are made first, so that any circle is cut where it matters least.
         for (left, right), _ in uses.most_common():
             self._between(left, right)
-        for step in filter(moves.__contains__, survey.steps):
-            self._follow(step, paths[step], directions)
-        for step in turns:
-            first, last = paths[step][0], paths[step][-1]
-            if not (self._is_near(first, last) or self._is_near(last, first)):
-                self._follow(step, paths[step], directions)
+        for step in moves:
+            path = paths.pop(step)
+            # Its direction was misjudged if its own tracks already lie the other way round.
+            if not (path[2:] and all(self._is_near(b, a) for a, b in pairwise(path))):
+                self._follow(step, path, directions)
+        for step, path in paths.items():
+            if not (self._is_near(path[0], path[-1]) or self._is_near(path[-1], path[0])):
+                self._follow(step, path, directions)
         for join in sorted(self.all(), key=lambda join: join.weight):
             self._drop_if_needless(join)
 

@@ -74,13 +74,14 @@ def _page(
     survey: Survey, railway: Railway, placings: list[Placing], cells: dict[Section, Cell]
 ) -> list[str]:
     """Folds and paints the parts, and sets them out with the biggest first."""
-    width, points_names = page_width(placings), PointsNames(railway.straight)
+    biggest_first = sorted(placings, key=lambda placing: -len(placing.cells))
+    foldings = [Folding(whole, cells) for whole in biggest_first]
+    width, points_names = page_width(foldings), PointsNames(railway.straight)
     connector = sum(bool(section.connector) for section in cells) // 2
     pictures: list[list[Block]] = []
-    for whole in sorted(placings, key=lambda placing: -len(placing.cells)):
-        folding = Folding(whole, cells, connector)
+    for folding in foldings:
         pictures.append([])
-        for band in folding.bands(width):
+        for band in folding.bands(width, connector):
             picture = paint(band, points_names)
             add_captions(picture, band, survey)
             pictures[-1].append(picture.rows())

@@ -1,33 +1,38 @@
 """Sets pictures out together, on a page whose shape suits a screen."""
 
-from collections.abc import Iterable, Sequence
-from math import sqrt
+from collections.abc import Sequence
 from typing import Final
 
-from stepping_tables.auto_layout.ladders import LANE_ROWS
-from stepping_tables.auto_layout.placing import Placing
+from stepping_tables.auto_layout.folding import WIDTH, Folding
 from stepping_tables.diagrams.sketch import MAX_WIDTH
 
-# What a console of 160 columns can show. A page is made wider only to keep it from being too tall.
-WIDTH: Final = 158
-_COLUMNS_FOR_EACH_ROW: Final = 3.5
-_LANES_FOR_EACH_LINE: Final = 2  # for a band's lanes are seldom full from end to end
+_COLUMNS_FOR_EACH_ROW: Final = 4.2  # of a wide screen, for a character is twice as tall as wide
+# A page that fits a console's width is kept so, unless it would be taller than this.
+_TALLEST_FOR_A_CONSOLE: Final = 64
+_WIDER: Final = 1.1
 _COLUMNS_APART: Final = 4
 _ROWS_APART: Final = 2
-_ROWS_AROUND: Final = 4  # the lines of a band, for names and the space between bands
 
 Block = list[str]  # the rows of a picture, all of one length
 
 
-def page_width(placings: Iterable[Placing]) -> int:
-    """The width to fold some parts to, judged by how much of a page their lines would cover."""
-    area = 0.0
-    for placing in placings:
-        spans = placing.part.spans().values()
-        lines_abreast = sum(map(len, spans)) / max(span.stop for span in spans)
-        area += placing.width * (lines_abreast * _LANES_FOR_EACH_LINE * LANE_ROWS + _ROWS_AROUND)
-    wanted = round(sqrt(area * _COLUMNS_FOR_EACH_ROW))
-    return WIDTH if wanted < 1.25 * WIDTH else min(wanted, MAX_WIDTH * 3 // 4)
+def page_width(foldings: Sequence[Folding]) -> int:
+    """The width to fold some parts to, for the page to be as large as it can on a wide screen."""
+    sizes = {}
+    width = WIDTH
+    while width < MAX_WIDTH * 3 // 4:
+        bands = [band for folding in foldings for band in folding.likely_sizes(width)]
+        # Small pictures share a line.
+        height = sum(
+            (rows + _ROWS_APART) * (1 if 2 * columns > width else columns / width)
+            for columns, rows in bands
+        )
+        if width == WIDTH and height <= _TALLEST_FOR_A_CONSOLE:
+            return WIDTH
+        widest = max([width, *(columns for columns, _ in bands)])
+        sizes[width] = max(widest, height * _COLUMNS_FOR_EACH_ROW)
+        width = round(width * _WIDER)
+    return min(sizes, key=sizes.__getitem__)
 
 
 def set_out(pictures: Sequence[Sequence[Block]], width: int) -> list[str]:

@@ -11,7 +11,7 @@ from random import Random
 from typing import Final
 
 # The search stops after this much work, or sooner for a small problem.
-_MOST_WORK: Final = 1_200_000
+_MOST_WORK: Final = 600_000
 _TRIES_FOR_EACH_THING: Final = 12
 _MOST_MOVED_AT_ONCE: Final = 10
 

@@ -124,3 +124,9 @@ def test_opposite_steps_that_only_begin_on_one_track_are_not_made_to_meet_there(
     panel = laid_out(tmp_path, table)
     assert panel.y["0004"] - panel.y["0005"] == 3
     assert "+" not in panel.text
+
+
+def test_a_step_whose_tracks_already_lie_the_other_way_needs_no_connectors(tmp_path):
+    table = "from,to,track,over\n1,3,A,A B C D\n3,5,E,\n9,1,Z,Y Z\n5,1,B,"
+    panel = laid_out(tmp_path, table, berths_csv="berth,direction\n1,down\n5,down")
+    assert "@" not in panel.text and panel.way("0005", "0001") == "left"

@@ -3,7 +3,7 @@
 import pytest
 
 from stepping_tables.auto_layout import layout
-from stepping_tables.auto_layout.page import WIDTH
+from stepping_tables.auto_layout.folding import WIDTH
 from stepping_tables.reporting_points import ReportingPoint
 from tests.kit.layouts import arrival, followed, numbers
 
@@ -122,7 +122,7 @@ def test_a_long_line_is_folded_to_fit_a_console_and_keeps_its_pair_together():
 
 def test_a_very_long_line_is_folded_to_the_shape_of_a_screen():
     diagram = followed(numbers(1, 599), numbers(600, 2)).diagram
-    assert 2 < diagram.width / diagram.height < 10
+    assert 3 < diagram.width / diagram.height < 8
 
 
 def test_lines_close_up_again_beyond_a_wide_station():
