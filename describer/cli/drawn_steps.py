@@ -53,8 +53,8 @@ def drawing_of(area: Area, counts: StepCounts) -> str:
     if not (counts or any(not berth.blind for berth in area.berths.values())):
         raise UserError(f"the area {area.id} has no berths to draw")
     raise UserError(
-        f"the area {area.id} is too big to lay out: the most is {MAX_BERTHS:,} berths "
-        f"and {MAX_STEPS:,} steps, in a picture of the largest size"
+        f"the area {area.id} is too big or too tangled to lay out: "
+        f"the most is {MAX_BERTHS:,} berths and {MAX_STEPS:,} steps"
     )
 
 

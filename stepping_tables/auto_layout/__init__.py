@@ -12,6 +12,7 @@ is then read like any other: what the panel shows is what can be saved.
 - `joins` says which section leads to which, with no circles. `ordering` keeps watch for those.
 - `lines` strings sections into straight lines, and leaves the other joins as connections.
 - `columns` puts each section and connection in a column, with its `neighbours` alongside.
+- `rare_steps` are left out until now, and are then added where they do least harm.
 - `lanes` puts the lines one above another, in the order that `stacking` finds.
 - `placing` finds the spot for each of the `cells` of text, and for the `ladders` of slopes.
 - `folding` cuts what is too wide into bands.

@@ -38,7 +38,7 @@ class Joins:
 
     def __init__(self, survey: Survey, sections: Sections, directions: Directions) -> None:
         self.sections = sections.all()
-        self.ordering = Ordering()
+        self._ordering = Ordering()
         self._from: defaultdict[Section, dict[Section, Join]] = defaultdict(dict)
         self._cuts: dict[tuple[Section, Section], tuple[Join, Join]] = {}
         paths = {step: _path(step, sections, directions) for step in survey.steps}
@@ -63,9 +63,15 @@ class Joins:
     def all(self) -> list[Join]:
         return [join for joins in self._from.values() for join in joins.values()]
 
+    def add(self, step: Step, left: Section, right: Section, *, is_cut: bool) -> None:
+        """Adds one more step, straight from section to section or else by connectors."""
+        direct = None if is_cut else self._between(left, right)
+        for join in [direct] if direct else self._cut(left, right):
+            join.steps.append(step)
+
     def _between(self, left: Section, right: Section) -> Join | None:
         """Finds or makes a join. None if it would make a circle."""
-        if right not in self._from[left] and self.ordering.add(left, right):
+        if right not in self._from[left] and self._ordering.add(left, right):
             self._from[left][right] = Join(left, right)
         return self._from[left].get(right)
 

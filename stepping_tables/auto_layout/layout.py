@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from stepping_tables.auto_layout.captions import add_captions
 from stepping_tables.auto_layout.cells import Cell, Cells
-from stepping_tables.auto_layout.columns import parts_of
+from stepping_tables.auto_layout.columns import Part, parts_of
 from stepping_tables.auto_layout.directions import Directions, directions_of
 from stepping_tables.auto_layout.folding import Folding
 from stepping_tables.auto_layout.joins import Joins
@@ -16,6 +16,7 @@ from stepping_tables.auto_layout.page import Block, page_width, set_out
 from stepping_tables.auto_layout.painting import paint
 from stepping_tables.auto_layout.placing import Placing
 from stepping_tables.auto_layout.points_names import PointsNames
+from stepping_tables.auto_layout.rare_steps import add_rare_steps, without_rare_steps
 from stepping_tables.auto_layout.route_lines import with_routes_lit
 from stepping_tables.auto_layout.sections import Section, Sections
 from stepping_tables.auto_layout.shared_tracks import without_doubtful_tracks
@@ -30,9 +31,13 @@ from stepping_tables.findings import FileReport
 MAX_BERTHS: Final = 5000
 MAX_STEPS: Final = 10_000
 
+# A tangle that needs more than this could not be read, and would take minutes to draw.
+_MOST_LINE: Final = 40_000  # slots
+_MOST_RAIL: Final = 300_000  # characters
+
 
 class Layout(NamedTuple):
-    """A schematic. Both are empty if the area has no berths to show, or is too big to lay out."""
+    """A schematic. Both are empty if the area has no berths to show, or is too big or tangled."""
 
     text: str
     diagram: Diagram
@@ -42,15 +47,23 @@ def lay_out(survey: Survey) -> Layout:
     """Draws every displayed berth once, with a path for every step."""
     if len(survey.berths) > MAX_BERTHS or len(survey.steps) > MAX_STEPS:
         return Layout("", Diagram())
-    own_tracks = Sections(survey).own_tracks()
-    shown, directions = without_doubtful_tracks(
-        survey, own_tracks, directions_of(survey, own_tracks)
-    )
-    railway = Railway(shown, Joins(shown, Sections(shown), directions))
-    maker = Cells(shown, directions)
+    usual, rare = without_rare_steps(survey)
+    own_tracks = Sections(usual).own_tracks()
+    usual, directions = without_doubtful_tracks(usual, own_tracks, directions_of(usual, own_tracks))
+    sections = Sections(usual)
+    joins = Joins(usual, sections, directions)
+    railway, parts = _in_columns(usual, joins, directions)
+    if rare:
+        add_rare_steps(rare, sections, parts, joins)
+        railway, parts = _in_columns(usual, joins, directions)
+    if sum(len(span) for part in parts for span in part.spans().values()) > _MOST_LINE:
+        return Layout("", Diagram())
+    maker = Cells(usual, directions)
     cells = {section: maker.of(section) for section in railway.line_of}
-    placings = list(_placings(shown, railway, directions, cells))
-    rows = _page(shown, railway, placings, cells)
+    placings = list(_placings(parts, cells))
+    if sum(placing.length for placing in placings) > _MOST_RAIL:
+        return Layout("", Diagram())
+    rows = _page(usual, railway, placings, cells)
     text = "\n".join([*rows, "", *_sentences(survey, maker.signal_of)]).rstrip() + "\n"
     report = FileReport("", [])
     diagram = Drawing.of(read_sketch(text, report), report).diagram
@@ -59,11 +72,14 @@ def lay_out(survey: Survey) -> Layout:
     return Layout(text, with_routes_lit(diagram, survey.steps))
 
 
-def _placings(
-    survey: Survey, railway: Railway, directions: Directions, cells: Mapping[Section, Cell]
-) -> Iterator[Placing]:
+def _in_columns(survey: Survey, joins: Joins, directions: Directions) -> tuple[Railway, list[Part]]:
+    railway = Railway(survey, joins)
+    return railway, list(parts_of(railway, neighbours_in(survey, railway, directions.berths)))
+
+
+def _placings(parts: list[Part], cells: Mapping[Section, Cell]) -> Iterator[Placing]:
     """Places each part that has anything to show, unfolded."""
-    for part in parts_of(railway, neighbours_in(survey, railway, directions.berths)):
+    for part in parts:
         sections = [section for line in part.lines for section in line.sections]
         if any(cells[each].has_window or each.connector for each in sections):
             part.lines = from_the_top(part)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from stepping_tables.auto_layout.directions import is_plain_line
 from stepping_tables.auto_layout.joins import Join, Joins
 from stepping_tables.auto_layout.numbering import likeness
+from stepping_tables.auto_layout.ordering import Ordering
 from stepping_tables.auto_layout.sections import Section
 from stepping_tables.auto_layout.survey import Survey
 from stepping_tables.diagrams.model import Side
@@ -33,8 +34,10 @@ class Railway:
         self.after: dict[Section, Section] = {}
         self.before: dict[Section, Section] = {}
         self.straight: list[Join] = []
+        self._ordering = Ordering()
         others = []
         for join in sorted(joins.all(), key=lambda join: _straightness(survey, join), reverse=True):
+            self._ordering.add(join.left, join.right)
             if join.left in self.after or join.right in self.before:
                 others.append(join)
             else:
@@ -49,7 +52,7 @@ class Railway:
         for join in others:
             # A step that skips some of a line is drawn along it.
             if self.line_of[join.left] is not self.line_of[join.right]:
-                self._connect(join, joins)
+                self._connect(join)
 
     def _add_line(self, first: Section) -> None:
         line = Line([first])
@@ -58,10 +61,10 @@ class Railway:
         self.lines.append(line)
         self.line_of |= dict.fromkeys(line.sections, line)
 
-    def _connect(self, join: Join, joins: Joins) -> None:
+    def _connect(self, join: Join) -> None:
         """Makes one slope of a join if its lines can be side by side there, or else a new line."""
         passed, joined = self.before.get(join.right), self.after.get(join.left)
-        if not (passed and joined) or joins.ordering.add(passed, joined):
+        if not (passed and joined) or self._ordering.add(passed, joined):
             self.connections.append(join)
             return
         between = Section(traffic=join.left.traffic & join.right.traffic)

@@ -48,6 +48,14 @@ class Placing:
         self.x = {thing: solved[thing] - left for thing in things}
         self.width = max(self.columns_of(section).stop for section in self.cells)
 
+    @property
+    def length(self) -> int:
+        """About how many characters of rail it has."""
+        level = sum(
+            self.x[line.sections[-1]] - self.x[line.sections[0]] for line in self.part.lines
+        )
+        return level + sum(LANE_ROWS * len(ladder.columns()) for ladder in self.ladders)
+
     def columns_of(self, section: Section) -> range:
         return range(self.x[section], self.x[section] + self.cells[section].width)
 

@@ -1,6 +1,7 @@
 """Finds the track that each route lights, on a diagram whose points are mostly not reported."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
 from typing import Final
 
@@ -16,46 +17,51 @@ _OTHER_TRACK: Final = 20
 def with_routes_lit(diagram: Diagram, steps: Iterable[Step]) -> Diagram:
     """Gives each route the pieces of its longest step, from its signal to the far berth's end."""
     under = diagram.pieces_under_berths()
-    widths = {window.berth: window.width for window in diagram.windows if window.position == 1}
+    widths = {
+        under[w.berth]: w.width for w in diagram.windows if w.berth in under and w.position == 1
+    }
     lines = dict(diagram.routes)
+    # Steps that start alike share a search. Each group is by the piece that it ends at.
+    groups: defaultdict[tuple[str, str, tuple[str, ...]], dict[int, list[str]]] = defaultdict(dict)
     for step in steps:
-        if not (step.routes and step.source in under and step.target in under):
-            continue
-        signal = lines.get(step.routes[0], RouteLine("")).signal
-        starts = [Heading(under[step.source], side) for side in ("right", "left")]
+        if step.routes and step.source in under and step.target in under:
+            signal = lines.get(step.routes[0], RouteLine("")).signal
+            group = groups[step.source, signal, step.tracks]
+            group.setdefault(under[step.target], []).extend(step.routes)
+    for (source, signal, tracks), routes_to in groups.items():
+        starts = [Heading(under[source], side) for side in ("right", "left")]
         if post := diagram.signals.get(signal):
             starts.append(Heading(post.joint, post.facing))
-        path, side = _path(diagram, starts, under[step.target], {"", *step.tracks})
-        for _ in range(widths[step.target] - 1 if path and side == "right" else 0):
-            path += diagram.pieces[path[-1]].right[:1]
-        for route in step.routes:
-            line = lines.get(route, RouteLine(signal))
-            if len(path) > len(line.pieces):
-                lines[route] = RouteLine(line.signal, path)
+        for end, side, path in _paths(diagram, starts, set(routes_to), {"", *tracks}):
+            for _ in range(widths[end] - 1 if path and side == "right" else 0):
+                path += diagram.pieces[path[-1]].right[:1]
+            for route in routes_to[end]:
+                line = lines.get(route, RouteLine(signal))
+                if len(path) > len(line.pieces):
+                    lines[route] = RouteLine(line.signal, path)
     return replace(diagram, routes=lines)
 
 
-def _path(
-    diagram: Diagram, starts: list[Heading], end: int, tracks: set[str]
-) -> tuple[list[int], Side]:
-    """The pieces after the nearest start as far as `end`, and the side that they lead to.
+def _paths(
+    diagram: Diagram, starts: list[Heading], ends: set[int], tracks: set[str]
+) -> Iterator[tuple[int, Side, list[int]]]:
+    """Each end that rails lead to, with the side that it is on and the pieces after the start.
 
-    It keeps to `tracks` as far as it can. There are no pieces if no rails lead there.
+    A path is from the nearest start, and keeps to `tracks` as far as it can.
     """
     pieces = diagram.pieces
     came_from: dict[tuple[int, Side], int | None] = dict.fromkeys(starts)
     queue = sorted((0, *start) for start in starts)
-    while queue:
+    while queue and ends:
         cost, at, side = heappop(queue)
-        if at == end:
-            path = []
-            while (before := came_from[at, side]) is not None:
-                path.append(at)
-                at = before
-            return path[::-1], side
+        if at in ends:
+            ends.remove(at)
+            path = [at]
+            while (before := came_from[path[-1], side]) is not None:
+                path.append(before)
+            yield at, side, path[-2::-1]
         for onward in pieces[at].beside(side):
             if (onward, side) not in came_from:
                 came_from[onward, side] = at
                 further = 1 if pieces[onward].track in tracks else _OTHER_TRACK
                 heappush(queue, (cost + further, onward, side))
-    return [], "right"

@@ -23,6 +23,7 @@ _LAMPS: Final[dict[Lamp, tuple[str, str]]] = {
     "board": ("□□", "label"),
 }
 _LEAST_NOTE_WIDTH: Final = 4
+_UNDRAWN_WIDTH: Final = 78
 
 
 def paint(view: AreaView, options: DrawOptions) -> Canvas:
@@ -40,11 +41,27 @@ def paint(view: AreaView, options: DrawOptions) -> Canvas:
         text, colour = berth_face(view, place, options, window.width)
         # A face that is too wide for its window spills to the left.
         canvas.put(window.x + window.width - cell_len(text), window.y, text, colour, place)
+    if view.plan.follows:
+        _paint_undrawn(canvas, view, options)
     for note in view.state.notes.values():
         _paint_note(canvas, note)
     if options.cursor:
         canvas.put(*options.cursor, "✎", "selected")
     return canvas
+
+
+def _paint_undrawn(canvas: Canvas, view: AreaView, options: DrawOptions) -> None:
+    """Lists, under the railway, the trains in berths that are new to a followed area."""
+    drawn = {window.berth for window in view.plan.diagram.windows}
+    blind = {name for name, berth in view.plan.berths.items() if berth.blind}
+    x, y = 0, len(canvas.rows) + 1
+    for berth in sorted(view.state.berths.keys() - drawn - blind):
+        text, colour = berth_face(view, Place(berth), options)
+        if x + len(berth) + cell_len(text) >= _UNDRAWN_WIDTH:
+            x, y = 0, y + 1
+        canvas.put(x, y, berth, "berth_empty", Place(berth))
+        canvas.put(x + len(berth), y, text, colour, Place(berth))
+        x += len(berth) + cell_len(text) + 2
 
 
 def _paint_lettering(canvas: Canvas, diagram: Diagram, *, names: bool) -> None:

@@ -88,7 +88,7 @@ def test_what_cannot_be_drawn_is_refused_with_the_reason(tmp_path, recording, mo
     assert "takes no recording" in run("draw", "tutorial", recording, status=1).stderr
     assert "no berths to draw" in run("draw", write_area(tmp_path / "nt"), status=1).stderr
     monkeypatch.setattr(layout, "MAX_BERTHS", 2)
-    assert "too big to lay out" in run("draw", "tutorial", status=1).stderr
+    assert "too big or too tangled" in run("draw", "tutorial", status=1).stderr
 
 
 def test_a_recording_with_only_steps_is_learnt_as_an_area_that_follows(tmp_path, recording):

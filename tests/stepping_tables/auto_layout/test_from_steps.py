@@ -101,6 +101,32 @@ def test_a_step_that_misses_out_some_berths_is_drawn_along_the_line():
     assert followed("0101 0109", "0103 0107", *[DOWN] * 5).text == followed(DOWN).text
 
 
+def test_a_rare_step_between_far_berths_is_two_stubs_and_bends_nothing():
+    down, up = numbers(101, 125), numbers(126, 102)
+    panel = followed(*[down, up] * 20, "0103 0124")
+    assert panel.way("0103", "0124") and panel.text.count("@") == 2
+    assert all(abs(panel.x[f"0{n}"] - panel.x[f"0{n + 1}"]) < 20 for n in range(101, 126, 2))
+
+
+def test_a_rare_step_between_near_berths_is_a_crossover():
+    panel = followed(*[DOWN, UP] * 20, "0103 0108")
+    assert (panel.way("0103", "0108"), panel.text.count("+"), "@" in panel.text) == (
+        "right",
+        2,
+        False,
+    )
+
+
+def test_a_description_that_was_once_moved_back_changes_nothing():
+    assert followed(*[DOWN, UP] * 20, "0107 0105").text == followed(DOWN, UP).text
+
+
+@pytest.mark.parametrize("limit", ["_MOST_LINE", "_MOST_RAIL"])
+def test_a_tangle_that_needs_too_much_line_is_not_laid_out(monkeypatch, limit):
+    monkeypatch.setattr(layout, limit, 10)
+    assert followed("0101 0103").shown and not followed(DOWN, UP).shown
+
+
 def test_a_circuit_is_cut_once_by_a_pair_of_connectors():
     panel = followed("KA KB KC KD KA")
     assert panel.text.count("@A") == panel.text.count("@") == 2

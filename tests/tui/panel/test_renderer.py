@@ -1,6 +1,7 @@
 import pytest
 
 from describer.messages.commands import WriteNote
+from describer.messages.inputs import ForeignInterpose
 from tests.kit.consoles import view_of
 from tui.model.area_view import DrawOptions
 from tui.panel.renderer import paint
@@ -149,3 +150,13 @@ def test_a_crossing_shows_the_line_with_more_to_tell(box, picture, changes, cell
 
 def test_a_stop_board_is_a_fixed_mark(box):
     assert drawn(box(diagram_txt=DIAMOND))[0][3].endswith("├□")
+
+
+def test_a_followed_train_in_a_berth_that_is_not_drawn_is_listed_under_the_railway(box):
+    b = box(toml='mode = "follow"', diagram_txt=PICTURE, berths_csv="berth,display\nHIDE,blind")
+    for berth in ("0001", "HIDE", *(f"NEW{number}" for number in range(9))):
+        b.do(ForeignInterpose(berth, "1A23"))
+    rows, canvas = drawn(b)
+    assert rows[-2].startswith("NEW0[1A23]  NEW1[1A23]") and rows[-1].endswith("NEW8[1A23]")
+    assert "".join(rows).count("1A23") == 10
+    assert canvas.targets[0, len(rows) - 2].berth == "NEW0"
