@@ -67,7 +67,8 @@ def directions_of(survey: Survey, own_tracks: dict[str, str]) -> Directions:
         rise = stride(step.source, step.target)
         rightward[group] += sign * (2 if rise > 0 else -2 if rise else 1)
     if _DOWN in decided:
-        group, rightward[decided[_DOWN][0]] = decided[_DOWN]
+        group, sign = decided[_DOWN]
+        rightward[group] = sign
 
     def side(thing: Hashable) -> Side:
         group, sign = decided.get(thing, (-1, 1))

@@ -48,6 +48,8 @@ def from_the_top(part: Part) -> list[Line]:
     ties += [(n.one, n.other, part.slots[n.one], n.closeness) for n in part.neighbours]
     stacking = Stacking(len(lines))
     for one, other, slot, weight in ties:
+        if line_of[one] is line_of[other]:
+            continue
         others = [numbers[line] for line in in_slot[slot][:_MOST_WEIGHED]]
         stacking.wish_together(numbers[line_of[one]], numbers[line_of[other]], others, weight)
         for upper, lower in ((line_of[one], line_of[other]), (line_of[other], line_of[one])):

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Final, NamedTuple
 
 from stepping_tables.auto_layout.lines import Line, Railway
@@ -11,9 +11,11 @@ from stepping_tables.auto_layout.numbering import Numbered, numbered
 from stepping_tables.auto_layout.sections import Section
 from stepping_tables.auto_layout.survey import Survey
 from stepping_tables.diagrams.model import Side
+from stepping_tables.names import in_number_order
 
 # For each kind of neighbours: how much it matters that they are level, and that they are close.
 _AT_ONE_PLACE: Final = 60, 6
+_NEXT_PLATFORM: Final = 2, 40
 _UP_AND_DOWN: Final = 2, 4
 _PARALLEL: Final = 2, 1
 # How far the number of a signal may be from that of the one across the tracks, nearest first.
@@ -35,6 +37,7 @@ def neighbours_in(
 ) -> list[Neighbours]:
     sections = {name: section for section in railway.line_of for name in section.berths}
     found = [*_by_place(survey, sections, railway), *_by_number(sections, railway)]
+    found += _by_platform_number(survey, sections)
     found += _by_line_name(survey, railway, found)
     return [*found, *_in_parallel(survey, sections, railway, facings)]
 
@@ -50,6 +53,17 @@ def _by_place(
         longest, *others = sorted(on_lines, key=lambda line: -len(line.sections))
         for other in others:
             yield Neighbours(on_lines[longest], on_lines[other], *_AT_ONE_PLACE)
+
+
+def _by_platform_number(survey: Survey, sections: dict[str, Section]) -> Iterator[Neighbours]:
+    """Each platform of a station, and the one with the next number."""
+    places: defaultdict[str, dict[str, Section]] = defaultdict(dict)
+    for name, stop in survey.stops.items():
+        if stop.platform:
+            places[stop.location][stop.platform] = sections[name]
+    for platforms in places.values():
+        for one, other in pairwise(sorted(platforms, key=in_number_order)):
+            yield Neighbours(platforms[one], platforms[other], *_NEXT_PLATFORM)
 
 
 def _by_number(sections: dict[str, Section], railway: Railway) -> Iterator[Neighbours]:

@@ -156,3 +156,11 @@ async def test_a_panel_that_is_slow_to_paint_is_not_painted_for_every_change(
         service.call(run_trains)
         await seat.sees("[1299]")
     assert len(painted) < 30
+
+
+async def test_a_panel_whose_top_left_is_empty_opens_where_its_railway_is(run_service, tmp_path):
+    picture = " " * 300 + '"Far"' + "\n" * 60 + "-A-[0001]:-B-[0002]-" + "\n" * 60 + '"Foot"'
+    area = write_area(tmp_path / "nt", "1,2,B")
+    (area / "diagram.txt").write_text(picture)
+    async with console_on(run_service(area)) as seat:
+        await seat.sees(" 0001 ", " 0002 ")

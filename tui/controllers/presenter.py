@@ -108,7 +108,6 @@ class Presenter:
         self.area = area
         self.selection.forget_choice()
         self._desk.control.action_reset()
-        self.railway.panel.scroll_to(0, 0, animate=False)
         if self._player:
             self.start_replay(self._player.time)
         self.panes.fetch(self.view)

@@ -37,6 +37,7 @@ class Panel(ScrollView, can_focus=False):
         super().__init__()
         self._colours = {name: colours["background"] + style for name, style in colours.items()}
         self._canvas = Canvas()
+        self._area = ""  # the id of the one that is shown
 
     @property
     def top_left(self) -> Spot:
@@ -53,6 +54,16 @@ class Panel(ScrollView, can_focus=False):
         for y, (old, new) in enumerate(zip(before, rows, strict=False)):
             if old != new:
                 self.refresh_line(y)
+        if view.plan.id != self._area:
+            self._area = view.plan.id
+            self.call_after_refresh(self._pan_to_the_start)
+
+    def _pan_to_the_start(self) -> None:
+        """Goes to the top left, or down from it to where there is something to see."""
+        width = self.size.width
+        rows = range(len(self._canvas.rows))
+        top = next((y for y in rows if not self._canvas.is_blank(0, y, width)), 0)
+        self.scroll_to(0, top, animate=False)
 
     def spot_of(self, place: Place) -> Spot | None:
         """Where a place is drawn. For one in blind storage, it is where its berth is drawn."""

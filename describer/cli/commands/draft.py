@@ -131,7 +131,10 @@ def learn(
         )
         return
     if places:
-        raise UserError("--places is for a recording that has only steps, and this one has inputs")
+        raise UserError(
+            "--places is for a recording that has only steps, and this one has inputs. "
+            "To follow it all the same, write an area.toml, and see describer draw --help"
+        )
     # A plain log names its inputs, so it is not raw even though it has no map.
     raw = not bit_map and names <= {bit.name for bit in bits}
     draft = learnt_table.learn(heard, raw=raw)

@@ -44,6 +44,13 @@ def test_a_terminus_has_parallel_platforms_and_its_trains_go_back_the_way_they_c
     assert panel.diamonds == 0
 
 
+def test_platforms_are_in_the_order_of_their_numbers():
+    platforms = {"PC": "1", "PA": "2", "PF": "3", "PB": "9", "PE": "10", "PD": "11"}
+    reporting = [arrival("0111", name, "END", platform=n) for name, n in platforms.items()]
+    panel = followed(*(f"{DOWN} {name} {UP}" for name in platforms), reporting=reporting)
+    assert sorted(platforms, key=panel.y.get) in ([*platforms], [*platforms][::-1])
+
+
 def test_the_berths_of_one_platform_are_together_though_no_step_joins_them():
     panel = followed(f"{DOWN} R113", f"B113 A113 {UP}")
     assert panel.is_level("A113 B113 R113")
