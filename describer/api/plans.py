@@ -2,16 +2,20 @@
 
 import asyncio
 import logging
+import sys
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 from typing import Final
 
 import msgspec
 
+from describer.api.lanes import Lane
 from describer.messages.stream import AreaPlan
 from describer.service.served_area import ServedArea
 from describer.service.subscribers import Subscribers
 from stepping_tables.area import Area
+from stepping_tables.auto_layout.survey import StepCounts
 from stepping_tables.diagrams.model import Diagram
 
 # A followed area's panel is laid out again no more often than this, so that it can be read.
@@ -19,6 +23,9 @@ REDRAW_SECONDS: Final = 10
 
 # Laying areas out again takes no more than this share of the time, however many there are.
 _SHARE_OF_TIME: Final = 0.1
+# A step passes between threads about ten times, and would wait Python's usual 5 ms at each.
+_TURN_SECONDS: Final = 0.0002
+_USUAL_TURN_SECONDS: Final = sys.getswitchinterval()
 
 _log = logging.getLogger(__name__)
 
@@ -41,6 +48,7 @@ class Plans:
         self._subscribers = subscribers
         self._kept: dict[str, _Kept] = {}
         self._one_at_a_time = asyncio.Lock()
+        self._lane = Lane("layouts", at_once=1, waiting=1)
         self._rested_at = 0.0
 
     def current(self, served: ServedArea) -> msgspec.Raw:
@@ -81,9 +89,7 @@ class Plans:
             additions, counts = seen.additions if area.settings.follows else 0, seen.copy()
             if kept.additions is None or began >= self._rested_at:
                 try:
-                    kept.plan = await asyncio.to_thread(
-                        lambda: _encoded(area, area.lay_out(counts).diagram)
-                    )
+                    kept.plan = await self._lane.run(partial(_laid_out, area, counts))
                 except Exception:
                     _log.exception("fault while laying out the panel of %s", area.id)
                 now = monotonic()
@@ -92,6 +98,14 @@ class Plans:
                 kept.additions, kept.not_before = additions, now + REDRAW_SECONDS * bool(counts)
                 self._subscribers.redraw_area(area.id)
         kept.work = None
+
+
+def _laid_out(area: Area, counts: StepCounts) -> msgspec.Raw:
+    sys.setswitchinterval(_TURN_SECONDS)
+    try:
+        return _encoded(area, area.lay_out(counts).diagram)
+    finally:
+        sys.setswitchinterval(_USUAL_TURN_SECONDS)
 
 
 def _encoded(area: Area, diagram: Diagram | None) -> msgspec.Raw:

@@ -7,6 +7,7 @@
 - `printing`, `record_printing` and `recording_report` write results and warnings.
 - `service_client`, `databases` and `terminal` get what a command works on.
 - `new_area`, `feed_recorder`, `feed_probe` and `demo_feed` do the work of the longer commands.
+- `drawn_steps` makes a drawing, or an area that follows, from another describer's steps.
 - `listening` runs feeds with no service, and `probe_report` prints what a probe hears.
 
 A result goes to standard output, and everything else to standard error. The exit status is 1 for a

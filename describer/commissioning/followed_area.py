@@ -1,4 +1,4 @@
-"""Drafts an area that follows another describer, from a recording of that describer's steps."""
+"""Gathers from a recording the steps of another describer, for an area that is to follow it."""
 
 from collections.abc import Iterable
 

@@ -1,6 +1,7 @@
 """The panels that the service lays out, for areas that have no drawing."""
 
 import json
+import sys
 import threading
 
 import pytest
@@ -111,6 +112,16 @@ def test_steps_and_the_stream_go_on_while_a_panel_is_being_laid_out(site, monkey
         finally:
             may_finish.set()
         assert [each["type"] for each in until_drawn(socket, "0001")] == ["change", "snapshot"]
+
+
+def test_a_layout_gives_way_to_other_threads_sooner_than_usual(site, monkeypatch):
+    lay_out, turns = Area.lay_out, []
+    monkeypatch.setattr(
+        Area, "lay_out", lambda *given: turns.append(sys.getswitchinterval()) or lay_out(*given)
+    )
+    site.get("/areas/NT")
+    assert turns[0] < 0.0005
+    eventually(lambda: sys.getswitchinterval() > 0.004)
 
 
 def test_a_fault_in_the_layout_leaves_the_area_working_as_a_list(site, monkeypatch, caplog):
