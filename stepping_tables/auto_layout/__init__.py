@@ -16,7 +16,7 @@ is then read like any other: what the panel shows is what can be saved.
 - `lanes` puts the lines one above another, in the order that `stacking` finds.
 - `placing` finds the spot for each of the `cells` of text, and for the `ladders` of slopes.
 - `folding` cuts what is too wide into bands.
-- `painting` writes each band on a `picture`, with `points_names`. Then come the `captions`.
+- `painting` writes each band as a picture, with `points_names`. Then come the `captions`.
 - `page` sets the pictures out together.
 - `layout` calls all these, and `route_lines` finds the track that each route lights.
 """

@@ -6,10 +6,10 @@ from functools import partial
 from itertools import groupby
 from typing import Final
 
-from stepping_tables.auto_layout.picture import Picture
 from stepping_tables.auto_layout.placing import Placing
 from stepping_tables.auto_layout.sections import Section
 from stepping_tables.auto_layout.survey import Survey
+from stepping_tables.diagrams.picture import Picture
 from stepping_tables.diagrams.spelling import in_quotes
 
 _SHORTEST_PLATFORM: Final = 5

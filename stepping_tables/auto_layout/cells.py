@@ -10,7 +10,7 @@ from stepping_tables.auto_layout.sections import Section
 from stepping_tables.auto_layout.survey import Survey
 from stepping_tables.berths import DISPLAYED_APPROACHES
 from stepping_tables.diagrams.model import Side
-from stepping_tables.diagrams.spelling import connector_name, in_picture
+from stepping_tables.diagrams.spelling import connector_mark, connector_name, in_picture
 from stepping_tables.names import input_name
 
 _ARROWS: Final = {"left": "<", "right": ">"}
@@ -51,8 +51,7 @@ class Cell:
 
 def connector_cell(number: int, side: Side) -> Cell:
     """The end of a line that goes on elsewhere, on the side that is given."""
-    name = connector_name(number)
-    mark = f"@{name}" if len(name) == 1 else f"@{{{name}}}"
+    mark = connector_mark(connector_name(number))
     return Cell(f"{mark}-" if side == "left" else f"-{mark}")
 
 

@@ -12,7 +12,7 @@ from stepping_tables.auto_layout.joins import Joins
 from stepping_tables.auto_layout.lanes import from_the_top
 from stepping_tables.auto_layout.lines import Railway
 from stepping_tables.auto_layout.neighbours import neighbours_in
-from stepping_tables.auto_layout.page import Block, page_width, set_out
+from stepping_tables.auto_layout.page import page_width, set_out
 from stepping_tables.auto_layout.painting import paint
 from stepping_tables.auto_layout.placing import Placing
 from stepping_tables.auto_layout.points_names import PointsNames
@@ -22,10 +22,11 @@ from stepping_tables.auto_layout.sections import Section, Sections
 from stepping_tables.auto_layout.shared_tracks import without_doubtful_tracks
 from stepping_tables.auto_layout.survey import Survey
 from stepping_tables.diagrams.drawing import Drawing
-from stepping_tables.diagrams.legend import PANEL_ONLY
+from stepping_tables.diagrams.legend import PANEL_ONLY, ListedRoute
 from stepping_tables.diagrams.model import Diagram
+from stepping_tables.diagrams.picture import Picture
 from stepping_tables.diagrams.sketch import read_sketch
-from stepping_tables.diagrams.spelling import in_sentence
+from stepping_tables.diagrams.spelling import route_sentence
 from stepping_tables.findings import FileReport
 
 MAX_BERTHS: Final = 5000
@@ -94,13 +95,13 @@ def _page(
     foldings = [Folding(whole, cells) for whole in biggest_first]
     width, points_names = page_width(foldings), PointsNames(railway.straight)
     connector = sum(bool(section.connector) for section in cells) // 2
-    pictures: list[list[Block]] = []
+    pictures: list[list[Picture]] = []
     for folding in foldings:
         pictures.append([])
         for band in folding.bands(width, connector):
             picture = paint(band, points_names)
             add_captions(picture, band, survey)
-            pictures[-1].append(picture.rows())
+            pictures[-1].append(picture)
         connector = folding.next_connector
     return set_out(pictures, width)
 
@@ -112,7 +113,6 @@ def _sentences(survey: Survey, signals: Mapping[str, str]) -> Iterator[str]:
         yield PANEL_ONLY
     steps = {route: step for step in survey.steps if step.target for route in step.routes}
     for route, step in steps.items():
-        is_shown = not survey.berths[step.target].blind
+        end = "" if survey.berths[step.target].blind else step.target
         if (signal := signals.get(step.source)) and not {"{", "}"} & set(route):
-            end = f" to {in_sentence(step.target)}" * is_shown
-            yield f"route {in_sentence(route)} from {in_sentence(signal)}{end}"
+            yield route_sentence(route, ListedRoute(0, signal, end))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from stepping_tables.auto_layout.folding import WIDTH, Folding
+from stepping_tables.diagrams.picture import Picture
 from stepping_tables.diagrams.sketch import MAX_WIDTH
 
 _COLUMNS_FOR_EACH_ROW: Final = 4.2  # of a wide screen, for a character is twice as tall as wide
@@ -12,8 +13,6 @@ _TALLEST_FOR_A_CONSOLE: Final = 64
 _WIDER: Final = 1.1
 _COLUMNS_APART: Final = 4
 _ROWS_APART: Final = 2
-
-Block = list[str]  # the rows of a picture, all of one length
 
 
 def page_width(foldings: Sequence[Folding]) -> int:
@@ -35,16 +34,18 @@ def page_width(foldings: Sequence[Folding]) -> int:
     return min(sizes, key=sizes.__getitem__)
 
 
-def set_out(pictures: Sequence[Sequence[Block]], width: int) -> list[str]:
+def set_out(pictures: Sequence[Sequence[Picture]], width: int) -> list[str]:
     """Sets out pictures as words are on a page. Each band of a folded one has a line to itself."""
     page: list[str] = []
     top = left = 0
     for bands in pictures:
         for band in bands:
-            if page and (len(bands) > 1 or left + len(band[0]) > width):
-                top, left = len(page) + (_ROWS_APART if len(band) > 1 else 1), 0
-            page += [""] * (top + len(band) - len(page))
-            for y, row in enumerate(band, top):
+            rows = band.lines()
+            columns = max(map(len, rows))
+            if page and (len(bands) > 1 or left + columns > width):
+                top, left = len(page) + (_ROWS_APART if len(rows) > 1 else 1), 0
+            page += [""] * (top + len(rows) - len(page))
+            for y, row in enumerate(rows, top):
                 page[y] = (page[y].ljust(left) + row).rstrip()
-            left = left + len(band[0]) + _COLUMNS_APART if len(bands) == 1 else width
+            left = left + columns + _COLUMNS_APART if len(bands) == 1 else width
     return page

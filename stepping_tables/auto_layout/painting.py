@@ -7,14 +7,14 @@ from typing import Final
 
 from stepping_tables.auto_layout.ladders import LANE_ROWS, Rung
 from stepping_tables.auto_layout.lines import Line
-from stepping_tables.auto_layout.picture import Picture
 from stepping_tables.auto_layout.placing import Placing
 from stepping_tables.auto_layout.points_names import PointsNames
 from stepping_tables.auto_layout.sections import Section
-from stepping_tables.diagrams.rails import CROSS
+from stepping_tables.diagrams.picture import Picture
+from stepping_tables.diagrams.rails import CROSS, SLOPES
 from stepping_tables.diagrams.sketch import UNREPORTED
 
-_SLOPES: Final = {1: "\\", -1: "/"}
+_SLOPE_FOR_FALL: Final = {fall: shape for shape, fall in SLOPES.items()}
 
 
 def paint(placing: Placing, points_names: PointsNames) -> Picture:
@@ -49,7 +49,9 @@ def paint(placing: Placing, points_names: PointsNames) -> Picture:
     for rung in rungs:
         for along in range(1, rung.end_x - rung.x):
             spot = rung.x + along, LANE_ROWS * rung.start + rung.fall * along
-            picture.write(*spot, CROSS if spot in picture.characters else _SLOPES[rung.fall])
+            picture.write(
+                *spot, CROSS if spot in picture.characters else _SLOPE_FOR_FALL[rung.fall]
+            )
     for rung in rungs:
         _paint_points(picture, rung, points_names.over(rung.joins))
     return picture

@@ -16,5 +16,6 @@
   - `legend_names`: whether the sentences' names are in the picture.
 - `mistakes`: remembers what those steps have reported, so that one slip has one message.
 - `checks`: compares a drawn diagram with the berths and the table.
-- `spacing` and `spelling`: for whatever writes a picture, where things go and how to name them.
+- `picture`, `spacing` and `spelling`: for whatever writes one, the sheet, where things go on it,
+  and how they are named.
 """

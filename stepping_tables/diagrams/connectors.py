@@ -6,6 +6,7 @@ from stepping_tables.diagrams.mistakes import Mistakes
 from stepping_tables.diagrams.model import Side
 from stepping_tables.diagrams.pieces import Pieces
 from stepping_tables.diagrams.sketch import Name, Sketch
+from stepping_tables.diagrams.spelling import connector_mark
 
 
 def link_connectors(sketch: Sketch, pieces: Pieces, mistakes: Mistakes) -> None:
@@ -17,20 +18,21 @@ def link_connectors(sketch: Sketch, pieces: Pieces, mistakes: Mistakes) -> None:
         if not others:
             lone.append(first)
         elif len(others) > 1:
-            cause = f"{_written(first)} is drawn more than twice: give each pair its own name"
+            mark = connector_mark(first.text)
+            cause = f"{mark} is drawn more than twice: give each pair its own name"
             mistakes.error(others[1].spot, cause)
         elif not _link(pieces, [first, *others]):
             end = first if len(_open_sides(pieces, first)) != 1 else others[0]
-            mistakes.error(end.spot, f"{_written(end)} must be at one end of a line")
+            mistakes.error(end.spot, f"{connector_mark(end.text)} must be at one end of a line")
     if sketch.unread:
         return  # the other end may be in what could not be read
     if len(lone) == 2:
-        other = f"{_written(lone[0])} on line {sketch.lines[lone[0].y]}"
-        cause = f"{_written(lone[1])} has no other end (did you mean {other}?)"
+        other = f"{connector_mark(lone[0].text)} on line {sketch.lines[lone[0].y]}"
+        cause = f"{connector_mark(lone[1].text)} has no other end (did you mean {other}?)"
         mistakes.error(lone[1].spot, cause)
         return
     for end in lone:
-        cause = f"{_written(end)} has no other end: draw it again where the line goes on"
+        cause = f"{connector_mark(end.text)} has no other end: draw it again where the line goes on"
         mistakes.error(end.spot, cause)
 
 
@@ -54,7 +56,3 @@ def _open_sides(pieces: Pieces, end: Name) -> list[tuple[Side, int]]:
         "right": pieces.at[end.x + end.width - 1, end.y],
     }
     return [(side, at) for side, at in outermost.items() if not pieces.all[at].beside(side)]
-
-
-def _written(end: Name) -> str:
-    return f"@{end.text}" if len(end.text) == 1 else f"@{{{end.text}}}"

@@ -4,6 +4,7 @@ import re
 from string import ascii_uppercase
 from typing import Final
 
+from stepping_tables.diagrams.legend import ListedRoute
 from stepping_tables.files.text import plain_typography, printable
 
 LONGEST_LABEL: Final = 60
@@ -23,6 +24,18 @@ def in_sentence(name: str) -> str:
     return name if _BARE_IN_A_SENTENCE.fullmatch(name) else f"{{{name}}}"
 
 
+def route_sentence(name: str, route: ListedRoute) -> str:
+    """The line of a drawing that says where a route goes."""
+    sentence = f"route {in_sentence(name)} from {in_sentence(route.signal)}"
+    if route.end:
+        sentence += f" to {in_sentence(route.end)}"
+    if route.end and route.via:
+        sentence += " via " + " ".join(
+            in_sentence(points) + lie[0].upper() for points, lie in route.via
+        )
+    return sentence
+
+
 def points_name(name: str, inverted: bool) -> str:
     """The name of some points, which are inverted if straight on is reverse."""
     # A space keeps a name's own ~ from being read as the mark.
@@ -34,6 +47,11 @@ def connector_name(number: int) -> str:
     """A to Z, and then A2 to Z2 and so on."""
     lap, letter = divmod(number, len(ascii_uppercase))
     return ascii_uppercase[letter] + (str(lap + 1) if lap else "")
+
+
+def connector_mark(name: str) -> str:
+    """A connector as it is drawn: @A, or @{A2}."""
+    return f"@{name}" if len(name) == 1 else f"@{{{name}}}"
 
 
 def in_quotes(words: str) -> str:

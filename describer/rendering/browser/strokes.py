@@ -13,11 +13,10 @@ from typing import Final, NamedTuple
 from describer.panel.indications import lies_of_legs
 from describer.rendering.browser.geometry import COLUMN, ROW, Bend, Point, centre, curve_through
 from stepping_tables.diagrams.model import Diagram, Piece, Side
+from stepping_tables.diagrams.rails import SLOPES, STEPS
 
 _HALF_GAP: Final = 3.4  # at a joint. The round ends of the strokes take up some of it
-_FALL: Final = {"/": -1, "\\": 1}  # in rows, for each column to the right
 _LINE_ENDS: Final = "|<>@"  # each has a fitting, which the line stops under
-_STEP: Final[dict[Side, int]] = {"left": -1, "right": 1}
 
 
 class Stroke(NamedTuple):
@@ -70,7 +69,7 @@ class Track:
 
     def bend(self, index: int, leg: int | None = None) -> Bend:
         """The way through a piece. At points it takes this leg, or else the normal one."""
-        start, end = (self._end(index, side, leg) for side in _STEP)
+        start, end = (self._end(index, side, leg) for side in STEPS)
         return Bend(start, self._centre(index), end)
 
     def _legs(self, index: int) -> Iterator[Stroke]:
@@ -111,19 +110,19 @@ class Track:
         piece = self.pieces[index]
         beside = piece.beside(side)
         if not (piece.left or piece.right):  # it is only a picture, so go by what lies next to it
-            step = _STEP[side]
-            return self._at.get((piece.x + step, piece.y + step * _FALL.get(piece.shape, 0)))
+            step = STEPS[side]
+            return self._at.get((piece.x + step, piece.y + step * SLOPES.get(piece.shape, 0)))
         if not beside:
             return None
         other = leg if leg is not None and leg in beside else beside[0]
         there = self.pieces[other]
-        is_near = (there.x - piece.x) * _STEP[side] in (0, 1) and abs(there.y - piece.y) <= 1
+        is_near = (there.x - piece.x) * STEPS[side] in (0, 1) and abs(there.y - piece.y) <= 1
         return other if is_near and not (piece.turns and there.turns) else None
 
     def _centre(self, index: int) -> Point:
         """The middle of a piece. Where a slope sidesteps by one column, it is eased into line."""
         piece = self.pieces[index]
-        for near, far in permutations(_STEP):
+        for near, far in permutations(STEPS):
             rise, partner = self._rise(index, near), self._touching(index, far)
             is_sidestep = (
                 rise
@@ -145,8 +144,8 @@ class Track:
         middle = self._centre(index)
         other = self._touching(index, side, leg)
         if other is None:
-            half = 0 if piece.shape in _LINE_ENDS else _STEP[side] / 2
-            return middle.moved(half * COLUMN, half * ROW * _FALL.get(piece.shape, 0))
+            half = 0 if piece.shape in _LINE_ENDS else STEPS[side] / 2
+            return middle.moved(half * COLUMN, half * ROW * SLOPES.get(piece.shape, 0))
         there = self._centre(other)
         return there.towards(middle, _HALF_GAP) if self._is_gap(other) else middle.halfway_to(there)
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from describer.commissioning.layouts.network import Network
-from stepping_tables.diagrams.legend import ListedPlace, ListedRoute
-from stepping_tables.diagrams.spelling import in_quotes, in_sentence
+from stepping_tables.diagrams.legend import ListedPlace
+from stepping_tables.diagrams.spelling import in_quotes, in_sentence, route_sentence
 
 
 def sentences(network: Network) -> Iterator[str]:
     if network.automatic_signals:
         yield "automatic signals"
     yield from map(_place, network.places)
-    yield from (_route(name, route) for name, route in network.routes.items())
+    yield from (route_sentence(name, route) for name, route in network.routes.items())
 
 
 def _place(place: ListedPlace) -> str:
@@ -25,14 +25,3 @@ def _place(place: ListedPlace) -> str:
         in_sentence(place.track),
     )
     return " ".join(filter(None, words))
-
-
-def _route(name: str, route: ListedRoute) -> str:
-    sentence = f"route {in_sentence(name)} from {in_sentence(route.signal)}"
-    if route.end:
-        sentence += f" to {in_sentence(route.end)}"
-    if route.end and route.via:
-        sentence += " via " + " ".join(
-            in_sentence(points) + lie[0].upper() for points, lie in route.via
-        )
-    return sentence

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from describer.commissioning.layouts.drawing.graph import Arm, Link, Part, Post
-from stepping_tables.diagrams.spelling import in_picture, in_quotes, points_name
+from stepping_tables.diagrams.spelling import connector_mark, in_picture, in_quotes, points_name
 
 LEFT: Final = -1
 RIGHT: Final = 1
@@ -91,7 +91,7 @@ def _signal_name(post: Post) -> str:
 def _end(part: Part) -> Shape:
     plain = "-" * part.plain
     if part.kind == "connector":
-        stop, label = "@" + (part.name if len(part.name) == 1 else f"{{{part.name}}}"), ""
+        stop, label = connector_mark(part.name), ""
     else:
         stop, label = "|" * (part.kind == "buffer"), in_quotes(part.name)
     if part.right:
