@@ -120,7 +120,8 @@ def learn(
         raise UserError("nothing was made")
     scans = (given for _, given in heard if isinstance(given, Scan))
     names = {indication.name for scan in scans for indication in scan.indications}
-    if not names and any((seen := steps_seen_in(heard)).counts.values()):
+    # With a map, no names may only mean that it is the wrong map.
+    if not (names or bit_map) and any((seen := steps_seen_in(heard)).counts.values()):
         places = places or places_beside(recording)
         write_folder(out, followed_area_files(identifier, seen, places, encoding))
         steps = counted(sum(map(len, seen.counts.values())), "step")
@@ -132,7 +133,7 @@ def learn(
         return
     if places:
         raise UserError(
-            "--places is for a recording that has only steps, and this one has inputs. "
+            "--places is for a recording that has only steps, and this one has inputs or a --map. "
             "To follow it all the same, write an area.toml, and see describer draw --help"
         )
     # A plain log names its inputs, so it is not raw even though it has no map.

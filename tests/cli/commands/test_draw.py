@@ -124,3 +124,11 @@ def test_places_that_cannot_be_used_make_nothing(tmp_path, recording):
     recording.write_text(lines([sf(0, "00", "00"), sf(1, "00", "01"), *STEPS[1:]]))
     assert "this one has inputs" in run(*learn, bad, status=1).stderr
     assert not (tmp_path / "new").exists()
+
+
+def test_a_bit_map_that_misses_every_bit_does_not_make_the_area_follow(tmp_path, recording):
+    recording.write_text(lines([sf(0, "00", "00"), sf(1, "00", "01"), *STEPS[1:]]))
+    (bit_map := tmp_path / "map.csv").write_text("address,bit,kind,name\n9,0,track,KA\n")
+    run("learn", recording, "--area", "NT", "--out", new := tmp_path / "new", "--map", bit_map)
+    assert not load_area(new).settings.follows
+    assert (new / "inputs.csv").exists()
