@@ -200,6 +200,8 @@ def _with_diagram(area: Area, sketch: Sketch, report: FileReport) -> Area:
     drawn = Area(area.settings, area.rows, area.berths, area.bits, drawing, area.reporting)
     # Against a table that was not read whole, a sound picture would seem full of mistakes.
     if not area.settings.follows and not errors_in(report.findings):
-        rows = () if sketch.legend.panel_only else area.rows  # it need not show every input
-        check_diagram(drawn.diagram, sketch.lines, area.berths, rows, report)
+        if drawn.is_drawn_for_the_panel_only:  # which need not show every input
+            check_diagram(drawing.diagram, sketch.lines, area.berths, (), report)
+        else:
+            check_diagram(drawn.diagram, sketch.lines, area.berths, area.rows, report)
     return drawn

@@ -42,7 +42,7 @@ class _Kept:
 
 
 class Plans:
-    """The plans that have been asked for. A layout is made on a thread, so no step waits for it."""
+    """The plans that have been asked for. A layout is made on a thread, while stepping goes on."""
 
     def __init__(self, subscribers: Subscribers) -> None:
         self._subscribers = subscribers

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from stepping_tables.names import OUTSIDE
 
-# Of berths and steps together. It is several times what the biggest real area has.
+# Of berths and steps together.
 MOST_REMEMBERED: Final = 5000
 
 

@@ -7,7 +7,7 @@ import re
 from typing import Final, NamedTuple
 
 # The most that the numbers of two signals in a row are likely to differ by.
-LONGEST_STRIDE: Final = 20
+_LONGEST_STRIDE: Final = 20
 
 _NUMBERED: Final = re.compile(r"(?P<series>.*?)(?P<number>\d{1,9})")
 _PLATFORM_BERTH: Final = re.compile(r"[A-Z0-9]\d{3}")
@@ -31,7 +31,7 @@ def stride(one: str, other: str) -> int:
     if not (first and second and first.series == second.series):
         return 0
     difference = second.number - first.number
-    return difference if difference % 2 == 0 and abs(difference) <= LONGEST_STRIDE else 0
+    return difference if difference % 2 == 0 and abs(difference) <= _LONGEST_STRIDE else 0
 
 
 def signal_digits(name: str) -> str:

@@ -126,11 +126,15 @@ def _paint_points(picture: Picture, rung: Rung, name: str) -> None:
         if (x + onward, y) not in picture.characters:
             continue
         picture.write(x, y, "+")
-        texts = filter(None, (name, f"({UNREPORTED})"))
-        for text, row, shift in product(
-            texts, (y + away, y - away), (0, onward, -onward, 2 * onward)
-        ):
-            left = x - len(text) // 2 + shift * (len(text) // 2 if abs(shift) == 1 else 1)
+        _name_points(picture, name, x, (y + away, y - away), onward)
+
+
+def _name_points(picture: Picture, name: str, x: int, rows: tuple[int, int], onward: int) -> None:
+    """Writes a name over or under some points, or else the shorter mark for those with none."""
+    for text in filter(None, (name, f"({UNREPORTED})")):
+        half = len(text) // 2
+        for row, shift in product(rows, (0, half, -half, 2)):
+            left = x - half + shift * onward
             if picture.is_blank(left, row, len(text), margin=0):
                 picture.write(left, row, text)
-                break
+                return

@@ -106,7 +106,5 @@ class Placing:
         if isinstance(one.thing, Ladder) or isinstance(other.thing, Ladder):
             return _BESIDE_POINTS
         # A signal's joint is room enough, and two signals back to back share one.
-        joints = bool(self.cells[one.thing].right_signal) + bool(
-            self.cells[other.thing].left_signal
-        )
-        return _BETWEEN_SECTIONS - joints
+        signals = self.cells[one.thing].right_signal, self.cells[other.thing].left_signal
+        return _BETWEEN_SECTIONS - sum(map(bool, signals))

@@ -114,7 +114,7 @@ def _at_one_place(survey: Survey) -> Iterator[tuple[str, str]]:
         is_on_the_spot = step.target and not (step.tracks or step.clears)
         if is_on_the_spot and (step.is_ripple or _are_namesakes(step.source, step.target)):
             yield step.source, step.target
-    for steps in list(survey.steps_from.values()):
+    for steps in survey.steps_from.values():
         yield from _namesakes({step.target for step in steps if step.tracks})
     platforms = defaultdict(list)
     for name, stop in survey.stops.items():
@@ -124,8 +124,11 @@ def _at_one_place(survey: Survey) -> Iterator[tuple[str, str]]:
         yield from ((first, other) for other in others)
     # A train is often described afresh where it turns round, so that no step joins the two berths.
     for one, other in _namesakes(name for name in survey.berths if name[0] in _PLATFORM_LETTERS):
-        stops = survey.stops.get(one), survey.stops.get(other)
-        if stops[0].location == stops[1].location if stops[0] and stops[1] else other[0] == "R":
+        if one in survey.stops and other in survey.stops:
+            is_one_platform = survey.stops[one].location == survey.stops[other].location
+        else:
+            is_one_platform = other.startswith("R")
+        if is_one_platform:
             yield one, other
 
 

@@ -81,8 +81,8 @@ def survey_table(
     signals = {name for kind, name in map(split_key, inputs) if kind == "signal"}
     links: dict[str, list[str]] = {}
     for row in rows:
-        if row.action is Action.TRANSMIT and row.link not in links.setdefault(row.source, []):
-            links[row.source].append(row.link)
+        if row.action is Action.TRANSMIT:
+            links.setdefault(row.source, []).append(row.link)
     steps = [_step(row, signals) for row in rows if row.moves]
     # A clear out is drawn only if its track is one that nothing else puts in its place.
     arrived_at = {step.target for step in steps}
